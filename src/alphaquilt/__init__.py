@@ -1,0 +1,3 @@
+"""Exact persistent homology of large planar point clouds, zone by zone."""
+
+__version__ = "0.1.0"

@@ -1,0 +1,51 @@
+"""How many zones a cloud is cut into."""
+
+import re
+from typing import NamedTuple
+
+from alphaquilt.errors import AlphaquiltError
+
+MAX_ZONES = 16_384
+
+# A zone of this size peaks well under 1 GB, and takes long enough to be worth a job's start-up.
+_POINTS_PER_ZONE = 1_700_000
+_SINGLE_ZONE_BELOW = 20_000
+
+
+class Layout(NamedTuple):
+    """Zones are numbered column by column: zone = column * rows + row."""
+
+    columns: int
+    rows: int
+
+    @property
+    def size(self) -> int:
+        return self.columns * self.rows
+
+    def __str__(self) -> str:
+        return f"{self.columns}x{self.rows}"
+
+
+def parse_layout(text: str) -> Layout:
+    """The layout written as COLUMNSxROWS."""
+    match = re.fullmatch(r"([0-9]{1,9})[xX]([0-9]{1,9})", str(text).strip())
+    layout = Layout(int(match[1]), int(match[2])) if match else Layout(0, 0)
+    if layout.size == 0:
+        raise AlphaquiltError(f"zones={text} is not a layout. Use auto, or COLUMNSxROWS as in 4x4.")
+    if layout.size > MAX_ZONES:
+        raise AlphaquiltError(
+            f"zones={text} makes {layout.size:,} zones, and the limit is {MAX_ZONES:,}. "
+            "Use fewer, or zones=auto."
+        )
+    return layout
+
+
+def automatic_layout(points: int, at_least: int = 2) -> Layout:
+    """The smallest near-square layout whose zones are of a comfortable size."""
+    if points < _SINGLE_ZONE_BELOW:
+        return Layout(1, 1)
+    columns = rows = 1
+    wanted = min(max(points / _POINTS_PER_ZONE, at_least), MAX_ZONES)
+    while columns * rows < wanted:
+        columns, rows = (columns + 1, rows) if columns == rows else (columns, rows + 1)
+    return Layout(columns, rows)

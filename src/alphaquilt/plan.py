@@ -1,0 +1,27 @@
+"""The stages in order, and the kinds of file that each reads and writes."""
+
+from typing import NamedTuple
+
+
+class Stage(NamedTuple):
+    """A per-zone stage touches its own zone's files alone; any other, those of every zone."""
+
+    per_zone: bool
+    reads: tuple[str, ...]
+    writes: tuple[str, ...]
+    needs_kernels: bool
+
+
+STAGES = {
+    "partition": Stage(False, (), ("points", "partition"), False),
+    "triangulation": Stage(True, ("partition", "points"), ("triangulation",), True),
+    "seam": Stage(False, ("partition", "triangulation"), ("seam",), True),
+    "complex": Stage(True, ("partition", "points", "triangulation", "seam"), ("complex",), True),
+    "first_page": Stage(True, ("partition", "complex"), ("first_page",), True),
+    "second_page": Stage(False, ("partition", "first_page"), ("row0", "row1"), True),
+    "lifts": Stage(True, ("partition", "first_page", "row0"), ("lifts",), False),
+    "extension": Stage(
+        False, ("partition", "first_page", "row0", "row1", "lifts"), ("extension",), True
+    ),
+    "barcode": Stage(False, ("partition", "first_page", "row0", "extension"), ("barcode",), False),
+}
