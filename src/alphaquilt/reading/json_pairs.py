@@ -1,0 +1,84 @@
+"""JSON of the form [[x, y], ...]. It has no streaming parser, hence the limit on its size."""
+
+import json
+import re
+from collections.abc import Iterator
+from itertools import chain
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from alphaquilt.reading.arrays import choose_in_array
+from alphaquilt.reading.columns import Choice
+from alphaquilt.reading.faults import excerpt, fault, no_points
+from alphaquilt.reading.source import Batch
+from alphaquilt.reading.text.blocks import decode, read_pieces
+
+MAX_BYTES = 1 << 26
+_FORM = "Write the points as [[x, y], [x, y], ...]."
+# Integers too are rounded once, by float, which takes any number of digits.
+_DECODER = json.JSONDecoder(parse_int=float)
+_BETWEEN = re.compile(r"[\s,]*")
+
+
+def read_json(path: Path, columns: str | None) -> tuple[Choice, Iterator[Batch]]:
+    text = _text(path)
+    rows = _rows(path, text)
+    choice = choose_in_array(path, (len(rows), len(rows[0])), np.dtype(float), columns)
+    xy = np.ascontiguousarray(_matrix(rows)[:, choice.positions])
+
+    def cell(row: int, axis: int) -> str:
+        return json.dumps(rows[row][choice.positions[axis]])
+
+    return choice, iter([Batch(xy, None, lambda row: _line(text, row), cell)])
+
+
+def _text(path: Path) -> str:
+    data = bytearray()
+    for piece in read_pieces(path):
+        data += piece
+        if len(data) > MAX_BYTES:
+            limit = f"JSON is limited to {MAX_BYTES >> 20} MiB"
+            raise fault(path, f"{limit}. Save the points as CSV, .npy or Parquet, which stream.")
+    if not data.strip():
+        raise no_points(path)
+    return decode(bytes(data))
+
+
+def _rows(path: Path, text: str) -> list[list[Any]]:
+    try:
+        rows = _DECODER.decode(text)
+    except json.JSONDecodeError as error:
+        problem = f"not valid JSON at character {error.colno} ({error.msg})"
+        raise fault(path, f"{problem}. {_FORM}", error.lineno) from None
+    except RecursionError:
+        raise fault(path, f"its lists are nested too deeply. {_FORM}") from None
+    if not isinstance(rows, list):
+        raise fault(path, f"it is not a JSON list. {_FORM}")
+    if not rows:
+        raise no_points(path)
+    if set(map(type, rows)) != {list} or len(set(map(len, rows))) != 1:
+        i = next(i for i, r in enumerate(rows) if type(r) is not list or len(r) != len(rows[0]))
+        problem = f"item {i} is {excerpt(json.dumps(rows[i]))}"
+        problem += ", unlike the first" if i else ", not a pair"
+        raise fault(path, f"{problem}. {_FORM}", _line(text, i))
+    return rows
+
+
+def _matrix(rows: list[list[Any]]) -> np.ndarray:
+    values: Iterator[Any] = chain.from_iterable(rows)
+    if set(map(type, chain.from_iterable(rows))) != {float}:
+        # NumPy would take true for 1.
+        values = (value if type(value) is float else np.nan for value in values)
+    return np.fromiter(values, np.float64).reshape(len(rows), -1)
+
+
+def _line(text: str, item: int) -> int:
+    position = text.index("[") + 1
+    for i in range(item + 1):
+        between = _BETWEEN.match(text, position)
+        position = between.end() if between else position
+        if i < item:
+            position = _DECODER.raw_decode(text, position)[1]
+    return text.count("\n", 0, position) + 1

@@ -1,0 +1,119 @@
+"""Text in any encoding and with any line ends, as blocks of whole lines that end in LF."""
+
+import codecs
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from alphaquilt.reading.faults import damaged, fault
+from alphaquilt.reading.streams import open_bytes
+
+BLOCK_BYTES = 1 << 22
+MAX_LINE_BYTES = 1 << 22
+LF = ord("\n")
+
+
+@dataclass(frozen=True)
+class Block:
+    data: bytes
+    first_line: int
+
+    def lines(self) -> Iterator[tuple[int, bytes]]:
+        """The number and text of each line that is not empty. Too slow for the main path."""
+        for number, match in enumerate(re.finditer(rb"([^\n]*)\n", self.data), self.first_line):
+            if match[1]:
+                yield number, match[1]
+
+    def row_lines(self) -> NDArray[np.intp]:
+        """The numbers of the lines that are not empty."""
+        return self.first_line + np.flatnonzero(np.diff(line_ends(self.data), prepend=-1) > 1)
+
+    def line_at(self, offset: int) -> int:
+        return self.first_line + self.data.count(b"\n", 0, offset)
+
+    def before(self, line: int) -> "Block":
+        return Block(self.data[: self._offset(line)], self.first_line)
+
+    def since(self, line: int) -> "Block":
+        return Block(self.data[self._offset(line) :], max(line, self.first_line))
+
+    def _offset(self, line: int) -> int:
+        if line <= self.first_line:
+            return 0
+        return int(line_ends(self.data)[: line - self.first_line][-1]) + 1
+
+
+def line_ends(data: bytes) -> NDArray[np.intp]:
+    return np.flatnonzero(np.frombuffer(data, np.uint8) == LF)
+
+
+def decode(text: bytes) -> str:
+    """Digits are the same in every code page, so a wrong guess can only garble a name."""
+    try:
+        return text.decode()
+    except UnicodeDecodeError:
+        return text.decode("cp1252", "replace")
+
+
+def encoding_of(head: bytes) -> str:
+    if head.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    # Without a mark, UTF-16 shows in every other byte being zero.
+    even, odd = head[0:256:2], head[1:256:2]
+    for zeros, letters, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
+        if 2 * zeros.count(0) > len(zeros) and 0 not in letters:
+            return encoding
+    return "utf-8-sig"
+
+
+def _ascii_compatible(path: Path) -> Iterator[bytes]:
+    with open_bytes(path) as stream:
+        piece = stream.read(BLOCK_BYTES)
+        encoding = encoding_of(piece)
+        if encoding == "utf-8-sig":
+            yield piece.removeprefix(codecs.BOM_UTF8)
+            yield from iter(lambda: stream.read(BLOCK_BYTES), b"")
+            return
+        decoder = codecs.getincrementaldecoder(encoding)()
+        try:
+            while piece:
+                yield decoder.decode(piece).encode()
+                piece = stream.read(BLOCK_BYTES)
+            decoder.decode(b"", final=True)
+        except UnicodeDecodeError as error:
+            raise damaged(path, f"{encoding.upper()} text", error.reason) from None
+
+
+def read_pieces(path: Path) -> Iterator[bytes]:
+    """The text with LF for every line end, cut anywhere."""
+    after_cr = False
+    for piece in filter(None, _ascii_compatible(path)):
+        text = piece.removeprefix(b"\n") if after_cr else piece
+        after_cr = piece.endswith(b"\r")
+        yield text.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in text else text
+
+
+def read_blocks(path: Path, first_line: int = 1) -> Iterator[Block]:
+    """The file from `first_line` on."""
+    line, rest = 1, b""
+    for piece in read_pieces(path):
+        end = piece.find(b"\n")
+        if len(rest) + (len(piece) if end < 0 else end) > MAX_LINE_BYTES:
+            limit = f"the line is longer than the limit of {MAX_LINE_BYTES >> 20} MiB"
+            raise fault(path, f"{limit}. Give a text file with one point a line.", line)
+        if end < 0:
+            rest += piece
+            continue
+        cut = piece.rfind(b"\n") + 1
+        block, rest = Block(rest + memoryview(piece)[:cut], line), piece[cut:]
+        line += int(np.count_nonzero(np.frombuffer(piece, np.uint8) == LF))
+        if line > first_line:
+            yield block.since(first_line)
+    if rest and line >= first_line:
+        yield Block(rest + b"\n", line)

@@ -1,0 +1,94 @@
+"""Which line, if any, names the columns."""
+
+from alphaquilt.reading.columns import requested_pairs
+from alphaquilt.reading.names import coordinate_pairs, fold, is_label, meaning
+from alphaquilt.reading.text.cells import is_numeral, is_value
+from alphaquilt.reading.text.sample import Row, Sample, counts_rows
+
+_PLAIN_LABELS = {"id", "index", "name", "label", "barcode"}
+
+
+def find_header(sample: Sample, columns: str | None) -> Row | None:
+    first = next((row for row in sample.rows if sample.is_typical(row)), None)
+    above = [row for row in sample.rows if first is None or row.line < first.line]
+    named = [row for row in above if _names_coordinates(row, sample, columns)]
+    if named:
+        return next((row for row in named if _fits(row, sample)), named[-1])
+    if first and _is_numeric_header(first, sample, columns):
+        return first
+    return _plain_header(above, sample) or _commented_header(sample, columns)
+
+
+def fit_names(cells: list[str], sample: Sample) -> list[str]:
+    """The header's cells, lined up with the data's where they differ for a known reason."""
+    rows = [row for row in sample.rows if sample.is_typical(row)]
+    if not rows or len(cells) == sample.width:
+        return cells
+    if len(cells) > sample.width:
+        return cells if any(cells[sample.width :]) else cells[: sample.width]
+    if not any(cell for row in rows for cell in row.cells[len(cells) :]):
+        return cells + [""] * (sample.width - len(cells))
+    # R gives its row names no heading.
+    row_names = 0 not in sample.numeric or (counts_rows(rows, 0) and sample.separator != ",")
+    if len(cells) == sample.width - 1 and row_names and sample.width - 1 in sample.numeric:
+        return ["", *cells]
+    return cells
+
+
+def _fits(row: Row, sample: Sample) -> bool:
+    return len(fit_names(row.cells, sample)) == sample.width
+
+
+def _names_coordinates(row: Row, sample: Sample, columns: str | None) -> bool:
+    return bool(coordinate_pairs(row.cells)) or _has_requested(row, sample, columns)
+
+
+def _has_requested(row: Row, sample: Sample, columns: str | None) -> bool:
+    """Whether the row holds the user's two columns, where those cannot be positions."""
+    cells = set(map(fold, row.cells))
+    positions = set(map(str, range(sample.width)))
+    pairs = [set(map(fold, pair)) for pair in requested_pairs(columns or "")]
+    return any(pair <= cells and not pair <= positions for pair in pairs)
+
+
+def _is_numeric_header(row: Row, sample: Sample, columns: str | None) -> bool:
+    """Names that are numbers: pandas' ",0,1", or "name,2019,2020"."""
+    pandas = row.cells == ["", *map(str, range(sample.width - 1))]
+    labelled = fold(row.cells[0]) in _PLAIN_LABELS and all(
+        other.cells[0] != row.cells[0] for other in sample.rows_after(row.line)
+    )
+    by_name = not all(map(is_numeral, row.cells)) or _all_years(row)
+    return pandas or labelled or (by_name and _has_requested(row, sample, columns))
+
+
+def _all_years(row: Row) -> bool:
+    return all(cell.isdecimal() and len(cell) >= 3 for cell in row.cells)
+
+
+def _plain_header(above: list[Row], sample: Sample) -> Row | None:
+    """The first of the last run of lines with words over the numbers; the others may be data."""
+    header = previous = None
+    for row in above:
+        if not _fits(row, sample):
+            continue
+        names = fit_names(row.cells, sample)
+        words = [names[i] for i in sample.numeric if not is_value(names[i])]
+        telling = any(is_label(word) or meaning(word).axis for word in words)
+        if not telling and sample.could_be_data(row):
+            break
+        if telling or len(words) >= 2:
+            header = header if previous == row.line - 1 else row
+            previous = row.line
+    return header
+
+
+def _commented_header(sample: Sample, columns: str | None) -> Row | None:
+    """A header behind #, as numpy.savetxt writes it."""
+    data = sample.rows_from_first_value()
+    for line, cells in reversed(sample.comments):
+        row = Row(line, cells)
+        if data and line < data[0].line and len(cells) == sample.width:
+            labelled = fold(cells[0]) in _PLAIN_LABELS
+            if labelled or _names_coordinates(row, sample, columns):
+                return row
+    return None

@@ -1,0 +1,134 @@
+"""Find the table at the top of a text file: its separator, its header and its first row.
+
+A line that might be data is taken for data. If it is not, the parser stops at it and says so,
+whereas a row mistaken for a title would be lost.
+"""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+from pathlib import Path
+
+from alphaquilt.reading.columns import Heading
+from alphaquilt.reading.faults import counted, excerpt, fault, no_points
+from alphaquilt.reading.names import known_unit
+from alphaquilt.reading.text.blocks import Block, decode, read_blocks
+from alphaquilt.reading.text.cells import is_comment, is_numeral, is_value, split_cells
+from alphaquilt.reading.text.header import find_header, fit_names
+from alphaquilt.reading.text.sample import Row, Sample, take_sample
+
+TOP_LINES = 300
+TOP_BYTES = 1 << 17
+# A line of a table with thousands of columns is a sample in itself.
+FEWEST_LINES = 12
+
+
+@dataclass(frozen=True)
+class Layout:
+    separator: str
+    heading: Heading
+    first_line: int
+    rows: list[Row]
+    notes: list[str]
+
+
+def find_layout(path: Path, columns: str | None) -> Layout:
+    top = _top(path)
+    sample, header = _best_reading(path, top, columns)
+    rows = sample.rows_after(header.line) if header else sample.rows_from_first_value()
+    if not rows:
+        raise no_points(path)
+    names = fit_names(header.cells, sample) if header else None
+    width = len(names) if names else sample.width
+    notes = [] if header else _check_headerless(path, rows)
+    start = header.line if header else rows[0].line
+    if titles := [row for row in sample.rows if row.line < start]:
+        notes.append(f"Skipped {counted(len(titles), 'line')} above the table at line {start}.")
+    units: list[str | None] = []
+    if header and len(rows) > 1 and _is_units_row(rows[0], width):
+        notes.append(f"Took line {rows[0].line} for the columns' units.")
+        units, rows = [known_unit(cell) for cell in rows[0].cells], rows[1:]
+    # From the header on, so that the check on rows that begin with # sees every line.
+    first_line = rows[0].line if units else start + 1 if header else _after(titles)
+    heading = Heading(width, names, sample.unlikely(rows), _examples(rows, width), units)
+    return Layout(sample.separator, heading, first_line, rows, notes)
+
+
+def _after(titles: list[Row]) -> int:
+    return titles[-1].line + 1 if titles else 1
+
+
+def _examples(rows: list[Row], width: int) -> list[str]:
+    return next((row.cells for row in rows if len(row.cells) == width), [])
+
+
+def _top(path: Path) -> Block:
+    """The first lines, of which comments and empty ones do not count."""
+    lines: list[bytes] = []
+    count = size = 0
+    for block in read_blocks(path):
+        for number, text in block.lines():
+            lines += [b""] * (number - 1 - len(lines)) + [text]
+            if text.strip() and not is_comment(decode(text[:100])):
+                count, size = count + 1, size + len(text)
+            full = count >= TOP_LINES or (size > TOP_BYTES and count >= FEWEST_LINES)
+            if full or len(lines) > 100 * TOP_LINES:
+                return Block(b"\n".join(lines) + b"\n", 1)
+    return Block(b"\n".join(lines) + b"\n", 1)
+
+
+def _best_reading(path: Path, top: Block, columns: str | None) -> tuple[Sample, Row | None]:
+    """The separator that gives rows of numbers, and if possible a header that fits them."""
+    samples = [take_sample(top, separator) for separator in _separators(top)]
+    most = max(sample.score for sample in samples)
+    readings = [(s, find_header(s, columns)) for s in samples if 2 * s.score >= most]
+
+    def fit(reading: tuple[Sample, Row | None]) -> tuple[bool, bool]:
+        sample, header = reading
+        fits = header is not None and len(fit_names(header.cells, sample)) == sample.width
+        return fits, header is not None and not most
+
+    sample, header = max(readings, key=fit)
+    if most or header:
+        return sample, header
+    if not sample.rows:
+        raise no_points(path)
+    if b"\0" in top.data:
+        raise fault(path, "it is neither text nor a known format. Save the points as CSV or .npy.")
+    line = sample.rows[0].line
+    raise fault(
+        path,
+        f"found no row of two numbers from here on ({excerpt(decode(dict(top.lines())[line]))}). "
+        "Give one point a line, with commas, semicolons, tabs or spaces between the cells.",
+        line,
+    )
+
+
+def _separators(top: Block) -> list[str]:
+    """In order of preference. The rarer a character is inside a cell, the sooner it comes."""
+    lines = [decode(text) for _, text in top.lines()]
+    lines = [line for line in lines if not is_comment(line)]
+    words = [word for line in lines[len(lines) // 2 :] for word in split_cells(line, " ")]
+    kinds = Counter(is_numeral(word) for word in words if "," in word)
+    # In "1,5 2,5" the commas are decimal marks.
+    last = [" ", ","] if kinds[True] > kinds[False] else [",", " "]
+    return [mark for mark in "\t;|" if mark.encode() in top.data] + last
+
+
+def _is_units_row(row: Row, width: int) -> bool:
+    units = [c for c in row.cells if known_unit(c) or re.fullmatch(r"\[\D*\]|\(\D*\)", c)]
+    return len(row.cells) == width and len(units) >= 2 and not any(map(is_numeral, row.cells))
+
+
+def _check_headerless(path: Path, rows: list[Row]) -> list[str]:
+    """pandas heads unnamed columns 0,1, which is also a point."""
+    first, others = rows[0], [cell for row in rows[1:] for cell in row.cells if is_value(cell)]
+    counts_up = first.cells == [str(i) for i in range(len(first.cells))]
+    if counts_up and len(others) >= 6 and not any(re.fullmatch(r"-?\d+", c) for c in others):
+        raise fault(
+            path,
+            f"{excerpt(','.join(first.cells))} may be a point or the numbers of the columns. "
+            "Put names such as x,y above it if it is a point, and in its place if not.",
+            first.line,
+        )
+    return [f"Found no header, so line {first.line} is the first point."]

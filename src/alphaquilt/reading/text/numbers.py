@@ -1,0 +1,62 @@
+"""Cells that Arrow's CSV reader cannot convert alone, a column at a time."""
+
+import re
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from alphaquilt.reading.arrow import to_doubles, to_mask
+from alphaquilt.reading.source import Doubles
+
+# Patterns are over bytes, as the text may be in any code page.
+_PADDING = r"(?:\s|\x00|\xc2?\xa0)"
+_NUMBER = r"^[+-]?(?:\d+{0}?\d*|{0}\d+)(?:[eE][+-]?\d+)?$"
+_MARKS = {".": r"\.", ",": ","}
+# 1,234 or 1.234: the mark may as well group thousands.
+_GROUPED = r"^[+-]?[1-9]\d{0,2}[.,]\d{3}$"
+_SIGNS = r"[-+.,'()\s\x80-\xff]"
+_NUMBER_LIKE = rf"^{_SIGNS}*(?:\d|\xef\xbc[\x90-\x99])(?:\d|{_SIGNS})*(?:[eE][+-]?\d+)?$"
+
+
+def _matching(cells: pa.Array, pattern: str) -> pa.Array:
+    return pc.match_substring_regex(cells, pattern)
+
+
+def _holds(cells: pa.Array, pattern: str) -> bool:
+    """A quick look at all the cells' bytes together, to spare a rewrite of each."""
+    data = cells.buffers()[2]
+    return data is not None and re.search(pattern.encode(), memoryview(data)) is not None
+
+
+def clean(cells: pa.Array) -> pa.Array:
+    """Without padding, and with typographic minus signs and Fortran exponents respelled."""
+    if _holds(cells, r"[\x00-\x20\x80-\xff]"):
+        cells = pc.replace_substring_regex(cells, f"^{_PADDING}+|{_PADDING}+$", "")
+        cells = pc.replace_substring(cells, "\N{MINUS SIGN}", "-")
+    if _holds(cells, "[dD]"):
+        cells = pc.replace_substring_regex(cells, r"^([-+\d.,]+)[dD]([-+]\d+)$", r"\1e\2")
+    return cells
+
+
+def with_mark(cells: pa.Array, mark: str) -> tuple[np.ndarray, bool]:
+    """Which cells are numbers that use `mark`, and whether one proves it a decimal mark."""
+    uses = pc.and_(_matching(cells, _NUMBER.format(_MARKS[mark])), pc.match_substring(cells, mark))
+    using = cells.filter(uses)
+    return to_mask(uses), not to_mask(_matching(using, _GROUPED)).all()
+
+
+def convert(cells: pa.Array, mark: str) -> tuple[Doubles, int | None]:
+    """The doubles, NaN for what is no number, and the first number in a notation not read."""
+    valid = _matching(cells, _NUMBER.format(_MARKS[mark]))
+    numbers = cells.filter(valid)
+    if mark != ".":
+        numbers = pc.replace_substring(numbers, mark, ".")
+    mask = to_mask(valid)
+    values = np.full(len(cells), np.nan)
+    # 1e999 is out of range, not missing, so it stays finite.
+    values[mask] = np.nan_to_num(to_doubles(numbers.cast(pa.float64())))
+    foreign = np.flatnonzero(~mask)[
+        to_mask(_matching(cells.filter(pc.invert(valid)), _NUMBER_LIKE))
+    ]
+    return values, int(foreign[0]) if len(foreign) else None

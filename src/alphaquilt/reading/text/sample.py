@@ -1,0 +1,88 @@
+"""The top of a file, cut into cells by one candidate separator."""
+
+from collections import Counter
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import NamedTuple
+
+from alphaquilt.reading.text.blocks import Block, decode
+from alphaquilt.reading.text.cells import is_comment, is_missing, is_numeral, is_value, split_cells
+from alphaquilt.reading.text.tidy import join_quoted, squeeze_spaces
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[str]
+
+
+@dataclass(frozen=True)
+class Sample:
+    """`score` counts the rows with two numbers, and `width` and `numeric` describe most of them."""
+
+    separator: str
+    rows: list[Row]
+    comments: list[Row]
+    score: int
+    width: int
+    numeric: list[int]
+
+    def rows_after(self, line: int) -> list[Row]:
+        return [row for row in self.rows if row.line > line]
+
+    def is_typical(self, row: Row) -> bool:
+        """Whether the row has the table's shape, with numbers where the table has them."""
+        return (
+            len(row.cells) == self.width
+            and all(is_value(row.cells[i]) for i in self.numeric)
+            and sum(is_numeral(row.cells[i]) for i in self.numeric) >= 2
+        )
+
+    def could_be_data(self, row: Row) -> bool:
+        """Whether the row has a value where the table has numbers, or nothing but values."""
+        if len(row.cells) != self.width:
+            numbers = sum(map(is_numeral, row.cells))
+            return all(map(is_value, row.cells)) or numbers >= max(2, len(row.cells) - 1)
+        return any(row.cells[i] and is_value(row.cells[i]) for i in self.numeric)
+
+    def rows_from_first_value(self) -> list[Row]:
+        first = next((i for i, row in enumerate(self.rows) if self.could_be_data(row)), None)
+        return [] if first is None else self.rows[first:]
+
+    def unlikely(self, rows: list[Row]) -> set[int]:
+        """Columns of text and, unless two columns are all there is, those that count the rows."""
+        text = set(range(self.width)) - set(self.numeric)
+        if self.width == 2:
+            return text
+        return text | {i for i in self.numeric if counts_rows(rows, i)}
+
+
+def counts_rows(rows: list[Row], column: int) -> bool:
+    cells = [row.cells[column] for row in rows if column < len(row.cells)]
+    if len(cells) < 2 or not all(cell.isdecimal() and len(cell) < 20 for cell in cells):
+        return False
+    steps = {int(b) - int(a) for a, b in pairwise(cells)}
+    # An index keeps its order when rows are filtered out.
+    return steps == {1} or (len(cells) >= 8 and min(steps) > 0)
+
+
+def take_sample(top: Block, separator: str) -> Sample:
+    data = squeeze_spaces(top.data) if separator == " " else top.data
+    rows, comments = [], []
+    for line, raw in Block(b"".join(join_quoted(data, separator)), 1).lines():
+        text = decode(raw)
+        if is_comment(text):
+            bare = text.lstrip().lstrip("#")
+            comments.append(Row(line, split_cells(bare, separator)))
+        elif any(cells := split_cells(text, separator)):
+            rows.append(Row(line, cells))
+    numbers = [row.cells for row in rows if sum(map(is_numeral, row.cells)) >= 2]
+    widths = Counter(map(len, numbers or [row.cells for row in rows]))
+    width = widths.most_common(1)[0][0] if widths else 0
+    columns = zip(*(cells for cells in numbers if len(cells) == width), strict=True)
+    numeric = [i for i, column in enumerate(columns) if _holds_numbers(column)]
+    return Sample(separator, rows, comments, len(numbers), width, numeric)
+
+
+def _holds_numbers(cells: tuple[str, ...]) -> bool:
+    present = [cell for cell in cells if not is_missing(cell)]
+    return bool(present) and 2 * sum(map(is_numeral, present)) >= len(present)

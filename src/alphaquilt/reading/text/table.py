@@ -1,0 +1,112 @@
+"""CSV, TSV and whitespace-separated text."""
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+from alphaquilt.reading.columns import Choice, choose_columns
+from alphaquilt.reading.faults import excerpt, fault
+from alphaquilt.reading.source import Batch
+from alphaquilt.reading.text.blocks import MAX_LINE_BYTES, Block, decode, read_blocks
+from alphaquilt.reading.text.cells import is_numeral, split_cells
+from alphaquilt.reading.text.layout import Layout, find_layout
+from alphaquilt.reading.text.parser import OPEN_QUOTE, BlockParser
+from alphaquilt.reading.text.tidy import blank_comments, join_quoted, squeeze_spaces
+
+_SUMMARY = re.compile(r"(?:(?:grand |sub)?totals?|sum|summe|mean|average):?", re.I)
+_DECIMAL_COMMA = re.compile(r"[-+]?(?:\d+,(?:\d{1,2}|\d{4,})|(?:0|\d{4,}),\d+)")
+# ImageJ ends a table with mean, SD, min and max.
+_SUMMARY_ROWS = 5
+
+
+def read_table(path: Path, columns: str | None) -> tuple[Choice, Iterator[Batch]]:
+    layout = find_layout(path, columns)
+    choice = choose_columns(path, layout.heading, columns)
+    choice.notes.extend(layout.notes)
+    return choice, _batches(path, layout, choice)
+
+
+def _batches(path: Path, layout: Layout, choice: Choice) -> Iterator[Batch]:
+    width = layout.heading.width
+    parser = BlockParser(path, layout.separator, width, choice, _comma_elsewhere(layout, choice))
+    last_rows: list[tuple[Block, bytes]] = []
+    for block in _tidy_blocks(path, layout, choice):
+        yield parser.parse(block)
+        last_rows = [*last_rows, *_last_rows(block, layout.separator)][-_SUMMARY_ROWS:]
+    _refuse_summary(path, layout, last_rows)
+    if parser.mark == ",":
+        choice.notes.append("Read commas in the coordinates as decimal marks.")
+
+
+def _comma_elsewhere(layout: Layout, choice: Choice) -> bool:
+    """Whether another column has decimal commas, which bears on what 1,234 and 1.234 mean."""
+    return layout.separator != "," and any(
+        _DECIMAL_COMMA.fullmatch(cell)
+        for row in layout.rows
+        for i, cell in enumerate(row.cells)
+        if i not in choice.positions[:2]
+    )
+
+
+def _is_point(text: bytes, layout: Layout, choice: Choice) -> bool:
+    cells = split_cells(decode(text), layout.separator)
+    return len(cells) == layout.heading.width and all(
+        is_numeral(cells[i]) for i in choice.positions[:2]
+    )
+
+
+def _tidy_blocks(path: Path, layout: Layout, choice: Choice) -> Iterator[Block]:
+    def is_sound(row: bytes) -> bool:
+        # Two stray quotes would swallow the points between them.
+        lines = row.replace(b'"', b"").split(b"\n")
+        return not (_is_point(lines[0], layout, choice) and _is_point(lines[-2], layout, choice))
+
+    unclosed = Block(b"", 0)
+    for block in read_blocks(path, layout.first_line):
+        data = squeeze_spaces(block.data) if layout.separator == " " else block.data
+        first_line = unclosed.first_line if unclosed.data else block.first_line
+        data, rest = join_quoted(unclosed.data + data, layout.separator, is_sound)
+        whole = Block(data, first_line)
+        if data:
+            yield _without_comments(path, whole, layout, choice)
+        unclosed = Block(rest, whole.line_at(len(data)) if rest else 0)
+        if len(rest) > MAX_LINE_BYTES:
+            break
+    if unclosed.data:
+        raise fault(path, OPEN_QUOTE, unclosed.first_line)
+
+
+def _without_comments(path: Path, block: Block, layout: Layout, choice: Choice) -> Block:
+    def inspect(comment: bytes, offset: int) -> None:
+        # "#12" or "#ff0000" may well be a label. A # before a coordinate is never one.
+        could_be_label = comment[1:2] not in b"# " and 0 not in choice.positions[:2]
+        if could_be_label and _is_point(comment, layout, choice):
+            raise fault(
+                path,
+                f"{excerpt(decode(comment))} may be a comment or a point. Put a space after "
+                "the # if it is a comment, and quotes around the first cell if not.",
+                block.line_at(offset),
+            )
+
+    return Block(blank_comments(block.data, inspect), block.first_line)
+
+
+def _last_rows(block: Block, separator: str) -> list[tuple[Block, bytes]]:
+    """The block's last rows, each with the block that it is in."""
+    tail = block.data[-(1 << 16) :].split(b"\n")
+    rows = [text for text in tail if text.strip(f' \t"{separator}'.encode())]
+    return [(block, text) for text in rows[-_SUMMARY_ROWS:]]
+
+
+def _refuse_summary(path: Path, layout: Layout, last_rows: list[tuple[Block, bytes]]) -> None:
+    """A totals row has numbers under x and y, and would pass for a far outlier."""
+    if any(_SUMMARY.fullmatch(cell) for cell in layout.rows[0].cells):
+        return
+    for block, text in last_rows:
+        if any(map(_SUMMARY.fullmatch, split_cells(decode(text), layout.separator)[:2])):
+            raise fault(
+                path,
+                f"{excerpt(decode(text))} looks like a summary row, not a point. "
+                "Delete it or put '# ' before it; if it is a point, change its label.",
+                block.line_at(block.data.rfind(text + b"\n")),
+            )
