@@ -23,7 +23,7 @@ def array_points(points: ArrayLike) -> PointSource:
     choice = choose_in_array("points", array.shape, array.dtype, None)
     starts = range(0, len(array), CHUNK_ROWS)
     batches = (array_batch(array[start : start + CHUNK_ROWS], choice) for start in starts)
-    return PointSource("points", choice, batches, "error")
+    return PointSource("points", choice, batches, None)
 
 
 def _as_array(points: ArrayLike) -> NDArray[Any]:

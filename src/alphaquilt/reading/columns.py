@@ -15,8 +15,9 @@ class Heading:
 
     width: int
     names: Sequence[str] | None = None
-    # Columns that hold text or count the rows, so are never taken unless named.
-    unlikely: Collection[int] = ()
+    # Neither kind is taken unless its name or the user says so.
+    text: Collection[int] = ()
+    counters: Collection[int] = ()
     examples: Sequence[str] = ()
     units: Sequence[str | None] = ()
 
@@ -44,15 +45,25 @@ def choose_columns(name: object, heading: Heading, columns: str | None) -> Choic
     x, y = _detect(name, heading) if columns is None else _resolve(name, heading, columns)
     z = third_axis(heading.names, x, y) if heading.names else None
     labels = heading.label(x), heading.label(y)
-    notes = [f"Took {labels[0]} as x and {labels[1]} as y."]
-    if not heading.names and heading.width > 2:
-        notes.append(f"Ignored the rest of the {heading.width} columns, a z among them or not.")
-    if heading.names and all(label.isdecimal() for label in labels):
-        notes.append(f"These are the names in the header; their positions are {x} and {y}.")
+    notes = _notes(heading, x, y)
     unit = _unit(heading, x, y, notes)
     if z is None:
         return Choice((x, y), labels, None, unit, notes)
     return Choice((x, y, z), labels, heading.label(z), unit, notes)
+
+
+def _notes(heading: Heading, x: int, y: int) -> list[str]:
+    first, second = heading.label(x), heading.label(y)
+    if (fold(first), fold(second)) == ("x", "y"):
+        return [f"Took the columns {first} and {second}."]
+    notes = [f"Took {first} as x and {second} as y."]
+    if first.isdecimal() or second.isdecimal():
+        notes.append(f"These are names in the header; their positions are {x} and {y}.")
+    if not heading.names and heading.width > 2:
+        notes.append(f"Ignored the rest of the {heading.width} columns, and any z among them.")
+    elif not heading.names and x in heading.counters:
+        notes.append(f"The values of {first} rise as an index's would. Check that they are x.")
+    return notes
 
 
 def requested_pairs(columns: str) -> list[tuple[str, str]]:
@@ -111,9 +122,12 @@ def _only_pair(heading: Heading) -> tuple[int, int] | None:
     left = [
         i
         for i in range(heading.width)
-        if i not in heading.unlikely and not (names and is_label(names[i]))
+        if i not in heading.text and not (names and is_label(names[i]))
     ]
     if len(left) != 2:
+        return None
+    # A bare pair of numbers a line is the usual point file, and a lattice may well count up.
+    if (names or heading.width > 2) and any(i in heading.counters for i in left):
         return None
     x, y = left
     if names:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import TypeAlias
 
 import h5py
 
@@ -20,7 +21,7 @@ from alphaquilt.reading.faults import damaged, excerpt, fault, listing
 from alphaquilt.reading.names import coordinate_pairs
 from alphaquilt.reading.source import Batch
 
-Node = h5py.Dataset | h5py.Group
+Node: TypeAlias = h5py.Dataset | h5py.Group
 
 
 @contextmanager

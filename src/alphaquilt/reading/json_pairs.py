@@ -19,6 +19,7 @@ MAX_BYTES = 1 << 26
 _FORM = "Write the points as [[x, y], [x, y], ...]."
 # Integers too are rounded once, by float, which takes any number of digits.
 _DECODER = json.JSONDecoder(parse_int=float)
+_QUOTED_NUMBER = re.compile(r" *[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)? *")
 _BETWEEN = re.compile(r"[\s,]*")
 
 
@@ -69,9 +70,15 @@ def _rows(path: Path, text: str) -> list[list[Any]]:
 def _matrix(rows: list[list[Any]]) -> np.ndarray:
     values: Iterator[Any] = chain.from_iterable(rows)
     if set(map(type, chain.from_iterable(rows))) != {float}:
-        # NumPy would take true for 1.
-        values = (value if type(value) is float else np.nan for value in values)
+        values = map(_number, values)
     return np.fromiter(values, np.float64).reshape(len(rows), -1)
+
+
+def _number(value: object) -> float:
+    """A number, quoted or not. NumPy would also take true for 1."""
+    if isinstance(value, str) and _QUOTED_NUMBER.fullmatch(value):
+        return float(value)
+    return value if isinstance(value, float) else np.nan
 
 
 def _line(text: str, item: int) -> int:

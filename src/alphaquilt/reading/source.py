@@ -32,7 +32,8 @@ class Batch:
 class PointSource:
     """A stream of points. `rows_read`, `dropped` and `notes` are final once it is exhausted."""
 
-    def __init__(self, name: object, choice: Choice, batches: Iterable[Batch], missing: str):
+    def __init__(self, name: object, choice: Choice, batches: Iterable[Batch], missing: str | None):
+        """`missing` is None where the caller has no such setting."""
         self.rows_read = 0
         self.dropped = 0
         self.columns = choice.labels
@@ -42,7 +43,7 @@ class PointSource:
         self._name = name
         self._z_label = choice.z_label
         self._batches: Iterable[Batch] | None = batches
-        self._drop = missing == "drop"
+        self._missing = missing
         self._first_dropped = ""
         self._z_range = (np.inf, -np.inf)
 
@@ -67,7 +68,7 @@ class PointSource:
     def _usable(self, batch: Batch) -> NDArray[np.bool_]:
         finite = np.isfinite(batch.xy)
         outside = ~(np.abs(batch.xy) <= MAX_COORDINATE)
-        refused = outside & finite if self._drop else outside
+        refused = outside & finite if self._missing == "drop" else outside
         if refused.any():
             raise self._refusal(batch, *divmod(int(refused.argmax()), 2))
         keep = finite[:, 0] & finite[:, 1]
@@ -83,7 +84,7 @@ class PointSource:
         value = float(batch.xy[row, axis])
         text = batch.cell(row, axis) if batch.cell else repr(value)
         shown = excerpt(text) if batch.cell else text
-        remedy = "Set missing=drop to skip such rows."
+        remedy = "Set missing=drop to skip such rows." if self._missing else "Remove such rows."
         if np.isfinite(value):
             problem = f"{shown}, outside the range of +-{MAX_COORDINATE:g}"
             remedy = "Rescale the points, or remove the row."

@@ -4,7 +4,7 @@ import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import BinaryIO, cast
+from typing import Any, BinaryIO, cast
 
 from alphaquilt.reading.faults import damaged, fault
 
@@ -31,8 +31,9 @@ def open_bytes(path: Path) -> Iterator[BinaryIO]:
 def _unzipped(path: Path) -> Iterator[BinaryIO]:
     from isal import igzip, isal_zlib
 
+    faults: tuple[Any, ...] = (EOFError, igzip.BadGzipFile, isal_zlib.error, zlib.error)
     try:
         with igzip.open(path, "rb") as stream:
             yield cast(BinaryIO, stream)
-    except (EOFError, igzip.BadGzipFile, isal_zlib.error, zlib.error) as error:
+    except faults as error:
         raise damaged(path, "gzip stream", error) from None

@@ -3,7 +3,7 @@
 import re
 from functools import cache
 
-SPREADSHEET_ERROR = r"#(?:N/A|DIV/0!|VALUE!|REF!|NAME\?|NUM!|NULL!)"
+SPREADSHEET_ERROR = r"#(?:N/A|DIV/0!|VALUE!|REF!|NAME\?|NUM!|NULL!|#{3,}(?=[,;\t][-\d#]))"
 _MISSING = re.compile(
     rf"|[+-]?(?:nan|inf|infinity)|na|n/a|null|none|-|\?|\.|{SPREADSHEET_ERROR}", re.I
 )
@@ -13,7 +13,7 @@ _NUMERAL = re.compile(
     r"(?:[eEdD][-+]?\d+)?[-)]?"
 )
 COMMENT = rf"(?!{SPREADSHEET_ERROR})#|```"
-_COMMENT = re.compile(rf"\s*(?:{COMMENT})")
+_COMMENT = re.compile(rf" *(?:{COMMENT})")
 
 
 def is_numeral(cell: str) -> bool:

@@ -1,8 +1,10 @@
 """Which line, if any, names the columns."""
 
+import re
+
 from alphaquilt.reading.columns import requested_pairs
 from alphaquilt.reading.names import coordinate_pairs, fold, is_label, meaning
-from alphaquilt.reading.text.cells import is_numeral, is_value
+from alphaquilt.reading.text.cells import is_value
 from alphaquilt.reading.text.sample import Row, Sample, counts_rows
 
 _PLAIN_LABELS = {"id", "index", "name", "label", "barcode"}
@@ -24,6 +26,9 @@ def fit_names(cells: list[str], sample: Sample) -> list[str]:
     rows = [row for row in sample.rows if sample.is_typical(row)]
     if not rows or len(cells) == sample.width:
         return cells
+    if len(cells) > sample.width and sample.separator == " ":
+        # "x [nm] y [nm]": a unit belongs to the name before it.
+        return re.sub(r"\n(?=[\[(])", " ", "\n".join(cells)).split("\n")
     if len(cells) > sample.width:
         return cells if any(cells[sample.width :]) else cells[: sample.width]
     if not any(cell for row in rows for cell in row.cells[len(cells) :]):
@@ -46,7 +51,8 @@ def _names_coordinates(row: Row, sample: Sample, columns: str | None) -> bool:
 def _has_requested(row: Row, sample: Sample, columns: str | None) -> bool:
     """Whether the row holds the user's two columns, where those cannot be positions."""
     cells = set(map(fold, row.cells))
-    positions = set(map(str, range(sample.width)))
+    # One past the end is a position counted from 1 by mistake.
+    positions = set(map(str, range(sample.width + 1)))
     pairs = [set(map(fold, pair)) for pair in requested_pairs(columns or "")]
     return any(pair <= cells and not pair <= positions for pair in pairs)
 
@@ -57,12 +63,7 @@ def _is_numeric_header(row: Row, sample: Sample, columns: str | None) -> bool:
     labelled = fold(row.cells[0]) in _PLAIN_LABELS and all(
         other.cells[0] != row.cells[0] for other in sample.rows_after(row.line)
     )
-    by_name = not all(map(is_numeral, row.cells)) or _all_years(row)
-    return pandas or labelled or (by_name and _has_requested(row, sample, columns))
-
-
-def _all_years(row: Row) -> bool:
-    return all(cell.isdecimal() and len(cell) >= 3 for cell in row.cells)
+    return pandas or labelled or _has_requested(row, sample, columns)
 
 
 def _plain_header(above: list[Row], sample: Sample) -> Row | None:

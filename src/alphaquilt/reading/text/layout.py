@@ -15,12 +15,13 @@ from alphaquilt.reading.names import known_unit
 from alphaquilt.reading.text.blocks import Block, decode, read_blocks
 from alphaquilt.reading.text.cells import is_comment, is_numeral, is_value, split_cells
 from alphaquilt.reading.text.header import find_header, fit_names
-from alphaquilt.reading.text.sample import Row, Sample, take_sample
+from alphaquilt.reading.text.sample import Row, Sample, counts_rows, take_sample
 
 TOP_LINES = 300
 TOP_BYTES = 1 << 17
 # A line of a table with thousands of columns is a sample in itself.
 FEWEST_LINES = 12
+MAX_PREAMBLE = 10_000
 
 
 @dataclass(frozen=True)
@@ -50,7 +51,9 @@ def find_layout(path: Path, columns: str | None) -> Layout:
         units, rows = [known_unit(cell) for cell in rows[0].cells], rows[1:]
     # From the header on, so that the check on rows that begin with # sees every line.
     first_line = rows[0].line if units else start + 1 if header else _after(titles)
-    heading = Heading(width, names, sample.unlikely(rows), _examples(rows, width), units)
+    counters = {i for i in sample.numeric if counts_rows(rows, i)}
+    text = sample.text_columns(rows)
+    heading = Heading(width, names, text, counters, _examples(rows, width), units)
     return Layout(sample.separator, heading, first_line, rows, notes)
 
 
@@ -63,17 +66,20 @@ def _examples(rows: list[Row], width: int) -> list[str]:
 
 
 def _top(path: Path) -> Block:
-    """The first lines, of which comments and empty ones do not count."""
+    """The first lines, of which comments and blank ones do not count."""
     lines: list[bytes] = []
     count = size = 0
-    for block in read_blocks(path):
-        for number, text in block.lines():
-            lines += [b""] * (number - 1 - len(lines)) + [text]
-            if text.strip() and not is_comment(decode(text[:100])):
-                count, size = count + 1, size + len(text)
-            full = count >= TOP_LINES or (size > TOP_BYTES and count >= FEWEST_LINES)
-            if full or len(lines) > 100 * TOP_LINES:
-                return Block(b"\n".join(lines) + b"\n", 1)
+    for number, text in (line for block in read_blocks(path) for line in block.lines()):
+        if number > MAX_PREAMBLE and count < 2:
+            problem = f"no table begins in its first {MAX_PREAMBLE:,} lines"
+            raise fault(path, f"{problem}. Remove the comments and blank lines above it.")
+        if number > 2 * MAX_PREAMBLE:
+            break
+        lines += [b""] * (number - 1 - len(lines)) + [text]
+        if text.strip(b' \t,;|"') and not is_comment(decode(text[:100])):
+            count, size = count + 1, size + len(text)
+        if count >= TOP_LINES or (size > TOP_BYTES and count >= FEWEST_LINES):
+            break
     return Block(b"\n".join(lines) + b"\n", 1)
 
 

@@ -1,10 +1,9 @@
 """Cells that Arrow's CSV reader cannot convert alone, a column at a time."""
 
-import re
-
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
+from numpy.typing import NDArray
 
 from alphaquilt.reading.arrow import to_doubles, to_mask
 from alphaquilt.reading.source import Doubles
@@ -23,27 +22,38 @@ def _matching(cells: pa.Array, pattern: str) -> pa.Array:
     return pc.match_substring_regex(cells, pattern)
 
 
-def _holds(cells: pa.Array, pattern: str) -> bool:
-    """A quick look at all the cells' bytes together, to spare a rewrite of each."""
-    data = cells.buffers()[2]
-    return data is not None and re.search(pattern.encode(), memoryview(data)) is not None
+def _bytes(cells: pa.Array) -> NDArray[np.uint8]:
+    """All the cells' bytes. A look at these often spares a regex on every cell."""
+    _, offsets, data = cells.buffers()
+    if data is None or not len(cells):
+        return np.zeros(0, np.uint8)
+    bounds = np.frombuffer(offsets, np.int32, len(cells) + 1, 4 * cells.offset)
+    return np.frombuffer(data, np.uint8)[bounds[0] : bounds[-1]]
+
+
+def _holds(cells: pa.Array, letter: str) -> bool:
+    return bool((_bytes(cells) == ord(letter)).any())
 
 
 def clean(cells: pa.Array) -> pa.Array:
     """Without padding, and with typographic minus signs and Fortran exponents respelled."""
-    if _holds(cells, r"[\x00-\x20\x80-\xff]"):
+    if (_bytes(cells).view(np.int8) <= ord(" ")).any():
         cells = pc.replace_substring_regex(cells, f"^{_PADDING}+|{_PADDING}+$", "")
         cells = pc.replace_substring(cells, "\N{MINUS SIGN}", "-")
-    if _holds(cells, "[dD]"):
+    if _holds(cells, "D") or _holds(cells, "d"):
         cells = pc.replace_substring_regex(cells, r"^([-+\d.,]+)[dD]([-+]\d+)$", r"\1e\2")
     return cells
 
 
-def with_mark(cells: pa.Array, mark: str) -> tuple[np.ndarray, bool]:
-    """Which cells are numbers that use `mark`, and whether one proves it a decimal mark."""
+def find_mark(cells: pa.Array, mark: str) -> tuple[int, bool] | None:
+    """The first number that uses `mark`, and whether any proves it a decimal mark."""
+    if not _holds(cells, mark):
+        return None
     uses = pc.and_(_matching(cells, _NUMBER.format(_MARKS[mark])), pc.match_substring(cells, mark))
-    using = cells.filter(uses)
-    return to_mask(uses), not to_mask(_matching(using, _GROUPED)).all()
+    rows = np.flatnonzero(to_mask(uses))
+    if not len(rows):
+        return None
+    return int(rows[0]), not to_mask(_matching(cells.filter(uses), _GROUPED)).all()
 
 
 def convert(cells: pa.Array, mark: str) -> tuple[Doubles, int | None]:

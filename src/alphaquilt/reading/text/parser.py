@@ -20,23 +20,30 @@ OPEN_QUOTE = 'a quote (") opens here and is not closed at the end of its cell. C
 
 
 class BlockParser:
-    """Holds the decimal mark, which is None until a coordinate has shown one."""
+    """Holds the decimal mark, which is None until a coordinate has shown one.
+
+    `likely_mark` is how to read 1.234 or 1,234 where nothing proves it, and None is to refuse both.
+    """
 
     def __init__(
-        self, path: Path, separator: str, width: int, choice: Choice, comma_elsewhere: bool = False
+        self, path: Path, separator: str, width: int, choice: Choice, likely_mark: str | None = "."
     ):
         self.path = path
         self.separator = separator
         self.width = width
         self.choice = choice
-        self.comma_elsewhere = comma_elsewhere
+        self.likely_mark = likely_mark
         self.mark: str | None = None
-        self.skipped_separators = False
 
     def parse(self, block: Block) -> Batch:
         columns = self._plain_numbers(block)
+        if columns is None or (np.isnan(columns[0]) & np.isnan(columns[1])).any():
+            data = blank_empty_rows(block.data, self.separator)
+            if len(data) < len(block.data):
+                self._note_empty_rows(block.data, data)
+                block = Block(data, block.first_line)
+                columns = self._plain_numbers(block)
         if columns is None:
-            block = self._without_empty_rows(block)
             columns = self._any_numbers(block)
         x, y, *z = columns
         if b'"' in block.data and len(x) != len(block.row_lines()):
@@ -50,8 +57,8 @@ class BlockParser:
 
         return Batch(np.column_stack((x, y)), z[0] if z else None, line, cell)
 
-    def _read(self, block: Block, kind: pa.DataType) -> list[pa.Array]:
-        wanted = [str(i) for i in self.choice.positions]
+    def _read(self, block: Block, kind: pa.DataType, axes: int = 3) -> list[pa.Array]:
+        wanted = [str(i) for i in self.choice.positions[:axes]]
         table = csv.read_csv(
             pa.BufferReader(block.data),
             csv.ReadOptions(
@@ -70,27 +77,31 @@ class BlockParser:
 
     def _plain_numbers(self, block: Block) -> list[Doubles] | None:
         """The main path. None where the block needs a closer look."""
-        data = block.data
-        if self.mark is None and self.comma_elsewhere:
+        undecided = self.mark is None and b"." in block.data
+        if undecided and self.likely_mark != "." and not self._whole_numbers(block):
             return None
         try:
             columns = [to_doubles(column) for column in self._read(block, pa.float64())]
         except pa.ArrowInvalid:
             return None
-        if not all(np.isfinite(column).all() for column in columns[:2]):
+        if any(np.isinf(column).any() for column in columns[:2]):
             return None
-        if self.mark is None and b"." in data and any((c % 1).any() for c in columns[:2]):
+        if undecided and any((np.floor(column) < column).any() for column in columns[:2]):
             self.mark = "."
         return columns
 
-    def _without_empty_rows(self, block: Block) -> Block:
-        data = blank_empty_rows(block.data, self.separator)
-        mark = self.separator.encode()
-        lost = len(data) < len(block.data) and data.count(mark) < block.data.count(mark)
-        if lost and not self.skipped_separators:
-            self.skipped_separators = True
-            self.choice.notes.append("Rows with every cell empty were skipped as blank.")
-        return Block(data, block.first_line)
+    def _whole_numbers(self, block: Block) -> bool:
+        try:
+            self._read(block, pa.int64(), axes=2)
+        except pa.ArrowInvalid:
+            return False
+        return True
+
+    def _note_empty_rows(self, before: bytes, after: bytes) -> None:
+        note = "Rows with every cell empty were skipped as blank."
+        separator = self.separator.encode()
+        if note not in self.choice.notes and after.count(separator) < before.count(separator):
+            self.choice.notes.append(note)
 
     def _any_numbers(self, block: Block) -> list[Doubles]:
         from alphaquilt.reading.text import numbers
@@ -112,24 +123,25 @@ class BlockParser:
         """The first mark that a coordinate proves decimal. 1,234 alone proves nothing."""
         from alphaquilt.reading.text import numbers
 
-        first: dict[str, tuple[int, int]] = {}
-        proven = set()
-        for mark in ".,":
-            for axis, column in enumerate(cells):
-                uses, proof = numbers.with_mark(column, mark)
-                if uses.any():
-                    place = int(uses.argmax()), axis
-                    first[mark] = min(place, first.get(mark, place))
-                if proof:
-                    proven.add(mark)
-        if proven:
-            return min(proven, key=lambda mark: first[mark])
-        usual = "," if self.comma_elsewhere else "."
-        for mark, (row, axis) in first.items():
-            if mark != usual:
-                problem = f"where {mark!r} may be a decimal mark or group thousands"
-                raise self._refuse_cell(block, row, axis, problem)
-        return usual if first else None
+        uses = sorted(
+            (found[0], axis, mark, found[1])
+            for mark in ".,"
+            for axis, column in enumerate(cells)
+            if (found := numbers.find_mark(column, mark))
+        )
+        for _, _, mark, proven in uses:
+            if proven:
+                return mark
+        for row, axis, mark, _ in uses:
+            if mark != self.likely_mark:
+                raise self._refuse_cell(
+                    block,
+                    row,
+                    axis,
+                    f"where {mark!r} may be a decimal mark or group thousands. If it is decimal, "
+                    "add a 0 to the end of this number; if not, save the file without grouping.",
+                )
+        return self.likely_mark if uses else None
 
     def _cell(self, block: Block, row: int, axis: int) -> str:
         _, text = next(block.since(int(block.row_lines()[row])).lines())
@@ -144,15 +156,12 @@ class BlockParser:
             problem = "which has a thousands separator"
         else:
             problem = "a notation that is not read"
-        return self._refuse_cell(block, row, axis, problem)
+        remedy = "Write numbers as -1234.5, with no thousands separators."
+        return self._refuse_cell(block, row, axis, f"{problem}. {remedy}")
 
     def _refuse_cell(self, block: Block, row: int, axis: int, problem: str) -> AlphaquiltError:
-        return fault(
-            self.path,
-            f"{self.choice.labels[axis]} is {excerpt(self._cell(block, row, axis))}, {problem}. "
-            "Write numbers as -1234.5, with no thousands separators.",
-            int(block.row_lines()[row]),
-        )
+        cell = f"{self.choice.labels[axis]} is {excerpt(self._cell(block, row, axis))}"
+        return fault(self.path, f"{cell}, {problem}", int(block.row_lines()[row]))
 
     def _malformed(self, block: Block) -> AlphaquiltError:
         """The first line that is not one row of the table."""

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import pairwise, zip_longest
 from typing import NamedTuple
 
 from alphaquilt.reading.text.blocks import Block, decode
@@ -48,17 +48,23 @@ class Sample:
         first = next((i for i, row in enumerate(self.rows) if self.could_be_data(row)), None)
         return [] if first is None else self.rows[first:]
 
-    def unlikely(self, rows: list[Row]) -> set[int]:
-        """Columns of text and, unless two columns are all there is, those that count the rows."""
-        text = set(range(self.width)) - set(self.numeric)
-        if self.width == 2:
-            return text
-        return text | {i for i in self.numeric if counts_rows(rows, i)}
+    def text_columns(self, rows: list[Row]) -> set[int]:
+        """Columns of words, and the empty ones that trailing separators make.
+
+        Any other column of missing values may be a coordinate whose numbers come later.
+        """
+        columns = list(zip_longest(*(row.cells for row in rows), fillvalue=""))
+        used = max(i for i, cells in enumerate(columns) if any(cells))
+        return {
+            i
+            for i, cells in enumerate(columns)
+            if i not in self.numeric and (i > used or not all(map(is_missing, cells)))
+        }
 
 
 def counts_rows(rows: list[Row], column: int) -> bool:
     cells = [row.cells[column] for row in rows if column < len(row.cells)]
-    if len(cells) < 2 or not all(cell.isdecimal() and len(cell) < 20 for cell in cells):
+    if len(cells) < 3 or not all(cell.isdecimal() and len(cell) < 20 for cell in cells):
         return False
     steps = {int(b) - int(a) for a, b in pairwise(cells)}
     # An index keeps its order when rows are filtered out.

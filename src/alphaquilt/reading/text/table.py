@@ -14,7 +14,8 @@ from alphaquilt.reading.text.parser import OPEN_QUOTE, BlockParser
 from alphaquilt.reading.text.tidy import blank_comments, join_quoted, squeeze_spaces
 
 _SUMMARY = re.compile(r"(?:(?:grand |sub)?totals?|sum|summe|mean|average):?", re.I)
-_DECIMAL_COMMA = re.compile(r"[-+]?(?:\d+,(?:\d{1,2}|\d{4,})|(?:0|\d{4,}),\d+)")
+# A number whose mark cannot be grouping thousands.
+_DECIMAL = re.compile(r"[-+]?(?![1-9]\d{0,2}[.,]\d{3}$)\d+([.,])\d+")
 # ImageJ ends a table with mean, SD, min and max.
 _SUMMARY_ROWS = 5
 
@@ -28,7 +29,7 @@ def read_table(path: Path, columns: str | None) -> tuple[Choice, Iterator[Batch]
 
 def _batches(path: Path, layout: Layout, choice: Choice) -> Iterator[Batch]:
     width = layout.heading.width
-    parser = BlockParser(path, layout.separator, width, choice, _comma_elsewhere(layout, choice))
+    parser = BlockParser(path, layout.separator, width, choice, _likely_mark(layout))
     last_rows: list[tuple[Block, bytes]] = []
     for block in _tidy_blocks(path, layout, choice):
         yield parser.parse(block)
@@ -38,14 +39,14 @@ def _batches(path: Path, layout: Layout, choice: Choice) -> Iterator[Batch]:
         choice.notes.append("Read commas in the coordinates as decimal marks.")
 
 
-def _comma_elsewhere(layout: Layout, choice: Choice) -> bool:
-    """Whether another column has decimal commas, which bears on what 1,234 and 1.234 mean."""
-    return layout.separator != "," and any(
-        _DECIMAL_COMMA.fullmatch(cell)
-        for row in layout.rows
-        for i, cell in enumerate(row.cells)
-        if i not in choice.positions[:2]
-    )
+def _likely_mark(layout: Layout) -> str | None:
+    """The decimal mark of the table as a whole, if its top shows one."""
+    cells = (cell for row in layout.rows for cell in row.cells)
+    marks = {match[1] for cell in cells if (match := _DECIMAL.fullmatch(cell))}
+    if "." in marks or (not marks and layout.separator != ";"):
+        return "."
+    # Semicolons come from the countries where 1.234 is over a thousand.
+    return "," if marks else None
 
 
 def _is_point(text: bytes, layout: Layout, choice: Choice) -> bool:

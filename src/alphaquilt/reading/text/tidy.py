@@ -11,7 +11,7 @@ from alphaquilt.reading.text.cells import COMMENT
 
 SPACE, QUOTE = ord(" "), ord('"')
 # Starting at the LF, not at ^, lets the regex engine skip from line to line.
-_COMMENT_LINE = re.compile(rf"\n[ \t]*+((?:{COMMENT})[^\n]*)".encode())
+_COMMENT_LINE = re.compile(rf"\n *+((?:{COMMENT})[^\n]*)".encode())
 
 
 def squeeze_spaces(data: bytes) -> bytes:
@@ -50,7 +50,7 @@ def _row_pattern(separator: str) -> re.Pattern[bytes]:
     mark = re.escape(separator)
     padding = "" if separator == " " else " *"
     cell = rf'(?:"(?:[^"]++|"")*+"{padding}|(?!")[^{mark}\n]*+)'
-    return re.compile(rf"[ \t]*(?:{COMMENT})[^\n]*\n|{cell}(?:{mark}{cell})*+\n".encode())
+    return re.compile(rf" *(?:{COMMENT})[^\n]*\n|{cell}(?:{mark}{cell})*+\n".encode())
 
 
 def join_quoted(
@@ -64,7 +64,8 @@ def join_quoted(
     if b'"' not in data:
         return data, b""
     data = data.replace(f'{separator} "'.encode(), f'{separator}"'.encode())
-    parts, done = [], 0
+    parts: list[bytes] = []
+    done = 0
     for start in _odd_lines(data):
         if start < done:
             continue

@@ -1,0 +1,118 @@
+import pytest
+from reading.helpers import read, refusal
+
+MICRONS = "\N{MICRO SIGN}m"
+
+
+def table(header):
+    """Column i holds i + 0.5 and then i + 10.5."""
+    width = header.count("\t") + 1
+    rows = ["\t".join(str(i + base) for i in range(width)) for base in (0.5, 10.5)]
+    return "\n".join([header, *rows])
+
+
+@pytest.mark.parametrize(
+    ("header", "x", "y", "unit"),
+    [
+        ("id\tx [nm]\ty [nm]\tuncertainty_xy [nm]", 1, 2, "nm"),
+        ("CellID\tY_position\tX_position\tArea", 2, 1, None),
+        (f"Area\tCentroid X {MICRONS}\tCentroid Y {MICRONS}", 1, 2, MICRONS),
+        ("cell_id\tx_centroid\ty_centroid", 1, 2, None),
+        ("\tlatitude\tlongitude", 2, 1, "degrees"),
+        ("decimalLongitude\tdecimalLatitude\tyear", 0, 1, "degrees"),
+        ("t\tNorthing (m)\tEasting (m)", 2, 1, "m"),
+        ("t\tposX\tposY", 1, 2, None),
+        ("t\txcoord\tycoord", 1, 2, None),
+        ("t\tx_um\ty_um", 1, 2, MICRONS),
+        ("vx\tvy\tsigma_x\tsigma_y\tx_index\ty_index\tx\ty", 6, 7, None),
+        ("index\tUMAP_1\tUMAP_2", 1, 2, None),
+        ("a\tb", 0, 1, None),
+    ],
+)
+def test_plain_coordinates_are_found(write, header, x, y, unit):
+    result = read(write(table(header)))
+    names = header.split("\t")
+    assert result.xy[0] == [x + 0.5, y + 0.5]
+    assert (result.source.columns, result.source.unit) == ((names[x], names[y]), unit)
+    assert names[x] in result.notes and names[y] in result.notes
+    assert ("planar" in result.notes) == (unit == "degrees")
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        table("x\ty\tlon\tlat"),
+        table("lx\tly\tpx\tpy"),
+        table("x\ty\tx\ty"),
+        table("id\tvalue"),
+        table("x\tintensity"),
+        table("id\tarea\tintensity"),
+        table("PC1\tPC2\tPC3"),
+        "step,value\n1,0.5\n2,0.7\n3,0.2\n",
+        "0 0 5\n1 0 6\n2 0 4\n",
+        "a,1,0.5\nb,2,0.7\nc,3,0.2\n",
+        "1.5,,0.5\n2.5,,0.7\n",
+    ],
+)
+def test_doubtful_coordinates_are_asked_for(write, content):
+    message = refusal(write(content))
+    assert "The columns are 0 " in message and "Set columns" in message
+
+
+@pytest.mark.parametrize(
+    ("header", "columns", "x", "y"),
+    [
+        ("a\tb\tc", "2,0", 2, 0),
+        ("a\tb\tc", " C , 1", 2, 1),
+        ("a\tA\tc", "A,a", 1, 0),
+        ("t\tx, raw\ty, raw", "x, raw,y, raw", 1, 2),
+        ("t\tx, raw\ty, raw", '"y, raw","x, raw"', 2, 1),
+        ("site\t2019\t2020", "2020,2019", 2, 1),
+        ("450\t520\t610", "610,450", 2, 0),
+        ("\t0\t1", "0,1", 1, 2),
+        ("x\ty\tx\ty", "2,3", 2, 3),
+        (f"t\tX {MICRONS}\tY", "X \N{GREEK SMALL LETTER MU}m,Y", 1, 2),
+    ],
+)
+def test_columns_by_name_or_position(write, header, columns, x, y):
+    result = read(write(table(header)), columns=columns)
+    assert result.xy == [[x + 0.5, y + 0.5], [x + 10.5, y + 10.5]]
+
+
+@pytest.mark.parametrize(
+    ("columns", "message"),
+    [
+        ("a,q", "there is no column 'q'"),
+        ("0,4", "there is no column '4'"),
+        ("a", "is not two columns"),
+        ("0,1,2", "is not two columns"),
+        ("a,0", "names one column twice"),
+        ("a,c", "fits more than one pair"),
+    ],
+)
+def test_bad_columns_are_refused_with_the_list(write, columns, message):
+    text = refusal(write(table("a\tb\tc\tc")), columns=columns)
+    assert message in text and "0 'a', 1 'b', 2 'c', 3 'c'" in text
+
+
+def test_positions_counted_from_one_do_not_make_a_header(write):
+    assert "no column '2'" in refusal(write("1,2\n3,4\n"), columns="1,2")
+
+
+@pytest.mark.parametrize("columns", [None, "x,y"])
+def test_only_a_varying_z_is_reported(write, any_block_size, columns):
+    text = "x,y,z\n1,2,0\n3,4,\n5,6,0.0\n7,8,{}\n"
+    assert "Ignored" not in read(write(text.format("0")), columns=columns).notes
+    notes = read(write(text.format("2.5")), columns=columns).notes
+    assert "Ignored z, which varies from 0 to 2.5" in notes
+
+
+def test_units_that_differ_are_reported(write):
+    result = read(write(table("x [nm]\ty [mm]")))
+    assert result.source.unit is None and "x is in nm and y in mm" in result.notes
+
+
+def test_unit_from_a_units_row_or_a_code_page(write):
+    assert read(write("x,y\n[mm],[mm]\n1,2\n")).source.unit == "mm"
+    legacy = f"X {MICRONS},Y {MICRONS}\n1,2\n".encode("cp1252")
+    assert read(write(legacy)).source.unit == MICRONS
