@@ -1,0 +1,41 @@
+PYTHON ?= python3
+CORES ?= all
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+
+.PHONY: run test lint phat
+
+run: .venv/installed
+	$(BIN)/snakemake --cores $(CORES)
+
+test: .venv/installed-dev
+	$(BIN)/python -c "from alphaquilt.kernels import warm_up; warm_up()"
+	$(BIN)/pytest -n 2
+
+lint: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/snakefmt --check Snakefile workflow/rules
+	$(BIN)/snakemake --lint
+
+# PHAT's metadata contradicts itself, and only pip's old resolver accepts it. Needs a C++ compiler.
+phat: .venv/installed
+	$(BIN)/python -c "import phat" 2>/dev/null || { \
+	    $(INSTALL) setuptools wheel pybind11 && \
+	    $(INSTALL) --no-build-isolation --use-deprecated=legacy-resolver phat==1.5.0; }
+
+$(BIN)/python:
+	@$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11))" || { \
+	    echo "alphaquilt needs Python 3.11 or newer. Name one, as in: make PYTHON=python3.12"; \
+	    exit 1; }
+	$(PYTHON) -m venv .venv || { rm -rf .venv; exit 1; }
+
+.venv/installed: pyproject.toml constraints.txt | $(BIN)/python
+	@echo "Installing into .venv. This takes a minute or two."
+	$(INSTALL) --constraint constraints.txt --editable .
+	touch $@
+
+.venv/installed-dev: .venv/installed
+	$(INSTALL) --constraint constraints.txt --editable ".[dev]"
+	touch $@

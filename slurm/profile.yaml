@@ -1,0 +1,30 @@
+# snakemake --profile slurm. See docs/cluster.md.
+executor: slurm
+
+# Set these two if your cluster has no defaults for them.
+# default-resources:
+#   slurm_account: my_account
+#   slurm_partition: my_partition
+
+jobs: 256
+# Each attempt asks for twice the memory and time of the last.
+retries: 2
+latency-wait: 60
+local-cores: 2
+
+# A zone takes seconds, less than a queue wait, so one job takes 16 zones, 2 at a time.
+cores: 2
+group-components:
+  triangulation_{sample}: 16
+  first_page_{sample}: 16
+  verify_phat_{sample}: 16
+
+# The plug-in starts at 40 s, and adds 10 s whenever no job has ended.
+slurm-init-seconds-before-status-checks: 3
+seconds-between-status-checks: 3
+# The command for a group of zones can exceed the length that sbatch allows.
+slurm-pass-command-as-script: true
+
+set-resources:
+  mpi:
+    mpi: srun --mpi=pmi2

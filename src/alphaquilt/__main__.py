@@ -1,0 +1,3 @@
+from alphaquilt.cli import main
+
+main()

@@ -1,0 +1,112 @@
+"""On one machine, jobs are forked from a process that has the libraries and kernels loaded.
+
+Loading them takes a second, which is longer than most jobs work. A job is still a process of its
+own: the command that Snakemake runs hands its arguments over, and exits as the fork does.
+
+    Snakemake --starts--> job.py --socket--> server --forks--> the job
+"""
+
+import atexit
+import contextlib
+import json
+import os
+import select
+import signal
+import socket
+import sys
+
+_ADDRESS = "ALPHAQUILT_FORKSERVER"
+_LIFELINE = 0
+
+
+def start_server() -> None:
+    """Serve the jobs that this process starts, until it ends. Without a server they run alone."""
+    import shutil
+    import subprocess
+    import tempfile
+
+    # macOS's system libraries do not survive a fork.
+    if sys.platform != "linux":
+        return
+    with contextlib.suppress(OSError), socket.socket(socket.AF_UNIX) as listener:
+        # Only this user can enter the folder, and so reach the socket.
+        folder = tempfile.mkdtemp(prefix="alphaquilt-")
+        atexit.register(shutil.rmtree, folder, ignore_errors=True)
+        listener.bind(f"{folder}/jobs")
+        listener.listen(socket.SOMAXCONN)
+        server = subprocess.Popen(
+            [sys.executable, "-P", "-m", __name__, str(listener.fileno())],
+            stdin=subprocess.PIPE,
+            pass_fds=[listener.fileno()],
+            env=os.environ | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"},
+        )
+        atexit.register(server.communicate)
+        os.environ[_ADDRESS] = listener.getsockname()
+
+
+def hand_over(arguments: list[str]) -> int | None:
+    """The job's exit status, or None if no server took it."""
+    try:
+        with socket.socket(socket.AF_UNIX) as connection:
+            connection.connect(os.environ[_ADDRESS])
+            connection.sendall(json.dumps(arguments).encode() + b"\n")
+            status = connection.recv(1)
+    except (KeyError, OSError):
+        return None
+    if not status:
+        print("Error: the job was killed. If memory ran out, use more zones.", file=sys.stderr)
+    return status[0] if status else 1
+
+
+def _serve(listener: socket.socket) -> None:
+    """The lifeline is a pipe from Snakemake, which closes however Snakemake ends."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    _load_kernels()
+    while _LIFELINE not in select.select([listener, _LIFELINE], [], [])[0]:
+        with listener.accept()[0] as connection:
+            if os.fork() == 0:
+                try:
+                    listener.close()
+                    _work(connection)
+                finally:
+                    os._exit(0)
+        _reap(os.WNOHANG)
+    _reap(0)
+
+
+def _load_kernels() -> None:
+    import gc
+
+    import numpy as np
+
+    import alphaquilt.jobs
+    import alphaquilt.workflow.steps
+
+    alphaquilt.persistence(np.random.default_rng(0).random((50, 2)), zones="2x2")
+    # A collection in a fork would copy every page that holds an object.
+    gc.freeze()
+
+
+def _work(connection: socket.socket) -> None:
+    import threading
+
+    from alphaquilt.workflow.job import run_job
+
+    def die_with_either() -> None:
+        select.select([connection, _LIFELINE], [], [])
+        os._exit(1)
+
+    arguments = json.loads(connection.makefile("rb").readline())
+    threading.Thread(target=die_with_either, daemon=True).start()
+    connection.sendall(bytes([run_job(arguments)]))
+
+
+def _reap(options: int) -> None:
+    with contextlib.suppress(ChildProcessError):
+        while os.waitpid(-1, options)[0]:
+            pass
+
+
+if __name__ == "__main__":
+    _serve(socket.socket(fileno=int(sys.argv[1])))
+    os._exit(0)

@@ -1,0 +1,76 @@
+"""One job's process: its arguments, its log and its exit status."""
+
+import contextlib
+import io
+import os
+import signal
+import sys
+import traceback
+from collections.abc import Callable
+from pathlib import Path
+from typing import NoReturn, TextIO
+
+from alphaquilt.errors import AlphaquiltError
+from alphaquilt.workflow.forkserver import hand_over
+
+# A rank must be the launcher's own child. The first steps need no kernel, so they need not wait
+# while the server loads.
+_NEVER_FORKED = ("mpi", "example", "partition")
+
+
+def main(arguments: list[str]) -> NoReturn:
+    """The arguments are STEP REQUEST LOG, then the zone or the number of MPI ranks, if any."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    status = None if arguments[0] in _NEVER_FORKED else hand_over(arguments)
+    if status is None:
+        status = run_job(arguments)
+    # Every file is closed by now, and taking the interpreter down would cost 0.3 s with Numba.
+    os._exit(status)
+
+
+def run_job(arguments: list[str]) -> int:
+    from alphaquilt.workflow.request import read_request
+    from alphaquilt.workflow.steps import run_step, summarise
+
+    step, request, log = arguments[0], Path(arguments[1]), Path(arguments[2])
+    number = int(arguments[3]) if len(arguments) > 3 else None
+    if step == "summary":
+        return logged(log, lambda: summarise(request))
+    if step == "mpi":
+        from alphaquilt.mpi import run_ranks
+
+        assert number is not None
+        return run_ranks(read_request(request), log, expected_ranks=number)
+    return logged(log, lambda: run_step(step, read_request(request), number))
+
+
+def logged(log: Path, work: Callable[[], None]) -> int:
+    """Do the work, with its messages both on the terminal and in the log. Returns the status."""
+    with contextlib.redirect_stderr(_Tee(sys.stderr, log)):
+        try:
+            work()
+            sys.stdout.flush()
+        except (AlphaquiltError, OSError) as error:
+            message = str(error)
+        except MemoryError:
+            message = "Out of memory. Use more zones, or ask for more with --set-resources."
+        except Exception:
+            message = f"This is a bug in alphaquilt.\n{traceback.format_exc()}"
+        else:
+            return 0
+        sys.stderr.write(f"Error: {message}\n")
+        return 1
+
+
+class _Tee(io.TextIOBase):
+    def __init__(self, terminal: TextIO, log: Path) -> None:
+        self._terminal = terminal
+        self._log = log
+
+    def write(self, text: str) -> int:
+        self._terminal.write(text)
+        self._terminal.flush()
+        # A full disk must not hide the message that says so.
+        with contextlib.suppress(OSError), self._log.open("a", errors="replace") as log:
+            log.write(text)
+        return len(text)

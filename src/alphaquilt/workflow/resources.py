@@ -1,0 +1,82 @@
+"""How much memory and time to ask a cluster for."""
+
+import math
+from typing import NamedTuple
+
+from alphaquilt.plan import STAGES
+
+
+class _Cost(NamedTuple):
+    """For each point that a step works on: those of a zone, of the borders or of the cloud."""
+
+    scope: str
+    bytes: int
+    microseconds: float
+    most_mb: float = math.inf
+
+
+# Times are some twenty times those measured, for slow nodes and busy file systems.
+_COSTS = {
+    "partition": _Cost("cloud", 200, 30, most_mb=2200),
+    "triangulation": _Cost("zone", 450, 30),
+    "seam": _Cost("border", 2500, 300),
+    "complex": _Cost("zone", 450, 30),
+    "first_page": _Cost("zone", 450, 30),
+    "second_page": _Cost("border", 2500, 300),
+    "lifts": _Cost("zone", 450, 10),
+    "extension": _Cost("border", 2500, 300),
+    "barcode": _Cost("cloud", 200, 15, most_mb=2200),
+    "barcode_csv": _Cost("cloud", 200, 60, most_mb=2200),
+    "cycles": _Cost("cloud", 450, 15, most_mb=3700),
+    "report": _Cost("cloud", 200, 15, most_mb=2200),
+    "verify_gudhi": _Cost("cloud", 2500, 1000),
+    "verify_phat": _Cost("zone", 3000, 500),
+}
+
+# The interpreter with its libraries, or the compiler if this node's processor is new to the
+# cache; and the two Snakemake processes that wait for it.
+_BASE_MB = 1000
+_BASE_MINUTES = 5
+_POINTS_PER_RANK = 1_000_000
+_MOST_RANKS = 256
+
+
+class Size(NamedTuple):
+    """The points of a cloud, and of the zone in question (the largest, for other steps)."""
+
+    cloud: int
+    zone: int
+    zones: int
+
+    @property
+    def border(self) -> float:
+        return min(self.cloud, 6 * math.sqrt(self.cloud * self.zones))
+
+
+def memory_mb(step: str, size: Size, attempt: int = 1) -> int:
+    """For the step `mpi`, the memory of one rank."""
+    if step == "mpi":
+        return max(memory_mb(stage, size, attempt) for stage in STAGES)
+    cost = _COSTS[step]
+    data = min(cost.bytes * getattr(size, cost.scope) / 1e6, cost.most_mb)
+    return math.ceil(_BASE_MB + data) * 2 ** (attempt - 1)
+
+
+def runtime_minutes(step: str, size: Size, attempt: int = 1) -> int:
+    return math.ceil(_BASE_MINUTES + _minutes(step, size)) * 2 ** (attempt - 1)
+
+
+def cluster_ranks(size: Size) -> int:
+    """Slurm's plug-in refuses an MPI job of one rank."""
+    return max(2, min(size.zones, math.ceil(size.cloud / _POINTS_PER_RANK), _MOST_RANKS))
+
+
+def _minutes(step: str, size: Size) -> float:
+    if step == "mpi":
+        turns = math.ceil(size.zones / cluster_ranks(size))
+        return sum(
+            _minutes(name, size) * (turns if stage.per_zone else 1)
+            for name, stage in STAGES.items()
+        )
+    cost = _COSTS[step]
+    return float(cost.microseconds * getattr(size, cost.scope) / 60e6)

@@ -1,0 +1,81 @@
+"""The work of each rule. Every import waits until its step runs, to keep jobs quick to start."""
+
+import json
+from pathlib import Path
+
+from alphaquilt.artifacts.paths import path_of
+from alphaquilt.plan import STAGES
+from alphaquilt.workflow.folder import BULKY_KINDS, FILES, made_from, remove
+from alphaquilt.workflow.receipt import Receipt, origin_of, write_receipt
+from alphaquilt.workflow.request import Request
+
+
+def run_step(step: str, request: Request, zone: int | None = None) -> None:
+    sample = request.sample
+    match step:
+        case "partition":
+            _partition(request)
+        case _ if step in STAGES:
+            from alphaquilt.jobs import run_stage
+
+            if step == "barcode":
+                remove(sample.folder, made_from(step))
+            run_stage(step, sample, zone)
+        case "example":
+            from alphaquilt.example import write_example
+
+            write_example(sample.points)
+        case "barcode_csv":
+            from alphaquilt.outputs.table import write_barcode_csv
+
+            write_barcode_csv(sample)
+        case "cycles":
+            from alphaquilt.outputs.cycles import write_cycles
+
+            write_cycles(sample)
+        case "report":
+            from alphaquilt.report import write_report
+
+            write_report(sample)
+        case "verify_gudhi":
+            from alphaquilt.verify import against_gudhi
+
+            against_gudhi(sample)
+        case "verify_phat":
+            from alphaquilt.verify import against_phat
+
+            assert zone is not None
+            against_phat(sample, zone)
+        case "drop_intermediates":
+            remove(sample.folder, ("has_points", *BULKY_KINDS))
+            (sample.folder / FILES["dropped"]).touch()
+        case _:
+            raise KeyError(step)
+
+
+def summarise(request_file: Path) -> None:
+    from alphaquilt.outputs.summary import write_summary_table
+
+    request = json.loads(request_file.read_bytes())
+    write_summary_table([Path(folder) for folder in request["folders"]], Path(request["table"]))
+
+
+def _partition(request: Request) -> None:
+    """The receipt goes first and comes back last, so any interruption leaves this step due."""
+    import h5py
+
+    from alphaquilt.artifacts.header import read_header
+    from alphaquilt.jobs import run_stage
+
+    sample = request.sample
+    origin = origin_of(sample)
+    remove(sample.folder, ("receipt", "partition"))
+    run_stage("partition", sample)
+    # Only now, so that a mistyped column does not cost the user the last barcode.
+    remove(sample.folder, ("dropped", *made_from("partition")))
+    (sample.folder / FILES["has_points"]).touch()
+    partition = path_of(sample.folder, "partition")
+    with h5py.File(partition, locking=False) as file:
+        counts = file["counts"][:].tolist()
+    cloud = read_header(partition).cloud
+    write_receipt(sample.folder, Receipt(origin, request.zones_are_automatic, cloud, counts))

@@ -1,0 +1,110 @@
+"""Running the real workflow in a scratch folder, and looking at what it did."""
+
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import h5py
+import numpy as np
+
+ROOT = Path(__file__).parents[2]
+SNAKEMAKE = [sys.executable, "-m", "snakemake", "--snakefile", str(ROOT / "Snakefile")]
+CELLS = {"points": "cells.csv", "zones": "2x2", "report": "false"}
+ENVIRONMENT = {key: value for key, value in os.environ.items() if key != "SNAKEMAKE_PROFILE"}
+
+
+def cloud(size=3000, seed=0):
+    """A noisy circle through all zones, in a sparse square of points."""
+    random = np.random.default_rng(seed)
+    angles = random.uniform(0, 2 * np.pi, size // 2)
+    ring = np.column_stack([np.cos(angles), np.sin(angles)]) + random.normal(
+        0, 0.03, (size // 2, 2)
+    )
+    return np.concatenate([ring, random.uniform(-3, 3, (size - size // 2, 2))])
+
+
+def write_csv(path, points, header="x,y"):
+    np.savetxt(path, points, "%.17g", ",", header=header, comments="", encoding="utf-8")
+
+
+def command(*flags, **settings):
+    """The command for cells.csv on 2x2 zones. A setting of None is left out."""
+    config = [f"{key}={value}" for key, value in (CELLS | settings).items() if value is not None]
+    cores = [] if {"--cores", "--profile"} & set(flags) else ["--cores", "2"]
+    return [*SNAKEMAKE, *flags, *cores, "--config", *config]
+
+
+def execute(arguments, folder, *, succeeds=True, env=None):
+    """What the user sees on the terminal. The time limit is only there to end a hang."""
+    result = subprocess.run(
+        arguments,
+        cwd=folder,
+        env=ENVIRONMENT | (env or {}),
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        text=True,
+        timeout=900,
+    )
+    assert (result.returncode == 0) == succeeds, result.stdout
+    assert_no_traceback(result.stdout)
+    return result.stdout
+
+
+def assert_no_traceback(output):
+    assert not re.search(r'Traceback|File ".*", line \d+', output), output
+
+
+def run(folder, *flags, **settings):
+    return execute(command(*flags, **settings), folder)
+
+
+def fail(folder, *flags, **settings):
+    return execute(command(*flags, **settings), folder, succeeds=False)
+
+
+def planned(output):
+    """The number of jobs of each rule, from Snakemake's table."""
+    table = output.partition("Job stats:")[2].partition("\ntotal")[0]
+    counts = {rule: int(count) for rule, count in re.findall(r"^(\w+) +(\d+)$", table, re.M)}
+    return {rule: n for rule, n in counts.items() if rule != "all" and not rule.startswith("to_")}
+
+
+def stamps(folder):
+    """For each HDF5 file, something that changes when it is written again."""
+    return {str(path.relative_to(folder)): path.stat().st_mtime_ns for path in folder.rglob("*.h5")}
+
+
+def rewritten(folder, before):
+    return {name for name, stamp in stamps(folder).items() if before.get(name) != stamp}
+
+
+def barcode(folder):
+    """The bars and the simplices that make them, as bytes."""
+    with h5py.File(folder / "barcode.h5") as file:
+        names = ("H0/bars", "H1/bars", "H1/birth_edge", "H1/death_triangle")
+        return {name: file[name][:].tobytes() for name in names}
+
+
+def assert_is_barcode_of(folder, points):
+    import gudhi
+
+    tree = gudhi.AlphaComplex(points=points, precision="exact").create_simplex_tree()
+    tree.compute_persistence()
+    with h5py.File(folder / "barcode.h5") as file:
+        for dimension in (0, 1):
+            ours = sorted(map(tuple, file[f"H{dimension}/bars"][:]))
+            theirs = sorted(map(tuple, tree.persistence_intervals_in_dimension(dimension)))
+            np.testing.assert_allclose(ours, theirs, rtol=1e-12)
+
+
+def flip_a_coordinate(path):
+    """Change one bit of a point in a points.h5 of cloud(), or change it back. Its time stays."""
+    status, content = path.stat(), bytearray(path.read_bytes())
+    place = max(content.find(x.tobytes()[1:]) for x in cloud()[:, 0]) - 1
+    assert place > 0
+    content[place] ^= 1
+    path.write_bytes(content)
+    os.utime(path, ns=(status.st_atime_ns, status.st_mtime_ns))

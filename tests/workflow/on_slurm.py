@@ -1,0 +1,40 @@
+"""Runs on a real Slurm. .ci/slurm starts one and names this file, which pytest otherwise skips."""
+
+import re
+
+from workflow.harness import ROOT, barcode, cloud, execute, fail, run, write_csv
+
+PROFILE = ("--profile", str(ROOT / "slurm"))
+
+
+def submissions(output):
+    """What Slurm knows of each job that a run submitted, in order."""
+    numbers = re.findall(r"submitted with SLURM jobid (\d+)", output)
+    records = (execute(["scontrol", "show", "job", number], ROOT) for number in numbers)
+    return [dict(re.findall(r"(\w+)=(\S+)", record)) for record in records]
+
+
+def test_the_job_engine_groups_zones_and_gives_the_bytes_of_a_local_run(fresh, reference):
+    name, columns = "it's {a} $(touch mark)", '"x" `touch mark`,µ\'s $(touch mark)'
+    write_csv(fresh / f"{name}.csv", cloud(), header=columns)
+    output = run(fresh, *PROFILE, points=f"{name}.csv", columns=columns, zones="6x3")
+    assert barcode(fresh / "results" / name) == barcode(reference / "results/cells")
+    assert not list(fresh.rglob("mark"))
+    # 18 zones are two groups, twice. The others: partition, seam, second page, and the last two.
+    assert [job["JobState"] for job in submissions(output)] == ["COMPLETED"] * 8
+
+
+def test_the_mpi_engine_is_one_job_and_gives_the_bytes_of_a_local_run(fresh, reference):
+    output = run(fresh, "--default-resources", "slurm_partition=other", *PROFILE, engine="mpi")
+    assert barcode(fresh / "results/cells") == barcode(reference / "results/cells")
+    (job,) = submissions(output)
+    assert (job["NumTasks"], job["NumCPUs"], job["Partition"]) == ("2", "2", "other")
+
+
+def test_a_failure_is_retried_with_more_and_then_told_on_the_terminal(fresh):
+    (fresh / "cells.csv").write_text("x,y\n0,0\n1,\n")
+    output = fail(fresh, "--retries", "1", *PROFILE)
+    assert output.splitlines()[-1].startswith("Error: cells.csv, line 3")
+    first, second = submissions(output)
+    assert int(second["MinMemoryNode"][:-1]) == 2 * int(first["MinMemoryNode"][:-1])
+    assert second["TimeLimit"] > first["TimeLimit"]

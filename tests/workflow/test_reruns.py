@@ -1,0 +1,93 @@
+"""Single stages, and what a change makes due."""
+
+import os
+
+import h5py
+import numpy as np
+from workflow.harness import (
+    assert_is_barcode_of,
+    barcode,
+    cloud,
+    fail,
+    planned,
+    rewritten,
+    run,
+    stamps,
+    write_csv,
+)
+
+FROM_SECOND_PAGE = {"second_page": 1, "lifts": 4, "extension": 1, "barcode": 1}
+
+
+def test_a_run_can_be_taken_a_stage_or_a_zone_at_a_time(fresh, reference):
+    results = fresh / "results/cells"
+    assert planned(run(fresh, "--until", "seam")) == {"partition": 1, "triangulation": 4, "seam": 1}
+    before = stamps(results)
+    run(fresh, "to_first_page", zone=2)
+    assert rewritten(results, before) == {"zones/2/complex.h5", "zones/2/first_page.h5"}
+    assert planned(run(fresh, "to_barcode")) == {"complex": 3, "first_page": 3} | FROM_SECOND_PAGE
+    assert barcode(results) == barcode(reference / "results/cells")
+    assert "use 0 to 3" in fail(fresh, "to_first_page", zone=4)
+
+
+def test_forcerun_makes_a_stage_and_what_follows_again(finished, reference):
+    assert (
+        planned(run(finished, "--forcerun", "first_page")) == {"first_page": 4} | FROM_SECOND_PAGE
+    )
+    assert barcode(finished / "results/cells") == barcode(reference / "results/cells")
+
+
+def test_a_dry_run_tells_what_a_setting_would_do_and_changes_nothing(finished):
+    before = stamps(finished)
+    output = run(finished, "--dry-run", zones="3x2")
+    assert "zones changed" in output
+    assert planned(output)["triangulation"] == 6
+    assert "Nothing to be done" in run(finished, "--cores", "1")
+    assert stamps(finished) == before
+
+
+def test_fewer_zones_leave_no_stale_file(finished, reference):
+    results = finished / "results/cells"
+    run(finished, "--until", "triangulation", zones="2x1")
+    assert set(stamps(results)) == {
+        "partition.h5",
+        *(f"zones/{zone}/{name}.h5" for zone in (0, 1) for name in ("points", "triangulation")),
+    }
+    assert sorted(path.name for path in (results / "zones").iterdir()) == ["0", "1"]
+
+
+def test_the_filtration_bears_on_the_barcode_alone(finished, reference):
+    assert planned(run(finished, filtration="radius")) == {"barcode": 1}
+    with (
+        h5py.File(finished / "results/cells/barcode.h5") as radii,
+        h5py.File(reference / "results/cells/barcode.h5") as squares,
+    ):
+        np.testing.assert_allclose(
+            np.sort(radii["H1/bars"], 0) ** 2, np.sort(squares["H1/bars"], 0)
+        )
+
+
+def test_an_input_replaced_by_an_older_file_is_read_again(finished):
+    write_csv(finished / "cells.csv", cloud(seed=5))
+    os.utime(finished / "cells.csv", (1e9, 1e9))
+    run(finished)
+    assert_is_barcode_of(finished / "results/cells", cloud(seed=5))
+
+
+def test_a_deleted_file_is_made_again(finished):
+    (finished / "results/cells/zones/1/lifts.h5").unlink()
+    assert planned(run(finished)) == {"lifts": 1, "extension": 1, "barcode": 1}
+    (finished / "results/cells/zones/1/points.h5").unlink()
+    assert planned(run(finished, "--dry-run"))["partition"] == 1
+
+
+def test_dropped_files_stay_dropped_until_something_needs_them(finished, reference):
+    results = finished / "results/cells"
+    assert planned(run(finished, keep="results")) == {"drop_intermediates": 1}
+    assert {path.name for path in results.glob("zones/*/*")} == {"first_page.h5", "lifts.h5"}
+    assert "Nothing to be done" in run(finished, keep="results")
+
+    (results / "zones/0/first_page.h5").unlink()
+    run(finished, keep="results")
+    assert {path.name for path in results.glob("zones/*/*")} == {"first_page.h5", "lifts.h5"}
+    assert barcode(results) == barcode(reference / "results/cells")

@@ -1,0 +1,119 @@
+"""The config and the sample sheet, parsed as Snakemake parses them."""
+
+import dataclasses
+import re
+from pathlib import Path
+
+import pytest
+import yaml
+from snakemake.cli import parse_config
+from workflow.harness import ROOT, fail
+
+from alphaquilt.errors import AlphaquiltError
+from alphaquilt.layout import Layout
+from alphaquilt.workflow.settings import Settings, as_typed, check_config
+from alphaquilt.workflow.sheet import Entry, list_entries
+
+SCHEMA = ROOT / "workflow/schemas/config.schema.yaml"
+
+
+def typed(*arguments):
+    return check_config(as_typed(parse_config(arguments), arguments), SCHEMA)
+
+
+@pytest.mark.parametrize(
+    ("argument", "value"),
+    [
+        ("columns=4,5", "4,5"),
+        ("columns=x [nm],y [nm]", "x [nm],y [nm]"),
+        ("columns=[x],[y]", "[x],[y]"),
+        ("columns=Cell: x,y", "Cell: x,y"),
+        ("columns=x #1,y #2", "x #1,y #2"),
+        ("columns={x},{y}", "{x},{y}"),
+        ('columns="a,b","c"', '"a,b","c"'),
+        ("columns=[4, 5]", "4,5"),
+        ("columns='x,y'", "x,y"),
+        ("points=007", "007"),
+        ("points={a}", "{a}"),
+        ("unit=[nm]", "[nm]"),
+        ("unit=", None),
+        ("report=false", False),
+        ("report=False", False),
+        ("report=true", True),
+        ("verify=gudhi,phat", ["gudhi", "phat"]),
+        ("verify=[phat]", ["phat"]),
+        ("verify=none", []),
+        ("cycles=0", 0),
+    ],
+)
+def test_a_value_means_what_was_typed(argument, value):
+    assert getattr(typed(argument), argument.partition("=")[0]) == value
+
+
+@pytest.mark.parametrize(
+    ("argument", "message"),
+    [
+        ("zones=0x4", "zones=0x4 is not a layout"),
+        ("zones=4", "zones=4 is not valid. Use auto"),
+        ("zones=1000x1000", "the limit is 16,384"),
+        ("zone=4x4", "the layout is set by zones"),
+        ("report=maybe", "report=maybe is not valid. Use true or false."),
+        ("verify=gudhi,ripser", "verify=gudhi,ripser is not valid"),
+        ("engine=dask", "engine=dask is not valid. Use jobs or mpi."),
+        ("cycles=-1", "cycles=-1 is not valid"),
+        ("columns=[a,b,c]", "is not valid. Use two names"),
+        ("colums=x,y", "colums is not a setting. Did you mean columns?"),
+        ("points=...csv", "cannot name a folder"),
+    ],
+)
+def test_a_bad_setting_is_refused_by_name(argument, message):
+    with pytest.raises(AlphaquiltError, match=re.escape(message)):
+        list_entries(typed(argument))
+
+
+def test_the_config_file_shows_the_defaults_and_the_manual_every_key():
+    shown = yaml.safe_load((ROOT / "config/config.yaml").read_text())
+    assert check_config(shown, SCHEMA) == check_config({}, SCHEMA)
+    manual = (ROOT / "docs/running.md").read_text()
+    assert [f.name for f in dataclasses.fields(Settings) if f"| `{f.name}` |" not in manual] == []
+
+
+def test_a_refusal_is_the_last_line_on_the_terminal(fresh):
+    assert fail(fresh, points="cels.csv").endswith(
+        "Error: cels.csv: no such file. Check the path in points.\n"
+    )
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        'name,file,columns,zones\na,a.csv,"4,5",3x1\n\n,b.npy\n',
+        "\ufeffname\tfile\tcolumns\tzones\r\na\ta.csv\t4,5\t3x1\r\n\tb.npy\t\t\r\n",
+    ],
+)
+def test_empty_cells_of_a_sheet_take_the_settings(text, tmp_path):
+    (tmp_path / "sheet").write_text(text, encoding="utf-8")
+    (tmp_path / "b.npy").touch()
+    assert list_entries(typed(f"samples={tmp_path}/sheet", "columns=x,y")) == [
+        Entry("a", Path("a.csv"), "4,5", None, Layout(3, 1)),
+        Entry("b", tmp_path / "b.npy", "x,y", None, None),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("name,file\na,1.csv\nA,2.csv\n", "line 3: the name A is used twice"),
+        ("name,file\n../a,1.csv\n", "line 2: '../a' cannot name a folder"),
+        ("name,file,columns\na,1.csv,x,y\n", "line 2: 4 cells under 3 headings"),
+        ("name,file,zones\n\na,1.csv,4\n", "line 3: zones=4 is not a layout"),
+        ("name,file\na,\n", "line 2: file is empty"),
+        ("name,path\n", "line 1: unexpected column 'path'"),
+        ("", "line 1: there is no column named file"),
+        ("name,file\n", "lists no samples"),
+    ],
+)
+def test_a_bad_sheet_is_refused_with_its_line(text, message, tmp_path):
+    (tmp_path / "sheet").write_text(text)
+    with pytest.raises(AlphaquiltError, match=re.escape(message)):
+        list_entries(typed(f"samples={tmp_path}/sheet"))

@@ -1,0 +1,9 @@
+# Named targets, such as to_seam. A rule with wildcards cannot be one itself.
+
+for step in wiring.steps_with_targets:
+
+    rule:
+        name:
+            f"to_{step}"
+        input:
+            wiring.target(step),

@@ -1,0 +1,10 @@
+"""What every rule runs: job.py PACKAGE_FOLDER STEP REQUEST LOG [ZONE]."""
+
+import sys
+
+# A conda environment has the dependencies, but not the package.
+sys.path.append(sys.argv[1])
+
+from alphaquilt.workflow.job import main
+
+main(sys.argv[2:])
