@@ -68,6 +68,7 @@ def test_doubtful_coordinates_are_asked_for(write, content):
         ("t\tx, raw\ty, raw", "x, raw,y, raw", 1, 2),
         ("t\tx, raw\ty, raw", '"y, raw","x, raw"', 2, 1),
         ("site\t2019\t2020", "2020,2019", 2, 1),
+        ("name\t2019\t2020", "1,2", 1, 2),
         ("450\t520\t610", "610,450", 2, 0),
         ("\t0\t1", "0,1", 1, 2),
         ("x\ty\tx\ty", "2,3", 2, 3),

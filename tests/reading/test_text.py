@@ -48,6 +48,7 @@ SPELLINGS = {
     "row names": '"x" "y"\n"1" 1.5 -2.25\n"2" 30 4.125\n"3" 5.5 6000\n',
     "pandas default": ",0,1\n0,1.5,-2.25\n1,30,4.125\n2,5.5,6000\n",
     "labels and no header": NAMED.format("a", "b", "c").partition("\n")[2],
+    "a first label like a heading": NAMED.format("name", "b", "c").partition("\n")[2],
     "other notations": "x,y\n+.15e1,\N{MINUS SIGN}2.25\n3.0D+01,4.125\n5.5,6E3\n",
 }
 

@@ -1,10 +1,11 @@
 """Which line, if any, names the columns."""
 
 import re
+from itertools import pairwise
 
 from alphaquilt.reading.columns import requested_pairs
 from alphaquilt.reading.names import coordinate_pairs, fold, is_label, meaning
-from alphaquilt.reading.text.cells import is_value
+from alphaquilt.reading.text.cells import is_numeral, is_value
 from alphaquilt.reading.text.sample import Row, Sample, counts_rows
 
 _PLAIN_LABELS = {"id", "index", "name", "label", "barcode"}
@@ -13,7 +14,7 @@ _PLAIN_LABELS = {"id", "index", "name", "label", "barcode"}
 def find_header(sample: Sample, columns: str | None) -> Row | None:
     first = next((row for row in sample.rows if sample.is_typical(row)), None)
     above = [row for row in sample.rows if first is None or row.line < first.line]
-    named = [row for row in above if _names_coordinates(row, sample, columns)]
+    named = [row for row in above if names_coordinates(row, sample, columns)]
     if named:
         return next((row for row in named if _fits(row, sample)), named[-1])
     if first and _is_numeric_header(first, sample, columns):
@@ -44,7 +45,7 @@ def _fits(row: Row, sample: Sample) -> bool:
     return len(fit_names(row.cells, sample)) == sample.width
 
 
-def _names_coordinates(row: Row, sample: Sample, columns: str | None) -> bool:
+def names_coordinates(row: Row, sample: Sample, columns: str | None) -> bool:
     return bool(coordinate_pairs(row.cells)) or _has_requested(row, sample, columns)
 
 
@@ -60,10 +61,16 @@ def _has_requested(row: Row, sample: Sample, columns: str | None) -> bool:
 def _is_numeric_header(row: Row, sample: Sample, columns: str | None) -> bool:
     """Names that are numbers: pandas' ",0,1", or "name,2019,2020"."""
     pandas = row.cells == ["", *map(str, range(sample.width - 1))]
-    labelled = fold(row.cells[0]) in _PLAIN_LABELS and all(
-        other.cells[0] != row.cells[0] for other in sample.rows_after(row.line)
-    )
+    labelled = fold(row.cells[0]) in _PLAIN_LABELS and _numbers_could_be_names(row)
     return pandas or labelled or _has_requested(row, sample, columns)
+
+
+def _numbers_could_be_names(row: Row) -> bool:
+    """Years, channels and the like are whole and rise; a point's numbers seldom do both."""
+    numbers = [cell for cell in row.cells if is_numeral(cell)]
+    if not all(cell.isdecimal() for cell in numbers):
+        return False
+    return all(float(a) < float(b) for a, b in pairwise(numbers))
 
 
 def _plain_header(above: list[Row], sample: Sample) -> Row | None:
@@ -75,7 +82,7 @@ def _plain_header(above: list[Row], sample: Sample) -> Row | None:
         names = fit_names(row.cells, sample)
         words = [names[i] for i in sample.numeric if not is_value(names[i])]
         telling = any(is_label(word) or meaning(word).axis for word in words)
-        if not telling and sample.could_be_data(row):
+        if not (telling and _numbers_could_be_names(row)) and sample.could_be_data(row):
             break
         if telling or len(words) >= 2:
             header = header if previous == row.line - 1 else row
@@ -90,6 +97,6 @@ def _commented_header(sample: Sample, columns: str | None) -> Row | None:
         row = Row(line, cells)
         if data and line < data[0].line and len(cells) == sample.width:
             labelled = fold(cells[0]) in _PLAIN_LABELS
-            if labelled or _names_coordinates(row, sample, columns):
+            if labelled or names_coordinates(row, sample, columns):
                 return row
     return None

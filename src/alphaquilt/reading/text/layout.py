@@ -14,7 +14,7 @@ from alphaquilt.reading.faults import counted, excerpt, fault, no_points
 from alphaquilt.reading.names import known_unit
 from alphaquilt.reading.text.blocks import Block, decode, read_blocks
 from alphaquilt.reading.text.cells import is_comment, is_numeral, is_value, split_cells
-from alphaquilt.reading.text.header import find_header, fit_names
+from alphaquilt.reading.text.header import find_header, fit_names, names_coordinates
 from alphaquilt.reading.text.sample import Row, Sample, counts_rows, take_sample
 
 TOP_LINES = 300
@@ -89,10 +89,11 @@ def _best_reading(path: Path, top: Block, columns: str | None) -> tuple[Sample, 
     most = max(sample.score for sample in samples)
     readings = [(s, find_header(s, columns)) for s in samples if 2 * s.score >= most]
 
-    def fit(reading: tuple[Sample, Row | None]) -> tuple[bool, bool]:
+    def fit(reading: tuple[Sample, Row | None]) -> tuple[bool, ...]:
         sample, header = reading
         fits = header is not None and len(fit_names(header.cells, sample)) == sample.width
-        return fits, header is not None and not most
+        named = header is not None and names_coordinates(header, sample, columns)
+        return fits and named, 4 * sample.score >= 3 * most, fits, named and not most
 
     sample, header = max(readings, key=fit)
     if most or header:
