@@ -6,6 +6,8 @@ from typing import NamedTuple
 from alphaquilt.errors import AlphaquiltError
 
 MAX_ZONES = 16_384
+# A zone numbers its half-edges in 31 bits, and there are six a point.
+MAX_POINTS_PER_ZONE = 300_000_000
 
 # A zone of this size peaks well under 1 GB, and takes long enough to be worth a job's start-up.
 _POINTS_PER_ZONE = 1_700_000

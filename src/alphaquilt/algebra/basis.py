@@ -1,0 +1,155 @@
+"""Barcode bases of a planar complex, and the matrices of inclusions in those bases."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from alphaquilt.algebra import dual
+from alphaquilt.algebra.complexes import Complex
+from alphaquilt.algebra.forests import Forest, paths, rooted, shared_forest
+from alphaquilt.algebra.simplices import (
+    NONE,
+    Bars,
+    Simplices,
+    between,
+    or_never,
+    row_sums,
+    vertex_hashes,
+)
+from alphaquilt.algebra.sparse import Matrix, from_entries, from_table, side_by_side, total
+from alphaquilt.arrays import Flags, Floats, Ints, pick
+from alphaquilt.sorting import distinct, inverse, lexical_order
+
+
+@dataclass(frozen=True)
+class Components:
+    """H0 has a generator for each shared vertex: the vertex plus its parent in the forest."""
+
+    vertices: Ints  # ascending
+    forest: Forest  # on places in `vertices`; its edges are the complex's
+    bars: Bars
+    withheld: Bars
+
+
+@dataclass(frozen=True)
+class Holes:
+    """H1 has a generator for each triangle that another zone may affect, then those never dying."""
+
+    shared_edges: Ints  # ascending
+    birth_edges: Ints
+    triangles: Ints
+    target: Ints
+    cocycles: Matrix  # generators by shared edges
+    bars: Bars
+    withheld: Bars
+    contact_edges: Ints  # the edges of the contracted dual graph
+    contact_ends: Ints  # the generators beside them, or NONE for the outside
+
+
+@dataclass(frozen=True)
+class Basis:
+    complex: Complex
+    h0: Components
+    h1: Holes
+
+
+def barcode_basis(complex: Complex, shared_vertices: Ints, shared_edges: Ints) -> Basis:
+    """A basis in which the withheld generators have no part in any chain of shared simplices."""
+    is_shared = np.zeros(len(complex.edges), np.bool_)
+    is_shared[shared_edges] = True
+    values = complex.edge_values
+    beside, parent, edges = dual.dual_graph(
+        complex.boundary, values, complex.triangle_values, is_shared
+    )
+    hashes = vertex_hashes(complex.rows)
+
+    def tie_keys(tied: Ints) -> Ints:
+        return row_sums(hashes[pick(complex.edges, edges[tied])]) >> np.uint64(2)
+
+    edges = edges[lexical_order(values[edges].view(np.uint64), tie_keys)]
+    in_forest, kept, ends = shared_forest(
+        len(complex.rows), pick(complex.edges, edges), shared_vertices
+    )
+    contracted = in_forest.copy()
+    contracted[kept] = False
+    h0 = _components(complex, shared_vertices, edges[kept], ends, edges[contracted])
+
+    ages = dual.Ages(complex.triangle_values, complex.triangles, hashes)
+    settled, remaining = dual.settle_interior(
+        parent, pick(beside, edges), in_forest, is_shared[edges], ages
+    )
+    withheld = _lasting(complex, edges[settled[:, 0]], settled[:, 1])
+    steps = remaining[:, 0]
+    h1 = _holes(complex, shared_edges, edges[steps], remaining[:, 1:], ~in_forest[steps], withheld)
+    return Basis(complex, h0, h1)
+
+
+def _components(
+    complex: Complex, vertices: Ints, edges: Ints, ends: Ints, contracted: Ints
+) -> Components:
+    forest = rooted(len(vertices), ends)
+    births = Simplices(np.zeros(len(vertices)), complex.rows[vertices][:, None])
+    bars = between(births, or_never(complex.named_edges(edges), forest.edge))
+    forest = forest._replace(edge=np.append(edges, NONE)[forest.edge])
+    deaths = complex.named_edges(contracted[complex.edge_values[contracted] > 0][::-1])
+    unnamed = Simplices(np.zeros(len(deaths)), np.empty((len(deaths), 0), np.int64))
+    return Components(vertices, forest, bars, between(unnamed, deaths))
+
+
+def _lasting(complex: Complex, edges: Ints, triangles: Ints) -> Bars:
+    kept = np.flatnonzero(complex.edge_values[edges] < complex.triangle_values[triangles])[::-1]
+    return between(complex.named_edges(edges[kept]), complex.named_triangles(triangles[kept]))
+
+
+def _holes(
+    complex: Complex, shared_edges: Ints, edges: Ints, ends: Ints, cuts: Flags, withheld: Bars
+) -> Holes:
+    """Finish on the contracted dual graph, of whose edges `cuts` marks those off the H0 forest."""
+    nodes = distinct(ends[ends < len(complex.triangles)])
+    deaths = complex.named_triangles(nodes)
+    order = deaths.order()
+    count = len(nodes)
+    ends = np.append(inverse(order), count)[np.searchsorted(nodes, ends)]
+    bar_of, target, indptr, steps = dual.cocycles(count, ends[cuts])
+    cut_edges, size = edges[cuts], len(bar_of)
+    birth_edges = cut_edges[inverse(bar_of)]
+    never = np.full(size - count, NONE)
+    bars = between(complex.named_edges(birth_edges), or_never(deaths, np.append(order, never)))
+
+    places = np.searchsorted(shared_edges, cut_edges)
+    places[np.append(shared_edges, NONE)[places] != cut_edges] = NONE
+    by_bar = Matrix(indptr, steps, size).with_rows(places, len(shared_edges))
+    cocycles = from_entries(bar_of[by_bar.owners], by_bar.indices, size, len(shared_edges))
+    contacts = np.where(ends < count, ends, NONE)
+    return Holes(
+        shared_edges, birth_edges, nodes[order], target, cocycles, bars, withheld, edges, contacts
+    )
+
+
+def whole_basis(complex: Complex) -> Basis:
+    """The basis of an intersection, where everything is shared and nothing is withheld."""
+    return barcode_basis(complex, np.arange(len(complex.rows)), np.arange(len(complex.edges)))
+
+
+def representatives(basis: Basis) -> Matrix:
+    """The cycles of a whole basis of H1, as edges by generators."""
+    complex, holes, forest = basis.complex, basis.h1, basis.h0.forest
+    count, height = len(holes.triangles), len(complex.edges)
+    births, deaths = holes.bars.bars[:count].T.copy()
+    volumes = Matrix(*dual.volumes(holes.target, births, deaths), count)
+    finite = from_table(pick(complex.boundary, holes.triangles), height) @ volumes
+    closing = holes.birth_edges[count:]
+    starts, stops = pick(complex.edges, closing).T.astype(np.int64, order="C")
+    loops = paths(forest, starts, stops).with_rows(forest.edge, height)
+    return side_by_side([finite, total(loops, from_table(closing[:, None], height))])
+
+
+def h0_inclusion(source: Components, target: Components, places: Ints) -> Matrix:
+    """Target generators by source generators, given each source vertex's place in the target."""
+    return paths(target.forest, places, np.append(places, NONE)[source.forest.parent])
+
+
+def h1_coordinates(target: Holes, cycles: Matrix, values: Floats) -> Matrix:
+    """The classes, at the given values, of cycles that are given on the target's shared edges."""
+    classes = target.cocycles @ cycles
+    return classes.where(target.bars.bars[classes.indices, 1] >= values[classes.owners])

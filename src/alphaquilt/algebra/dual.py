@@ -1,0 +1,183 @@
+"""H1 by union-find on the dual graph, with the edges in falling order.
+
+Triangles are the nodes, and all other faces are one eldest node, the outside, numbered after
+them. Of two components that an edge joins, the one whose latest triangle is earlier ends: that
+edge and that triangle are a bar.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from alphaquilt.algebra.forests import find
+from alphaquilt.arrays import Flags, Floats, Ints
+from alphaquilt.jit import inlined, kernel, with_room
+
+
+class Ages(NamedTuple):
+    """What orders the triangles."""
+
+    values: Floats
+    triangles: Ints
+    hashes: Ints  # of the vertices
+
+
+@inlined
+def _tie_key(ages: Ages, t: int) -> int:
+    corners, hashes = ages.triangles[t], ages.hashes
+    return (hashes[corners[0]] + hashes[corners[1]] + hashes[corners[2]]) >> np.uint64(2)
+
+
+@inlined
+def _is_earlier(ages: Ages, s: int, t: int) -> bool:
+    outside = len(ages.values)
+    if s == outside or t == outside:
+        return t == outside
+    if ages.values[s] != ages.values[t]:
+        return ages.values[s] < ages.values[t]
+    return _tie_key(ages, s) < _tie_key(ages, t)
+
+
+@kernel
+def dual_graph(
+    boundary: Ints, edge_values: Floats, triangle_values: Floats, is_shared: Flags
+) -> tuple[Ints, Ints, Ints]:
+    """The two nodes beside each edge, a union-find forest of nodes, and the edges not yet used.
+
+    An edge that enters with just one triangle, whose other sides are earlier, makes an empty bar
+    with it (an apparent pair, Bauer 2021). A third of the edges go this way and are never sorted.
+    """
+    outside = len(boundary)
+    beside = np.full((len(edge_values), 2), outside, np.int32)
+    for t in range(outside):
+        for e in boundary[t]:
+            beside[e, 1], beside[e, 0] = beside[e, 0], t
+    parent = np.arange(outside + 1).astype(np.uint32)
+    used = np.zeros(len(edge_values), np.bool_)
+    for t in range(outside):
+        ties, e = 0, 0
+        for side in boundary[t]:
+            tie = edge_values[side] == triangle_values[t]
+            ties, e = ties + tie, side if tie else e
+        if ties == 1 and not is_shared[e]:
+            other = beside[e, 0] + beside[e, 1] - t
+            if other == outside or triangle_values[other] > triangle_values[t]:
+                parent[t], used[e] = other, True
+    unused = np.empty(len(used) + 1, np.int64)
+    count = 0
+    for e in range(len(used)):
+        unused[count] = e
+        count += not used[e]
+    return beside, parent, unused[:count]
+
+
+@kernel
+def settle_interior(
+    parent: Ints, beside: Ints, in_forest: Flags, is_shared: Flags, ages: Ages
+) -> tuple[Ints, Ints]:
+    """Pair what no other zone can affect, and contract the dual graph to the rest.
+
+    The edges come in rising order. A component is open once a shared edge has met it; a closed
+    one that ends is a bar of the whole cloud. Returns those bars as (edge, triangle), and the
+    other edges that join components as (edge, node, node), both in falling order. Edges of the H0
+    forest join nothing that H1 counts, and are listed only to trace holes across zones.
+    """
+    is_open = np.zeros(len(parent), np.bool_)
+    touching = np.arange(len(parent)).astype(np.uint32)
+    settled, remaining = np.empty((len(parent), 2), np.int64), np.empty((len(beside), 3), np.int64)
+    bars = count = 0
+    for i in range(len(beside) - 1, -1, -1):
+        a, b = find(parent, beside[i, 0]), find(parent, beside[i, 1])
+        if is_shared[i]:
+            is_open[a] = is_open[b] = True
+        elif a == b:
+            continue
+        else:
+            if _is_earlier(ages, b, a):
+                a, b = b, a
+            if not in_forest[i]:
+                parent[a] = b
+            if not is_open[a]:
+                settled[bars, 0], settled[bars, 1] = i, a
+                bars += 1
+                continue
+            is_open[b] = True
+            c, d = find(touching, a), find(touching, b)
+            if c == d and in_forest[i]:
+                continue
+            touching[c] = d
+        remaining[count, 0], remaining[count, 1], remaining[count, 2] = i, a, b
+        count += 1
+    return settled[:bars], remaining[:count]
+
+
+@kernel
+def cocycles(outside: int, ends: Ints) -> tuple[Ints, Ints, Ints, Ints]:
+    """A barcode basis of the dual graph whose nodes are numbered from youngest to eldest.
+
+    The edges come in falling order. A node's cocycle is the dual-forest path from it to the first
+    elder node, its target; that of an edge that closes a loop, and so never dies, is the loop.
+    Returns the bar that each edge starts (a node, or a number after them for a loop), each node's
+    target, and that bar's cocycle as the edge's column.
+    """
+    parent = np.arange(outside + 1).astype(np.uint32)
+    # The dual forest, each tree hanging from its eldest node.
+    up, via = np.full(outside + 1, -1, np.int64), np.full(outside + 1, -1, np.int64)
+    bar_of, target = np.empty(len(ends), np.int64), np.empty(outside, np.int64)
+    indptr, indices = np.zeros(len(ends) + 1, np.int64), np.empty(len(ends), np.int64)
+    count, loops = 0, 0
+    for e in range(len(ends)):
+        indices = with_room(indices, count + outside + 1)
+        a, b = ends[e, 0], ends[e, 1]
+        young, old = find(parent, a), find(parent, b)
+        if young > old:
+            a, b, young, old = b, a, old, young
+        indices[count] = e
+        count += 1
+        node, above, edge = a, b, e
+        while node >= 0:
+            following, along = up[node], via[node]
+            if young != old:
+                up[node], via[node] = above, edge
+            if following >= 0:
+                indices[count] = along
+                count += 1
+            node, above, edge = following, node, along
+        while b < young:
+            indices[count] = via[b]
+            count += 1
+            b = up[b]
+        if young == old:
+            bar_of[e] = outside + loops
+            loops += 1
+        else:
+            parent[young], target[young], bar_of[e] = old, b, young
+        indptr[e + 1] = count
+    return bar_of, target, indptr, indices[:count]
+
+
+@kernel
+def volumes(target: Ints, births: Floats, deaths: Floats) -> tuple[Ints, Ints]:
+    """For each node, by columns, the nodes whose targets lead to it and that are open at its birth.
+
+    Their boundaries are the cycles dual to `cocycles`.
+    """
+    count = len(target)
+    child, sibling = np.full(count + 1, -1, np.int64), np.empty(count, np.int64)
+    for node in range(count):
+        sibling[node], child[target[node]] = child[target[node]], node
+    indptr, indices = np.zeros(count + 1, np.int64), np.empty(count, np.int64)
+    for root in range(count):
+        done = indptr[root]
+        indices = with_room(indices, done + count)
+        indices[done], end = root, done + 1
+        while done < end:
+            node = child[indices[done]]
+            done += 1
+            # Children are listed eldest first.
+            while node >= 0 and deaths[node] >= births[root]:
+                indices[end] = node
+                end += 1
+                node = sibling[node]
+        indptr[root + 1] = end
+    return indptr, indices[: indptr[count]]

@@ -1,0 +1,125 @@
+"""H0 by union-find: spanning forests, and paths in them."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from alphaquilt.algebra.sparse import Matrix
+from alphaquilt.arrays import Flags, Ints
+from alphaquilt.jit import inlined, kernel, unsigned, with_room
+
+
+class Forest(NamedTuple):
+    """Rooted at the lowest vertex of each tree. A root has -1 for its parent and its edge."""
+
+    parent: Ints
+    edge: Ints
+    depth: Ints
+
+
+@inlined
+def find(parent: Ints, node: int) -> int:
+    node = unsigned(node)
+    while parent[node] != node:
+        parent[node] = parent[parent[node]]
+        node = parent[node]
+    return node
+
+
+@kernel
+def spanning(vertex_count: int, ends: Ints) -> Flags:
+    """Which edges, taken in order, join two components."""
+    parent = np.arange(vertex_count).astype(np.uint32)
+    joins = np.empty(len(ends), np.bool_)
+    for i in range(len(ends)):
+        a, b = find(parent, ends[i, 0]), find(parent, ends[i, 1])
+        joins[i] = a != b
+        parent[max(a, b)] = min(a, b)
+    return joins
+
+
+@kernel
+def shared_forest(vertex_count: int, ends: Ints, shared: Ints) -> tuple[Flags, Ints, Ints]:
+    """Kruskal's forest of edges in rising order, and what is left of it between shared vertices.
+
+    An edge that attaches a component with no shared vertex is in the forest of the whole cloud
+    too, so it is contracted. Returns which edges are in the forest, the numbers of those that are
+    not contracted, and their ends as places in `shared`.
+    """
+    # Shared vertices are eldest, so a root is shared if any vertex under it is.
+    count = len(shared)
+    parent = np.arange(count + vertex_count).astype(np.uint32)
+    for place in range(count):
+        parent[count + shared[place]] = place
+    among_shared = np.arange(count).astype(np.uint32)
+    in_forest = np.zeros(len(ends), np.bool_)
+    kept, kept_ends = np.empty(count, np.int64), np.empty((count, 2), np.int64)
+    found = 0
+    for i in range(len(ends)):
+        a, b = find(parent, count + ends[i, 0]), find(parent, count + ends[i, 1])
+        if max(a, b) >= count:
+            in_forest[i] = a != b
+            parent[max(a, b)] = min(a, b)
+            continue
+        c, d = find(among_shared, a), find(among_shared, b)
+        if c != d:
+            among_shared[max(c, d)] = min(c, d)
+            in_forest[i] = True
+            kept[found], kept_ends[found, 0], kept_ends[found, 1] = i, a, b
+            found += 1
+    return in_forest, kept[:found], kept_ends[:found]
+
+
+def rooted(vertex_count: int, ends: Ints) -> Forest:
+    return Forest(*_root(vertex_count, ends))
+
+
+@kernel
+def _root(vertex_count: int, ends: Ints) -> tuple[Ints, Ints, Ints]:
+    latest = np.full(vertex_count, -1, np.int64)
+    earlier = np.empty(2 * len(ends), np.int64)
+    for h in range(2 * len(ends)):
+        earlier[h], latest[ends[h >> 1, h & 1]] = latest[ends[h >> 1, h & 1]], h
+    parent, edge = np.full(vertex_count, -1, np.int64), np.full(vertex_count, -1, np.int64)
+    depth, pending = np.zeros(vertex_count, np.int64), np.empty(vertex_count, np.int64)
+    for root in range(vertex_count):
+        if depth[root]:
+            continue
+        depth[root], pending[0], waiting = 1, root, 1
+        while waiting:
+            waiting -= 1
+            vertex = pending[waiting]
+            h = latest[vertex]
+            while h >= 0:
+                child = ends[h >> 1, 1 - (h & 1)]
+                if not depth[child]:
+                    parent[child], edge[child], depth[child] = vertex, h >> 1, depth[vertex] + 1
+                    pending[waiting] = child
+                    waiting += 1
+                h = earlier[h]
+    return parent, edge, depth
+
+
+def paths(forest: Forest, starts: Ints, stops: Ints) -> Matrix:
+    """A column for each path, holding the vertices whose edge to their parent is on it.
+
+    A stop of -1 lies above every root, so a path to it holds the root as well.
+    """
+    return Matrix(*_walk(forest.parent, forest.depth, starts, stops), len(forest.parent))
+
+
+@kernel
+def _walk(parent: Ints, depth: Ints, starts: Ints, stops: Ints) -> tuple[Ints, Ints]:
+    indptr, indices = np.zeros(len(starts) + 1, np.int64), np.empty(len(starts), np.int64)
+    count = 0
+    for i in range(len(starts)):
+        a, b = starts[i], stops[i]
+        indices = with_room(indices, count + depth[a] + (depth[b] if b >= 0 else 0))
+        while a != b:
+            if a < 0 or (b >= 0 and depth[b] > depth[a]):
+                a, b = b, a
+            indices[count] = a
+            count += 1
+            a = parent[a]
+        indptr[i + 1] = count
+    return indptr, indices[:count]

@@ -1,0 +1,100 @@
+"""The pieces of a cover: which simplices lie in each zone, and in each two or three at once."""
+
+import numpy as np
+
+from alphaquilt.algebra.complexes import Complex, Family
+from alphaquilt.algebra.sparse import Matrix
+from alphaquilt.arrays import Ints
+from alphaquilt.jit import kernel
+from alphaquilt.sorting import distinct, lexical_order
+
+
+def closed_stars(complex: Complex, home: Ints, zone_count: int) -> tuple[Matrix, Matrix, Matrix]:
+    """Zones by vertices, by edges and by triangles: a zone has all around its own vertices."""
+    edges, triangles = complex.edges, complex.triangles
+    near_vertex = np.concatenate([edges.ravel(), np.arange(len(home), dtype=np.int32)])
+    by_vertex = np.concatenate([home[edges[:, ::-1]].ravel(), home])
+    near_edge = np.arange(len(edges), dtype=np.int32).repeat(2)
+    near_edge = np.concatenate([near_edge, complex.boundary.ravel()])
+    by_triangle = home[triangles].ravel()
+    by_edge = np.concatenate([home[edges].ravel(), by_triangle])
+    near_triangle = np.arange(len(triangles), dtype=np.int32).repeat(3)
+    return (
+        Matrix(*_sets(near_vertex, by_vertex, len(home), zone_count), zone_count),
+        Matrix(*_sets(near_edge, by_edge, len(edges), zone_count), zone_count),
+        Matrix(*_sets(near_triangle, by_triangle, len(triangles), zone_count), zone_count),
+    )
+
+
+@kernel
+def _sets(simplices: Ints, zones: Ints, count: int, zone_count: int) -> tuple[Ints, Ints]:
+    """By columns, the distinct zones listed for each simplex, ascending."""
+    latest, earlier = np.full(count, -1, np.int32), np.empty(len(simplices), np.int32)
+    for i in range(len(simplices)):
+        earlier[i], latest[simplices[i]] = latest[simplices[i]], i
+    indptr, found = np.zeros(count + 1, np.int64), np.empty(len(simplices), np.int64)
+    seen_by = np.full(zone_count, -1, np.int64)
+    for simplex in range(count):
+        end, i = indptr[simplex], latest[simplex]
+        while i >= 0:
+            if seen_by[zones[i]] != simplex:
+                seen_by[zones[i]], place = simplex, end
+                while place > indptr[simplex] and found[place - 1] > zones[i]:
+                    found[place] = found[place - 1]
+                    place -= 1
+                found[place] = zones[i]
+                end += 1
+            i = earlier[i]
+        indptr[simplex + 1] = end
+    return indptr, found[: indptr[count]]
+
+
+def subset_counts(stars: Matrix, size: int) -> Ints:
+    """How many sets of `size` zones each simplex lies in."""
+    lengths = stars.lengths
+    counts = lengths
+    for k in range(1, size):
+        counts = counts * (lengths - k) // (k + 1)
+    return counts
+
+
+def family(stars: tuple[Matrix, Matrix, Matrix], size: int) -> Family:
+    """Every zone if the size is 1; else the intersections of `size` zones that are not empty."""
+    base = stars[0].height
+    members = [
+        _subsets(star.indptr, star.indices, size, base, int(subset_counts(star, size).sum()))
+        for star in stars
+    ]
+    names = np.arange(base) if size == 1 else distinct(members[0][0])
+    parts = []
+    for (keys, simplices), star in zip(members, stars, strict=True):
+        order = lexical_order(keys)
+        indptr = np.append(np.searchsorted(keys[order], names), len(keys))
+        parts.append(Matrix(indptr, simplices[order], star.width))
+    return Family(names[:, None] // base ** np.arange(size)[::-1] % base, *parts)
+
+
+@kernel
+def _subsets(indptr: Ints, zones: Ints, size: int, base: int, count: int) -> tuple[Ints, Ints]:
+    """Each set of `size` zones of each simplex, as a number in the base, and that simplex."""
+    keys, simplices = np.empty(count, np.int64), np.empty(count, np.int64)
+    found = 0
+    for simplex in range(len(indptr) - 1):
+        first, stop = found, indptr[simplex + 1]
+        for i in range(indptr[simplex], stop):
+            if size == 1:
+                keys[found] = zones[i]
+                found += 1
+                continue
+            for j in range(i + 1, stop):
+                pair = zones[i] * base + zones[j]
+                if size == 2:
+                    keys[found] = pair
+                    found += 1
+                    continue
+                for k in range(j + 1, stop):
+                    keys[found] = pair * base + zones[k]
+                    found += 1
+        for place in range(first, found):
+            simplices[place] = simplex
+    return keys, simplices

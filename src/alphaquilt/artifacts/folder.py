@@ -1,0 +1,96 @@
+"""The files of one run as a store of records. It never mixes in a file from another run."""
+
+import contextlib
+import functools
+import resource
+import shutil
+import sys
+import time
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import h5py
+
+from alphaquilt import __version__
+from alphaquilt.artifacts import files
+from alphaquilt.artifacts.header import FORMAT_VERSION, Header, opened, read_header, unusable
+from alphaquilt.artifacts.paths import path_of
+from alphaquilt.records import RECORDS, Partition
+
+
+def peak_bytes() -> int:
+    """The most memory that this process has held."""
+    # Linux's getrusage also counts what the parent held when it forked.
+    with contextlib.suppress(OSError, IndexError):
+        return 1024 * int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0])
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return peak if sys.platform == "darwin" else 1024 * peak
+
+
+def check_belongs(path: Path, header: Header, kind: str, zone: int | None, cloud: str) -> None:
+    if (header.stage, header.zone) != (kind, zone):
+        whose = "" if header.zone is None else f" of zone {header.zone}"
+        raise unusable(path, f"is out of place: it is the {header.stage} file{whose}")
+    if header.cloud != cloud:
+        raise unusable(
+            path,
+            f"was made from another input or zone layout ({header.settings.get('points')}, "
+            f"zones={header.settings.get('zones')}) than partition.h5",
+        )
+
+
+class RunFolder:
+    """`settings` go into the header of each file that is saved."""
+
+    def __init__(self, path: Path, settings: dict[str, Any] | None = None) -> None:
+        self.path = path
+        self._settings = settings or {}
+        self._clock = time.perf_counter()
+
+    @functools.cached_property
+    def cloud(self) -> str:
+        return read_header(path_of(self.path, "partition")).cloud
+
+    @contextlib.contextmanager
+    def _checked(self, kind: str, zone: int | None) -> Iterator[tuple[h5py.File, Path]]:
+        path = path_of(self.path, kind, zone)
+        with opened(path) as (file, header):
+            check_belongs(path, header, kind, zone, self.cloud)
+            yield file, path
+
+    def load(self, kind: str, zone: int | None = None, part: str = "") -> Any:
+        with self._checked(kind, zone) as (file, path):
+            return files.part_of(file, path, RECORDS[kind], part)
+
+    @contextlib.contextmanager
+    def view(self, kind: str, zone: int | None = None) -> Iterator[Any]:
+        with self._checked(kind, zone) as (file, path):
+            yield files.part_of(file, path, RECORDS[kind], lazy=True)
+
+    def save(self, kind: str, record: Any, zone: int | None = None, units: str = "") -> None:
+        """Each file is charged the time since the one before it was saved."""
+
+        def header() -> Header:
+            started, self._clock = self._clock, time.perf_counter()
+            return Header(
+                kind,
+                zone,
+                FORMAT_VERSION,
+                __version__,
+                units or self._settings.get("filtration", "squared_radius"),
+                self.cloud,
+                self._settings,
+                self._clock - started,
+                peak_bytes(),
+            )
+
+        files.write(path_of(self.path, kind, zone), record, header)
+
+    def start_afresh(self, partition: Partition) -> None:
+        """Files saved from now on belong to this partition, and zones that it lacks are gone."""
+        self.cloud = partition.fingerprint
+        path_of(self.path, "partition").unlink(missing_ok=True)
+        for folder in self.path.glob("zones/*"):
+            if folder.name.isdigit() and int(folder.name) >= len(partition.counts):
+                shutil.rmtree(folder)

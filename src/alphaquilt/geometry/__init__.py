@@ -1,0 +1,1 @@
+"""Exact planar geometry. It knows no homology and no files."""

@@ -1,0 +1,153 @@
+"""Each stage between a store of records: the one wiring behind jobs, MPI and the Python call.
+
+Stages are imported as they are needed, since most of them load Numba.
+"""
+
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, closing
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Protocol
+
+from alphaquilt.layout import Layout
+from alphaquilt.reading import PointSource
+from alphaquilt.records import Barcode, Partition
+from alphaquilt.spool import Spool
+
+
+class Store(Protocol):
+    def load(self, kind: str, zone: int | None = None, part: str = "") -> Any:
+        """A record, or the part of it at a path such as "sent/zone"."""
+
+    def view(self, kind: str) -> AbstractContextManager[Any]:
+        """A record whose arrays are only read where they are indexed."""
+
+    def save(self, kind: str, record: Any, zone: int | None = None) -> None:
+        """A field of the record may be an iterator of its consecutive parts."""
+
+    def start_afresh(self, partition: Partition) -> None:
+        """Let go of what belongs to any other partition."""
+
+
+@dataclass(frozen=True)
+class Run:
+    store: Store
+    name: str
+    source: Callable[[], PointSource]
+    layout: Layout
+    partition: str
+    filtration: str
+    scratch: Path | None
+
+    def each_zone(self, kind: str, part: str = "") -> Iterator[Any]:
+        return (self.store.load(kind, zone, part) for zone in range(self.layout.size))
+
+
+def partition(run: Run) -> None:
+    from alphaquilt.stages.partition import partition
+
+    with closing(Spool(run.scratch)) as spool:
+        summary, zones = partition(run.source(), run.name, run.layout, run.partition, spool)
+        run.store.start_afresh(summary)
+        for zone, points in enumerate(zones):
+            run.store.save("points", points, zone)
+    # Last, so that where it exists every zone has its points.
+    run.store.save("partition", summary)
+
+
+def triangulation(run: Run, zone: int) -> None:
+    from alphaquilt.stages.triangulation import triangulation
+
+    box = run.store.load("partition", part="boxes")[zone]
+    run.store.save("triangulation", triangulation(run.store.load("points", zone), box), zone)
+
+
+def seam(run: Run) -> None:
+    from alphaquilt.stages.seam import seam
+
+    run.store.save("seam", seam(list(run.each_zone("triangulation", "border"))))
+
+
+def complex(run: Run, zone: int) -> None:
+    from alphaquilt.stages.cover import zone_cover
+
+    points, local = run.store.load("points", zone), run.store.load("triangulation", zone)
+    with run.store.view("seam") as seam:
+        cover = zone_cover(zone, points, local, seam)
+    run.store.save("complex", cover, zone)
+
+
+def first_page(run: Run, zone: int) -> None:
+    from alphaquilt.stages.first_page import first_page
+
+    run.store.save("first_page", first_page(zone, run.store.load("complex", zone)), zone)
+
+
+def second_page(run: Run) -> None:
+    from alphaquilt.stages.second_page import row0, row1
+
+    sent = list(run.each_zone("first_page", "sent"))
+    run.store.save("row0", row0(sent))
+    run.store.save("row1", row1(sent))
+
+
+def lifts(run: Run, zone: int) -> None:
+    from alphaquilt.stages.lifts import lifts
+
+    with run.store.view("row0") as row0:
+        lifted = lifts(zone, run.store.load("first_page", zone, "sent/closing"), row0)
+    run.store.save("lifts", lifted, zone)
+
+
+def extension(run: Run) -> None:
+    from alphaquilt.stages.extension import extension
+
+    result = extension(
+        run.store.load("row0", part="basis"),
+        run.store.load("row0", part="kernel"),
+        run.store.load("row1"),
+        list(run.each_zone("lifts")),
+        list(run.each_zone("first_page", "sent/zone/H1")),
+        list(run.each_zone("first_page", "sent/contacts")),
+    )
+    run.store.save("extension", result)
+
+
+def barcode(run: Run) -> None:
+    from alphaquilt.stages.gather import gather
+
+    def dimension(name: str, kind: str, term: str) -> Any:
+        bars, zones = (run.store.load(kind, part=part) for part in (term, f"{term}_zones"))
+        withheld = run.each_zone("first_page", f"withheld/{name}")
+        with closing(Spool(run.scratch)) as spool:
+            yield from gather(bars, zones, withheld, run.filtration, spool)
+
+    distinct = sum(run.each_zone("first_page", "distinct_points"))
+    result = Barcode(
+        dimension("H0", "row0", "E2_0_0"),
+        dimension("H1", "extension", "H1"),
+        distinct,
+        int(run.store.load("partition", part="counts").sum()) - distinct,
+        run.store.load("extension", part="collapsed"),
+    )
+    run.store.save("barcode", result)
+
+
+_STEPS: dict[str, Callable[..., None]] = {
+    step.__name__: step
+    for step in (
+        partition,
+        triangulation,
+        seam,
+        complex,
+        first_page,
+        second_page,
+        lifts,
+        extension,
+        barcode,
+    )
+}
+
+
+def perform(stage: str, run: Run, zone: int | None = None) -> None:
+    _STEPS[stage](run, *(() if zone is None else (zone,)))

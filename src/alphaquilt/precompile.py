@@ -1,0 +1,8 @@
+"""Run every kernel once, so that each is compiled into the cache."""
+
+import numpy as np
+
+from alphaquilt.api import persistence
+
+if __name__ == "__main__":
+    persistence(np.random.default_rng(0).random((500, 2)), zones="3x3")

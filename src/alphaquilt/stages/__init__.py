@@ -1,0 +1,1 @@
+"""The stages of the paper, as functions from records to records."""

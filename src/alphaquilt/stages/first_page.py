@@ -1,0 +1,114 @@
+"""Persistent homology of a zone and its intersections, and the maps between them."""
+
+import numpy as np
+
+from alphaquilt.algebra.basis import (
+    Basis,
+    barcode_basis,
+    h0_inclusion,
+    h1_coordinates,
+    representatives,
+    whole_basis,
+)
+from alphaquilt.algebra.complexes import Family, disjoint_union
+from alphaquilt.algebra.simplices import NONE
+from alphaquilt.algebra.sparse import Matrix, total
+from alphaquilt.arrays import Ints, offsets, pick
+from alphaquilt.records import (
+    Contacts,
+    FirstPage,
+    Homology,
+    Inclusion,
+    Sent,
+    Withheld,
+    ZoneCover,
+)
+from alphaquilt.sorting import distinct
+
+
+def first_page(zone: int, cover: ZoneCover) -> FirstPage:
+    shared_vertices = distinct(cover.pairs.vertices.indices)
+    if not len(shared_vertices):
+        # A zone with no neighbours still sends one vertex, for the bar that never dies.
+        shared_vertices = np.arange(min(cover.own_vertices, 1))
+    shared_edges = distinct(cover.pairs.edges.indices)
+    own = barcode_basis(cover.complex, shared_vertices, shared_edges)
+    pairs = whole_basis(disjoint_union(cover.complex, cover.pairs))
+    triples = whole_basis(disjoint_union(cover.complex, cover.triples))
+
+    pair_homology = _homology(pairs, cover.pairs, shared_vertices)
+    pair_edges = np.searchsorted(shared_edges, cover.pairs.edges.indices)
+    sent = Sent(
+        _zone_homology(zone, own),
+        pair_homology,
+        _homology(triples, cover.triples, shared_vertices),
+        _inclusion(pairs, own, pair_homology.in_zone, pair_edges),
+        _triples_in_pairs(zone, cover, triples, pairs),
+        _closing(pairs, own, pair_edges),
+        _merging_zones(zone, cover, own),
+        Contacts(cover.complex.named_edges(own.h1.contact_edges), own.h1.contact_ends),
+    )
+    return FirstPage(sent, Withheld(own.h0.withheld, own.h1.withheld), cover.own_vertices)
+
+
+def _zone_homology(zone: int, basis: Basis) -> Homology:
+    h0, h1 = basis.h0, basis.h1
+    first = np.zeros(len(h0.bars), np.int64), np.zeros(len(h1.bars), np.int64)
+    itself = np.arange(len(h0.bars))
+    return Homology(
+        np.array([[zone]]), h0.bars, first[0], h0.forest.parent, itself, h1.bars, first[1]
+    )
+
+
+def _homology(basis: Basis, family: Family, shared_vertices: Ints) -> Homology:
+    return Homology(
+        family.zones,
+        basis.h0.bars,
+        family.vertices.owners,
+        basis.h0.forest.parent,
+        np.searchsorted(shared_vertices, family.vertices.indices),
+        basis.h1.bars,
+        family.edges.owners[basis.h1.birth_edges],
+    )
+
+
+def _inclusion(source: Basis, target: Basis, vertices: Ints, edges: Ints) -> Inclusion:
+    """Given where each simplex of the source is among the target's shared ones."""
+    cycles = representatives(source).with_rows(edges, len(target.h1.shared_edges))
+    h1 = h1_coordinates(target.h1, cycles, source.h1.bars.bars[:, 0])
+    return Inclusion(h0_inclusion(source.h0, target.h0, vertices), h1)
+
+
+def _triples_in_pairs(zone: int, cover: ZoneCover, triples: Basis, pairs: Basis) -> Inclusion:
+    """A triple intersection lies in two of this zone's pairs; the third is another zone's."""
+    partners = cover.pairs.zones[cover.pairs.zones != zone]
+    others = cover.triples.zones[cover.triples.zones != zone].reshape(-1, 2)
+
+    def within(small: Matrix, large: Matrix, faces: Ints) -> Ints:
+        return large.positions(small.indices, faces[small.owners])
+
+    first, second = (
+        _inclusion(
+            triples,
+            pairs,
+            within(cover.triples.vertices, cover.pairs.vertices, faces),
+            within(cover.triples.edges, cover.pairs.edges, faces),
+        )
+        for faces in np.searchsorted(partners, others).T
+    )
+    return Inclusion(total(first.H0, second.H0), total(first.H1, second.H1))
+
+
+def _closing(pairs: Basis, own: Basis, pair_edges: Ints) -> Matrix:
+    """The zone's forest lies on no cocycle, so an edge alone tells the class of its cycle."""
+    edges = pairs.h0.forest.edge
+    used = own.h1.cocycles.columns(pair_edges[edges[edges != NONE]])
+    return Matrix(used.indptr[offsets(edges != NONE)], used.indices, used.height)
+
+
+def _merging_zones(zone: int, cover: ZoneCover, own: Basis) -> Ints:
+    edges = own.h0.forest.edge
+    zones = np.full((len(edges), 2), NONE)
+    guest = pick(cover.complex.edges, edges[edges != NONE]) - cover.own_vertices
+    zones[edges != NONE] = np.append(cover.guest_home, zone)[np.maximum(guest, -1)]
+    return zones

@@ -1,0 +1,158 @@
+"""Cut a stream of points into zones, holding no more than a chunk or a zone at a time."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from isal.isal_zlib import crc32
+
+from alphaquilt.arrays import Floats, Ints, offsets, pick
+from alphaquilt.errors import AlphaquiltError
+from alphaquilt.layout import MAX_POINTS_PER_ZONE, Layout
+from alphaquilt.reading import PointSource
+from alphaquilt.records import Partition, ZonePoints
+from alphaquilt.spool import Fetch, Spool
+
+METHODS = ("balanced", "grid")
+
+# Squares of anything smaller are not normal doubles.
+_SMALLEST_EXTENT = 1e-150
+# Short enough for the temporaries of a search to stay in the processor's cache.
+_BATCH = 2**15
+
+
+class _Chunk(NamedTuple):
+    size: int
+    xy: Fetch
+    rows: Fetch
+
+
+class _Cuts(NamedTuple):
+    x: Floats  # (1, columns - 1)
+    y: Floats  # (columns, rows - 1)
+
+
+def partition(
+    source: PointSource, name: str, layout: Layout, method: str, spool: Spool
+) -> tuple[Partition, Iterator[ZonePoints]]:
+    chunks, box, checksums = _read(source, spool)
+    extent = max(box[1] - box[0], box[3] - box[2])
+    if 0 < extent < _SMALLEST_EXTENT:
+        raise AlphaquiltError(
+            f"{name}: all points are within {extent:.3g} of each other, too close for squared "
+            f"radii to be held. Rescale them to span at least {_SMALLEST_EXTENT:g}."
+        )
+    cuts = _grid(box, layout) if method == "grid" else _balanced(_sample(chunks, layout), layout)
+    starts = []
+    for i, chunk in enumerate(chunks):
+        chunks[i], chunk_starts = _sorted_by_zone(chunk, cuts, layout, spool)
+        starts.append(chunk_starts)
+    counts = np.diff(starts).sum(axis=0)
+    if counts.max() > MAX_POINTS_PER_ZONE:
+        raise AlphaquiltError(
+            f"{name}: zone {counts.argmax()} would hold {counts.max():,} points, and the limit is "
+            f"{MAX_POINTS_PER_ZONE:,}. Use more zones, with partition=balanced."
+        )
+    boxes = _boxes(cuts)
+    summary = Partition(
+        box,
+        boxes,
+        counts,
+        "".join(f"{checksum:08x}" for checksum in (*checksums, crc32(boxes))),
+        source.rows_read,
+        source.dropped,
+        *source.columns,
+        source.unit or "",
+        "\n".join(source.notes),
+    )
+    return summary, (_zone_points(chunks, starts, zone) for zone in range(layout.size))
+
+
+def _read(source: PointSource, spool: Spool) -> tuple[list[_Chunk], Floats, tuple[int, int]]:
+    chunks, lows, highs = [], [], []
+    xy_checksum = row_checksum = 0
+    for xy, rows in source.chunks():
+        if len(xy):
+            lows.append([xy[:, 0].min(), xy[:, 1].min()])
+            highs.append([xy[:, 0].max(), xy[:, 1].max()])
+            xy_checksum, row_checksum = crc32(xy, xy_checksum), crc32(rows, row_checksum)
+            chunks.append(_Chunk(len(xy), spool.put(xy), spool.put(rows)))
+    box = np.column_stack([np.min(lows, axis=0), np.max(highs, axis=0)]).ravel()
+    return chunks, box, (xy_checksum, row_checksum)
+
+
+def _grid(box: Floats, layout: Layout) -> _Cuts:
+    x = box[0] + (box[1] - box[0]) * np.arange(1, layout.columns) / layout.columns
+    y = box[2] + (box[3] - box[2]) * np.arange(1, layout.rows) / layout.rows
+    return _Cuts(x[None, :], np.tile(y, (layout.columns, 1)))
+
+
+def _sample(chunks: list[_Chunk], layout: Layout) -> Floats:
+    """Every point, or one from each of equal stretches of rows: enough for counts within 2%."""
+    firsts = offsets([chunk.size for chunk in chunks])
+    total = int(firsts[-1])
+    size = min(total, max(2**17, 2**13 * layout.size), 2**23)
+    edges = np.arange(size + 1) * total // size
+    # A fixed stride could fall in step with the rows of a lattice.
+    jitter = np.arange(size) ** 2 * 2654435761 % 1000003
+    chosen = edges[:-1] + jitter % np.diff(edges)
+    parts = np.split(chosen, np.searchsorted(chosen, firsts[1:-1]))
+    each = zip(chunks, parts, firsts, strict=False)
+    return np.concatenate([pick(c.xy(0, c.size), part - first) for c, part, first in each])
+
+
+def _quantiles(values: Floats, parts: int) -> Floats:
+    if parts == 1 or not len(values):
+        return np.zeros(parts - 1)
+    return np.sort(values)[np.arange(1, parts) * len(values) // parts]
+
+
+def _balanced(sample: Floats, layout: Layout) -> _Cuts:
+    x = _quantiles(sample[:, 0], layout.columns)[None, :]
+    column = _search(x, 0, sample[:, 0])
+    order = np.argsort(column.astype(np.uint16), kind="stable")
+    stops = np.cumsum(np.bincount(column, minlength=layout.columns))
+    columns = np.split(sample[:, 1][order], stops[:-1])
+    return _Cuts(x, np.array([_quantiles(ys, layout.rows) for ys in columns]))
+
+
+def _search(cuts: Floats, row: Ints | int, values: Floats) -> Ints:
+    """How many cuts in its row are at or below each value, by a binary search with no branches."""
+    levels = cuts.shape[1].bit_length()
+    padded = np.full((len(cuts), 1 << levels), np.inf)
+    padded[:, : cuts.shape[1]] = cuts
+    place = np.zeros(len(values), np.int64) + (row << levels)
+    for level in reversed(range(levels)):
+        place += (padded.ravel()[(1 << level) - 1 :].take(place) <= values) * (1 << level)
+    return place & ((1 << levels) - 1)
+
+
+def _sorted_by_zone(
+    chunk: _Chunk, cuts: _Cuts, layout: Layout, spool: Spool
+) -> tuple[_Chunk, Ints]:
+    xy, rows = chunk.xy(0, chunk.size), chunk.rows(0, chunk.size)
+    zones = np.empty(chunk.size, np.uint8 if layout.size <= 256 else np.uint16)
+    for start in range(0, chunk.size, _BATCH):
+        x, y = xy[start : start + _BATCH].T.copy()
+        column = _search(cuts.x, 0, x)
+        zones[start : start + _BATCH] = column * layout.rows + _search(cuts.y, column, y)
+    order = np.argsort(zones, kind="stable")
+    starts = np.append(
+        np.searchsorted(zones[order], np.arange(layout.size, dtype=zones.dtype)), chunk.size
+    )
+    return _Chunk(chunk.size, spool.put(pick(xy, order)), spool.put(rows[order])), starts
+
+
+def _boxes(cuts: _Cuts) -> Floats:
+    x, y = (np.pad(part, ((0, 0), (1, 1)), constant_values=(-np.inf, np.inf)) for part in cuts)
+    sides = np.broadcast_arrays(x.T[:-1], x.T[1:], y[:, :-1], y[:, 1:])
+    return np.stack(sides, axis=-1).reshape(-1, 4)
+
+
+def _zone_points(chunks: list[_Chunk], starts: list[Ints], zone: int) -> ZonePoints:
+    spans = list(zip(chunks, (at[zone : zone + 2].tolist() for at in starts), strict=True))
+    xy = [chunk.xy(*span) for chunk, span in spans]
+    rows = [chunk.rows(*span) for chunk, span in spans]
+    if len(spans) == 1:
+        return ZonePoints(xy[0], rows[0])
+    return ZonePoints(np.concatenate(xy), np.concatenate(rows))
