@@ -8,7 +8,6 @@ from alphaquilt import kernels
 from alphaquilt.artifacts.atomic import unwritable
 from alphaquilt.artifacts.folder import RunFolder
 from alphaquilt.pipeline import Run, perform
-from alphaquilt.plan import STAGES
 from alphaquilt.reading import open_points
 from alphaquilt.sample import Sample
 
@@ -34,8 +33,7 @@ def recorded_settings(stage: str, sample: Sample) -> dict[str, Any]:
 
 
 def run_stage(stage: str, sample: Sample, zone: int | None = None) -> None:
-    if STAGES[stage].needs_kernels:
-        kernels.warm_up()
+    kernels.warm_up()
     run = Run(
         RunFolder(sample.folder, recorded_settings(stage, sample)),
         str(sample.points),

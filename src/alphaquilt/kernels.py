@@ -24,6 +24,7 @@ from alphaquilt.errors import AlphaquiltError
 # The folder being filled, in the process that compiles.
 BUILDING = "ALPHAQUILT_BUILDING"
 _PACKAGE = Path(__file__).parent
+_SOURCES = ("jit.py", "radix.py", "algebra/*.py", "geometry/*.py")
 
 
 def _processor() -> str:
@@ -38,11 +39,9 @@ def _processor() -> str:
 
 def _key() -> str:
     digest = hashlib.sha256((sys.implementation.cache_tag + _processor()).encode())
-    sources = [_PACKAGE / "jit.py", *sorted(_PACKAGE.glob("geometry/*.py"))]
-    sources += sorted(_PACKAGE.glob("algebra/*.py"))
-    for source in sources:
-        text = source.read_bytes()
-        digest.update(text if b"alphaquilt.jit" in text or source.name == "jit.py" else b"")
+    for pattern in _SOURCES:
+        for source in sorted(_PACKAGE.glob(pattern)):
+            digest.update(source.read_bytes())
     for library in ("numba", "llvmlite"):
         spec = importlib.util.find_spec(library)
         assert spec and spec.origin

@@ -9,19 +9,17 @@ class Stage(NamedTuple):
     per_zone: bool
     reads: tuple[str, ...]
     writes: tuple[str, ...]
-    needs_kernels: bool
+    needs_kernels: bool = True
 
 
 STAGES = {
-    "partition": Stage(False, (), ("points", "partition"), False),
-    "triangulation": Stage(True, ("partition", "points"), ("triangulation",), True),
-    "seam": Stage(False, ("partition", "triangulation"), ("seam",), True),
-    "complex": Stage(True, ("partition", "points", "triangulation", "seam"), ("complex",), True),
-    "first_page": Stage(True, ("partition", "complex"), ("first_page",), True),
-    "second_page": Stage(False, ("partition", "first_page"), ("row0", "row1"), True),
-    "lifts": Stage(True, ("partition", "first_page", "row0"), ("lifts",), False),
-    "extension": Stage(
-        False, ("partition", "first_page", "row0", "row1", "lifts"), ("extension",), True
-    ),
-    "barcode": Stage(False, ("partition", "first_page", "row0", "extension"), ("barcode",), False),
+    "partition": Stage(False, (), ("points", "partition")),
+    "triangulation": Stage(True, ("partition", "points"), ("triangulation",)),
+    "seam": Stage(False, ("partition", "triangulation"), ("seam",)),
+    "complex": Stage(True, ("partition", "points", "triangulation", "seam"), ("complex",)),
+    "first_page": Stage(True, ("partition", "complex"), ("first_page",)),
+    "second_page": Stage(False, ("partition", "first_page"), ("row0", "row1")),
+    "lifts": Stage(True, ("partition", "first_page", "row0"), ("lifts",)),
+    "extension": Stage(False, ("partition", "first_page", "row0", "row1", "lifts"), ("extension",)),
+    "barcode": Stage(False, ("partition", "first_page", "row0", "extension"), ("barcode",)),
 }

@@ -71,7 +71,7 @@ def from_entries(rows: Ints, columns: Ints, height: int, width: int) -> Matrix:
     """The sum of unit entries, so that two in one place cancel."""
     shift = int(height).bit_length()
     keys = (columns.astype(np.int64) << shift) | rows
-    keys.sort()
+    keys = keys[lexical_order(keys)]
     starts = np.flatnonzero(run_starts(keys))
     if len(starts) < len(keys):
         keys = keys[starts[np.diff(starts, append=len(keys)) & 1 == 1]]

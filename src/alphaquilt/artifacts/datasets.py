@@ -11,7 +11,7 @@ from typing import Any
 
 import h5py
 import numpy as np
-from isal import igzip_lib, isal_zlib
+from isal import isal_zlib
 from numpy.typing import NDArray
 
 from alphaquilt.artifacts.header import damage_reported
@@ -143,7 +143,7 @@ class StoredArray:
         size = _CHUNK_ROWS * int(np.prod(self.shape[1:]))
         try:
             planes = isal_zlib.decompress(packed, bufsize=size * self.dtype.itemsize)
-        except igzip_lib.IsalError as error:
+        except isal_zlib.error as error:  # type: ignore[misc]
             raise OSError(str(error)) from error
         return np.frombuffer(planes, np.uint8).reshape(self.dtype.itemsize, size)
 

@@ -19,6 +19,7 @@ from alphaquilt.arrays import Flags, Floats, Ints, pick
 from alphaquilt.geometry.kdtree import LEAF, kd_tree
 from alphaquilt.geometry.predicates import in_circle, orientation, point
 from alphaquilt.jit import inlined, inner, kernel, unsigned
+from alphaquilt.sorting import inverse
 
 ORIGIN, LEFT, RIGHT = 0, 1, 2
 
@@ -37,7 +38,7 @@ def delaunay(xy: Floats) -> Delaunay:
     tree = kd_tree(xy)
     xy = pick(xy, tree.points)
     triangles, on_hull = _triangulate(xy, tree.ranks, tree.nodes)
-    along = np.argsort(tree.ranks[: 0 if len(triangles) else len(xy), 0]).astype(np.int32)
+    along = inverse(tree.ranks[: 0 if len(triangles) else len(xy), 0]).astype(np.int32)
     return Delaunay(tree.points, xy, triangles, on_hull, np.column_stack([along[:-1], along[1:]]))
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from alphaquilt.arrays import Flags, Ints
-from alphaquilt.jit import kernel
+from alphaquilt.jit import kernel, unsigned
 
 
 class Mesh(NamedTuple):
@@ -30,7 +30,7 @@ def _number_edges(vertex_count: int, triangles: Ints, named: Ints) -> tuple[Ints
     for t in range(len(triangles)):
         b, c, a = triangles[t, 1], triangles[t, 2], triangles[t, 0]
         for i in range(3 * t, 3 * t + 3):
-            low = min(b, c)
+            low = unsigned(min(b, c))
             earlier[i], numbers[i], latest[low] = latest[low], max(b, c), i
             b, c, a = c, a, b
     for k in range(len(named)):
@@ -43,10 +43,10 @@ def _number_edges(vertex_count: int, triangles: Ints, named: Ints) -> tuple[Ints
     for low in range(vertex_count):
         first, i = count, latest[low]
         while i >= 0:
-            high = numbers[i]
+            high = unsigned(numbers[i])
             edges[count, 0], edges[count, 1] = low, high
             new = edge_to[high] < first
-            numbers[i] = edge_to[high] = count if new else edge_to[high]
+            numbers[i] = edge_to[high] = max(edge_to[high], count * new)
             count += new
             i = earlier[i]
     return edges[:count], numbers

@@ -11,6 +11,7 @@ from alphaquilt.errors import AlphaquiltError
 from alphaquilt.layout import MAX_POINTS_PER_ZONE, Layout
 from alphaquilt.reading import PointSource
 from alphaquilt.records import Partition, ZonePoints
+from alphaquilt.sorting import float_key, lexical_order
 from alphaquilt.spool import Fetch, Spool
 
 METHODS = ("balanced", "grid")
@@ -104,7 +105,7 @@ def _sample(chunks: list[_Chunk], layout: Layout) -> Floats:
 def _quantiles(values: Floats, parts: int) -> Floats:
     if parts == 1 or not len(values):
         return np.zeros(parts - 1)
-    return np.sort(values)[np.arange(1, parts) * len(values) // parts]
+    return values[lexical_order(float_key(values))[np.arange(1, parts) * len(values) // parts]]
 
 
 def _balanced(sample: Floats, layout: Layout) -> _Cuts:
