@@ -2,8 +2,6 @@
 
 # The default scheduler starts a solver each time a job ends.
 scheduler: greedy
-# Snakemake waits out this span before it exits.
-max-jobs-per-timespan: 20/100ms
 
 # After kill -9 the same command goes on. The workflow holds a lock that dies with its process.
 rerun-incomplete: true

@@ -1,16 +1,14 @@
 """What an earlier run left in a sample's folder, and how much of it still holds."""
 
 import shlex
-from pathlib import Path
 from typing import NamedTuple
 
 from alphaquilt.artifacts.paths import is_per_zone, path_of
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.sample import Sample
-from alphaquilt.workflow.folder import BULKY_KINDS, STAGE_KINDS, STEPS, files_of
+from alphaquilt.workflow.folder import BULKY_KINDS, STAGE_KINDS, files_of
 from alphaquilt.workflow.receipt import changes, read_receipt
 
-_STEP_OF = {kind: name for name, step in STEPS.items() for kind in step.writes}
 _FAULTS_SHOWN = 10
 
 
@@ -49,6 +47,7 @@ def _exist(sample: Sample, *kinds: str) -> bool:
 
 def _check_files(sample: Sample, cloud: str) -> str | None:
     """Check the header of every file. Returns the filtration of the barcode, if there is one."""
+    from alphaquilt.artifacts.folder import check_belongs
     from alphaquilt.artifacts.header import read_header
 
     faults, filtration = [], None
@@ -59,15 +58,12 @@ def _check_files(sample: Sample, cloud: str) -> str | None:
                 continue
             try:
                 header = read_header(path)
+                check_belongs(path, header, kind, zone, cloud)
             except AlphaquiltError as error:
                 faults.append(str(error))
-                continue
-            if header.cloud != cloud:
-                faults.append(_fault(path, "was made from another input or zone layout"))
-            elif header.zone != zone or header.stage not in (kind, _STEP_OF[kind]):
-                faults.append(_fault(path, "belongs to another stage or zone"))
-            elif kind == "barcode":
-                filtration = header.settings["filtration"]
+            else:
+                if kind == "barcode":
+                    filtration = header.settings["filtration"]
     if len(faults) > _FAULTS_SHOWN:
         everything = shlex.quote(str(path_of(sample.folder, "partition")))
         faults[_FAULTS_SHOWN:] = [
@@ -77,7 +73,3 @@ def _check_files(sample: Sample, cloud: str) -> str | None:
     if faults:
         raise AlphaquiltError("\n".join(faults))
     return filtration
-
-
-def _fault(path: Path, what: str) -> str:
-    return f"{path} {what}. Run `rm {shlex.quote(str(path))}` and then the same command again."

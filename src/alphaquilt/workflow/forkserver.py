@@ -62,7 +62,7 @@ def _serve(listener: socket.socket) -> None:
     """The lifeline is a pipe from Snakemake, which closes however Snakemake ends."""
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     _load_kernels()
-    while _LIFELINE not in select.select([listener, _LIFELINE], [], [])[0]:
+    while _LIFELINE not in select.select([listener.fileno(), _LIFELINE], [], [])[0]:
         with listener.accept()[0] as connection:
             if os.fork() == 0:
                 try:
@@ -93,7 +93,7 @@ def _work(connection: socket.socket) -> None:
     from alphaquilt.workflow.job import run_job
 
     def die_with_either() -> None:
-        select.select([connection, _LIFELINE], [], [])
+        select.select([connection.fileno(), _LIFELINE], [], [])
         os._exit(1)
 
     arguments = json.loads(connection.makefile("rb").readline())

@@ -41,7 +41,6 @@ def link_folder(link: Path, folder: Path) -> None:
 
 def write_if_changed(path: Path, text: str) -> None:
     if not path.exists() or path.read_text() != text:
-        path.parent.mkdir(parents=True, exist_ok=True)
         with whole_file(path) as temporary:
             temporary.write_text(text)
 

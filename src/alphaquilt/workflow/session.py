@@ -1,9 +1,11 @@
 """What the main Snakemake process does before and after the jobs."""
 
 import atexit
+import gc
 import importlib.util
 import json
 import sys
+import threading
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -54,6 +56,10 @@ class Session:
 
     def succeed(self) -> None:
         self._succeeded = True
+        # Snakemake would wait out its scheduler's last timer, a second, before it exits.
+        for thread in threading.enumerate():
+            if isinstance(thread, threading.Timer):
+                thread.cancel()
 
     def fail(self) -> None:
         assert self._started_at is not None
@@ -98,6 +104,8 @@ class Session:
         self._workflow.config_settings.configfiles = [path]
 
     def _close(self) -> None:
+        # Spares the interpreter a last collection, half a second with all that Snakemake loads.
+        gc.freeze()
         workflow = self._workflow
         had_nothing_to_do = workflow.scheduler is not None and not len(workflow.dag)
         if workflow.dryrun or not (self._succeeded or had_nothing_to_do or self._failures):

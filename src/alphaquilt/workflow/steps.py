@@ -3,7 +3,6 @@
 import json
 from pathlib import Path
 
-from alphaquilt.artifacts.paths import path_of
 from alphaquilt.plan import STAGES
 from alphaquilt.workflow.folder import BULKY_KINDS, FILES, made_from, remove
 from alphaquilt.workflow.receipt import Receipt, origin_of, write_receipt
@@ -62,9 +61,7 @@ def summarise(request_file: Path) -> None:
 
 def _partition(request: Request) -> None:
     """The receipt goes first and comes back last, so any interruption leaves this step due."""
-    import h5py
-
-    from alphaquilt.artifacts.header import read_header
+    from alphaquilt.artifacts.folder import RunFolder
     from alphaquilt.jobs import run_stage
 
     sample = request.sample
@@ -74,8 +71,6 @@ def _partition(request: Request) -> None:
     # Only now, so that a mistyped column does not cost the user the last barcode.
     remove(sample.folder, ("dropped", *made_from("partition")))
     (sample.folder / FILES["has_points"]).touch()
-    partition = path_of(sample.folder, "partition")
-    with h5py.File(partition, locking=False) as file:
-        counts = file["counts"][:].tolist()
-    cloud = read_header(partition).cloud
-    write_receipt(sample.folder, Receipt(origin, request.zones_are_automatic, cloud, counts))
+    made = RunFolder(sample.folder)
+    counts = made.load("partition", part="counts").tolist()
+    write_receipt(sample.folder, Receipt(origin, request.zones_are_automatic, made.cloud, counts))
