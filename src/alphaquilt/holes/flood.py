@@ -1,0 +1,122 @@
+"""The triangles that can be reached from some seeds without crossing a wall.
+
+A zone is read once. Its triangles fall into pools, and all that is kept is how those meet the
+edges that it shares, and their walls. Pools of different zones that meet one edge are one region.
+"""
+
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+
+from alphaquilt.arrays import Flags, Floats, Ints, offsets, pick
+from alphaquilt.holes.zones import Zone, Zones, numbered
+
+
+class Sides(NamedTuple):
+    """Directed edges, each with the region on its left."""
+
+    rows: Ints  # of the tail and the head
+    xy: Floats  # of the tail
+    home: Ints  # of the tail
+
+    def take(self, chosen: Ints | Flags) -> "Sides":
+        return Sides(*(column[chosen] for column in self))
+
+
+class Flood(NamedTuple):
+    """A seed overflows if its region holds a triangle later than the ceiling."""
+
+    overflows: Flags
+    sides: Sides  # along the walls of the regions that do not; some more than once
+
+
+class _Pools(NamedTuple):
+    overflows: Flags
+    seeds: Ints  # (seed, pool)
+    ports: Ints  # (row, row, pool) of the shared edges that are not walls
+    exits: Ints  # (home, home, pool) of those whose far side only another zone has
+    sides: Sides
+    side_pools: Ints
+
+
+def components(count: int, first: Ints, second: Ints) -> Ints:
+    graph = coo_array((np.ones(len(first)), (first, second)), shape=(count, count))
+    return connected_components(graph.tocsr(), directed=False)[1]
+
+
+def flood(
+    zones: Zones,
+    start: Iterable[int],
+    seeds: Callable[[Zone], Ints],
+    walls: Callable[[Zone], Flags],
+    ceiling: float,
+) -> Flood:
+    """`seeds` gives each seed's triangle in a zone, or -1. Each is in a zone of `start`."""
+    found: dict[int, _Pools] = {}
+    pending = set(start)
+    while pending:
+        for number in sorted(pending):
+            found[number] = _pools(zones[number], seeds, walls, ceiling)
+        regions = _regions(list(found.values()))
+        each = list(zip(found.values(), regions, strict=True))
+        overflows = np.zeros(sum(map(len, regions)), np.bool_)
+        overflows[np.concatenate([region[pools.overflows] for pools, region in each])] = True
+        seed = np.concatenate([pools.seeds[:, 0] for pools in found.values()])
+        seeded = np.empty(seed.max() + 1, np.int64)
+        seeded[seed] = np.concatenate([region[pools.seeds[:, 1]] for pools, region in each])
+        is_wet = np.zeros(len(overflows), np.bool_)
+        is_wet[seeded] = ~overflows[seeded]
+        exits = np.concatenate([p.exits[is_wet[region[p.exits[:, 2]]], :2] for p, region in each])
+        # The home of either end of an edge has the triangles on both of its sides.
+        exits = exits[~np.isin(exits, list(found)).any(axis=1)]
+        pending = set(np.unique(exits.min(axis=1)).tolist())
+    wet = [pools.sides.take(is_wet[region[pools.side_pools]]) for pools, region in each]
+    return Flood(overflows[seeded], Sides(*map(np.concatenate, zip(*wet, strict=True))))
+
+
+def _regions(found: list[_Pools]) -> list[Ints]:
+    """For each zone, the region of each pool."""
+    firsts = offsets([len(pools.overflows) for pools in found])
+    ports = np.concatenate(numbered(*(pools.ports[:, :2] for pools in found)))
+    pools = np.concatenate([p.ports[:, 2] + at for p, at in zip(found, firsts, strict=False)])
+    count = int(firsts[-1])
+    return np.split(components(count + len(ports), pools, ports + count)[:count], firsts[1:-1])
+
+
+def _pools(
+    zone: Zone, seeds: Callable[[Zone], Ints], walls: Callable[[Zone], Flags], ceiling: float
+) -> _Pools:
+    complex, (left, right) = zone.complex, zone.beside
+    is_wall = walls(zone)
+    crossed = np.flatnonzero(~is_wall & (left != right))
+    pool = components(len(complex.triangles), left[crossed], right[crossed])
+
+    shared = np.unique(zone.cover.pairs.edges.indices)
+    shared = shared[~is_wall[shared] & (left[shared] >= 0)]
+    triangles = seeds(zone)
+    present = np.flatnonzero(triangles >= 0)
+    # A pool with neither a seed nor a shared edge is never reached, and goes by the number -1.
+    kept = np.unique(pool[np.concatenate([triangles[present], left[shared]])])
+    number = np.full(len(pool), -1, np.int32)
+    number[kept] = np.arange(len(kept))
+    pool = number[pool]
+    overflows = np.zeros(len(kept) + 1, np.bool_)
+    overflows[pool[complex.triangle_values > ceiling]] = True
+    overflows[-1] = True
+
+    ends, shared_pool = pick(complex.edges, shared), pool[left[shared]]
+    inside = np.flatnonzero(~overflows[pool])
+    triangle, corner = np.nonzero(is_wall[pick(complex.boundary, inside)])
+    triangle = inside[triangle]
+    tails, heads = (complex.triangles[triangle, (corner + step) % 3] for step in (1, 2))
+    return _Pools(
+        overflows[:-1],
+        np.column_stack([present, pool[triangles[present]]]),
+        np.column_stack([np.sort(complex.rows[ends], axis=1), shared_pool]),
+        np.column_stack([zone.homes(ends), shared_pool])[left[shared] == right[shared]],
+        Sides(complex.rows[np.column_stack([tails, heads])], zone.xy(tails), zone.homes(tails)),
+        pool[triangle],
+    )

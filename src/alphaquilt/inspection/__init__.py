@@ -1,0 +1,1 @@
+"""What `alphaquilt inspect` says and draws."""

@@ -1,0 +1,1 @@
+"""What is made from a finished barcode: text, summaries and cycles."""

@@ -1,0 +1,70 @@
+"""The cycles of the longest holes, as HDF5 and GeoJSON."""
+
+import json
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from alphaquilt.arrays import offsets
+from alphaquilt.artifacts.atomic import whole_file
+from alphaquilt.artifacts.folder import RunFolder
+from alphaquilt.artifacts.header import read_header
+from alphaquilt.artifacts.paths import path_of
+from alphaquilt.cycle_record import Cycles, Loop
+from alphaquilt.holes.trace import trace
+from alphaquilt.holes.zones import Zones
+from alphaquilt.outputs.blocks import longest
+from alphaquilt.outputs.overview import Hole, holes
+from alphaquilt.sample import Sample
+
+
+def write_cycles(sample: Sample) -> None:
+    header = read_header(path_of(sample.folder, "barcode"))
+    run = RunFolder(sample.folder, header.settings | {"cycles": sample.cycles})
+    zones = Zones(run)
+    with run.view("barcode") as barcode:
+        found = longest(barcode.H1.bars, sample.cycles)
+        chosen = holes(barcode, found.places)
+        # Zone by zone, so that a zone is mostly read once.
+        by_zone = sorted(chosen, key=lambda hole: hole.zones)
+        traced = {hole.bar: trace(barcode, hole.bar, zones) for hole in by_zone}
+    cycles = [traced[hole.bar] for hole in chosen]
+    loops = [loop for cycle in cycles for loop in cycle]
+    write_geojson(sample.folder / "cycles.geojson", zip(chosen, cycles, strict=True), header.units)
+    record = Cycles(
+        found.places,
+        found.bars,
+        offsets([len(cycle) for cycle in cycles]),
+        offsets([len(loop.rows) for loop in loops]),
+        np.concatenate([np.empty(0, np.int64), *(loop.rows for loop in loops)]),
+        np.concatenate([np.empty((0, 2)), *(loop.xy for loop in loops)]),
+    )
+    run.save("cycles", record, units=header.units)
+
+
+def write_geojson(path: Path, cycles: Iterable[tuple[Hole, list[Loop]]], filtration: str) -> None:
+    features = [_feature(hole, loops, filtration) for hole, loops in cycles]
+    with whole_file(path) as draft:
+        draft.write_text(json.dumps({"type": "FeatureCollection", "features": features}) + "\n")
+
+
+def _feature(hole: Hole, loops: list[Loop], filtration: str) -> dict[str, Any]:
+    rings = [[*loop.xy.tolist(), loop.xy[0].tolist()] for loop in loops]
+    ends = {"birth": hole.birth, "death": hole.death}
+    return {
+        "type": "Feature",
+        "geometry": {"type": "Polygon", "coordinates": rings},
+        "properties": {
+            "name": f"bar {hole.bar}",
+            "bar": hole.bar,
+            **ends,
+            "filtration": filtration,
+            "zones": hole.zones,
+            "rows": [loop.rows.tolist() for loop in loops],
+            # QuPath shows these two and the name.
+            "objectType": "annotation",
+            "measurements": ends,
+        },
+    }

@@ -1,0 +1,18 @@
+"""The files that keep=results deletes."""
+
+from pathlib import Path
+
+from alphaquilt.artifacts.paths import path_of
+from alphaquilt.errors import AlphaquiltError
+
+DELETABLE = ("points", "triangulation", "complex")
+
+
+def require_kept(folder: Path, kind: str, zone: int, purpose: str) -> Path:
+    path = path_of(folder, kind, zone)
+    if not path.exists():
+        raise AlphaquiltError(
+            f"{path} is needed {purpose}, and is not there. keep=results deletes such files after "
+            "a run. Run the workflow again with keep=all."
+        )
+    return path

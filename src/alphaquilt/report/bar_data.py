@@ -1,0 +1,55 @@
+"""As much of a barcode as a plot can show, from one pass in bounded memory."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from alphaquilt.arrays import Floats, Ints
+from alphaquilt.outputs.blocks import Longest, blocks
+from alphaquilt.report.thinning import Thinned
+
+DRAWN = 20_000
+_SAMPLED = 1_000_000
+# Doubles that agree above this bit share a bin: 64 bins to a factor of two.
+_BIN_SHIFT = 46
+_BINS = (0x7FF << 52 >> _BIN_SHIFT) + 1
+
+
+class Bars(NamedTuple):
+    count: int
+    longest: Floats  # longest first
+    places: Ints  # of those in the barcode
+    sample: Thinned
+    values: Floats  # rising
+    alive: Ints  # the exact Betti number at each value
+
+
+def survey(bars: Any) -> Bars:
+    longest, sample = Longest(DRAWN), Thinned(_SAMPLED)
+    born, dead = np.zeros((2, _BINS + 1), np.int64)
+    for block in blocks(bars):
+        longest.add(block)
+        sample.add(block)
+        # Rounding up puts each value with the first bin edge that is not below it.
+        bins = (block.view(np.int64) + ((1 << _BIN_SHIFT) - 1)) >> _BIN_SHIFT
+        born += np.bincount(bins[:, 0], minlength=len(born))
+        dead += np.bincount(bins[:, 1], minlength=len(dead))
+    changes = np.flatnonzero((born + dead)[: _BINS - 1])
+    values = (changes << _BIN_SHIFT).view(np.float64)
+    alive = np.cumsum(born - dead)[changes]
+    return Bars(len(bars), longest.bars, longest.places, sample, values, alive)
+
+
+def survey_clusters(bars: Any) -> Bars:
+    """H0 bars all start at 0 and come longest first, so a few of them give the whole curve."""
+    count = len(bars)
+    if count <= _SAMPLED:
+        return survey(bars)
+    spread = np.concatenate([np.geomspace(1, count, 300), np.linspace(1, count, 300)])
+    places = np.unique(spread.astype(np.int64) - 1)[::-1]
+    deaths = bars[places][:, 1]
+    # Bar k dies when k are left, unless those just before it die at the same value.
+    values, last = np.unique(deaths[::-1], return_index=True)
+    alive = places[::-1][last]
+    values, alive = np.append(0.0, values[:-1]), np.append(count, alive[:-1])
+    return Bars(count, bars[:DRAWN], np.arange(DRAWN), Thinned(0), values, alive)

@@ -1,0 +1,174 @@
+"""A finished run, or one of its files, as the objects that other libraries take."""
+
+import operator
+import os
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from alphaquilt.algebra.sparse import Matrix
+from alphaquilt.arrays import Floats, Ints
+from alphaquilt.artifacts import files
+from alphaquilt.artifacts.contents import entries, identify, sample_folder
+from alphaquilt.artifacts.folder import RunFolder, check_belongs
+from alphaquilt.artifacts.paths import path_of
+from alphaquilt.cycle_record import Loop
+from alphaquilt.errors import AlphaquiltError
+from alphaquilt.outputs.blocks import longest
+from alphaquilt.outputs.kept import require_kept
+from alphaquilt.outputs.overview import stored_cycles
+from alphaquilt.outputs.pieces import piece_bars, piece_complex
+from alphaquilt.records import RECORDS
+from alphaquilt.verify import require
+
+
+def open(path: str | os.PathLike[str]) -> Any:
+    """`Results` for a sample's folder, or a `StageFile` for any of its HDF5 files.
+
+    Nothing stays open, and only what is asked for is read.
+    """
+    path = Path(path)
+    return Results(path) if path.is_dir() else StageFile(path)
+
+
+class StageFile(Mapping[str, Any]):
+    """Arrays, SciPy sparse arrays and single values, by the names that `inspect` shows."""
+
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        self._header = identify(path)
+        self._type = RECORDS[self._header.stage]
+        with files.view(path, self._type) as record:
+            self._names = [entry.name for entry in entries(record) if not entry.is_group]
+
+    def __repr__(self) -> str:
+        return f"<alphaquilt {self._header.stage} file {self._path}>"
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._names)
+
+    def __len__(self) -> int:
+        return len(self._names)
+
+    def __contains__(self, name: object) -> bool:
+        return isinstance(name, str) and name.lstrip("/") in self._names
+
+    def __getitem__(self, name: str) -> Any:
+        if name not in self:
+            raise KeyError(f"{self._path} has no {name!r}. It has {', '.join(self._names)}.")
+        value = files.read(self._path, self._type, name.lstrip("/"))
+        return _sparse(value) if isinstance(value, Matrix) else value
+
+    def bars(self, dimension: int, *zones: int) -> Floats:
+        """Of barcode.h5; or of a first_page.h5, for its zone or where that meets `zones`."""
+        _check_dimension(dimension)
+        if self._header.stage == "barcode" and not zones:
+            return self[f"H{dimension}/bars"]
+        self._expect("first_page", "Bars come from barcode.h5, and a zone's from its first_page.h5")
+        return piece_bars(files.read(self._path, self._type), dimension, self._piece(zones))
+
+    def simplex_tree(self, *zones: int) -> Any:
+        """Of a complex.h5, for its zone or where that meets `zones`. Vertices are input rows."""
+        self._expect("complex", "A simplex tree comes from a zone's complex.h5")
+        require("gudhi")
+        import gudhi
+
+        complex = piece_complex(files.read(self._path, self._type), self._piece(zones))
+        if complex.rows.max(initial=0) >= 2**31:
+            raise AlphaquiltError(
+                f"{self._path} has input rows past 2^31, which GUDHI cannot number. "
+                "Read complex/edges and complex/triangles instead."
+            )
+        rows, tree = complex.rows.astype(np.int32), gudhi.SimplexTree()
+        tree.insert_batch(rows[None], np.zeros(len(rows)))
+        tree.insert_batch(rows[complex.edges].T, complex.edge_values)
+        tree.insert_batch(rows[complex.triangles].T, complex.triangle_values)
+        return tree
+
+    def _expect(self, stage: str, remedy: str) -> None:
+        if self._header.stage != stage:
+            raise AlphaquiltError(f"{self._path} is a {self._header.stage} file. {remedy}.")
+
+    def _piece(self, zones: tuple[int, ...]) -> list[int]:
+        assert self._header.zone is not None
+        piece = sorted({self._header.zone, *map(operator.index, zones)})
+        if len(piece) > 3:
+            raise AlphaquiltError(
+                f"{self._path} holds intersections of up to three zones, not {len(piece)}."
+            )
+        return piece
+
+
+class Results:
+    def __init__(self, path: Path) -> None:
+        self._run = RunFolder(sample_folder(path))
+
+    def __repr__(self) -> str:
+        return f"<alphaquilt results {self._run.path}>"
+
+    def bars(self, dimension: int, *zones: int) -> Floats:
+        """An (n, 2) array of births and deaths: the cloud's, a zone's or an intersection's."""
+        if zones:
+            return self._file("first_page", zones).bars(dimension, *zones)
+        _check_dimension(dimension)
+        return self._run.load("barcode", part=f"H{dimension}/bars")
+
+    def longest(self, count: int) -> Ints:
+        """The places in `bars(1)` of the longest bars, longest first."""
+        with self._run.view("barcode") as barcode:
+            return longest(barcode.H1.bars, max(count, 0)).places
+
+    def zones(self, dimension: int, bar: int) -> list[int]:
+        """The zone that a bar lives in, or the zones whose joining gives rise to it."""
+        with self._run.view("barcode") as barcode:
+            return barcode.zones(dimension, self._place(barcode, dimension, bar))
+
+    def cycle(self, bar: int) -> list[Loop]:
+        """The loops around the hole of `bars(1)[bar]` at its birth, the outer one first."""
+        from alphaquilt.holes.trace import trace
+        from alphaquilt.holes.zones import Zones
+
+        stored = stored_cycles(self._run.path)
+        with self._run.view("barcode") as barcode:
+            bar = self._place(barcode, 1, bar)
+            if stored and bar in stored.bar:
+                return stored.loops(stored.bar.tolist().index(bar))
+            return trace(barcode, bar, Zones(self._run))
+
+    def simplex_tree(self, zone: int, *others: int) -> Any:
+        """A zone, or the intersection of two or three, as a `gudhi.SimplexTree`."""
+        return self._file("complex", (zone, *others)).simplex_tree(*others)
+
+    def _place(self, barcode: Any, dimension: int, bar: int) -> int:
+        _check_dimension(dimension)
+        count = len((barcode.H1 if dimension else barcode.H0).bars)
+        if not -count <= operator.index(bar) < count:
+            choice = f"Use 0 to {count - 1}." if count else "The cloud has no holes."
+            path = path_of(self._run.path, "barcode")
+            raise AlphaquiltError(f"{path} has no H{dimension} bar {bar}. {choice}")
+        return int(bar) % count
+
+    def _file(self, kind: str, zones: tuple[int, ...]) -> StageFile:
+        folder, count = self._run.path, len(self._run.load("partition", part="counts"))
+        for zone in zones:
+            if not 0 <= operator.index(zone) < count:
+                raise AlphaquiltError(f"{folder} has no zone {zone}. Use 0 to {count - 1}.")
+        if kind == "complex":
+            require_kept(folder, kind, zones[0], "for a simplex tree")
+        path = path_of(folder, kind, zones[0])
+        check_belongs(path, identify(path), kind, zones[0], self._run.cloud)
+        return StageFile(path)
+
+
+def _check_dimension(dimension: int) -> None:
+    if str(dimension) not in ("0", "1"):
+        raise AlphaquiltError(f"A planar cloud has bars in dimensions 0 and 1, not {dimension!r}.")
+
+
+def _sparse(matrix: Matrix) -> Any:
+    from scipy.sparse import csc_array
+
+    ones = np.ones(len(matrix.indices), np.uint8)
+    return csc_array((ones, matrix.indices, matrix.indptr), shape=(matrix.height, matrix.width))
