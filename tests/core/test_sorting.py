@@ -1,0 +1,22 @@
+import numpy as np
+import pytest
+
+from alphaquilt.sorting import float_key, lexical_order
+
+
+@pytest.mark.parametrize("count", [0, 1, 20, 30, 5000, 200_000])
+@pytest.mark.parametrize("largest", [1, 3, 5000, 2**64 - 1])
+def test_lexical_order_is_numpys(count, largest):
+    rng = np.random.default_rng(count)
+    first, second = rng.integers(0, largest, (2, count), np.uint64, endpoint=True)
+    first >>= rng.integers(0, 64, count, np.uint64)
+    third = rng.integers(0, 3, count)
+    order = lexical_order(first, lambda tied: second[tied], third)
+    np.testing.assert_array_equal(order, np.lexsort((third, second, first)))
+
+
+def test_float_keys_are_in_the_order_of_the_floats():
+    keys = float_key(np.array([-np.inf, -2.5, -5e-324, -0.0, 0.0, 5e-324, 1, 1e300])).tolist()
+    assert keys == sorted(keys)
+    assert len(set(keys)) == 7
+    assert keys[3] == keys[4]
