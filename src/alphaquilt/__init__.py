@@ -7,12 +7,13 @@ from alphaquilt.errors import AlphaquiltError
 
 if TYPE_CHECKING:
     from alphaquilt.api import persistence
+    from alphaquilt.results import open as open
 
 __version__ = "0.1.0"
 __all__ = ["AlphaquiltError", "persistence"]
 
 # Imported on first use, since every job imports this file and needs none of them.
-_HOMES = {"persistence": "alphaquilt.api"}
+_HOMES = {"persistence": "alphaquilt.api", "open": "alphaquilt.results"}
 
 
 def __getattr__(name: str) -> Any:

@@ -10,6 +10,7 @@ from alphaquilt.algebra.presentation import Presentation
 from alphaquilt.algebra.simplices import Bars, Simplices
 from alphaquilt.algebra.sparse import Matrix
 from alphaquilt.arrays import Floats, Ints
+from alphaquilt.cycle_record import Cycles
 
 
 @dataclass(frozen=True)
@@ -220,4 +221,5 @@ RECORDS: dict[str, type] = {
     "lifts": Lifts,
     "extension": Extension,
     "barcode": Barcode,
+    "cycles": Cycles,
 }
