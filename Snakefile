@@ -30,6 +30,8 @@ rule all:
     default_target: True
     input:
         wiring.everything(),
+    message:
+        "all results"
 
 
 include: "workflow/rules/stages.smk"

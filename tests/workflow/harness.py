@@ -46,7 +46,7 @@ def execute(arguments, folder, *, succeeds=True, env=None):
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
         text=True,
-        timeout=900,
+        timeout=400,
     )
     assert (result.returncode == 0) == succeeds, result.stdout
     assert_no_traceback(result.stdout)

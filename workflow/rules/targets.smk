@@ -7,3 +7,5 @@ for step in wiring.steps_with_targets:
             f"to_{step}"
         input:
             wiring.target(step),
+        message:
+            f"all files of {step}"

@@ -11,9 +11,11 @@ import contextlib
 import json
 import os
 import select
+import shutil
 import signal
 import socket
 import sys
+from pathlib import Path
 
 _ADDRESS = "ALPHAQUILT_FORKSERVER"
 _LIFELINE = 0
@@ -21,7 +23,6 @@ _LIFELINE = 0
 
 def start_server() -> None:
     """Serve the jobs that this process starts, until it ends. Without a server they run alone."""
-    import shutil
     import subprocess
     import tempfile
 
@@ -72,6 +73,8 @@ def _serve(listener: socket.socket) -> None:
                     os._exit(0)
         _reap(os.WNOHANG)
     _reap(0)
+    # Snakemake cannot do this if it was killed.
+    shutil.rmtree(Path(listener.getsockname()).parent, ignore_errors=True)
 
 
 def _load_kernels() -> None:

@@ -38,7 +38,7 @@ class Session:
                 self.wiring.check_zone()
             if leads:
                 self._pass_config_by_file(config)
-                terminal.hide_snakemake_tracebacks()
+                terminal.quieten_snakemake()
                 # Snakemake calls no handler when there is nothing to do, and prints after them.
                 atexit.register(self._close)
 

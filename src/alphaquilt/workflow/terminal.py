@@ -9,6 +9,7 @@ from alphaquilt.artifacts.paths import path_of
 from alphaquilt.errors import AlphaquiltError
 
 _ERRORS_SHOWN = 20
+_REASON_LENGTH = 160
 
 
 def say(lines: Iterable[str]) -> None:
@@ -44,14 +45,18 @@ def logged_errors(folders: list[Path], since: float) -> list[str]:
     return list(errors)[:_ERRORS_SHOWN]
 
 
-def hide_snakemake_tracebacks() -> None:
-    """A failed job explains itself, and the place in Snakemake that noticed it is just noise."""
+def quieten_snakemake() -> None:
     from snakemake.logging import logger
 
-    def is_news(record: logging.LogRecord) -> bool:
-        return not str(record.msg).startswith("RuleException:\nCalledProcessError")
+    logger.addFilter(_without_noise)
 
-    logger.addFilter(is_news)
+
+def _without_noise(record: logging.LogRecord) -> bool:
+    # A job's reason can list a file for each of thousands of zones.
+    if len(reason := str(getattr(record, "reason", ""))) > _REASON_LENGTH:
+        record.reason = f"{reason[:_REASON_LENGTH].rpartition(' ')[0]} ..."
+    # A failed job explains itself, and a traceback to where Snakemake noticed would bury that.
+    return not str(record.msg).startswith("RuleException:\nCalledProcessError")
 
 
 def _has_barcode(folder: Path) -> bool:
