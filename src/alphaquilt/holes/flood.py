@@ -23,7 +23,7 @@ class Sides(NamedTuple):
     home: Ints  # of the tail
 
     def take(self, chosen: Ints | Flags) -> "Sides":
-        return Sides(*(column[chosen] for column in self))
+        return Sides(self.rows[chosen], self.xy[chosen], self.home[chosen])
 
 
 class Flood(NamedTuple):

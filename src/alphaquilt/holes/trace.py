@@ -76,7 +76,7 @@ def _is_outlived(bars: Any, bar: int) -> bool:
     count = 0
     for span in spans(len(bars)):
         block = bars[span]
-        count += np.count_nonzero((block[:, 0] <= birth) & (block[:, 1] >= death))
+        count += int(np.sum((block[:, 0] <= birth) & (block[:, 1] >= death)))
         if count > 1 or block[-1, 0] > birth:
             break
     return count > 1

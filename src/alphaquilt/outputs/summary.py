@@ -29,8 +29,8 @@ def closing_lines(folder: Path) -> list[str]:
         units = measure(run.header.units, run.partition.length_unit)
         lines.append(f"Longest holes, from birth to death in {units}:")
         lines += [
-            f"  bar {hole.bar:<{len(str(h1))}}  {number(hole.birth):>10} to "
-            f"{number(hole.death):<10}  {whereabouts(hole.zones)}"
+            f"  bar {hole.bar:<{len(str(h1))}}  {number(hole.birth):>11} to "
+            f"{number(hole.death):<11}  {whereabouts(hole.zones)}"
             for hole in longest_holes(folder, _HOLES_SHOWN)
         ]
     lines += [f"Warning: {warning}" for warning in run.warnings]

@@ -16,7 +16,7 @@ _BINS = (0x7FF << 52 >> _BIN_SHIFT) + 1
 
 
 class Bars(NamedTuple):
-    count: int
+    total: int
     longest: Floats  # longest first
     places: Ints  # of those in the barcode
     sample: Thinned

@@ -13,7 +13,7 @@ from alphaquilt.report.density import Window
 from alphaquilt.report.thinning import Thinned
 
 SAMPLED = 4_000_000
-_IN_A_CLOSE_UP = 20_000
+_IN_A_CLOSE_UP = 50_000
 
 
 class Points(NamedTuple):

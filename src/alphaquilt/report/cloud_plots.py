@@ -1,18 +1,19 @@
 """The cloud, its zones and its cycles."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.path import Path
 
 from alphaquilt.arrays import Floats
 from alphaquilt.cycle_record import Loop
 from alphaquilt.outputs.overview import Hole
-from alphaquilt.outputs.words import whereabouts
+from alphaquilt.outputs.words import number, whereabouts
 from alphaquilt.records import Partition
 from alphaquilt.report.cloud_data import window_around
 from alphaquilt.report.density import Window, draw_density
@@ -25,6 +26,7 @@ _CYCLES_LABELLED = 20
 # Past this a loop is drawn as pixels, which keeps the file small.
 _VECTOR_POINTS = 20_000
 _PAPER = {"facecolor": "white", "alpha": 0.8, "edgecolor": "none", "pad": 1}
+_LABEL: dict[str, Any] = {"size": 7.5, "ha": "center", "va": "center", "zorder": 4, "bbox": _PAPER}
 
 
 class Traced(NamedTuple):
@@ -60,7 +62,7 @@ def axis_labels(partition: Partition, unit: str) -> list[str]:
 
 def draw_points(axes: Axes, points: Thinned, window: Window) -> None:
     if points.seen > _DOTS:
-        draw_density(axes, points, window, "points", "Greys", cells=300)
+        draw_density(axes, points.pairs, points.step, window, "points", "Greys", 300)
     else:
         _draw_dots(axes, points.pairs, np.clip(150 / np.sqrt(points.seen + 1), 0.9, 4))
 
@@ -101,7 +103,7 @@ def close_ups(cycles: Sequence[Traced], points: Sequence[Thinned] | None, unit: 
         axes.set_title(
             f"bar {cycle.hole.bar}, {whereabouts(cycle.hole.zones)}", y=1, size=7.5, pad=3
         )
-        note = f"{right - left:.3g} {unit or 'input units'} across"
+        note = f"{number(right - left)} {unit or 'input units'} across"
         if points:
             _draw_dots(
                 axes, points[i].pairs, np.clip(60 / np.sqrt(len(points[i].pairs) + 1), 0.8, 4)
@@ -142,19 +144,22 @@ def _draw_zones(axes: Axes, boxes: Floats, window: Window) -> None:
 
 
 def _label_cycles(axes: Axes, cycles: Sequence[Traced], window: Window) -> None:
-    """Each label is set off by a line, since a hole of a large cloud may be less than a pixel."""
+    """Inside a loop that has room; else set off by a line, as a hole may be less than a pixel."""
     scale = max(window[1] - window[0], window[3] - window[2])
     middle, taken = np.reshape(window, (2, 2)).mean(axis=1), np.empty((0, 2))
     for cycle in cycles:
         xy = cycle.loops[0].xy
+        sides = (xy + np.roll(xy, 1, axis=0)) / 2
+        centre = np.average(sides, axis=0, weights=np.hypot(*(sides - xy).T) + 1e-300)
+        has_room = np.ptp(xy, axis=0).min() > 0.07 * scale and Path(xy).contains_points([centre])[0]
         up = 1 if xy[:, 1].max() < window[3] - 0.06 * scale else -1
-        anchor = xy[np.argmax(up * xy[:, 1])]
+        anchor = sides[np.argmax(up * sides[:, 1])]
         inwards = 1 if anchor[0] < middle[0] else -1
-        for step in range(1, 6):
-            place = anchor + scale * np.array([0.04 * inwards, 0.025 * up * step])
+        places = [anchor + scale * np.array([0.05 * inwards, 0.025 * up * k]) for k in range(1, 6)]
+        for place in [centre] * int(has_room) + places:
             if (abs(taken - place) > (0.09 * scale, 0.022 * scale)).any(axis=1).all():
                 break
         taken = np.vstack([taken, place])
-        axes.plot(*np.transpose([anchor, place]), color=cycle.colour, linewidth=0.5)
-        style = {"color": cycle.colour, "size": 7.5, "ha": "center", "va": "center", "zorder": 4}
-        axes.text(*place, str(cycle.hole.bar), bbox=_PAPER, **style)
+        if place is not centre:
+            axes.plot(*np.transpose([anchor, place]), color=cycle.colour, linewidth=0.5)
+        axes.text(place[0], place[1], str(cycle.hole.bar), color=cycle.colour, **_LABEL)

@@ -3,39 +3,40 @@
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
-from matplotlib.colors import ListedColormap, LogNorm
-from matplotlib.ticker import NullLocator
+from matplotlib.colors import ListedColormap
 
-from alphaquilt.report.style import plain_numbers
-from alphaquilt.report.thinning import Thinned
+from alphaquilt.arrays import Floats
+from alphaquilt.report.scales import Scale
 
 Window = tuple[float, float, float, float]  # left, right, bottom, top
 
+_KEY_INCHES = 0.8
+
 
 def draw_density(
-    axes: Axes, sample: Thinned, window: Window, what: str, colours: str, cells: int
+    axes: Axes, xy: Floats, weight: int, window: Window, what: str, colours: str, cells: int
 ) -> None:
+    """Each point stands for `weight`, and the window's longer side has `cells` pixels."""
     left, right, bottom, top = window
     cell = max(right - left, top - bottom) / cells
-    x, y = sample.pairs.T
+    x, y = xy.T
     inside = (x >= left) & (x <= right) & (y >= bottom) & (y <= top)
-    column, row = (
-        ((v[inside] - low) / cell).astype(np.int64) for v, low in ((x, left), (y, bottom))
-    )
+    column = ((x[inside] - left) / cell).astype(np.int64)
+    row = ((y[inside] - bottom) / cell).astype(np.int64)
     width, height = int((right - left) / cell) + 1, int((top - bottom) / cell) + 1
-    counts = np.bincount(row * width + column, minlength=width * height) * sample.step
-    most = max(counts.max(), 10 * sample.step)
+    counts = weight * np.bincount(row * width + column, minlength=width * height)
+    scale = Scale(weight, max(counts.max(), 10 * weight), True)
     image = axes.imshow(
-        np.ma.masked_equal(counts.reshape(height, width), 0),
-        ListedColormap(colormaps[colours](np.linspace(0.2, 0.8, 64))),
-        LogNorm(sample.step, most),
+        np.ma.masked_where(counts == 0, scale.place(counts)).reshape(height, width),
+        ListedColormap(colormaps[colours](np.linspace(0.2, 0.7, 32))),
         origin="lower",
         extent=(left, left + width * cell, bottom, bottom + height * cell),
         interpolation="none",
+        clim=scale.limits,
     )
-    box = axes.get_position(original=True)
-    axes.set_position((box.x0, box.y0, box.width - 0.14, box.height))
-    bar = axes.figure.colorbar(image, axes.inset_axes((1.03, 0, 0.03, 1)), format=plain_numbers())
-    bar.ax.yaxis.set_minor_locator(NullLocator())
-    estimated = f", estimated from 1 in {sample.step:,}" if sample.step > 1 else ""
-    bar.set_label(f"{what} per pixel{estimated}", fontsize=8)
+    figure, box = axes.get_figure(root=True), axes.get_position(original=True)
+    assert figure is not None
+    axes.set_position((box.x0, box.y0, box.width - _KEY_INCHES / figure.get_figwidth(), box.height))
+    key = figure.colorbar(image, axes.inset_axes((1.03, 0, 0.03, 1))).ax.yaxis
+    scale.mark(key, "")
+    key.set_label_text(f"{what} per pixel" + f", from a sample of 1 in {weight:,}" * (weight > 1))

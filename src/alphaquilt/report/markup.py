@@ -20,9 +20,10 @@ figcaption, .aside { color: #555; font-size: .9rem }
 .facts b { display: block; font-size: 1.3rem }
 .warning { background: #fff3d6; border-left: 4px solid #e69f00; padding: .5rem 1rem }
 .table { overflow-x: auto }
-table { border-collapse: collapse; font-size: .9rem; overflow-wrap: normal; margin: .5rem 0 }
-th, td { padding: .2rem .7rem; border-bottom: 1px solid #e4e4e4; text-align: left }
+table { border-collapse: collapse; font-size: .85rem; overflow-wrap: normal; margin: .5rem 0 }
+th, td { padding: .2rem .5rem; border-bottom: 1px solid #e4e4e4; text-align: left }
 th { vertical-align: bottom }
+td { white-space: nowrap }
 .number { text-align: right; font-variant-numeric: tabular-nums }
 """
 

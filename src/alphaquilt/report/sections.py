@@ -1,5 +1,6 @@
 """What the report says, from top to bottom."""
 
+import shlex
 from collections.abc import Iterator
 
 import numpy as np
@@ -91,7 +92,10 @@ class Report:
                 "Run the workflow again with keep=all to see them.",
                 "warning",
             )
-        caption = "Zones only share out the work, and do not change the bars."
+        caption = (
+            "Zones only share out the work, and do not change the bars. A zone also holds every "
+            "triangle that touches one of its points, so its holes may reach past its border."
+        )
         if self._cycles:
             caption = (
                 f"The loops are the {counted(len(self._cycles), 'longest hole')} at birth, "
@@ -113,7 +117,7 @@ class Report:
 
     def _longest(self) -> Iterator[str]:
         yield heading("The longest holes")
-        if not self._h1.count:
+        if not self._h1.total:
             yield paragraph("The cloud has no holes.")
             return
         places = self._h1.places[: np.clip(len(self._cycles), *_TABLE_ROWS)]
@@ -139,10 +143,11 @@ class Report:
         columns += ["Points on loop", "Where", "Closed by rows", "Filled by rows"]
         yield table(columns, rows, numeric=range(6))
         yield paragraph(
-            f"Birth, death and length are in {self._measure}. Radius is that of the largest empty "
-            "disc in the hole. Bars and input rows count from 0, and a header is not a row. "
-            "The loops are in cycles.geojson, and this lists the points of any bar's: "
-            f"alphaquilt cycle FOLDER {places[0]}",
+            f"Birth, death and length are in {self._measure}. Length favours large holes, such as "
+            "the gaps between clusters. Radius is that of the largest empty disc in the hole. Bars "
+            "and input rows count from 0, and a header is not a row. The loops are in "
+            "cycles.geojson. To list the points around any hole, run: "
+            f"alphaquilt cycle {shlex.quote(str(self._folder))} {places[0]}",
             "aside",
         )
 
@@ -154,18 +159,23 @@ class Report:
                 bar_plots.diagram(*both),
                 "diagram",
                 "Persistence diagram",
-                "A point for each bar. The higher above the diagonal, the longer it lasts.",
+                "A point for each bar, with the longest holes numbered. The higher above the "
+                "diagonal, the more it stands out from noise. H0 bars are all born at 0.",
             ),
             self._figure(
                 bar_plots.betti_curves(*both),
                 "betti",
                 "Betti curves",
-                "How many clusters and holes there are as the discs grow, on logarithmic axes.",
+                "How many clusters and holes there are as the discs grow.",
             ),
         )
         named = {"H0 clusters": self._h0, "H1 holes": self._h1}
         figure = bar_plots.barcodes(named, self._measure, (CLUSTERS, HOLES))
-        yield self._figure(figure, "barcode", "Barcode", "An arrow is a bar that never dies.")
+        caption = (
+            "An arrow is a bar that never dies. On a log scale a bar's drawn length shows death "
+            "over birth, while its rank still goes by death minus birth."
+        )
+        yield self._figure(figure, "barcode", "Barcode", caption)
 
     def _second_page(self) -> Iterator[str]:
         def term(kind: str, name: str) -> np.ndarray:
@@ -178,15 +188,15 @@ class Report:
             term("row0", "E2_1_0"),
             term("row1", "E2_0_1"),
         )
-        withheld = self._h1.count - len(term("extension", "H1"))
+        withheld = self._h1.total - len(term("extension", "H1"))
         yield heading("How the zones were joined")
         yield paragraph(
-            f"Of {counted(self._h1.count, 'hole')}, {self._h1.count - self._joined:,} can be seen "
+            f"Of {counted(self._h1.total, 'hole')}, {self._h1.total - self._joined:,} can be seen "
             f"within one zone, and {self._joined:,} only by joining zones. The joining is done by "
             "the Mayer\u2013Vietoris spectral sequence, whose second page has these terms."
         )
         terms = (
-            ("E\u00b2[0,0]", "clusters", self._h0.count - len(clusters), len(clusters)),
+            ("E\u00b2[0,0]", "clusters", self._h0.total - len(clusters), len(clusters)),
             ("E\u00b2[0,1]", "holes within zones, each counted once", withheld, len(local)),
             ("E\u00b2[1,0]", "loops that no single zone holds", 0, len(shared)),
         )

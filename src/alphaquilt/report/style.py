@@ -8,7 +8,7 @@ from pathlib import Path
 import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, MaxNLocator
+from matplotlib.ticker import MaxNLocator
 
 from alphaquilt.artifacts.atomic import whole_file
 
@@ -31,8 +31,7 @@ _SETTINGS = {
     "axes.formatter.limits": (-4, 7),
     "legend.frameon": False,
     "savefig.dpi": 200,
-    # Text stays text, as journals ask.
-    "pdf.fonttype": 42,
+    # Labels can then be edited, and the browser finds glyphs that this font lacks.
     "svg.fonttype": "none",
     "svg.hashsalt": "alphaquilt",
     "font.sans-serif": ["DejaVu Sans", "Verdana", "Arial"],
@@ -62,11 +61,6 @@ def panels(width: float, height: float, count: int = 1) -> tuple[Figure, list[Ax
         for axis in (one.xaxis, one.yaxis):
             axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
     return figure, axes
-
-
-def plain_numbers() -> FuncFormatter:
-    """For logarithmic axes, whose own labels are mathematics."""
-    return FuncFormatter(lambda value, _: f"{value:,.0f}" if 1 <= value < 1e6 else f"{value:g}")
 
 
 def say(axes: Axes, text: str) -> None:

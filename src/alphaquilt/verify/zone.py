@@ -7,7 +7,7 @@ import numpy as np
 import phat
 
 from alphaquilt.algebra.complexes import Complex
-from alphaquilt.arrays import Floats
+from alphaquilt.arrays import Floats, Ints
 from alphaquilt.artifacts.folder import RunFolder
 from alphaquilt.artifacts.paths import path_of
 from alphaquilt.errors import AlphaquiltError
@@ -63,7 +63,7 @@ def phat_barcode(complex: Complex, scratch: Path) -> list[Floats]:
         file.flush()
         matrix.load(file.name, "b")
     del table
-    pairs = np.fromiter(matrix.compute_persistence_pairs(), np.dtype((np.int64, 2)))
+    pairs: Ints = np.fromiter(matrix.compute_persistence_pairs(), np.dtype((np.int64, 2)))
 
     deaths = np.full(len(order), np.inf)
     deaths[pairs[:, 0]], deaths[pairs[:, 1]] = values[pairs[:, 1]], -np.inf
