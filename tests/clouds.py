@@ -5,6 +5,7 @@ import numpy as np
 from alphaquilt import api, jobs
 from alphaquilt.artifacts.folder import RunFolder
 from alphaquilt.layout import parse_layout
+from alphaquilt.pipeline import perform
 from alphaquilt.plan import STAGES
 from alphaquilt.records import Partition, ZonePoints
 from alphaquilt.sample import Sample
@@ -73,8 +74,17 @@ def run_scattered(points, home, count, until="barcode"):
 
 def _finish(run, stages, until):
     for stage in stages[: stages.index(until) + 1]:
-        api.perform_everywhere(stage, run, Serial)
+        perform_everywhere(stage, run)
     return run
+
+
+def zones_of(stage, layout):
+    return range(layout.size) if STAGES[stage].per_zone else [None]
+
+
+def perform_everywhere(stage, run):
+    for zone in zones_of(stage, run.layout):
+        perform(stage, run, zone)
 
 
 def sample_of(points, folder, zones, **settings):
@@ -85,6 +95,6 @@ def sample_of(points, folder, zones, **settings):
 
 def run_to_files(sample, stages=STAGES):
     for stage in stages:
-        for zone in range(sample.zones.size) if STAGES[stage].per_zone else [None]:
+        for zone in zones_of(stage, sample.zones):
             jobs.run_stage(stage, sample, zone)
     return RunFolder(sample.folder)

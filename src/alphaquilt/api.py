@@ -2,6 +2,7 @@
 
 import dataclasses
 import functools
+import itertools
 import operator
 from collections.abc import Iterator
 from concurrent.futures import Executor, ThreadPoolExecutor
@@ -21,6 +22,10 @@ from alphaquilt.records import Barcode, Partition
 from alphaquilt.stages.gather import FILTRATIONS
 from alphaquilt.stages.partition import METHODS
 
+_LAST_READER = {kind: name for name, stage in STAGES.items() for kind in stage.reads}
+# With no job to start for each, zones are best small enough for the processor's cache.
+_POINTS_PER_ZONE = 250_000
+
 
 def persistence(
     points: ArrayLike,
@@ -39,8 +44,12 @@ def persistence(
         raise AlphaquiltError(f"workers={workers!r} is not a count. Use 1 or more.")
     with ThreadPoolExecutor(workers) as pool:
         run = in_memory(points, zones, workers, partition, filtration, pool)
-        for stage in STAGES:
-            perform_everywhere(stage, run, pool)
+        for per_zone, stages in itertools.groupby(STAGES, lambda stage: STAGES[stage].per_zone):
+            task = functools.partial(_perform_and_let_go, list(stages), run)
+            if per_zone:
+                list(pool.map(task, range(run.layout.size)))
+            else:
+                task(None)
     return run.store.load("barcode")
 
 
@@ -55,16 +64,20 @@ def in_memory(
             raise AlphaquiltError(f"{key}={value!r} is not known. Use {' or '.join(allowed)}.")
     source = array_points(points)
     count = len(points)  # type: ignore[arg-type]
-    layout = automatic_layout(count, 2 * workers) if zones == "auto" else parse_layout(zones)
+    at_least = max(2 * workers, count // _POINTS_PER_ZONE)
+    layout = automatic_layout(count, at_least) if zones == "auto" else parse_layout(zones)
     kernels.warm_up()
     return Run(MemoryStore(pool), "points", lambda: source, layout, partition, filtration, None)
 
 
-def perform_everywhere(stage: str, run: Run, pool: Executor) -> None:
-    if STAGES[stage].per_zone:
-        list(pool.map(functools.partial(perform, stage, run), range(run.layout.size)))
-    else:
-        perform(stage, run)
+def _perform_and_let_go(stages: list[str], run: Run, zone: int | None) -> None:
+    """A zone takes consecutive stages in one go, so that few complexes exist at once."""
+    assert isinstance(run.store, MemoryStore)
+    for stage in stages:
+        perform(stage, run, zone)
+        for kind in STAGES[stage].reads:
+            if _LAST_READER[kind] == stage:
+                run.store.forget(kind, zone)
 
 
 class MemoryStore:
@@ -87,10 +100,17 @@ class MemoryStore:
     def start_afresh(self, partition: Partition) -> None:
         self._records.clear()
 
+    def forget(self, kind: str, zone: int | None) -> None:
+        self._records.pop((kind, zone), None)
+
 
 def _collected(stream: Iterator[Any]) -> Any:
-    parts = list(stream)
-    if len(parts) == 1:
-        return parts[0]
-    columns = zip(*(vars(part).values() for part in parts), strict=True)
-    return type(parts[0])(*map(np.concatenate, columns))
+    """Arrays grow in place, since joining the parts at the end would hold everything twice."""
+    first = next(stream)
+    arrays = [array.copy() for array in vars(first).values()]
+    for part in stream:
+        for array, rows in zip(arrays, vars(part).values(), strict=True):
+            start = len(array)
+            array.resize((start + len(rows), *rows.shape[1:]), refcheck=False)
+            array[start:] = rows
+    return type(first)(*arrays)

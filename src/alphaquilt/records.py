@@ -113,8 +113,8 @@ class Sent:
 
 @dataclass(frozen=True)
 class Withheld:
-    H0: Annotated[Bars, "H0 bars that are already bars of the whole cloud"]
-    H1: Annotated[Bars, "H1 bars that are already bars of the whole cloud"]
+    H0: Annotated[Bars, "H0 bars that are bars of the whole cloud, in standard order"]
+    H1: Annotated[Bars, "H1 bars that are bars of the whole cloud, in standard order"]
 
 
 @dataclass(frozen=True)

@@ -10,10 +10,12 @@ import pathlib, sys, numpy as np, numba.core.event, alphaquilt, clouds
 with numba.core.event.install_recorder("numba:compile") as compiled:
     frozen = clouds.uniform(50)
     frozen.flags.writeable = False
-    for i, points in enumerate([[[1, 2]], [[0, 0], [1, 1]], clouds.lattice(9), clouds.SIXTEEN, frozen]):
+    kinds = [[[1, 2]], [[0, 0], [1, 1]], clouds.lattice(9), clouds.SIXTEEN, frozen]
+    for i, points in enumerate(kinds):
         for zones in ("1x1", "2x2"):
             alphaquilt.persistence(points, zones, partition="grid")
-            clouds.run_to_files(clouds.sample_of(points, pathlib.Path(sys.argv[1], f"{i}{zones}"), zones))
+            folder = pathlib.Path(sys.argv[1], f"{i}-{zones}")
+            clouds.run_to_files(clouds.sample_of(points, folder, zones))
 print([event.data for _, event in compiled.buffer])
 """
 

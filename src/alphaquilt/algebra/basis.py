@@ -91,14 +91,16 @@ def _components(
     births = Simplices(np.zeros(len(vertices)), complex.rows[vertices][:, None])
     bars = between(births, or_never(complex.named_edges(edges), forest.edge))
     forest = forest._replace(edge=np.append(edges, NONE)[forest.edge])
-    deaths = complex.named_edges(contracted[complex.edge_values[contracted] > 0][::-1])
+    deaths = complex.named_edges(contracted[::-1])
     unnamed = Simplices(np.zeros(len(deaths)), np.empty((len(deaths), 0), np.int64))
-    return Components(vertices, forest, bars, between(unnamed, deaths))
+    return Components(vertices, forest, bars, between(unnamed, deaths).barcode())
 
 
 def _lasting(complex: Complex, edges: Ints, triangles: Ints) -> Bars:
     kept = np.flatnonzero(complex.edge_values[edges] < complex.triangle_values[triangles])[::-1]
-    return between(complex.named_edges(edges[kept]), complex.named_triangles(triangles[kept]))
+    return between(
+        complex.named_edges(edges[kept]), complex.named_triangles(triangles[kept])
+    ).barcode()
 
 
 def _holes(

@@ -114,6 +114,13 @@ class Bars:
         return order if lasting.all() else order[lasting[order]]
 
     def barcode(self) -> "Bars":
+        """Without the empty bars, in standard order."""
+        births, deaths = self.bars.T
+        rising = (births[:-1] < births[1:]) | (births[:-1] == births[1:]) & (
+            deaths[:-1] > deaths[1:]
+        )
+        if rising.all() and (births < deaths).all():
+            return self
         return self.take(self.standard_order())
 
 

@@ -13,9 +13,9 @@ from alphaquilt.spool import Fetch, Spool
 
 FILTRATIONS = ("squared_radius", "radius")
 
-# Bars sorted at once, and bars read back from a sorted run at once.
-_RUN = 2**22
-_BLOCK = 2**14
+# Bars are merged a window at a time, which should fit in the processor's cache.
+_WINDOW = 2**17
+_SHORTEST_BLOCK = 2**11
 
 
 class _Tagged(NamedTuple):
@@ -31,15 +31,19 @@ class _Tagged(NamedTuple):
 def gather(
     computed: Bars, zones: Matrix, withheld: Iterable[Bars], filtration: str, spool: Spool
 ) -> Iterator[BarcodeH0 | BarcodeH1]:
-    """One dimension's barcode in consecutive parts. `zones` tells of the computed bars."""
+    """One dimension's barcode in consecutive parts. `zones` tells of the computed bars.
+
+    The computed bars, and those of each zone, come in standard order.
+    """
 
     def sources() -> Iterator[_Tagged]:
         yield _Tagged(computed, -1 - np.arange(len(computed), dtype=np.int32))
         for zone, bars in enumerate(withheld):
             yield _Tagged(bars, np.full(len(bars), zone, np.int32))
 
+    runs = map(_as_radii, sources()) if filtration == "radius" else sources()
     written = 0
-    for bars, tags in _merged(_runs(sources(), filtration), spool):
+    for bars, tags in _merged(runs, zones.height + 1, spool):
         places = np.flatnonzero(tags < 0)
         taken = zones.columns(-1 - tags[places])
         alone = taken.lengths == 1
@@ -54,58 +58,35 @@ def gather(
 
 
 def _together(parts: list[_Tagged]) -> _Tagged:
-    """Empties the list, so that its arrays are let go."""
-    whole = _Tagged(all_bars([p.bars for p in parts]), np.concatenate([p.tags for p in parts]))
-    parts.clear()
-    return whole
+    return _Tagged(all_bars([p.bars for p in parts]), np.concatenate([p.tags for p in parts]))
 
 
-def _sorted_run(parts: list[_Tagged], filtration: str) -> _Tagged:
-    run = _together(parts)
-    if filtration == "radius":
-        # Two squares may share a root, so order and emptiness are settled after this.
-        np.sqrt(run.bars.bars, out=run.bars.bars)
-    return run.take(run.bars.standard_order())
+def _as_radii(run: _Tagged) -> _Tagged:
+    """Two squares may share a root, so order and emptiness are settled again."""
+    bars = Bars(np.sqrt(run.bars.bars), run.bars.birth, run.bars.death)
+    return _Tagged(bars, run.tags).take(bars.standard_order())
 
 
-def _runs(sources: Iterator[_Tagged], filtration: str) -> Iterator[tuple[_Tagged, bool]]:
-    """Sorted runs, each with whether it is the last."""
-    parts: list[_Tagged] = []
-    size = 0
-    for source in sources:
-        if size and size + len(source.tags) > _RUN:
-            yield _sorted_run(parts, filtration), False
-            size = 0
-        parts.append(source)
-        size += len(source.tags)
-    yield _sorted_run(parts, filtration), True
-
-
-def _merged(runs: Iterator[tuple[_Tagged, bool]], spool: Spool) -> Iterator[_Tagged]:
+def _merged(runs: Iterator[_Tagged], count: int, spool: Spool) -> Iterator[_Tagged]:
     """Blocks are read in the order of their first bars; all before the latest of those is final."""
+    size = max(_WINDOW // (4 * count), _SHORTEST_BLOCK)
     blocks: list[tuple[list[Fetch], int]] = []
     firsts = []
-    for run, is_last in runs:
-        if is_last and not blocks:
-            yield run
-            return
+    for run in runs:
         fetches = [spool.put(a) for a in (run.bars.bars, run.bars.birth, run.bars.death, run.tags)]
-        starts = np.arange(0, len(run.tags), _BLOCK)
+        starts = np.arange(0, len(run.tags), size)
         blocks += [(fetches, start) for start in starts.tolist()]
         firsts.append(run.bars.take(starts))
-        del run
 
-    pending: list[_Tagged] = []
+    pending = [run.take(starts[:0])]
     order = all_bars(firsts).standard_order().tolist()
-    step = max(1, _RUN // _BLOCK // 16, len(firsts))
-    for group in range(0, len(order), step):
-        for fetches, start in (blocks[i] for i in order[group : group + step]):
-            bars, birth, death, tags = (fetch(start, start + _BLOCK) for fetch in fetches)
+    for group in range(0, len(order), 4 * count):
+        for fetches, start in (blocks[i] for i in order[group : group + 4 * count]):
+            bars, birth, death, tags = (fetch(start, start + size) for fetch in fetches)
             pending.append(_Tagged(Bars(bars, birth, death), tags))
         pool = _together(pending)
         ranking = pool.bars.standard_order()
-        cut = len(ranking)
-        if group + step < len(order):
-            cut = int(np.argmax(ranking == len(pool.tags) - len(tags)))
+        cut = int(np.argmax(ranking == len(pool.tags) - len(tags)))
         yield pool.take(ranking[:cut])
-        pending.append(pool.take(ranking[cut:]))
+        pending = [pool.take(ranking[cut:])]
+    yield pending[0]

@@ -8,6 +8,7 @@ from isal.isal_zlib import crc32
 
 from alphaquilt.arrays import Floats, Ints, offsets, pick
 from alphaquilt.errors import AlphaquiltError
+from alphaquilt.geometry.boxes import Cuts, box_order
 from alphaquilt.layout import MAX_POINTS_PER_ZONE, Layout
 from alphaquilt.reading import PointSource
 from alphaquilt.records import Partition, ZonePoints
@@ -18,19 +19,12 @@ METHODS = ("balanced", "grid")
 
 # Squares of anything smaller are not normal doubles.
 _SMALLEST_EXTENT = 1e-150
-# Short enough for the temporaries of a search to stay in the processor's cache.
-_BATCH = 2**15
 
 
 class _Chunk(NamedTuple):
     size: int
     xy: Fetch
     rows: Fetch
-
-
-class _Cuts(NamedTuple):
-    x: Floats  # (1, columns - 1)
-    y: Floats  # (columns, rows - 1)
 
 
 def partition(
@@ -46,7 +40,7 @@ def partition(
     cuts = _grid(box, layout) if method == "grid" else _balanced(_sample(chunks, layout), layout)
     starts = []
     for i, chunk in enumerate(chunks):
-        chunks[i], chunk_starts = _sorted_by_zone(chunk, cuts, layout, spool)
+        chunks[i], chunk_starts = _sorted_by_zone(chunk, cuts, spool)
         starts.append(chunk_starts)
     counts = np.diff(starts).sum(axis=0)
     if counts.max() > MAX_POINTS_PER_ZONE:
@@ -54,7 +48,7 @@ def partition(
             f"{name}: zone {counts.argmax()} would hold {counts.max():,} points, and the limit is "
             f"{MAX_POINTS_PER_ZONE:,}. Use more zones, with partition=balanced."
         )
-    boxes = _boxes(cuts)
+    boxes = cuts.boxes()
     summary = Partition(
         box,
         boxes,
@@ -82,17 +76,17 @@ def _read(source: PointSource, spool: Spool) -> tuple[list[_Chunk], Floats, tupl
     return chunks, box, (xy_checksum, row_checksum)
 
 
-def _grid(box: Floats, layout: Layout) -> _Cuts:
+def _grid(box: Floats, layout: Layout) -> Cuts:
     x = box[0] + (box[1] - box[0]) * np.arange(1, layout.columns) / layout.columns
     y = box[2] + (box[3] - box[2]) * np.arange(1, layout.rows) / layout.rows
-    return _Cuts(x[None, :], np.tile(y, (layout.columns, 1)))
+    return Cuts(x, np.tile(y, (layout.columns, 1)))
 
 
 def _sample(chunks: list[_Chunk], layout: Layout) -> Floats:
-    """Every point, or one from each of equal stretches of rows: enough for counts within 2%."""
+    """Every point, or one from each of equal stretches of rows, which evens counts to a few %."""
     firsts = offsets([chunk.size for chunk in chunks])
     total = int(firsts[-1])
-    size = min(total, max(2**17, 2**13 * layout.size), 2**23)
+    size = min(total, max(2**16, 2**13 * layout.size), 2**22)
     edges = np.arange(size + 1) * total // size
     # A fixed stride could fall in step with the rows of a lattice.
     jitter = np.arange(size) ** 2 * 2654435761 % 1000003
@@ -108,46 +102,18 @@ def _quantiles(values: Floats, parts: int) -> Floats:
     return values[lexical_order(float_key(values))[np.arange(1, parts) * len(values) // parts]]
 
 
-def _balanced(sample: Floats, layout: Layout) -> _Cuts:
-    x = _quantiles(sample[:, 0], layout.columns)[None, :]
-    column = _search(x, 0, sample[:, 0])
-    order = np.argsort(column.astype(np.uint16), kind="stable")
-    stops = np.cumsum(np.bincount(column, minlength=layout.columns))
-    columns = np.split(sample[:, 1][order], stops[:-1])
-    return _Cuts(x, np.array([_quantiles(ys, layout.rows) for ys in columns]))
+def _balanced(sample: Floats, layout: Layout) -> Cuts:
+    x = _quantiles(sample[:, 0], layout.columns)
+    order, starts = box_order(sample, Cuts(x, np.empty((layout.columns, 0))))
+    columns = np.split(sample[:, 1][order], starts[1:-1])
+    return Cuts(x, np.array([_quantiles(ys, layout.rows) for ys in columns]))
 
 
-def _search(cuts: Floats, row: Ints | int, values: Floats) -> Ints:
-    """How many cuts in its row are at or below each value, by a binary search with no branches."""
-    levels = cuts.shape[1].bit_length()
-    padded = np.full((len(cuts), 1 << levels), np.inf)
-    padded[:, : cuts.shape[1]] = cuts
-    place = np.zeros(len(values), np.int64) + (row << levels)
-    for level in reversed(range(levels)):
-        place += (padded.ravel()[(1 << level) - 1 :].take(place) <= values) * (1 << level)
-    return place & ((1 << levels) - 1)
-
-
-def _sorted_by_zone(
-    chunk: _Chunk, cuts: _Cuts, layout: Layout, spool: Spool
-) -> tuple[_Chunk, Ints]:
+def _sorted_by_zone(chunk: _Chunk, cuts: Cuts, spool: Spool) -> tuple[_Chunk, Ints]:
     xy, rows = chunk.xy(0, chunk.size), chunk.rows(0, chunk.size)
-    zones = np.empty(chunk.size, np.uint8 if layout.size <= 256 else np.uint16)
-    for start in range(0, chunk.size, _BATCH):
-        x, y = xy[start : start + _BATCH].T.copy()
-        column = _search(cuts.x, 0, x)
-        zones[start : start + _BATCH] = column * layout.rows + _search(cuts.y, column, y)
-    order = np.argsort(zones, kind="stable")
-    starts = np.append(
-        np.searchsorted(zones[order], np.arange(layout.size, dtype=zones.dtype)), chunk.size
-    )
+    # A read-only array has a type of its own in Numba, and would compile the kernel again.
+    order, starts = box_order(np.require(xy, requirements="WA"), cuts)
     return _Chunk(chunk.size, spool.put(pick(xy, order)), spool.put(rows[order])), starts
-
-
-def _boxes(cuts: _Cuts) -> Floats:
-    x, y = (np.pad(part, ((0, 0), (1, 1)), constant_values=(-np.inf, np.inf)) for part in cuts)
-    sides = np.broadcast_arrays(x.T[:-1], x.T[1:], y[:, :-1], y[:, 1:])
-    return np.stack(sides, axis=-1).reshape(-1, 4)
 
 
 def _zone_points(chunks: list[_Chunk], starts: list[Ints], zone: int) -> ZonePoints:
