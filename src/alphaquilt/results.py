@@ -82,10 +82,10 @@ class StageFile(Mapping[str, Any]):
                 "Read complex/edges and complex/triangles instead."
             )
         rows, tree = complex.rows.astype(np.int32), gudhi.SimplexTree()
-        # Faces come after their cofaces, since each batch resets the values of its vertices.
-        tree.insert_batch(rows[complex.triangles].T, complex.triangle_values)
+        # GUDHI skips a view such as rows[None], whose first stride is 0.
+        tree.insert_batch(np.array([rows]), np.zeros(len(rows)))
         tree.insert_batch(rows[complex.edges].T, complex.edge_values)
-        tree.insert_batch(rows[None], np.zeros(len(rows)))
+        tree.insert_batch(rows[complex.triangles].T, complex.triangle_values)
         return tree
 
     def _expect(self, stage: str, remedy: str) -> None:

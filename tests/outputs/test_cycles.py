@@ -119,6 +119,8 @@ def test_an_island_stays_only_if_its_own_hole_outlives_the_bar(run):
     for bar in results.longest(2):
         shores[bar] = [{min(row // 150, 2) for row in loop.rows} for loop in results.cycle(bar)]
     assert list(shores.values()) == [[{1}], [{0}, {1}]]
+    write_cycles(sample)
+    assert [len(results.cycle(bar)) for bar in shores] == [1, 2]
 
 
 def test_a_hole_born_when_its_island_closes_keeps_that_shore(run):

@@ -8,10 +8,9 @@ from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
 from alphaquilt.arrays import Flags, Floats, Ints, offsets, pick
+from alphaquilt.holes.graphs import components, reachable
 from alphaquilt.holes.zones import Zone, Zones, numbered
 
 
@@ -42,11 +41,6 @@ class _Pools(NamedTuple):
     side_pools: Ints
 
 
-def components(count: int, first: Ints, second: Ints) -> Ints:
-    graph = coo_array((np.ones(len(first)), (first, second)), shape=(count, count))
-    return connected_components(graph.tocsr(), directed=False)[1]
-
-
 def flood(
     zones: Zones,
     start: Iterable[int],
@@ -59,7 +53,8 @@ def flood(
     pending = set(start)
     while pending:
         for number in sorted(pending):
-            found[number] = _pools(zones[number], seeds, walls, ceiling)
+            zone = zones[number]
+            found[number] = _pools(zone, walls(zone), seeds(zone), ceiling)
         regions = _regions(list(found.values()))
         each = list(zip(found.values(), regions, strict=True))
         overflows = np.zeros(sum(map(len, regions)), np.bool_)
@@ -86,37 +81,48 @@ def _regions(found: list[_Pools]) -> list[Ints]:
     return np.split(components(count + len(ports), pools, ports + count)[:count], firsts[1:-1])
 
 
-def _pools(
-    zone: Zone, seeds: Callable[[Zone], Ints], walls: Callable[[Zone], Flags], ceiling: float
-) -> _Pools:
-    complex, (left, right) = zone.complex, zone.beside
-    is_wall = walls(zone)
-    crossed = np.flatnonzero(~is_wall & (left != right))
-    pool = components(len(complex.triangles), left[crossed], right[crossed])
+def _in_play(zone: Zone, is_wall: Flags, seeds: Ints) -> Ints:
+    """All of the zone's triangles or, far quicker, the seeds' regions if they end inside it."""
+    boundary, count = zone.complex.boundary, len(zone.across)
+    if (seeds >= 0).all():
+        # One more node leads to the seeds, and every blocked way leads back to it.
+        ways = np.concatenate([zone.across.ravel(), seeds], dtype=np.int32)
+        np.putmask(ways[: 3 * count], is_wall[boundary] | (zone.across < 0), count)
+        reached = np.sort(reachable(np.append(3 * np.arange(count + 1), len(ways)), ways))[:-1]
+        if (is_wall[pick(boundary, reached)] | (pick(zone.across, reached) >= 0)).all():
+            return reached
+    return np.arange(count, dtype=np.int32)
 
-    shared = np.unique(zone.cover.pairs.edges.indices)
-    shared = shared[~is_wall[shared] & (left[shared] >= 0)]
-    triangles = seeds(zone)
-    present = np.flatnonzero(triangles >= 0)
+
+def _pools(zone: Zone, is_wall: Flags, seeds: Ints, ceiling: float) -> _Pools:
+    complex, triangles = zone.complex, _in_play(zone, is_wall, seeds)
+    edges, across = pick(complex.boundary, triangles), pick(zone.across, triangles)
+    place = np.empty(len(complex.triangles), np.int32)
+    place[triangles] = np.arange(len(triangles))
+    is_open = ~is_wall[edges]
+    crossed = np.flatnonzero(is_open & (across > triangles[:, None]))
+    pool = components(len(triangles), crossed // 3, place[across.ravel()[crossed]])
+
+    is_shared = np.zeros(len(is_wall), np.bool_)
+    is_shared[zone.cover.pairs.edges.indices] = True
+    ports = np.flatnonzero(is_open & is_shared[edges])
+    present = np.flatnonzero(seeds >= 0)
     # A pool with neither a seed nor a shared edge is never reached, and goes by the number -1.
-    kept = np.unique(pool[np.concatenate([triangles[present], left[shared]])])
+    kept = np.unique(pool[np.concatenate([place[seeds[present]], ports // 3])])
     number = np.full(len(pool), -1, np.int32)
     number[kept] = np.arange(len(kept))
     pool = number[pool]
     overflows = np.zeros(len(kept) + 1, np.bool_)
-    overflows[pool[complex.triangle_values > ceiling]] = True
-    overflows[-1] = True
+    overflows[pool[complex.triangle_values[triangles] > ceiling]] = overflows[-1] = True
 
-    ends, shared_pool = pick(complex.edges, shared), pool[left[shared]]
-    inside = np.flatnonzero(~overflows[pool])
-    triangle, corner = np.nonzero(is_wall[pick(complex.boundary, inside)])
-    triangle = inside[triangle]
-    tails, heads = (complex.triangles[triangle, (corner + step) % 3] for step in (1, 2))
+    ends, port_pools = pick(complex.edges, edges.ravel()[ports]), pool[ports // 3]
+    walled, corner = np.nonzero(~is_open & ~overflows[pool][:, None])
+    tails, heads = (complex.triangles[triangles[walled], (corner + step) % 3] for step in (1, 2))
     return _Pools(
         overflows[:-1],
-        np.column_stack([present, pool[triangles[present]]]),
-        np.column_stack([np.sort(complex.rows[ends], axis=1), shared_pool]),
-        np.column_stack([zone.homes(ends), shared_pool])[left[shared] == right[shared]],
+        np.column_stack([present, pool[place[seeds[present]]]]),
+        np.column_stack([np.sort(complex.rows[ends], axis=1), port_pools]),
+        np.column_stack([zone.homes(ends), port_pools])[across.ravel()[ports] < 0],
         Sides(complex.rows[np.column_stack([tails, heads])], zone.xy(tails), zone.homes(tails)),
-        pool[triangle],
+        pool[walled],
     )

@@ -5,11 +5,10 @@ share at most one point, and no ring of them closes. That settles everything wit
 """
 
 import numpy as np
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import breadth_first_order
 
 from alphaquilt.arrays import Floats, Ints
-from alphaquilt.holes.flood import Sides, components
+from alphaquilt.holes.flood import Sides
+from alphaquilt.holes.graphs import components, reachable
 from alphaquilt.holes.zones import numbered
 from alphaquilt.sorting import run_starts
 
@@ -43,9 +42,7 @@ def _cycles_of(following: Ints) -> tuple[Ints, Ints]:
     firsts = np.unique(cycle, return_index=True)[1]
     # One more node leads to the start of every cycle.
     indices = np.concatenate([following, firsts])
-    indptr = np.append(np.arange(count + 1), len(indices))
-    graph = csr_array((np.ones(len(indices)), indices, indptr), shape=(count + 1, count + 1))
-    walk = breadth_first_order(graph, count, return_predecessors=False)[1:]
+    walk = reachable(np.append(np.arange(count + 1), len(indices)), indices)[1:]
     walk = walk[np.argsort(cycle[walk], kind="stable")]
     return walk, cycle[walk]
 

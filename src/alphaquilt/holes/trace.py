@@ -19,13 +19,25 @@ from alphaquilt.outputs.blocks import spans
 from alphaquilt.sorting import run_starts
 
 
-def trace(barcode: Any, bar: int, zones: Zones) -> list[Loop]:
-    """The outer loop, anticlockwise, then those around the islands that are needed, clockwise."""
+def trace(barcode: Any, bar: int, zones: Zones, longer: Ints | None = None) -> list[Loop]:
+    """The outer loop, anticlockwise, then those around the islands that are needed, clockwise.
+
+    Knowing the places of all `longer` bars spares a search of the barcode.
+    """
     edge, triangle = barcode.H1.birth_edge[bar][None], barcode.H1.death_triangle[bar][None]
-    birth, death, start = _ends(edge, triangle, barcode.zones(1, bar), zones)
-    hole = flood(
-        zones, [start], lambda zone: zone.find(triangle), lambda zone: _present(zone, birth), death
-    )
+    among = barcode.zones(1, bar)
+    # Both values come from the complex, since radii would have lost the exact order.
+    zone = zones.holding(edge, among)
+    birth = zone.complex.named_edges(zone.find(edge))
+    zone = zones.holding(triangle, among)
+    start, seed = zone.number, zone.find(triangle)
+    death = float(zone.complex.triangle_values[seed[0]])
+    del zone
+
+    def seeds(zone: Zone) -> Ints:
+        return seed if zone.number == start else np.array([-1])
+
+    hole = flood(zones, [start], seeds, lambda zone: _present(zone, birth), death)
     if hole.overflows.any():
         raise RuntimeError(
             f"The hole of bar {bar} outlives it. This is a fault in alphaquilt; please report it."
@@ -38,24 +50,13 @@ def trace(barcode: Any, bar: int, zones: Zones) -> list[Loop]:
 
     # The last triangle of an island is not obtuse, so a side is at least sqrt(3) times its radius.
     suspects = np.flatnonzero(~is_needed & (squared_diagonals(sides.xy, starts) > 2.9 * death))
-    if len(suspects) and _is_outlived(barcode.H1.bars, bar):
-        shores = sides.rows[np.isin(loop, suspects)]
-        is_needed[suspects] = _outlive(shores, sides.take(starts[suspects]), death, zones)
+    shores = sides.take(np.isin(loop, suspects))
+    if len(suspects) and _has_elder(barcode.H1, bar, zones.near(shores.xy), longer):
+        is_needed[suspects] = _outlive(shores.rows, sides.take(starts[suspects]), death, zones)
     stops = np.append(starts[1:], len(loop))
     chosen = sorted(np.flatnonzero(is_needed).tolist(), key=lambda number: number != outer)
     pieces = (sides.take(np.arange(starts[number], stops[number])) for number in chosen)
     return [Loop(piece.rows[:, 0].copy(), piece.xy) for piece in pieces]
-
-
-def _ends(
-    edge: Ints, triangle: Ints, among: list[int], zones: Zones
-) -> tuple[Simplices, float, int]:
-    """The birth, the death, and a zone with the triangle. Radii would have lost the exact order."""
-    zone = zones.holding(edge, among)
-    birth = zone.complex.named_edges(zone.find(edge))
-    if zone.find(triangle)[0] < 0:
-        zone = zones.holding(triangle, among)
-    return birth, float(zone.complex.triangle_values[zone.find(triangle)[0]]), zone.number
 
 
 def _present(zone: Zone, birth: Simplices) -> Flags:
@@ -67,19 +68,19 @@ def _present(zone: Zone, birth: Simplices) -> Flags:
     return present
 
 
-def _is_outlived(bars: Any, bar: int) -> bool:
-    """Whether any other hole, anywhere, may be open from this one's birth until after its death.
-
-    Radii that are equal may be the roots of squares that are not, so ties count.
-    """
-    birth, death = bars[bar]
-    count = 0
-    for span in spans(len(bars)):
-        block = bars[span]
-        count += int(np.sum((block[:, 0] <= birth) & (block[:, 1] >= death)))
-        if count > 1 or block[-1, 0] > birth:
-            break
-    return count > 1
+def _has_elder(h1: Any, bar: int, near: Ints, longer: Ints | None) -> bool:
+    """Whether these zones have a hole that is open from this one's birth until after its death."""
+    birth, death = h1.bars[bar]
+    joined = h1.joined[:]
+    joined_near = joined[np.isin(joined[:, 1], near), 0]
+    # In standard order such a bar comes earlier.
+    earlier = (np.arange(span.start, span.stop) for span in spans(bar))
+    for places in earlier if longer is None else [longer]:
+        bars = h1.bars[places]
+        elders = places[(bars[:, 0] <= birth) & (bars[:, 1] > death)]
+        if np.isin(h1.zone[elders], near).any() or np.isin(elders, joined_near).any():
+            return True
+    return False
 
 
 def _outlive(shores: Ints, landings: Sides, death: float, zones: Zones) -> Flags:

@@ -40,16 +40,15 @@ class Zone:
         self._points = points
 
     @functools.cached_property
-    def beside(self) -> Ints:
-        """The triangles on the two sides of each edge, or its only triangle twice."""
-        edges = self.complex.boundary.ravel()
-        triangles = np.arange(len(self.complex.triangles), dtype=np.int32).repeat(3)
-        beside = np.full((2, len(self.complex.edges)), -1, np.int32)
-        beside[0][edges] = triangles
-        beside[1] = beside[0]
-        others = beside[0][edges] != triangles
-        beside[1][edges[others]] = triangles[others]
-        return beside
+    def across(self) -> Ints:
+        """The triangle across each edge of each triangle; -1 if the zone has none."""
+        numbers = np.arange(1, len(self.complex.triangles) + 1, dtype=np.int32)
+        sums = np.full(len(self.complex.edges), -1, np.int32)
+        for edges in self.complex.boundary.T:
+            np.add.at(sums, edges, numbers)
+        across = sums[self.complex.boundary]
+        across -= numbers[:, None]
+        return across
 
     def homes(self, vertices: Ints) -> Ints:
         guest = np.maximum(vertices - self.cover.own_vertices, -1)
@@ -58,8 +57,9 @@ class Zone:
     def xy(self, vertices: Ints) -> Floats:
         xy, guest = np.empty((len(vertices), 2)), vertices - self.cover.own_vertices
         xy[guest >= 0] = self.cover.guest_xy[guest[guest >= 0]]
-        own_rows = self.complex.rows[vertices[guest < 0]]
-        xy[guest < 0] = pick(self._points.xy, np.searchsorted(self._points.rows, own_rows))
+        # A search is several times quicker for rows that are in order.
+        rows, place = np.unique(self.complex.rows[vertices[guest < 0]], return_inverse=True)
+        xy[guest < 0] = pick(self._points.xy, np.searchsorted(self._points.rows, rows)[place])
         return xy
 
     def find(self, named: Ints) -> Ints:
@@ -84,16 +84,20 @@ class Zone:
 class Zones:
     def __init__(self, run: RunFolder) -> None:
         self._run = run
+        self._partition = run.load("partition")
         self._held: dict[int, Zone] = {}
 
-    @functools.cached_property
-    def _sizes(self) -> Ints:
-        return self._run.load("partition", part="counts")
+    def near(self, xy: Floats) -> Ints:
+        """The zones whose boxes meet the box around these points."""
+        boxes = self._partition.boxes
+        meets = (boxes[:, ::2] <= xy.max(axis=0)) & (boxes[:, 1::2] >= xy.min(axis=0))
+        return np.flatnonzero(meets.all(axis=1))
 
     def __getitem__(self, number: int) -> Zone:
         zone = self._held.pop(number, None)
         if zone is None:
-            while self._held and self._sizes[[number, *self._held]].sum() > _POINTS_HELD:
+            sizes = self._partition.counts
+            while self._held and sizes[[number, *self._held]].sum() > _POINTS_HELD:
                 del self._held[next(iter(self._held))]
             for kind in ("complex", "points"):
                 require_kept(self._run.path, kind, number, _PURPOSE)

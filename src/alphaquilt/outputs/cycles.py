@@ -28,9 +28,9 @@ def write_cycles(sample: Sample) -> None:
         found = longest(barcode.H1.bars, sample.cycles)
         chosen = holes(barcode, found.places)
         # Zone by zone, so that a zone is mostly read once.
-        by_zone = sorted(chosen, key=lambda hole: hole.zones)
-        traced = {hole.bar: trace(barcode, hole.bar, zones) for hole in by_zone}
-    cycles = [traced[hole.bar] for hole in chosen]
+        ranks = sorted(range(len(chosen)), key=lambda rank: chosen[rank].zones)
+        traced = {i: trace(barcode, chosen[i].bar, zones, found.places[:i]) for i in ranks}
+    cycles = [traced[rank] for rank in range(len(chosen))]
     loops = [loop for cycle in cycles for loop in cycle]
     write_geojson(sample.folder / "cycles.geojson", zip(chosen, cycles, strict=True), header.units)
     record = Cycles(

@@ -28,7 +28,7 @@ def draw_density(
     scale = Scale(weight, max(counts.max(), 10 * weight), True)
     image = axes.imshow(
         np.ma.masked_where(counts == 0, scale.place(counts)).reshape(height, width),
-        ListedColormap(colormaps[colours](np.linspace(0.2, 0.7, 32))),
+        ListedColormap(colormaps[colours](np.linspace(0.15, 0.55, 32))),
         origin="lower",
         extent=(left, left + width * cell, bottom, bottom + height * cell),
         interpolation="none",
