@@ -1,0 +1,1 @@
+"""Speed and memory beside GUDHI and Oineus. Run `python -m benchmarks --help`."""

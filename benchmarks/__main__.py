@@ -1,0 +1,41 @@
+"""Measure alphaquilt beside its peers, check that the barcodes agree, and print Markdown tables."""
+
+import argparse
+import tempfile
+from functools import partial
+from pathlib import Path
+
+from alphaquilt import kernels
+from benchmarks import geometry, large, measure, peers, zones
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__)
+    parser.add_argument(
+        "parts", nargs="*", help="kinds, sizes, zones, geometry, large; default all"
+    )
+    parser.add_argument(
+        "--size", type=float, default=1e6, help="the base size; some parts take 10 or 100 times it"
+    )
+    parser.add_argument("--plot", type=Path, default=Path("results/benchmark.png"))
+    parser.add_argument("--scratch", type=Path, help="a folder with 30 GB free for the large part")
+    given = parser.parse_args()
+    parts = {
+        "kinds": peers.kinds,
+        "sizes": partial(peers.sizes, picture=given.plot),
+        "zones": zones.zones,
+        "geometry": geometry.geometry,
+        "large": large.large,
+    }
+    if unknown := set(given.parts) - set(parts):
+        parser.error(f"no such part: {', '.join(sorted(unknown))}")
+    if not measure.has_oineus():
+        print("Oineus is left out: it needs the packages oineus and diode.")
+    kernels.warm_up()
+    for name in given.parts or parts:
+        with tempfile.TemporaryDirectory(dir=given.scratch) as scratch:
+            parts[name](Path(scratch).absolute(), int(given.size))
+
+
+if __name__ == "__main__":
+    main()

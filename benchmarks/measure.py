@@ -1,0 +1,118 @@
+"""Running each tool, and comparing what they find."""
+
+import importlib.util
+import json
+import os
+import shutil
+import subprocess
+import sys
+import time
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+
+from alphaquilt.arrays import Floats
+from alphaquilt.artifacts.header import read_header
+from alphaquilt.plan import STAGES
+
+ROOT = Path(__file__).parents[1]
+REPEATS = 3
+STAGE_OF = {kind: name for name, stage in STAGES.items() for kind in stage.writes}
+
+
+@dataclass(frozen=True)
+class Result:
+    seconds: float
+    peak: int
+    bars: list[Floats]
+
+    def __str__(self) -> str:
+        return f"{self.seconds:.3g} s, {self.peak / 1e9:.2f} GB"
+
+
+def has_oineus() -> bool:
+    return all(importlib.util.find_spec(name) for name in ("oineus", "diode"))
+
+
+def median(results: list[Result]) -> Result:
+    return sorted(results, key=lambda result: result.seconds)[len(results) // 2]
+
+
+def in_memory(tool: str, cloud: Path, **settings: Any) -> Result:
+    saved = cloud.with_name("result.npz")
+    command = [sys.executable, "-m", "benchmarks.once", tool, cloud, saved, json.dumps(settings)]
+    subprocess.run(command, check=True, cwd=ROOT)
+    with np.load(saved) as found:
+        bars = [found[name].reshape(-1, 2) for name in ("H0", "H1")]
+        return Result(float(found["seconds"]), int(found["peak"]), bars)
+
+
+def ours(cloud: Path, **settings: Any) -> Result:
+    return median([in_memory("alphaquilt", cloud, **settings) for _ in range(REPEATS)])
+
+
+def workflow(folder: Path, **config: Any) -> tuple[float, Path]:
+    """The seconds that a whole `snakemake --cores 2` takes from nothing, and its results."""
+    shutil.rmtree(folder, ignore_errors=True)
+    folder.mkdir()
+    command = [sys.executable, "-m", "snakemake", "--cores", "2", "--snakefile", ROOT / "Snakefile"]
+    if config:
+        command += ["--config", *(f"{key}={value}" for key, value in config.items())]
+    os.sync()
+    started = time.perf_counter()
+    done = subprocess.run(command, cwd=folder, capture_output=True, text=True)
+    seconds = time.perf_counter() - started
+    if done.returncode:
+        raise SystemExit(done.stderr)
+    (barcode,) = folder.glob("results/*/barcode.h5")
+    return seconds, barcode.parent
+
+
+def workflow_result(cloud: Path) -> tuple[Result, Path]:
+    seconds, results = workflow(cloud.with_name("run"), points=cloud, report="false")
+    with h5py.File(results / "barcode.h5") as file:
+        bars = [file[f"H{dimension}/bars"][:] for dimension in (0, 1)]
+    return Result(seconds, max(peak for _, peak in stage_costs(results).values()), bars), results
+
+
+def stage_costs(results: Path) -> dict[str, tuple[list[float], int]]:
+    """From the files' headers: the seconds of each file of a stage, and its largest job."""
+    headers = [read_header(path) for path in results.rglob("*.h5")]
+    costs = {}
+    for stage in STAGES:
+        if mine := [header for header in headers if STAGE_OF.get(header.stage) == stage]:
+            costs[stage] = [h.seconds for h in mine], max(h.peak_bytes for h in mine)
+    return costs
+
+
+def require_agreement(found: Result, peer: Result, name: str, tolerance: float) -> None:
+    """The same Betti curves and bar lengths. A peer's rounding may add or lose very short bars."""
+    for dimension, (a, b) in enumerate(zip(found.bars, peer.bars, strict=True)):
+        steps = [np.sort(np.concatenate([x[:, 0], y[:, 1]])) for x, y in ((a, b), (b, a))]
+        same = np.allclose(*steps, rtol=tolerance, atol=0)
+        for x, y in ((a, b), (b, a)):
+            # The k-th longest bar of one, less the tolerance, is no longer than the other's.
+            shortened = np.sort(x[:, 1] * (1 - tolerance) - x[:, 0] * (1 + tolerance))[::-1]
+            lengths = np.append(np.sort(y[:, 1] - y[:, 0])[::-1], np.zeros(len(x)))
+            same &= bool((shortened <= lengths[: len(x)]).all())
+        if not same:
+            raise SystemExit(f"The H{dimension} barcodes differ: {name}.")
+
+
+def require_identity(found: Result, other: Result, name: str) -> None:
+    if not all(map(np.array_equal, found.bars, other.bars)):
+        raise SystemExit(f"The barcodes are not the same bytes: {name}.")
+
+
+def table(title: str, header: list[str], rows: list[list[Any]]) -> None:
+    lines = [header, ["---"] * len(header), *rows]
+    text = "\n".join("| " + " | ".join(map(str, line)) + " |" for line in lines)
+    print(f"\n{title}\n\n{text}", flush=True)
+
+
+def saved(points: Floats, scratch: Path) -> Path:
+    np.save(scratch / "cloud.npy", points)
+    return scratch / "cloud.npy"

@@ -1,0 +1,66 @@
+"""Beside GUDHI and Oineus: four kinds of cloud, then uniform clouds of growing size."""
+
+from pathlib import Path
+
+from benchmarks import clouds, measure, plot
+from benchmarks.measure import Result, table
+
+
+def _peers(cloud: Path, ours: Result, name: str) -> dict[str, Result]:
+    tools = {"GUDHI": "gudhi"} | ({"Oineus": "oineus"} if measure.has_oineus() else {})
+    results = {label: measure.in_memory(tool, cloud) for label, tool in tools.items()}
+    for label, result in results.items():
+        # The precision that GUDHI's default mode promises.
+        measure.require_agreement(ours, result, f"{label}, {name}", 1e-5)
+    return results
+
+
+def kinds(scratch: Path, size: int) -> None:
+    totals, ratios, stages, tenfold = [], [], {}, []
+    for name, make in clouds.TYPICAL.items():
+        cloud = measure.saved(make(size), scratch)
+        one, two = (measure.ours(cloud, workers=workers) for workers in (1, 2))
+        flow, _ = measure.workflow_result(cloud)
+        for other in (two, flow):
+            measure.require_identity(one, other, name)
+        peers = _peers(cloud, one, name)
+        totals.append([name, one, two, flow, *peers.values()])
+        against = [peers["GUDHI"].seconds / one.seconds, one.seconds / two.seconds]
+        against += [peer.seconds / two.seconds for peer in peers.values()]
+        ratios.append([name, *(f"{ratio:.2f}" for ratio in against)])
+
+        cloud = measure.saved(make(10 * size), scratch)
+        more = measure.ours(cloud, workers=2)
+        more_flow, results = measure.workflow_result(cloud)
+        measure.require_identity(more, more_flow, name)
+        growth = [f"{b.seconds / a.seconds:.1f}" for a, b in ((two, more), (flow, more_flow))]
+        tenfold.append([name, more, growth[0], more_flow, growth[1]])
+        for stage, (seconds, peak) in measure.stage_costs(results).items():
+            stages.setdefault(stage, []).append(f"{sum(seconds):.1f} s, {peak / 1e9:.2f} GB")
+
+    table(f"{size:,} points", ["cloud", "1 worker", "2 workers", "workflow", *peers], totals)
+    header = ["GUDHI / 1 worker", "1 / 2 workers", *(f"{peer} / 2 workers" for peer in peers)]
+    table("Ratios of those times", ["cloud", *header], ratios)
+    header = ["cloud", "2 workers", "growth", "workflow", "growth"]
+    table(f"{10 * size:,} points, and the time over that for {size:,}", header, tenfold)
+    rows = [[stage, *costs] for stage, costs in stages.items()]
+    title = f"The workflow's stages at {10 * size:,} points: all jobs' time, largest job's memory"
+    table(title, ["stage", *clouds.TYPICAL], rows)
+
+
+def sizes(scratch: Path, size: int, picture: Path) -> None:
+    counts = [size // 1000, size // 100, size // 10, size // 5, 3 * size // 10, size, 10 * size]
+    curves: dict[str, dict[int, float]] = {}
+    for count in counts:
+        cloud = measure.saved(clouds.uniform(count), scratch)
+        ours = measure.ours(cloud, workers=2)
+        results = {"2 workers": ours, "workflow": measure.workflow_result(cloud)[0]}
+        if count <= size:
+            results |= _peers(cloud, ours, f"{count:,} points")
+        for label, result in results.items():
+            curves.setdefault(label, {})[count] = result.seconds
+    rows = [[f"{n:,}", *(f"{c[n]:.3g}" if n in c else "" for c in curves.values())] for n in counts]
+    table("Seconds for uniform points", ["points", *curves], rows)
+    seconds, _ = measure.workflow(scratch / "run")
+    print(f"\nThe default example, with its report: {seconds:.1f} s")
+    plot.times_by_size(curves, picture)
