@@ -1,4 +1,8 @@
 # snakemake --profile slurm. See docs/cluster.md.
+__use_yte__: true
+__definitions__:
+  - from subprocess import getoutput
+
 executor: slurm
 
 # Set these two if your cluster has no defaults for them.
@@ -19,9 +23,11 @@ group-components:
   first_page_{sample}: 16
   verify_phat_{sample}: 16
 
-# The plug-in starts at 40 s, and adds 10 s whenever no job has ended.
+# The plug-in would first look at the queue after 40 s.
 slurm-init-seconds-before-status-checks: 3
 seconds-between-status-checks: 3
+# Without accounting, sacct never learns that a job has ended, and the run would wait for ever.
+slurm-status-command: ?"sacct" if "/slurmdbd" in getoutput("scontrol show config") else "squeue"
 # The command for a group of zones can exceed the length that sbatch allows.
 slurm-pass-command-as-script: true
 

@@ -15,7 +15,7 @@ def submissions(output):
 
 
 def test_the_job_engine_groups_zones_and_gives_the_bytes_of_a_local_run(fresh, reference):
-    name, columns = "it's {a} $(touch mark)", '"x" `touch mark`,µ\'s $(touch mark)'
+    name, columns = "it's {a} $(touch mark)", 'x "1" `touch mark`,µ\'s $(touch mark)'
     write_csv(fresh / f"{name}.csv", cloud(), header=columns)
     output = run(fresh, *PROFILE, points=f"{name}.csv", columns=columns, zones="6x3")
     assert barcode(fresh / "results" / name) == barcode(reference / "results/cells")

@@ -1,4 +1,4 @@
-"""What every rule runs: job.py PACKAGE_FOLDER STEP REQUEST LOG [ZONE]."""
+"""What every rule runs: job.py PACKAGE_FOLDER SERVER STEP REQUEST LOG [ZONE]."""
 
 import sys
 
@@ -7,4 +7,4 @@ sys.path.append(sys.argv[1])
 
 from alphaquilt.workflow.job import main
 
-main(sys.argv[2:])
+main(sys.argv[2], sys.argv[3:])

@@ -25,18 +25,15 @@ FILES = paths.FILES | {
 }
 
 STEPS = STAGES | {
-    "barcode_csv": Stage(False, ("barcode",), ("barcode_csv",), False),
-    "cycles": Stage(
-        False, ("partition", "points", "complex", "barcode"), ("cycles", "geojson"), True
-    ),
+    "barcode_csv": Stage(False, ("barcode",), ("barcode_csv",)),
+    "cycles": Stage(False, ("partition", "points", "complex", "barcode"), ("cycles", "geojson")),
     "report": Stage(
         False,
         ("partition", "seam", "row0", "row1", "extension", "barcode", "cycles"),
         ("report", "plots"),
-        False,
     ),
-    "verify_gudhi": Stage(False, ("barcode",), ("gudhi",), False),
-    "verify_phat": Stage(True, ("complex", "first_page"), ("phat",), False),
+    "verify_gudhi": Stage(False, ("barcode",), ("gudhi",)),
+    "verify_phat": Stage(True, ("complex", "first_page"), ("phat",)),
 }
 
 STAGE_KINDS = tuple(kind for stage in STAGES.values() for kind in stage.writes)

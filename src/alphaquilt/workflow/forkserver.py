@@ -1,4 +1,4 @@
-"""On one machine, jobs are forked from a process that has the libraries and kernels loaded.
+"""Jobs are forked from a process on their machine that has the libraries and kernels loaded.
 
 Loading them takes a second, which is longer than most jobs work. A job is still a process of its
 own: the command that Snakemake runs hands its arguments over, and exits as the fork does.
@@ -8,6 +8,7 @@ own: the command that Snakemake runs hands its arguments over, and exits as the 
 
 import atexit
 import contextlib
+import functools
 import json
 import os
 import select
@@ -17,18 +18,19 @@ import socket
 import sys
 from pathlib import Path
 
-_ADDRESS = "ALPHAQUILT_FORKSERVER"
+NO_SERVER = "-"
 _LIFELINE = 0
 
 
-def start_server() -> None:
-    """Serve the jobs that this process starts, until it ends. Without a server they run alone."""
+@functools.cache
+def server_address() -> str:
+    """Start a server that lasts as long as this process. Without one, jobs load all themselves."""
     import subprocess
     import tempfile
 
     # macOS's system libraries do not survive a fork.
     if sys.platform != "linux":
-        return
+        return NO_SERVER
     with contextlib.suppress(OSError), socket.socket(socket.AF_UNIX) as listener:
         # Only this user can enter the folder, and so reach the socket.
         folder = tempfile.mkdtemp(prefix="alphaquilt-")
@@ -42,17 +44,20 @@ def start_server() -> None:
             env=os.environ | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"},
         )
         atexit.register(server.communicate)
-        os.environ[_ADDRESS] = listener.getsockname()
+        return str(listener.getsockname())
+    return NO_SERVER
 
 
-def hand_over(arguments: list[str]) -> int | None:
+def hand_over(address: str, arguments: list[str]) -> int | None:
     """The job's exit status, or None if no server took it."""
+    if address == NO_SERVER:
+        return None
     try:
         with socket.socket(socket.AF_UNIX) as connection:
-            connection.connect(os.environ[_ADDRESS])
+            connection.connect(address)
             connection.sendall(json.dumps(arguments).encode() + b"\n")
             status = connection.recv(1)
-    except (KeyError, OSError):
+    except OSError:
         return None
     if not status:
         print("Error: the job was killed. If memory ran out, use more zones.", file=sys.stderr)
@@ -62,7 +67,9 @@ def hand_over(arguments: list[str]) -> int | None:
 def _serve(listener: socket.socket) -> None:
     """The lifeline is a pipe from Snakemake, which closes however Snakemake ends."""
     signal.signal(signal.SIGINT, signal.SIG_DFL)
-    _load_kernels()
+    # The first job meets the same fault, and reports it.
+    with contextlib.suppress(Exception):
+        _load_kernels()
     while _LIFELINE not in select.select([listener.fileno(), _LIFELINE], [], [])[0]:
         with listener.accept()[0] as connection:
             if os.fork() == 0:

@@ -13,15 +13,11 @@ from typing import NoReturn, TextIO
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.workflow.forkserver import hand_over
 
-# A rank must be the launcher's own child. The first steps need no kernel, so they need not wait
-# while the server loads.
-_NEVER_FORKED = ("mpi", "example", "partition")
 
-
-def main(arguments: list[str]) -> NoReturn:
+def main(server: str, arguments: list[str]) -> NoReturn:
     """The arguments are STEP REQUEST LOG, then the zone or the number of MPI ranks, if any."""
     signal.signal(signal.SIGINT, signal.SIG_DFL)
-    status = None if arguments[0] in _NEVER_FORKED else hand_over(arguments)
+    status = hand_over(server, arguments)
     if status is None:
         status = run_job(arguments)
     # Every file is closed by now, and taking the interpreter down would cost 0.3 s with Numba.

@@ -1,5 +1,6 @@
 """What the main Snakemake process does before and after the jobs."""
 
+import asyncio
 import atexit
 import gc
 import importlib.util
@@ -14,7 +15,6 @@ from typing import Any
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.workflow import terminal
 from alphaquilt.workflow.folder import SUMMARY
-from alphaquilt.workflow.forkserver import start_server
 from alphaquilt.workflow.lock import lock_samples
 from alphaquilt.workflow.scratch import SCRATCH, digest, write_if_changed
 from alphaquilt.workflow.settings import as_typed, check_config
@@ -52,7 +52,8 @@ class Session:
                 from alphaquilt.kernels import warm_up
 
                 warm_up()
-                start_server()
+        if self._workflow.non_local_exec:
+            _poll_promptly(self._workflow)
 
     def succeed(self) -> None:
         self._succeeded = True
@@ -126,3 +127,16 @@ def _plain_errors() -> Iterator[None]:
         yield
     except (AlphaquiltError, OSError) as error:
         sys.exit(f"Error: {error}")
+
+
+def _poll_promptly(workflow: Any) -> None:
+    """Slurm's plug-in waits 10 s longer each time no job has ended, and has no setting for that.
+
+    Our jobs take seconds, so a run would spend half its time asleep. Back off a fifth as fast.
+    """
+    executor = getattr(workflow.scheduler, "_executor", None)
+    least = getattr(workflow.executor_settings, "init_seconds_before_status_checks", None)
+    if executor and least:
+        executor.sleep = lambda: asyncio.sleep(
+            max(least, executor.next_seconds_between_status_checks / 5)
+        )

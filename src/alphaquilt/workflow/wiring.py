@@ -25,6 +25,7 @@ from alphaquilt.workflow.folder import (
     SUMMARY,
     relative_paths,
 )
+from alphaquilt.workflow.forkserver import NO_SERVER, server_address
 from alphaquilt.workflow.scratch import (
     SCRATCH,
     digest,
@@ -205,7 +206,17 @@ class Wiring:
     def _command(self, step: str, request: Path, log: str) -> list[str]:
         python = "python" if self.uses_conda else sys.executable
         package_folder = str(Path(alphaquilt.__file__).parents[1])
-        return [python, self._script, package_folder, step, str(request), log]
+        # A rank must be the launcher's own child.
+        server = server_address() if step != "mpi" and self._can_fork_jobs else NO_SERVER
+        return [python, self._script, package_folder, server, step, str(request), log]
+
+    @property
+    def _can_fork_jobs(self) -> bool:
+        """Whether this process is about to run jobs itself, and in its own environment."""
+        workflow = self._workflow
+        if workflow.scheduler is None or workflow.dryrun or workflow.touch or self.uses_conda:
+            return False
+        return bool(workflow.local_exec or workflow.is_main_process)
 
     def _trigger(self, step: str, name: str) -> Path:
         return self._scratch / name / f"settings_of_{step}"
