@@ -115,7 +115,7 @@ def _dataset(path: Path, record: Any, name: str, units: str) -> Figure:
 def _matrix(matrix: Matrix, title: str) -> Figure:
     figure, (axes,) = panels(7, 6)
     rows, columns = matrix.indices[:], np.repeat(np.arange(matrix.width), np.diff(matrix.indptr[:]))
-    dot = np.clip(300 / max(matrix.height, matrix.width, 1), 1, 8)
+    dot = np.clip(300 / max(matrix.height, matrix.width, 1), 1.6, 8)
     axes.plot(columns, rows, "s", color=BLUE, ms=dot, mew=0, rasterized=len(rows) > 2000)
     axes.set(xlim=(-0.5, max(matrix.width, 1) - 0.5), ylim=(max(matrix.height, 1) - 0.5, -0.5))
     axes.set(xlabel=counted(matrix.width, "column"), ylabel=counted(matrix.height, "row"))

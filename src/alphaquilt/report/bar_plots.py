@@ -23,7 +23,7 @@ def diagram(h0: Bars, h1: Bars, measure: str) -> Figure:
     is_dense = h1.total > len(h1.longest)
     figure, (axes,) = panels(_SQUARE[0] + 0.8 * is_dense, _SQUARE[1])
     holes = h1.longest[:_OVER_DENSITY] if is_dense else h1.longest
-    clusters = h0.longest[np.isfinite(h0.longest[:, 1])][:_OVER_DENSITY]
+    clusters = h0.longest[1:_OVER_DENSITY]
     sample = h1.sample.pairs
     # Slivers on the hull make very late, very short bars, which would squash all the others.
     framed = np.concatenate([h1.longest[:_BARS_SHOWN], clusters[:_BARS_SHOWN]])

@@ -25,7 +25,7 @@ _ZONES_NUMBERED = 64
 _CYCLES_LABELLED = 20
 # Past this a loop is drawn as pixels, which keeps the file small.
 _VECTOR_POINTS = 20_000
-_PAPER = {"facecolor": "white", "alpha": 0.8, "edgecolor": "none", "pad": 1}
+_PAPER = {"facecolor": "white", "alpha": 0.9, "edgecolor": "none", "pad": 1}
 _LABEL: dict[str, Any] = {"size": 7.5, "ha": "center", "va": "center", "zorder": 4, "bbox": _PAPER}
 
 
@@ -139,8 +139,10 @@ def _draw_zones(axes: Axes, boxes: Floats, window: Window) -> None:
     width, height = window[1] - window[0], window[3] - window[2]
     for zone in np.flatnonzero((right - left > width / 30) & (top - bottom > height / 30)):
         name = f"zone {zone}" if right[zone] - left[zone] > width / 9 else str(zone)
-        corner = left[zone] + width / 150, top[zone] - width / 150
-        axes.text(*corner, name, color=GREEN, size=7, va="top", bbox=_PAPER)
+        # The margin of the plot has room to spare.
+        is_lowest, gap = bottom[zone] == window[2], width / 150
+        y, side = (bottom[zone] + gap, "bottom") if is_lowest else (top[zone] - gap, "top")
+        axes.text(left[zone] + gap, y, name, color=GREEN, size=7, va=side, bbox=_PAPER)
 
 
 def _label_cycles(axes: Axes, cycles: Sequence[Traced], window: Window) -> None:
@@ -159,6 +161,8 @@ def _label_cycles(axes: Axes, cycles: Sequence[Traced], window: Window) -> None:
         for place in [centre] * int(has_room) + places:
             if (abs(taken - place) > (0.09 * scale, 0.022 * scale)).any(axis=1).all():
                 break
+        else:
+            continue
         taken = np.vstack([taken, place])
         if place is not centre:
             axes.plot(*np.transpose([anchor, place]), color=cycle.colour, linewidth=0.5)

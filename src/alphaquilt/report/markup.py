@@ -14,7 +14,7 @@ figure { margin: 1rem 0; break-inside: avoid }
 img { display: block; width: 100%; max-width: 54rem; margin: auto }
 figcaption, .aside { color: #555; font-size: .9rem }
 .row { display: flex; flex-wrap: wrap; gap: 0 1.5rem }
-.row > figure { flex: 1 1 22rem }
+.row > figure { flex: 1 1 22rem; min-width: 0 }
 .facts { display: flex; flex-wrap: wrap; gap: .6rem; margin: 1rem 0 }
 .facts div { background: #f3f5f7; border-radius: 6px; padding: .5rem 1rem }
 .facts b { display: block; font-size: 1.3rem }

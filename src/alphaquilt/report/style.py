@@ -59,7 +59,7 @@ def panels(width: float, height: float, count: int = 1) -> tuple[Figure, list[Ax
     ]
     for one in axes:
         for axis in (one.xaxis, one.yaxis):
-            axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+            axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
     return figure, axes
 
 
