@@ -63,6 +63,11 @@ def test_files_hold_what_memory_does_and_plain_h5py_reads_the_same(large, kind):
                 np.testing.assert_array_equal(file[name][:], value, name)
 
 
+def test_a_file_that_the_user_has_open_still_opens(large):
+    with h5py.File(large[1].path / "barcode.h5") as file:
+        assert large[1].load("barcode", part="distinct_points") == len(file["H0/bars"])
+
+
 def test_stored_arrays_index_like_arrays(large):
     whole = large[1].load("barcode").H1.death_triangle
     with large[1].view("barcode") as barcode:

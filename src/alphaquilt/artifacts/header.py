@@ -11,6 +11,7 @@ from typing import Any
 import h5py
 
 from alphaquilt.errors import AlphaquiltError
+from alphaquilt.hdf5 import open_to_read
 
 FORMAT_VERSION = 1
 
@@ -59,8 +60,7 @@ def damage_reported(path: Path) -> Iterator[None]:
 @contextlib.contextmanager
 def opened(path: Path) -> Iterator[tuple[h5py.File, Header]]:
     with damage_reported(path):
-        # Locking fails on many NFS and Lustre mounts, and no file changes once it has its name.
-        file = h5py.File(path, "r", locking=False)
+        file = open_to_read(path)
     with file:
         with damage_reported(path):
             header = _header(path, dict(file.attrs))

@@ -8,6 +8,7 @@ from typing import TypeAlias
 import h5py
 
 from alphaquilt.errors import AlphaquiltError
+from alphaquilt.hdf5 import open_to_read
 from alphaquilt.reading.arrays import (
     REAL_KINDS,
     array_batch,
@@ -27,8 +28,7 @@ Node: TypeAlias = h5py.Dataset | h5py.Group
 @contextmanager
 def _open(path: Path) -> Iterator[h5py.File]:
     try:
-        # Locking fails on many NFS and Lustre mounts, even for reading.
-        with h5py.File(path, "r", locking=False) as file:
+        with open_to_read(path) as file:
             yield file
     except (OSError, KeyError, RuntimeError) as error:
         raise damaged(path, "HDF5 file", error) from None

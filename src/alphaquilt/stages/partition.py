@@ -112,7 +112,7 @@ def _balanced(sample: Floats, layout: Layout) -> Cuts:
 def _sorted_by_zone(chunk: _Chunk, cuts: Cuts, spool: Spool) -> tuple[_Chunk, Ints]:
     xy, rows = chunk.xy(0, chunk.size), chunk.rows(0, chunk.size)
     # A read-only array has a type of its own in Numba, and would compile the kernel again.
-    order, starts = box_order(np.require(xy, requirements="WA"), cuts)
+    order, starts = box_order(np.require(xy, requirements=["W", "A"]), cuts)
     return _Chunk(chunk.size, spool.put(pick(xy, order)), spool.put(rows[order])), starts
 
 
