@@ -15,19 +15,20 @@ class _Cost(NamedTuple):
     most_mb: float = math.inf
 
 
-# Times are some twenty times those measured, for slow nodes and busy file systems.
+# Memory is above the peaks measured on uniform points and lattices. Times are ten or more times
+# those measured, for slow nodes and busy file systems.
 _COSTS = {
     "partition": _Cost("cloud", 200, 30, most_mb=2200),
-    "triangulation": _Cost("zone", 450, 30),
-    "seam": _Cost("border", 2500, 300),
-    "complex": _Cost("zone", 450, 30),
-    "first_page": _Cost("zone", 450, 30),
-    "second_page": _Cost("border", 2500, 300),
-    "lifts": _Cost("zone", 450, 10),
-    "extension": _Cost("border", 2500, 300),
+    "triangulation": _Cost("zone", 300, 30),
+    "seam": _Cost("border", 2500, 500),
+    "complex": _Cost("zone", 400, 30),
+    "first_page": _Cost("zone", 550, 60),
+    "second_page": _Cost("border", 2500, 500),
+    "lifts": _Cost("zone", 50, 1),
+    "extension": _Cost("border", 2500, 500),
     "barcode": _Cost("cloud", 200, 15, most_mb=2200),
     "barcode_csv": _Cost("cloud", 200, 60, most_mb=2200),
-    "cycles": _Cost("cloud", 450, 15, most_mb=3700),
+    "cycles": _Cost("cloud", 450, 60, most_mb=3700),
     "report": _Cost("cloud", 200, 15, most_mb=2200),
     "verify_gudhi": _Cost("cloud", 2500, 1000),
     "verify_phat": _Cost("zone", 3000, 500),

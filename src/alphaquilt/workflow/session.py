@@ -25,7 +25,7 @@ class Session:
     def __init__(self, workflow: Any, config: Mapping[str, Any], schema: str, script: str) -> None:
         self._workflow = workflow
         self._started_at: float | None = None
-        self._succeeded = False
+        self._results: list[str] = []
         self._failures: list[str] = []
         leads = workflow.is_main_process and workflow.modifier.is_main_snakefile()
         with _plain_errors():
@@ -56,7 +56,7 @@ class Session:
             _poll_promptly(self._workflow)
 
     def succeed(self) -> None:
-        self._succeeded = True
+        self._results = self._describe_results()
         # Snakemake would wait out its scheduler's last timer, a second, before it exits.
         for thread in threading.enumerate():
             if isinstance(thread, threading.Timer):
@@ -72,6 +72,7 @@ class Session:
                 write_summary_table(self._folders, self.wiring.outdir / SUMMARY)
             except (AlphaquiltError, OSError) as error:
                 self._failures.append(f"Error: {error}")
+            self._results = self._describe_results()
 
     @property
     def _folders(self) -> list[Path]:
@@ -104,20 +105,22 @@ class Session:
         self._workflow.config_settings.config_args = []
         self._workflow.config_settings.configfiles = [path]
 
+    def _describe_results(self) -> list[str]:
+        if self.wiring.settings.samples:
+            return terminal.sheet_lines(self._folders, self.wiring.outdir / SUMMARY)
+        return terminal.sample_lines(self._folders[0])
+
     def _close(self) -> None:
+        """h5py crashes the process if it is first imported this late. Finding that there is
+        nothing to do has imported it, and in every other case a handler has read the results."""
+        workflow = self._workflow
+        if workflow.scheduler is not None and not len(workflow.dag) and not workflow.dryrun:
+            self._results = self._describe_results()
+        if self._results:
+            print("", *self._results, sep="\n", flush=True)
+        terminal.say(self._failures)
         # Spares the interpreter a last collection, half a second with all that Snakemake loads.
         gc.freeze()
-        workflow = self._workflow
-        had_nothing_to_do = workflow.scheduler is not None and not len(workflow.dag)
-        if workflow.dryrun or not (self._succeeded or had_nothing_to_do or self._failures):
-            return
-        if self.wiring.settings.samples:
-            lines = terminal.sheet_lines(self._folders, self.wiring.outdir / SUMMARY)
-        else:
-            lines = [] if self._failures else terminal.sample_lines(self._folders[0])
-        if lines:
-            print("", *lines, sep="\n", flush=True)
-        terminal.say(self._failures)
 
 
 @contextmanager

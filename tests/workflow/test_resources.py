@@ -1,0 +1,43 @@
+"""What jobs ask a cluster for, against what they use."""
+
+import h5py
+import numpy as np
+
+from alphaquilt.plan import STAGES
+from alphaquilt.workflow.folder import relative_paths
+from alphaquilt.workflow.resources import Size, cluster_ranks, memory_mb, runtime_minutes
+from workflow.harness import run
+
+MILLION = Size(cloud=1_000_000, zone=500_000, zones=2)
+
+
+def peak_mb(folder, stage):
+    peaks = []
+    for name in relative_paths(STAGES[stage].writes, range(2)):
+        with h5py.File(folder / name) as file:
+            peaks.append(file.attrs["peak_bytes"] / 1e6)
+    return max(peaks)
+
+
+def test_requests_grow_at_least_as_fast_as_the_measured_peaks(tmp_path, reference):
+    np.save(tmp_path / "cells.npy", np.random.default_rng(0).random((MILLION.cloud, 2)))
+    run(tmp_path, points="cells.npy", zones="2x1")
+    for stage in STAGES:
+        small, large = (
+            peak_mb(folder / "results/cells", stage) for folder in (reference, tmp_path)
+        )
+        floor = memory_mb(stage, Size(0, 0, 2))
+        assert small < floor / 2, stage
+        assert large - small < memory_mb(stage, MILLION) - floor, stage
+
+
+def test_a_retry_asks_for_twice_as_much():
+    for request in (memory_mb, runtime_minutes):
+        first, second, third = (request("seam", MILLION, attempt) for attempt in (1, 2, 3))
+        assert (second, third) == (2 * first, 4 * first)
+
+
+def test_ranks_follow_the_points_and_never_outnumber_the_zones():
+    assert cluster_ranks(Size(1000, 1000, 1)) == 2
+    assert cluster_ranks(Size(10**7, 10**5, 1024)) == 10
+    assert cluster_ranks(Size(10**8, 10**6, 64)) == 64
