@@ -19,9 +19,9 @@ local-cores: 2
 # A zone takes seconds, less than a queue wait, so one job takes 16 zones, 2 at a time.
 cores: 2
 group-components:
-  triangulation_{sample}: 16
-  first_page_{sample}: 16
-  verify_phat_{sample}: 16
+  triangulation: 16
+  first_page: 16
+  verify_phat: 16
 
 # The plug-in would first look at the queue after 40 s.
 slurm-init-seconds-before-status-checks: 3

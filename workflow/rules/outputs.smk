@@ -32,7 +32,7 @@ rule cycles:
     log:
         wiring.log("cycles"),
     group:
-        "report_{sample}"
+        wiring.group("report")
     conda:
         "../envs/alphaquilt.yaml"
     resources:
@@ -57,7 +57,7 @@ rule report:
     log:
         wiring.log("report"),
     group:
-        "report_{sample}"
+        wiring.group("report")
     conda:
         "../envs/alphaquilt.yaml"
     resources:

@@ -49,7 +49,7 @@ rule triangulation:
     log:
         wiring.log("triangulation", per_zone=True),
     group:
-        "triangulation_{sample}"
+        wiring.group("triangulation")
     conda:
         "../envs/alphaquilt.yaml"
     resources:
@@ -93,7 +93,7 @@ rule complex:
     log:
         wiring.log("complex", per_zone=True),
     group:
-        "first_page_{sample}"
+        wiring.group("first_page")
     conda:
         "../envs/alphaquilt.yaml"
     resources:
@@ -116,7 +116,7 @@ rule first_page:
     log:
         wiring.log("first_page", per_zone=True),
     group:
-        "first_page_{sample}"
+        wiring.group("first_page")
     conda:
         "../envs/alphaquilt.yaml"
     resources:
@@ -180,7 +180,7 @@ rule extension:
     log:
         wiring.log("extension"),
     group:
-        "barcode_{sample}"
+        wiring.group("barcode")
     conda:
         "../envs/alphaquilt.yaml"
     resources:
@@ -203,7 +203,7 @@ rule barcode:
     log:
         wiring.log("barcode"),
     group:
-        "barcode_{sample}"
+        wiring.group("barcode")
     conda:
         "../envs/alphaquilt.yaml"
     resources:

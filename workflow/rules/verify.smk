@@ -31,7 +31,7 @@ rule verify_phat:
     log:
         wiring.log("verify_phat", per_zone=True),
     group:
-        "verify_phat_{sample}"
+        wiring.group("verify_phat")
     conda:
         "../envs/alphaquilt.yaml"
     resources:

@@ -13,6 +13,7 @@ from typing import Any
 
 import alphaquilt
 from alphaquilt.errors import AlphaquiltError
+from alphaquilt.layout import MAX_ZONES
 from alphaquilt.plan import STAGES
 from alphaquilt.workflow import resources
 from alphaquilt.workflow.checkpoints import find_due, lacks_stage_files
@@ -187,6 +188,21 @@ class Wiring:
         return lambda wildcards, attempt: resources.runtime_minutes(
             step, self._size(wildcards), attempt
         )
+
+    def group(self, name: str) -> Callable[[Any], str]:
+        """A group holds one sample, so a bad file keeps no other waiting."""
+
+        def group_id(wildcards: Any) -> str:
+            workflow = self._workflow
+            workflow.parent_groupids[f"{name}_{wildcards.sample}"] = name
+            if workflow.remote_exec:
+                # The Slurm job is not told the profile's group-components. It would start
+                # Snakemake once more for each of its zones, one after the other.
+                sizes = workflow.group_settings.group_components
+                workflow.group_settings.group_components = {**sizes, name: MAX_ZONES}
+            return f"{name}_{wildcards.sample}"
+
+        return group_id
 
     def mpi_threads(self, wildcards: Any) -> int:
         """On one machine a rank is a core, and Snakemake lowers this to --cores."""
