@@ -3,9 +3,9 @@
 import re
 
 import numpy as np
+from workflow.harness import ROOT, barcode, cloud, execute, fail, run, write_csv
 
 from alphaquilt.workflow.resources import Size, memory_mb
-from workflow.harness import ROOT, barcode, cloud, execute, fail, run, write_csv
 
 PROFILE = ("--profile", str(ROOT / "slurm"))
 

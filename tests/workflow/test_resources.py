@@ -2,11 +2,11 @@
 
 import h5py
 import numpy as np
+from workflow.harness import run
 
 from alphaquilt.plan import STAGES
 from alphaquilt.workflow.folder import relative_paths
 from alphaquilt.workflow.resources import Size, cluster_ranks, memory_mb, runtime_minutes
-from workflow.harness import run
 
 MILLION = Size(cloud=1_000_000, zone=500_000, zones=2)
 

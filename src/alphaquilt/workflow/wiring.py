@@ -189,11 +189,16 @@ class Wiring:
             step, self._size(wildcards), attempt
         )
 
-    def group(self, name: str) -> Callable[[Any], str]:
+    def group(self, name: str) -> Callable[[Any], str | None]:
         """A group holds one sample, so a bad file keeps no other waiting."""
 
-        def group_id(wildcards: Any) -> str:
+        def group_id(wildcards: Any) -> str | None:
             workflow = self._workflow
+            # Snakemake's check of groups is quadratic in the zones, so a local dry run skips it.
+            if not (
+                self._on_cluster or (workflow.dryrun and workflow.group_settings.group_components)
+            ):
+                return None
             workflow.parent_groupids[f"{name}_{wildcards.sample}"] = name
             if workflow.remote_exec:
                 # The Slurm job is not told the profile's group-components. It would start
