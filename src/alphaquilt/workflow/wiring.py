@@ -96,10 +96,11 @@ class Wiring:
         return _any_of(self._for_mpi)
 
     def file(self, kind: str) -> str:
-        return f"{self._root}/{{sample}}/{FILES[kind]}"
+        return str(self._root / "{sample}" / FILES[kind])
 
     def log(self, step: str, *, per_zone: bool = False) -> str:
-        return f"{self._root}/{{sample}}/logs/{step}{'/{zone}' if per_zone else ''}.log"
+        name = f"{step}/{{zone}}.log" if per_zone else f"{step}.log"
+        return str(self._root / "{sample}" / "logs" / name)
 
     # Inputs
 
@@ -269,7 +270,8 @@ class Wiring:
     def _paths(self, name: str, kinds: Iterable[str], zone: int | None = None) -> list[str]:
         zones = range(self.clouds[name].sample.zones.size) if zone is None else [zone]
         kinds = ("has_points" if kind == "points" else kind for kind in kinds)
-        return [f"{self._root}/{name}/{path}" for path in relative_paths(kinds, zones)]
+        folder = self._root / name
+        return [f"{folder}/{path}" for path in relative_paths(kinds, zones)]
 
 
 def _any_of(names: Iterable[str]) -> str:
