@@ -23,7 +23,7 @@ lint: .venv/installed-dev
 phat: .venv/installed
 	$(BIN)/python -c "import phat" 2>/dev/null || { \
 	    $(INSTALL) setuptools wheel pybind11 && \
-	    $(INSTALL) --no-build-isolation --use-deprecated=legacy-resolver phat==1.5.0; }
+	    $(INSTALL) --no-build-isolation --use-deprecated=legacy-resolver phat; }
 
 $(BIN)/python:
 	@$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11))" || { \
