@@ -3,7 +3,7 @@ CORES ?= all
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: run test lint phat
+.PHONY: run test lint phat benchmark
 
 run: .venv/installed
 	$(BIN)/snakemake --cores $(CORES)
@@ -18,6 +18,9 @@ lint: .venv/installed-dev
 	$(BIN)/mypy
 	$(BIN)/snakefmt --check Snakefile workflow/rules
 	$(BIN)/snakemake --lint
+
+benchmark: .venv/installed-dev
+	$(BIN)/python -m benchmarks
 
 # PHAT's metadata contradicts itself, and only pip's old resolver accepts it. Needs a C++ compiler.
 phat: .venv/installed

@@ -83,6 +83,7 @@ def _perform_and_let_go(stages: list[str], run: Run, zone: int | None) -> None:
 class MemoryStore:
     def __init__(self, pool: Executor) -> None:
         self._pool = pool
+        self._most_bars = 0
         self._records: dict[tuple[str, int | None], Any] = {}
 
     def load(self, kind: str, zone: int | None = None, part: str = "") -> Any:
@@ -94,23 +95,29 @@ class MemoryStore:
 
     def save(self, kind: str, record: Any, zone: int | None = None) -> None:
         streams = {name: v for name, v in vars(record).items() if isinstance(v, Iterator)}
-        wholes = dict(zip(streams, self._pool.map(_collected, streams.values()), strict=True))
+        collect = functools.partial(_collected, room=self._most_bars)
+        wholes = dict(zip(streams, self._pool.map(collect, streams.values()), strict=True))
         self._records[kind, zone] = dataclasses.replace(record, **wholes)
 
     def start_afresh(self, partition: Partition) -> None:
         self._records.clear()
+        self._most_bars = 2 * int(partition.counts.sum())
 
     def forget(self, kind: str, zone: int | None) -> None:
         self._records.pop((kind, zone), None)
 
 
-def _collected(stream: Iterator[Any]) -> Any:
-    """Arrays grow in place, since joining the parts at the end would hold everything twice."""
+def _collected(stream: Iterator[Any], room: int) -> Any:
+    """Joining the parts at the end would hold everything twice; room that is not used is free."""
     first = next(stream)
-    arrays = [array.copy() for array in vars(first).values()]
-    for part in stream:
-        for array, rows in zip(arrays, vars(part).values(), strict=True):
-            start = len(array)
-            array.resize((start + len(rows), *rows.shape[1:]), refcheck=False)
-            array[start:] = rows
+    arrays = [np.empty((room, *rows.shape[1:]), rows.dtype) for rows in vars(first).values()]
+    sizes = [0] * len(arrays)
+    for part in itertools.chain([first], stream):
+        for i, rows in enumerate(vars(part).values()):
+            start, sizes[i] = sizes[i], sizes[i] + len(rows)
+            if sizes[i] > len(arrays[i]):
+                arrays[i].resize((2 * sizes[i], *rows.shape[1:]), refcheck=False)
+            arrays[i][start : sizes[i]] = rows
+    for array, size in zip(arrays, sizes, strict=True):
+        array.resize((size, *array.shape[1:]), refcheck=False)
     return type(first)(*arrays)

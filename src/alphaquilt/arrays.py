@@ -17,6 +17,11 @@ def offsets(lengths: Any) -> Ints:
     return starts
 
 
+def narrowed(rows: Ints) -> Ints:
+    """Input rows in 32 bits, if they leave room for one more."""
+    return rows.astype(np.int32) if rows.max(initial=0) < 2**31 - 1 else rows
+
+
 def pick(table: NDArray[Any], index: Ints) -> NDArray[Any]:
     """table[index], by a route that is several times quicker for tables of short rows."""
     return table.take(index, axis=0)

@@ -10,7 +10,7 @@ MAX_ZONES = 16_384
 MAX_POINTS_PER_ZONE = 300_000_000
 
 # A zone of this size peaks well under 1 GB, and takes long enough to be worth a job's start-up.
-_POINTS_PER_ZONE = 1_700_000
+_POINTS_PER_ZONE = 1_000_000
 _SINGLE_ZONE_BELOW = 20_000
 
 

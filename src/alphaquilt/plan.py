@@ -9,7 +9,6 @@ class Stage(NamedTuple):
     per_zone: bool
     reads: tuple[str, ...]
     writes: tuple[str, ...]
-    needs_kernels: bool = True
 
 
 STAGES = {

@@ -1,6 +1,6 @@
 """Barcode bases of a planar complex, and the matrices of inclusions in those bases."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -17,7 +17,7 @@ from alphaquilt.algebra.simplices import (
     vertex_hashes,
 )
 from alphaquilt.algebra.sparse import Matrix, from_entries, from_table, side_by_side, total
-from alphaquilt.arrays import Flags, Floats, Ints, pick
+from alphaquilt.arrays import Flags, Floats, Ints, narrowed, pick
 from alphaquilt.sorting import distinct, inverse, lexical_order
 
 
@@ -64,7 +64,7 @@ def barcode_basis(complex: Complex, shared_vertices: Ints, shared_edges: Ints) -
     hashes = vertex_hashes(complex.rows)
 
     def tie_keys(tied: Ints) -> Ints:
-        return row_sums(hashes[pick(complex.edges, edges[tied])]) >> np.uint64(2)
+        return row_sums(hashes.take(pick(complex.edges, edges[tied]))) >> np.uint64(2)
 
     edges = edges[lexical_order(values[edges].view(np.uint64), tie_keys)]
     in_forest, kept, ends = shared_forest(
@@ -72,28 +72,35 @@ def barcode_basis(complex: Complex, shared_vertices: Ints, shared_edges: Ints) -
     )
     contracted = in_forest.copy()
     contracted[kept] = False
-    h0 = _components(complex, shared_vertices, edges[kept], ends, edges[contracted])
+    # Nearly all bars are withheld, and their rows are most of what a zone leaves behind.
+    compact = replace(complex, rows=narrowed(complex.rows))
+    h0 = _components(
+        complex, shared_vertices, edges[kept], ends, _merges(compact, edges[contracted])
+    )
 
-    ages = dual.Ages(complex.triangle_values, complex.triangles, hashes)
+    ages = dual.ages(complex.triangle_values, complex.triangles, hashes)
     settled, remaining = dual.settle_interior(
         parent, pick(beside, edges), in_forest, is_shared[edges], ages
     )
-    withheld = _lasting(complex, edges[settled[:, 0]], settled[:, 1])
+    withheld = _lasting(compact, edges[settled[:, 0]], settled[:, 1])
     steps = remaining[:, 0]
     h1 = _holes(complex, shared_edges, edges[steps], remaining[:, 1:], ~in_forest[steps], withheld)
     return Basis(complex, h0, h1)
 
 
 def _components(
-    complex: Complex, vertices: Ints, edges: Ints, ends: Ints, contracted: Ints
+    complex: Complex, vertices: Ints, edges: Ints, ends: Ints, withheld: Bars
 ) -> Components:
     forest = rooted(len(vertices), ends)
     births = Simplices(np.zeros(len(vertices)), complex.rows[vertices][:, None])
     bars = between(births, or_never(complex.named_edges(edges), forest.edge))
     forest = forest._replace(edge=np.append(edges, NONE)[forest.edge])
-    deaths = complex.named_edges(contracted[::-1])
-    unnamed = Simplices(np.zeros(len(deaths)), np.empty((len(deaths), 0), np.int64))
-    return Components(vertices, forest, bars, between(unnamed, deaths).barcode())
+    return Components(vertices, forest, bars, withheld)
+
+
+def _merges(complex: Complex, edges: Ints) -> Bars:
+    deaths = complex.named_edges(edges[::-1])
+    return between(Simplices(np.zeros(len(deaths)), deaths.rows[:, :0].copy()), deaths).barcode()
 
 
 def _lasting(complex: Complex, edges: Ints, triangles: Ints) -> Bars:

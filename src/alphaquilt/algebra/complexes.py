@@ -31,10 +31,12 @@ class Complex:
     boundary: Annotated[Ints, "the edges of each triangle; edge k faces vertex k"]
 
     def named_edges(self, chosen: Ints) -> Simplices:
-        return Simplices(self.edge_values[chosen], _ascending(self.rows[pick(self.edges, chosen)]))
+        return Simplices(
+            self.edge_values[chosen], _ascending(self.rows.take(pick(self.edges, chosen)))
+        )
 
     def named_triangles(self, chosen: Ints) -> Simplices:
-        rows = _ascending(self.rows[pick(self.triangles, chosen)])
+        rows = _ascending(self.rows.take(pick(self.triangles, chosen)))
         return Simplices(self.triangle_values[chosen], rows)
 
 

@@ -5,37 +5,28 @@ them. Of two components that an edge joins, the one whose latest triangle is ear
 edge and that triangle are a bar.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from alphaquilt.algebra.forests import find
 from alphaquilt.arrays import Flags, Floats, Ints
-from alphaquilt.jit import inlined, kernel, with_room
+from alphaquilt.jit import bits_of, inlined, kernel, with_room
 
 
-class Ages(NamedTuple):
-    """What orders the triangles."""
-
-    values: Floats
-    triangles: Ints
-    hashes: Ints  # of the vertices
+@kernel
+def ages(values: Floats, triangles: Ints, vertex_hashes: Ints) -> Ints:
+    """For each node, its value's bits and its tie key. The outside is later than any triangle."""
+    keys = np.empty((len(values) + 1, 2), np.uint64)
+    for t in range(len(values)):
+        a, b, c = triangles[t, 0], triangles[t, 1], triangles[t, 2]
+        keys[t, 0] = bits_of(values[t])
+        keys[t, 1] = (vertex_hashes[a] + vertex_hashes[b] + vertex_hashes[c]) >> np.uint64(2)
+    keys[-1, 0] = keys[-1, 1] = 2**63 - 1
+    return keys
 
 
 @inlined
-def _tie_key(ages: Ages, t: int) -> int:
-    corners, hashes = ages.triangles[t], ages.hashes
-    return (hashes[corners[0]] + hashes[corners[1]] + hashes[corners[2]]) >> np.uint64(2)
-
-
-@inlined
-def _is_earlier(ages: Ages, s: int, t: int) -> bool:
-    outside = len(ages.values)
-    if s == outside or t == outside:
-        return t == outside
-    if ages.values[s] != ages.values[t]:
-        return ages.values[s] < ages.values[t]
-    return _tie_key(ages, s) < _tie_key(ages, t)
+def _is_earlier(ages: Ints, s: int, t: int) -> bool:
+    return (ages[s, 0] < ages[t, 0]) | ((ages[s, 0] == ages[t, 0]) & (ages[s, 1] < ages[t, 1]))
 
 
 @kernel
@@ -73,7 +64,7 @@ def dual_graph(
 
 @kernel
 def settle_interior(
-    parent: Ints, beside: Ints, in_forest: Flags, is_shared: Flags, ages: Ages
+    parent: Ints, beside: Ints, in_forest: Flags, is_shared: Flags, ages: Ints
 ) -> tuple[Ints, Ints]:
     """Pair what no other zone can affect, and contract the dual graph to the rest.
 

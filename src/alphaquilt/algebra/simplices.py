@@ -19,7 +19,7 @@ NONE = -1
 
 def vertex_hashes(rows: Ints) -> Ints:
     """The SplitMix64 finaliser, shifted so that NONE gives 0. A simplex has its vertices' sum."""
-    mixed = (rows + 1).view(np.uint64)
+    mixed = np.add(rows, 1, dtype=np.int64).view(np.uint64)
     for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB)):
         mixed ^= mixed >> np.uint64(shift)
         mixed *= np.uint64(factor)
@@ -104,12 +104,13 @@ class Bars:
         """The bars that are not empty: by birth, then longest first, then by their edge."""
         births, deaths = self.bars[:, 0], self.bars[:, 1]
         edges = self.birth if self.death.shape[1] == 3 else self.death
-        order = lexical_order(
-            births.view(np.uint64),
-            lambda tied: ~deaths[tied].view(np.uint64),
-            lambda tied: edges[tied, 0] + 1,
-            lambda tied: edges[tied, 1] + 1,
-        )
+        by_edge = (lambda tied: edges[tied, 0] + 1), (lambda tied: edges[tied, 1] + 1)
+        if births.any():
+            order = lexical_order(
+                births.view(np.uint64), lambda tied: ~deaths[tied].view(np.uint64), *by_edge
+            )
+        else:
+            order = lexical_order(~deaths.view(np.uint64), *by_edge)
         lasting = births < deaths
         return order if lasting.all() else order[lasting[order]]
 

@@ -10,7 +10,7 @@ from alphaquilt.reading.columns import Choice, Heading, choose_columns
 from alphaquilt.reading.faults import fault, no_points
 from alphaquilt.reading.source import Batch, Doubles, PointSource
 
-CHUNK_ROWS = 1 << 22
+CHUNK_ROWS = 1 << 20
 CHUNK_BYTES = 1 << 26
 REAL_KINDS = "fiu"
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from alphaquilt.algebra.simplices import NONE, Bars, all_bars
 from alphaquilt.algebra.sparse import Matrix
-from alphaquilt.arrays import Ints
+from alphaquilt.arrays import Ints, narrowed
 from alphaquilt.records import BarcodeH0, BarcodeH1
 from alphaquilt.spool import Fetch, Spool
 
@@ -37,7 +37,8 @@ def gather(
     """
 
     def sources() -> Iterator[_Tagged]:
-        yield _Tagged(computed, -1 - np.arange(len(computed), dtype=np.int32))
+        named = Bars(computed.bars, narrowed(computed.birth), narrowed(computed.death))
+        yield _Tagged(named, -1 - np.arange(len(computed), dtype=np.int32))
         for zone, bars in enumerate(withheld):
             yield _Tagged(bars, np.full(len(bars), zone, np.int32))
 
@@ -51,10 +52,11 @@ def gather(
         joined = np.column_stack([places[taken.owners] + written, taken.indices])
         joined = joined[~alone[taken.owners]]
         written += len(bars)
-        if bars.death.shape[1] == 2:
-            yield BarcodeH0(bars.bars, bars.death, tags, joined)
+        birth, death = bars.birth.astype(np.int64), bars.death.astype(np.int64)
+        if death.shape[1] == 2:
+            yield BarcodeH0(bars.bars, death, tags, joined)
         else:
-            yield BarcodeH1(bars.bars, bars.birth, bars.death, tags, joined)
+            yield BarcodeH1(bars.bars, birth, death, tags, joined)
 
 
 def _together(parts: list[_Tagged]) -> _Tagged:

@@ -1,0 +1,85 @@
+"""The examples in the docs run as written, and the docs name what the files hold."""
+
+import dataclasses
+import importlib.util
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import clouds
+from alphaquilt.algebra.sparse import Matrix
+from alphaquilt.artifacts.files import described_fields
+from alphaquilt.plan import STAGES
+from alphaquilt.records import RECORDS
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PATH = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
+
+
+def examples(page):
+    """Blocks marked `console` need a cluster, an installation or a long time."""
+    return re.findall(r"^```(sh|python)\n(.*?)^```", page.read_text(), re.DOTALL | re.MULTILINE)
+
+
+def execute(command, folder):
+    done = subprocess.run(
+        command, cwd=folder, env=os.environ | {"PATH": PATH}, capture_output=True, text=True
+    )
+    assert done.returncode == 0, f"{command[-1]}\n{done.stdout}\n{done.stderr}"
+
+
+@pytest.fixture(scope="module")
+def clone(tmp_path_factory):
+    """A folder like a user's clone, after a first run on cells.csv."""
+    folder = tmp_path_factory.mktemp("clone")
+    for name in ("Snakefile", "config", "workflow", "profiles"):
+        (folder / name).symlink_to(ROOT / name)
+    (folder / ".venv").symlink_to(sys.prefix)
+    points = np.concatenate([clouds.noisy_circle(1500), clouds.uniform(1500) * 2 + 1])
+    np.savetxt(folder / "cells.csv", points, delimiter=",", header="x [nm],y [nm]", comments="")
+    execute(["bash", "-c", "alphaquilt run cells.csv --config zones=2x2"], folder)
+    return folder
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if examples(page)], ids=lambda p: p.name)
+def test_examples_run(page, clone, tmp_path):
+    folder = shutil.copytree(clone, tmp_path / "clone", symlinks=True)
+    program = "".join(code for language, code in examples(page) if language == "python")
+    if program:
+        execute([sys.executable, "-c", program], folder)
+    for language, code in examples(page):
+        if "phat" in code and importlib.util.find_spec("phat") is None:
+            code = re.sub(r",?phat", "", code)
+        if language == "sh":
+            execute(["bash", "-euc", code], folder)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for target, heading in re.findall(r"\]\(([^)#:]*)(?:#([^)]*))?\)", page.read_text()):
+        path = page.parent / target if target else page
+        assert path.exists(), target
+        if heading:
+            titles = re.findall(r"^#+ (.*)", path.read_text(), re.MULTILINE)
+            assert heading in [re.sub(r"[^\w -]", "", t.lower()).replace(" ", "-") for t in titles]
+
+
+def names_in(record_type):
+    for name, (kind, _) in described_fields(record_type).items():
+        yield name
+        if dataclasses.is_dataclass(kind) and kind is not Matrix:
+            yield from names_in(kind)
+
+
+def test_every_dataset_is_documented():
+    quoted = re.findall(r"`([\w/]+)`", (ROOT / "docs/files.md").read_text())
+    documented = {part for path in quoted for part in path.split("/")}
+    for kind in (kind for stage in STAGES.values() for kind in stage.writes):
+        assert set(names_in(RECORDS[kind])) - documented == set(), kind
