@@ -19,8 +19,8 @@ from alphaquilt.artifacts.header import read_header
 from alphaquilt.plan import STAGES
 
 ROOT = Path(__file__).parents[1]
-REPEATS = 3
 STAGE_OF = {kind: name for name, stage in STAGES.items() for kind in stage.writes}
+STAGE_OF["cycles"] = "cycles"
 
 
 @dataclass(frozen=True)
@@ -50,8 +50,10 @@ def in_memory(tool: str, cloud: Path, **settings: Any) -> Result:
         return Result(float(found["seconds"]), int(found["peak"]), bars)
 
 
-def ours(cloud: Path, **settings: Any) -> Result:
-    return median([in_memory("alphaquilt", cloud, **settings) for _ in range(REPEATS)])
+def ours(cloud: Path, *workers: int, repeats: int = 3) -> list[Result]:
+    """The median for each count of workers. They take turns, since a machine's speed drifts."""
+    turns = [[in_memory("alphaquilt", cloud, workers=w) for w in workers] for _ in range(repeats)]
+    return [median(list(results)) for results in zip(*turns, strict=True)]
 
 
 def workflow(folder: Path, **config: Any) -> tuple[float, Path]:
@@ -82,7 +84,7 @@ def stage_costs(results: Path) -> dict[str, tuple[list[float], int]]:
     """From the files' headers: the seconds of each file of a stage, and its largest job."""
     headers = [read_header(path) for path in results.rglob("*.h5")]
     costs = {}
-    for stage in STAGES:
+    for stage in dict.fromkeys(STAGE_OF.values()):
         if mine := [header for header in headers if STAGE_OF.get(header.stage) == stage]:
             costs[stage] = [h.seconds for h in mine], max(h.peak_bytes for h in mine)
     return costs

@@ -19,7 +19,7 @@ def kinds(scratch: Path, size: int) -> None:
     totals, ratios, stages, tenfold = [], [], {}, []
     for name, make in clouds.TYPICAL.items():
         cloud = measure.saved(make(size), scratch)
-        one, two = (measure.ours(cloud, workers=workers) for workers in (1, 2))
+        one, two = measure.ours(cloud, 1, 2, repeats=5)
         flow, _ = measure.workflow_result(cloud)
         for other in (two, flow):
             measure.require_identity(one, other, name)
@@ -30,7 +30,7 @@ def kinds(scratch: Path, size: int) -> None:
         ratios.append([name, *(f"{ratio:.2f}" for ratio in against)])
 
         cloud = measure.saved(make(10 * size), scratch)
-        more = measure.ours(cloud, workers=2)
+        (more,) = measure.ours(cloud, 2)
         more_flow, results = measure.workflow_result(cloud)
         measure.require_identity(more, more_flow, name)
         growth = [f"{b.seconds / a.seconds:.1f}" for a, b in ((two, more), (flow, more_flow))]
@@ -53,7 +53,7 @@ def sizes(scratch: Path, size: int, picture: Path) -> None:
     curves: dict[str, dict[int, float]] = {}
     for count in counts:
         cloud = measure.saved(clouds.uniform(count), scratch)
-        ours = measure.ours(cloud, workers=2)
+        (ours,) = measure.ours(cloud, 2)
         results = {"2 workers": ours, "workflow": measure.workflow_result(cloud)[0]}
         if count <= size:
             results |= _peers(cloud, ours, f"{count:,} points")

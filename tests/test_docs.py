@@ -9,10 +9,10 @@ import subprocess
 import sys
 from pathlib import Path
 
+import clouds
 import numpy as np
 import pytest
 
-import clouds
 from alphaquilt.algebra.sparse import Matrix
 from alphaquilt.artifacts.files import described_fields
 from alphaquilt.plan import STAGES
