@@ -28,7 +28,7 @@ outdir: results
 
 # Whether to write report.html, its plots and the cycles.
 report: true
-# How many of the longest holes get a cycle.
-cycles: 10
+# How many of the longest holes get a cycle: a number, or auto for ten, or fewer if they are vast.
+cycles: auto
 # The unit of the coordinates, for axis labels.
 unit:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Literal
 
 from alphaquilt.layout import Layout
 
@@ -19,5 +20,5 @@ class Sample:
     missing: str = "error"
     partition: str = "balanced"
     filtration: str = "squared_radius"
-    cycles: int = 10
+    cycles: int | Literal["auto"] = "auto"
     unit: str | None = None

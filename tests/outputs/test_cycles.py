@@ -15,6 +15,7 @@ from alphaquilt.holes.loops import boundary_loops, outer_loop
 from alphaquilt.holes.trace import trace
 from alphaquilt.holes.zones import Zones
 from alphaquilt.outputs.cycles import write_cycles
+from alphaquilt.report import write_report
 
 
 def edges_of(loops):
@@ -220,6 +221,17 @@ def test_no_cycles_is_an_ordinary_result(run, points, count):
     write_cycles(sample)
     assert len(alphaquilt.open(sample.folder / "cycles.h5")["bar"]) == 0
     assert json.loads((sample.folder / "cycles.geojson").read_text())["features"] == []
+
+
+@pytest.mark.parametrize(("cycles", "expected"), [("auto", 2), (5, 5)])
+def test_only_the_automatic_count_gives_way_to_cost(run, monkeypatch, cycles, expected):
+    monkeypatch.setattr("alphaquilt.outputs.cycles._POINTS_READ", 599)
+    sample = run(uniform(200), "1x1", cycles=cycles)
+    write_cycles(sample)
+    traced = alphaquilt.open(sample.folder / "cycles.h5")["bar"]
+    assert traced.tolist() == alphaquilt.open(sample.folder).longest(expected).tolist()
+    write_report(sample)
+    assert ("set cycles=10" in (sample.folder / "report.html").read_text()) == (cycles == "auto")
 
 
 def test_after_keep_results_only_stored_cycles_can_be_had(slim):

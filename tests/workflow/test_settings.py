@@ -44,6 +44,7 @@ def typed(*arguments):
         ("verify=[phat]", ["phat"]),
         ("verify=none", []),
         ("cycles=0", 0),
+        ("cycles=auto", "auto"),
     ],
 )
 def test_a_value_means_what_was_typed(argument, value):

@@ -56,10 +56,9 @@ properties:
     type: boolean
     default: true
   cycles:
-    description: a whole number, 0 or more
-    type: integer
-    minimum: 0
-    default: 10
+    description: auto, or a whole number, 0 or more
+    anyOf: [{ const: auto }, { type: integer, minimum: 0 }]
+    default: auto
   unit:
     description: a label for the axes, as in unit=nm
     type: string

@@ -19,14 +19,23 @@ from alphaquilt.outputs.blocks import longest
 from alphaquilt.outputs.overview import Hole, holes
 from alphaquilt.sample import Sample
 
+AUTOMATIC = 10
+# In noise, a long bar's hole at its birth can be a maze across a fair part of the cloud, which
+# takes minutes and gigabytes to trace. cycles=auto stops before it has read this many points.
+_POINTS_READ = 25_000_000
+
 
 def write_cycles(sample: Sample) -> None:
     header = read_header(path_of(sample.folder, "barcode"))
     run = RunFolder(sample.folder, header.settings | {"cycles": sample.cycles})
     zones = Zones(run)
     with run.view("barcode") as barcode:
-        found = longest(barcode.H1.bars, sample.cycles)
+        found = longest(barcode.H1.bars, AUTOMATIC if sample.cycles == "auto" else sample.cycles)
         chosen = holes(barcode, found.places)
+        if sample.cycles == "auto":
+            counts = run.load("partition", part="counts")
+            reading = np.cumsum([counts[hole.zones].sum() for hole in chosen])
+            chosen = chosen[: np.searchsorted(reading, _POINTS_READ, "right")]
         # Zone by zone, so that a zone is mostly read once.
         ranks = sorted(range(len(chosen)), key=lambda rank: chosen[rank].zones)
         traced = {i: trace(barcode, chosen[i].bar, zones, found.places[:i]) for i in ranks}
@@ -34,8 +43,8 @@ def write_cycles(sample: Sample) -> None:
     loops = [loop for cycle in cycles for loop in cycle]
     write_geojson(sample.folder / "cycles.geojson", zip(chosen, cycles, strict=True), header.units)
     record = Cycles(
-        found.places,
-        found.bars,
+        found.places[: len(chosen)],
+        found.bars[: len(chosen)],
         offsets([len(cycle) for cycle in cycles]),
         offsets([len(loop.rows) for loop in loops]),
         np.concatenate([np.empty(0, np.int64), *(loop.rows for loop in loops)]),

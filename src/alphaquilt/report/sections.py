@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from alphaquilt.artifacts.folder import RunFolder
+from alphaquilt.outputs.cycles import AUTOMATIC
 from alphaquilt.outputs.overview import holes, overview, stored_cycles
 from alphaquilt.outputs.words import counted, measure, number, size, whereabouts
 from alphaquilt.report import bar_plots, cloud_plots, markup
@@ -26,6 +27,7 @@ _TABLE_ROWS = (10, 50)
 class Report:
     def __init__(self, sample: Sample) -> None:
         self._folder = sample.folder
+        self._automatic = sample.cycles == "auto"
         self._run = RunFolder(sample.folder)
         self._facts = overview(sample.folder)
         self._unit = sample.unit or self._facts.partition.length_unit
@@ -100,6 +102,11 @@ class Report:
             caption = (
                 f"The loops are the {counted(len(self._cycles), 'longest hole')} at birth, "
                 f"labelled by bar number. {caption}"
+            )
+        if self._automatic and len(self._cycles) < min(AUTOMATIC, len(self._h1.places)):
+            caption += (
+                " The next longest hole covers too many points to be traced unasked: set "
+                f"cycles={AUTOMATIC} to wait for it."
             )
         figure = cloud_plots.cloud(
             partition, points.whole if points else None, self._cycles, self._unit

@@ -4,7 +4,7 @@ import difflib
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import jsonschema
 import yaml
@@ -31,7 +31,7 @@ class Settings:
     keep: str
     outdir: str
     report: bool
-    cycles: int
+    cycles: int | Literal["auto"]
     unit: str | None
     zone: int | None
 
