@@ -74,7 +74,6 @@ DEGENERATE: dict[str, Maker] = {
     "all equal": lambda n: np.ones((n, 2)),
     "on a line": lambda n: _line(n, 2),
     "nearly on a line": lambda n: _line(n, 0.3),
-    "exactly on a circle": _exact_circle,
     "nearly on a circle": circle,
     "a circle and its centre": lambda n: np.vstack([circle(n), [0, 0]]),
     "square lattice of tenths": lambda n: lattice(n) * 0.1,
@@ -87,4 +86,6 @@ DEGENERATE: dict[str, Maker] = {
     "scale 1e-100": lambda n: uniform(n) * 1e-100,
     "scale 1e100": lambda n: uniform(n) * 1e100,
     "one far outlier": lambda n: np.vstack([uniform(n), [1e30, 3e29]]),
+    # Every in-circle test ties in numbers of 200 bits, so this one takes minutes.
+    "exactly on a circle": _exact_circle,
 }
