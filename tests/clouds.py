@@ -50,18 +50,14 @@ def lattice(side):
     return np.indices((side, side)).reshape(2, -1).T.astype(float)
 
 
-class Serial:
-    map = staticmethod(map)
-
-
 def run_in_memory(points, zones, partition="balanced", until="barcode"):
-    run = api.in_memory(points, zones, 1, partition, "squared_radius", Serial)
+    run = api.in_memory(points, zones, 1, partition, "squared_radius")
     return _finish(run, list(STAGES), until)
 
 
 def run_scattered(points, home, count, until="barcode"):
     """With any assignment of distinct points to zones: no triangle is final in an empty box."""
-    run = api.in_memory(points, f"{count}x1", 1, "grid", "squared_radius", Serial)
+    run = api.in_memory(points, f"{count}x1", 1, "grid", "squared_radius")
     counts = np.bincount(home, minlength=count)
     summary = Partition(np.zeros(4), np.zeros((count, 4)), counts, "", len(points), 0, *[""] * 4)
     run.store.save("partition", summary)

@@ -4,8 +4,6 @@ import dataclasses
 import functools
 import itertools
 import operator
-from collections.abc import Iterator
-from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
@@ -15,6 +13,7 @@ from numpy.typing import ArrayLike
 from alphaquilt import kernels
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.layout import automatic_layout, parse_layout
+from alphaquilt.parallel import Sliced, mapped
 from alphaquilt.pipeline import Run, perform
 from alphaquilt.plan import STAGES
 from alphaquilt.reading import array_points
@@ -38,24 +37,21 @@ def persistence(
     """The exact H0 and H1 barcodes of the alpha complex of an (n, 2) array of points.
 
     `zones`, `partition` and `filtration` mean what the workflow's settings do. `workers` threads
-    share the zones. Neither zones nor workers change the bars.
+    share the work. Neither zones nor workers change the bars.
     """
     if not isinstance(workers, int | np.integer) or workers < 1:
         raise AlphaquiltError(f"workers={workers!r} is not a count. Use 1 or more.")
-    with ThreadPoolExecutor(workers) as pool:
-        run = in_memory(points, zones, workers, partition, filtration, pool)
-        for per_zone, stages in itertools.groupby(STAGES, lambda stage: STAGES[stage].per_zone):
-            task = functools.partial(_perform_and_let_go, list(stages), run)
-            if per_zone:
-                list(pool.map(task, range(run.layout.size)))
-            else:
-                task(None)
+    run = in_memory(points, zones, workers, partition, filtration)
+    for per_zone, stages in itertools.groupby(STAGES, lambda stage: STAGES[stage].per_zone):
+        task = functools.partial(_perform_and_let_go, list(stages), run)
+        if per_zone:
+            list(mapped(task, range(run.layout.size), workers))
+        else:
+            task(None)
     return run.store.load("barcode")
 
 
-def in_memory(
-    points: ArrayLike, zones: str, workers: int, partition: str, filtration: str, pool: Executor
-) -> Run:
+def in_memory(points: ArrayLike, zones: str, workers: int, partition: str, filtration: str) -> Run:
     for key, value, allowed in (
         ("partition", partition, METHODS),
         ("filtration", filtration, FILTRATIONS),
@@ -67,7 +63,8 @@ def in_memory(
     at_least = max(2 * workers, count // _POINTS_PER_ZONE)
     layout = automatic_layout(count, at_least) if zones == "auto" else parse_layout(zones)
     kernels.warm_up()
-    return Run(MemoryStore(pool), "points", lambda: source, layout, partition, filtration, None)
+    store = MemoryStore(workers)
+    return Run(store, "points", lambda: source, layout, partition, filtration, None, workers)
 
 
 def _perform_and_let_go(stages: list[str], run: Run, zone: int | None) -> None:
@@ -81,9 +78,8 @@ def _perform_and_let_go(stages: list[str], run: Run, zone: int | None) -> None:
 
 
 class MemoryStore:
-    def __init__(self, pool: Executor) -> None:
-        self._pool = pool
-        self._most_bars = 0
+    def __init__(self, threads: int) -> None:
+        self._threads = threads
         self._records: dict[tuple[str, int | None], Any] = {}
 
     def load(self, kind: str, zone: int | None = None, part: str = "") -> Any:
@@ -94,30 +90,36 @@ class MemoryStore:
         return nullcontext(self.load(kind))
 
     def save(self, kind: str, record: Any, zone: int | None = None) -> None:
-        streams = {name: v for name, v in vars(record).items() if isinstance(v, Iterator)}
-        collect = functools.partial(_collected, room=self._most_bars)
-        wholes = dict(zip(streams, self._pool.map(collect, streams.values()), strict=True))
+        wholes = {
+            name: _collected(value, self._threads)
+            for name, value in vars(record).items()
+            if isinstance(value, AbstractContextManager)
+        }
         self._records[kind, zone] = dataclasses.replace(record, **wholes)
 
     def start_afresh(self, partition: Partition) -> None:
         self._records.clear()
-        self._most_bars = 2 * int(partition.counts.sum())
 
     def forget(self, kind: str, zone: int | None) -> None:
         self._records.pop((kind, zone), None)
 
 
-def _collected(stream: Iterator[Any], room: int) -> Any:
-    """Joining the parts at the end would hold everything twice; room that is not used is free."""
-    first = next(stream)
-    arrays = [np.empty((room, *rows.shape[1:]), rows.dtype) for rows in vars(first).values()]
-    sizes = [0] * len(arrays)
-    for part in itertools.chain([first], stream):
-        for i, rows in enumerate(vars(part).values()):
-            start, sizes[i] = sizes[i], sizes[i] + len(rows)
-            if sizes[i] > len(arrays[i]):
-                arrays[i].resize((2 * sizes[i], *rows.shape[1:]), refcheck=False)
-            arrays[i][start : sizes[i]] = rows
-    for array, size in zip(arrays, sizes, strict=True):
-        array.resize((size, *array.shape[1:]), refcheck=False)
-    return type(first)(*arrays)
+def _collected(context: AbstractContextManager[Sliced], threads: int) -> Any:
+    """Each thread puts its rows in place, so the record is never held twice."""
+
+    def place(rows: range) -> dict[str, Any]:
+        part = vars(sliced.make(rows))
+        for name, array in even.items():
+            array[rows.start : rows.stop] = part[name]
+        return {name: part[name] for name in sliced.ragged}
+
+    with context as sliced:
+        empty = sliced.make(range(0))
+        even = {
+            name: np.empty((sliced.length, *like.shape[1:]), like.dtype)
+            for name, like in vars(empty).items()
+            if name not in sliced.ragged
+        }
+        rests = list(mapped(place, sliced.ranges(), threads))
+    ragged = {name: np.concatenate([rest[name] for rest in rests]) for name in sliced.ragged}
+    return type(empty)(**even, **ragged)

@@ -32,10 +32,10 @@ def recorded_settings(stage: str, sample: Sample) -> dict[str, Any]:
     return settings
 
 
-def run_stage(stage: str, sample: Sample, zone: int | None = None) -> None:
+def run_stage(stage: str, sample: Sample, zone: int | None = None, threads: int = 1) -> None:
     kernels.warm_up()
     run = Run(
-        RunFolder(sample.folder, recorded_settings(stage, sample)),
+        RunFolder(sample.folder, recorded_settings(stage, sample), threads),
         str(sample.points),
         functools.partial(
             open_points, sample.points, sample.columns, sample.dataset, sample.missing
@@ -44,6 +44,7 @@ def run_stage(stage: str, sample: Sample, zone: int | None = None) -> None:
         sample.partition,
         sample.filtration,
         sample.folder,
+        threads,
     )
     try:
         perform(stage, run, zone)

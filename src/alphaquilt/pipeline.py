@@ -4,12 +4,14 @@ Stages are imported as they are needed, since most of them load Numba.
 """
 
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, closing
+from contextlib import AbstractContextManager, closing, contextmanager
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any, Protocol
 
 from alphaquilt.layout import Layout
+from alphaquilt.parallel import Sliced
 from alphaquilt.reading import PointSource
 from alphaquilt.records import Barcode, Partition
 from alphaquilt.spool import Spool
@@ -23,7 +25,7 @@ class Store(Protocol):
         """A record whose arrays are only read where they are indexed."""
 
     def save(self, kind: str, record: Any, zone: int | None = None) -> None:
-        """A field of the record may be an iterator of its consecutive parts."""
+        """A field of the record may be a context that gives it `Sliced`."""
 
     def start_afresh(self, partition: Partition) -> None:
         """Let go of what belongs to any other partition."""
@@ -38,6 +40,7 @@ class Run:
     partition: str
     filtration: str
     scratch: Path | None
+    threads: int
 
     def each_zone(self, kind: str, part: str = "") -> Iterator[Any]:
         return (self.store.load(kind, zone, part) for zone in range(self.layout.size))
@@ -47,7 +50,9 @@ def partition(run: Run) -> None:
     from alphaquilt.stages.partition import partition
 
     with closing(Spool(run.scratch)) as spool:
-        summary, zones = partition(run.source(), run.name, run.layout, run.partition, spool)
+        summary, zones = partition(
+            run.source(), run.name, run.layout, run.partition, spool, run.threads
+        )
         run.store.start_afresh(summary)
         for zone, points in enumerate(zones):
             run.store.save("points", points, zone)
@@ -116,16 +121,19 @@ def extension(run: Run) -> None:
 def barcode(run: Run) -> None:
     from alphaquilt.stages.gather import gather
 
-    def dimension(name: str, kind: str, term: str) -> Any:
+    @contextmanager
+    def dimension(name: str, kind: str, term: str) -> Iterator[Sliced]:
         bars, zones = (run.store.load(kind, part=part) for part in (term, f"{term}_zones"))
-        withheld = run.each_zone("first_page", f"withheld/{name}")
+        withheld = partial(run.store.load, "first_page", part=f"withheld/{name}")
         with closing(Spool(run.scratch)) as spool:
-            yield from gather(bars, zones, withheld, run.filtration, spool)
+            yield gather(bars, zones, withheld, run.filtration, spool, run.threads)
 
     distinct = sum(run.each_zone("first_page", "distinct_points"))
+    h0: Any = dimension("H0", "row0", "E2_0_0")
+    h1: Any = dimension("H1", "extension", "H1")
     result = Barcode(
-        dimension("H0", "row0", "E2_0_0"),
-        dimension("H1", "extension", "H1"),
+        h0,
+        h1,
         distinct,
         int(run.store.load("partition", part="counts").sum()) - distinct,
         run.store.load("extension", part="collapsed"),

@@ -81,8 +81,8 @@ def test_stored_arrays_index_like_arrays(large):
 def test_streaming_through_disk_changes_nothing(points, filtration, tmp_path, monkeypatch):
     expected = alphaquilt.persistence(points, "4x3", filtration=filtration)
     monkeypatch.setattr(spool, "_MEMORY_BYTES", 20_000)
-    monkeypatch.setattr(gather, "_WINDOW", 100)
-    monkeypatch.setattr(gather, "_SHORTEST_BLOCK", 37)
+    monkeypatch.setattr(gather, "_GREATEST_STEP", 100)
+    monkeypatch.setattr("alphaquilt.artifacts.datasets.CHUNK_ROWS", 64)
     monkeypatch.setattr("alphaquilt.reading.arrays.CHUNK_ROWS", 700)
     folder = clouds.run_to_files(clouds.sample_of(points, tmp_path, "4x3", filtration=filtration))
     assert_same_records(folder.load("barcode"), expected)
@@ -94,7 +94,7 @@ def test_rows_past_two_to_the_32(tmp_path):
     points, first = clouds.uniform(2000), 2**33 + 5
     source = array_points(points)
     source.rows_read = first
-    run = api.in_memory(points, "3x3", 1, "balanced", "squared_radius", clouds.Serial)
+    run = api.in_memory(points, "3x3", 1, "balanced", "squared_radius")
     run = dataclasses.replace(run, store=RunFolder(tmp_path), source=lambda: source)
     for stage in STAGES:
         clouds.perform_everywhere(stage, run)

@@ -6,99 +6,92 @@ the zlib inside HDF5; any HDF5 reader opens them all the same. Other doubles har
 get Fletcher's checksum alone.
 """
 
+import functools
+import math
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
-import h5py
 import numpy as np
+from h5py import h5d, h5p, h5s, h5z
 from isal import isal_zlib
 from numpy.typing import NDArray
 
+from alphaquilt.artifacts.attributes import Node, hdf5_types
 from alphaquilt.artifacts.header import damage_reported
 from alphaquilt.sorting import run_starts
 
-_CHUNK_ROWS = 2**14
+CHUNK_ROWS = 2**14
+# HDF5's own zlib is quicker than finding out how a dataset this small was packed.
+_SMALL_BYTES = 2**12
 
 
-class Appender:
-    """Writes a dataset from its consecutive parts."""
+def write_array(group: Node, name: str, array: NDArray[Any]) -> Node:
+    dataset = create(group, name, len(array), array)
+    if array.size and _is_packed(name, array):
+        write_chunks(dataset, 0, packed_chunks(array, len(array)))
+    elif array.size:
+        dataset.write(h5s.ALL, h5s.ALL, np.ascontiguousarray(array), hdf5_types(array.dtype)[1])
+    return dataset
 
-    def __init__(self, group: h5py.Group, name: str, like: NDArray[Any]) -> None:
-        self._group, self._name = group, name
-        self._is_packed = like.dtype.kind != "f" or name == "bars"
-        self._dataset: h5py.Dataset | None = None
-        self._waiting = like[:0]
-        self._written = 0
 
-    def append(self, rows: NDArray[Any]) -> None:
-        if 0 in rows.shape[1:]:
-            self._waiting = np.concatenate([self._waiting, rows])
-            return
-        if len(self._waiting):
-            missing = _CHUNK_ROWS - len(self._waiting)
-            self._waiting, rows = np.concatenate([self._waiting, rows[:missing]]), rows[missing:]
-            if len(self._waiting) < _CHUNK_ROWS:
-                return
-            self._write(self._waiting)
-        whole = len(rows) - len(rows) % _CHUNK_ROWS
-        if whole:
-            self._write(rows[:whole])
-        self._waiting = rows[whole:].copy()
+def write_ones(group: Node, name: str, length: int) -> None:
+    """HDF5 can say that every entry is 1 without storing any."""
+    plan = _plan()
+    plan.set_fill_value(np.ones(1, np.uint8))
+    in_file = hdf5_types(np.dtype(np.uint8))[0]
+    h5d.create(group, name.encode(), in_file, h5s.create_simple((length,)), plan)
 
-    def finish(self) -> h5py.Dataset:
-        if self._dataset is None:
-            self._dataset = self._create(self._waiting.shape, self._waiting.shape)
-            if self._waiting.size:
-                self._write_chunks(self._waiting)
-        elif len(self._waiting):
-            self._write(self._waiting)
-        return self._dataset
 
-    def _create(self, shape: tuple[int, ...], largest: tuple[int | None, ...]) -> h5py.Dataset:
-        options: dict[str, Any] = {"fletcher32": True}
-        if self._is_packed:
-            options = {"shuffle": True, "compression": "gzip", "compression_opts": 1}
-        options |= {"chunks": shape, "maxshape": largest}
-        dtype = self._waiting.dtype
-        return self._group.create_dataset(
-            self._name, shape, dtype, **({} if 0 in shape else options)
-        )
-
-    def _write(self, rows: NDArray[Any]) -> None:
-        if self._dataset is None:
-            self._dataset = self._create((_CHUNK_ROWS, *rows.shape[1:]), (None, *rows.shape[1:]))
-        self._dataset.resize(self._written + len(rows), axis=0)
-        self._write_chunks(rows)
-
-    def _write_chunks(self, rows: NDArray[Any]) -> None:
-        assert self._dataset is not None
-        if not self._is_packed:
-            self._dataset[self._written :] = rows
+def create(group: Node, name: str, length: int, like: NDArray[Any]) -> Node:
+    """A dataset for this many rows like the given ones."""
+    shape, plan = (length, *like.shape[1:]), _plan()
+    if 0 not in shape:
+        plan.set_chunk((min(length, CHUNK_ROWS), *shape[1:]))
+        if _is_packed(name, like):
+            plan.set_shuffle()
+            plan.set_deflate(1)
         else:
-            shape = self._dataset.chunks
-            for start in range(0, len(rows), shape[0]):
-                corner = (self._written + start, 0)[: rows.ndim]
-                chunk = _packed(rows[start : start + shape[0]], shape)
-                self._dataset.id.write_direct_chunk(corner, chunk)
-        self._written += len(rows)
+            plan.set_fletcher32()
+    in_file = hdf5_types(like.dtype)[0]
+    return h5d.create(group, name.encode(), in_file, h5s.create_simple(shape), plan)
 
 
-def _packed(rows: NDArray[Any], shape: tuple[int, ...]) -> bytes:
-    chunk = np.ascontiguousarray(rows)
-    if chunk.shape != shape:
-        chunk = np.zeros(shape, rows.dtype)
-        chunk[: len(rows)] = rows
-    planes = chunk.reshape(-1, 1).view(np.uint8).T.copy()
-    return isal_zlib.compress(planes.data, 1)
+def _plan() -> Any:
+    plan = h5p.create(h5p.DATASET_CREATE)
+    plan.set_obj_track_times(False)
+    return plan
+
+
+def _is_packed(name: str, array: NDArray[Any]) -> bool:
+    return array.dtype.kind != "f" or name == "bars"
+
+
+def packed_chunks(rows: NDArray[Any], length: int) -> Iterator[bytes]:
+    """Rows that begin a chunk of a dataset of this length. Any thread may pack them."""
+    shape = (min(length, CHUNK_ROWS), *rows.shape[1:])
+    for start in range(0, len(rows), CHUNK_ROWS):
+        chunk = np.ascontiguousarray(rows[start : start + CHUNK_ROWS])
+        if chunk.shape != shape:
+            chunk = np.concatenate([chunk, np.zeros_like(chunk, shape=shape)[len(chunk) :]])
+        planes = chunk.reshape(-1, 1).view(np.uint8).T.copy()
+        yield isal_zlib.compress(planes.data, 1)
+
+
+def write_chunks(dataset: Node, start: int, chunks: Iterable[bytes]) -> None:
+    rank = dataset.rank
+    for i, chunk in enumerate(chunks):
+        dataset.write_direct_chunk((start + i * CHUNK_ROWS, 0)[:rank], chunk)
 
 
 class StoredArray:
     """A dataset that is read, and checked, only where it is indexed."""
 
-    def __init__(self, dataset: h5py.Dataset, path: Path) -> None:
+    def __init__(self, dataset: Node, path: Path) -> None:
         self._dataset, self._path = dataset, path
         self.shape: tuple[int, ...] = dataset.shape
         self.dtype = dataset.dtype
+        self._chunk_shape = (min(len(self), CHUNK_ROWS), *self.shape[1:])
 
     def __len__(self) -> int:
         return self.shape[0]
@@ -116,31 +109,39 @@ class StoredArray:
 
     def _range(self, start: int, stop: int) -> NDArray[Any]:
         rows = np.empty((stop - start, *self.shape[1:]), self.dtype)
-        if not rows.size:
-            return rows
-        if len(self) < _CHUNK_ROWS or not self._is_ours():
-            self._dataset.read_direct(rows, np.s_[start:stop])
-            return rows
+        if rows.size:
+            is_small = len(self) * rows[:1].nbytes < _SMALL_BYTES
+            (self._read if is_small or not self._is_ours else self._unpack)(start, rows)
+        return rows
+
+    def _read(self, start: int, rows: NDArray[Any]) -> None:
+        source = target = h5s.ALL
+        if len(rows) < len(self):
+            source, target = self._dataset.get_space(), h5s.create_simple(rows.shape)
+            source.select_hyperslab((start, 0)[: rows.ndim], rows.shape)
+        self._dataset.read(target, source, rows, hdf5_types(self.dtype)[1])
+
+    def _unpack(self, start: int, rows: NDArray[Any]) -> None:
+        stop, width = start + len(rows), rows.size // len(rows)
         planes = rows.reshape(-1, 1).view(np.uint8)
-        width = rows.size // len(rows)
-        for first in range(start - start % _CHUNK_ROWS, stop, _CHUNK_ROWS):
-            low, high = max(first, start), min(first + _CHUNK_ROWS, stop)
+        for first in range(start - start % CHUNK_ROWS, stop, CHUNK_ROWS):
+            low, high = max(first, start), min(first + CHUNK_ROWS, stop)
             chunk = self._planes(first)[:, (low - first) * width : (high - first) * width]
             target = planes[(low - start) * width : (high - start) * width]
             for byte, plane in enumerate(chunk):
                 target[:, byte] = plane
-        return rows
 
+    @functools.cached_property
     def _is_ours(self) -> bool:
         """Packed as above, and not repacked since by another program."""
-        plan = self._dataset.id.get_create_plist()
+        plan = self._dataset.get_create_plist()
         filters = [plan.get_filter(i)[0] for i in range(plan.get_nfilters())]
-        packed = filters == [h5py.h5z.FILTER_SHUFFLE, h5py.h5z.FILTER_DEFLATE]
-        return packed and plan.get_chunk() == (_CHUNK_ROWS, *self.shape[1:])
+        packed = filters == [h5z.FILTER_SHUFFLE, h5z.FILTER_DEFLATE]
+        return packed and plan.get_chunk() == self._chunk_shape
 
     def _planes(self, first: int) -> NDArray[np.uint8]:
-        _, packed = self._dataset.id.read_direct_chunk((first, 0)[: len(self.shape)])
-        size = _CHUNK_ROWS * int(np.prod(self.shape[1:]))
+        _, packed = self._dataset.read_direct_chunk((first, 0)[: len(self.shape)])
+        size = math.prod(self._chunk_shape)
         try:
             planes = isal_zlib.decompress(packed, bufsize=size * self.dtype.itemsize)
         except isal_zlib.error as error:  # type: ignore[misc]
@@ -151,7 +152,7 @@ class StoredArray:
         wanted = index.ravel()
         rows = np.empty((len(wanted), *self.shape[1:]), self.dtype)
         order = np.argsort(wanted)
-        starts = np.flatnonzero(run_starts(wanted[order] // _CHUNK_ROWS))
+        starts = np.flatnonzero(run_starts(wanted[order] // CHUNK_ROWS))
         for places in np.split(order, starts)[1:]:
             first, last = int(wanted[places[0]]), int(wanted[places[-1]])
             rows[places] = self._range(first, last + 1)[wanted[places] - first]

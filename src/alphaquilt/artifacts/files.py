@@ -2,6 +2,7 @@
 
 import contextlib
 import dataclasses
+import functools
 import typing
 from collections.abc import Callable, Iterator
 from pathlib import Path
@@ -9,24 +10,28 @@ from typing import Any
 
 import h5py
 import numpy as np
+from h5py import h5d, h5g, h5p
 
 from alphaquilt.algebra.sparse import Matrix
+from alphaquilt.artifacts import datasets
 from alphaquilt.artifacts.atomic import whole_file
-from alphaquilt.artifacts.datasets import Appender, StoredArray
+from alphaquilt.artifacts.attributes import Node, attribute, set_attribute
 from alphaquilt.artifacts.header import Header, damage_reported, opened, write_header
+from alphaquilt.parallel import Sliced, mapped
 
 _SCALARS = (bool, int, float, str)
 # From 1.10 on, HDF5 checksums its own structure too.
 _HDF5_VERSIONS = ("v110", "v110")
 
 
+@functools.cache
 def described_fields(record_type: type) -> dict[str, tuple[Any, str]]:
     """The type and the meaning of each field."""
     fields = dataclasses.fields(record_type)
     return {field.name: typing.get_args(field.type) for field in fields}
 
 
-def write(path: Path, record: Any, header: Callable[[], Header]) -> None:
+def write(path: Path, record: Any, header: Callable[[], Header], threads: int = 1) -> None:
     """The header is asked for last, so that the time it tells of includes the writing."""
     # Through a Python file, a full disk is an ordinary exception, which HDF5's own driver
     # raises again from every object that it then fails to close.
@@ -35,52 +40,67 @@ def write(path: Path, record: Any, header: Callable[[], Header]) -> None:
         draft.open("w+b") as raw,
         h5py.File(raw, "w", libver=_HDF5_VERSIONS, rdcc_nbytes=0) as file,
     ):
-        _write_record(file, record)
+        _write_record(file.id, record, threads)
         write_header(file, header())
 
 
-def _write_record(group: h5py.Group, record: Any) -> None:
+def _write_record(group: Node, record: Any, threads: int) -> None:
     for name, (kind, meaning) in described_fields(type(record)).items():
         value = getattr(record, name)
         if kind in _SCALARS:
-            group.attrs[name] = kind(value)
-        elif isinstance(value, np.ndarray):
-            _write_array(group, name, value).attrs["meaning"] = meaning
+            set_attribute(group, name, kind(value))
+            continue
+        if isinstance(value, np.ndarray):
+            child = datasets.write_array(group, name, value)
         else:
-            child = group.create_group(name)
-            child.attrs["meaning"] = meaning
+            child = _new_group(group, name)
             if isinstance(value, Matrix):
                 _write_matrix(child, value)
-            elif isinstance(value, Iterator):
-                _write_stream(child, kind, value)
+            elif isinstance(value, contextlib.AbstractContextManager):
+                with value as sliced:
+                    _write_sliced(child, kind, sliced, threads)
             else:
-                _write_record(child, value)
+                _write_record(child, value, threads)
+        set_attribute(child, "meaning", meaning)
 
 
-def _write_array(group: h5py.Group, name: str, array: Any) -> h5py.Dataset:
-    appender = Appender(group, name, array)
-    appender.append(array)
-    return appender.finish()
+def _new_group(parent: Node, name: str) -> Node:
+    plan = h5p.create(h5p.GROUP_CREATE)
+    plan.set_obj_track_times(False)
+    return h5g.create(parent, name.encode(), gcpl=plan)
 
 
-def _write_matrix(group: h5py.Group, matrix: Matrix) -> None:
-    group.attrs["format"] = "csc"
-    group.attrs["shape"] = matrix.height, matrix.width
-    _write_array(group, "indptr", matrix.indptr)
-    _write_array(group, "indices", matrix.indices)
-    # Every entry is 1, which HDF5 can say without storing any.
-    group.create_dataset("data", matrix.indices.shape, np.uint8, fillvalue=1)
+def _write_matrix(group: Node, matrix: Matrix) -> None:
+    set_attribute(group, "format", "csc")
+    set_attribute(group, "shape", (matrix.height, matrix.width))
+    datasets.write_array(group, "indptr", matrix.indptr)
+    datasets.write_array(group, "indices", matrix.indices)
+    datasets.write_ones(group, "data", len(matrix.indices))
 
 
-def _write_stream(group: h5py.Group, record_type: type, parts: Iterator[Any]) -> None:
-    appenders: dict[str, Appender] = {}
-    for part in parts:
-        for name, rows in vars(part).items():
-            if name not in appenders:
-                appenders[name] = Appender(group, name, rows)
-            appenders[name].append(rows)
+def _write_sliced(group: Node, record_type: type, sliced: Sliced, threads: int) -> None:
+    """The threads make and pack whole chunks, which leaves only the writing to this one."""
+
+    def packed(rows: range) -> dict[str, Any]:
+        arrays = dict(vars(sliced.make(rows)))
+        return arrays | {n: list(datasets.packed_chunks(arrays[n], sliced.length)) for n in even}
+
+    even = {
+        name: datasets.create(group, name, sliced.length, like)
+        for name, like in vars(sliced.make(range(0))).items()
+        if name not in sliced.ragged
+    }
+    ragged: dict[str, list[Any]] = {name: [] for name in sliced.ragged}
+    ranges = sliced.ranges(multiple_of=datasets.CHUNK_ROWS)
+    with contextlib.closing(mapped(packed, ranges, threads)) as parts:
+        for rows, part in zip(ranges, parts, strict=True):
+            for name, dataset in even.items():
+                datasets.write_chunks(dataset, rows.start, part[name])
+            for name, arrays in ragged.items():
+                arrays.append(part[name])
+    written = even | {n: datasets.write_array(group, n, np.concatenate(ragged[n])) for n in ragged}
     for name, (_, meaning) in described_fields(record_type).items():
-        appenders[name].finish().attrs["meaning"] = meaning
+        set_attribute(written[name], "meaning", meaning)
 
 
 def part_of(
@@ -91,28 +111,27 @@ def part_of(
     Lazy arrays are `StoredArray`s, good for as long as the file is open.
     """
 
-    def array(dataset: h5py.Dataset) -> Any:
-        stored = StoredArray(dataset, path)
+    def array(group: Node, name: str) -> Any:
+        stored = datasets.StoredArray(h5d.open(group, name.encode()), path)
         return stored if lazy else stored[:]
 
-    def field(group: h5py.Group, name: str, kind: Any) -> Any:
+    def field(group: Node, name: str, kind: Any) -> Any:
         if kind in _SCALARS:
-            return kind(group.attrs[name])
-        node = group[name]
+            return attribute(group, name, kind)
+        if not (isinstance(kind, type) and dataclasses.is_dataclass(kind)):
+            return array(group, name)
+        node = h5g.open(group, name.encode())
         if kind is Matrix:
-            return Matrix(
-                array(node["indptr"]), array(node["indices"]), int(node.attrs["shape"][0])
-            )
-        if isinstance(kind, type) and dataclasses.is_dataclass(kind):
-            return kind(*(field(node, n, k) for n, (k, _) in described_fields(kind).items()))
-        return array(node)
+            height = attribute(node, "shape", int)
+            return Matrix(array(node, "indptr"), array(node, "indices"), height)
+        return kind(*(field(node, n, k) for n, (k, _) in described_fields(kind).items()))
 
     *parents, name = part.split("/") if part else ["/"]
     kind: Any = record_type
     for step in filter(None, part.split("/")):
         kind = described_fields(kind)[step][0]
     with damage_reported(path):
-        return field(file["/".join(["", *parents]) or "/"], name, kind)
+        return field(h5g.open(file.id, "/".join([".", *parents]).encode()), name, kind)
 
 
 def read(path: Path, record_type: type, part: str = "") -> Any:

@@ -10,6 +10,7 @@ from typing import Any
 
 import h5py
 
+from alphaquilt.artifacts.attributes import Node, attribute, has_attribute, set_attribute
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.hdf5 import open_to_read
 
@@ -32,7 +33,7 @@ class Header:
 def write_header(file: h5py.File, header: Header) -> None:
     for name, value in vars(header).items():
         if value is not None:
-            file.attrs[name] = json.dumps(value) if name == "settings" else value
+            set_attribute(file.id, name, json.dumps(value) if name == "settings" else value)
 
 
 def unusable(path: Path, why: str) -> AlphaquiltError:
@@ -63,29 +64,30 @@ def opened(path: Path) -> Iterator[tuple[h5py.File, Header]]:
         file = open_to_read(path)
     with file:
         with damage_reported(path):
-            header = _header(path, dict(file.attrs))
+            header = _header(path, file.id)
         yield file, header
 
 
-def _header(path: Path, attributes: dict[str, Any]) -> Header:
-    if "format_version" not in attributes or "stage" not in attributes:
+def _header(path: Path, file: Node) -> Header:
+    if not (has_attribute(file, "format_version") and has_attribute(file, "stage")):
         raise unusable(path, "was not written by alphaquilt")
-    if attributes["format_version"] > FORMAT_VERSION:
+    format_version = attribute(file, "format_version", int)
+    if format_version > FORMAT_VERSION:
         raise unusable(
             path,
-            f"has format {attributes['format_version']}, newer than the format {FORMAT_VERSION} "
-            "that this alphaquilt reads. Upgrade alphaquilt to keep it",
+            f"has format {format_version}, newer than the format {FORMAT_VERSION} that this "
+            "alphaquilt reads. Upgrade alphaquilt to keep it",
         )
     return Header(
-        attributes["stage"],
-        int(attributes["zone"]) if "zone" in attributes else None,
-        int(attributes["format_version"]),
-        attributes["version"],
-        attributes["units"],
-        attributes["cloud"],
-        json.loads(attributes["settings"]),
-        float(attributes["seconds"]),
-        int(attributes["peak_bytes"]),
+        attribute(file, "stage", str),
+        attribute(file, "zone", int) if has_attribute(file, "zone") else None,
+        format_version,
+        attribute(file, "version", str),
+        attribute(file, "units", str),
+        attribute(file, "cloud", str),
+        json.loads(attribute(file, "settings", str)),
+        attribute(file, "seconds", float),
+        attribute(file, "peak_bytes", int),
     )
 
 

@@ -1,94 +1,127 @@
-"""Merge the withheld bars with those of the spectral sequence, as a stream in standard order."""
+"""Merge the withheld bars with those of the spectral sequence, any range of places at a time."""
 
-from collections.abc import Iterable, Iterator
+import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from alphaquilt.algebra.simplices import NONE, Bars, all_bars
 from alphaquilt.algebra.sparse import Matrix
-from alphaquilt.arrays import Ints, narrowed
+from alphaquilt.arrays import Ints, narrowed, offsets
+from alphaquilt.parallel import Sliced, mapped
 from alphaquilt.records import BarcodeH0, BarcodeH1
+from alphaquilt.sorting import inverse
 from alphaquilt.spool import Fetch, Spool
 
 FILTRATIONS = ("squared_radius", "radius")
 
-# Bars are merged a window at a time, which should fit in the processor's cache.
-_WINDOW = 2**17
-_SHORTEST_BLOCK = 2**11
+# The bars merged at a time: few enough for the processor's cache, unless there are many zones.
+_LEAST_STEP = 2**16
+_GREATEST_STEP = 2**20
 
 
-class _Tagged(NamedTuple):
-    """A tag is a zone, or -1 - j for bar j of the spectral sequence."""
+class _Run(NamedTuple):
+    """Bars in standard order, put down in blocks, of which only the first bars are at hand."""
 
-    bars: Bars
-    tags: Ints
+    length: int
+    block: int
+    firsts: Bars
+    columns: list[Fetch]
 
-    def take(self, chosen: Ints) -> "_Tagged":
-        return _Tagged(self.bars.take(chosen), self.tags[chosen])
+    def fetch(self, start: int, stop: int) -> Bars:
+        return Bars(*(column(start, stop) for column in self.columns))
 
 
 def gather(
-    computed: Bars, zones: Matrix, withheld: Iterable[Bars], filtration: str, spool: Spool
-) -> Iterator[BarcodeH0 | BarcodeH1]:
-    """One dimension's barcode in consecutive parts. `zones` tells of the computed bars.
+    computed: Bars,
+    zones: Matrix,
+    withheld: Callable[[int], Bars],
+    filtration: str,
+    spool: Spool,
+    threads: int,
+) -> Sliced:
+    """One dimension's barcode. `zones` tells of the computed bars.
 
-    The computed bars, and those of each zone, come in standard order.
+    The computed bars, and those that each zone withheld, come in standard order.
     """
+    computed = Bars(computed.bars, narrowed(computed.birth), narrowed(computed.death))
+    if filtration == "radius":
+        computed, order = _as_radii(computed)
+        zones = zones.columns(order)
 
-    def sources() -> Iterator[_Tagged]:
-        named = Bars(computed.bars, narrowed(computed.birth), narrowed(computed.death))
-        yield _Tagged(named, -1 - np.arange(len(computed), dtype=np.int32))
-        for zone, bars in enumerate(withheld):
-            yield _Tagged(bars, np.full(len(bars), zone, np.int32))
+    def zone_run(zone: int) -> _Run:
+        bars = withheld(zone)
+        return _put_down(_as_radii(bars)[0] if filtration == "radius" else bars, spool)
 
-    runs = map(_as_radii, sources()) if filtration == "radius" else sources()
-    written = 0
-    for bars, tags in _merged(runs, zones.height + 1, spool):
-        places = np.flatnonzero(tags < 0)
-        taken = zones.columns(-1 - tags[places])
-        alone = taken.lengths == 1
-        tags[places] = np.where(alone, taken.indices[taken.indptr[:-1]], NONE)
-        joined = np.column_stack([places[taken.owners] + written, taken.indices])
-        joined = joined[~alone[taken.owners]]
-        written += len(bars)
+    runs = [_put_down(computed, spool), *mapped(zone_run, range(zones.height), threads)]
+    index = _Index(runs)
+
+    def part(places: range) -> BarcodeH0 | BarcodeH1:
+        starts, stops = index.spans(places)
+        pool = all_bars(list(map(_Run.fetch, runs, starts.tolist(), stops.tolist())))
+        chosen = pool.standard_order()[places.start - starts.sum() :][: len(places)]
+        zone = np.arange(NONE, zones.height, dtype=np.int32).repeat(stops - starts)[chosen]
+        own = np.flatnonzero(zone == NONE)
+        zone[own], joined = _localised(zones.columns(chosen[own] + starts[0]), own + places.start)
+        bars = pool.take(chosen)
         birth, death = bars.birth.astype(np.int64), bars.death.astype(np.int64)
         if death.shape[1] == 2:
-            yield BarcodeH0(bars.bars, death, tags, joined)
-        else:
-            yield BarcodeH1(bars.bars, birth, death, tags, joined)
+            return BarcodeH0(bars.bars, death, zone, joined)
+        return BarcodeH1(bars.bars, birth, death, zone, joined)
+
+    step = min(max(16 * index.slack, _LEAST_STEP), _GREATEST_STEP)
+    return Sliced(sum(run.length for run in runs), step, part, ragged=("joined",))
 
 
-def _together(parts: list[_Tagged]) -> _Tagged:
-    return _Tagged(all_bars([p.bars for p in parts]), np.concatenate([p.tags for p in parts]))
-
-
-def _as_radii(run: _Tagged) -> _Tagged:
+def _as_radii(squares: Bars) -> tuple[Bars, Ints]:
     """Two squares may share a root, so order and emptiness are settled again."""
-    bars = Bars(np.sqrt(run.bars.bars), run.bars.birth, run.bars.death)
-    return _Tagged(bars, run.tags).take(bars.standard_order())
+    radii = Bars(np.sqrt(squares.bars), squares.birth, squares.death)
+    order = radii.standard_order()
+    return radii.take(order), order
 
 
-def _merged(runs: Iterator[_Tagged], count: int, spool: Spool) -> Iterator[_Tagged]:
-    """Blocks are read in the order of their first bars; all before the latest of those is final."""
-    size = max(_WINDOW // (4 * count), _SHORTEST_BLOCK)
-    blocks: list[tuple[list[Fetch], int]] = []
-    firsts = []
-    for run in runs:
-        fetches = [spool.put(a) for a in (run.bars.bars, run.bars.birth, run.bars.death, run.tags)]
-        starts = np.arange(0, len(run.tags), size)
-        blocks += [(fetches, start) for start in starts.tolist()]
-        firsts.append(run.bars.take(starts))
+def _put_down(bars: Bars, spool: Spool) -> _Run:
+    """Short blocks make a long index, and long ones a large slack."""
+    block = math.isqrt(len(bars)) // 4 + 1
+    columns = [spool.put(column) for column in (bars.bars, bars.birth, bars.death)]
+    return _Run(len(bars), block, bars.take(np.arange(0, len(bars), block)), columns)
 
-    pending = [run.take(starts[:0])]
-    order = all_bars(firsts).standard_order().tolist()
-    for group in range(0, len(order), 4 * count):
-        for fetches, start in (blocks[i] for i in order[group : group + 4 * count]):
-            bars, birth, death, tags = (fetch(start, start + size) for fetch in fetches)
-            pending.append(_Tagged(Bars(bars, birth, death), tags))
-        pool = _together(pending)
-        ranking = pool.bars.standard_order()
-        cut = int(np.argmax(ranking == len(pool.tags) - len(tags)))
-        yield pool.take(ranking[:cut])
-        pending = [pool.take(ranking[cut:])]
-    yield pending[0]
+
+def _localised(zones: Matrix, places: Ints) -> tuple[Ints, Ints]:
+    """The zone of each bar that takes only one, and (place, zone) for the zones of the others."""
+    alone = zones.lengths == 1
+    joined = np.column_stack([places[zones.owners], zones.indices])[~alone[zones.owners]]
+    return np.where(alone, zones.indices[zones.indptr[:-1]], NONE), joined
+
+
+class _Index:
+    """The blocks of all runs, in the order of their first bars.
+
+    Cut that order before any block. All that is earlier than its first bar lies before the cut,
+    and all that is before the cut is earlier, but for the last such block of each run: the slack.
+    """
+
+    def __init__(self, runs: list[_Run]) -> None:
+        self._lengths = np.array([run.length for run in runs])
+        self._blocks = np.array([run.block for run in runs])
+        self.slack = int(self._blocks.sum())
+        counts = [len(run.firsts) for run in runs]
+        self._first_block = offsets(counts)[:-1]
+        owner = np.arange(len(runs)).repeat(counts)
+        starts = (np.arange(len(owner)) - self._first_block[owner]) * self._blocks[owner]
+        sizes = np.minimum(self._blocks[owner], self._lengths[owner] - starts)
+        order = all_bars([run.firsts for run in runs]).standard_order()
+        self._bars_before = offsets(sizes[order])
+        self._keys = owner * len(order) + inverse(order)
+
+    def spans(self, places: range) -> tuple[Ints, Ints]:
+        """A span of each run, such that what precedes it also precedes the places, and so after."""
+        low = np.searchsorted(self._bars_before, places.start, "right") - 1
+        high = min(np.searchsorted(self._bars_before, places.stop + self.slack), len(self._keys))
+        starts = np.maximum(self._blocks_before(low) - 1, 0) * self._blocks
+        return starts, np.minimum(self._blocks_before(high) * self._blocks, self._lengths)
+
+    def _blocks_before(self, cut: int | np.integer) -> Ints:
+        wanted = np.arange(len(self._lengths)) * len(self._keys) + cut
+        return np.searchsorted(self._keys, wanted) - self._first_block

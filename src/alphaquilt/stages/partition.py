@@ -1,4 +1,4 @@
-"""Cut a stream of points into zones, holding no more than a chunk or a zone at a time."""
+"""Cut a stream of points into zones, holding only a few chunks or zones at a time."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -10,6 +10,7 @@ from alphaquilt.arrays import Floats, Ints, offsets, pick
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.geometry.boxes import Cuts, box_order
 from alphaquilt.layout import MAX_POINTS_PER_ZONE, Layout
+from alphaquilt.parallel import mapped
 from alphaquilt.reading import PointSource
 from alphaquilt.records import Partition, ZonePoints
 from alphaquilt.sorting import float_key, lexical_order
@@ -28,7 +29,7 @@ class _Chunk(NamedTuple):
 
 
 def partition(
-    source: PointSource, name: str, layout: Layout, method: str, spool: Spool
+    source: PointSource, name: str, layout: Layout, method: str, spool: Spool, threads: int
 ) -> tuple[Partition, Iterator[ZonePoints]]:
     chunks, box, checksums = _read(source, spool)
     extent = max(box[1] - box[0], box[3] - box[2])
@@ -39,8 +40,9 @@ def partition(
         )
     cuts = _grid(box, layout) if method == "grid" else _balanced(_sample(chunks, layout), layout)
     starts = []
-    for i, chunk in enumerate(chunks):
-        chunks[i], chunk_starts = _sorted_by_zone(chunk, cuts, spool)
+    by_zone = mapped(lambda chunk: _sorted_by_zone(chunk, cuts, spool), chunks, threads)
+    for i, (chunk, chunk_starts) in enumerate(by_zone):
+        chunks[i] = chunk
         starts.append(chunk_starts)
     counts = np.diff(starts).sum(axis=0)
     if counts.max() > MAX_POINTS_PER_ZONE:
@@ -60,7 +62,8 @@ def partition(
         source.unit or "",
         "\n".join(source.notes),
     )
-    return summary, (_zone_points(chunks, starts, zone) for zone in range(layout.size))
+    zones = mapped(lambda zone: _zone_points(chunks, starts, zone), range(layout.size), threads)
+    return summary, zones
 
 
 def _read(source: PointSource, spool: Spool) -> tuple[list[_Chunk], Floats, tuple[int, int]]:
