@@ -3,7 +3,7 @@
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import DTypeLike, NDArray
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.integer[Any]]
@@ -25,3 +25,8 @@ def narrowed(rows: Ints) -> Ints:
 def pick(table: NDArray[Any], index: Ints) -> NDArray[Any]:
     """table[index], by a route that is several times quicker for tables of short rows."""
     return table.take(index, axis=0)
+
+
+def for_kernel(array: NDArray[Any], dtype: DTypeLike) -> NDArray[Any]:
+    """To Numba, a strided or read-only array is another type, for which it would compile again."""
+    return np.require(array, dtype, ["C", "W", "A"])

@@ -1,4 +1,4 @@
-"""A stable radix sort, most significant digit first.
+"""A stable radix sort: by the keys' leading bits, then by further bits among those that tie.
 
 NumPy's vectorised sort is quicker on some processors, and several times slower on others.
 """
@@ -6,77 +6,102 @@ NumPy's vectorised sort is quicker on some processors, and several times slower 
 import numpy as np
 
 from alphaquilt.arrays import Flags, Ints
-from alphaquilt.jit import inner, kernel, leading_zeros, signed
+from alphaquilt.jit import inlined, inner, kernel, leading_zeros, signed
 
-_DIGIT_BITS = 12
-_SHORT = 24
+_DIGIT_BITS = 11
+_SHORT = 16
 _ONE = np.uint64(1)
 
 
+@inlined
+def _bit_length(number: int) -> int:
+    return 64 - leading_zeros(signed(number))
+
+
 @inner
-def _distribute(keys: Ints, items: Ints, spare: Ints, ends: Ints) -> int:
-    """Order by the first digit in which the keys differ. Returns how many buckets need more."""
-    low = high = keys[0]
-    for key in keys:
+def _by_digit(words: Ints, target: Ints, counts: Ints, lowest: int, bits: int) -> None:
+    mask, shift = np.uint64((1 << bits) - 1), np.uint64(lowest)
+    for digit in range(1 << bits):
+        counts[digit] = 0
+    for word in words:
+        counts[(word >> shift) & mask] += _ONE
+    total = np.uint64(0)
+    for digit in range(1 << bits):
+        counts[digit], total = total, total + counts[digit]
+    for word in words:
+        digit = (word >> shift) & mask
+        target[counts[digit]] = word
+        counts[digit] += _ONE
+
+
+@inner
+def _by_leading_bits(keys: Ints, items: Ints, starts: Flags, beside: Ints, counts: Ints) -> bool:
+    """Sort the items, and mark where those bits change. Returns whether they were the whole key.
+
+    Meanwhile each item carries the bits above its own, so that a pass moves a single word.
+    """
+    low = high = beside[0]
+    for key in beside:
         low, high = min(low, key), max(high, key)
     if low == high:
-        return 0
-    bits = min(_DIGIT_BITS, 65 - leading_zeros(len(keys)))
-    shift = np.uint64(max(0, 64 - leading_zeros(signed(high - low)) - bits))
-    buckets = signed((high - low) >> shift) + 1
-    for bucket in range(buckets + 1):
-        ends[bucket] = 0
-    for key in keys:
-        ends[((key - low) >> shift) + _ONE] += 1
-    for bucket in range(buckets):
-        ends[bucket + 1] += ends[bucket]
-    for i in range(len(keys)):
-        digit = (keys[i] - low) >> shift
-        place = np.uint64(ends[digit])
-        spare[place, 0], spare[place, 1] = keys[i], items[i]
-        ends[digit] += 1
-    for i in range(len(keys)):
-        keys[i], items[i] = spare[i, 0], spare[i, 1]
-    return buckets if shift else 0
+        return True
+    own, needed, size = _bit_length(len(keys)), _bit_length(high - low), _bit_length(len(items))
+    digit = min(size, _DIGIT_BITS)
+    bits = min(needed, digit * (2 if size < _DIGIT_BITS else 3), 64 - own)
+    passes = (bits + digit - 1) // digit
+    digit = (bits + passes - 1) // passes
+    words, other = items, beside
+    for i in range(len(items)):
+        words[i] |= (beside[i] - low) >> np.uint64(needed - bits) << np.uint64(own)
+    for done in range(passes):
+        _by_digit(words, other, counts, own + done * digit, digit)
+        words, other = other, words
+    mask = (_ONE << np.uint64(own)) - _ONE
+    for i in range(1, len(items)):
+        starts[i] = words[i] ^ words[i - 1] > mask
+    for i in range(len(items)):
+        items[i] = words[i] & mask
+    if bits < needed:
+        # An item that ties with none reads key 0, which costs no cache miss and no branch.
+        for i in range(len(items) - 1):
+            beside[i] = keys[items[i] * np.uint64(not (starts[i] & starts[i + 1]))]
+        beside[-1] = keys[items[-1]]
+    return bits == needed
+
+
+@inlined
+def _by_insertion(items: Ints, starts: Flags, beside: Ints, start: int, stop: int) -> None:
+    for i in range(start + 1, stop):
+        key, item, place = beside[i], items[i], i
+        while place > start and beside[place - 1] > key:
+            beside[place], items[place] = beside[place - 1], items[place - 1]
+            place -= 1
+        beside[place], items[place] = key, item
+    for i in range(start + 1, stop):
+        starts[i] = beside[i] != beside[i - 1]
 
 
 @inner
-def _insertion_sort(keys: Ints, items: Ints) -> None:
-    for i in range(1, len(keys)):
-        key, item, place = keys[i], items[i], np.uint64(i)
-        while place and keys[place - _ONE] > key:
-            keys[place], items[place] = keys[place - _ONE], items[place - _ONE]
-            place -= _ONE
-        keys[place], items[place] = key, item
-
-
-@inner
-def _sort(keys: Ints, items: Ints, spare: Ints, ends: Ints, pending: Ints) -> None:
-    """Split buckets until all are short, then finish them in one pass."""
-    pending[0, 0], pending[0, 1] = 0, len(keys)
-    depth = int(len(keys) > _SHORT)
-    while depth:
-        depth -= 1
-        start, stop = pending[depth, 0], pending[depth, 1]
-        begin = 0
-        for bucket in range(_distribute(keys[start:stop], items[start:stop], spare, ends)):
-            if ends[bucket] - begin > _SHORT:
-                pending[depth, 0], pending[depth, 1] = start + begin, start + ends[bucket]
-                depth += 1
-            begin = ends[bucket]
-    _insertion_sort(keys, items)
+def _sort(keys: Ints, items: Ints, starts: Flags, beside: Ints, counts: Ints) -> None:
+    """In each run that is still to be sorted, `beside` holds the items' keys."""
+    start = 0
+    while start < len(items) - 1:
+        stop = start + 1
+        while stop < len(items) and not starts[np.uint64(stop)]:
+            stop += 1
+        if stop - start > _SHORT:
+            run = slice(start, stop)
+            if not _by_leading_bits(keys, items[run], starts[run], beside[run], counts):
+                continue
+        elif stop - start > 1:
+            _by_insertion(items, starts, beside, start, stop)
+        start = stop
 
 
 @kernel
-def sort_runs(keys: Ints, items: Ints, starts_run: Flags) -> None:
-    """Sort keys and items within each run, in place, and start a run wherever the key changes."""
-    n = len(keys)
-    spare, pending = np.empty((n, 2), np.uint64), np.empty((n // _SHORT + 1, 2), np.int64)
-    ends = np.empty((1 << _DIGIT_BITS) + 1, np.int64)
-    start = 0
-    for stop in range(1, n + 1):
-        if stop == n or starts_run[stop]:
-            _sort(keys[start:stop], items[start:stop], spare, ends, pending)
-            start = stop
-    for i in range(1, n):
-        starts_run[i] |= keys[i] != keys[i - 1]
+def sort_runs(keys: Ints, items: Ints, starts_run: Flags, copy: Ints) -> None:
+    """Order the items 0, 1, 2... by their keys within each run, and start runs where keys change.
+
+    The integers are unsigned. The copy of the keys is used up.
+    """
+    _sort(keys, items, starts_run, copy, np.empty(1 << _DIGIT_BITS, np.uint64))

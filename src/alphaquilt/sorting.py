@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from alphaquilt.arrays import Flags, Floats, Ints
+from alphaquilt.arrays import Flags, Floats, Ints, for_kernel
 
 Key = Ints | Callable[[Ints], Ints]
 
@@ -21,13 +21,9 @@ def lexical_order(first: Ints, *others: Key) -> Ints:
 
     A later key may be a function of item numbers, and is then only asked about items that tie.
     """
-    # Imported here, so that reading a result does not load Numba.
-    from alphaquilt.radix import sort_runs
-
-    order = np.arange(len(first))
     starts = np.zeros(len(first), np.bool_)
     starts[:1] = True
-    sort_runs(first.astype(np.uint64), order, starts)
+    order = _order_within_runs(first, starts)
     places = None
     for key in others:
         tied = np.flatnonzero(~(starts & np.append(starts[1:], True)))
@@ -35,9 +31,22 @@ def lexical_order(first: Ints, *others: Key) -> Ints:
             break
         places = tied if places is None else places[tied]
         items, starts = order[places], starts[tied]
-        sort_runs((key(items) if callable(key) else key[items]).astype(np.uint64), items, starts)
-        order[places] = items
+        keys = key(items) if callable(key) else key[items]
+        order[places] = items[_order_within_runs(keys, starts)]
     return order
+
+
+def _order_within_runs(keys: Ints, starts: Flags) -> Ints:
+    """`starts` gains the places where the sorted keys change."""
+    # Imported here, so that reading a result does not load Numba.
+    from alphaquilt.radix import sort_runs
+
+    if keys.dtype == np.int64:
+        keys = keys.view(np.uint64)
+    keys = for_kernel(keys, np.uint64)
+    order = np.arange(len(keys), dtype=np.uint64)
+    sort_runs(keys, order, starts, keys.copy())
+    return order.view(np.int64)
 
 
 def run_starts(*keys: Ints | Floats) -> Flags:

@@ -30,7 +30,7 @@ def h1(run, change_matrix=lambda m: m, change_d2=lambda m: m):
     row0, row1, done = (run.store.load(kind) for kind in ("row0", "row1", "extension"))
     module = extension.extended(
         row1.basis, row0.basis, change_matrix(done.matrix), row0.kernel, change_d2(done.d2)
-    )
+    ).module
     withheld = run.each_zone("first_page", "withheld/H1/bars")
     return oracles.standard(np.concatenate([module.barcode().bars, *withheld]))
 
@@ -89,7 +89,7 @@ def test_the_papers_appendix_b():
     ]  # fmt: skip
 
     def bars(matrix):
-        module = extension.extended(gammas, betas, matrix, named([], 2), columns(8))
+        module = extension.extended(gammas, betas, matrix, named([], 2), columns(8)).module
         return module.barcode().bars.tolist()
 
     assert bars(matrix) == expected

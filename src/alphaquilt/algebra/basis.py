@@ -7,16 +7,9 @@ import numpy as np
 from alphaquilt.algebra import dual
 from alphaquilt.algebra.complexes import Complex
 from alphaquilt.algebra.forests import Forest, paths, rooted, shared_forest
-from alphaquilt.algebra.simplices import (
-    NONE,
-    Bars,
-    Simplices,
-    between,
-    or_never,
-    row_sums,
-    vertex_hashes,
-)
+from alphaquilt.algebra.simplices import NONE, Bars, Simplices, between, or_never
 from alphaquilt.algebra.sparse import Matrix, from_entries, from_table, side_by_side, total
+from alphaquilt.algebra.ties import keys_of_edges
 from alphaquilt.arrays import Flags, Floats, Ints, narrowed, pick
 from alphaquilt.sorting import distinct, inverse, lexical_order
 
@@ -61,10 +54,9 @@ def barcode_basis(complex: Complex, shared_vertices: Ints, shared_edges: Ints) -
     beside, parent, edges = dual.dual_graph(
         complex.boundary, values, complex.triangle_values, is_shared
     )
-    hashes = vertex_hashes(complex.rows)
 
     def tie_keys(tied: Ints) -> Ints:
-        return row_sums(hashes.take(pick(complex.edges, edges[tied]))) >> np.uint64(2)
+        return keys_of_edges(complex.rows, complex.edges, edges[tied])
 
     edges = edges[lexical_order(values[edges].view(np.uint64), tie_keys)]
     in_forest, kept, ends = shared_forest(
@@ -78,7 +70,7 @@ def barcode_basis(complex: Complex, shared_vertices: Ints, shared_edges: Ints) -
         complex, shared_vertices, edges[kept], ends, _merges(compact, edges[contracted])
     )
 
-    ages = dual.ages(complex.triangle_values, complex.triangles, hashes)
+    ages = dual.ages(complex.triangle_values, complex.triangles, complex.rows)
     settled, remaining = dual.settle_interior(
         parent, pick(beside, edges), in_forest, is_shared[edges], ages
     )

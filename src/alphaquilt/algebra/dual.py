@@ -8,18 +8,19 @@ edge and that triangle are a bar.
 import numpy as np
 
 from alphaquilt.algebra.forests import find
+from alphaquilt.algebra.ties import tie_key
 from alphaquilt.arrays import Flags, Floats, Ints
 from alphaquilt.jit import bits_of, inlined, kernel, with_room
 
 
 @kernel
-def ages(values: Floats, triangles: Ints, vertex_hashes: Ints) -> Ints:
+def ages(values: Floats, triangles: Ints, rows: Ints) -> Ints:
     """For each node, its value's bits and its tie key. The outside is later than any triangle."""
     keys = np.empty((len(values) + 1, 2), np.uint64)
     for t in range(len(values)):
         a, b, c = triangles[t, 0], triangles[t, 1], triangles[t, 2]
         keys[t, 0] = bits_of(values[t])
-        keys[t, 1] = (vertex_hashes[a] + vertex_hashes[b] + vertex_hashes[c]) >> np.uint64(2)
+        keys[t, 1] = tie_key(rows[a], rows[b], rows[c])
     keys[-1, 0] = keys[-1, 1] = 2**63 - 1
     return keys
 

@@ -11,8 +11,6 @@ from alphaquilt.arrays import Ints
 from alphaquilt.jit import inlined, kernel, leading_zeros, with_room
 from alphaquilt.sorting import inverse
 
-_LEVELS = 6
-
 
 class Quotient(NamedTuple):
     module: Presentation
@@ -68,7 +66,7 @@ def _survivors(
 @inlined
 def _toggle(tree: Ints, starts: Ints, row: int) -> None:
     """The working column is a tree of 64-bit words, each bit telling of a word below (as PHAT)."""
-    for level in range(_LEVELS):
+    for level in range(len(starts) - 1):
         word = starts[level] + (row >> 6)
         before = tree[word]
         tree[word] = before ^ (1 << (row & 63))
@@ -79,10 +77,10 @@ def _toggle(tree: Ints, starts: Ints, row: int) -> None:
 
 @inlined
 def _last(tree: Ints, starts: Ints) -> int:
-    if tree[starts[_LEVELS - 1]] == 0:
+    if tree[starts[-2]] == 0:
         return -1
     row = 0
-    for level in range(_LEVELS - 1, -1, -1):
+    for level in range(len(starts) - 2, -1, -1):
         row = (row << 6) + 63 - leading_zeros(tree[starts[level] + row])
     return row
 
@@ -94,16 +92,24 @@ def _reduce(indptr: Ints, rows: Ints, order: Ints, height: int, tracked: int) ->
     The first `tracked` rows are no pivots: they start as the identity and record the sums made.
     A row that some earlier column holds alone is zero from then on, and is left out on sight.
     """
-    starts = np.zeros(_LEVELS + 1, np.int64)
-    for level in range(_LEVELS):
+    levels = (69 - leading_zeros(height | 1)) // 6
+    starts = np.zeros(levels + 1, np.int64)
+    for level in range(levels):
         starts[level + 1] = starts[level] + (height >> 6 * (level + 1)) + 1
-    tree = np.zeros(starts[_LEVELS], np.int64)
-    owner, is_zero = np.full(height, -1, np.int64), np.zeros(height, np.bool_)
-    out_indptr, out = np.zeros(len(order) + 1, np.int64), np.empty(len(rows), np.int64)
+    tree = np.zeros(starts[levels], np.int64)
+    owner, is_zero = np.full(height, -1, np.int32), np.zeros(height, np.bool_)
+    out_indptr, out = np.zeros(len(order) + 1, np.int64), np.empty(len(rows) + height, np.int64)
     for j in range(len(order)):
         first, stop = indptr[order[j]], indptr[order[j] + 1]
+        begin = end = out_indptr[j]
+        if begin + height > len(out):
+            out = with_room(out, begin + height)
         if tracked:
             _toggle(tree, starts, j)
+        elif stop - first == 1 and owner[rows[first]] < 0:
+            out[begin], out_indptr[j + 1] = rows[first], begin + 1
+            owner[rows[first]], is_zero[rows[first]] = j, True
+            continue
         for i in range(first, stop):
             if not is_zero[rows[i]]:
                 _toggle(tree, starts, rows[i])
@@ -115,8 +121,6 @@ def _reduce(indptr: Ints, rows: Ints, order: Ints, height: int, tracked: int) ->
             pivot = _last(tree, starts)
         if pivot >= tracked:
             owner[pivot] = j
-        begin = end = out_indptr[j]
-        out = with_room(out, begin + height)
         while pivot >= 0:
             out[end] = pivot
             end += 1

@@ -1,8 +1,6 @@
 """Named simplices, the one order in which every zone adds them, and bars between them.
 
-Simplices enter by value, then by dimension, then by a hash of their vertices' input rows. Zones
-agree on that order without talking, and a lattice, where most values tie, behaves like noise
-instead of building long chains.
+Simplices enter by value, and then by the keys of `ties`.
 """
 
 from collections.abc import Sequence
@@ -11,27 +9,10 @@ from typing import Annotated
 
 import numpy as np
 
-from alphaquilt.arrays import Flags, Floats, Ints, pick
-from alphaquilt.sorting import inverse, lexical_order, run_starts
+from alphaquilt.arrays import Flags, Floats, Ints, for_kernel, pick
+from alphaquilt.sorting import lexical_order
 
 NONE = -1
-
-
-def vertex_hashes(rows: Ints) -> Ints:
-    """The SplitMix64 finaliser, shifted so that NONE gives 0. A simplex has its vertices' sum."""
-    mixed = np.add(rows, 1, dtype=np.int64).view(np.uint64)
-    for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB)):
-        mixed ^= mixed >> np.uint64(shift)
-        mixed *= np.uint64(factor)
-    mixed ^= mixed >> np.uint64(31)
-    return mixed
-
-
-def row_sums(table: Ints) -> Ints:
-    sums = np.zeros(len(table), table.dtype)
-    for column in table.T:
-        sums += column
-    return sums
 
 
 @dataclass(frozen=True)
@@ -46,18 +27,13 @@ class Simplices:
         return Simplices(self.values[chosen], pick(self.rows, chosen))
 
     def tie_keys(self, chosen: Ints) -> Ints:
-        """The dimension in the top two bits, over the hash."""
-        rows = pick(self.rows, chosen)
-        sizes = row_sums((rows >= 0).view(np.uint8)).astype(np.uint64)
-        return sizes << np.uint64(62) | row_sums(vertex_hashes(rows)) >> np.uint64(2)
+        # Imported here, so that reading a result does not load Numba.
+        from alphaquilt.algebra.ties import keys_of_named
+
+        return keys_of_named(for_kernel(self.rows, np.int64), chosen)
 
     def order(self) -> Ints:
         return lexical_order(self.values.view(np.uint64), self.tie_keys)
-
-    def ranks(self) -> Ints:
-        """Each one's place in the order, the same for all copies of a simplex."""
-        order = self.order()
-        return (np.cumsum(run_starts(*pick(self.rows, order).T)) - 1)[inverse(order)]
 
 
 def widened(rows: Ints, width: int) -> Ints:

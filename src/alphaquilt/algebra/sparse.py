@@ -90,6 +90,13 @@ def side_by_side(blocks: Sequence[Matrix]) -> Matrix:
     return Matrix(indptr, np.concatenate([block.indices for block in blocks]), blocks[0].height)
 
 
+def stacked(upper: Matrix, lower: Matrix) -> Matrix:
+    """One above the other."""
+    both = diagonal([upper, lower])
+    in_turn = both.columns(np.arange(both.width).reshape(2, -1).T.ravel())
+    return Matrix(in_turn.indptr[::2].copy(), in_turn.indices, in_turn.height)
+
+
 def diagonal(blocks: Sequence[Matrix]) -> Matrix:
     tops = offsets([block.height for block in blocks])
     height = int(tops[-1])

@@ -3,8 +3,34 @@
 import numpy as np
 
 from alphaquilt.algebra.forests import find
+from alphaquilt.algebra.ties import tie_key
 from alphaquilt.arrays import Ints
-from alphaquilt.jit import inner, kernel, signed, with_room
+from alphaquilt.jit import inlined, inner, kernel, leading_zeros, signed, with_room
+
+
+@kernel
+def places_among(triangles: Ints, wanted: Ints) -> Ints:
+    """Where each wanted triangle is among the distinct ones, or -1. Both are given by rows."""
+    mask = np.uint64((4 << (64 - leading_zeros(len(triangles) | 1))) - 1)
+    slots = np.full(signed(mask) + 1, -1, np.int32)
+    for t in range(len(triangles)):
+        slots[_slot(slots, mask, triangles, triangles[t])] = t
+    places = np.empty(len(wanted), np.int64)
+    for i in range(len(wanted)):
+        places[i] = slots[_slot(slots, mask, triangles, wanted[i])]
+    return places
+
+
+@inlined
+def _slot(slots: Ints, mask: np.uint64, triangles: Ints, rows: Ints) -> np.uint64:
+    """The slot of a hash table that holds the triangle, or else the empty one where it belongs."""
+    slot = tie_key(rows[0], rows[1], rows[2]) & mask
+    while slots[slot] >= 0:
+        held = triangles[slots[slot]]
+        if held[0] == rows[0] and held[1] == rows[1] and held[2] == rows[2]:
+            break
+        slot = (slot + np.uint64(1)) & mask
+    return slot
 
 
 @inner
@@ -51,7 +77,8 @@ def zones_of_holes(
                 previous = root
             e += 1
         count, node = indptr[q], signed(find(parent, nodes[q]))
-        zones = with_room(zones, count + zone_count)
+        if count + zone_count > len(zones):
+            zones = with_room(zones, count + zone_count)
         while node >= 0:
             zones[count] = zone_of_node[node]
             count += 1

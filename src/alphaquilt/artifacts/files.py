@@ -2,7 +2,6 @@
 
 import contextlib
 import dataclasses
-import functools
 import typing
 from collections.abc import Callable, Iterator
 from pathlib import Path
@@ -24,7 +23,6 @@ _SCALARS = (bool, int, float, str)
 _HDF5_VERSIONS = ("v110", "v110")
 
 
-@functools.cache
 def described_fields(record_type: type) -> dict[str, tuple[Any, str]]:
     """The type and the meaning of each field."""
     fields = dataclasses.fields(record_type)

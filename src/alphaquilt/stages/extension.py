@@ -5,13 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from alphaquilt.algebra.presentation import Presentation
-from alphaquilt.algebra.reduction import quotient
+from alphaquilt.algebra.reduction import Quotient, quotient
 from alphaquilt.algebra.simplices import NONE, Bars, Simplices, all_bars, joined
-from alphaquilt.algebra.sparse import Matrix, diagonal, from_entries, side_by_side, total
-from alphaquilt.algebra.tracing import zones_of_holes
-from alphaquilt.arrays import offsets, pick
+from alphaquilt.algebra.sparse import Matrix, diagonal, from_entries, side_by_side, stacked
+from alphaquilt.algebra.tracing import places_among, zones_of_holes
+from alphaquilt.arrays import Ints, offsets, pick
 from alphaquilt.records import Contacts, Extension, Lifts, Row1
-from alphaquilt.sorting import inverse, lexical_order
+from alphaquilt.sorting import inverse, run_starts
 
 
 def extension(
@@ -25,14 +25,14 @@ def extension(
     """`cycles` is E2[1,0], `kernel` that of d1[2,0], and `sent` the zones' H1 generators."""
     matrix, d2 = lifted(cycles, kernel, row1, lifts)
     whole = extended(row1.basis, cycles, matrix, kernel, d2)
-    bars = whole.barcode()
+    bars = whole.module.barcode()
     # The complex ends as a disc, and only triangles fill holes.
     if (bars.death[:, 2] == NONE).any():
         raise RuntimeError(
             "A hole was never filled. This is a fault in alphaquilt; please report it."
         )
-    collapsed = _leaves_unchanged(row1, kernel, d2)
-    return Extension(matrix, d2, collapsed, whole, bars, _localised(bars, sent, contacts))
+    collapsed = _leaves_unchanged(row1, kernel, d2, whole.relations)
+    return Extension(matrix, d2, collapsed, whole.module, bars, _localised(bars, sent, contacts))
 
 
 def lifted(
@@ -48,23 +48,26 @@ def lifted(
 
 def extended(
     holes: Presentation, cycles: Presentation, matrix: Matrix, kernel: Simplices, d2: Matrix
-) -> Presentation:
+) -> Quotient:
     """Both terms together, where a cycle does not die but turns into its column of the matrix."""
-    apart = diagonal([side_by_side([holes.matrix, d2]), cycles.matrix])
-    first = holes.matrix.width + d2.width
-    indptr = np.concatenate([np.zeros(first, np.int64), matrix.indptr])
+    upper = side_by_side([holes.matrix, d2, matrix])
+    indptr = np.concatenate([np.zeros(upper.width - matrix.width, np.int64), cycles.matrix.indptr])
     return quotient(
         joined([holes.generators, cycles.generators]),
         joined([holes.relations, kernel, cycles.relations]),
-        total(apart, Matrix(indptr, matrix.indices, apart.height)),
-    ).module
+        stacked(upper, Matrix(indptr, cycles.matrix.indices, cycles.matrix.height)),
+    )
 
 
-def _leaves_unchanged(row1: Row1, kernel: Simplices, d2: Matrix) -> bool:
-    """A column of d2 may hold generators and yet be zero in E2[0,1]."""
-    if not len(d2.indices):
-        return True
+def _leaves_unchanged(row1: Row1, kernel: Simplices, d2: Matrix, kept: Ints) -> bool:
+    """Whether d2 is zero in E2[0,1], given the relations of `extended` that kept a pivot.
+
+    The cycles' relations are independent, so they have no part in making a column of d2 vanish.
+    One that keeps a pivot may still end only an empty bar.
+    """
     holes = row1.basis
+    if not ((kept >= holes.matrix.width) & (kept < holes.matrix.width + d2.width)).any():
+        return True
     relations, matrix = joined([holes.relations, kernel]), side_by_side([holes.matrix, d2])
     third_page = quotient(holes.generators, relations, matrix).module.barcode()
     return np.array_equal(third_page.bars, row1.E2_0_1.bars)
@@ -74,10 +77,7 @@ def _localised(bars: Bars, sent: Sequence[Bars], contacts: Sequence[Contacts]) -
     """Zones by bars: the first zone that has the bar on its first page, or all under its hole."""
     sizes = [len(part) for part in sent]
     zone_of, generators = np.repeat(np.arange(len(sent)), sizes), all_bars(sent)
-    ranks = joined([bars.deaths, generators.deaths]).ranks()
-    bar_of_rank = np.full(len(ranks), NONE)
-    bar_of_rank[ranks[: len(bars)]] = np.arange(len(bars))
-    bar_of = bar_of_rank[ranks[len(bars) :]]
+    bar_of = places_among(bars.death, generators.death)
     nodes = np.flatnonzero(bar_of != NONE)
     same = nodes[(pick(generators.birth, nodes) == pick(bars.birth, bar_of[nodes])).all(axis=1)]
     home, start = np.full(len(bars), len(sent)), np.empty(len(bars), np.int64)
@@ -85,14 +85,17 @@ def _localised(bars: Bars, sent: Sequence[Bars], contacts: Sequence[Contacts]) -
     start[bar_of[nodes]] = nodes
 
     across, inside = np.flatnonzero(home == len(sent)), np.flatnonzero(home < len(sent))
-    ranks = joined([bars.births.take(across), *(part.edges for part in contacts)]).ranks()
-    births, edges = ranks[: len(across)], ranks[len(across) :]
-    asked, falling = lexical_order(births)[::-1], lexical_order(edges)[::-1]
+    edges = joined([bars.births.take(across), *(part.edges for part in contacts)])
+    order = edges.order()
+    ranks: Ints = np.cumsum(run_starts(*pick(edges.rows, order).T))[::-1]
+    order = order[::-1]
+    is_birth = order < len(across)
+    asked, falling = across[order[is_birth]], order[~is_birth] - len(across)
     each = zip(contacts, offsets(sizes), strict=False)
     ends = np.concatenate([np.where(c.ends == NONE, NONE, c.ends + first) for c, first in each])
     traced = zones_of_holes(
-        zone_of, len(sent), edges[falling], pick(ends, falling), births[asked], start[across[asked]]
+        zone_of, len(sent), ranks[~is_birth], pick(ends, falling), ranks[is_birth], start[asked]
     )
     single = Matrix(np.arange(len(inside) + 1), home[inside], len(sent))
     zones = side_by_side([single, Matrix(*traced, len(sent))])
-    return zones.columns(inverse(np.concatenate([inside, across[asked]])))
+    return zones.columns(inverse(np.concatenate([inside, asked])))

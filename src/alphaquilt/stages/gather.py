@@ -117,11 +117,11 @@ class _Index:
 
     def spans(self, places: range) -> tuple[Ints, Ints]:
         """A span of each run, such that what precedes it also precedes the places, and so after."""
-        low = np.searchsorted(self._bars_before, places.start, "right") - 1
-        high = min(np.searchsorted(self._bars_before, places.stop + self.slack), len(self._keys))
+        low = int(np.searchsorted(self._bars_before, places.start, "right")) - 1
+        high = int(np.searchsorted(self._bars_before[:-1], places.stop + self.slack))
         starts = np.maximum(self._blocks_before(low) - 1, 0) * self._blocks
         return starts, np.minimum(self._blocks_before(high) * self._blocks, self._lengths)
 
-    def _blocks_before(self, cut: int | np.integer) -> Ints:
+    def _blocks_before(self, cut: int) -> Ints:
         wanted = np.arange(len(self._lengths)) * len(self._keys) + cut
         return np.searchsorted(self._keys, wanted) - self._first_block

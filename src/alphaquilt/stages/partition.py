@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from isal.isal_zlib import crc32
 
-from alphaquilt.arrays import Floats, Ints, offsets, pick
+from alphaquilt.arrays import Floats, Ints, for_kernel, offsets, pick
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.geometry.boxes import Cuts, box_order
 from alphaquilt.layout import MAX_POINTS_PER_ZONE, Layout
@@ -114,8 +114,7 @@ def _balanced(sample: Floats, layout: Layout) -> Cuts:
 
 def _sorted_by_zone(chunk: _Chunk, cuts: Cuts, spool: Spool) -> tuple[_Chunk, Ints]:
     xy, rows = chunk.xy(0, chunk.size), chunk.rows(0, chunk.size)
-    # A read-only array has a type of its own in Numba, and would compile the kernel again.
-    order, starts = box_order(np.require(xy, requirements=["W", "A"]), cuts)
+    order, starts = box_order(for_kernel(xy, np.float64), cuts)
     return _Chunk(chunk.size, spool.put(pick(xy, order)), spool.put(rows[order])), starts
 
 

@@ -35,8 +35,8 @@ def _copies(sent: Sequence[Sent], pieces: Sequence[Ints]) -> tuple[Ints, Ints]:
 
 
 def _both_halves(halves: Sequence[Matrix], copies: Ints) -> Matrix:
-    stacked = diagonal(halves).columns(copies.ravel())
-    return Matrix(stacked.indptr[::2].copy(), stacked.indices, stacked.height)
+    both = diagonal(halves).columns(copies.ravel())
+    return Matrix(both.indptr[::2].copy(), both.indices, both.height)
 
 
 def _shifted(numbers: Sequence[Ints], starts: Ints) -> Ints:
