@@ -1,12 +1,13 @@
 """engine=mpi: every stage in one MPI job. Files carry the data, so ranks need only barriers."""
 
+import socket
 import sys
 import time
 from pathlib import Path
 from typing import Any
 
 from alphaquilt.errors import AlphaquiltError
-from alphaquilt.plan import STAGES
+from alphaquilt.plan import MOST_THREADS, STAGES
 from alphaquilt.sample import Sample
 from alphaquilt.workflow.folder import files_of
 from alphaquilt.workflow.job import logged
@@ -38,13 +39,15 @@ def _run_stages(world: Any, request: Request, expected_ranks: int) -> None:
             "--set-resources 'mpi:mpi=srun --mpi=pmix'."
         )
     sample = request.sample
+    # While one rank runs a stage alone, the cores of its node's other ranks are idle.
+    threads = min(world.allgather(socket.gethostname()).count(socket.gethostname()), MOST_THREADS)
     for name, stage in STAGES.items():
         began = time.monotonic()
         shares = list(range(sample.zones.size)) if stage.per_zone else [None]
         for zone in shares[world.rank :: world.size]:
             _await_files(files_of(sample, stage.reads, zone))
             if not _is_current(name, sample, zone):
-                run_step(name, request, zone)
+                run_step(name, request, zone, 1 if stage.per_zone else threads)
         _wait_for_all(world)
         if world.rank == 0:
             print(f"{sample.name}: {name} done, {time.monotonic() - began:.1f} s", file=sys.stderr)

@@ -9,8 +9,6 @@ from typing import Any, TypeVar
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
-# Beyond this, partition and barcode wait for the one thread that reads or writes.
-MOST_THREADS = 8
 _WAITING_PER_THREAD = 4
 
 

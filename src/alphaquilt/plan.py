@@ -22,3 +22,8 @@ STAGES = {
     "extension": Stage(False, ("partition", "first_page", "row0", "row1", "lifts"), ("extension",)),
     "barcode": Stage(False, ("partition", "first_page", "row0", "extension"), ("barcode",)),
 }
+
+# These pass over every point in one job, so they share that work among threads. With more than
+# so many, they would wait for the one thread that reads or writes.
+THREADED = ("partition", "barcode")
+MOST_THREADS = 8

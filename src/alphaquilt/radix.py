@@ -14,7 +14,7 @@ _ONE = np.uint64(1)
 
 
 @inlined
-def _bit_length(number: int) -> int:
+def _bit_length(number: int | np.uint64) -> int:
     return 64 - leading_zeros(signed(number))
 
 
@@ -40,14 +40,16 @@ def _by_leading_bits(keys: Ints, items: Ints, starts: Flags, beside: Ints, count
 
     Meanwhile each item carries the bits above its own, so that a pass moves a single word.
     """
-    low = high = beside[0]
+    low, high, varying = beside[0], beside[0], np.uint64(0)
     for key in beside:
-        low, high = min(low, key), max(high, key)
+        low, high, varying = min(low, key), max(high, key), varying | key ^ beside[0]
     if low == high:
         return True
     own, needed, size = _bit_length(len(keys)), _bit_length(high - low), _bit_length(len(items))
     digit = min(size, _DIGIT_BITS)
-    bits = min(needed, digit * (2 if size < _DIGIT_BITS else 3), 64 - own)
+    # Doubles of few digits, as a lattice has, all end alike.
+    telling = needed + 1 - _bit_length(varying & (~varying + _ONE))
+    bits = min(telling, digit * (2 if size < _DIGIT_BITS else 3), 64 - own)
     passes = (bits + digit - 1) // digit
     digit = (bits + passes - 1) // passes
     words, other = items, beside
@@ -61,12 +63,12 @@ def _by_leading_bits(keys: Ints, items: Ints, starts: Flags, beside: Ints, count
         starts[i] = words[i] ^ words[i - 1] > mask
     for i in range(len(items)):
         items[i] = words[i] & mask
-    if bits < needed:
+    if bits < telling:
         # An item that ties with none reads key 0, which costs no cache miss and no branch.
         for i in range(len(items) - 1):
             beside[i] = keys[items[i] * np.uint64(not (starts[i] & starts[i + 1]))]
         beside[-1] = keys[items[-1]]
-    return bits == needed
+    return bits == telling
 
 
 @inlined

@@ -19,18 +19,21 @@ def float_key(values: Floats) -> Ints:
 def lexical_order(first: Ints, *others: Key) -> Ints:
     """The stable order by the first key, then the next, and so on. Keys are not negative.
 
-    A later key may be a function of item numbers, and is then only asked about items that tie.
+    A later key may be a function of item numbers, so that it is not computed where few tie.
     """
     starts = np.zeros(len(first), np.bool_)
     starts[:1] = True
     order = _order_within_runs(first, starts)
-    places = None
+    places: Ints | slice = slice(None)
     for key in others:
-        tied = np.flatnonzero(~(starts & np.append(starts[1:], True)))
-        if not len(tied):
+        is_tied = ~(starts & np.append(starts[1:], True))
+        if not is_tied.any():
             break
-        places = tied if places is None else places[tied]
-        items, starts = order[places], starts[tied]
+        # An item that is alone in its run may stay in, and costs less than sifting out a few.
+        if np.count_nonzero(is_tied) < 0.75 * len(is_tied):
+            tied = np.flatnonzero(is_tied)
+            places, starts = tied if isinstance(places, slice) else places[tied], starts[tied]
+        items = order[places]
         keys = key(items) if callable(key) else key[items]
         order[places] = items[_order_within_runs(keys, starts)]
     return order

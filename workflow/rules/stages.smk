@@ -29,6 +29,7 @@ rule partition:
         wiring.log("partition"),
     conda:
         "../envs/alphaquilt.yaml"
+    threads: wiring.threads
     resources:
         mem_mb=wiring.mem_mb("partition"),
         runtime=wiring.runtime("partition"),
@@ -206,6 +207,7 @@ rule barcode:
         wiring.group("barcode")
     conda:
         "../envs/alphaquilt.yaml"
+    threads: wiring.threads
     resources:
         mem_mb=wiring.mem_mb("barcode"),
         runtime=wiring.runtime("barcode"),

@@ -80,7 +80,7 @@ class Bars:
         """The bars that are not empty: by birth, then longest first, then by their edge."""
         births, deaths = self.bars[:, 0], self.bars[:, 1]
         edges = self.birth if self.death.shape[1] == 3 else self.death
-        by_edge = (lambda tied: edges[tied, 0] + 1), (lambda tied: edges[tied, 1] + 1)
+        by_edge = [lambda tied, end=end: pick(edges, tied)[:, end] + 1 for end in (0, 1)]
         if births.any():
             order = lexical_order(
                 births.view(np.uint64), lambda tied: ~deaths[tied].view(np.uint64), *by_edge

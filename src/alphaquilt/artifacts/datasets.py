@@ -1,9 +1,7 @@
 """Arrays as HDF5 datasets, each with a checksum and only HDF5's built-in filters.
 
 Integers and sorted bars shrink severalfold under shuffle and deflate, whose stream has its own
-checksum. Their chunks are packed and unpacked here with ISA-L, which is several times quicker than
-the zlib inside HDF5; any HDF5 reader opens them all the same. Other doubles hardly shrink, and
-get Fletcher's checksum alone.
+checksum. Other doubles hardly shrink, and get Fletcher's checksum alone.
 """
 
 import functools
@@ -14,11 +12,11 @@ from typing import Any
 
 import numpy as np
 from h5py import h5d, h5p, h5s, h5z
-from isal import isal_zlib
 from numpy.typing import NDArray
 
 from alphaquilt.artifacts.attributes import Node, hdf5_types
 from alphaquilt.artifacts.header import damage_reported
+from alphaquilt.artifacts.packing import packed, planes_of
 from alphaquilt.sorting import run_starts
 
 CHUNK_ROWS = 2**14
@@ -71,11 +69,10 @@ def packed_chunks(rows: NDArray[Any], length: int) -> Iterator[bytes]:
     """Rows that begin a chunk of a dataset of this length. Any thread may pack them."""
     shape = (min(length, CHUNK_ROWS), *rows.shape[1:])
     for start in range(0, len(rows), CHUNK_ROWS):
-        chunk = np.ascontiguousarray(rows[start : start + CHUNK_ROWS])
+        chunk = rows[start : start + CHUNK_ROWS]
         if chunk.shape != shape:
             chunk = np.concatenate([chunk, np.zeros_like(chunk, shape=shape)[len(chunk) :]])
-        planes = chunk.reshape(-1, 1).view(np.uint8).T.copy()
-        yield isal_zlib.compress(planes.data, 1)
+        yield packed(chunk)
 
 
 def write_chunks(dataset: Node, start: int, chunks: Iterable[bytes]) -> None:
@@ -136,17 +133,12 @@ class StoredArray:
         """Packed as above, and not repacked since by another program."""
         plan = self._dataset.get_create_plist()
         filters = [plan.get_filter(i)[0] for i in range(plan.get_nfilters())]
-        packed = filters == [h5z.FILTER_SHUFFLE, h5z.FILTER_DEFLATE]
-        return packed and plan.get_chunk() == self._chunk_shape
+        is_packed = filters == [h5z.FILTER_SHUFFLE, h5z.FILTER_DEFLATE]
+        return is_packed and plan.get_chunk() == self._chunk_shape
 
     def _planes(self, first: int) -> NDArray[np.uint8]:
-        _, packed = self._dataset.read_direct_chunk((first, 0)[: len(self.shape)])
-        size = math.prod(self._chunk_shape)
-        try:
-            planes = isal_zlib.decompress(packed, bufsize=size * self.dtype.itemsize)
-        except isal_zlib.error as error:  # type: ignore[misc]
-            raise OSError(str(error)) from error
-        return np.frombuffer(planes, np.uint8).reshape(self.dtype.itemsize, size)
+        _, stream = self._dataset.read_direct_chunk((first, 0)[: len(self.shape)])
+        return planes_of(stream, math.prod(self._chunk_shape), self.dtype.itemsize)
 
     def _scattered(self, index: NDArray[Any]) -> NDArray[Any]:
         wanted = index.ravel()

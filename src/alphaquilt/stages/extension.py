@@ -87,7 +87,7 @@ def _localised(bars: Bars, sent: Sequence[Bars], contacts: Sequence[Contacts]) -
     across, inside = np.flatnonzero(home == len(sent)), np.flatnonzero(home < len(sent))
     edges = joined([bars.births.take(across), *(part.edges for part in contacts)])
     order = edges.order()
-    ranks: Ints = np.cumsum(run_starts(*pick(edges.rows, order).T))[::-1]
+    ranks = offsets(run_starts(*pick(edges.rows, order).T))[:0:-1]
     order = order[::-1]
     is_birth = order < len(across)
     asked, falling = across[order[is_birth]], order[~is_birth] - len(across)

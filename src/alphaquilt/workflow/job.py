@@ -15,7 +15,7 @@ from alphaquilt.workflow.forkserver import hand_over
 
 
 def main(server: str, arguments: list[str]) -> NoReturn:
-    """The arguments are STEP REQUEST LOG, then the zone or the number of MPI ranks, if any."""
+    """The arguments are STEP REQUEST LOG, then the zone, the threads or the MPI ranks, if any."""
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     status = hand_over(server, arguments)
     if status is None:
@@ -25,6 +25,7 @@ def main(server: str, arguments: list[str]) -> NoReturn:
 
 
 def run_job(arguments: list[str]) -> int:
+    from alphaquilt.plan import THREADED
     from alphaquilt.workflow.request import read_request
     from alphaquilt.workflow.steps import run_step, summarise
 
@@ -37,6 +38,8 @@ def run_job(arguments: list[str]) -> int:
 
         assert number is not None
         return run_ranks(read_request(request), log, expected_ranks=number)
+    if step in THREADED:
+        return logged(log, lambda: run_step(step, read_request(request), threads=number or 1))
     return logged(log, lambda: run_step(step, read_request(request), number))
 
 

@@ -1,9 +1,9 @@
-"""How much memory and time to ask a cluster for."""
+"""How much memory, time and cores to ask a cluster for."""
 
 import math
 from typing import NamedTuple
 
-from alphaquilt.plan import STAGES
+from alphaquilt.plan import MOST_THREADS, STAGES
 
 
 class _Cost(NamedTuple):
@@ -38,6 +38,7 @@ _COSTS = {
 # cache; and the two Snakemake processes that wait for it.
 _BASE_MB = 1000
 _BASE_MINUTES = 5
+_POINTS_PER_THREAD = 500_000
 _POINTS_PER_RANK = 1_000_000
 _MOST_RANKS = 256
 
@@ -65,6 +66,11 @@ def memory_mb(step: str, size: Size, attempt: int = 1) -> int:
 
 def runtime_minutes(step: str, size: Size, attempt: int = 1) -> int:
     return math.ceil(_BASE_MINUTES + _minutes(step, size)) * 2 ** (attempt - 1)
+
+
+def threads(size: Size) -> int:
+    """For a threaded step. Small clouds take one, so that a sheet's samples go side by side."""
+    return min(1 + size.cloud // _POINTS_PER_THREAD, MOST_THREADS)
 
 
 def cluster_ranks(size: Size) -> int:

@@ -9,17 +9,17 @@ from alphaquilt.workflow.receipt import Receipt, origin_of, write_receipt
 from alphaquilt.workflow.request import Request
 
 
-def run_step(step: str, request: Request, zone: int | None = None) -> None:
+def run_step(step: str, request: Request, zone: int | None = None, threads: int = 1) -> None:
     sample = request.sample
     match step:
         case "partition":
-            _partition(request)
+            _partition(request, threads)
         case _ if step in STAGES:
             from alphaquilt.jobs import run_stage
 
             if step == "barcode":
                 remove(sample.folder, made_from(step))
-            run_stage(step, sample, zone)
+            run_stage(step, sample, zone, threads)
         case "example":
             from alphaquilt.example import write_example
 
@@ -59,7 +59,7 @@ def summarise(request_file: Path) -> None:
     write_summary_table([Path(folder) for folder in request["folders"]], Path(request["table"]))
 
 
-def _partition(request: Request) -> None:
+def _partition(request: Request, threads: int) -> None:
     """The receipt goes first and comes back last, so any interruption leaves this step due."""
     from alphaquilt.artifacts.folder import RunFolder
     from alphaquilt.jobs import run_stage
@@ -67,7 +67,7 @@ def _partition(request: Request) -> None:
     sample = request.sample
     origin = origin_of(sample)
     remove(sample.folder, ("receipt", "partition"))
-    run_stage("partition", sample)
+    run_stage("partition", sample, threads=threads)
     # Only now, so that a mistyped column does not cost the user the last barcode.
     remove(sample.folder, ("dropped", *made_from("partition")))
     (sample.folder / FILES["has_points"]).touch()

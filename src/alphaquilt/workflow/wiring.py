@@ -14,7 +14,7 @@ from typing import Any
 import alphaquilt
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.layout import MAX_ZONES
-from alphaquilt.plan import STAGES
+from alphaquilt.plan import STAGES, THREADED
 from alphaquilt.workflow import resources
 from alphaquilt.workflow.checkpoints import find_due, lacks_stage_files
 from alphaquilt.workflow.clouds import Cloud
@@ -155,11 +155,12 @@ class Wiring:
 
     # Commands. Naming `input` or `output` keeps Snakemake from rerunning a job when they change.
 
-    def job(self, step: str) -> Callable[[Any, Any], list[str]]:
-        def command(wildcards: Any, output: Any) -> list[str]:
+    def job(self, step: str) -> Callable[[Any, Any, int], list[str]]:
+        def command(wildcards: Any, output: Any, threads: int) -> list[str]:
             zone = [wildcards.zone] if "zone" in dict(wildcards) else []
             log = self.log(step, per_zone=bool(zone)).format(**wildcards)
-            return [*self._command(step, self.clouds[wildcards.sample].request_file, log), *zone]
+            number = [str(threads)] if step in THREADED else zone
+            return [*self._command(step, self.clouds[wildcards.sample].request_file, log), *number]
 
         return command
 
@@ -173,7 +174,7 @@ class Wiring:
         if beside_python and beside_python.exists() and not self.uses_conda:
             launcher = str(beside_python)
         ranks = str(resources.tasks)
-        return [launcher, *options, "-n", ranks, *self.job("mpi")(wildcards, output), ranks]
+        return [launcher, *options, "-n", ranks, *self.job("mpi")(wildcards, output, 1), ranks]
 
     @property
     def uses_conda(self) -> bool:
@@ -209,6 +210,9 @@ class Wiring:
             return f"{name}_{wildcards.sample}"
 
         return group_id
+
+    def threads(self, wildcards: Any) -> int:
+        return resources.threads(self._size(wildcards))
 
     def mpi_threads(self, wildcards: Any) -> int:
         """On one machine a rank is a core, and Snakemake lowers this to --cores."""

@@ -1,0 +1,58 @@
+"""A chunk as HDF5's shuffle and deflate filters leave it, made and read here with ISA-L.
+
+That is several times quicker than the zlib inside HDF5, and any HDF5 reader opens it all the same.
+"""
+
+import struct
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from isal import isal_zlib
+from numpy.typing import NDArray
+
+_ZLIB_HEADER = b"\x78\x01"
+_LONGEST_STORED_BLOCK = 2**16 - 1
+_SAMPLE = 2**11
+
+
+def packed(chunk: NDArray[Any]) -> bytes:
+    """Low bytes that are noise go into the zlib stream as stored blocks (RFC 1951, 3.2.4).
+
+    Deflating them would take most of the time, in both directions, and save nothing.
+    """
+    planes = np.ascontiguousarray(chunk).reshape(-1, 1).view(np.uint8).T.copy()
+    noisy = _noisy_planes(planes, chunk[0].size)
+    return b"".join(
+        [
+            _ZLIB_HEADER,
+            *_stored_blocks(planes[:noisy].reshape(-1).data),
+            isal_zlib.compress(planes[noisy:].data, 1, wbits=-15),
+            struct.pack(">I", isal_zlib.adler32(planes.data)),
+        ]
+    )
+
+
+def _noisy_planes(planes: NDArray[np.uint8], width: int) -> int:
+    """How many of the first planes seldom repeat a byte from one row to the next. Never all."""
+    if planes.shape[1] < _SAMPLE + width:
+        return 0
+    repeats = (planes[:, :_SAMPLE] == planes[:, width : _SAMPLE + width]).sum(axis=1)
+    repeats[-1] = _SAMPLE
+    return int(np.argmax(repeats > _SAMPLE // 8))
+
+
+def _stored_blocks(data: memoryview) -> Iterator[bytes | memoryview]:
+    for start in range(0, len(data), _LONGEST_STORED_BLOCK):
+        block = data[start : start + _LONGEST_STORED_BLOCK]
+        yield struct.pack("<BHH", 0, len(block), len(block) ^ 0xFFFF)
+        yield block
+
+
+def planes_of(stream: bytes, count: int, itemsize: int) -> NDArray[np.uint8]:
+    """The first byte of each of a packed chunk's items, then the second byte, and so on."""
+    try:
+        planes = isal_zlib.decompress(stream, bufsize=count * itemsize)
+    except isal_zlib.error as error:  # type: ignore[misc]
+        raise OSError(str(error)) from error
+    return np.frombuffer(planes, np.uint8).reshape(itemsize, count)
