@@ -1,6 +1,5 @@
 """Degenerate clouds: none may be wrong, or turn quadratic."""
 
-import sys
 from pathlib import Path
 
 from benchmarks import clouds, measure
@@ -19,7 +18,6 @@ def geometry(scratch: Path, size: int) -> None:
             if count < size:
                 exact = measure.in_memory("gudhi", cloud, precision="exact")
                 measure.require_agreement(found, exact, f"GUDHI's exact mode, {name}", 1e-12)
-        rows.append([name, *(f"{seconds:.2f}" for seconds in (exact.seconds, *times))])
-        print(*rows[-1], sep=" | ", file=sys.stderr, flush=True)
+        rows.append(measure.progress([name, *(f"{s:.2f}" for s in (exact.seconds, *times))]))
     header = ["cloud", f"GUDHI exact, {size // 10:,}", f"{size // 10:,}", f"{size:,}"]
     measure.table("Seconds on one core", header, rows)

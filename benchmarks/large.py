@@ -1,7 +1,10 @@
 """More points than any peer can hold, checked by means that need none."""
 
-import hashlib
+import os
 import shutil
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -23,16 +26,20 @@ def _as_text(cloud: Path) -> Path:
     return path
 
 
-def _digest(results: Path, count: int) -> str:
-    digest = hashlib.sha256()
-    with RunFolder(results).view("barcode") as barcode:
-        h0, h1 = barcode.H0, barcode.H1
-        if not len(h0.bars) == barcode.distinct_points == count:
-            raise SystemExit(f"{len(h0.bars):,} H0 bars for {count:,} distinct points.")
-        for array in (h0.bars, h0.merging_edge, h1.bars, h1.birth_edge, h1.death_triangle):
-            for start in range(0, len(array), _STEP):
-                digest.update(np.ascontiguousarray(array[start : start + _STEP]))
-    return digest.hexdigest()
+@contextmanager
+def _disk_watched(folder: Path) -> Iterator[list[int]]:
+    """How much fuller the disk is, every so often. That counts nameless temporary files too."""
+    before, seen, done = shutil.disk_usage(folder).used, [0], threading.Event()
+
+    def watch() -> None:
+        while not done.wait(0.2):
+            seen.append(shutil.disk_usage(folder).used - before)
+
+    threading.Thread(target=watch).start()
+    try:
+        yield seen
+    finally:
+        done.set()
 
 
 def large(scratch: Path, size: int) -> None:
@@ -42,18 +49,22 @@ def large(scratch: Path, size: int) -> None:
     rows, digests, stages = [], set(), {}
     for source, config in ((lambda: cloud, {}), (lambda: _as_text(cloud), text)):
         points = source()
-        seconds, results = measure.workflow(scratch / "run", points=points, **config)
-        digests.add(_digest(results, count))
+        os.sync()
+        with _disk_watched(scratch) as disk:
+            seconds, results = measure.workflow(scratch / "run", points=points, **config)
+        with RunFolder(results).view("barcode") as barcode:
+            digests.add(measure.digest(barcode, count))
         written = sum(path.stat().st_size for path in results.rglob("*") if path.is_file())
         costs = measure.stage_costs(results)
         stages = stages or costs
         settings = " ".join(f"{key}={value}" for key, value in config.items()) or "defaults"
         peak = max(peak for _, peak in costs.values()) / 1e9
-        rows.append([points.suffix, settings, f"{seconds:.0f}", f"{peak:.2f}", written // count])
+        figures = [f"{seconds:.0f}", f"{peak:.2f}", written // count, max(disk) // count]
+        rows.append(measure.progress([points.suffix, settings, *figures]))
         shutil.rmtree(results)
     if len(digests) > 1:
         raise SystemExit("The two zone layouts disagree.")
-    header = ["input", "settings", "seconds", "largest job, GB", "bytes a point"]
+    header = ["input", "settings", "seconds", "largest job, GB", "bytes a point", "at most"]
     measure.table(f"{count:,} points: the same bars and simplices both times", header, rows)
     rows = [[stage, f"{sum(s):.1f}", f"{peak / 1e9:.2f}"] for stage, (s, peak) in stages.items()]
     measure.table(

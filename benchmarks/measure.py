@@ -1,5 +1,6 @@
 """Running each tool, and comparing what they find."""
 
+import hashlib
 import importlib.util
 import json
 import os
@@ -16,7 +17,9 @@ import numpy as np
 
 from alphaquilt.arrays import Floats
 from alphaquilt.artifacts.header import read_header
+from alphaquilt.outputs.blocks import blocks
 from alphaquilt.plan import STAGES
+from alphaquilt.records import Barcode
 
 ROOT = Path(__file__).parents[1]
 STAGE_OF = {kind: name for name, stage in STAGES.items() for kind in stage.writes}
@@ -107,6 +110,23 @@ def require_agreement(found: Result, peer: Result, name: str, tolerance: float) 
 def require_identity(found: Result, other: Result, name: str) -> None:
     if not all(map(np.array_equal, found.bars, other.bars)):
         raise SystemExit(f"The barcodes are not the same bytes: {name}.")
+
+
+def digest(barcode: Barcode, count: int) -> str:
+    """Of the bars and their simplices, once there is seen to be an H0 bar for each point."""
+    h0, h1, checksum = barcode.H0, barcode.H1, hashlib.sha256()
+    if not len(h0.bars) == barcode.distinct_points == count:
+        raise SystemExit(f"{len(h0.bars):,} H0 bars for {count:,} distinct points.")
+    for array in (h0.bars, h0.merging_edge, h1.bars, h1.birth_edge, h1.death_triangle):
+        for block in blocks(array):
+            checksum.update(np.ascontiguousarray(block))
+    return checksum.hexdigest()
+
+
+def progress(row: list[Any]) -> list[Any]:
+    """Show a row of a table that is minutes from being whole."""
+    print(*row, sep=" | ", file=sys.stderr, flush=True)
+    return row
 
 
 def table(title: str, header: list[str], rows: list[list[Any]]) -> None:

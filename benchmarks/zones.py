@@ -4,19 +4,19 @@ import heapq
 import shutil
 import time
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 
 from alphaquilt import api, jobs
+from alphaquilt.artifacts.folder import RunFolder
 from alphaquilt.layout import Layout, parse_layout
 from alphaquilt.pipeline import perform
-from alphaquilt.plan import STAGES
+from alphaquilt.plan import STAGES, THREADED
 from alphaquilt.sample import Sample
 from benchmarks import clouds, measure
 
 _JOINING = ("seam", "second_page", "extension")
-_CORES = (16, 256, 1024)
+_CORES = (1, 16, 256, 1024)
 
 Times = dict[str, list[float]]
 
@@ -42,31 +42,45 @@ def _critical_path(times: Times, cores: int) -> float:
     return path
 
 
-def _shares(times: Times) -> list[str]:
+def _shares(layout: Layout, times: Times) -> list[str]:
     joining = [times[stage][0] for stage in _JOINING]
     whole = _critical_path(times, 1)
-    return [f"{whole:.1f}", *(f"{s:.2f}" for s in joining), f"{sum(joining) / whole:.1%}"]
+    shares = [f"{whole:.1f}", *(f"{s:.2f}" for s in joining), f"{sum(joining) / whole:.1%}"]
+    return measure.progress([str(layout), *shares])
+
+
+def projection(label: str, times: Times) -> list[str]:
+    ends = sum(times[stage][0] for stage in THREADED)
+    return [label, f"{ends:.1f}", *(f"{_critical_path(times, cores):.1f}" for cores in _CORES)]
+
+
+def projection_table(rows: list[list[str]]) -> None:
+    header = ["zones", "partition and barcode", *(f"on {cores:,}" for cores in _CORES)]
+    title = "Projection, not measurement: seconds on the critical path, by cores"
+    measure.table(title, header, rows)
 
 
 def zones(scratch: Path, size: int) -> None:
     points = clouds.uniform(10 * size)
     cloud = measure.saved(points, scratch)
-    compute, with_files, projected = [], [], []
-    with ThreadPoolExecutor(1) as pool:
-        api.persistence(points[:1000], "2x2")
-        for side in (1, 2, 4, 8, 16, 32):
-            layout = parse_layout(f"{side}x{side}")
-            run = api.in_memory(points, str(layout), 1, "balanced", "squared_radius", pool)
-            compute.append([layout, *_shares(_times(layout, partial(perform, run=run)))])
-            del run
-            sample = Sample("cloud", cloud, scratch / "zones", layout)
-            times = _times(layout, partial(jobs.run_stage, sample=sample))
-            shutil.rmtree(sample.folder)
-            with_files.append([layout, *_shares(times)])
-            ends = f"{times['partition'][0] + times['barcode'][0]:.1f}"
-            projected.append([layout, ends, *(f"{_critical_path(times, c):.1f}" for c in _CORES)])
+    compute, with_files, projected, digests = [], [], [], set()
+    api.persistence(points[:1000], "2x2")
+    for side in (1, 2, 4, 8, 16, 32):
+        layout = parse_layout(f"{side}x{side}")
+        run = api.in_memory(points, str(layout), 1, "balanced", "squared_radius")
+        compute.append(_shares(layout, _times(layout, partial(perform, run=run))))
+        digests.add(measure.digest(run.store.load("barcode"), len(points)))
+        del run
+        sample = Sample("cloud", cloud, scratch / "zones", layout)
+        times = _times(layout, partial(jobs.run_stage, sample=sample))
+        with_files.append(_shares(layout, times))
+        projected.append(projection(str(layout), times))
+        with RunFolder(sample.folder).view("barcode") as barcode:
+            digests.add(measure.digest(barcode, len(points)))
+        shutil.rmtree(sample.folder)
+        if len(digests) > 1:
+            raise SystemExit(f"The barcode on {layout} zones is not that of the other runs.")
     header = ["zones", "all stages", *_JOINING, "their share"]
     measure.table(f"Seconds on one core for {len(points):,} points, in memory", header, compute)
     measure.table("The same, reading and writing HDF5", header, with_files)
-    header = ["zones", "partition and barcode", *(f"{cores:,} cores" for cores in _CORES)]
-    measure.table("Projection, not measurement: seconds on the critical path", header, projected)
+    projection_table(projected)

@@ -22,7 +22,7 @@ filtration: squared_radius
 engine: jobs
 # Independent checks of the result: any of gudhi and phat.
 verify: []
-# all, or results to delete the points, triangulation and complex files at the end.
+# all, or results to delete the points, triangulation and complex files once they are used.
 keep: all
 outdir: results
 

@@ -10,7 +10,8 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.core import caching, types
+from llvmlite import ir
+from numba.core import caching, cgutils, types
 from numba.core.runtime import rtsys
 from numba.extending import intrinsic
 
@@ -106,15 +107,31 @@ def _fma(_: Any, a: Any, b: Any, c: Any) -> Any:
 
 def _leading_zeros(_: Any, word: Any) -> Any:
     def emit(builder: Any, _: Any, value: Any) -> Any:
-        return builder.ctlz(value, numba.core.cgutils.false_bit)
+        return builder.ctlz(value, cgutils.false_bit)
 
     return _operation(types.int64(types.int64), emit)
+
+
+def _prefetch(_: Any, array: Any, row: Any) -> Any:
+    def generate(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+        table = context.make_array(array)(context, builder, arguments[0])
+        offset = builder.mul(arguments[1], builder.extract_value(table.strides, 0))
+        address = cgutils.pointer_add(builder, table.data, offset, cgutils.voidptr_t)
+        # For reading, to be kept in every cache, of data.
+        operands = [address, *map(cgutils.int32_t, (0, 3, 1))]
+        kind = ir.FunctionType(ir.VoidType(), [operand.type for operand in operands])
+        builder.call(builder.module.declare_intrinsic("llvm.prefetch.p0", (), kind), operands)
+
+    return types.void(array, types.int64), generate
 
 
 bits_of: Callable[[float], int] = _intrinsic(_bits_of)
 float_of: Callable[[int], float] = _intrinsic(_float_of)
 fma: Callable[[float, float, float], float] = _intrinsic(_fma)  # a * b + c, rounded once
 leading_zeros: Callable[[int], int] = _intrinsic(_leading_zeros)
+# Sends for a row of an array. Memory takes about AHEAD steps of a simple loop to answer.
+prefetch: Callable[[Any, int], None] = _intrinsic(_prefetch)
+AHEAD = 16
 # An unsigned index spares Numba its test for a negative one.
 unsigned: Any = np.uint32
 signed: Any = np.int64

@@ -75,11 +75,12 @@ rule report:
 rule drop_intermediates:
     """Delete the bulky files once nothing is left to read them."""
     input:
-        wiring.results,
+        wiring.made_from_bulky_files,
     output:
         wiring.file("dropped"),
     log:
         wiring.log("drop_intermediates"),
+    priority: 1
     localrule: True
     conda:
         "../envs/alphaquilt.yaml"

@@ -10,7 +10,7 @@ import numpy as np
 from alphaquilt.algebra.forests import find
 from alphaquilt.algebra.ties import tie_key
 from alphaquilt.arrays import Flags, Floats, Ints
-from alphaquilt.jit import bits_of, inlined, kernel, with_room
+from alphaquilt.jit import AHEAD, bits_of, inlined, kernel, prefetch, unsigned, with_room
 
 
 @kernel
@@ -79,6 +79,13 @@ def settle_interior(
     settled, remaining = np.empty((len(parent), 2), np.int64), np.empty((len(beside), 3), np.int64)
     bars = count = 0
     for i in range(len(beside) - 1, -1, -1):
+        # Edges in order of value lie anywhere in memory.
+        for side in range(2):
+            prefetch(parent, beside[max(i - AHEAD, 0), side])
+            above = parent[unsigned(beside[max(i - AHEAD // 2, 0), side])]
+            prefetch(parent, above)
+            prefetch(ages, above)
+            prefetch(is_open, above)
         a, b = find(parent, beside[i, 0]), find(parent, beside[i, 1])
         if is_shared[i]:
             is_open[a] = is_open[b] = True

@@ -6,7 +6,7 @@ import numpy as np
 
 from alphaquilt.algebra.sparse import Matrix
 from alphaquilt.arrays import Flags, Ints
-from alphaquilt.jit import inlined, kernel, unsigned, with_room
+from alphaquilt.jit import AHEAD, inlined, kernel, prefetch, unsigned, with_room
 
 
 class Forest(NamedTuple):
@@ -56,6 +56,8 @@ def shared_forest(vertex_count: int, ends: Ints, shared: Ints) -> tuple[Flags, I
     kept, kept_ends = np.empty(count, np.int64), np.empty((count, 2), np.int64)
     found = 0
     for i in range(len(ends)):
+        for side in range(2):
+            prefetch(parent, count + ends[min(i + AHEAD, len(ends) - 1), side])
         a, b = find(parent, count + ends[i, 0]), find(parent, count + ends[i, 1])
         if max(a, b) >= count:
             in_forest[i] = a != b

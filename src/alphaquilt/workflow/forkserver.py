@@ -20,6 +20,8 @@ from pathlib import Path
 
 NO_SERVER = "-"
 _LIFELINE = 0
+# NumPy asks for huge pages and Numba does not. With them for both, a run is a tenth quicker.
+_UNLESS_SET = {"GLIBC_TUNABLES": "glibc.malloc.hugetlb=1"}
 
 
 @functools.cache
@@ -41,7 +43,7 @@ def server_address() -> str:
             [sys.executable, "-P", "-m", __name__, str(listener.fileno())],
             stdin=subprocess.PIPE,
             pass_fds=[listener.fileno()],
-            env=os.environ | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"},
+            env=_UNLESS_SET | os.environ | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"},
         )
         atexit.register(server.communicate)
         return str(listener.getsockname())

@@ -121,8 +121,10 @@ class Wiring:
 
         return files
 
-    def results(self, wildcards: Any) -> list[str]:
-        return self._paths(wildcards.sample, self._wanted(wildcards.sample))
+    def made_from_bulky_files(self, wildcards: Any) -> list[str]:
+        wanted = self._wanted(wildcards.sample)
+        kinds = ["first_page", *(kind for kind in ("report", "phat") if kind in wanted)]
+        return self._paths(wildcards.sample, self._declared(wildcards.sample, kinds))
 
     def summary_inputs(self) -> list[str]:
         barcodes = [self.file("barcode").format(sample=name) for name in self.clouds]
