@@ -4,6 +4,7 @@ import dataclasses
 import functools
 import itertools
 import operator
+from collections.abc import Sequence
 from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
@@ -82,7 +83,9 @@ class MemoryStore:
         self._threads = threads
         self._records: dict[tuple[str, int | None], Any] = {}
 
-    def load(self, kind: str, zone: int | None = None, part: str = "") -> Any:
+    def load(
+        self, kind: str, zone: int | None = None, part: str = "", only: Sequence[str] = ()
+    ) -> Any:
         record = self._records[kind, zone]
         return operator.attrgetter(part.replace("/", "."))(record) if part else record
 

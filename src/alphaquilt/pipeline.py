@@ -3,7 +3,7 @@
 Stages are imported as they are needed, since most of them load Numba.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, closing, contextmanager
 from dataclasses import dataclass
 from functools import partial
@@ -18,8 +18,13 @@ from alphaquilt.spool import Spool
 
 
 class Store(Protocol):
-    def load(self, kind: str, zone: int | None = None, part: str = "") -> Any:
-        """A record, or the part of it at a path such as "sent/zone"."""
+    def load(
+        self, kind: str, zone: int | None = None, part: str = "", only: Sequence[str] = ()
+    ) -> Any:
+        """A record, or the part of it at a path such as "sent/zone".
+
+        If `only` lists paths within that part, the fields that are not on them may be None.
+        """
 
     def view(self, kind: str) -> AbstractContextManager[Any]:
         """A record whose arrays are only read where they are indexed."""
@@ -42,8 +47,8 @@ class Run:
     scratch: Path | None
     threads: int
 
-    def each_zone(self, kind: str, part: str = "") -> Iterator[Any]:
-        return (self.store.load(kind, zone, part) for zone in range(self.layout.size))
+    def each_zone(self, kind: str, part: str = "", only: Sequence[str] = ()) -> Iterator[Any]:
+        return (self.store.load(kind, zone, part, only) for zone in range(self.layout.size))
 
 
 def partition(run: Run) -> None:
@@ -89,9 +94,9 @@ def first_page(run: Run, zone: int) -> None:
 
 
 def second_page(run: Run) -> None:
-    from alphaquilt.stages.second_page import row0, row1
+    from alphaquilt.stages.second_page import READS, row0, row1
 
-    sent = list(run.each_zone("first_page", "sent"))
+    sent = list(run.each_zone("first_page", "sent", only=READS))
     run.store.save("row0", row0(sent))
     run.store.save("row1", row1(sent))
 
@@ -107,13 +112,15 @@ def lifts(run: Run, zone: int) -> None:
 def extension(run: Run) -> None:
     from alphaquilt.stages.extension import extension
 
+    row0 = run.store.load("row0", only=("basis", "kernel"))
+    sent = list(run.each_zone("first_page", "sent", only=("zone/H1", "contacts")))
     result = extension(
-        run.store.load("row0", part="basis"),
-        run.store.load("row0", part="kernel"),
+        row0.basis,
+        row0.kernel,
         run.store.load("row1"),
         list(run.each_zone("lifts")),
-        list(run.each_zone("first_page", "sent/zone/H1")),
-        list(run.each_zone("first_page", "sent/contacts")),
+        [part.zone.H1 for part in sent],
+        [part.contacts for part in sent],
     )
     run.store.save("extension", result)
 

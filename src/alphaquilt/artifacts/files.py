@@ -3,7 +3,7 @@
 import contextlib
 import dataclasses
 import typing
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -102,10 +102,16 @@ def _write_sliced(group: Node, record_type: type, sliced: Sliced, threads: int) 
 
 
 def part_of(
-    file: h5py.File, path: Path, record_type: type, part: str = "", lazy: bool = False
+    file: h5py.File,
+    path: Path,
+    record_type: type,
+    part: str = "",
+    only: Sequence[str] = (),
+    lazy: bool = False,
 ) -> Any:
     """The record in an open file, or its part at a path such as "sent/zone".
 
+    If `only` lists paths within that part, the fields that are not on them are None.
     Lazy arrays are `StoredArray`s, good for as long as the file is open.
     """
 
@@ -113,7 +119,7 @@ def part_of(
         stored = datasets.StoredArray(h5d.open(group, name.encode()), path)
         return stored if lazy else stored[:]
 
-    def field(group: Node, name: str, kind: Any) -> Any:
+    def field(group: Node, name: str, kind: Any, only: Sequence[str]) -> Any:
         if kind in _SCALARS:
             return attribute(group, name, kind)
         if not (isinstance(kind, type) and dataclasses.is_dataclass(kind)):
@@ -122,14 +128,19 @@ def part_of(
         if kind is Matrix:
             height = attribute(node, "shape", int)
             return Matrix(array(node, "indptr"), array(node, "indices"), height)
-        return kind(*(field(node, n, k) for n, (k, _) in described_fields(kind).items()))
+        values = dict.fromkeys(described_fields(kind))
+        for child, (child_kind, _) in described_fields(kind).items():
+            below = [p.removeprefix(f"{child}/") for p in only if p.startswith(f"{child}/")]
+            if below or child in only or not only:
+                values[child] = field(node, child, child_kind, below)
+        return kind(**values)
 
     *parents, name = part.split("/") if part else ["/"]
     kind: Any = record_type
     for step in filter(None, part.split("/")):
         kind = described_fields(kind)[step][0]
     with damage_reported(path):
-        return field(h5g.open(file.id, "/".join([".", *parents]).encode()), name, kind)
+        return field(h5g.open(file.id, "/".join([".", *parents]).encode()), name, kind, only)
 
 
 def read(path: Path, record_type: type, part: str = "") -> Any:

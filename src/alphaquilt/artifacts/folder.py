@@ -6,7 +6,7 @@ import resource
 import shutil
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -62,9 +62,11 @@ class RunFolder:
             check_belongs(path, header, kind, zone, self.cloud)
             yield file, path
 
-    def load(self, kind: str, zone: int | None = None, part: str = "") -> Any:
+    def load(
+        self, kind: str, zone: int | None = None, part: str = "", only: Sequence[str] = ()
+    ) -> Any:
         with self._checked(kind, zone) as (file, path):
-            return files.part_of(file, path, RECORDS[kind], part)
+            return files.part_of(file, path, RECORDS[kind], part, only)
 
     @contextlib.contextmanager
     def view(self, kind: str, zone: int | None = None) -> Iterator[Any]:

@@ -24,6 +24,13 @@ from alphaquilt.arrays import Ints, offsets, pick
 from alphaquilt.records import Homology, Row0, Row1, Sent
 from alphaquilt.sorting import inverse, lexical_order
 
+# What is needed of `Sent`. With many zones, opening its datasets is most of this stage's time.
+READS = (
+    *("zone/H0", "zone/parent", "zone/H1", "merging_zones"),
+    *("pairs", "pairs_in_zone"),
+    *("triples/zones", "triples/H0_piece", "triples/in_zone"),
+)
+
 
 def _copies(sent: Sequence[Sent], pieces: Sequence[Ints]) -> tuple[Ints, Ints]:
     """Each generator's two places among all zones' copies, lower zone first, and its upper zone."""
