@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from alphaquilt.artifacts.attributes import Node, hdf5_types
 from alphaquilt.artifacts.header import damage_reported
-from alphaquilt.artifacts.packing import packed, planes_of
+from alphaquilt.artifacts.packing import interleave, packed, planes_of
 from alphaquilt.sorting import run_starts
 
 CHUNK_ROWS = 2**14
@@ -120,13 +120,11 @@ class StoredArray:
 
     def _unpack(self, start: int, rows: NDArray[Any]) -> None:
         stop, width = start + len(rows), rows.size // len(rows)
-        planes = rows.reshape(-1, 1).view(np.uint8)
+        items = rows.reshape(-1)
         for first in range(start - start % CHUNK_ROWS, stop, CHUNK_ROWS):
             low, high = max(first, start), min(first + CHUNK_ROWS, stop)
             chunk = self._planes(first)[:, (low - first) * width : (high - first) * width]
-            target = planes[(low - start) * width : (high - start) * width]
-            for byte, plane in enumerate(chunk):
-                target[:, byte] = plane
+            interleave(chunk, items[(low - start) * width : (high - start) * width])
 
     @functools.cached_property
     def _is_ours(self) -> bool:

@@ -128,11 +128,11 @@ def part_of(
         if kind is Matrix:
             height = attribute(node, "shape", int)
             return Matrix(array(node, "indptr"), array(node, "indices"), height)
-        values = dict.fromkeys(described_fields(kind))
+        values = {}
         for child, (child_kind, _) in described_fields(kind).items():
             below = [p.removeprefix(f"{child}/") for p in only if p.startswith(f"{child}/")]
-            if below or child in only or not only:
-                values[child] = field(node, child, child_kind, below)
+            is_wanted = below or child in only or not only
+            values[child] = field(node, child, child_kind, below) if is_wanted else None
         return kind(**values)
 
     *parents, name = part.split("/") if part else ["/"]

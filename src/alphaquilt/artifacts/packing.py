@@ -21,7 +21,7 @@ def packed(chunk: NDArray[Any]) -> bytes:
 
     Deflating them would take most of the time, in both directions, and save nothing.
     """
-    planes = np.ascontiguousarray(chunk).reshape(-1, 1).view(np.uint8).T.copy()
+    planes = _planes(np.ascontiguousarray(chunk).reshape(-1))
     noisy = _noisy_planes(planes, chunk[0].size)
     return b"".join(
         [
@@ -31,6 +31,17 @@ def packed(chunk: NDArray[Any]) -> bytes:
             struct.pack(">I", isal_zlib.adler32(planes.data)),
         ]
     )
+
+
+def _planes(items: NDArray[Any]) -> NDArray[np.uint8]:
+    """The first byte of each item, then the second byte of each, and so on."""
+    words, as_bytes = items.view(f"<u{items.itemsize}"), items.view(np.uint8)
+    planes = np.zeros((items.itemsize, len(items)), np.uint8)
+    for byte in range((int(words.max()).bit_length() + 7) // 8):
+        # Narrowing words that start at the byte is vectorised, and a strided copy is not.
+        planes[byte, :-1] = as_bytes[byte : byte - items.itemsize].view(words.dtype)
+    planes[:, -1] = as_bytes[-items.itemsize :]
+    return planes
 
 
 def _noisy_planes(planes: NDArray[np.uint8], width: int) -> int:
@@ -50,9 +61,16 @@ def _stored_blocks(data: memoryview) -> Iterator[bytes | memoryview]:
 
 
 def planes_of(stream: bytes, count: int, itemsize: int) -> NDArray[np.uint8]:
-    """The first byte of each of a packed chunk's items, then the second byte, and so on."""
     try:
         planes = isal_zlib.decompress(stream, bufsize=count * itemsize)
     except isal_zlib.error as error:  # type: ignore[misc]
         raise OSError(str(error)) from error
     return np.frombuffer(planes, np.uint8).reshape(itemsize, count)
+
+
+def interleave(planes: NDArray[np.uint8], items: NDArray[Any]) -> None:
+    """Fill the items from their planes. Small integers have planes of zeros, which cost nothing."""
+    as_bytes = items.reshape(-1, 1).view(np.uint8)
+    items.view(f"<u{items.itemsize}")[:] = planes[0]
+    for byte in np.flatnonzero(planes[1:].max(axis=1)).tolist():
+        as_bytes[:, byte + 1] = planes[byte + 1]

@@ -27,7 +27,8 @@ from alphaquilt.sorting import inverse, lexical_order
 # What is needed of `Sent`. With many zones, opening its datasets is most of this stage's time.
 READS = (
     *("zone/H0", "zone/parent", "zone/H1", "merging_zones"),
-    *("pairs", "pairs_in_zone"),
+    *("pairs/zones", "pairs/H0", "pairs/H0_piece", "pairs/parent", "pairs/in_zone"),
+    *("pairs/H1/bars", "pairs/H1/birth", "pairs/H1_piece", "pairs_in_zone"),
     *("triples/zones", "triples/H0_piece", "triples/in_zone"),
 )
 

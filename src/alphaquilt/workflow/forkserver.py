@@ -20,8 +20,10 @@ from pathlib import Path
 
 NO_SERVER = "-"
 _LIFELINE = 0
-# NumPy asks for huge pages and Numba does not. With them for both, a run is a tenth quicker.
-_UNLESS_SET = {"GLIBC_TUNABLES": "glibc.malloc.hugetlb=1"}
+# Page faults would be a fifth of a job's time. With these, Numba's arrays get huge pages as NumPy's
+# do, and the memory of one array serves the next.
+_MALLOC = {"hugetlb": 1, "mmap_threshold": 2**25, "trim_threshold": 2**28}
+_UNLESS_SET = {"GLIBC_TUNABLES": ":".join(f"glibc.malloc.{k}={v}" for k, v in _MALLOC.items())}
 
 
 @functools.cache
