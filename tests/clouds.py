@@ -89,8 +89,8 @@ def sample_of(points, folder, zones, **settings):
     return Sample("cloud", folder / "cloud.npy", folder / "cloud", parse_layout(zones), **settings)
 
 
-def run_to_files(sample, stages=STAGES):
+def run_to_files(sample, stages=STAGES, threads=1):
     for stage in stages:
         for zone in zones_of(stage, sample.zones):
-            jobs.run_stage(stage, sample, zone)
+            jobs.run_stage(stage, sample, zone, threads)
     return RunFolder(sample.folder)

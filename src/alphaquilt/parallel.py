@@ -1,5 +1,6 @@
 """Work shared among threads. NumPy, the kernels and the compressor all let go of the GIL."""
 
+import math
 from collections import deque
 from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -9,13 +10,11 @@ from typing import Any, TypeVar
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
-_WAITING_PER_THREAD = 4
-
 
 def mapped(
-    function: Callable[[Item], Result], items: Iterable[Item], threads: int
+    function: Callable[[Item], Result], items: Iterable[Item], threads: int, ahead: float = math.inf
 ) -> Generator[Result, None, None]:
-    """Like `map`. The threads run only a little ahead, so that few results are held at once."""
+    """Like `map`. The threads run at most `ahead` items ahead of the result last taken."""
     if threads == 1:
         yield from map(function, items)
         return
@@ -24,7 +23,7 @@ def mapped(
     try:
         for item in items:
             waiting.append(pool.submit(function, item))
-            if len(waiting) > _WAITING_PER_THREAD * threads:
+            if len(waiting) > ahead:
                 yield waiting.popleft().result()
         while waiting:
             yield waiting.popleft().result()

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any, Protocol
 
 from alphaquilt.layout import Layout
-from alphaquilt.parallel import Sliced
+from alphaquilt.parallel import Sliced, mapped
 from alphaquilt.reading import PointSource
 from alphaquilt.records import Barcode, Partition
 from alphaquilt.spool import Spool
@@ -54,13 +54,15 @@ class Run:
 def partition(run: Run) -> None:
     from alphaquilt.stages.partition import partition
 
+    def save_points(zone: int) -> None:
+        run.store.save("points", points_of(zone), zone)
+
     with closing(Spool(run.scratch)) as spool:
-        summary, zones = partition(
+        summary, points_of = partition(
             run.source(), run.name, run.layout, run.partition, spool, run.threads
         )
         run.store.start_afresh(summary)
-        for zone, points in enumerate(zones):
-            run.store.save("points", points, zone)
+        list(mapped(save_points, range(run.layout.size), run.threads))
     # Last, so that where it exists every zone has its points.
     run.store.save("partition", summary)
 

@@ -7,8 +7,8 @@ import pytest
 
 from alphaquilt.algebra.presentation import Presentation
 from alphaquilt.algebra.reduction import quotient
-from alphaquilt.algebra.simplices import Simplices
-from alphaquilt.algebra.sparse import from_entries
+from alphaquilt.algebra.simplices import Simplices, joined
+from alphaquilt.algebra.sparse import from_entries, side_by_side
 from alphaquilt.stages import extension
 
 NOT_COLLAPSING = [
@@ -47,6 +47,21 @@ def test_d2_removes_the_false_bar(points, zones, false_bar):
     assert np.isclose(without, false_bar, rtol=1e-6).all(axis=1).any()
     with pytest.raises(AssertionError):
         oracles.assert_same_bars(without, barcode.bars(1))
+
+
+def test_collapsed_means_that_d2_changes_no_bar_of_row_1():
+    outcomes = set()
+    for seed in range(40):
+        rng = np.random.default_rng(seed)
+        points = rng.permutation(clouds.lattice(6))[:14] if seed % 2 else clouds.uniform(14, seed)
+        run = clouds.run_scattered(points, rng.integers(0, 4, 14), 4)
+        row0, row1, done = (run.store.load(kind) for kind in ("row0", "row1", "extension"))
+        holes = row1.basis
+        relations = joined([holes.relations, row0.kernel])
+        third = quotient(holes.generators, relations, side_by_side([holes.matrix, done.d2]))
+        assert done.collapsed == np.array_equal(third.module.barcode().bars, row1.E2_0_1.bars)
+        outcomes.add((done.collapsed, len(done.d2.indices) > 0))
+    assert outcomes >= {(True, True), (False, True)}
 
 
 def test_the_extension_matrix_matters():

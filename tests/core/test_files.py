@@ -12,7 +12,7 @@ import pytest
 
 import alphaquilt
 from alphaquilt import api, spool
-from alphaquilt.artifacts import files
+from alphaquilt.artifacts import datasets, files
 from alphaquilt.artifacts.folder import RunFolder
 from alphaquilt.artifacts.header import read_header
 from alphaquilt.artifacts.paths import is_per_zone, path_of
@@ -63,6 +63,33 @@ def test_files_hold_what_memory_does_and_plain_h5py_reads_the_same(large, kind):
                 np.testing.assert_array_equal(file[name][:], value, name)
 
 
+@pytest.mark.parametrize("dtype", [np.int32, np.int64, np.float64])
+@pytest.mark.parametrize("shape", [(1,), (700, 3), (40_000,), (33_000, 2)])
+@pytest.mark.parametrize("largest", [0, 200, 70_000, 2**31 - 1])
+@pytest.mark.parametrize("least", [0, -1])
+def test_packed_arrays_come_back_through_hdf5_and_through_us(
+    dtype, shape, largest, least, tmp_path
+):
+    array = np.random.default_rng(0).uniform(least, largest, shape)
+    array = array if dtype is np.float64 else np.floor(array).astype(dtype)
+    with h5py.File(tmp_path / "a.h5", "w") as file:
+        datasets.write_array(file.id, "bars", array)
+    with h5py.File(tmp_path / "a.h5") as file:
+        np.testing.assert_array_equal(file["bars"][:], array, strict=True)
+        stored = datasets.StoredArray(file["bars"].id, tmp_path)
+        np.testing.assert_array_equal(stored[:], array, strict=True)
+
+
+def test_a_file_that_another_program_repacked_reads_the_same(large, tmp_path):
+    shutil.copy(large[1].path / "barcode.h5", tmp_path)
+    with h5py.File(tmp_path / "barcode.h5", "r+") as file:
+        rows = file["H1"].pop("birth_edge")[:]
+        chunks = (datasets.CHUNK_ROWS, 2)
+        file["H1"].create_dataset("birth_edge", data=rows, chunks=chunks, compression="gzip")
+    with files.view(tmp_path / "barcode.h5", RECORDS["barcode"]) as barcode:
+        np.testing.assert_array_equal(barcode.H1.birth_edge[5:20_000], rows[5:20_000])
+
+
 def test_a_file_that_the_user_has_open_still_opens(large):
     with h5py.File(large[1].path / "barcode.h5") as file:
         assert large[1].load("barcode", part="distinct_points") == len(file["H0/bars"])
@@ -78,15 +105,18 @@ def test_stored_arrays_index_like_arrays(large):
 
 @pytest.mark.parametrize("filtration", ["squared_radius", "radius"])
 @pytest.mark.parametrize("points", [clouds.uniform(6000), clouds.lattice(70) * 0.1])
-def test_streaming_through_disk_changes_nothing(points, filtration, tmp_path, monkeypatch):
+@pytest.mark.parametrize("threads", [1, 3])
+def test_streaming_through_disk_changes_nothing(points, filtration, threads, tmp_path, monkeypatch):
     expected = alphaquilt.persistence(points, "4x3", filtration=filtration)
     monkeypatch.setattr(spool, "_MEMORY_BYTES", 20_000)
     monkeypatch.setattr(gather, "_GREATEST_STEP", 100)
     monkeypatch.setattr("alphaquilt.artifacts.datasets.CHUNK_ROWS", 64)
     monkeypatch.setattr("alphaquilt.reading.arrays.CHUNK_ROWS", 700)
-    folder = clouds.run_to_files(clouds.sample_of(points, tmp_path, "4x3", filtration=filtration))
+    sample = clouds.sample_of(points, tmp_path, "4x3", filtration=filtration)
+    folder = clouds.run_to_files(sample, threads=threads)
     assert_same_records(folder.load("barcode"), expected)
-    assert_same_records(alphaquilt.persistence(points, "4x3", filtration=filtration), expected)
+    in_memory = alphaquilt.persistence(points, "4x3", threads, filtration=filtration)
+    assert_same_records(in_memory, expected)
     assert read_header(folder.path / "barcode.h5").units == filtration
 
 

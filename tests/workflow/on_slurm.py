@@ -35,12 +35,13 @@ def test_the_mpi_engine_is_one_job_and_gives_the_bytes_of_a_local_run(fresh, ref
 
 
 def test_a_group_asks_for_memory_by_the_true_size_of_its_zones(tmp_path):
-    points = np.random.default_rng(0).random((200_000, 2))
+    points = np.random.default_rng(0).random((500_000, 2))
     points[0] = 10, 0
     np.save(tmp_path / "cells.npy", points)
     settings = {"points": "cells.npy", "zones": "2x1", "partition": "grid", "zone": 0}
-    _, job = submissions(run(tmp_path, "to_triangulation", *PROFILE, **settings))
-    assert job["MinMemoryNode"] == f"{memory_mb('triangulation', Size(200_000, 199_999, 2))}M"
+    partition, job = submissions(run(tmp_path, "to_triangulation", *PROFILE, **settings))
+    assert partition["NumCPUs"] == "2"
+    assert job["MinMemoryNode"] == f"{memory_mb('triangulation', Size(500_000, 499_999, 2))}M"
 
 
 def test_a_failure_is_retried_with_more_and_then_told_on_the_terminal(fresh):

@@ -91,3 +91,12 @@ def test_dropped_files_stay_dropped_until_something_needs_them(finished, referen
     run(finished, keep="results")
     assert {path.name for path in results.glob("zones/*/*")} == {"first_page.h5", "lifts.h5"}
     assert barcode(results) == barcode(reference / "results/cells")
+
+
+def test_with_no_report_the_bulky_files_go_before_the_barcode_is_written(fresh, reference):
+    results = fresh / "results/cells"
+    run(fresh, "--cores", "1", keep="results")
+    assert (results / ".dropped").stat().st_mtime_ns <= stamps(results)["second_page/row0.h5"]
+    (results / "extension.h5").unlink()
+    assert planned(run(fresh, keep="results")) == {"extension": 1, "barcode": 1}
+    assert barcode(results) == barcode(reference / "results/cells")

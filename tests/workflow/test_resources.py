@@ -6,7 +6,7 @@ from workflow.harness import run
 
 from alphaquilt.plan import STAGES
 from alphaquilt.workflow.folder import relative_paths
-from alphaquilt.workflow.resources import Size, cluster_ranks, memory_mb, runtime_minutes
+from alphaquilt.workflow.resources import Size, cluster_ranks, memory_mb, runtime_minutes, threads
 
 MILLION = Size(cloud=1_000_000, zone=500_000, zones=2)
 
@@ -22,6 +22,7 @@ def peak_mb(folder, stage):
 def test_requests_grow_at_least_as_fast_as_the_measured_peaks(tmp_path, reference):
     np.save(tmp_path / "cells.npy", np.random.default_rng(0).random((MILLION.cloud, 2)))
     run(tmp_path, points="cells.npy", zones="2x1")
+    assert "Nothing to be done" in run(tmp_path, "--cores", "1", points="cells.npy", zones="2x1")
     for stage in STAGES:
         small, large = (
             peak_mb(folder / "results/cells", stage) for folder in (reference, tmp_path)
@@ -35,6 +36,13 @@ def test_a_retry_asks_for_twice_as_much():
     for request in (memory_mb, runtime_minutes):
         first, second, third = (request("seam", MILLION, attempt) for attempt in (1, 2, 3))
         assert (second, third) == (2 * first, 4 * first)
+
+
+def test_threads_follow_the_points_but_not_in_large_zones():
+    assert threads(Size(1000, 1000, 1)) == 1
+    assert threads(MILLION) == 4
+    assert threads(Size(10**8, 10**6, 100)) == 8
+    assert threads(Size(10**8, 25 * 10**6, 4)) == 1
 
 
 def test_ranks_follow_the_points_and_never_outnumber_the_zones():

@@ -90,7 +90,7 @@ def _write_sliced(group: Node, record_type: type, sliced: Sliced, threads: int) 
     }
     ragged: dict[str, list[Any]] = {name: [] for name in sliced.ragged}
     ranges = sliced.ranges(multiple_of=datasets.CHUNK_ROWS)
-    with contextlib.closing(mapped(packed, ranges, threads)) as parts:
+    with contextlib.closing(mapped(packed, ranges, threads, ahead=2 * threads)) as parts:
         for rows, part in zip(ranges, parts, strict=True):
             for name, dataset in even.items():
                 datasets.write_chunks(dataset, rows.start, part[name])

@@ -77,7 +77,8 @@ class RunFolder:
         """Each file is charged the time since the one before it was saved."""
 
         def header() -> Header:
-            started, self._clock = self._clock, time.perf_counter()
+            now = time.perf_counter()
+            started, self._clock = self._clock, now
             return Header(
                 kind,
                 zone,
@@ -86,7 +87,7 @@ class RunFolder:
                 units or self._settings.get("filtration", "squared_radius"),
                 self.cloud,
                 self._settings,
-                self._clock - started,
+                now - started,
                 peak_bytes(),
             )
 

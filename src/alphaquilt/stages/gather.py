@@ -18,7 +18,7 @@ FILTRATIONS = ("squared_radius", "radius")
 
 # The bars merged at a time: few enough for the processor's cache, unless there are many zones.
 _LEAST_STEP = 2**16
-_GREATEST_STEP = 2**20
+_GREATEST_STEP = 2**19
 
 
 class _Run(NamedTuple):

@@ -1,6 +1,6 @@
-"""Cut a stream of points into zones, holding only a few chunks or zones at a time."""
+"""Cut a stream of points into zones, holding no more than a chunk or a zone in each thread."""
 
-from collections.abc import Iterator
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -30,7 +30,8 @@ class _Chunk(NamedTuple):
 
 def partition(
     source: PointSource, name: str, layout: Layout, method: str, spool: Spool, threads: int
-) -> tuple[Partition, Iterator[ZonePoints]]:
+) -> tuple[Partition, Callable[[int], ZonePoints]]:
+    """The summary, and a function that gives any zone's points while the spool is open."""
     chunks, box, checksums = _read(source, spool)
     extent = max(box[1] - box[0], box[3] - box[2])
     if 0 < extent < _SMALLEST_EXTENT:
@@ -62,8 +63,7 @@ def partition(
         source.unit or "",
         "\n".join(source.notes),
     )
-    zones = mapped(lambda zone: _zone_points(chunks, starts, zone), range(layout.size), threads)
-    return summary, zones
+    return summary, lambda zone: _zone_points(chunks, starts, zone)
 
 
 def _read(source: PointSource, spool: Spool) -> tuple[list[_Chunk], Floats, tuple[int, int]]:

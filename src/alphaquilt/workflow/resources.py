@@ -38,7 +38,8 @@ _COSTS = {
 # cache; and the two Snakemake processes that wait for it.
 _BASE_MB = 1000
 _BASE_MINUTES = 5
-_POINTS_PER_THREAD = 500_000
+_POINTS_PER_THREAD = 250_000
+_POINTS_IN_THREADS = 16_000_000
 _POINTS_PER_RANK = 1_000_000
 _MOST_RANKS = 256
 
@@ -69,8 +70,12 @@ def runtime_minutes(step: str, size: Size, attempt: int = 1) -> int:
 
 
 def threads(size: Size) -> int:
-    """For a threaded step. Small clouds take one, so that a sheet's samples go side by side."""
-    return min(1 + size.cloud // _POINTS_PER_THREAD, MOST_THREADS)
+    """For a threaded step. A small cloud takes one, so that a sheet's samples go side by side.
+
+    Each thread holds a zone, so there are fewer for large zones.
+    """
+    worthwhile, room = size.cloud // _POINTS_PER_THREAD, _POINTS_IN_THREADS // max(size.zone, 1)
+    return max(1, min(worthwhile, room, MOST_THREADS))
 
 
 def cluster_ranks(size: Size) -> int:
