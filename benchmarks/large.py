@@ -3,16 +3,21 @@
 import os
 import shutil
 import threading
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow
 import pyarrow.csv
 
 from alphaquilt.artifacts.folder import RunFolder
+from alphaquilt.artifacts.header import read_header
+from alphaquilt.plan import STAGES
 from benchmarks import clouds, measure
+from benchmarks.projection import projection
 
 _STEP = 2**22
 
@@ -42,31 +47,51 @@ def _disk_watched(folder: Path) -> Iterator[list[int]]:
         done.set()
 
 
+class _Run(NamedTuple):
+    row: list[Any]
+    to_barcode: float
+    digest: str
+    zones: str
+    costs: dict[str, tuple[list[float], int]]
+
+
+def _run(points: Path, count: int, **config: str) -> _Run:
+    os.sync()
+    started = time.time()
+    with _disk_watched(points.parent) as disk:
+        seconds, results = measure.workflow(points.with_name("run"), points=points, **config)
+    to_barcode = (results / "barcode.h5").stat().st_mtime - started
+    with RunFolder(results).view("barcode") as barcode:
+        digest = measure.digest(barcode, count)
+    zones = read_header(results / "barcode.h5").settings["zones"]
+    written = sum(path.stat().st_size for path in results.rglob("*") if path.is_file())
+    costs = measure.stage_costs(results)
+    shutil.rmtree(results)
+    settings = " ".join(f"{key}={value}" for key, value in config.items()) or "defaults"
+    peak = max(peak for _, peak in costs.values()) / 1e9
+    row = [f"{count:,}", points.suffix, settings, f"{to_barcode:.1f}", f"{seconds:.1f}"]
+    row += [f"{peak:.2f}", f"{written / count:.0f}", f"{max(disk) / count:.0f}"]
+    return _Run(measure.progress(row), to_barcode, digest, zones, costs)
+
+
 def large(scratch: Path, size: int) -> None:
+    tenth = _run(measure.saved(clouds.uniform(10 * size), scratch), 10 * size)
     count = 100 * size
     cloud = measure.saved(clouds.uniform(count), scratch)
-    text = {"zones": "11x9", "partition": "grid", "report": "false", "keep": "results"}
-    rows, digests, stages = [], set(), {}
-    for source, config in ((lambda: cloud, {}), (lambda: _as_text(cloud), text)):
-        points = source()
-        os.sync()
-        with _disk_watched(scratch) as disk:
-            seconds, results = measure.workflow(scratch / "run", points=points, **config)
-        with RunFolder(results).view("barcode") as barcode:
-            digests.add(measure.digest(barcode, count))
-        written = sum(path.stat().st_size for path in results.rglob("*") if path.is_file())
-        costs = measure.stage_costs(results)
-        stages = stages or costs
-        settings = " ".join(f"{key}={value}" for key, value in config.items()) or "defaults"
-        peak = max(peak for _, peak in costs.values()) / 1e9
-        figures = [f"{seconds:.0f}", f"{peak:.2f}", written // count, max(disk) // count]
-        rows.append(measure.progress([points.suffix, settings, *figures]))
-        shutil.rmtree(results)
-    if len(digests) > 1:
+    whole = _run(cloud, count)
+    other = {"zones": "11x9", "partition": "grid", "report": "false", "keep": "results"}
+    text = _run(_as_text(cloud), count, **other)
+    if whole.digest != text.digest:
         raise SystemExit("The two zone layouts disagree.")
-    header = ["input", "settings", "seconds", "largest job, GB", "bytes a point", "at most"]
-    measure.table(f"{count:,} points: the same bars and simplices both times", header, rows)
-    rows = [[stage, f"{sum(s):.1f}", f"{peak / 1e9:.2f}"] for stage, (s, peak) in stages.items()]
-    measure.table(
-        "Stages of the first run", ["stage", "all jobs, seconds", "largest job, GB"], rows
-    )
+    header = ["points", "input", "settings", "seconds to the barcode", "in all", "largest job, GB"]
+    header += ["bytes a point kept", "at the peak"]
+    title = f"The same bars and simplices both times at {count:,} points"
+    measure.table(title, header, [run.row for run in (tenth, whole, text)])
+    print(f"\nGrowth of the time to the barcode: {whole.to_barcode / tenth.to_barcode:.1f}")
+
+    rows = [[name, f"{sum(s):.1f}", f"{peak / 1e9:.2f}"] for name, (s, peak) in whole.costs.items()]
+    header = ["stage", "all jobs, seconds", "largest job, GB"]
+    measure.table(f"Stages at {count:,} points, under default settings", header, rows)
+    # A stage that is not per zone writes all its files in one job.
+    files = {name: whole.costs[name][0] for name in STAGES}
+    projection({whole.zones: {n: s if STAGES[n].per_zone else [sum(s)] for n, s in files.items()}})

@@ -150,9 +150,9 @@ def test_loops_that_touch_are_kept_apart():
 def opened(monkeypatch):
     counts, load = Counter(), RunFolder.load
 
-    def spy(self, kind, zone=None, *parts, **named):
+    def spy(self, kind, zone=None, part="", only=()):
         counts.update([(kind, zone)] if zone is not None and not part else [])
-        return load(self, kind, zone, *parts, **named)
+        return load(self, kind, zone, part, only)
 
     monkeypatch.setattr(RunFolder, "load", spy)
     return counts

@@ -8,7 +8,7 @@ from alphaquilt.algebra.presentation import Presentation
 from alphaquilt.algebra.simplices import Simplices
 from alphaquilt.algebra.sparse import Matrix
 from alphaquilt.arrays import Ints
-from alphaquilt.jit import inlined, kernel, leading_zeros, with_room
+from alphaquilt.jit import AHEAD, inlined, kernel, leading_zeros, prefetch, with_room
 from alphaquilt.sorting import inverse
 
 
@@ -100,6 +100,9 @@ def _reduce(indptr: Ints, rows: Ints, order: Ints, height: int, tracked: int) ->
     owner, is_zero = np.full(height, -1, np.int32), np.zeros(height, np.bool_)
     out_indptr, out = np.zeros(len(order) + 1, np.int64), np.empty(len(rows) + height, np.int64)
     for j in range(len(order)):
+        # Columns in order of time lie anywhere in memory.
+        prefetch(indptr, order[min(j + AHEAD, len(order) - 1)])
+        prefetch(rows, indptr[order[min(j + AHEAD // 2, len(order) - 1)]])
         first, stop = indptr[order[j]], indptr[order[j] + 1]
         begin = end = out_indptr[j]
         if begin + height > len(out):

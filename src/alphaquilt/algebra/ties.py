@@ -7,7 +7,7 @@ instead of building long chains.
 import numpy as np
 
 from alphaquilt.arrays import Ints
-from alphaquilt.jit import inlined, kernel
+from alphaquilt.jit import AHEAD, inlined, kernel, prefetch
 
 
 @inlined
@@ -31,6 +31,7 @@ def tie_key(first: int, second: int, third: int) -> np.uint64:
 def keys_of_named(rows: Ints, chosen: Ints) -> Ints:
     keys, width = np.empty(len(chosen), np.uint64), rows.shape[1]
     for i, simplex in enumerate(chosen):
+        prefetch(rows, chosen[min(i + AHEAD, len(chosen) - 1)])
         second = rows[simplex, 1] if width > 1 else -1
         keys[i] = tie_key(rows[simplex, 0], second, rows[simplex, 2] if width > 2 else -1)
     return keys

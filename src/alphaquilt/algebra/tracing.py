@@ -5,7 +5,7 @@ import numpy as np
 from alphaquilt.algebra.forests import find
 from alphaquilt.algebra.ties import tie_key
 from alphaquilt.arrays import Ints
-from alphaquilt.jit import inlined, inner, kernel, leading_zeros, signed, with_room
+from alphaquilt.jit import AHEAD, inlined, inner, kernel, leading_zeros, prefetch, signed, with_room
 
 
 @kernel
@@ -33,20 +33,6 @@ def _slot(slots: Ints, mask: np.uint64, triangles: Ints, rows: Ints) -> np.uint6
     return slot
 
 
-@inner
-def _merge_lists(following: Ints, zone_of_node: Ints, first: int, second: int) -> None:
-    """Merge two lists that rise by zone into the first, which starts no higher; one node a zone."""
-    while second >= 0:
-        after = following[first]
-        if after >= 0 and zone_of_node[after] <= zone_of_node[second]:
-            first = after
-        elif zone_of_node[first] == zone_of_node[second]:
-            second = following[second]
-        else:
-            following[first] = second
-            first, second = second, after
-
-
 @kernel
 def zones_of_holes(
     zone_of_node: Ints, zone_count: int, ranks: Ints, ends: Ints, births: Ints, nodes: Ints
@@ -54,12 +40,11 @@ def zones_of_holes(
     """By columns, the zones in each node's component among the edges later than its birth.
 
     The edges and the questions both come in falling rank. Copies of an edge have equal ranks and
-    join all that is beside any of them; an end of -1 is the outside, and joins nothing. Nodes
-    are numbered zone by zone.
+    join all that is beside any of them; an end of -1 is the outside, and joins nothing.
     """
     parent = np.arange(len(zone_of_node)).astype(np.uint32)
-    # Each component keeps a list, through `following`, of one node from each of its zones.
-    following = np.full(len(zone_of_node), -1, np.int64)
+    # Each component keeps a ring, through `following`, with at least one node of each of its zones.
+    following, seen_by = parent.copy(), np.full(zone_count, -1, np.int64)
     indptr, zones = np.zeros(len(nodes) + 1, np.int64), np.empty(len(nodes), np.int64)
     e, previous = 0, -1
     for q in range(len(nodes)):
@@ -67,21 +52,33 @@ def zones_of_holes(
             if e and ranks[e] != ranks[e - 1]:
                 previous = -1
             for side in range(2):
+                prefetch(parent, ends[min(e + AHEAD, len(ends) - 1), side])
                 if ends[e, side] < 0:
                     continue
                 root = signed(find(parent, ends[e, side]))
                 if previous >= 0 and root != previous:
                     root, other = min(root, previous), max(root, previous)
                     parent[other] = root
-                    _merge_lists(following, zone_of_node, root, other)
+                    following[root], following[other] = following[other], following[root]
                 previous = root
             e += 1
-        count, node = indptr[q], signed(find(parent, nodes[q]))
-        if count + zone_count > len(zones):
-            zones = with_room(zones, count + zone_count)
-        while node >= 0:
-            zones[count] = zone_of_node[node]
-            count += 1
-            node = following[node]
-        indptr[q + 1] = count
+        zones = with_room(zones, indptr[q] + zone_count)
+        root = signed(find(parent, nodes[q]))
+        found = _ring_zones(following, zone_of_node, root, seen_by, q, zones[indptr[q] :])
+        indptr[q + 1] = indptr[q] + found
     return indptr, zones[: indptr[-1]]
+
+
+@inner
+def _ring_zones(
+    following: Ints, zone_of_node: Ints, root: int, seen_by: Ints, question: int, zones: Ints
+) -> int:
+    """List and count a ring's zones. Nodes that repeat one leave it, and are never passed again."""
+    kept, node, count = root, root, 0
+    while count == 0 or node != root:
+        if seen_by[zone_of_node[node]] != question:
+            seen_by[zone_of_node[node]], zones[count] = question, zone_of_node[node]
+            count += 1
+            kept = node
+        node = following[kept] = signed(following[node])
+    return count

@@ -11,7 +11,7 @@ from alphaquilt.algebra.sparse import Matrix, diagonal, from_entries, side_by_si
 from alphaquilt.algebra.tracing import places_among, zones_of_holes
 from alphaquilt.arrays import Ints, offsets, pick
 from alphaquilt.records import Contacts, Extension, Lifts, Row1
-from alphaquilt.sorting import inverse, run_starts
+from alphaquilt.sorting import run_starts
 
 
 def extension(
@@ -93,9 +93,9 @@ def _localised(bars: Bars, sent: Sequence[Bars], contacts: Sequence[Contacts]) -
     asked, falling = across[order[is_birth]], order[~is_birth] - len(across)
     each = zip(contacts, offsets(sizes), strict=False)
     ends = np.concatenate([np.where(c.ends == NONE, NONE, c.ends + first) for c, first in each])
-    traced = zones_of_holes(
+    indptr, zones = zones_of_holes(
         zone_of, len(sent), ranks[~is_birth], pick(ends, falling), ranks[is_birth], start[asked]
     )
-    single = Matrix(np.arange(len(inside) + 1), home[inside], len(sent))
-    zones = side_by_side([single, Matrix(*traced, len(sent))])
-    return zones.columns(inverse(np.concatenate([inside, asked])))
+    rows = np.concatenate([home[inside], zones])
+    columns = np.concatenate([inside, asked.repeat(np.diff(indptr))])
+    return from_entries(rows, columns, len(sent), len(bars))
