@@ -1,10 +1,9 @@
 """Exact persistent homology of large planar point clouds, zone by zone."""
 
-import importlib
-from typing import TYPE_CHECKING, Any
-
 from alphaquilt.errors import AlphaquiltError
 
+# Type checkers know this name. Importing `typing` for it would slow the start of every job.
+TYPE_CHECKING = False
 if TYPE_CHECKING:
     from alphaquilt.api import persistence
     from alphaquilt.results import open as open
@@ -16,7 +15,9 @@ __all__ = ["AlphaquiltError", "persistence"]
 _HOMES = {"persistence": "alphaquilt.api", "open": "alphaquilt.results"}
 
 
-def __getattr__(name: str) -> Any:
+def __getattr__(name: str) -> object:
+    import importlib
+
     if name not in _HOMES:
         raise AttributeError(f"module 'alphaquilt' has no attribute {name!r}")
     return getattr(importlib.import_module(_HOMES[name]), name)

@@ -3,13 +3,12 @@
 Loading them takes a second, which is longer than most jobs work. A job is still a process of its
 own: the command that Snakemake runs hands its arguments over, and exits as the fork does.
 
-    Snakemake --starts--> job.py --socket--> server --forks--> the job
+    Snakemake --starts--> client --socket--> server --forks--> the job
 """
 
 import atexit
 import contextlib
 import functools
-import json
 import os
 import select
 import shutil
@@ -18,7 +17,8 @@ import socket
 import sys
 from pathlib import Path
 
-NO_SERVER = "-"
+from alphaquilt.workflow.client import NO_SERVER, received
+
 _LIFELINE = 0
 # Page faults would be a fifth of a job's time. With these, Numba's arrays get huge pages as NumPy's
 # do, and the memory of one array serves the next.
@@ -50,22 +50,6 @@ def server_address() -> str:
         atexit.register(server.communicate)
         return str(listener.getsockname())
     return NO_SERVER
-
-
-def hand_over(address: str, arguments: list[str]) -> int | None:
-    """The job's exit status, or None if no server took it."""
-    if address == NO_SERVER:
-        return None
-    try:
-        with socket.socket(socket.AF_UNIX) as connection:
-            connection.connect(address)
-            connection.sendall(json.dumps(arguments).encode() + b"\n")
-            status = connection.recv(1)
-    except OSError:
-        return None
-    if not status:
-        print("Error: the job was killed. If memory ran out, use more zones.", file=sys.stderr)
-    return status[0] if status else 1
 
 
 def _serve(listener: socket.socket) -> None:
@@ -110,7 +94,7 @@ def _work(connection: socket.socket) -> None:
         select.select([connection.fileno(), _LIFELINE], [], [])
         os._exit(1)
 
-    arguments = json.loads(connection.makefile("rb").readline())
+    arguments = received(connection)
     threading.Thread(target=die_with_either, daemon=True).start()
     connection.sendall(bytes([run_job(arguments)]))
 

@@ -2,30 +2,18 @@
 
 import contextlib
 import io
-import os
-import signal
 import sys
 import traceback
 from collections.abc import Callable
 from pathlib import Path
-from typing import NoReturn, TextIO
+from typing import TextIO
 
 from alphaquilt.errors import AlphaquiltError
-from alphaquilt.workflow.forkserver import hand_over
-
-
-def main(server: str, arguments: list[str]) -> NoReturn:
-    """The arguments are STEP REQUEST LOG, then the zone, the threads or the MPI ranks, if any."""
-    signal.signal(signal.SIGINT, signal.SIG_DFL)
-    status = hand_over(server, arguments)
-    if status is None:
-        status = run_job(arguments)
-    # Every file is closed by now, and taking the interpreter down would cost 0.3 s with Numba.
-    os._exit(status)
+from alphaquilt.plan import THREADED
 
 
 def run_job(arguments: list[str]) -> int:
-    from alphaquilt.plan import THREADED
+    """The arguments are STEP REQUEST LOG, then the zone, the threads or the MPI ranks, if any."""
     from alphaquilt.workflow.request import read_request
     from alphaquilt.workflow.steps import run_step, summarise
 

@@ -1,19 +1,17 @@
 """What the main Snakemake process does before and after the jobs."""
 
-import asyncio
 import atexit
 import gc
 import importlib.util
 import json
 import sys
-import threading
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 from alphaquilt.errors import AlphaquiltError
-from alphaquilt.workflow import terminal
+from alphaquilt.workflow import scheduler, terminal
 from alphaquilt.workflow.folder import SUMMARY
 from alphaquilt.workflow.lock import lock_samples
 from alphaquilt.workflow.scratch import SCRATCH, digest, write_if_changed
@@ -52,15 +50,11 @@ class Session:
                 from alphaquilt.kernels import warm_up
 
                 warm_up()
-        if self._workflow.non_local_exec:
-            _poll_promptly(self._workflow)
+        scheduler.adjust(self._workflow)
 
     def succeed(self) -> None:
         self._results = self._describe_results()
-        # Snakemake would wait out its scheduler's last timer, a second, before it exits.
-        for thread in threading.enumerate():
-            if isinstance(thread, threading.Timer):
-                thread.cancel()
+        scheduler.cancel_timers()
 
     def fail(self) -> None:
         assert self._started_at is not None
@@ -130,16 +124,3 @@ def _plain_errors() -> Iterator[None]:
         yield
     except (AlphaquiltError, OSError) as error:
         sys.exit(f"Error: {error}")
-
-
-def _poll_promptly(workflow: Any) -> None:
-    """Slurm's plug-in waits 10 s longer each time no job has ended, and has no setting for that.
-
-    Our jobs take seconds, so a run would spend half its time asleep. Back off a fifth as fast.
-    """
-    executor = getattr(workflow.scheduler, "_executor", None)
-    least = getattr(workflow.executor_settings, "init_seconds_before_status_checks", None)
-    if executor and least:
-        executor.sleep = lambda: asyncio.sleep(
-            max(least, executor.next_seconds_between_status_checks / 5)
-        )

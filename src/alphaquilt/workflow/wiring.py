@@ -17,6 +17,7 @@ from alphaquilt.layout import MAX_ZONES
 from alphaquilt.plan import STAGES, THREADED
 from alphaquilt.workflow import resources
 from alphaquilt.workflow.checkpoints import find_due, lacks_stage_files
+from alphaquilt.workflow.client import NO_SERVER
 from alphaquilt.workflow.clouds import Cloud
 from alphaquilt.workflow.folder import (
     BULKY_KINDS,
@@ -26,7 +27,7 @@ from alphaquilt.workflow.folder import (
     SUMMARY,
     relative_paths,
 )
-from alphaquilt.workflow.forkserver import NO_SERVER, server_address
+from alphaquilt.workflow.forkserver import server_address
 from alphaquilt.workflow.scratch import (
     SCRATCH,
     digest,

@@ -1,0 +1,44 @@
+"""The command that Snakemake runs for each job. It imports little, as a run has thousands."""
+
+import os
+import signal
+import socket
+import sys
+
+NO_SERVER = "-"
+_LENGTH_BYTES = 4
+
+
+def main(server: str, arguments: list[str]) -> None:
+    """Have the fork server do the job, or else do it here. Exits with its status."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    status = _hand_over(server, arguments)
+    if status is None:
+        from alphaquilt.workflow.job import run_job
+
+        status = run_job(arguments)
+    # Every file is closed by now, and taking the interpreter down would cost 0.3 s with Numba.
+    os._exit(status)
+
+
+def _hand_over(address: str, arguments: list[str]) -> int | None:
+    """The job's exit status, or None if no server took it."""
+    if address == NO_SERVER:
+        return None
+    message = os.fsencode("\0".join(arguments))
+    try:
+        with socket.socket(socket.AF_UNIX) as connection:
+            connection.connect(address)
+            connection.sendall(len(message).to_bytes(_LENGTH_BYTES) + message)
+            status = connection.recv(1)
+    except OSError:
+        return None
+    if not status:
+        print("Error: the job was killed. If memory ran out, use more zones.", file=sys.stderr)
+    return status[0] if status else 1
+
+
+def received(connection: socket.socket) -> list[str]:
+    """The arguments that were handed over."""
+    stream = connection.makefile("rb")
+    return os.fsdecode(stream.read(int.from_bytes(stream.read(_LENGTH_BYTES)))).split("\0")
