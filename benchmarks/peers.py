@@ -19,7 +19,7 @@ def kinds(scratch: Path, size: int) -> None:
     totals, ratios, stages, tenfold = [], [], {}, []
     for name, make in clouds.TYPICAL.items():
         cloud = measure.saved(make(size), scratch)
-        one, two = measure.ours(cloud, 1, 2, repeats=5)
+        one, two = measure.ours(cloud, 1, 2, repeats=11)
         flow, _ = measure.workflow_result(cloud)
         for other in (two, flow):
             measure.require_identity(one, other, name)

@@ -5,7 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from alphaquilt.arrays import Floats, Ints
-from alphaquilt.jit import inlined, kernel, unsigned
+from alphaquilt.jit import inner, kernel, signed, unsigned
+
+_BLOCK = 512
 
 
 class Cuts(NamedTuple):
@@ -20,25 +22,41 @@ class Cuts(NamedTuple):
         return np.stack(sides, axis=-1).reshape(-1, 4)
 
 
-@inlined
-def _cuts_passed(cuts: Floats, value: float) -> int:
-    """A binary search with no branch to mispredict."""
-    passed, unknown = 0, len(cuts)
-    while unknown:
-        half = (unknown + 1) >> 1
-        passed += half * (cuts[unsigned(passed + half - 1)] <= value)
-        unknown -= half
-    return passed
+@inner
+def _pass_cuts(xy: Floats, axis: int, cuts: Floats, count: int, at: Ints) -> None:
+    """Move each point's place in `cuts` past those of the next `count` that are not beyond it.
+
+    All binary searches take each step together, which compiles with no branch to mispredict.
+    """
+    while count:
+        half = (count + 1) >> 1
+        for i in range(len(xy)):
+            at[i] += half * (cuts[unsigned(at[i] + half - 1)] <= xy[i, axis])
+        count -= half
+
+
+@inner
+def _find_boxes(xy: Floats, x: Floats, y: Floats, per_column: int, boxes: Ints, at: Ints) -> None:
+    for i in range(len(xy)):
+        at[i] = 0
+    _pass_cuts(xy, signed(0), x, len(x), at)
+    for i in range(len(xy)):
+        boxes[i], at[i] = at[i], at[i] * per_column
+    _pass_cuts(xy, signed(1), y, per_column, at)
+    # A column has one box more than it has cuts.
+    for i in range(len(xy)):
+        boxes[i] += at[i]
 
 
 @kernel
 def box_order(xy: Floats, cuts: Cuts) -> tuple[Ints, Ints]:
     """The stable order of the points by box, and where each box starts in it."""
-    rows = cuts.y.shape[1] + 1
-    boxes, starts = np.empty(len(xy), np.uint16), np.zeros(len(cuts.y) * rows + 2, np.int64)
+    boxes, at, y = np.empty(len(xy), np.uint16), np.empty(_BLOCK, np.int64), cuts.y.ravel()
+    for start in range(0, len(xy), _BLOCK):
+        block = slice(start, start + _BLOCK)
+        _find_boxes(xy[block], cuts.x, y, cuts.y.shape[1], boxes[block], at)
+    starts = np.zeros(len(y) + len(cuts.y) + 2, np.int64)
     for i in range(len(xy)):
-        column = _cuts_passed(cuts.x, xy[i, 0])
-        boxes[i] = column * rows + _cuts_passed(cuts.y[column], xy[i, 1])
         starts[boxes[i] + 2] += 1
     for box in range(2, len(starts)):
         starts[box] += starts[box - 1]

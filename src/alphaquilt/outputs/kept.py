@@ -12,7 +12,7 @@ def require_kept(folder: Path, kind: str, zone: int, purpose: str) -> Path:
     path = path_of(folder, kind, zone)
     if not path.exists():
         raise AlphaquiltError(
-            f"{path} is needed {purpose}, and is not there. keep=results deletes such files after "
-            "a run. Run the workflow again with keep=all."
+            f"{path} is needed {purpose}, and is not there. keep=results deletes such files once "
+            "they are used. Run the workflow again with keep=all."
         )
     return path
