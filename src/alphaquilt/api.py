@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from alphaquilt import kernels
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.layout import automatic_layout, parse_layout
-from alphaquilt.parallel import Sliced, mapped
+from alphaquilt.parallel import Sliced, each
 from alphaquilt.pipeline import Run, perform
 from alphaquilt.plan import STAGES
 from alphaquilt.reading import array_points
@@ -46,7 +46,7 @@ def persistence(
     for per_zone, stages in itertools.groupby(STAGES, lambda stage: STAGES[stage].per_zone):
         task = functools.partial(_perform_and_let_go, list(stages), run)
         if per_zone:
-            list(mapped(task, range(run.layout.size), workers))
+            each(task, range(run.layout.size), workers)
         else:
             task(None)
     return run.store.load("barcode")
@@ -123,6 +123,6 @@ def _collected(context: AbstractContextManager[Sliced], threads: int) -> Any:
             for name, like in vars(empty).items()
             if name not in sliced.ragged
         }
-        rests = list(mapped(place, sliced.ranges(), threads))
+        rests = each(place, sliced.ranges(), threads)
     ragged = {name: np.concatenate([rest[name] for rest in rests]) for name in sliced.ragged}
     return type(empty)(**even, **ragged)

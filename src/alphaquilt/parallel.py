@@ -1,8 +1,7 @@
 """Work shared among threads. NumPy, the kernels and the compressor all let go of the GIL."""
 
-import math
 from collections import deque
-from collections.abc import Callable, Generator, Iterable
+from collections.abc import Callable, Generator, Iterable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any, TypeVar
@@ -11,10 +10,37 @@ Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 
-def mapped(
-    function: Callable[[Item], Result], items: Iterable[Item], threads: int, ahead: float = math.inf
+def each(function: Callable[[Item], Result], items: Sequence[Item], threads: int) -> list[Result]:
+    """The function's results in order. The caller is one of the threads, as its memory is warm."""
+    results: list[Any] = [None] * len(items)
+    pending = deque(enumerate(items))
+
+    def work() -> None:
+        try:
+            while (task := _taken(pending)) is not None:
+                results[task[0]] = function(task[1])
+        finally:
+            pending.clear()
+
+    with ThreadPoolExecutor(threads) as pool:
+        helpers = [pool.submit(work) for _ in range(min(threads, len(items)) - 1)]
+        work()
+    for helper in helpers:
+        helper.result()
+    return results
+
+
+def _taken(pending: deque[Item]) -> Item | None:
+    try:
+        return pending.popleft()
+    except IndexError:
+        return None
+
+
+def streamed(
+    function: Callable[[Item], Result], items: Iterable[Item], threads: int
 ) -> Generator[Result, None, None]:
-    """Like `map`. The threads run at most `ahead` items ahead of the result last taken."""
+    """Like `map`. The threads run only a little ahead, so that few results are held at once."""
     if threads == 1:
         yield from map(function, items)
         return
@@ -23,7 +49,7 @@ def mapped(
     try:
         for item in items:
             waiting.append(pool.submit(function, item))
-            if len(waiting) > ahead:
+            if len(waiting) > 2 * threads:
                 yield waiting.popleft().result()
         while waiting:
             yield waiting.popleft().result()

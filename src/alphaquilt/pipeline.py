@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any, Protocol
 
 from alphaquilt.layout import Layout
-from alphaquilt.parallel import Sliced, mapped
+from alphaquilt.parallel import Sliced, each
 from alphaquilt.reading import PointSource
 from alphaquilt.records import Barcode, Partition
 from alphaquilt.spool import Spool
@@ -62,7 +62,7 @@ def partition(run: Run) -> None:
             run.source(), run.name, run.layout, run.partition, spool, run.threads
         )
         run.store.start_afresh(summary)
-        list(mapped(save_points, range(run.layout.size), run.threads))
+        each(save_points, range(run.layout.size), run.threads)
     # Last, so that where it exists every zone has its points.
     run.store.save("partition", summary)
 

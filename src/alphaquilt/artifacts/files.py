@@ -16,7 +16,7 @@ from alphaquilt.artifacts import datasets
 from alphaquilt.artifacts.atomic import whole_file
 from alphaquilt.artifacts.attributes import Node, attribute, set_attribute
 from alphaquilt.artifacts.header import Header, damage_reported, opened, write_header
-from alphaquilt.parallel import Sliced, mapped
+from alphaquilt.parallel import Sliced, streamed
 
 _SCALARS = (bool, int, float, str)
 # From 1.10 on, HDF5 checksums its own structure too.
@@ -90,7 +90,7 @@ def _write_sliced(group: Node, record_type: type, sliced: Sliced, threads: int) 
     }
     ragged: dict[str, list[Any]] = {name: [] for name in sliced.ragged}
     ranges = sliced.ranges(multiple_of=datasets.CHUNK_ROWS)
-    with contextlib.closing(mapped(packed, ranges, threads, ahead=2 * threads)) as parts:
+    with contextlib.closing(streamed(packed, ranges, threads)) as parts:
         for rows, part in zip(ranges, parts, strict=True):
             for name, dataset in even.items():
                 datasets.write_chunks(dataset, rows.start, part[name])

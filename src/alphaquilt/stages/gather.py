@@ -9,7 +9,7 @@ import numpy as np
 from alphaquilt.algebra.simplices import NONE, Bars, all_bars
 from alphaquilt.algebra.sparse import Matrix
 from alphaquilt.arrays import Ints, narrowed, offsets
-from alphaquilt.parallel import Sliced, mapped
+from alphaquilt.parallel import Sliced, each
 from alphaquilt.records import BarcodeH0, BarcodeH1
 from alphaquilt.sorting import inverse
 from alphaquilt.spool import Fetch, Spool
@@ -54,7 +54,7 @@ def gather(
         bars = withheld(zone)
         return _put_down(_as_radii(bars)[0] if filtration == "radius" else bars, spool)
 
-    runs = [_put_down(computed, spool), *mapped(zone_run, range(zones.height), threads)]
+    runs = [_put_down(computed, spool), *each(zone_run, range(zones.height), threads)]
     index = _Index(runs)
 
     def part(places: range) -> BarcodeH0 | BarcodeH1:

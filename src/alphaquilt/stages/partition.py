@@ -10,7 +10,7 @@ from alphaquilt.arrays import Floats, Ints, for_kernel, offsets, pick
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.geometry.boxes import Cuts, box_order
 from alphaquilt.layout import MAX_POINTS_PER_ZONE, Layout
-from alphaquilt.parallel import mapped
+from alphaquilt.parallel import each
 from alphaquilt.reading import PointSource
 from alphaquilt.records import Partition, ZonePoints
 from alphaquilt.sorting import float_key, lexical_order
@@ -40,11 +40,12 @@ def partition(
             f"radii to be held. Rescale them to span at least {_SMALLEST_EXTENT:g}."
         )
     cuts = _grid(box, layout) if method == "grid" else _balanced(_sample(chunks, layout), layout)
-    starts = []
-    by_zone = mapped(lambda chunk: _sorted_by_zone(chunk, cuts, spool), chunks, threads)
-    for i, (chunk, chunk_starts) in enumerate(by_zone):
-        chunks[i] = chunk
-        starts.append(chunk_starts)
+
+    def sort(i: int) -> Ints:
+        chunks[i], chunk_starts = _sorted_by_zone(chunks[i], cuts, spool)
+        return chunk_starts
+
+    starts = each(sort, range(len(chunks)), threads)
     counts = np.diff(starts).sum(axis=0)
     if counts.max() > MAX_POINTS_PER_ZONE:
         raise AlphaquiltError(
@@ -95,8 +96,8 @@ def _sample(chunks: list[_Chunk], layout: Layout) -> Floats:
     jitter = np.arange(size) ** 2 * 2654435761 % 1000003
     chosen = edges[:-1] + jitter % np.diff(edges)
     parts = np.split(chosen, np.searchsorted(chosen, firsts[1:-1]))
-    each = zip(chunks, parts, firsts, strict=False)
-    return np.concatenate([pick(c.xy(0, c.size), part - first) for c, part, first in each])
+    triples = zip(chunks, parts, firsts, strict=False)
+    return np.concatenate([pick(c.xy(0, c.size), part - first) for c, part, first in triples])
 
 
 def _quantiles(values: Floats, parts: int) -> Floats:
