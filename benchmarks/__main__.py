@@ -6,13 +6,13 @@ from functools import partial
 from pathlib import Path
 
 from alphaquilt import kernels
-from benchmarks import geometry, large, measure, peers, zones
+from benchmarks import geometry, large, measure, peers, tenfold, zones
 
 
 def main() -> None:
     parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__)
     parser.add_argument(
-        "parts", nargs="*", help="kinds, sizes, zones, geometry, large; default all"
+        "parts", nargs="*", help="kinds, tenfold, sizes, zones, geometry, large; default all"
     )
     parser.add_argument(
         "--size", type=float, default=1e6, help="the base size; some parts take 10 or 100 times it"
@@ -22,6 +22,7 @@ def main() -> None:
     given = parser.parse_args()
     parts = {
         "kinds": peers.kinds,
+        "tenfold": tenfold.tenfold,
         "sizes": partial(peers.sizes, picture=given.plot),
         "zones": zones.zones,
         "geometry": geometry.geometry,

@@ -53,9 +53,9 @@ def in_memory(tool: str, cloud: Path, **settings: Any) -> Result:
         return Result(float(found["seconds"]), int(found["peak"]), bars)
 
 
-def ours(cloud: Path, *workers: int, repeats: int = 3) -> list[Result]:
-    """The median for each count of workers. They take turns, since a machine's speed drifts."""
-    turns = [[in_memory("alphaquilt", cloud, workers=w) for w in workers] for _ in range(repeats)]
+def in_turns(runs: list[tuple[Path, int]], repeats: int) -> list[Result]:
+    """The median for each cloud with its workers. They take turns, as a machine's speed drifts."""
+    turns = [[in_memory("alphaquilt", c, workers=w) for c, w in runs] for _ in range(repeats)]
     return [median(list(results)) for results in zip(*turns, strict=True)]
 
 
@@ -135,6 +135,6 @@ def table(title: str, header: list[str], rows: list[list[Any]]) -> None:
     print(f"\n{title}\n\n{text}", flush=True)
 
 
-def saved(points: Floats, scratch: Path) -> Path:
-    np.save(scratch / "cloud.npy", points)
-    return scratch / "cloud.npy"
+def saved(points: Floats, scratch: Path, name: str = "cloud.npy") -> Path:
+    np.save(scratch / name, points)
+    return scratch / name

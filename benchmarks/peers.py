@@ -16,10 +16,10 @@ def _peers(cloud: Path, ours: Result, name: str) -> dict[str, Result]:
 
 
 def kinds(scratch: Path, size: int) -> None:
-    totals, ratios, stages, tenfold = [], [], {}, []
+    totals, ratios = [], []
     for name, make in clouds.TYPICAL.items():
         cloud = measure.saved(make(size), scratch)
-        one, two = measure.ours(cloud, 1, 2, repeats=11)
+        one, two = measure.in_turns([(cloud, 1), (cloud, 2)], repeats=11)
         flow, _ = measure.workflow_result(cloud)
         for other in (two, flow):
             measure.require_identity(one, other, name)
@@ -29,23 +29,9 @@ def kinds(scratch: Path, size: int) -> None:
         against += [peer.seconds / two.seconds for peer in peers.values()]
         ratios.append([name, *(f"{ratio:.2f}" for ratio in against)])
 
-        cloud = measure.saved(make(10 * size), scratch)
-        (more,) = measure.ours(cloud, 2)
-        more_flow, results = measure.workflow_result(cloud)
-        measure.require_identity(more, more_flow, name)
-        growth = [f"{b.seconds / a.seconds:.1f}" for a, b in ((two, more), (flow, more_flow))]
-        tenfold.append([name, more, growth[0], more_flow, growth[1]])
-        for stage, (seconds, peak) in measure.stage_costs(results).items():
-            stages.setdefault(stage, []).append(f"{sum(seconds):.1f} s, {peak / 1e9:.2f} GB")
-
     table(f"{size:,} points", ["cloud", "1 worker", "2 workers", "workflow", *peers], totals)
     header = ["GUDHI / 1 worker", "1 / 2 workers", *(f"{peer} / 2 workers" for peer in peers)]
     table("Ratios of those times", ["cloud", *header], ratios)
-    header = ["cloud", "2 workers", "growth", "workflow", "growth"]
-    table(f"{10 * size:,} points, and the time over that for {size:,}", header, tenfold)
-    rows = [[stage, *costs] for stage, costs in stages.items()]
-    title = f"The workflow's stages at {10 * size:,} points: all jobs' time, largest job's memory"
-    table(title, ["stage", *clouds.TYPICAL], rows)
 
 
 def sizes(scratch: Path, size: int, picture: Path) -> None:
@@ -53,7 +39,7 @@ def sizes(scratch: Path, size: int, picture: Path) -> None:
     curves: dict[str, dict[int, float]] = {}
     for count in counts:
         cloud = measure.saved(clouds.uniform(count), scratch)
-        (ours,) = measure.ours(cloud, 2)
+        (ours,) = measure.in_turns([(cloud, 2)], repeats=3)
         results = {"2 workers": ours, "workflow": measure.workflow_result(cloud)[0]}
         if count <= size:
             results |= _peers(cloud, ours, f"{count:,} points")
