@@ -57,10 +57,9 @@ class _Run(NamedTuple):
 
 def _run(points: Path, count: int, **config: str) -> _Run:
     os.sync()
-    started = time.time()
     with _disk_watched(points.parent) as disk:
         seconds, results = measure.workflow(points.with_name("run"), points=points, **config)
-    to_barcode = (results / "barcode.h5").stat().st_mtime - started
+        to_barcode = seconds - (time.time() - (results / "barcode.h5").stat().st_mtime)
     with RunFolder(results).view("barcode") as barcode:
         digest = measure.digest(barcode, count)
     zones = read_header(results / "barcode.h5").settings["zones"]
