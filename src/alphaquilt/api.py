@@ -64,7 +64,7 @@ def in_memory(points: ArrayLike, zones: str, workers: int, partition: str, filtr
     at_least = max(2 * workers, count // _POINTS_PER_ZONE)
     layout = automatic_layout(count, at_least) if zones == "auto" else parse_layout(zones)
     kernels.warm_up()
-    store = MemoryStore(workers)
+    store = MemoryStore()
     return Run(store, "points", lambda: source, layout, partition, filtration, None, workers)
 
 
@@ -79,8 +79,7 @@ def _perform_and_let_go(stages: list[str], run: Run, zone: int | None) -> None:
 
 
 class MemoryStore:
-    def __init__(self, threads: int) -> None:
-        self._threads = threads
+    def __init__(self) -> None:
         self._records: dict[tuple[str, int | None], Any] = {}
 
     def load(
@@ -94,7 +93,7 @@ class MemoryStore:
 
     def save(self, kind: str, record: Any, zone: int | None = None) -> None:
         wholes = {
-            name: _collected(value, self._threads)
+            name: _collected(value)
             for name, value in vars(record).items()
             if isinstance(value, AbstractContextManager)
         }
@@ -107,7 +106,7 @@ class MemoryStore:
         self._records.pop((kind, zone), None)
 
 
-def _collected(context: AbstractContextManager[Sliced], threads: int) -> Any:
+def _collected(context: AbstractContextManager[Sliced]) -> Any:
     """Each thread puts its rows in place, so the record is never held twice."""
 
     def place(rows: range) -> dict[str, Any]:
@@ -117,12 +116,10 @@ def _collected(context: AbstractContextManager[Sliced], threads: int) -> Any:
         return {name: part[name] for name in sliced.ragged}
 
     with context as sliced:
-        empty = sliced.make(range(0))
         even = {
             name: np.empty((sliced.length, *like.shape[1:]), like.dtype)
-            for name, like in vars(empty).items()
-            if name not in sliced.ragged
+            for name, like in sliced.even().items()
         }
-        rests = each(place, sliced.ranges(), threads)
+        rests = each(place, sliced.ranges(), sliced.threads)
     ragged = {name: np.concatenate([rest[name] for rest in rests]) for name in sliced.ragged}
-    return type(empty)(**even, **ragged)
+    return sliced.record_type(**even, **ragged)

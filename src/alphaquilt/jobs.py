@@ -35,7 +35,7 @@ def recorded_settings(stage: str, sample: Sample) -> dict[str, Any]:
 def run_stage(stage: str, sample: Sample, zone: int | None = None, threads: int = 1) -> None:
     kernels.warm_up()
     run = Run(
-        RunFolder(sample.folder, recorded_settings(stage, sample), threads),
+        RunFolder(sample.folder, recorded_settings(stage, sample)),
         str(sample.points),
         functools.partial(
             open_points, sample.points, sample.columns, sample.dataset, sample.missing

@@ -64,10 +64,17 @@ class Sliced:
     Its arrays have `length` rows. The `ragged` ones have any number, and are small when joined.
     """
 
+    record_type: type
     length: int
     step: int  # the rows that are best made at a time
     make: Callable[[range], Any]
     ragged: tuple[str, ...]
+    threads: int
+
+    def even(self) -> dict[str, Any]:
+        """Each array that is not ragged, with its type and width but no rows."""
+        arrays = vars(self.make(range(0)))
+        return {name: array for name, array in arrays.items() if name not in self.ragged}
 
     def ranges(self, multiple_of: int = 1) -> list[range]:
         """At least one, though it may be empty."""

@@ -40,6 +40,11 @@ class Matrix:
         entries = np.repeat(starts - indptr[:-1], lengths) + np.arange(indptr[-1])
         return Matrix(indptr, self.indices[entries], self.height)
 
+    def paired(self, pairs: Ints) -> "Matrix":
+        """The sum of each pair of columns, where the two have no row in common."""
+        both = self.columns(pairs.ravel())
+        return Matrix(both.indptr[::2].copy(), both.indices, self.height)
+
     def where(self, kept: Flags) -> "Matrix":
         """With only some of the entries."""
         return Matrix(offsets(kept)[self.indptr], self.indices[kept], self.height)
@@ -92,9 +97,7 @@ def side_by_side(blocks: Sequence[Matrix]) -> Matrix:
 
 def stacked(upper: Matrix, lower: Matrix) -> Matrix:
     """One above the other."""
-    both = diagonal([upper, lower])
-    in_turn = both.columns(np.arange(both.width).reshape(2, -1).T.ravel())
-    return Matrix(in_turn.indptr[::2].copy(), in_turn.indices, in_turn.height)
+    return diagonal([upper, lower]).paired(np.arange(2 * upper.width).reshape(2, -1).T)
 
 
 def diagonal(blocks: Sequence[Matrix]) -> Matrix:

@@ -29,7 +29,7 @@ def described_fields(record_type: type) -> dict[str, tuple[Any, str]]:
     return {field.name: typing.get_args(field.type) for field in fields}
 
 
-def write(path: Path, record: Any, header: Callable[[], Header], threads: int = 1) -> None:
+def write(path: Path, record: Any, header: Callable[[], Header]) -> None:
     """The header is asked for last, so that the time it tells of includes the writing."""
     # Through a Python file, a full disk is an ordinary exception, which HDF5's own driver
     # raises again from every object that it then fails to close.
@@ -38,11 +38,11 @@ def write(path: Path, record: Any, header: Callable[[], Header], threads: int = 
         draft.open("w+b") as raw,
         h5py.File(raw, "w", libver=_HDF5_VERSIONS, rdcc_nbytes=0) as file,
     ):
-        _write_record(file.id, record, threads)
+        _write_record(file.id, record)
         write_header(file, header())
 
 
-def _write_record(group: Node, record: Any, threads: int) -> None:
+def _write_record(group: Node, record: Any) -> None:
     for name, (kind, meaning) in described_fields(type(record)).items():
         value = getattr(record, name)
         if kind in _SCALARS:
@@ -56,9 +56,9 @@ def _write_record(group: Node, record: Any, threads: int) -> None:
                 _write_matrix(child, value)
             elif isinstance(value, contextlib.AbstractContextManager):
                 with value as sliced:
-                    _write_sliced(child, kind, sliced, threads)
+                    _write_sliced(child, sliced)
             else:
-                _write_record(child, value, threads)
+                _write_record(child, value)
         set_attribute(child, "meaning", meaning)
 
 
@@ -76,7 +76,7 @@ def _write_matrix(group: Node, matrix: Matrix) -> None:
     datasets.write_ones(group, "data", len(matrix.indices))
 
 
-def _write_sliced(group: Node, record_type: type, sliced: Sliced, threads: int) -> None:
+def _write_sliced(group: Node, sliced: Sliced) -> None:
     """The threads make and pack whole chunks, which leaves only the writing to this one."""
 
     def packed(rows: range) -> dict[str, Any]:
@@ -85,19 +85,18 @@ def _write_sliced(group: Node, record_type: type, sliced: Sliced, threads: int) 
 
     even = {
         name: datasets.create(group, name, sliced.length, like)
-        for name, like in vars(sliced.make(range(0))).items()
-        if name not in sliced.ragged
+        for name, like in sliced.even().items()
     }
     ragged: dict[str, list[Any]] = {name: [] for name in sliced.ragged}
     ranges = sliced.ranges(multiple_of=datasets.CHUNK_ROWS)
-    with contextlib.closing(streamed(packed, ranges, threads)) as parts:
+    with contextlib.closing(streamed(packed, ranges, sliced.threads)) as parts:
         for rows, part in zip(ranges, parts, strict=True):
             for name, dataset in even.items():
                 datasets.write_chunks(dataset, rows.start, part[name])
             for name, arrays in ragged.items():
                 arrays.append(part[name])
     written = even | {n: datasets.write_array(group, n, np.concatenate(ragged[n])) for n in ragged}
-    for name, (_, meaning) in described_fields(record_type).items():
+    for name, (_, meaning) in described_fields(sliced.record_type).items():
         set_attribute(written[name], "meaning", meaning)
 
 

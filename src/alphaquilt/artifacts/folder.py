@@ -43,11 +43,8 @@ def check_belongs(path: Path, header: Header, kind: str, zone: int | None, cloud
 class RunFolder:
     """`settings` go into the header of each file that is saved."""
 
-    def __init__(
-        self, path: Path, settings: dict[str, Any] | None = None, threads: int = 1
-    ) -> None:
+    def __init__(self, path: Path, settings: dict[str, Any] | None = None) -> None:
         self.path = path
-        self._threads = threads
         self._settings = settings or {}
         self._clock = time.perf_counter()
 
@@ -91,7 +88,7 @@ class RunFolder:
                 peak_bytes(),
             )
 
-        files.write(path_of(self.path, kind, zone), record, header, self._threads)
+        files.write(path_of(self.path, kind, zone), record, header)
 
     def start_afresh(self, partition: Partition) -> None:
         """Files saved from now on belong to this partition, and zones that it lacks are gone."""

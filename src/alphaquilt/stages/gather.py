@@ -56,6 +56,7 @@ def gather(
 
     runs = [_put_down(computed, spool), *each(zone_run, range(zones.height), threads)]
     index = _Index(runs)
+    record_type = BarcodeH0 if computed.death.shape[1] == 2 else BarcodeH1
 
     def part(places: range) -> BarcodeH0 | BarcodeH1:
         starts, stops = index.spans(places)
@@ -66,12 +67,12 @@ def gather(
         zone[own], joined = _localised(zones.columns(chosen[own] + starts[0]), own + places.start)
         bars = pool.take(chosen)
         birth, death = bars.birth.astype(np.int64), bars.death.astype(np.int64)
-        if death.shape[1] == 2:
+        if record_type is BarcodeH0:
             return BarcodeH0(bars.bars, death, zone, joined)
         return BarcodeH1(bars.bars, birth, death, zone, joined)
 
     step = min(max(16 * index.slack, _LEAST_STEP), _GREATEST_STEP)
-    return Sliced(sum(run.length for run in runs), step, part, ragged=("joined",))
+    return Sliced(record_type, sum(run.length for run in runs), step, part, ("joined",), threads)
 
 
 def _as_radii(squares: Bars) -> tuple[Bars, Ints]:

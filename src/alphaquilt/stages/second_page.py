@@ -42,11 +42,6 @@ def _copies(sent: Sequence[Sent], pieces: Sequence[Ints]) -> tuple[Ints, Ints]:
     return np.column_stack([lower, upper]), zones[lower, 1]
 
 
-def _both_halves(halves: Sequence[Matrix], copies: Ints) -> Matrix:
-    both = diagonal(halves).columns(copies.ravel())
-    return Matrix(both.indptr[::2].copy(), both.indices, both.height)
-
-
 def _shifted(numbers: Sequence[Ints], starts: Ints) -> Ints:
     """Each zone's numbers in one range, with NONE left as it is."""
     each = zip(numbers, starts, strict=False)
@@ -58,7 +53,7 @@ def row1(sent: Sequence[Sent]) -> Row1:
     generators = all_bars([s.zone.H1 for s in sent])
     dying = np.flatnonzero(generators.dies)
     copies, _ = _copies(sent, [s.pairs.H1_piece for s in sent])
-    d1 = _both_halves([s.pairs_in_zone.H1 for s in sent], copies)
+    d1 = diagonal([s.pairs_in_zone.H1 for s in sent]).paired(copies)
     d1_times = joined([s.pairs.H1.births for s in sent]).take(copies[:, 0])
     cokernel = quotient(
         generators.births,
@@ -120,7 +115,7 @@ def row0(sent: Sequence[Sent]) -> Row0:
     rung_of_copy = np.empty(first_copy[-1], np.int64)
     rung_of_copy[graph.copies[:, 0]] = np.arange(len(graph.rungs))
     across = from_table(np.column_stack([dying, rung_of_copy[parent_copy]]), len(graph.rungs))
-    along = _both_halves([s.pairs_in_zone.H0 for s in sent], copies)
+    along = diagonal([s.pairs_in_zone.H0 for s in sent]).paired(copies)
     deaths = total(
         across.with_rows(cycle_of_rung, len(cycles)), along.with_rows(cycle_of_edge, len(cycles))
     )
