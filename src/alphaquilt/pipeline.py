@@ -112,19 +112,11 @@ def lifts(run: Run, zone: int) -> None:
 
 
 def extension(run: Run) -> None:
-    from alphaquilt.stages.extension import extension
+    from alphaquilt.stages.extension import READS, extension
 
-    row0 = run.store.load("row0", only=("basis", "kernel"))
-    sent = list(run.each_zone("first_page", "sent", only=("zone/H1", "contacts")))
-    result = extension(
-        row0.basis,
-        row0.kernel,
-        run.store.load("row1"),
-        list(run.each_zone("lifts")),
-        [part.zone.H1 for part in sent],
-        [part.contacts for part in sent],
-    )
-    run.store.save("extension", result)
+    row0, row1 = (run.store.load(kind, only=READS[kind]) for kind in ("row0", "row1"))
+    sent = list(run.each_zone("first_page", "sent", only=READS["sent"]))
+    run.store.save("extension", extension(row0, row1, list(run.each_zone("lifts")), sent))
 
 
 def barcode(run: Run) -> None:

@@ -6,23 +6,23 @@ import numpy as np
 
 from alphaquilt.algebra.presentation import Presentation
 from alphaquilt.algebra.reduction import Quotient, quotient
-from alphaquilt.algebra.simplices import NONE, Bars, Simplices, all_bars, joined
+from alphaquilt.algebra.simplices import NONE, Bars, Simplices, joined
 from alphaquilt.algebra.sparse import Matrix, diagonal, from_entries, side_by_side, stacked
 from alphaquilt.algebra.tracing import places_among, zones_of_holes
 from alphaquilt.arrays import Ints, offsets, pick
-from alphaquilt.records import Contacts, Extension, Lifts, Row1
+from alphaquilt.records import Extension, Lifts, Row0, Row1, Sent
 from alphaquilt.sorting import run_starts
 
+# What is needed of each record.
+READS = {
+    "row0": ("basis", "kernel"),
+    "row1": ("basis", "place", "E2_0_1/bars"),
+    "sent": ("zone/H1/birth", "zone/H1/death", "contacts"),
+}
 
-def extension(
-    cycles: Presentation,
-    kernel: Simplices,
-    row1: Row1,
-    lifts: Sequence[Lifts],
-    sent: Sequence[Bars],
-    contacts: Sequence[Contacts],
-) -> Extension:
-    """`cycles` is E2[1,0], `kernel` that of d1[2,0], and `sent` the zones' H1 generators."""
+
+def extension(row0: Row0, row1: Row1, lifts: Sequence[Lifts], sent: Sequence[Sent]) -> Extension:
+    cycles, kernel = row0.basis, row0.kernel
     matrix, d2 = lifted(cycles, kernel, row1, lifts)
     whole = extended(row1.basis, cycles, matrix, kernel, d2)
     bars = whole.module.barcode()
@@ -32,7 +32,7 @@ def extension(
             "A hole was never filled. This is a fault in alphaquilt; please report it."
         )
     collapsed = _leaves_unchanged(row1, kernel, d2, whole.relations)
-    return Extension(matrix, d2, collapsed, whole.module, bars, _localised(bars, sent, contacts))
+    return Extension(matrix, d2, collapsed, whole.module, bars, _localised(bars, sent))
 
 
 def lifted(
@@ -73,13 +73,15 @@ def _leaves_unchanged(row1: Row1, kernel: Simplices, d2: Matrix, kept: Ints) -> 
     return np.array_equal(third_page.bars, row1.E2_0_1.bars)
 
 
-def _localised(bars: Bars, sent: Sequence[Bars], contacts: Sequence[Contacts]) -> Matrix:
+def _localised(bars: Bars, sent: Sequence[Sent]) -> Matrix:
     """Zones by bars: the first zone that has the bar on its first page, or all under its hole."""
-    sizes = [len(part) for part in sent]
-    zone_of, generators = np.repeat(np.arange(len(sent)), sizes), all_bars(sent)
-    bar_of = places_among(bars.death, generators.death)
+    generators, contacts = [s.zone.H1 for s in sent], [s.contacts for s in sent]
+    sizes = [len(part.birth) for part in generators]
+    zone_of = np.repeat(np.arange(len(sent)), sizes)
+    births = np.concatenate([part.birth for part in generators])
+    bar_of = places_among(bars.death, np.concatenate([part.death for part in generators]))
     nodes = np.flatnonzero(bar_of != NONE)
-    same = nodes[(pick(generators.birth, nodes) == pick(bars.birth, bar_of[nodes])).all(axis=1)]
+    same = nodes[(pick(births, nodes) == pick(bars.birth, bar_of[nodes])).all(axis=1)]
     home, start = np.full(len(bars), len(sent)), np.empty(len(bars), np.int64)
     np.minimum.at(home, bar_of[same], zone_of[same])
     start[bar_of[nodes]] = nodes
