@@ -10,10 +10,13 @@ import pytest
 import scipy.sparse
 from oracles import alive, boundaries, cycles, rank_modulo
 
+from alphaquilt.algebra.sparse import from_entries, total
+
 CASES = {
     "uniform": (clouds.uniform(130), "3x3", "balanced"),
     "circle": (clouds.noisy_circle(100, noise=0.15), "2x2", "grid"),
     "clusters": (clouds.clustered(90), "4x2", "balanced"),
+    "thin": (clouds.uniform(90) * (0.02, 1), "4x1", "balanced"),
     "twelve": (clouds.TWELVE, "3x3", "grid"),
     "sixteen": (clouds.SIXTEEN, "2x2", "grid"),
 }
@@ -150,3 +153,28 @@ def test_a_triple_reaches_the_zone_alike_through_either_pair():
                 assert (deaths <= getattr(sent.triples, name).bars[both.owners, 0]).all()
                 checked += len(step.indices)
     assert checked > 1000
+
+
+def thin_zones(count):
+    run = clouds.run_in_memory(clouds.uniform(count) * (1e-6, 1), "4x1", until="first_page")
+    return list(run.each_zone("first_page", "sent"))
+
+
+def test_an_h0_generator_is_its_vertex_plus_its_parent_on_both_sides_of_an_inclusion():
+    def as_vertices(homology, height):
+        vertex, children = homology.in_zone, np.flatnonzero(homology.parent >= 0)
+        rows = np.concatenate([vertex, vertex[homology.parent[children]]])
+        columns = np.concatenate([np.arange(len(vertex)), children])
+        return from_entries(rows, columns, height, len(vertex))
+
+    for sent in thin_zones(400):
+        assert (~sent.pairs.H0.dies & (sent.pairs.parent >= 0)).any()
+        zone, pairs = (as_vertices(part, len(sent.zone.H0)) for part in (sent.zone, sent.pairs))
+        assert not total(zone @ sent.pairs_in_zone.H0, pairs).indices.size
+
+
+def test_inclusions_stay_sparse_where_intersections_fall_into_many_components():
+    for sent in thin_zones(20_000):
+        assert (~sent.pairs.H0.dies).sum() > 500
+        for inclusion in (sent.pairs_in_zone.H0, sent.triples_in_pairs.H0):
+            assert len(inclusion.indices) < 20 * inclusion.width

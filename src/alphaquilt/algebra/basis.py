@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from alphaquilt.algebra import dual
-from alphaquilt.algebra.complexes import Complex
-from alphaquilt.algebra.forests import Forest, paths, rooted, shared_forest
+from alphaquilt.algebra.complexes import Complex, Family, disjoint_union
+from alphaquilt.algebra.forests import Forest, chained, paths, rooted, shared_forest
 from alphaquilt.algebra.simplices import NONE, Bars, Simplices, between, or_never
 from alphaquilt.algebra.sparse import Matrix, from_entries, from_table, side_by_side, total
 from alphaquilt.algebra.ties import keys_of_edges
@@ -127,9 +127,16 @@ def _holes(
     )
 
 
-def whole_basis(complex: Complex) -> Basis:
-    """The basis of an intersection, where everything is shared and nothing is withheld."""
-    return barcode_basis(complex, np.arange(len(complex.rows)), np.arange(len(complex.edges)))
+def whole_basis(ambient: Complex, family: Family) -> Basis:
+    """The basis of intersections, where everything is shared and nothing is withheld.
+
+    The H0 bar of a piece's later component is its root plus the root before, which is near. A root
+    alone would map to a path across the whole zone, and a thin zone has very many such roots.
+    """
+    complex = disjoint_union(ambient, family)
+    basis = barcode_basis(complex, np.arange(len(complex.rows)), np.arange(len(complex.edges)))
+    forest = chained(basis.h0.forest, family.vertices.owners)
+    return replace(basis, h0=replace(basis.h0, forest=forest))
 
 
 def representatives(basis: Basis) -> Matrix:

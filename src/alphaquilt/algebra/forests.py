@@ -102,6 +102,18 @@ def _root(vertex_count: int, ends: Ints) -> tuple[Ints, Ints, Ints]:
     return parent, edge, depth
 
 
+def chained(forest: Forest, piece: Ints) -> Forest:
+    """With each root hung, by no edge, from the root before it in the same piece."""
+    roots = np.flatnonzero(forest.parent < 0)
+    follows = np.flatnonzero(piece[roots[1:]] == piece[roots[:-1]])
+    if not len(follows):
+        return forest
+    children = np.flatnonzero(forest.parent >= 0)
+    ends = [(children, forest.parent[children]), (roots[follows + 1], roots[follows])]
+    whole = rooted(len(piece), np.concatenate([np.column_stack(pair) for pair in ends]))
+    return whole._replace(edge=forest.edge)
+
+
 def paths(forest: Forest, starts: Ints, stops: Ints) -> Matrix:
     """A column for each path, holding the vertices whose edge to their parent is on it.
 

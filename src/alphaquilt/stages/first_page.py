@@ -10,7 +10,7 @@ from alphaquilt.algebra.basis import (
     representatives,
     whole_basis,
 )
-from alphaquilt.algebra.complexes import Family, disjoint_union
+from alphaquilt.algebra.complexes import Family
 from alphaquilt.algebra.simplices import NONE
 from alphaquilt.algebra.sparse import Matrix, total
 from alphaquilt.arrays import Ints, offsets, pick
@@ -33,8 +33,8 @@ def first_page(zone: int, cover: ZoneCover) -> FirstPage:
         shared_vertices = np.arange(min(cover.own_vertices, 1))
     shared_edges = distinct(cover.pairs.edges.indices)
     own = barcode_basis(cover.complex, shared_vertices, shared_edges)
-    pairs = whole_basis(disjoint_union(cover.complex, cover.pairs))
-    triples = whole_basis(disjoint_union(cover.complex, cover.triples))
+    pairs = whole_basis(cover.complex, cover.pairs)
+    triples = whole_basis(cover.complex, cover.triples)
 
     pair_homology = _homology(pairs, cover.pairs, shared_vertices)
     pair_edges = np.searchsorted(shared_edges, cover.pairs.edges.indices)
