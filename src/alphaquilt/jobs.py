@@ -19,7 +19,6 @@ def recorded_settings(stage: str, sample: Sample) -> dict[str, Any]:
         "columns": sample.columns,
         "dataset": sample.dataset,
         "missing": sample.missing,
-        "zones": str(sample.zones),
         "partition": sample.partition,
     }
     if stage == "partition":

@@ -12,18 +12,17 @@ from alphaquilt.sample import Sample
 from alphaquilt.workflow.folder import files_of
 from alphaquilt.workflow.job import logged
 from alphaquilt.workflow.receipt import changes, read_receipt
-from alphaquilt.workflow.request import Request
 from alphaquilt.workflow.steps import run_step
 
 _NFS_LATENCY_SECONDS = 60
 
 
-def run_ranks(request: Request, log: Path, expected_ranks: int) -> int:
+def run_ranks(sample: Sample, log: Path, expected_ranks: int) -> int:
     """This rank's share of the run. If it fails, it ends all ranks."""
     from mpi4py import MPI
 
     world = MPI.COMM_WORLD
-    if logged(log, lambda: _run_stages(world, request, expected_ranks)):
+    if logged(log, lambda: _run_stages(world, sample, expected_ranks)):
         # The launcher drops output that it has not yet passed on when the ranks are killed.
         time.sleep(0.2)
         world.Abort(1)
@@ -31,14 +30,13 @@ def run_ranks(request: Request, log: Path, expected_ranks: int) -> int:
     return 0
 
 
-def _run_stages(world: Any, request: Request, expected_ranks: int) -> None:
+def _run_stages(world: Any, sample: Sample, expected_ranks: int) -> None:
     if world.size != expected_ranks:
         raise AlphaquiltError(
             f"{expected_ranks} ranks were started, but they do not see each other: the launcher "
             "does not match mpi4py's MPI library. Name one that does, as in "
             "--set-resources 'mpi:mpi=srun --mpi=pmix'."
         )
-    sample = request.sample
     # While one rank runs a stage alone, the cores of its node's other ranks are idle.
     threads = min(world.allgather(socket.gethostname()).count(socket.gethostname()), MOST_THREADS)
     for name, stage in STAGES.items():
@@ -47,7 +45,7 @@ def _run_stages(world: Any, request: Request, expected_ranks: int) -> None:
         for zone in shares[world.rank :: world.size]:
             _await_files(files_of(sample, stage.reads, zone))
             if not _is_current(name, sample, zone):
-                run_step(name, request, zone, 1 if stage.per_zone else threads)
+                run_step(name, sample, zone, 1 if stage.per_zone else threads)
         _wait_for_all(world)
         if world.rank == 0:
             print(f"{sample.name}: {name} done, {time.monotonic() - began:.1f} s", file=sys.stderr)

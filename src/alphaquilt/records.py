@@ -11,6 +11,7 @@ from alphaquilt.algebra.simplices import Bars, Simplices
 from alphaquilt.algebra.sparse import Matrix
 from alphaquilt.arrays import Floats, Ints
 from alphaquilt.cycle_record import Cycles
+from alphaquilt.layout import Layout
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,11 @@ class Partition:
     y_column: Annotated[str, "the column taken for y"]
     length_unit: Annotated[str, "the unit that the columns name, if any"]
     notes: Annotated[str, "what the reader has to tell, a sentence a line"]
+
+    @property
+    def layout(self) -> Layout:
+        columns = int(np.isinf(self.boxes[:, 3]).sum())
+        return Layout(columns, len(self.boxes) // columns)
 
 
 @dataclass(frozen=True)
@@ -81,7 +87,7 @@ class Homology:
     zones: Annotated[Ints, "the zones that meet in each piece"]
     H0: Annotated[Bars, "a generator for each vertex: the vertex plus its parent"]
     H0_piece: Annotated[Ints, "the piece that each H0 generator belongs to"]
-    parent: Annotated[Ints, "the H0 generator of each vertex's parent in the forest; -1 if none"]
+    parent: Annotated[Ints, "the H0 generator of each vertex's parent; -1 if it has none"]
     in_zone: Annotated[Ints, "the zone's own H0 generator for the same vertex"]
     H1: Annotated[Bars, "the generators of H1"]
     H1_piece: Annotated[Ints, "the piece that each H1 generator belongs to"]

@@ -9,7 +9,7 @@ from alphaquilt.layout import Layout
 
 @dataclass(frozen=True)
 class Sample:
-    """What a job needs to know. `folder` is <outdir>/<name>, and `zones` is never `auto`."""
+    """What a job needs to know. `folder` is <outdir>/<name>."""
 
     name: str
     points: Path

@@ -16,6 +16,8 @@ from workflow.harness import (
     write_csv,
 )
 
+from alphaquilt.artifacts.header import read_header
+
 FROM_SECOND_PAGE = {"second_page": 1, "lifts": 4, "extension": 1, "barcode": 1}
 
 
@@ -54,6 +56,17 @@ def test_fewer_zones_leave_no_stale_file(finished, reference):
         *(f"zones/{zone}/{name}.h5" for zone in (0, 1) for name in ("points", "triangulation")),
     }
     assert sorted(path.name for path in (results / "zones").iterdir()) == ["0", "1"]
+
+
+def test_the_layout_that_auto_chose_for_a_long_cloud_is_recorded_and_kept(tmp_path):
+    points, results = cloud(21_000) * (1e-3, 1), tmp_path / "results/cells"
+    write_csv(tmp_path / "cells.csv", points)
+    run(tmp_path, zones=None)
+    assert_is_barcode_of(results, points)
+    assert {read_header(path).settings["zones"] for path in results.rglob("*.h5")} == {"1x2"}
+    for same in (None, "1x2"):
+        assert "Nothing to be done" in run(tmp_path, "--dry-run", zones=same)
+    assert "zones changed" in run(tmp_path, "--dry-run", zones="2x1")
 
 
 def test_the_filtration_bears_on_the_barcode_alone(finished, reference):

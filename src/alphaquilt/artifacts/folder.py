@@ -41,7 +41,7 @@ def check_belongs(path: Path, header: Header, kind: str, zone: int | None, cloud
 
 
 class RunFolder:
-    """`settings` go into the header of each file that is saved."""
+    """`settings`, and the layout of the zones, go into the header of each file that is saved."""
 
     def __init__(self, path: Path, settings: dict[str, Any] | None = None) -> None:
         self.path = path
@@ -49,8 +49,18 @@ class RunFolder:
         self._clock = time.perf_counter()
 
     @functools.cached_property
+    def _origin(self) -> tuple[str, str]:
+        header = read_header(path_of(self.path, "partition"))
+        return header.cloud, header.settings["zones"]
+
+    @property
     def cloud(self) -> str:
-        return read_header(path_of(self.path, "partition")).cloud
+        return self._origin[0]
+
+    @property
+    def zones(self) -> str:
+        """The layout that the partition chose."""
+        return self._origin[1]
 
     @contextlib.contextmanager
     def _checked(self, kind: str, zone: int | None) -> Iterator[tuple[h5py.File, Path]]:
@@ -83,7 +93,7 @@ class RunFolder:
                 __version__,
                 units or self._settings.get("filtration", "squared_radius"),
                 self.cloud,
-                self._settings,
+                self._settings | {"zones": self.zones},
                 now - started,
                 peak_bytes(),
             )
@@ -92,7 +102,7 @@ class RunFolder:
 
     def start_afresh(self, partition: Partition) -> None:
         """Files saved from now on belong to this partition, and zones that it lacks are gone."""
-        self.cloud = partition.fingerprint
+        self._origin = partition.fingerprint, str(partition.layout)
         path_of(self.path, "partition").unlink(missing_ok=True)
         for folder in self.path.glob("zones/*"):
             if folder.name.isdigit() and int(folder.name) >= len(partition.counts):

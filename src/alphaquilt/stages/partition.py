@@ -81,6 +81,7 @@ def _read(source: PointSource, spool: Spool) -> tuple[list[_Chunk], Floats, tupl
 
 
 def _grid(box: Floats, layout: Layout) -> Cuts:
+    layout = layout.fitted(box[1] - box[0], box[3] - box[2])
     x = box[0] + (box[1] - box[0]) * np.arange(1, layout.columns) / layout.columns
     y = box[2] + (box[3] - box[2]) * np.arange(1, layout.rows) / layout.rows
     return Cuts(x, np.tile(y, (layout.columns, 1)))
@@ -107,6 +108,9 @@ def _quantiles(values: Floats, parts: int) -> Floats:
 
 
 def _balanced(sample: Floats, layout: Layout) -> Cuts:
+    # The outer tenths are left out, so that a few far points do not set the shape.
+    deciles = np.array([_quantiles(values, 10) for values in sample[:: len(sample) // 2**12 + 1].T])
+    layout = layout.fitted(*(deciles[:, -1] - deciles[:, 0]))
     x = _quantiles(sample[:, 0], layout.columns)
     order, starts = box_order(sample, Cuts(x, np.empty((layout.columns, 0))))
     columns = np.split(sample[:, 1][order], starts[1:-1])

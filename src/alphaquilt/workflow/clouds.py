@@ -8,7 +8,7 @@ from pathlib import Path
 from alphaquilt.layout import Layout, automatic_layout, parse_layout
 from alphaquilt.sample import Sample
 from alphaquilt.workflow.receipt import changes, read_receipt
-from alphaquilt.workflow.request import Request, read_request
+from alphaquilt.workflow.request import read_request, request_text
 from alphaquilt.workflow.resources import Size
 from alphaquilt.workflow.scratch import SCRATCH, digest, is_plain, plain_alias, write_if_changed
 from alphaquilt.workflow.settings import Settings
@@ -45,11 +45,11 @@ class Cloud:
         if entry.zones is None:
             zones = _earlier_automatic_layout(sample) or automatic_layout(self._estimated_rows)
             sample = replace(sample, zones=zones)
-        write_if_changed(self.request_file, Request(sample, entry.zones is None).to_json())
+        write_if_changed(self.request_file, request_text(sample))
 
     @cached_property
     def sample(self) -> Sample:
-        return read_request(self.request_file).sample
+        return read_request(self.request_file)
 
     def size(self, zone: int | None = None) -> Size:
         """The true numbers of points once the cloud is partitioned, and until then a guess."""
@@ -73,5 +73,5 @@ def _earlier_automatic_layout(sample: Sample) -> Layout | None:
     """A better estimate, or a release with other thresholds, is no reason to start again."""
     receipt = read_receipt(sample.folder)
     if receipt and receipt.zones_were_automatic and set(changes(receipt, sample)) <= {"zones"}:
-        return parse_layout(receipt.origin["zones"])
+        return parse_layout(receipt.origin["zones"])._replace(is_automatic=True)
     return None

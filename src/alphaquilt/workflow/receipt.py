@@ -44,7 +44,11 @@ def origin_of(sample: Sample) -> dict[str, Any]:
 
 def changes(receipt: Receipt, sample: Sample) -> list[str]:
     """The names of what has changed since the receipt was written."""
-    return [key for key, value in origin_of(sample).items() if receipt.origin.get(key) != value]
+    origin = origin_of(sample)
+    both_automatic = receipt.zones_were_automatic and sample.zones.is_automatic
+    if both_automatic and len(receipt.counts) == sample.zones.size:
+        del origin["zones"]
+    return [key for key, value in origin.items() if receipt.origin.get(key) != value]
 
 
 def read_receipt(folder: Path) -> Receipt | None:

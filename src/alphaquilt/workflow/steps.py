@@ -4,16 +4,15 @@ import json
 from pathlib import Path
 
 from alphaquilt.plan import STAGES
+from alphaquilt.sample import Sample
 from alphaquilt.workflow.folder import BULKY_KINDS, FILES, made_from, remove
 from alphaquilt.workflow.receipt import Receipt, origin_of, write_receipt
-from alphaquilt.workflow.request import Request
 
 
-def run_step(step: str, request: Request, zone: int | None = None, threads: int = 1) -> None:
-    sample = request.sample
+def run_step(step: str, sample: Sample, zone: int | None = None, threads: int = 1) -> None:
     match step:
         case "partition":
-            _partition(request, threads)
+            _partition(sample, threads)
         case _ if step in STAGES:
             from alphaquilt.jobs import run_stage
 
@@ -59,12 +58,11 @@ def summarise(request_file: Path) -> None:
     write_summary_table([Path(folder) for folder in request["folders"]], Path(request["table"]))
 
 
-def _partition(request: Request, threads: int) -> None:
+def _partition(sample: Sample, threads: int) -> None:
     """The receipt goes first and comes back last, so any interruption leaves this step due."""
     from alphaquilt.artifacts.folder import RunFolder
     from alphaquilt.jobs import run_stage
 
-    sample = request.sample
     origin = origin_of(sample)
     remove(sample.folder, ("receipt", "partition"))
     run_stage("partition", sample, threads=threads)
@@ -73,4 +71,5 @@ def _partition(request: Request, threads: int) -> None:
     (sample.folder / FILES["has_points"]).touch()
     made = RunFolder(sample.folder)
     counts = made.load("partition", part="counts").tolist()
-    write_receipt(sample.folder, Receipt(origin, request.zones_are_automatic, made.cloud, counts))
+    origin["zones"] = made.zones
+    write_receipt(sample.folder, Receipt(origin, sample.zones.is_automatic, made.cloud, counts))

@@ -152,7 +152,7 @@ class Wiring:
         for sample in (cloud.sample for cloud in self.clouds.values()):
             if zone is not None and zone >= sample.zones.size:
                 raise AlphaquiltError(
-                    f"zone={zone} is not valid. {sample.name} has {sample.zones} zones, "
+                    f"zone={zone} is not valid. {sample.name} has {sample.zones.size} zones, "
                     f"so use 0 to {sample.zones.size - 1}."
                 )
 
