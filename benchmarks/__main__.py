@@ -34,7 +34,7 @@ def main() -> None:
         print("Oineus is left out: it needs the packages oineus and diode.")
     kernels.warm_up()
     for name in given.parts or parts:
-        with tempfile.TemporaryDirectory(dir=given.scratch) as scratch:
+        with tempfile.TemporaryDirectory(dir=given.scratch) as scratch, measure.steal_reported():
             parts[name](Path(scratch).absolute(), int(given.size))
 
 

@@ -56,6 +56,11 @@ def _exact_circle(n: int) -> Floats:
     return np.random.default_rng(0).permutation(points)[:n].astype(float)
 
 
+def _cross(n: int) -> Floats:
+    """Two thin strips, so that every layout cuts one of them lengthwise."""
+    return (uniform(n) - 0.5) * np.where(np.arange(n)[:, None] % 2 == [0, 1], 1e-4, 1)
+
+
 def _ulp_pairs(n: int) -> Floats:
     points = uniform(n // 2)
     return np.concatenate([points, np.nextafter(points, 2)])
@@ -81,6 +86,7 @@ DEGENERATE: dict[str, Maker] = {
     "rotated lattice": lambda n: lattice(n) @ _TURN,
     "integer pixels": lambda n: np.floor(uniform(n) * 2 * math.sqrt(n)),
     "on zone borders": lambda n: np.where(np.arange(n)[:, None] % 8 == [0, 1], 0.5, uniform(n)),
+    "a thin cross": _cross,
     "pairs one ulp apart": _ulp_pairs,
     "UTM offset": lambda n: np.round(uniform(n) * 1000, 2) + np.array([5e5, 5e6]),
     "scale 1e-100": lambda n: uniform(n) * 1e-100,

@@ -8,12 +8,15 @@ import shutil
 import subprocess
 import sys
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import h5py
 import numpy as np
+import psutil
 
 from alphaquilt.arrays import Floats
 from alphaquilt.artifacts.header import read_header
@@ -121,6 +124,17 @@ def digest(barcode: Barcode, count: int) -> str:
         for block in blocks(array):
             checksum.update(np.ascontiguousarray(block))
     return checksum.hexdigest()
+
+
+@contextmanager
+def steal_reported() -> Iterator[None]:
+    """A virtual machine's host may hold the processor back, which spoils every ratio."""
+    before = psutil.cpu_times()
+    yield
+    spent = dict(zip(before._fields, np.subtract(psutil.cpu_times(), before), strict=True))
+    if "steal" in spent:
+        share = spent["steal"] / (spent["user"] + spent["system"] + spent["steal"])
+        print(f"\nMeanwhile, the host withheld {share:.1%} of the processor time.", flush=True)
 
 
 def progress(row: list[Any]) -> list[Any]:
