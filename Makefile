@@ -9,13 +9,14 @@ run: .venv/installed
 	$(BIN)/snakemake --cores $(CORES)
 
 test: .venv/installed-dev
-	$(BIN)/python -c "from alphaquilt.kernels import warm_up; warm_up()"
+	$(BIN)/python -c "from alphaquilt.numerics.cache import warm_up; warm_up()"
 	$(BIN)/pytest -n 2
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports
 	$(BIN)/snakefmt --check Snakefile workflow/rules
 	$(BIN)/snakemake --lint
 

@@ -5,7 +5,7 @@ import tempfile
 from functools import partial
 from pathlib import Path
 
-from alphaquilt import kernels
+from alphaquilt.numerics import cache
 from benchmarks import geometry, large, measure, peers, tenfold, zones
 
 
@@ -32,7 +32,7 @@ def main() -> None:
         parser.error(f"no such part: {', '.join(sorted(unknown))}")
     if not measure.has_oineus():
         print("Oineus is left out: it needs the packages oineus and diode.")
-    kernels.warm_up()
+    cache.warm_up()
     for name in given.parts or parts:
         with tempfile.TemporaryDirectory(dir=given.scratch) as scratch, measure.steal_reported():
             parts[name](Path(scratch).absolute(), int(given.size))

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from alphaquilt.arrays import Floats
+from alphaquilt.numerics.arrays import Floats
 
 Maker = Callable[[int], Floats]
 

@@ -15,7 +15,7 @@ import pyarrow.csv
 
 from alphaquilt.artifacts.folder import RunFolder
 from alphaquilt.artifacts.header import read_header
-from alphaquilt.plan import STAGES
+from alphaquilt.stages.plan import STAGES
 from benchmarks import clouds, measure
 from benchmarks.projection import projection
 

@@ -18,11 +18,11 @@ import h5py
 import numpy as np
 import psutil
 
-from alphaquilt.arrays import Floats
+from alphaquilt.analysis.blocks import blocks
 from alphaquilt.artifacts.header import read_header
-from alphaquilt.outputs.blocks import blocks
-from alphaquilt.plan import STAGES
-from alphaquilt.records import Barcode
+from alphaquilt.numerics.arrays import Floats
+from alphaquilt.stages.plan import STAGES
+from alphaquilt.stages.records import Barcode
 
 ROOT = Path(__file__).parents[1]
 STAGE_OF = {kind: name for name, stage in STAGES.items() for kind in stage.writes}

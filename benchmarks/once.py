@@ -11,8 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from alphaquilt.arrays import Floats
 from alphaquilt.artifacts.folder import peak_bytes
+from alphaquilt.numerics.arrays import Floats
 
 
 def _alphaquilt(points: Floats, **settings: Any) -> Callable[[int], Floats]:

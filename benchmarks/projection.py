@@ -2,7 +2,7 @@
 
 import heapq
 
-from alphaquilt.plan import THREADED
+from alphaquilt.stages.plan import THREADED
 from benchmarks import measure
 
 _CORES = (16, 256, 1024)

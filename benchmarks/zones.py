@@ -6,13 +6,14 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from alphaquilt import api, jobs
-from alphaquilt.arrays import Floats
+from alphaquilt import api
 from alphaquilt.artifacts.folder import RunFolder
-from alphaquilt.layout import Layout, parse_layout
-from alphaquilt.pipeline import perform
-from alphaquilt.plan import STAGES
-from alphaquilt.sample import Sample
+from alphaquilt.numerics.arrays import Floats
+from alphaquilt.stages.layout import Layout, parse_layout
+from alphaquilt.stages.pipeline import perform
+from alphaquilt.stages.plan import STAGES
+from alphaquilt.stages.sample import Sample
+from alphaquilt.workflow import jobs
 from benchmarks import clouds, measure
 from benchmarks.projection import Times, critical_path, projection
 

@@ -2,13 +2,14 @@
 
 import numpy as np
 
-from alphaquilt import api, jobs
+from alphaquilt import api
 from alphaquilt.artifacts.folder import RunFolder
-from alphaquilt.layout import parse_layout
-from alphaquilt.pipeline import perform
-from alphaquilt.plan import STAGES
-from alphaquilt.records import Partition, ZonePoints
-from alphaquilt.sample import Sample
+from alphaquilt.stages.layout import parse_layout
+from alphaquilt.stages.pipeline import perform
+from alphaquilt.stages.plan import STAGES
+from alphaquilt.stages.records import Partition, ZonePoints
+from alphaquilt.stages.sample import Sample
+from alphaquilt.workflow import jobs
 
 # With partition=grid and 3x3 zones, these meet the hypotheses of the paper's collapse claim.
 TWELVE = np.array([

@@ -1,6 +1,8 @@
 from hypothesis import HealthCheck, settings
 
-from alphaquilt import kernels
+from alphaquilt.numerics import cache
+
+pytest_plugins = ["finished_runs"]
 
 settings.register_profile(
     "seeded",
@@ -13,4 +15,4 @@ settings.load_profile("seeded")
 
 
 def pytest_sessionstart(session):
-    kernels.warm_up()
+    cache.warm_up()

@@ -15,8 +15,8 @@ import pytest
 
 from alphaquilt.algebra.sparse import Matrix
 from alphaquilt.artifacts.files import described_fields
-from alphaquilt.plan import STAGES
-from alphaquilt.records import RECORDS
+from alphaquilt.artifacts.kinds import RECORDS
+from alphaquilt.stages.plan import STAGES
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]

@@ -1,28 +1,18 @@
 """The Python call: the workflow's stages, with memory in place of files."""
 
-import dataclasses
-import functools
-import itertools
-import operator
-from collections.abc import Sequence
-from contextlib import AbstractContextManager, nullcontext
-from typing import Any
-
 import numpy as np
 from numpy.typing import ArrayLike
 
-from alphaquilt import kernels
 from alphaquilt.errors import AlphaquiltError
-from alphaquilt.layout import automatic_layout, parse_layout
-from alphaquilt.parallel import Sliced, each
-from alphaquilt.pipeline import Run, perform
-from alphaquilt.plan import STAGES
+from alphaquilt.numerics import cache
 from alphaquilt.reading import array_points
-from alphaquilt.records import Barcode, Partition
 from alphaquilt.stages.gather import FILTRATIONS
+from alphaquilt.stages.layout import automatic_layout, parse_layout
+from alphaquilt.stages.memory import MemoryStore, run_all
 from alphaquilt.stages.partition import METHODS
+from alphaquilt.stages.pipeline import Run
+from alphaquilt.stages.records import Barcode
 
-_LAST_READER = {kind: name for name, stage in STAGES.items() for kind in stage.reads}
 # With no job to start for each, zones are best small enough for the processor's cache.
 _POINTS_PER_ZONE = 200_000
 
@@ -43,13 +33,7 @@ def persistence(
     if not isinstance(workers, int | np.integer) or workers < 1:
         raise AlphaquiltError(f"workers={workers!r} is not a count. Use 1 or more.")
     run = in_memory(points, zones, workers, partition, filtration)
-    _keep_freed_memory()
-    for per_zone, stages in itertools.groupby(STAGES, lambda stage: STAGES[stage].per_zone):
-        task = functools.partial(_perform_and_let_go, list(stages), run)
-        if per_zone:
-            each(task, range(run.layout.size), workers)
-        else:
-            task(None)
+    run_all(run)
     return run.store.load("barcode")
 
 
@@ -64,71 +48,6 @@ def in_memory(points: ArrayLike, zones: str, workers: int, partition: str, filtr
     count = len(points)  # type: ignore[arg-type]
     at_least = max(2 * workers, count // _POINTS_PER_ZONE)
     layout = automatic_layout(count, at_least) if zones == "auto" else parse_layout(zones)
-    kernels.warm_up()
+    cache.warm_up()
     store = MemoryStore()
     return Run(store, "points", lambda: source, layout, partition, filtration, None, workers)
-
-
-def _keep_freed_memory() -> None:
-    """Let one zone's arrays serve the next, which saves a third of the page faults.
-
-    glibc maps each large block afresh until it has seen one as large freed, up to 32 MiB.
-    """
-    np.empty(2**25 - 2**16, np.uint8)
-
-
-def _perform_and_let_go(stages: list[str], run: Run, zone: int | None) -> None:
-    """A zone takes consecutive stages in one go, so that few complexes exist at once."""
-    assert isinstance(run.store, MemoryStore)
-    for stage in stages:
-        perform(stage, run, zone)
-        for kind in STAGES[stage].reads:
-            if _LAST_READER[kind] == stage:
-                run.store.forget(kind, zone)
-
-
-class MemoryStore:
-    def __init__(self) -> None:
-        self._records: dict[tuple[str, int | None], Any] = {}
-
-    def load(
-        self, kind: str, zone: int | None = None, part: str = "", only: Sequence[str] = ()
-    ) -> Any:
-        record = self._records[kind, zone]
-        return operator.attrgetter(part.replace("/", "."))(record) if part else record
-
-    def view(self, kind: str) -> AbstractContextManager[Any]:
-        return nullcontext(self.load(kind))
-
-    def save(self, kind: str, record: Any, zone: int | None = None) -> None:
-        wholes = {
-            name: _collected(value)
-            for name, value in vars(record).items()
-            if isinstance(value, AbstractContextManager)
-        }
-        self._records[kind, zone] = dataclasses.replace(record, **wholes)
-
-    def start_afresh(self, partition: Partition) -> None:
-        self._records.clear()
-
-    def forget(self, kind: str, zone: int | None) -> None:
-        self._records.pop((kind, zone), None)
-
-
-def _collected(context: AbstractContextManager[Sliced]) -> Any:
-    """Each thread puts its rows in place, so the record is never held twice."""
-
-    def place(rows: range) -> dict[str, Any]:
-        part = vars(sliced.make(rows))
-        for name, array in even.items():
-            array[rows.start : rows.stop] = part[name]
-        return {name: part[name] for name in sliced.ragged}
-
-    with context as sliced:
-        even = {
-            name: np.empty((sliced.length, *like.shape[1:]), like.dtype)
-            for name, like in sliced.even().items()
-        }
-        rests = each(place, sliced.ranges(), sliced.threads)
-    ragged = {name: np.concatenate([rest[name] for rest in rests]) for name in sliced.ragged}
-    return sliced.record_type(**even, **ragged)

@@ -9,18 +9,18 @@ from typing import Any
 import numpy as np
 
 from alphaquilt.algebra.sparse import Matrix
-from alphaquilt.arrays import Floats, Ints
+from alphaquilt.analysis.blocks import longest
+from alphaquilt.analysis.overview import stored_cycles
+from alphaquilt.analysis.pieces import piece_bars, piece_complex
 from alphaquilt.artifacts import files
 from alphaquilt.artifacts.contents import entries, identify, sample_folder
+from alphaquilt.artifacts.derived import Loop
 from alphaquilt.artifacts.folder import RunFolder, check_belongs
+from alphaquilt.artifacts.kept import require_kept
+from alphaquilt.artifacts.kinds import RECORDS
 from alphaquilt.artifacts.paths import path_of
-from alphaquilt.cycle_record import Loop
 from alphaquilt.errors import AlphaquiltError
-from alphaquilt.outputs.blocks import longest
-from alphaquilt.outputs.kept import require_kept
-from alphaquilt.outputs.overview import stored_cycles
-from alphaquilt.outputs.pieces import piece_bars, piece_complex
-from alphaquilt.records import RECORDS
+from alphaquilt.numerics.arrays import Floats, Ints
 from alphaquilt.verify import require
 
 
@@ -128,8 +128,8 @@ class Results:
 
     def cycle(self, bar: int) -> list[Loop]:
         """The loops around the hole of `bars(1)[bar]` at its birth, the outer one first."""
-        from alphaquilt.holes.trace import trace
-        from alphaquilt.holes.zones import Zones
+        from alphaquilt.analysis.trace import trace
+        from alphaquilt.analysis.zones import Zones
 
         stored = stored_cycles(self._run.path)
         with self._run.view("barcode") as barcode:

@@ -26,7 +26,7 @@ from workflow.harness import (
 )
 
 import alphaquilt
-from alphaquilt.plan import STAGES
+from alphaquilt.stages.plan import STAGES
 from alphaquilt.workflow.folder import relative_paths
 
 NEW_MOUNTS = ["unshare", "--map-root-user", "--mount"]

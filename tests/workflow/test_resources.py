@@ -4,7 +4,7 @@ import h5py
 import numpy as np
 from workflow.harness import run
 
-from alphaquilt.plan import STAGES
+from alphaquilt.stages.plan import STAGES
 from alphaquilt.workflow.folder import relative_paths
 from alphaquilt.workflow.resources import Size, cluster_ranks, memory_mb, runtime_minutes, threads
 

@@ -10,7 +10,7 @@ from snakemake.cli import parse_config
 from workflow.harness import ROOT, fail
 
 from alphaquilt.errors import AlphaquiltError
-from alphaquilt.layout import Layout
+from alphaquilt.stages.layout import Layout
 from alphaquilt.workflow.settings import Settings, as_typed, check_config
 from alphaquilt.workflow.sheet import Entry, list_entries
 

@@ -1,4 +1,4 @@
-# One rule for each stage of the method. What each reads is listed in alphaquilt.plan.
+# One rule for each stage of the method. What each reads is listed in alphaquilt.stages.plan.
 
 
 rule example:

@@ -10,8 +10,8 @@ from alphaquilt.algebra.forests import Forest, chained, paths, rooted, shared_fo
 from alphaquilt.algebra.simplices import NONE, Bars, Simplices, between, or_never
 from alphaquilt.algebra.sparse import Matrix, from_entries, from_table, side_by_side, total
 from alphaquilt.algebra.ties import keys_of_edges
-from alphaquilt.arrays import Flags, Floats, Ints, narrowed, pick
-from alphaquilt.sorting import distinct, inverse, lexical_order
+from alphaquilt.numerics.arrays import Flags, Floats, Ints, narrowed, pick
+from alphaquilt.numerics.sorting import distinct, inverse, lexical_order
 
 
 @dataclass(frozen=True)

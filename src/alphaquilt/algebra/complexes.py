@@ -7,7 +7,7 @@ import numpy as np
 
 from alphaquilt.algebra.simplices import Simplices
 from alphaquilt.algebra.sparse import Matrix
-from alphaquilt.arrays import Floats, Ints, pick
+from alphaquilt.numerics.arrays import Floats, Ints, pick
 
 
 def _ascending(rows: Ints) -> Ints:

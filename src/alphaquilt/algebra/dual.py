@@ -9,8 +9,8 @@ import numpy as np
 
 from alphaquilt.algebra.forests import find
 from alphaquilt.algebra.ties import tie_key
-from alphaquilt.arrays import Flags, Floats, Ints
-from alphaquilt.jit import AHEAD, bits_of, inlined, kernel, prefetch, unsigned, with_room
+from alphaquilt.numerics.arrays import Flags, Floats, Ints
+from alphaquilt.numerics.jit import AHEAD, bits_of, inlined, kernel, prefetch, unsigned, with_room
 
 
 @kernel

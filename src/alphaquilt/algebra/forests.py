@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from alphaquilt.algebra.sparse import Matrix
-from alphaquilt.arrays import Flags, Ints
-from alphaquilt.jit import AHEAD, inlined, kernel, prefetch, unsigned, with_room
+from alphaquilt.numerics.arrays import Flags, Ints
+from alphaquilt.numerics.jit import AHEAD, inlined, kernel, prefetch, unsigned, with_room
 
 
 class Forest(NamedTuple):

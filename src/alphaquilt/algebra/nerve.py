@@ -4,9 +4,9 @@ import numpy as np
 
 from alphaquilt.algebra.complexes import Complex, Family
 from alphaquilt.algebra.sparse import Matrix
-from alphaquilt.arrays import Ints
-from alphaquilt.jit import kernel
-from alphaquilt.sorting import distinct, lexical_order
+from alphaquilt.numerics.arrays import Ints
+from alphaquilt.numerics.jit import kernel
+from alphaquilt.numerics.sorting import distinct, lexical_order
 
 
 def closed_stars(complex: Complex, home: Ints, zone_count: int) -> tuple[Matrix, Matrix, Matrix]:

@@ -7,9 +7,9 @@ import numpy as np
 from alphaquilt.algebra.presentation import Presentation
 from alphaquilt.algebra.simplices import Simplices
 from alphaquilt.algebra.sparse import Matrix
-from alphaquilt.arrays import Ints
-from alphaquilt.jit import AHEAD, inlined, kernel, leading_zeros, prefetch, with_room
-from alphaquilt.sorting import inverse
+from alphaquilt.numerics.arrays import Ints
+from alphaquilt.numerics.jit import AHEAD, inlined, kernel, leading_zeros, prefetch, with_room
+from alphaquilt.numerics.sorting import inverse
 
 
 class Quotient(NamedTuple):

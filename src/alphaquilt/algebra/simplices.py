@@ -9,8 +9,8 @@ from typing import Annotated
 
 import numpy as np
 
-from alphaquilt.arrays import Flags, Floats, Ints, for_kernel, pick
-from alphaquilt.sorting import lexical_order
+from alphaquilt.numerics.arrays import Flags, Floats, Ints, for_kernel, pick
+from alphaquilt.numerics.sorting import lexical_order
 
 NONE = -1
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from alphaquilt.arrays import Flags, Ints, offsets
-from alphaquilt.sorting import lexical_order, run_starts
+from alphaquilt.numerics.arrays import Flags, Ints, offsets
+from alphaquilt.numerics.sorting import lexical_order, run_starts
 
 
 @dataclass(frozen=True)

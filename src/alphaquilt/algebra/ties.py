@@ -6,8 +6,8 @@ instead of building long chains.
 
 import numpy as np
 
-from alphaquilt.arrays import Ints
-from alphaquilt.jit import AHEAD, inlined, kernel, prefetch
+from alphaquilt.numerics.arrays import Ints
+from alphaquilt.numerics.jit import AHEAD, inlined, kernel, prefetch
 
 
 @inlined

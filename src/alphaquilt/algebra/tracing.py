@@ -4,8 +4,17 @@ import numpy as np
 
 from alphaquilt.algebra.forests import find
 from alphaquilt.algebra.ties import tie_key
-from alphaquilt.arrays import Ints
-from alphaquilt.jit import AHEAD, inlined, inner, kernel, leading_zeros, prefetch, signed, with_room
+from alphaquilt.numerics.arrays import Ints
+from alphaquilt.numerics.jit import (
+    AHEAD,
+    inlined,
+    inner,
+    kernel,
+    leading_zeros,
+    prefetch,
+    signed,
+    with_room,
+)
 
 
 @kernel

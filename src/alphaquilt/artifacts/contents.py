@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 from alphaquilt.algebra.sparse import Matrix
 from alphaquilt.artifacts.files import described_fields
 from alphaquilt.artifacts.header import Header, read_header
+from alphaquilt.artifacts.kinds import RECORDS
 from alphaquilt.artifacts.paths import FILES
 from alphaquilt.errors import AlphaquiltError
-from alphaquilt.records import RECORDS
 
 
 class Entry(NamedTuple):

@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 from alphaquilt.artifacts.attributes import Node, hdf5_types
 from alphaquilt.artifacts.header import damage_reported
 from alphaquilt.artifacts.packing import interleave, packed, planes_of
-from alphaquilt.sorting import run_starts
+from alphaquilt.numerics.sorting import run_starts
 
 CHUNK_ROWS = 2**14
 # HDF5's own zlib is quicker than finding out how a dataset this small was packed.

@@ -14,9 +14,9 @@ from h5py import h5d, h5g, h5p
 from alphaquilt.algebra.sparse import Matrix
 from alphaquilt.artifacts import datasets
 from alphaquilt.artifacts.atomic import whole_file
-from alphaquilt.artifacts.attributes import Node, attribute, set_attribute
+from alphaquilt.artifacts.attributes import Node, attribute, has_attribute, set_attribute
 from alphaquilt.artifacts.header import Header, damage_reported, opened, write_header
-from alphaquilt.parallel import Sliced, streamed
+from alphaquilt.numerics.parallel import Sliced, streamed
 
 _SCALARS = (bool, int, float, str)
 # From 1.10 on, HDF5 checksums its own structure too.
@@ -131,6 +131,8 @@ def part_of(
         for child, (child_kind, _) in described_fields(kind).items():
             below = [p.removeprefix(f"{child}/") for p in only if p.startswith(f"{child}/")]
             is_wanted = below or child in only or not only
+            if hasattr(kind, child) and not has_attribute(node, child):
+                continue
             values[child] = field(node, child, child_kind, below) if is_wanted else None
         return kind(**values)
 

@@ -15,8 +15,9 @@ import h5py
 from alphaquilt import __version__
 from alphaquilt.artifacts import files
 from alphaquilt.artifacts.header import FORMAT_VERSION, Header, opened, read_header, unusable
+from alphaquilt.artifacts.kinds import RECORDS
 from alphaquilt.artifacts.paths import path_of
-from alphaquilt.records import RECORDS, Partition
+from alphaquilt.stages.records import Partition
 
 
 def peak_bytes() -> int:

@@ -12,7 +12,7 @@ import h5py
 
 from alphaquilt.artifacts.attributes import Node, attribute, has_attribute, set_attribute
 from alphaquilt.errors import AlphaquiltError
-from alphaquilt.hdf5 import open_to_read
+from alphaquilt.reading.hdf5_files import open_to_read
 
 FORMAT_VERSION = 1
 

@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from alphaquilt.arrays import Flags, Floats, Ints
 from alphaquilt.geometry.doubledouble import unit_scale
 from alphaquilt.geometry.exact import Point
 from alphaquilt.geometry.predicates import point, spread
-from alphaquilt.jit import inlined, kernel
+from alphaquilt.numerics.arrays import Flags, Floats, Ints
+from alphaquilt.numerics.jit import inlined, kernel
 
 # Some hundred times the rounding of any step below. Doubt only makes the border larger.
 _SLACK = 2.0**-44

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from alphaquilt.arrays import Floats, Ints
-from alphaquilt.jit import inner, kernel, signed, unsigned
+from alphaquilt.numerics.arrays import Floats, Ints
+from alphaquilt.numerics.jit import inner, kernel, signed, unsigned
 
 _BLOCK = 512
 

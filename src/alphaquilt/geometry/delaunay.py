@@ -15,11 +15,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from alphaquilt.arrays import Flags, Floats, Ints, pick
 from alphaquilt.geometry.kdtree import LEAF, kd_tree
 from alphaquilt.geometry.predicates import in_circle, orientation, point
-from alphaquilt.jit import inlined, inner, kernel, unsigned
-from alphaquilt.sorting import inverse
+from alphaquilt.numerics.arrays import Flags, Floats, Ints, pick
+from alphaquilt.numerics.jit import inlined, inner, kernel, unsigned
+from alphaquilt.numerics.sorting import inverse
 
 ORIGIN, LEFT, RIGHT = 0, 1, 2
 

@@ -4,7 +4,7 @@ Barring underflow, `add` errs by at most 2^-104 (|a| + |b|), and `multiply` and 
 most 2^-102 of their result.
 """
 
-from alphaquilt.jit import bits_of, float_of, fma, inlined
+from alphaquilt.numerics.jit import bits_of, float_of, fma, inlined
 
 Wide = tuple[float, float]
 

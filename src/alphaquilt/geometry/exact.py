@@ -8,8 +8,8 @@ import math
 
 import numpy as np
 
-from alphaquilt.arrays import Ints
-from alphaquilt.jit import allocating, bits_of, float_of, signed
+from alphaquilt.numerics.arrays import Ints
+from alphaquilt.numerics.jit import allocating, bits_of, float_of, signed
 
 Point = tuple[float, float]
 

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from alphaquilt.arrays import Floats, Ints, pick
-from alphaquilt.jit import inner, kernel
-from alphaquilt.sorting import float_key, lexical_order, run_starts
+from alphaquilt.numerics.arrays import Floats, Ints, pick
+from alphaquilt.numerics.jit import inner, kernel
+from alphaquilt.numerics.sorting import float_key, lexical_order, run_starts
 
 LEAF = -1
 

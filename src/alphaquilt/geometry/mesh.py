@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from alphaquilt.arrays import Flags, Ints
-from alphaquilt.jit import kernel, unsigned
+from alphaquilt.numerics.arrays import Flags, Ints
+from alphaquilt.numerics.jit import kernel, unsigned
 
 
 class Mesh(NamedTuple):

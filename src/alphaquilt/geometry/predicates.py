@@ -5,11 +5,11 @@ unit size, then exact arithmetic. A determinant is a multiple of a power of its 
 one that is certainly smaller than that is zero: lattices seldom reach the exact arithmetic.
 """
 
-from alphaquilt.arrays import Floats
 from alphaquilt.geometry import doubledouble as wide
 from alphaquilt.geometry import exact
 from alphaquilt.geometry.exact import Point
-from alphaquilt.jit import inlined, inner
+from alphaquilt.numerics.arrays import Floats
+from alphaquilt.numerics.jit import inlined, inner
 
 _UNDERFLOW = 2.0**-1000
 

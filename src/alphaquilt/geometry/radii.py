@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from alphaquilt.arrays import Floats, Ints
 from alphaquilt.geometry import doubledouble as wide
 from alphaquilt.geometry import exact
 from alphaquilt.geometry.exact import Point
 from alphaquilt.geometry.predicates import point, spread
-from alphaquilt.jit import bits_of, float_of, inlined, inner, kernel, unsigned
+from alphaquilt.numerics.arrays import Floats, Ints
+from alphaquilt.numerics.jit import bits_of, float_of, inlined, inner, kernel, unsigned
 
 _SMALLEST_NORMAL = 2.0**-1022
 _BLOCK = 256

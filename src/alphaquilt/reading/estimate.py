@@ -4,7 +4,8 @@ import re
 import zlib
 from pathlib import Path
 
-from alphaquilt.reading.formats import OFF_KEYWORD, format_of
+from alphaquilt.reading.formats import format_of
+from alphaquilt.reading.names import OFF_KEYWORD
 from alphaquilt.reading.streams import is_gzip
 from alphaquilt.reading.text.blocks import encoding_of
 

@@ -27,7 +27,3 @@ def excerpt(text: str, length: int = 60) -> str:
 def listing(items: Sequence[str], most: int = 40) -> str:
     rest = f" and {len(items) - most:,} more" if len(items) > most else ""
     return ", ".join(items[:most]) + rest
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.reading.faults import damaged, fault, no_points
+from alphaquilt.reading.names import OFF_KEYWORD
 from alphaquilt.reading.source import PointSource
 from alphaquilt.reading.streams import is_gzip, open_bytes
 from alphaquilt.reading.text.blocks import encoding_of
@@ -26,7 +27,6 @@ _FOREIGN = {
     b"\xfd7zXZ": "compressed with xz",
     b"\x28\xb5\x2f\xfd": "compressed with zstd",
 }
-OFF_KEYWORD = r"(?:ST)?C?N?(4?)(n?)OFF"
 _OFF_START = re.compile(rf"(?:\s|#[^\r\n]*+)*+{OFF_KEYWORD}[ \t\d]*[\r\n#]")
 
 

@@ -8,7 +8,6 @@ from typing import TypeAlias
 import h5py
 
 from alphaquilt.errors import AlphaquiltError
-from alphaquilt.hdf5 import open_to_read
 from alphaquilt.reading.arrays import (
     REAL_KINDS,
     array_batch,
@@ -19,6 +18,7 @@ from alphaquilt.reading.arrays import (
 )
 from alphaquilt.reading.columns import Choice
 from alphaquilt.reading.faults import damaged, excerpt, fault, listing
+from alphaquilt.reading.hdf5_files import open_to_read
 from alphaquilt.reading.names import coordinate_pairs
 from alphaquilt.reading.source import Batch
 

@@ -116,3 +116,6 @@ def third_axis(names: Sequence[str], x: int, y: int) -> int | None:
         return meaning(names[i]).rest != rest, meaning(names[i]).family != "plane"
 
     return min(heights, key=distance, default=None)
+
+
+OFF_KEYWORD = r"(?:ST)?C?N?(4?)(n?)OFF"

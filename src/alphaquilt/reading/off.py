@@ -8,7 +8,7 @@ from pathlib import Path
 
 from alphaquilt.reading.columns import Choice, Heading, choose_columns
 from alphaquilt.reading.faults import excerpt, fault, no_points
-from alphaquilt.reading.formats import OFF_KEYWORD
+from alphaquilt.reading.names import OFF_KEYWORD
 from alphaquilt.reading.source import Batch
 from alphaquilt.reading.text.blocks import Block, decode, read_blocks
 from alphaquilt.reading.text.parser import BlockParser

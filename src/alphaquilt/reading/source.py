@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from alphaquilt.errors import AlphaquiltError
+from alphaquilt.errors import AlphaquiltError, counted
 from alphaquilt.reading.columns import Choice
-from alphaquilt.reading.faults import counted, excerpt, fault, no_points
+from alphaquilt.reading.faults import excerpt, fault, no_points
 
 # Squared distances must stay finite.
 MAX_COORDINATE = 1e150

@@ -1,7 +1,7 @@
 """report.html and its plots."""
 
 from alphaquilt.artifacts.atomic import whole_file
-from alphaquilt.sample import Sample
+from alphaquilt.stages.sample import Sample
 
 
 def write_report(sample: Sample) -> None:

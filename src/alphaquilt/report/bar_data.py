@@ -4,8 +4,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from alphaquilt.arrays import Floats, Ints
-from alphaquilt.outputs.blocks import Longest, blocks
+from alphaquilt.analysis.blocks import Longest, blocks
+from alphaquilt.numerics.arrays import Floats, Ints
 from alphaquilt.report.thinning import Thinned
 
 DRAWN = 20_000

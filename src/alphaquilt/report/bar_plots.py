@@ -6,8 +6,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from alphaquilt.arrays import Floats, Ints
-from alphaquilt.outputs.words import counted
+from alphaquilt.errors import counted
+from alphaquilt.numerics.arrays import Floats, Ints
 from alphaquilt.report.bar_data import Bars
 from alphaquilt.report.density import draw_density
 from alphaquilt.report.scales import Scale, logarithmic, scale_for

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from alphaquilt.arrays import Floats
+from alphaquilt.analysis.blocks import blocks
 from alphaquilt.artifacts.folder import RunFolder
 from alphaquilt.artifacts.paths import path_of
-from alphaquilt.outputs.blocks import blocks
+from alphaquilt.numerics.arrays import Floats
 from alphaquilt.report.density import Window
 from alphaquilt.report.thinning import Thinned
 

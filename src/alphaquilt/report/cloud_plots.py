@@ -10,15 +10,15 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.path import Path
 
-from alphaquilt.arrays import Floats
-from alphaquilt.cycle_record import Loop
-from alphaquilt.outputs.overview import Hole
-from alphaquilt.outputs.words import number, whereabouts
-from alphaquilt.records import Partition
+from alphaquilt.analysis.overview import Hole
+from alphaquilt.artifacts.derived import Loop
+from alphaquilt.numerics.arrays import Floats
 from alphaquilt.report.cloud_data import window_around
 from alphaquilt.report.density import Window, draw_density
 from alphaquilt.report.style import ACROSS_ZONES, GREEN, IN_ONE_ZONE, panels
 from alphaquilt.report.thinning import Thinned
+from alphaquilt.report.words import number, whereabouts
+from alphaquilt.stages.records import Partition
 
 _DOTS = 100_000
 _ZONES_NUMBERED = 64

@@ -7,7 +7,7 @@ import numpy as np
 
 from alphaquilt.artifacts.header import read_header
 from alphaquilt.artifacts.paths import is_per_zone, path_of
-from alphaquilt.plan import STAGES
+from alphaquilt.stages.plan import STAGES
 
 ZONES_READ = 256
 

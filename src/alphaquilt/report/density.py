@@ -5,7 +5,7 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
 
-from alphaquilt.arrays import Floats
+from alphaquilt.numerics.arrays import Floats
 from alphaquilt.report.scales import Scale
 
 Window = tuple[float, float, float, float]  # left, right, bottom, top

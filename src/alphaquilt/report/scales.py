@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.axis import Axis
 from matplotlib.ticker import FuncFormatter
 
-from alphaquilt.arrays import Floats, Ints
+from alphaquilt.numerics.arrays import Floats, Ints
 
 # Bars whose deaths span more than this factor cannot all be seen on a linear axis.
 _LINEAR_SPAN = 100

@@ -6,18 +6,19 @@ from collections.abc import Iterator
 import numpy as np
 from matplotlib.figure import Figure
 
+from alphaquilt.analysis.overview import holes, overview, stored_cycles
 from alphaquilt.artifacts.folder import RunFolder
-from alphaquilt.outputs.cycles import AUTOMATIC
-from alphaquilt.outputs.overview import holes, overview, stored_cycles
-from alphaquilt.outputs.words import counted, measure, number, size, whereabouts
+from alphaquilt.errors import counted
 from alphaquilt.report import bar_plots, cloud_plots, markup
 from alphaquilt.report.bar_data import survey, survey_clusters
 from alphaquilt.report.cloud_data import gather_points
 from alphaquilt.report.cloud_plots import Traced
 from alphaquilt.report.costs import ZONES_READ, stage_costs
+from alphaquilt.report.cycles import AUTOMATIC
 from alphaquilt.report.markup import heading, paragraph, table
 from alphaquilt.report.style import ACROSS_ZONES, CLUSTERS, HOLES, save
-from alphaquilt.sample import Sample
+from alphaquilt.report.words import measure, number, size, whereabouts
+from alphaquilt.stages.sample import Sample
 
 _CLOSE_UPS = 6
 _CYCLES_DRAWN = 200

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from alphaquilt.arrays import Floats
+from alphaquilt.numerics.arrays import Floats
 
 
 class Thinned:

@@ -6,10 +6,10 @@ import numpy as np
 
 from alphaquilt.algebra.complexes import Complex, Family
 from alphaquilt.algebra.sparse import Matrix
-from alphaquilt.arrays import Ints, pick
 from alphaquilt.geometry.mesh import mesh
 from alphaquilt.geometry.radii import alpha_values
-from alphaquilt.records import Seam, Triangulation, ZoneCover, ZonePoints
+from alphaquilt.numerics.arrays import Ints, pick
+from alphaquilt.stages.records import Seam, Triangulation, ZoneCover, ZonePoints
 
 
 def zone_cover(zone: int, points: ZonePoints, local: Triangulation, seam: Seam) -> ZoneCover:

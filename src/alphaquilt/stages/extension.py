@@ -9,9 +9,9 @@ from alphaquilt.algebra.reduction import Quotient, quotient
 from alphaquilt.algebra.simplices import NONE, Bars, Simplices, joined
 from alphaquilt.algebra.sparse import Matrix, diagonal, from_entries, side_by_side, stacked
 from alphaquilt.algebra.tracing import places_among, zones_of_holes
-from alphaquilt.arrays import Ints, offsets, pick
-from alphaquilt.records import Extension, Lifts, Row0, Row1, Sent
-from alphaquilt.sorting import run_starts
+from alphaquilt.numerics.arrays import Ints, offsets, pick
+from alphaquilt.numerics.sorting import run_starts
+from alphaquilt.stages.records import Extension, Lifts, Row0, Row1, Sent
 
 # What is needed of each record.
 READS = {

@@ -13,8 +13,9 @@ from alphaquilt.algebra.basis import (
 from alphaquilt.algebra.complexes import Family
 from alphaquilt.algebra.simplices import NONE
 from alphaquilt.algebra.sparse import Matrix, total
-from alphaquilt.arrays import Ints, offsets, pick
-from alphaquilt.records import (
+from alphaquilt.numerics.arrays import Ints, offsets, pick
+from alphaquilt.numerics.sorting import distinct
+from alphaquilt.stages.records import (
     Contacts,
     FirstPage,
     Homology,
@@ -23,7 +24,6 @@ from alphaquilt.records import (
     Withheld,
     ZoneCover,
 )
-from alphaquilt.sorting import distinct
 
 
 def first_page(zone: int, cover: ZoneCover) -> FirstPage:

@@ -8,11 +8,11 @@ import numpy as np
 
 from alphaquilt.algebra.simplices import NONE, Bars, all_bars
 from alphaquilt.algebra.sparse import Matrix
-from alphaquilt.arrays import Ints, narrowed, offsets
-from alphaquilt.parallel import Sliced, each
-from alphaquilt.records import BarcodeH0, BarcodeH1
-from alphaquilt.sorting import inverse
-from alphaquilt.spool import Fetch, Spool
+from alphaquilt.numerics.arrays import Ints, narrowed, offsets
+from alphaquilt.numerics.parallel import Sliced, each
+from alphaquilt.numerics.sorting import inverse
+from alphaquilt.numerics.spool import Fetch, Spool
+from alphaquilt.stages.records import BarcodeH0, BarcodeH1
 
 FILTRATIONS = ("squared_radius", "radius")
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from alphaquilt.algebra.sparse import Matrix, from_entries
-from alphaquilt.records import Lifts, Row0
-from alphaquilt.sorting import distinct
+from alphaquilt.numerics.sorting import distinct
+from alphaquilt.stages.records import Lifts, Row0
 
 
 def lifts(zone: int, closing: Matrix, row0: Row0) -> Lifts:

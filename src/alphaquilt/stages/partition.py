@@ -6,15 +6,15 @@ from typing import NamedTuple
 import numpy as np
 from isal.isal_zlib import crc32
 
-from alphaquilt.arrays import Floats, Ints, for_kernel, offsets, pick
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.geometry.boxes import Cuts, box_order
-from alphaquilt.layout import MAX_POINTS_PER_ZONE, Layout
-from alphaquilt.parallel import each
+from alphaquilt.numerics.arrays import Floats, Ints, for_kernel, offsets, pick
+from alphaquilt.numerics.parallel import each
+from alphaquilt.numerics.sorting import float_key, lexical_order
+from alphaquilt.numerics.spool import Fetch, Spool
 from alphaquilt.reading import PointSource
-from alphaquilt.records import Partition, ZonePoints
-from alphaquilt.sorting import float_key, lexical_order
-from alphaquilt.spool import Fetch, Spool
+from alphaquilt.stages.layout import MAX_POINTS_PER_ZONE, Layout
+from alphaquilt.stages.records import Partition, ZonePoints
 
 METHODS = ("balanced", "grid")
 

@@ -7,13 +7,13 @@ import numpy as np
 from alphaquilt.algebra.complexes import Complex
 from alphaquilt.algebra.nerve import closed_stars, family, subset_counts
 from alphaquilt.algebra.sparse import Matrix
-from alphaquilt.arrays import Floats, Ints, offsets
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.geometry.delaunay import Delaunay, delaunay
 from alphaquilt.geometry.mesh import left_of_walls, mesh
 from alphaquilt.geometry.radii import alpha_values
-from alphaquilt.records import Border, Seam
-from alphaquilt.sorting import inverse
+from alphaquilt.numerics.arrays import Floats, Ints, offsets
+from alphaquilt.numerics.sorting import inverse
+from alphaquilt.stages.records import Border, Seam
 
 # A point with neighbours in k zones lies in about k^3 / 6 triple intersections.
 _MAX_TRIPLES_AT_A_POINT = 5_000_000

@@ -20,9 +20,9 @@ from alphaquilt.algebra.sparse import (
     side_by_side,
     total,
 )
-from alphaquilt.arrays import Ints, offsets, pick
-from alphaquilt.records import Homology, Row0, Row1, Sent
-from alphaquilt.sorting import inverse, lexical_order
+from alphaquilt.numerics.arrays import Ints, offsets, pick
+from alphaquilt.numerics.sorting import inverse, lexical_order
+from alphaquilt.stages.records import Homology, Row0, Row1, Sent
 
 # What is needed of `Sent`. With many zones, opening its datasets is most of this stage's time.
 READS = (

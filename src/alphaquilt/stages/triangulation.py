@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from alphaquilt.arrays import Floats, Ints, pick
 from alphaquilt.geometry.border import final_triangles, rim_sides
 from alphaquilt.geometry.delaunay import delaunay
 from alphaquilt.geometry.mesh import mesh
 from alphaquilt.geometry.radii import alpha_values
-from alphaquilt.records import Border, Triangulation, ZonePoints
-from alphaquilt.sorting import distinct
+from alphaquilt.numerics.arrays import Floats, Ints, pick
+from alphaquilt.numerics.sorting import distinct
+from alphaquilt.stages.records import Border, Triangulation, ZonePoints
 
 
 def triangulation(points: ZonePoints, box: Floats) -> Triangulation:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from alphaquilt.artifacts.atomic import whole_file
 from alphaquilt.errors import AlphaquiltError
-from alphaquilt.sample import Sample
+from alphaquilt.stages.sample import Sample
 
 _REMEDIES = {
     "gudhi": "Run `pip install gudhi`.",

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from alphaquilt.arrays import Flags, Floats, Ints
+from alphaquilt.numerics.arrays import Flags, Floats, Ints
 
 _BARS_SHOWN = 10
 _FEW_ULPS = 2.0**-50

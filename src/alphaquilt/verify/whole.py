@@ -3,14 +3,13 @@
 import gudhi
 import numpy as np
 
-from alphaquilt.arrays import Floats
 from alphaquilt.artifacts.folder import RunFolder
 from alphaquilt.artifacts.header import read_header
 from alphaquilt.artifacts.paths import path_of
-from alphaquilt.errors import AlphaquiltError
-from alphaquilt.outputs.words import counted
+from alphaquilt.errors import AlphaquiltError, counted
+from alphaquilt.numerics.arrays import Floats
 from alphaquilt.reading import open_points
-from alphaquilt.sample import Sample
+from alphaquilt.stages.sample import Sample
 from alphaquilt.verify.matching import differences
 
 TOLERANCE = 1e-12

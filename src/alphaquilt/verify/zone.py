@@ -7,13 +7,12 @@ import numpy as np
 import phat
 
 from alphaquilt.algebra.complexes import Complex
-from alphaquilt.arrays import Floats, Ints
+from alphaquilt.analysis.pieces import piece_bars, piece_complex, piece_name
 from alphaquilt.artifacts.folder import RunFolder
+from alphaquilt.artifacts.kept import require_kept
 from alphaquilt.artifacts.paths import path_of
-from alphaquilt.errors import AlphaquiltError
-from alphaquilt.outputs.kept import require_kept
-from alphaquilt.outputs.pieces import piece_bars, piece_complex, piece_name
-from alphaquilt.outputs.words import counted
+from alphaquilt.errors import AlphaquiltError, counted
+from alphaquilt.numerics.arrays import Floats, Ints
 from alphaquilt.verify.matching import differences
 
 _LINES_SHOWN = 40

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from alphaquilt.artifacts.paths import is_per_zone, path_of
 from alphaquilt.errors import AlphaquiltError
-from alphaquilt.sample import Sample
+from alphaquilt.stages.sample import Sample
 from alphaquilt.workflow.folder import BULKY_KINDS, STAGE_KINDS, files_of
 from alphaquilt.workflow.receipt import changes, read_receipt
 

@@ -5,8 +5,8 @@ from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 
-from alphaquilt.layout import Layout, automatic_layout, parse_layout
-from alphaquilt.sample import Sample
+from alphaquilt.stages.layout import Layout, automatic_layout, parse_layout
+from alphaquilt.stages.sample import Sample
 from alphaquilt.workflow.receipt import changes, read_receipt
 from alphaquilt.workflow.request import read_request, request_text
 from alphaquilt.workflow.resources import Size

@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from alphaquilt.artifacts import paths
-from alphaquilt.plan import STAGES, Stage
-from alphaquilt.sample import Sample
+from alphaquilt.stages.plan import STAGES, Stage
+from alphaquilt.stages.sample import Sample
 
 SUMMARY = "summary.csv"
 

@@ -77,7 +77,7 @@ def _load_kernels() -> None:
 
     import numpy as np
 
-    import alphaquilt.jobs
+    import alphaquilt.workflow.jobs
     import alphaquilt.workflow.steps
 
     alphaquilt.persistence(np.random.default_rng(0).random((50, 2)), zones="2x2")

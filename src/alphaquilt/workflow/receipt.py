@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from alphaquilt.artifacts.atomic import whole_file
-from alphaquilt.sample import Sample
+from alphaquilt.stages.sample import Sample
 from alphaquilt.workflow.folder import FILES
 
 

@@ -4,8 +4,8 @@ import json
 from dataclasses import asdict
 from pathlib import Path
 
-from alphaquilt.layout import Layout
-from alphaquilt.sample import Sample
+from alphaquilt.stages.layout import Layout
+from alphaquilt.stages.sample import Sample
 
 
 def request_text(sample: Sample) -> str:

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from alphaquilt.plan import MOST_THREADS, STAGES
+from alphaquilt.stages.plan import MOST_THREADS, STAGES
 
 
 class _Cost(NamedTuple):

@@ -47,7 +47,7 @@ class Session:
                 wiring.outdir, [cloud.sample.name for cloud in wiring.clouds.values()]
             )
             if self._workflow.local_exec and not wiring.uses_conda:
-                from alphaquilt.kernels import warm_up
+                from alphaquilt.numerics.cache import warm_up
 
                 warm_up()
         scheduler.adjust(self._workflow)
@@ -60,7 +60,7 @@ class Session:
         assert self._started_at is not None
         self._failures = terminal.logged_errors(self._folders, since=self._started_at)
         if self.wiring.settings.samples:
-            from alphaquilt.outputs.summary import write_summary_table
+            from alphaquilt.report.summary import write_summary_table
 
             try:
                 write_summary_table(self._folders, self.wiring.outdir / SUMMARY)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from alphaquilt.errors import AlphaquiltError
-from alphaquilt.layout import Layout, parse_layout
+from alphaquilt.stages.layout import Layout, parse_layout
 from alphaquilt.workflow.folder import FILES, SUMMARY
 from alphaquilt.workflow.settings import Settings
 

@@ -3,8 +3,8 @@
 import json
 from pathlib import Path
 
-from alphaquilt.plan import STAGES
-from alphaquilt.sample import Sample
+from alphaquilt.stages.plan import STAGES
+from alphaquilt.stages.sample import Sample
 from alphaquilt.workflow.folder import BULKY_KINDS, FILES, made_from, remove
 from alphaquilt.workflow.receipt import Receipt, origin_of, write_receipt
 
@@ -14,21 +14,21 @@ def run_step(step: str, sample: Sample, zone: int | None = None, threads: int = 
         case "partition":
             _partition(sample, threads)
         case _ if step in STAGES:
-            from alphaquilt.jobs import run_stage
+            from alphaquilt.workflow.jobs import run_stage
 
             if step == "barcode":
                 remove(sample.folder, made_from(step))
             run_stage(step, sample, zone, threads)
         case "example":
-            from alphaquilt.example import write_example
+            from alphaquilt.workflow.example import write_example
 
             write_example(sample.points)
         case "barcode_csv":
-            from alphaquilt.outputs.table import write_barcode_csv
+            from alphaquilt.report.barcode_csv import write_barcode_csv
 
             write_barcode_csv(sample)
         case "cycles":
-            from alphaquilt.outputs.cycles import write_cycles
+            from alphaquilt.report.cycles import write_cycles
 
             write_cycles(sample)
         case "report":
@@ -52,7 +52,7 @@ def run_step(step: str, sample: Sample, zone: int | None = None, threads: int = 
 
 
 def summarise(request_file: Path) -> None:
-    from alphaquilt.outputs.summary import write_summary_table
+    from alphaquilt.report.summary import write_summary_table
 
     request = json.loads(request_file.read_bytes())
     write_summary_table([Path(folder) for folder in request["folders"]], Path(request["table"]))
@@ -61,7 +61,7 @@ def summarise(request_file: Path) -> None:
 def _partition(sample: Sample, threads: int) -> None:
     """The receipt goes first and comes back last, so any interruption leaves this step due."""
     from alphaquilt.artifacts.folder import RunFolder
-    from alphaquilt.jobs import run_stage
+    from alphaquilt.workflow.jobs import run_stage
 
     origin = origin_of(sample)
     remove(sample.folder, ("receipt", "partition"))

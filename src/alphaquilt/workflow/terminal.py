@@ -20,7 +20,7 @@ def say(lines: Iterable[str]) -> None:
 def sample_lines(folder: Path) -> list[str]:
     if not _has_barcode(folder):
         return []
-    from alphaquilt.outputs.summary import closing_lines
+    from alphaquilt.report.summary import closing_lines
 
     try:
         return closing_lines(folder)

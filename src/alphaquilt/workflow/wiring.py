@@ -13,8 +13,8 @@ from typing import Any
 
 import alphaquilt
 from alphaquilt.errors import AlphaquiltError
-from alphaquilt.layout import MAX_ZONES
-from alphaquilt.plan import STAGES, THREADED
+from alphaquilt.stages.layout import MAX_ZONES
+from alphaquilt.stages.plan import STAGES, THREADED
 from alphaquilt.workflow import resources
 from alphaquilt.workflow.checkpoints import find_due, lacks_stage_files
 from alphaquilt.workflow.client import NO_SERVER

@@ -9,8 +9,9 @@ from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
 
+from alphaquilt.errors import counted
 from alphaquilt.reading.columns import Heading
-from alphaquilt.reading.faults import counted, excerpt, fault, no_points
+from alphaquilt.reading.faults import excerpt, fault, no_points
 from alphaquilt.reading.names import known_unit
 from alphaquilt.reading.text.blocks import Block, decode, read_blocks
 from alphaquilt.reading.text.cells import is_comment, is_numeral, is_value, split_cells

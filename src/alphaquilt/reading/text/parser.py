@@ -7,10 +7,10 @@ import numpy as np
 import pyarrow as pa
 from pyarrow import csv
 
-from alphaquilt.errors import AlphaquiltError
+from alphaquilt.errors import AlphaquiltError, counted
 from alphaquilt.reading.arrow import to_doubles
 from alphaquilt.reading.columns import Choice
-from alphaquilt.reading.faults import counted, excerpt, fault
+from alphaquilt.reading.faults import excerpt, fault
 from alphaquilt.reading.source import Batch, Doubles
 from alphaquilt.reading.text.blocks import Block, decode
 from alphaquilt.reading.text.cells import split_cells

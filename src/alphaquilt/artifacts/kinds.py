@@ -1,0 +1,31 @@
+"""The record that each kind of file holds."""
+
+from alphaquilt.artifacts.derived import Cycles
+from alphaquilt.stages.records import (
+    Barcode,
+    Extension,
+    FirstPage,
+    Lifts,
+    Partition,
+    Row0,
+    Row1,
+    Seam,
+    Triangulation,
+    ZoneCover,
+    ZonePoints,
+)
+
+RECORDS: dict[str, type] = {
+    "partition": Partition,
+    "points": ZonePoints,
+    "triangulation": Triangulation,
+    "seam": Seam,
+    "complex": ZoneCover,
+    "first_page": FirstPage,
+    "row0": Row0,
+    "row1": Row1,
+    "lifts": Lifts,
+    "extension": Extension,
+    "barcode": Barcode,
+    "cycles": Cycles,
+}

@@ -1,0 +1,138 @@
+"""One stage file in words."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from alphaquilt.algebra.sparse import Matrix
+from alphaquilt.analysis.blocks import blocks
+from alphaquilt.artifacts import files
+from alphaquilt.artifacts.contents import Entry, entries, identify
+from alphaquilt.artifacts.datasets import StoredArray
+from alphaquilt.artifacts.kinds import RECORDS
+from alphaquilt.errors import counted
+from alphaquilt.report.words import number, size
+
+TITLES = {
+    "partition": "the cloud's extent, and the boxes of its zones",
+    "points": "a zone's points and their input rows",
+    "triangulation": "a zone's own Delaunay triangulation, and its border",
+    "seam": "the triangles between zones, and where zones meet",
+    "complex": "a zone's alpha complex and its intersections",
+    "first_page": "barcodes of a zone and its intersections, and the maps between them",
+    "row0": "row 0 of the second page: clusters, and holes that no zone holds",
+    "row1": "row 1 of the second page: the zones' holes, each counted once",
+    "lifts": "second-page chains in a zone's basis",
+    "extension": "the extension matrix, d2, and the holes that they leave",
+    "barcode": "the barcode of the whole cloud",
+    "cycles": "the loops of points around the longest holes",
+}
+_UNSHOWN_SETTINGS = ("input_size", "input_mtime_ns")
+
+
+def describe_file(path: Path) -> Iterator[str]:
+    header = identify(path)
+    with files.view(path, RECORDS[header.stage]) as record:
+        found = list(entries(record))
+        rows = [(_indented(entry), _digest(entry), entry.meaning) for entry in found]
+        figures = _key_figures(header.stage, record)
+    settings = (
+        f"{key}={value}"
+        for key, value in header.settings.items()
+        if value is not None and key not in _UNSHOWN_SETTINGS
+    )
+    zone = "" if header.zone is None else f", zone {header.zone}"
+    yield f"{path}: {TITLES[header.stage]}"
+    yield f"Holds:    {figures}"
+    yield f"Kind:     {header.stage}{zone}; format {header.format_version}; in {header.units}"
+    yield (
+        f"Made by:  alphaquilt {header.version} in {header.seconds:.2f} s, "
+        f"with at most {size(header.peak_bytes)} of memory"
+    )
+    yield f"Settings: {' '.join(settings)}"
+    yield f"Size:     {size(path.stat().st_size)}; every checksum is right"
+    yield ""
+    widths = [min(max(len(row[column]) for row in rows), 44) for column in (0, 1)]
+    for name, digest, meaning in rows:
+        yield f"{name:<{widths[0]}}  {digest:<{widths[1]}}  {meaning}"
+
+
+def read_through(path: Path, stage: str) -> None:
+    """Reading an array is what verifies its checksums."""
+    with files.view(path, RECORDS[stage]) as record:
+        for entry in entries(record):
+            _digest(entry)
+
+
+def _indented(entry: Entry) -> str:
+    *parents, name = entry.name.split("/")
+    return "  " * len(parents) + name + "/" * entry.is_group
+
+
+def _digest(entry: Entry) -> str:
+    value = entry.value
+    if isinstance(value, Matrix):
+        _extremes(value.indptr), _extremes(value.indices)
+        return f"sparse {value.height:,} x {value.width:,}, {counted(len(value.indices), 'one')}"
+    if isinstance(value, StoredArray):
+        return f"{value.dtype} {' x '.join(f'{n:,}' for n in value.shape)}{_extremes(value)}"
+    return "" if entry.is_group else f"= {value!r}"
+
+
+def _extremes(array: Any) -> str:
+    ends = np.array([(block.min(), block.max()) for block in blocks(array) if block.size])
+    return f", {number(ends.min())} to {number(ends.max())}" if len(ends) else ""
+
+
+def _key_figures(stage: str, record: Any) -> str:
+    return ", ".join(f"{what} {count:,}" for what, count in _counts(stage, record).items())
+
+
+def _counts(stage: str, r: Any) -> dict[str, int]:
+    match stage:
+        case "partition":
+            counts = r.counts[:]
+            return {"points": counts.sum(), "zones": len(counts), "in the largest": counts.max()}
+        case "points":
+            return {"points": len(r.rows)}
+        case "triangulation":
+            border = len(r.border.rows)
+            return {
+                "vertices": len(r.points),
+                "on the border": border,
+                "final triangles": len(r.final),
+            }
+        case "seam" | "complex":
+            return {
+                "vertices": len(r.complex.rows),
+                "edges": len(r.complex.edges),
+                "triangles": len(r.complex.triangles),
+                "double intersections": len(r.pairs.zones),
+                "triple": len(r.triples.zones),
+            }
+        case "first_page":
+            return {
+                "H0 generators sent": len(r.sent.zone.H0),
+                "H0 bars withheld": len(r.withheld.H0),
+                "H1 generators sent": len(r.sent.zone.H1),
+                "H1 bars withheld": len(r.withheld.H1),
+            }
+        case "row0":
+            return {"bars in E2[0,0]": len(r.E2_0_0), "in E2[1,0]": len(r.E2_1_0)}
+        case "row1":
+            return {"generators": len(r.basis.generators), "bars in E2[0,1]": len(r.E2_0_1)}
+        case "lifts":
+            return {"chains": len(r.chains)}
+        case "extension":
+            ones = {"ones in the matrix": len(r.matrix.indices), "in d2": len(r.d2.indices)}
+            return {"bars": len(r.H1)} | ones
+        case "barcode":
+            return {
+                "points": r.distinct_points,
+                "H0 bars": len(r.H0.bars),
+                "H1 bars": len(r.H1.bars),
+            }
+        case _:
+            return {"cycles": len(r.bar), "loops": len(r.first_point) - 1, "points": len(r.rows)}

@@ -1,1 +1,0 @@
-"""The loops of points around a hole, traced across the zones that it covers."""

@@ -1,0 +1,130 @@
+import csv
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from clouds import lattice, run_to_files, uniform
+
+from alphaquilt.analysis.blocks import longest
+from alphaquilt.artifacts.folder import RunFolder
+from alphaquilt.report.barcode_csv import write_barcode_csv
+from alphaquilt.report.summary import closing_lines, write_summary_table
+from alphaquilt.stages.layout import parse_layout
+from alphaquilt.stages.sample import Sample
+
+
+def read_table(path):
+    with path.open(newline="", encoding="utf-8") as file:
+        return list(csv.DictReader(file))
+
+
+def check_csv(sample):
+    write_barcode_csv(sample)
+    barcode, table = (
+        RunFolder(sample.folder).load("barcode"),
+        read_table(sample.folder / "barcode.csv"),
+    )
+    h0, h1 = barcode.H0, barcode.H1
+    blank = np.full((len(h0.bars), 1), -1)
+    simplices = (
+        np.hstack([blank, blank, h0.merging_edge, blank]),
+        np.hstack([h1.birth_edge, h1.death_triangle]),
+    )
+    for dimension, expected in enumerate(simplices):
+        rows = [row for row in table if row["dimension"] == str(dimension)]
+        ends = [[float(row["birth"]), float(row["death"])] for row in rows]
+        assert ends == barcode.bars(dimension).tolist()
+        assert [
+            [int(v or -1) for k, v in r.items() if "_row_" in k] for r in rows
+        ] == expected.tolist()
+        for bar, row in enumerate(rows):
+            assert int(row["bar"]) == bar
+            assert list(map(int, row["zones"].split())) == barcode.zones(dimension, bar)
+
+
+def test_the_csv_reads_back_as_the_same_doubles_rows_and_zones(sample, small_blocks):
+    check_csv(sample)
+
+
+@pytest.mark.parametrize("points", [[[1, 2]], uniform(30) * 1e100, uniform(30) * 1e-100])
+def test_the_csv_of_one_point_and_of_extreme_scales(run, points):
+    check_csv(run(points, "1x1"))
+
+
+@pytest.mark.parametrize("count", [0, 1, 5, 20, 200])
+def test_the_longest_bars_across_blocks_and_ties(small_blocks, count):
+    bars = np.sort(np.random.default_rng(0).integers(0, 9, (100, 2))).astype(float)
+    expected = sorted(range(100), key=lambda i: bars[i, 0] - bars[i, 1])[:count]
+    assert longest(bars, count).places.tolist() == expected
+
+
+@pytest.fixture
+def from_text(tmp_path):
+    path = tmp_path / "=cells.csv"
+    path.write_text("x [nm],y [nm]\n0,0\n2,0\n,1\n2,2\n0,2\n2,0\n")
+    sample = Sample("=cells", path, tmp_path / '=a, "µ"', parse_layout("1x1"), missing="drop")
+    run_to_files(sample)
+    return sample
+
+
+def test_closing_lines_tell_what_happened(from_text):
+    folder = from_text.folder
+    text = "\n".join(closing_lines(folder))
+    assert "the first at line 4" in text
+    assert "6 read, 1 dropped, 1 duplicate merged, 4 distinct, in 1 zone\n" in text
+    assert "4 in H0 (clusters), 1 in H1 (holes)" in text
+    assert "squared radius (nm²): bar 0 1 to 2 in zone 0" in " ".join(text.split())
+    assert text.endswith(f"Barcode: {folder / 'barcode.h5'}")
+    assert "Warning" not in text
+    (folder / "report.html").touch()
+    assert closing_lines(folder)[-1].endswith(str(folder / "report.html"))
+
+
+def test_closing_lines_do_not_depend_on_the_cycles_file(sample, monkeypatch):
+    monkeypatch.setattr("alphaquilt.report.summary._HOLES_SHOWN", 3)
+    lines = closing_lines(sample.folder)
+    assert "joins zones 0, 1, 2, 3" in "".join(lines)
+    (sample.folder / "cycles.h5").write_bytes(b"damaged")
+    assert closing_lines(sample.folder) == lines
+
+
+def test_points_too_close_to_tell_apart_are_warned_of(run):
+    sample = run([*lattice(2), [1e-200, 0]], "1x1")
+    assert "Warning: H0 has 1 bar fewer" in "\n".join(closing_lines(sample.folder))
+
+
+def test_the_summary_has_a_row_for_every_sample(from_text, sample, tmp_path):
+    (sample.folder / "barcode.h5").write_bytes(b"damaged")
+    write_summary_table([from_text.folder, tmp_path / "never", sample.folder], tmp_path / "s.csv")
+    good, missing, damaged = read_table(tmp_path / "s.csv")
+    expected = {
+        "sample": '\'=a, "µ"',
+        "status": "ok",
+        "rows_read": "6",
+        "rows_dropped": "1",
+        "duplicates_merged": "1",
+        "h0_bars": "4",
+        "h1_bars": "1",
+        "longest_h1_birth": "1.0",
+        "longest_h1_death": "2.0",
+        "x_column": "x [nm]",
+    }
+    assert {key: good[key] for key in expected} == expected
+    assert (missing["sample"], missing["status"], missing["h1_bars"]) == ("never", "failed", "")
+    assert damaged["status"] == "failed"
+    assert "barcode.h5 is truncated or corrupted" in damaged["notes"]
+
+
+@pytest.mark.parametrize(
+    ("modules", "unwanted"),
+    [
+        ("verify, alphaquilt.cli.commands", "numpy"),
+        ("report.summary, alphaquilt.results", "numba scipy matplotlib pyarrow gudhi"),
+        ("report.cycles, alphaquilt.report.sections", "numba matplotlib.pyplot"),
+    ],
+)
+def test_imports_are_light(modules, unwanted):
+    code = f"import sys, alphaquilt.{modules}; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert not set(unwanted.split()).intersection(loaded)
