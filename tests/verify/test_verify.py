@@ -7,6 +7,7 @@ from clouds import SIXTEEN, circle, lattice
 
 from alphaquilt import AlphaquiltError, verify
 from alphaquilt.artifacts.folder import RunFolder
+from alphaquilt.reading import open_points
 from alphaquilt.verify.matching import unmatched
 
 needs_phat = pytest.mark.skipif(
@@ -15,8 +16,12 @@ needs_phat = pytest.mark.skipif(
 TURN = np.array([[np.cos(0.3), np.sin(0.3)], [-np.sin(0.3), np.cos(0.3)]])
 
 
+def against_gudhi(sample):
+    verify.against_gudhi(sample.folder, lambda: open_points(sample.points))
+
+
 def test_gudhi_agrees_even_after_keep_results(slim):
-    verify.against_gudhi(slim)
+    against_gudhi(slim)
     assert "H0: 250 bars." in (slim.folder / "verify/gudhi.txt").read_text()
 
 
@@ -26,20 +31,20 @@ def test_gudhi_agrees_even_after_keep_results(slim):
 )
 def test_gudhi_agrees_where_the_last_digit_decides(run, points, filtration):
     sample = run(points, "2x1", filtration=filtration)
-    verify.against_gudhi(sample)
+    against_gudhi(sample)
     assert "agrees" in (sample.folder / "verify/gudhi.txt").read_text()
 
 
 @pytest.mark.parametrize(("dimension", "end"), [(0, 1), (1, 0), (1, 1)])
 def test_gudhi_shows_a_bar_that_is_slightly_off(sample, dimension, end):
-    verify.against_gudhi(sample)
+    against_gudhi(sample)
     run = RunFolder(sample.folder)
     barcode = run.load("barcode")
     bars = (barcode.H1 if dimension else barcode.H0).bars
     bars[9, end] *= 1 + 3e-12
     run.save("barcode", barcode)
     with pytest.raises(AlphaquiltError) as error:
-        verify.against_gudhi(sample)
+        against_gudhi(sample)
     birth, death = bars[9].tolist()
     assert f"H{dimension}, only in alphaquilt: [{birth!r}, {death!r})" in str(error.value)
     assert str(error.value).count("only in") == 2
@@ -49,7 +54,7 @@ def test_gudhi_shows_a_bar_that_is_slightly_off(sample, dimension, end):
 def test_gudhi_notices_a_point_that_the_run_never_saw(sample, points, tmp_path):
     np.save(tmp_path / "more.npy", [*points, [-3.5, -3.5]])
     with pytest.raises(AlphaquiltError, match="H0, only in GUDHI"):
-        verify.against_gudhi(dataclasses.replace(sample, points=tmp_path / "more.npy"))
+        against_gudhi(dataclasses.replace(sample, points=tmp_path / "more.npy"))
 
 
 UP = 1 + 2.0**-52
@@ -78,7 +83,7 @@ def test_matching(ours, theirs, left):
 @needs_phat
 def test_phat_agrees_on_every_zone_and_intersection(sample):
     for zone in range(4):
-        verify.against_phat(sample, zone)
+        verify.against_phat(sample.folder, zone)
     lines = (sample.folder / "verify/phat/0.txt").read_text().splitlines()[1:]
     cover = RunFolder(sample.folder).load("complex", 0)
     assert len(lines) == 1 + len(cover.pairs.zones) + len(cover.triples.zones)
@@ -92,7 +97,7 @@ def test_phat_agrees_on_every_zone_and_intersection(sample):
 def test_phat_agrees_on_endless_holes_ties_and_empty_zones(run, points, zones):
     sample = run(points, zones, partition="grid")
     for zone in range(sample.zones.size):
-        verify.against_phat(sample, zone)
+        verify.against_phat(sample.folder, zone)
     assert len(list(sample.folder.glob("verify/phat/*.txt"))) == sample.zones.size
 
 
@@ -114,13 +119,13 @@ def test_phat_shows_a_bar_that_is_one_ulp_off(sample, part, shown):
     deaths[bar] = np.nextafter(deaths[bar], np.inf)
     run.save("first_page", page, 0)
     with pytest.raises(AlphaquiltError, match=f"{shown}, only in PHAT"):
-        verify.against_phat(sample, 0)
+        verify.against_phat(sample.folder, 0)
 
 
 @needs_phat
 def test_phat_needs_the_complex(slim):
     with pytest.raises(AlphaquiltError, match=r"complex\.h5 is needed .*keep=all"):
-        verify.against_phat(slim, 0)
+        verify.against_phat(slim.folder, 0)
 
 
 @pytest.mark.parametrize(

@@ -2,18 +2,19 @@
 
 import contextlib
 import functools
-import resource
 import shutil
 import sys
-import time
+import threading
 from collections.abc import Iterator, Sequence
 from pathlib import Path
+from time import perf_counter
 from typing import Any
 
 import h5py
 
 from alphaquilt import __version__
 from alphaquilt.artifacts import files
+from alphaquilt.artifacts.atomic import check_guard
 from alphaquilt.artifacts.header import FORMAT_VERSION, Header, opened, read_header, unusable
 from alphaquilt.artifacts.kinds import RECORDS
 from alphaquilt.artifacts.paths import path_of
@@ -21,7 +22,11 @@ from alphaquilt.stages.records import Partition
 
 
 def peak_bytes() -> int:
-    """The most memory that this process has held."""
+    """The most memory that this process has held, or 0 where the system does not say."""
+    if sys.platform == "win32":
+        return 0
+    import resource
+
     # Linux's getrusage also counts what the parent held when it forked.
     with contextlib.suppress(OSError, IndexError):
         return 1024 * int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0])
@@ -47,7 +52,8 @@ class RunFolder:
     def __init__(self, path: Path, settings: dict[str, Any] | None = None) -> None:
         self.path = path
         self._settings = settings or {}
-        self._clock = time.perf_counter()
+        self._opened = perf_counter()
+        self._thread = threading.local()
 
     @functools.cached_property
     def _origin(self) -> tuple[str, str]:
@@ -81,12 +87,25 @@ class RunFolder:
         with self._checked(kind, zone) as (file, path):
             yield files.part_of(file, path, RECORDS[kind], lazy=True)
 
-    def save(self, kind: str, record: Any, zone: int | None = None, units: str = "") -> None:
-        """Each file is charged the time since the one before it was saved."""
+    def save(
+        self,
+        kind: str,
+        record: Any,
+        zone: int | None = None,
+        units: str = "",
+        seconds: float | None = None,
+    ) -> None:
+        """The file is charged its writing, and the `seconds` that the record took to make.
+
+        By default, those have passed since this thread last saved, or the folder was opened.
+        """
+        if seconds is None:
+            started = getattr(self._thread, "saved", self._opened)
+        else:
+            started = perf_counter() - seconds
 
         def header() -> Header:
-            now = time.perf_counter()
-            started, self._clock = self._clock, now
+            now = self._thread.saved = perf_counter()
             return Header(
                 kind,
                 zone,
@@ -103,6 +122,7 @@ class RunFolder:
 
     def start_afresh(self, partition: Partition) -> None:
         """Files saved from now on belong to this partition, and zones that it lacks are gone."""
+        check_guard()
         self._origin = partition.fingerprint, str(partition.layout)
         path_of(self.path, "partition").unlink(missing_ok=True)
         for folder in self.path.glob("zones/*"):

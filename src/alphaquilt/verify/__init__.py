@@ -3,10 +3,13 @@
 import importlib.util
 from collections.abc import Callable
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from alphaquilt.artifacts.atomic import whole_file
+from alphaquilt.artifacts.atomic import check_guard, whole_file
 from alphaquilt.errors import AlphaquiltError
-from alphaquilt.stages.sample import Sample
+
+if TYPE_CHECKING:
+    from alphaquilt.reading import PointSource
 
 _REMEDIES = {
     "gudhi": "Run `pip install gudhi`.",
@@ -23,23 +26,24 @@ def require(name: str) -> None:
         raise AlphaquiltError(f"{name.upper()} is not installed. {_REMEDIES[name]}")
 
 
-def against_gudhi(sample: Sample) -> None:
+def against_gudhi(folder: Path, source: Callable[[], "PointSource"]) -> None:
     require("gudhi")
     from alphaquilt.verify.whole import check_barcode
 
-    _record(sample.folder / "verify" / "gudhi.txt", lambda: check_barcode(sample))
+    _record(folder / "verify" / "gudhi.txt", lambda: check_barcode(folder, source()))
 
 
-def against_phat(sample: Sample, zone: int) -> None:
+def against_phat(folder: Path, zone: int) -> None:
     require("phat")
     from alphaquilt.verify.zone import check_zone
 
-    path = sample.folder / "verify" / "phat" / f"{zone}.txt"
-    _record(path, lambda: check_zone(sample.folder, zone))
+    path = folder / "verify" / "phat" / f"{zone}.txt"
+    _record(path, lambda: check_zone(folder, zone))
 
 
 def _record(path: Path, check: Callable[[], list[str]]) -> None:
     """The file exists only if the latest check passed."""
+    check_guard()
     path.unlink(missing_ok=True)
     lines = check()
     with whole_file(path) as draft:

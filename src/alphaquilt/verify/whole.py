@@ -1,5 +1,7 @@
 """The barcode against GUDHI's for the same input file."""
 
+from pathlib import Path
+
 import gudhi
 import numpy as np
 
@@ -8,24 +10,22 @@ from alphaquilt.artifacts.header import read_header
 from alphaquilt.artifacts.paths import path_of
 from alphaquilt.errors import AlphaquiltError, counted
 from alphaquilt.numerics.arrays import Floats
-from alphaquilt.reading import open_points
-from alphaquilt.stages.sample import Sample
+from alphaquilt.reading import PointSource
 from alphaquilt.verify.matching import differences
 
 TOLERANCE = 1e-12
 
 
-def check_barcode(sample: Sample) -> list[str]:
+def check_barcode(folder: Path, source: PointSource) -> list[str]:
     """The input is read again, so that a point lost on the way to its zone would show."""
-    path = path_of(sample.folder, "barcode")
+    path = path_of(folder, "barcode")
     in_radii = read_header(path).units == "radius"
-    source = open_points(sample.points, sample.columns, sample.dataset, sample.missing)
     exact = gudhi_barcode(np.concatenate([xy for xy, _ in source.chunks()]))
     peer = f"GUDHI {gudhi.__version__}"
     lines = [f'{path} agrees with {peer}, precision="exact", to a relative {TOLERANCE:g}.']
     faults = []
     for dimension, theirs in enumerate(exact):
-        ours = RunFolder(sample.folder).load("barcode", part=f"H{dimension}/bars")
+        ours = RunFolder(folder).load("barcode", part=f"H{dimension}/bars")
         theirs = np.sqrt(theirs) if in_radii else theirs
         faults += differences(f"H{dimension}", "GUDHI", ours, theirs, TOLERANCE)
         lines.append(f"H{dimension}: {counted(len(ours), 'bar')}.")
@@ -36,8 +36,8 @@ def check_barcode(sample: Sample) -> list[str]:
             )
     if faults:
         raise AlphaquiltError(
-            "\n".join([f"{path} differs from {peer}'s barcode of {sample.points}:", *faults])
-            + f"\nIf either file has changed since the run, delete {sample.folder} and run again. "
+            "\n".join([f"{path} differs from {peer}'s barcode of the input:", *faults])
+            + f"\nIf either file has changed since the run, delete {folder} and run again. "
             "Otherwise please report this."
         )
     return lines

@@ -36,14 +36,16 @@ def run_step(step: str, sample: Sample, zone: int | None = None, threads: int = 
 
             write_report(sample)
         case "verify_gudhi":
+            from alphaquilt.reading import open_points
             from alphaquilt.verify import against_gudhi
 
-            against_gudhi(sample)
+            reading = sample.points, sample.columns, sample.dataset, sample.missing
+            against_gudhi(sample.folder, lambda: open_points(*reading))
         case "verify_phat":
             from alphaquilt.verify import against_phat
 
             assert zone is not None
-            against_phat(sample, zone)
+            against_phat(sample.folder, zone)
         case "drop_intermediates":
             remove(sample.folder, ("has_points", *BULKY_KINDS))
             (sample.folder / FILES["dropped"]).touch()
