@@ -18,11 +18,14 @@ from alphaquilt.stages.records import Partition
 _LAST_READER = {kind: name for name, stage in STAGES.items() for kind in stage.reads}
 
 
-def run_all(run: Run) -> None:
-    """Every stage, on a run whose store is a `MemoryStore`."""
+def run_all(run: Run, keep: bool = False) -> None:
+    """Every stage, on a run whose store is a `MemoryStore`.
+
+    A record is let go after its last reader, unless all are to be kept.
+    """
     _keep_freed_memory()
     for per_zone, stages in itertools.groupby(STAGES, lambda stage: STAGES[stage].per_zone):
-        task = functools.partial(_perform_and_let_go, list(stages), run)
+        task = functools.partial(_perform_and_let_go, list(stages), run, keep)
         if per_zone:
             each(task, range(run.layout.size), run.threads)
         else:
@@ -37,13 +40,13 @@ def _keep_freed_memory() -> None:
     np.empty(2**25 - 2**16, np.uint8)
 
 
-def _perform_and_let_go(stages: list[str], run: Run, zone: int | None) -> None:
+def _perform_and_let_go(stages: list[str], run: Run, keep: bool, zone: int | None) -> None:
     """A zone takes consecutive stages in one go, so that few complexes exist at once."""
     assert isinstance(run.store, MemoryStore)
     for stage in stages:
         perform(stage, run, zone)
         for kind in STAGES[stage].reads:
-            if _LAST_READER[kind] == stage:
+            if _LAST_READER[kind] == stage and not keep:
                 run.store.forget(kind, zone)
 
 
