@@ -24,7 +24,7 @@ from alphaquilt.stages import gather
 from alphaquilt.stages.plan import STAGES
 from alphaquilt.workflow.jobs import run_stage
 
-FORMAT_1 = Path(__file__).parent / "format1"
+FORMAT_1 = Path(__file__).parents[1] / "release/d7fb461/results/cells"
 KINDS = [kind for stage in STAGES.values() for kind in stage.writes]
 
 
@@ -185,7 +185,8 @@ def test_a_bad_file_is_named_with_its_remedy(spoil, message, tmp_path):
 
 @pytest.mark.parametrize("stage", list(STAGES)[1:])
 def test_format_1_files_open_whole_and_a_run_goes_on_from_them(stage, tmp_path):
-    sample = clouds.sample_of(clouds.SIXTEEN, tmp_path, "2x2", partition="grid")
+    points = np.loadtxt(FORMAT_1.parents[1] / "cells.csv", delimiter=",", skiprows=1)
+    sample = clouds.sample_of(points, tmp_path, "2x2", partition="grid")
     shutil.copytree(FORMAT_1, sample.folder)
     old = RunFolder(FORMAT_1)
     for kind in STAGES[stage].writes:
@@ -193,4 +194,4 @@ def test_format_1_files_open_whole_and_a_run_goes_on_from_them(stage, tmp_path):
     stages = list(STAGES)
     barcode = clouds.run_to_files(sample, stages[stages.index(stage) :]).load("barcode")
     assert_same_records(barcode, old.load("barcode"))
-    oracles.assert_as_gudhi(barcode, clouds.SIXTEEN)
+    oracles.assert_as_gudhi(barcode, points)
