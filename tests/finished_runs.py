@@ -6,6 +6,7 @@ import pytest
 from clouds import noisy_circle, run_to_files, sample_of, uniform
 
 from alphaquilt.report.cycles import write_cycles
+from alphaquilt.report.hole_files import write_holes
 
 
 @pytest.fixture(scope="session")
@@ -20,7 +21,8 @@ def points():
 def finished(points, tmp_path_factory):
     sample = sample_of(points, tmp_path_factory.mktemp("run"), "2x2", partition="grid", cycles=3)
     run_to_files(sample)
-    write_cycles(sample)
+    write_cycles(sample.folder, sample.cycles)
+    write_holes(sample.folder)
     return sample
 
 

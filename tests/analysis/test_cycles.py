@@ -120,7 +120,7 @@ def test_an_island_stays_only_if_its_own_hole_outlives_the_bar(run):
     for bar in results.longest(2):
         shores[bar] = [{min(row // 150, 2) for row in loop.rows} for loop in results.cycle(bar)]
     assert list(shores.values()) == [[{1}], [{0}, {1}]]
-    write_cycles(sample)
+    write_cycles(sample.folder, sample.cycles)
     assert [len(results.cycle(bar)) for bar in shores] == [1, 2]
 
 
@@ -218,7 +218,7 @@ def test_both_files_hold_the_longest_bars_as_closed_rings(finished, points):
 @pytest.mark.parametrize(("points", "count"), [([[0, 0], [1, 1]], 10), (circle(5), 0)])
 def test_no_cycles_is_an_ordinary_result(run, points, count):
     sample = run(points, "2x1", cycles=count)
-    write_cycles(sample)
+    write_cycles(sample.folder, sample.cycles)
     assert len(alphaquilt.open(sample.folder / "cycles.h5")["bar"]) == 0
     assert json.loads((sample.folder / "cycles.geojson").read_text())["features"] == []
 
@@ -227,7 +227,7 @@ def test_no_cycles_is_an_ordinary_result(run, points, count):
 def test_only_the_automatic_count_gives_way_to_cost(run, monkeypatch, cycles, expected):
     monkeypatch.setattr("alphaquilt.report.cycles._POINTS_READ", 599)
     sample = run(uniform(200), "1x1", cycles=cycles)
-    write_cycles(sample)
+    write_cycles(sample.folder, sample.cycles)
     traced = alphaquilt.open(sample.folder / "cycles.h5")["bar"]
     assert traced.tolist() == alphaquilt.open(sample.folder).longest(expected).tolist()
     write_report(sample)

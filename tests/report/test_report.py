@@ -74,7 +74,7 @@ def test_names_stay_text(tmp_path):
     path.write_text(f"{x},{y}\n0,0\n2,0\n2,2\n0,2\n", "utf-8")
     sample = Sample(name, path, tmp_path / "<q>", parse_layout("1x1"), columns="0,1", unit=unit)
     run_to_files(sample)
-    write_cycles(sample)
+    write_cycles(sample.folder, sample.cycles)
     page = Page(sample)
     assert not page.tags & {"i", "u", "s", "em", "q"}
     assert name in page.text
@@ -93,7 +93,7 @@ def test_a_sequence_that_does_not_collapse_in_radii(run):
 )
 def test_odd_clouds_are_drawn_without_complaint(run, points):
     sample = run(points, "1x1", cycles=1)
-    write_cycles(sample)
+    write_cycles(sample.folder, sample.cycles)
     page = Page(sample)
     assert ("has no holes" in page.text) == (len(points) == 1)
     assert "Betti number" in page.pictures["Betti curves"]

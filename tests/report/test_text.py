@@ -20,7 +20,7 @@ def read_table(path):
 
 
 def check_csv(sample):
-    write_barcode_csv(sample)
+    write_barcode_csv(sample.folder)
     barcode, table = (
         RunFolder(sample.folder).load("barcode"),
         read_table(sample.folder / "barcode.csv"),

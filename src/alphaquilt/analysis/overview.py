@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from alphaquilt.analysis.blocks import longest
-from alphaquilt.artifacts.derived import Cycles
+from alphaquilt.artifacts.derived import Cycles, Holes
 from alphaquilt.artifacts.folder import RunFolder
 from alphaquilt.artifacts.header import Header, read_header
 from alphaquilt.artifacts.paths import path_of
@@ -76,9 +76,18 @@ def longest_holes(folder: Path, count: int) -> list[Hole]:
 
 def stored_cycles(folder: Path) -> Cycles | None:
     """The cycles of this barcode, if they have been traced."""
-    path = path_of(folder, "cycles")
+    return _stored(folder, "cycles")
+
+
+def stored_holes(folder: Path) -> Holes | None:
+    """The holes of this barcode, if they have been outlined."""
+    return _stored(folder, "holes")
+
+
+def _stored(folder: Path, kind: str) -> Any:
+    path = path_of(folder, kind)
     if not path.exists():
         return None
-    cycles = RunFolder(folder).load("cycles")
+    record = RunFolder(folder).load(kind)
     is_current = read_header(path).units == read_header(path_of(folder, "barcode")).units
-    return cycles if is_current else None
+    return record if is_current else None

@@ -19,7 +19,9 @@ from alphaquilt.numerics.arrays import Flags, Ints
 from alphaquilt.numerics.sorting import run_starts
 
 
-def trace(barcode: Any, bar: int, zones: Zones, longer: Ints | None = None) -> list[Loop]:
+def trace(
+    barcode: Any, bar: int, zones: Zones, longer: Ints | None = None, level: float | None = None
+) -> list[Loop]:
     """The outer loop, anticlockwise, then those around the islands that are needed, clockwise.
 
     Knowing the places of all `longer` bars spares a search of the barcode.
@@ -37,7 +39,17 @@ def trace(barcode: Any, bar: int, zones: Zones, longer: Ints | None = None) -> l
     def seeds(zone: Zone) -> Ints:
         return seed if zone.number == start else np.array([-1])
 
-    hole = flood(zones, [start], seeds, lambda zone: _present(zone, birth), death)
+    hole = flood(
+        zones,
+        [start],
+        seeds,
+        lambda zone: (
+            _present(zone, birth)
+            if level is None
+            else zone.complex.edge_values <= max(level, birth.values[0])
+        ),
+        death,
+    )
     if hole.overflows.any():
         raise RuntimeError(
             f"The hole of bar {bar} outlives it. This is a fault in alphaquilt; please report it."

@@ -99,7 +99,7 @@ class Zones:
             sizes = self._partition.counts
             while self._held and sizes[[number, *self._held]].sum() > _POINTS_HELD:
                 del self._held[next(iter(self._held))]
-            for kind in ("complex", "points"):
+            for kind in ("complex", "points") if isinstance(self._run, RunFolder) else ():
                 require_kept(self._run.path, kind, number, _PURPOSE)
             zone = Zone(number, self._run.load("complex", number), self._run.load("points", number))
         self._held[number] = zone
@@ -108,7 +108,8 @@ class Zones:
     def holding(self, rows: Ints, among: Sequence[int]) -> Zone:
         """A zone that has the simplex with these input rows, given some of which one does."""
         for number in sorted(among, key=lambda number: number not in self._held)[:-1]:
-            require_kept(self._run.path, "points", number, _PURPOSE)
+            if isinstance(self._run, RunFolder):
+                require_kept(self._run.path, "points", number, _PURPOSE)
             if np.isin(self._run.load("points", number, "rows"), rows).any():
                 return self[number]
             among = [other for other in among if other != number]

@@ -1,6 +1,6 @@
 """The record that each kind of file holds."""
 
-from alphaquilt.artifacts.derived import Cycles
+from alphaquilt.artifacts.derived import Cycles, Holes
 from alphaquilt.stages.records import (
     Barcode,
     Extension,
@@ -28,4 +28,5 @@ RECORDS: dict[str, type] = {
     "extension": Extension,
     "barcode": Barcode,
     "cycles": Cycles,
+    "holes": Holes,
 }

@@ -15,6 +15,7 @@ FILES = {
     "extension": "extension.h5",
     "barcode": "barcode.h5",
     "cycles": "cycles.h5",
+    "holes": "holes.h5",
 }
 
 

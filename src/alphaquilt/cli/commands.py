@@ -61,16 +61,21 @@ def _inspect(options: argparse.Namespace) -> None:
 def _cycle(options: argparse.Namespace) -> None:
     import numpy as np
 
-    from alphaquilt.analysis.overview import holes, overview
+    from alphaquilt.artifacts.derived import Cycles
     from alphaquilt.artifacts.folder import RunFolder
-    from alphaquilt.report.cycles import write_geojson
+    from alphaquilt.numerics.arrays import offsets
+    from alphaquilt.report.cycles import write_cycles_geojson
     from alphaquilt.results import Results
 
     loops = Results(options.folder).cycle(options.bar)
     if options.geojson:
-        with RunFolder(options.folder).view("barcode") as barcode:
-            (hole,) = holes(barcode, np.array([options.bar % len(barcode.H1.bars)]))
-        write_geojson(options.geojson, [(hole, loops)], overview(options.folder).header.units)
+        run = RunFolder(options.folder)
+        with run.view("barcode") as barcode:
+            bar = np.array([options.bar % len(barcode.H1.bars)])
+            starts = offsets([len(loop.rows) for loop in loops])
+            rows, xy = map(np.concatenate, zip(*loops, strict=True))
+            cycles = Cycles(offsets([len(loops)]), starts, rows, xy, bar, barcode.H1.bars[bar])
+        write_cycles_geojson(options.geojson, run, cycles)
         return
     _print(["loop,row,x,y"])
     for number, loop in enumerate(loops):

@@ -1,6 +1,7 @@
 """The barcode as text."""
 
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,6 @@ from alphaquilt.artifacts.atomic import whole_file
 from alphaquilt.artifacts.folder import RunFolder
 from alphaquilt.numerics.arrays import Ints
 from alphaquilt.numerics.sorting import run_starts
-from alphaquilt.stages.sample import Sample
 
 COLUMNS = (
     *("dimension", "bar", "birth", "death"),
@@ -21,12 +21,12 @@ COLUMNS = (
 )
 
 
-def write_barcode_csv(sample: Sample) -> None:
+def write_barcode_csv(folder: Path) -> None:
     """Arrow writes the fewest digits that read back as the same double."""
     options = csv.WriteOptions(include_header=False, quoting_style="none", batch_size=2**14)
     with (
-        RunFolder(sample.folder).view("barcode") as barcode,
-        whole_file(sample.folder / "barcode.csv") as draft,
+        RunFolder(folder).view("barcode") as barcode,
+        whole_file(folder / "barcode.csv") as draft,
         draft.open("wb") as file,
     ):
         file.write(f"{','.join(COLUMNS)}\n".encode())

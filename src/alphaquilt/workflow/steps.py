@@ -26,11 +26,11 @@ def run_step(step: str, sample: Sample, zone: int | None = None, threads: int = 
         case "barcode_csv":
             from alphaquilt.report.barcode_csv import write_barcode_csv
 
-            write_barcode_csv(sample)
+            write_barcode_csv(sample.folder)
         case "cycles":
             from alphaquilt.report.cycles import write_cycles
 
-            write_cycles(sample)
+            write_cycles(sample.folder, sample.cycles)
         case "report":
             from alphaquilt.report import write_report
 

@@ -28,6 +28,7 @@ TITLES = {
     "extension": "the extension matrix, d2, and the holes that they leave",
     "barcode": "the barcode of the whole cloud",
     "cycles": "the loops of points around the longest holes",
+    "holes": "the most prominent holes, with their outlines and p-values",
 }
 _UNSHOWN_SETTINGS = ("input_size", "input_mtime_ns")
 

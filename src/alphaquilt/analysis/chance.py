@@ -1,0 +1,54 @@
+"""The chance that independent points have a hole whose radii are in such a ratio.
+
+null.csv tells, for clouds of several sizes, how many holes a cloud has on average beyond each of
+some ratios. The logarithm of that number is nearly straight in the square of the ratio, as is that
+of the chance that a disc is empty. So that is how the table is read, between and past its rows.
+"""
+
+import functools
+from pathlib import Path
+
+import numpy as np
+
+from alphaquilt.numerics.arrays import Floats
+
+SIGNIFICANT = 0.05
+# No simulation vouches for anything rarer.
+LEAST_P = 1e-12
+TABLE = Path(__file__).with_name("null.csv")
+# The rows whose slope the far tail keeps, and a squared ratio by which every tail is past LEAST_P.
+_TAIL_ROWS = 5
+_FAR = 1000.0
+
+
+@functools.cache
+def _measured() -> dict[int, tuple[Floats, Floats]]:
+    """For each size, squared ratios and the logarithm of the holes per point beyond them."""
+    points, ratios, holes = np.loadtxt(TABLE, delimiter=",", skiprows=1, unpack=True)
+    curves = {}
+    for size in np.unique(points):
+        x, y = ratios[points == size] ** 2, np.log(holes[points == size] / size)
+        slope = (y[-1] - y[-_TAIL_ROWS]) / (x[-1] - x[-_TAIL_ROWS])
+        curves[int(size)] = np.append(x, _FAR), np.append(y, y[-1] + slope * (_FAR - x[-1]))
+    return curves
+
+
+def _curve(points: int) -> tuple[Floats, Floats]:
+    """Squared ratios, and the logarithm of the holes beyond them in a cloud of this size."""
+    sizes = list(_measured())
+    place = float(np.interp(np.log(points), np.log(sizes), np.arange(len(sizes))))
+    below, above = (_measured()[sizes[int(end(place))]] for end in (np.floor, np.ceil))
+    x, share = np.union1d(below[0], above[0]), place % 1
+    return x, (1 - share) * np.interp(x, *below) + share * np.interp(x, *above) + np.log(points)
+
+
+def p_values(ratios: Floats, points: int) -> Floats:
+    """Rare holes are all but independent, so their number follows Poisson's law."""
+    expected = np.exp(np.interp(np.minimum(ratios, _FAR) ** 2, *_curve(points)))
+    return np.maximum(-np.expm1(-expected), LEAST_P)
+
+
+def threshold(points: int) -> float:
+    """The ratio whose p-value is SIGNIFICANT."""
+    x, y = _curve(points)
+    return float(np.sqrt(np.interp(-np.log(-np.log1p(-SIGNIFICANT)), -y, x)))

@@ -1,0 +1,14 @@
+"""The clouds of a cohort."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+
+@dataclass(frozen=True)
+class Member:
+    """`labels` are its `by` values and its sheet's extra columns. `failure` says why it failed."""
+
+    name: str
+    folder: Path
+    labels: dict[str, str] = field(default_factory=dict)
+    failure: str | None = None

@@ -1,0 +1,33 @@
+"""The most prominent holes, as HDF5, CSV and GeoJSON."""
+
+from pathlib import Path
+
+from alphaquilt.analysis.holes import find_holes
+from alphaquilt.analysis.ranking import Count
+from alphaquilt.artifacts.atomic import whole_file
+from alphaquilt.artifacts.derived import HOLE_COLUMNS, Holes
+from alphaquilt.artifacts.folder import RunFolder
+from alphaquilt.artifacts.header import read_header
+from alphaquilt.artifacts.paths import path_of
+from alphaquilt.report.geojson import write_geojson
+
+
+def write_holes(folder: Path, count: Count = "auto", threads: int = 1) -> None:
+    header = read_header(path_of(folder, "barcode"))
+    run = RunFolder(folder, header.settings | {"holes": count})
+    holes = find_holes(run, header.units, count, threads)
+    write_hole_texts(folder, holes, run.load("partition", only=["crs"]).crs)
+    run.save("holes", holes, units=header.units)
+
+
+def write_hole_texts(folder: Path, holes: Holes, crs: str) -> None:
+    """holes.csv and holes.geojson."""
+    rows = holes.table().tolist()
+    with whole_file(folder / "holes.csv") as draft:
+        draft.write_text("".join(f"{','.join(map(str, row))}\n" for row in [HOLE_COLUMNS, *rows]))
+    named = (dict(zip(HOLE_COLUMNS, row, strict=True)) for row in rows)
+    properties = (
+        row | {"level": level, "measurements": row}
+        for row, level in zip(named, holes.level.tolist(), strict=True)
+    )
+    write_geojson(folder / "holes.geojson", holes, properties, crs)
