@@ -1,5 +1,7 @@
 """The most prominent holes, outlined and measured."""
 
+from typing import Any
+
 import numpy as np
 
 from alphaquilt.analysis.ranking import Count, rank
@@ -35,7 +37,7 @@ def outline_level(births: Floats, deaths: Floats) -> Floats:
     return births + (deaths - births) / 4
 
 
-def _measures(outlines: Loops, sizes: Floats) -> dict[str, Floats]:
+def _measures(outlines: Loops, sizes: Floats) -> dict[str, Any]:
     """Taken about a point of each outline and in units near its size, so that no digit is lost."""
     first_point = outlines.first_point
     starts = first_point[outlines.first_loop]

@@ -73,7 +73,7 @@ def _file(path: Path, dataset: str | None) -> Figure:
             return _cloud(run)
         case "partition":
             return cloud(record, None, [], record.length_unit)
-        case "cycles":
+        case "cycles" | "holes":
             return maps.cycles(record, labels)
         case "points":
             return maps.points(record.xy, labels)
