@@ -1,17 +1,18 @@
 """Barcode bases of a planar complex, and the matrices of inclusions in those bases."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from alphaquilt.algebra import dual
 from alphaquilt.algebra.complexes import Complex, Family, disjoint_union
 from alphaquilt.algebra.forests import Forest, chained, paths, rooted, shared_forest
-from alphaquilt.algebra.simplices import NONE, Bars, Simplices, between, or_never
+from alphaquilt.algebra.simplices import NONE, Bars, Simplices, between, entry_order, or_never
 from alphaquilt.algebra.sparse import Matrix, from_entries, from_table, side_by_side, total
-from alphaquilt.algebra.ties import keys_of_edges
+from alphaquilt.algebra.ties import tie_keys
 from alphaquilt.numerics.arrays import Flags, Floats, Ints, narrowed, pick
-from alphaquilt.numerics.sorting import distinct, inverse, lexical_order
+from alphaquilt.numerics.sorting import distinct, inverse
 
 
 @dataclass(frozen=True)
@@ -54,11 +55,8 @@ def barcode_basis(complex: Complex, shared_vertices: Ints, shared_edges: Ints) -
     beside, parent, edges = dual.dual_graph(
         complex.boundary, values, complex.triangle_values, is_shared
     )
-
-    def tie_keys(tied: Ints) -> Ints:
-        return keys_of_edges(complex.rows, complex.edges, edges[tied])
-
-    edges = edges[lexical_order(values[edges].view(np.uint64), tie_keys)]
+    keys = partial(tie_keys, complex.edges, complex.rows)
+    edges = edges[entry_order(values[edges], lambda tied: keys(edges[tied]))]
     in_forest, kept, ends = shared_forest(
         len(complex.rows), pick(complex.edges, edges), shared_vertices
     )
@@ -70,9 +68,9 @@ def barcode_basis(complex: Complex, shared_vertices: Ints, shared_edges: Ints) -
         complex, shared_vertices, edges[kept], ends, _merges(compact, edges[contracted])
     )
 
-    ages = dual.ages(complex.triangle_values, complex.triangles, complex.rows)
+    ages = complex.triangle_values, complex.triangles, complex.rows
     settled, remaining = dual.settle_interior(
-        parent, pick(beside, edges), in_forest, is_shared[edges], ages
+        parent, pick(beside, edges), in_forest, is_shared[edges], *ages
     )
     withheld = _lasting(compact, edges[settled[:, 0]], settled[:, 1])
     steps = remaining[:, 0]

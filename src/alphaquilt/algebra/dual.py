@@ -8,26 +8,9 @@ edge and that triangle are a bar.
 import numpy as np
 
 from alphaquilt.algebra.forests import find
-from alphaquilt.algebra.ties import tie_key
+from alphaquilt.algebra.ties import is_earlier
 from alphaquilt.numerics.arrays import Flags, Floats, Ints
-from alphaquilt.numerics.jit import AHEAD, bits_of, inlined, kernel, prefetch, unsigned, with_room
-
-
-@kernel
-def ages(values: Floats, triangles: Ints, rows: Ints) -> Ints:
-    """For each node, its value's bits and its tie key. The outside is later than any triangle."""
-    keys = np.empty((len(values) + 1, 2), np.uint64)
-    for t in range(len(values)):
-        a, b, c = triangles[t, 0], triangles[t, 1], triangles[t, 2]
-        keys[t, 0] = bits_of(values[t])
-        keys[t, 1] = tie_key(rows[a], rows[b], rows[c])
-    keys[-1, 0] = keys[-1, 1] = 2**63 - 1
-    return keys
-
-
-@inlined
-def _is_earlier(ages: Ints, s: int, t: int) -> bool:
-    return (ages[s, 0] < ages[t, 0]) | ((ages[s, 0] == ages[t, 0]) & (ages[s, 1] < ages[t, 1]))
+from alphaquilt.numerics.jit import AHEAD, kernel, prefetch, unsigned, with_room
 
 
 @kernel
@@ -65,7 +48,13 @@ def dual_graph(
 
 @kernel
 def settle_interior(
-    parent: Ints, beside: Ints, in_forest: Flags, is_shared: Flags, ages: Ints
+    parent: Ints,
+    beside: Ints,
+    in_forest: Flags,
+    is_shared: Flags,
+    values: Floats,
+    triangles: Ints,
+    rows: Ints,
 ) -> tuple[Ints, Ints]:
     """Pair what no other zone can affect, and contract the dual graph to the rest.
 
@@ -77,14 +66,14 @@ def settle_interior(
     is_open = np.zeros(len(parent), np.bool_)
     touching = np.arange(len(parent)).astype(np.uint32)
     settled, remaining = np.empty((len(parent), 2), np.int64), np.empty((len(beside), 3), np.int64)
-    bars = count = 0
+    outside, bars, count = len(values), 0, 0
     for i in range(len(beside) - 1, -1, -1):
         # Edges in order of value lie anywhere in memory.
         for side in range(2):
             prefetch(parent, beside[max(i - AHEAD, 0), side])
             above = parent[unsigned(beside[max(i - AHEAD // 2, 0), side])]
             prefetch(parent, above)
-            prefetch(ages, above)
+            prefetch(values, above)
             prefetch(is_open, above)
         a, b = find(parent, beside[i, 0]), find(parent, beside[i, 1])
         if is_shared[i]:
@@ -92,7 +81,7 @@ def settle_interior(
         elif a == b:
             continue
         else:
-            if _is_earlier(ages, b, a):
+            if a == outside or (b != outside and is_earlier(values, triangles, rows, b, a)):
                 a, b = b, a
             if not in_forest[i]:
                 parent[a] = b

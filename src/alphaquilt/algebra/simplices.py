@@ -3,7 +3,7 @@
 Simplices enter by value, and then by the keys of `ties`.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Annotated
 
@@ -28,12 +28,17 @@ class Simplices:
 
     def tie_keys(self, chosen: Ints) -> Ints:
         # Imported here, so that reading a result does not load Numba.
-        from alphaquilt.algebra.ties import keys_of_named
+        from alphaquilt.algebra.ties import tie_keys
 
-        return keys_of_named(for_kernel(self.rows, np.int64), chosen)
+        return tie_keys(for_kernel(self.rows, np.int64), None, chosen)
 
     def order(self) -> Ints:
-        return lexical_order(self.values.view(np.uint64), self.tie_keys)
+        return entry_order(self.values, self.tie_keys)
+
+
+def entry_order(values: Floats, tie_keys: Callable[[Ints], Ints]) -> Ints:
+    """The bits of doubles that are not negative are in the order of the doubles."""
+    return lexical_order(values.view(np.uint64), tie_keys)
 
 
 def widened(rows: Ints, width: int) -> Ints:

@@ -1,4 +1,4 @@
-"""The keys that order simplices of equal value: the dimension, then a hash of the vertices' rows.
+"""The order of simplices of equal value: by dimension, then by a hash of the vertices' rows.
 
 Zones agree on that order without talking, and a lattice, where most values tie, behaves like noise
 instead of building long chains.
@@ -6,12 +6,12 @@ instead of building long chains.
 
 import numpy as np
 
-from alphaquilt.numerics.arrays import Ints
+from alphaquilt.numerics.arrays import Floats, Ints
 from alphaquilt.numerics.jit import AHEAD, inlined, kernel, prefetch
 
 
 @inlined
-def vertex_hash(row: int) -> np.uint64:
+def _vertex_hash(row: int) -> np.uint64:
     """The SplitMix64 finaliser, shifted so that the padding, -1, gives 0."""
     mixed = np.uint64(row + 1)
     mixed = (mixed ^ mixed >> np.uint64(30)) * np.uint64(0xBF58476D1CE4E5B9)
@@ -23,23 +23,32 @@ def vertex_hash(row: int) -> np.uint64:
 def tie_key(first: int, second: int, third: int) -> np.uint64:
     """Of the simplex with these input rows, of which the last two may be padding."""
     size = np.uint64(1 + (second >= 0) + (third >= 0))
-    hashes = vertex_hash(first) + vertex_hash(second) + vertex_hash(third)
+    hashes = _vertex_hash(first) + _vertex_hash(second) + _vertex_hash(third)
     return size << np.uint64(62) | hashes >> np.uint64(2)
 
 
-@kernel
-def keys_of_named(rows: Ints, chosen: Ints) -> Ints:
-    keys, width = np.empty(len(chosen), np.uint64), rows.shape[1]
-    for i, simplex in enumerate(chosen):
-        prefetch(rows, chosen[min(i + AHEAD, len(chosen) - 1)])
-        second = rows[simplex, 1] if width > 1 else -1
-        keys[i] = tie_key(rows[simplex, 0], second, rows[simplex, 2] if width > 2 else -1)
-    return keys
+@inlined
+def _key(simplices: Ints, s: int, rows: Ints | None) -> np.uint64:
+    """Of simplex s of a table of input rows, or of vertices if their rows are given."""
+    width = simplices.shape[1]
+    a, b, c = simplices[s, 0], simplices[s, min(1, width - 1)], simplices[s, width - 1]
+    if rows is not None:
+        a, b, c = rows[a], rows[b], rows[c]
+    return tie_key(a, b if width > 1 else -1, c if width > 2 else -1)
 
 
 @kernel
-def keys_of_edges(vertex_rows: Ints, edges: Ints, chosen: Ints) -> Ints:
+def tie_keys(simplices: Ints, rows: Ints | None, chosen: Ints) -> Ints:
     keys = np.empty(len(chosen), np.uint64)
-    for i, edge in enumerate(chosen):
-        keys[i] = tie_key(vertex_rows[edges[edge, 0]], vertex_rows[edges[edge, 1]], -1)
+    for i, s in enumerate(chosen):
+        prefetch(simplices, chosen[min(i + AHEAD, len(chosen) - 1)])
+        keys[i] = _key(simplices, s, rows)
     return keys
+
+
+@inlined
+def is_earlier(values: Floats, simplices: Ints, rows: Ints, s: int, t: int) -> bool | np.bool_:
+    """Whether s enters before t."""
+    if values[s] != values[t]:
+        return values[s] < values[t]
+    return _key(simplices, s, rows) < _key(simplices, t, rows)

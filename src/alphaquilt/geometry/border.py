@@ -48,9 +48,9 @@ def final_triangles(xy: Floats, triangles: Ints, box: Floats) -> Flags:
 
 
 @kernel
-def rim_sides(triangles: Ints, is_border: Flags) -> Ints:
+def rim_sides(triangles: Ints, is_border: Flags, border_size: int) -> Ints:
     """(from, to, apex) for each side of the triangles that joins two border points."""
-    found = np.empty((6 * is_border.sum(), 3), np.int32)
+    found = np.empty((6 * border_size, 3), np.int32)
     count = 0
     for t in range(len(triangles)):
         a, b, c = triangles[t, 0], triangles[t, 1], triangles[t, 2]

@@ -1,21 +1,20 @@
 """Where compiled kernels are kept, and compiling them once. Importing this does not load Numba.
 
-A cache folder is named after the kernels' source, the compiler and the processor. It is filled
-under another name and then renamed, and never changes afterwards, so any number of jobs can share
+A cache folder is named after the kernels' source, the compiler and what it compiles for. It is
+filled under another name and then renamed, as is each file in it, so any number of jobs can share
 it on any file system. The lock only spares them from all compiling at once.
 """
 
 import contextlib
-import fcntl
 import functools
 import hashlib
 import importlib.util
 import os
-import platform
 import shutil
 import subprocess
 import sys
 import tempfile
+import uuid
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -24,21 +23,36 @@ from alphaquilt.errors import AlphaquiltError
 # The folder being filled, in the process that compiles.
 BUILDING = "ALPHAQUILT_BUILDING"
 _PACKAGE = Path(__file__).parents[1]
-_SOURCES = ("numerics/jit.py", "numerics/radix.py", "algebra/*.py", "geometry/*.py")
+_SOURCES = (
+    "numerics/jit.py",
+    "numerics/numba_internals.py",
+    "numerics/radix.py",
+    "algebra/*.py",
+    "geometry/*.py",
+    "analysis/kernels/*.py",
+)
+# Numba's settings that change the machine code.
+_SETTINGS = (
+    *("CPU_NAME", "CPU_FEATURES", "ENABLE_AVX", "OPT", "LOOP_VECTORIZE", "SLP_VECTORIZE"),
+    *("BOUNDSCHECK", "DEBUGINFO"),
+)
 
 
-def _processor() -> str:
-    try:
-        with Path("/proc/cpuinfo").open() as info:
-            lines = info.read(8192).split("\n\n")[0].splitlines()
-    except OSError:
-        return platform.machine() + platform.processor()
-    wanted = ("model name", "flags", "Features", "CPU part")
-    return "\n".join(line for line in lines if line.startswith(wanted))
+def _target() -> str:
+    """What Numba will compile for. The processor counts only as far as no setting replaces it."""
+    from llvmlite import binding
+
+    chosen = {name: os.environ.get(f"NUMBA_{name}") for name in _SETTINGS}
+    if chosen["CPU_FEATURES"] is None and str(chosen["CPU_NAME"]).lower() != "generic":
+        # LLVM cannot tell the features of every processor.
+        with contextlib.suppress(RuntimeError):
+            chosen["CPU_FEATURES"] = binding.get_host_cpu_features().flatten()
+    chosen["CPU_NAME"] = chosen["CPU_NAME"] or binding.get_host_cpu_name()
+    return f"{binding.get_process_triple()}{chosen}"
 
 
 def _key() -> str:
-    digest = hashlib.sha256((sys.implementation.cache_tag + _processor()).encode())
+    digest = hashlib.sha256((sys.implementation.cache_tag + _target()).encode())
     for pattern in _SOURCES:
         for source in sorted(_PACKAGE.glob(pattern)):
             digest.update(source.read_bytes())
@@ -53,6 +67,8 @@ def _roots() -> Iterator[Path]:
     if chosen := os.environ.get("ALPHAQUILT_CACHE"):
         yield Path(chosen).absolute()
     yield Path(os.environ.get("XDG_CACHE_HOME") or Path("~/.cache").expanduser()) / "alphaquilt"
+    if not hasattr(os, "getuid"):
+        return
     scratch = Path(tempfile.gettempdir()) / f"alphaquilt-{os.getuid()}"
     with contextlib.suppress(OSError):
         scratch.mkdir(mode=0o700, exist_ok=True)
@@ -83,16 +99,48 @@ def warm_up() -> None:
     folder = cache_folder()
     if folder.is_dir():
         return
-    print(
-        f"Compiling alphaquilt's kernels into {folder.parent}. This takes about a minute, once.",
-        file=sys.stderr,
-        flush=True,
-    )
+    _say(f"Compiling alphaquilt's kernels into {folder.parent}. This takes about a minute, once.")
     with folder.with_suffix(".lock").open("a") as lock:
-        with contextlib.suppress(OSError):
+        # Windows has no such lock, and nor have some network file systems.
+        with contextlib.suppress(ImportError, OSError):
+            import fcntl
+
             fcntl.flock(lock, fcntl.LOCK_EX)
         if not folder.is_dir():
             _compile_into(folder)
+
+
+def load(kernel: str, variant: str) -> bytes | None:
+    """A kernel's code for some argument types and processor, or None if it must be compiled."""
+    warm_up()
+    try:
+        return _file(kernel, variant).read_bytes()
+    except OSError:
+        if BUILDING not in os.environ:
+            _say(f"Compiling {kernel}, which is not yet in {cache_folder()}.")
+        return None
+
+
+def save(kernel: str, variant: str, code: bytes) -> None:
+    draft = cache_folder() / f"draft-{uuid.uuid4().hex}"
+    try:
+        draft.write_bytes(code)
+        draft.replace(_file(kernel, variant))
+    except OSError as error:
+        if BUILDING in os.environ:
+            raise
+        _say(
+            f"It could not be kept ({error.strerror}), so every run will compile it. "
+            "Set ALPHAQUILT_CACHE to a writable folder."
+        )
+
+
+def _file(kernel: str, variant: str) -> Path:
+    return cache_folder() / f"{kernel}-{hashlib.sha256(variant.encode()).hexdigest()[:16]}"
+
+
+def _say(message: str) -> None:
+    print(message, file=sys.stderr, flush=True)
 
 
 def _compile_into(folder: Path) -> None:

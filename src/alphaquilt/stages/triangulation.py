@@ -19,7 +19,7 @@ def triangulation(points: ZonePoints, box: Floats) -> Triangulation:
     is_border = local.on_hull
     is_border[provisional] = True
     vertices = np.flatnonzero(is_border)
-    rim = rim_sides(final, is_border)
+    rim = rim_sides(final, is_border, len(vertices))
     border = Border(
         vertices.astype(np.int32),
         pick(local.xy, vertices),
