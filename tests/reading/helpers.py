@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from alphaquilt.errors import AlphaquiltError
-from alphaquilt.reading import PointSource, open_points
+from alphaquilt.reading import Options, PointSource, open_points
 
 
 @dataclass
@@ -26,12 +26,12 @@ def drain(source):
         assert xy.dtype == np.float64 and xy.flags.c_contiguous and rows.dtype == np.int64
         assert xy.shape == (len(rows), 2) and len(rows)
     xy, rows = (np.concatenate(part) for part in zip(*chunks, strict=True))
-    assert len(rows) + source.dropped == source.rows_read
+    assert len(rows) + source.dropped + source.left_out == source.rows_read
     return Result(xy.tolist(), rows.tolist(), source)
 
 
 def read(path, **settings):
-    return drain(open_points(path, **settings))
+    return drain(open_points(path, Options(**settings)))
 
 
 def refusal(path, **settings):

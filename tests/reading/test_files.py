@@ -13,7 +13,7 @@ import pytest
 from reading.helpers import read, refusal
 
 from alphaquilt.errors import AlphaquiltError
-from alphaquilt.reading import estimate_rows, open_points, sample_name
+from alphaquilt.reading import Options, estimate_rows, open_points, sample_name
 
 DATA = Path(__file__).resolve().parents[2].parent / "shared" / "data"
 needs_data = pytest.mark.skipif(not DATA.is_dir(), reason="the third-party point sets are absent")
@@ -31,7 +31,7 @@ def test_bad_paths_and_settings_are_refused(tmp_path, write):
     assert "folder" in refusal(tmp_path)
     assert "is for HDF5" in refusal(write("1,2\n"), dataset="points")
     with pytest.raises(AlphaquiltError, match="error or drop"):
-        open_points(write("1,2\n"), missing="skip")
+        open_points(write("1,2\n"), Options(missing="skip"))
 
 
 def test_estimates_of_text_are_close(write):
@@ -65,10 +65,10 @@ def test_heavy_libraries_load_only_when_needed(tmp_path, write):
     script = """
 import sys
 from pathlib import Path
-from alphaquilt.reading import estimate_rows, open_points
+from alphaquilt.reading import Options, estimate_rows, open_points
 
 def read(name):
-    list(open_points(Path(name), missing="drop").chunks())
+    list(open_points(Path(name), Options(missing="drop")).chunks())
     print(sorted({"pyarrow", "h5py", "pandas", "numba"} & set(sys.modules)))
 
 estimate_rows(Path("cells.csv")), estimate_rows(Path("a.npy"))

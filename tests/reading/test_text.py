@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from reading.helpers import read, refusal
 
-from alphaquilt.reading import open_points
+from alphaquilt.reading import Options, open_points
 
 POINTS = [[1.5, -2.25], [30.0, 4.125], [5.5, 6000.0]]
 CLEAN = "x,y\n1.5,-2.25\n30,4.125\n5.5,6000\n"
@@ -184,5 +184,5 @@ def test_a_line_past_the_limit_is_refused(write):
 def test_a_large_file_streams_and_locates_its_last_line(write):
     path = write("x,y\n" + "123.456,654.321\n" * 600_000 + "1,oops\n")
     assert "line 600002: y is 'oops'" in refusal(path)
-    sizes = [len(xy) for xy, _ in open_points(path, missing="drop").chunks()]
+    sizes = [len(xy) for xy, _ in open_points(path, Options(missing="drop")).chunks()]
     assert sum(sizes) == 600_000 and len(sizes) > 2

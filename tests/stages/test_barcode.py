@@ -8,7 +8,7 @@ import oracles
 import pytest
 
 import alphaquilt
-from alphaquilt.reading import open_points
+from alphaquilt.reading import Options, open_points
 
 DATA = Path(__file__).parents[3] / "shared" / "data"
 
@@ -134,7 +134,10 @@ def test_bad_settings_are_refused_by_name(settings, message):
     ],
 )
 def test_real_and_hard_files(name, columns, distinct, scale):
-    points = np.concatenate([xy for xy, _ in open_points(DATA / name, columns).chunks()]) * scale
+    points = (
+        np.concatenate([xy for xy, _ in open_points(DATA / name, Options(columns)).chunks()])
+        * scale
+    )
     barcode = alphaquilt.persistence(points, "4x4")
     assert len(barcode.bars(0)) == (distinct or len(np.unique(points, axis=0)))
     oracles.assert_as_gudhi(barcode, points)

@@ -7,7 +7,7 @@ from clouds import SIXTEEN, circle, lattice
 
 from alphaquilt import AlphaquiltError, verify
 from alphaquilt.artifacts.folder import RunFolder
-from alphaquilt.reading import open_points
+from alphaquilt.reading import Options, open_points
 from alphaquilt.verify.matching import unmatched
 
 needs_phat = pytest.mark.skipif(
@@ -17,7 +17,7 @@ TURN = np.array([[np.cos(0.3), np.sin(0.3)], [-np.sin(0.3), np.cos(0.3)]])
 
 
 def against_gudhi(sample):
-    verify.against_gudhi(sample.folder, lambda: open_points(sample.points))
+    verify.against_gudhi(sample.folder, lambda: open_points(sample.points, Options()))
 
 
 def test_gudhi_agrees_even_after_keep_results(slim):

@@ -5,7 +5,18 @@ pyarrow and h5py are imported only for a file that needs them, since every job p
 
 from alphaquilt.reading.arrays import array_points
 from alphaquilt.reading.estimate import estimate_rows
-from alphaquilt.reading.formats import open_points, sample_name
-from alphaquilt.reading.source import PointSource
+from alphaquilt.reading.formats import files_of, open_points, sample_name
+from alphaquilt.reading.options import Options, check_options
+from alphaquilt.reading.source import PointSource, known_points
 
-__all__ = ["PointSource", "array_points", "estimate_rows", "open_points", "sample_name"]
+__all__ = [
+    "Options",
+    "PointSource",
+    "array_points",
+    "check_options",
+    "estimate_rows",
+    "files_of",
+    "known_points",
+    "open_points",
+    "sample_name",
+]

@@ -6,9 +6,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from alphaquilt.reading.columns import Choice, Heading, choose_columns
 from alphaquilt.reading.faults import fault, no_points
-from alphaquilt.reading.source import Batch, Doubles, PointSource
+from alphaquilt.reading.options import Options
+from alphaquilt.reading.points import points_of
+from alphaquilt.reading.source import PointSource
+from alphaquilt.reading.table import Batch, Heading, Request, Table, batch_of
 
 CHUNK_ROWS = 1 << 20
 CHUNK_BYTES = 1 << 26
@@ -20,10 +22,7 @@ def array_points(points: ArrayLike) -> PointSource:
     array = _as_array(points)
     if array.size and array.dtype.names is None and array.shape[1:] != (2,):
         raise fault("points", f"the shape is {array.shape}. Pass one row of x and y per point.")
-    choice = choose_in_array("points", array.shape, array.dtype, None)
-    starts = range(0, len(array), CHUNK_ROWS)
-    batches = (array_batch(array[start : start + CHUNK_ROWS], choice) for start in starts)
-    return PointSource("points", choice, batches, None)
+    return points_of(array_table("points", array), Options(), has_settings=False)
 
 
 def _as_array(points: ArrayLike) -> NDArray[Any]:
@@ -41,15 +40,25 @@ def _as_array(points: ArrayLike) -> NDArray[Any]:
     return array
 
 
-def choose_in_array(
+def array_table(name: object, array: Any, columns: str | None = None) -> Table:
+    """Any array that can be sliced: a matrix, or a vector of records."""
+    heading = array_heading(name, array.shape or (), array.dtype, columns)
+
+    def read(request: Request) -> Iterator[Batch]:
+        for start, stop in spans(len(array), array.nbytes // len(array)):
+            yield array_batch(array[start:stop], request)
+
+    return Table(name, heading, read, length=len(array))
+
+
+def array_heading(
     name: object, shape: tuple[int, ...], dtype: np.dtype[Any], columns: str | None
-) -> Choice:
-    """The coordinate columns of a matrix, or the fields of a vector of records."""
+) -> Heading:
     if shape[:1] == (0,):
         raise no_points(name)
     if dtype.names and len(shape) == 1:
-        return choose_in_fields(name, dtype.names, [dtype[key] for key in dtype.names], columns)
-    if len(shape) != 2 or shape[1] < 2 or (shape[1] > 2 and columns is None):
+        return typed_heading(dtype.names, [dtype[key].kind in REAL_KINDS for key in dtype.names])
+    if len(shape) != 2 or shape[1] < 2 or (shape[1] > 2 and not columns):
         remedy = "Save one row of x and y per point"
         if len(shape) == 2 and shape[1] > 2:
             remedy = "Set columns to two 0-based positions, as columns=0,1"
@@ -57,20 +66,11 @@ def choose_in_array(
         raise fault(name, f"the shape is {shape}, not (n, 2). {remedy}.")
     if dtype.kind not in REAL_KINDS:
         raise fault(name, f"it holds {dtype}, not real numbers. Convert it to floats or integers.")
-    return choose_columns(name, Heading(shape[1]), columns)
+    return Heading(shape[1])
 
 
-def choose_in_fields(
-    name: object, names: Sequence[str], dtypes: Sequence[np.dtype[Any]], columns: str | None
-) -> Choice:
-    """The coordinates among named, typed columns."""
-    unfit = {i for i, dtype in enumerate(dtypes) if dtype.kind not in REAL_KINDS}
-    choice = choose_columns(name, Heading(len(names), names, unfit), columns)
-    for i in choice.positions[:2]:
-        if i in unfit:
-            raise fault(name, f"{names[i]} does not hold real numbers. Convert it, or set columns.")
-    positions = tuple(i for i in choice.positions if i not in unfit)
-    return Choice(positions, choice.labels, choice.z_label, choice.unit, choice.notes)
+def typed_heading(names: Sequence[str], real: Sequence[bool]) -> Heading:
+    return Heading(len(names), names, {i for i, is_real in enumerate(real) if not is_real})
 
 
 def spans(count: int, row_bytes: int) -> Iterator[tuple[int, int]]:
@@ -79,22 +79,6 @@ def spans(count: int, row_bytes: int) -> Iterator[tuple[int, int]]:
     return ((start, min(start + step, count)) for start in range(0, count, step))
 
 
-def array_batch(rows: NDArray[Any], choice: Choice) -> Batch:
-    if rows.dtype.names:
-        return column_batch([rows[rows.dtype.names[i]] for i in choice.positions])
-    if rows.shape[1] == 2 and choice.positions == (0, 1):
-        return Batch(np.ascontiguousarray(doubles(rows)))
-    return column_batch([rows[:, i] for i in choice.positions])
-
-
-def column_batch(columns: Sequence[NDArray[Any]]) -> Batch:
-    x, y, *z = map(doubles, columns)
-    return Batch(np.column_stack((x, y)), z[0] if z else None)
-
-
-def doubles(values: NDArray[Any]) -> Doubles:
-    """The nearest doubles. What is finite stays so, to be refused by range and never dropped."""
-    if values.dtype.itemsize > 8:
-        largest = np.finfo(np.float64).max
-        values = np.where(np.isinf(values), values, np.clip(values, -largest, largest))
-    return values.astype(np.float64, copy=False)
+def array_batch(rows: NDArray[Any], request: Request) -> Batch:
+    names = rows.dtype.names
+    return batch_of(request, lambda i: rows[names[i]] if names else rows[:, i])

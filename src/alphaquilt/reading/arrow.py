@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from alphaquilt.reading.source import Doubles
+from alphaquilt.reading.table import Labels, text_of
 
 
 def _bits(array: pa.Array, buffer: int) -> NDArray[np.bool_]:
@@ -22,11 +22,32 @@ def to_mask(array: pa.Array) -> NDArray[np.bool_]:
     return _bits(array, 1) & _bits(array, 0) if array.null_count else _bits(array, 1)
 
 
-def to_doubles(array: pa.Array) -> Doubles:
-    """Doubles, with NaN for null."""
+def _values(array: pa.Array, dtype: Any) -> NDArray[Any]:
+    dtype = np.dtype(dtype)
     if not len(array):
-        return np.zeros(0)
-    values: NDArray[Any] = np.frombuffer(
-        array.buffers()[1], np.float64, len(array), 8 * array.offset
-    )
+        return np.zeros(0, dtype)
+    return np.frombuffer(array.buffers()[1], dtype, len(array), dtype.itemsize * array.offset)
+
+
+def to_floats(array: pa.Array) -> NDArray[Any]:
+    """The nearest doubles, with NaN for null. Singles stay so, to equal the number typed."""
+    if pa.types.is_decimal(array.type):
+        # Arrow's direct cast is not correctly rounded; its parser is.
+        array = array.cast(pa.string())
+    if array.type not in (pa.float32(), pa.float64()):
+        array = array.cast(pa.float64(), safe=False)
+    values = _values(array, f"f{array.type.byte_width}")
     return np.where(_bits(array, 0), values, np.nan) if array.null_count else values
+
+
+def to_labels(array: pa.Array) -> Labels:
+    if not pa.types.is_dictionary(array.type):
+        array = array.dictionary_encode()
+    values, indices = array.dictionary, array.indices
+    if pa.types.is_temporal(values.type):
+        values = values.cast(pa.string())
+    distinct = to_floats(values) if pa.types.is_floating(values.type) else values.to_pylist()
+    codes = _values(indices if indices.type == pa.int32() else indices.cast(pa.int32()), np.int32)
+    if array.null_count:
+        codes = np.where(_bits(indices, 0), codes, len(values))
+    return Labels(codes, [*map(text_of, distinct), ""])

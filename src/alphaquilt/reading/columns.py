@@ -1,33 +1,13 @@
 """Which two columns are the coordinates: as the user says, or where it is plain."""
 
 import re
-from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.reading.faults import excerpt, fault, listing
 from alphaquilt.reading.names import coordinate_pairs, fold, is_label, meaning, third_axis
-
-
-@dataclass(frozen=True)
-class Heading:
-    """What is known of a table's columns. `names` is None where it has no header."""
-
-    width: int
-    names: Sequence[str] | None = None
-    # Neither kind is taken unless its name or the user says so.
-    text: Collection[int] = ()
-    counters: Collection[int] = ()
-    examples: Sequence[str] = ()
-    units: Sequence[str | None] = ()
-
-    def label(self, column: int) -> str:
-        name = self.names[column] if self.names else ""
-        return name if name and name.isprintable() else f"column {column}"
-
-    def unit(self, column: int) -> str | None:
-        named = meaning(self.names[column]).unit if self.names else None
-        return named or (self.units[column] if self.units else None)
+from alphaquilt.reading.options import unquoted
+from alphaquilt.reading.table import Heading
 
 
 @dataclass(frozen=True)
@@ -44,6 +24,11 @@ class Choice:
 def choose_columns(name: object, heading: Heading, columns: str | None) -> Choice:
     x, y = _detect(name, heading) if columns is None else _resolve(name, heading, columns)
     z = third_axis(heading.names, x, y) if heading.names else None
+    z = next((i for i in heading.axes if i not in (x, y)), z)
+    for i in (x, y):
+        if heading.typed and i in heading.text:
+            problem = f"{heading.label(i)} does not hold real numbers"
+            raise fault(name, f"{problem}. Convert it, or set columns.")
     labels = heading.label(x), heading.label(y)
     notes = _notes(heading, x, y)
     unit = _unit(heading, x, y, notes)
@@ -69,12 +54,16 @@ def _notes(heading: Heading, x: int, y: int) -> list[str]:
 def requested_pairs(columns: str) -> list[tuple[str, str]]:
     """Every way to cut the user's text in two, since a name may itself hold commas."""
     cuts = [(columns[: m.start()], columns[m.end() :]) for m in re.finditer(",", columns)]
-    return [(_unquoted(first), _unquoted(second)) for first, second in cuts]
+    return [(unquoted(first), unquoted(second)) for first, second in cuts]
 
 
-def _unquoted(text: str) -> str:
-    text = text.strip()
-    return text[1:-1] if len(text) > 1 and text[0] == text[-1] and text[0] in "\"'" else text
+def find_column(name: object, heading: Heading, text: str, key: str) -> int:
+    """The one column that the setting `key` means by `text`."""
+    found = _matches(heading, text)
+    if len(found) != 1:
+        problem = f"there is {'more than one' if found else 'no'} column {excerpt(text)}"
+        raise _ask(name, heading, problem, f"Give {key} a name or a 0-based position.")
+    return found[0]
 
 
 def _matches(heading: Heading, text: str) -> list[int]:
@@ -138,7 +127,12 @@ def _only_pair(heading: Heading) -> tuple[int, int] | None:
     return x, y
 
 
-def _ask(name: object, heading: Heading, problem: str) -> AlphaquiltError:
+def _ask(
+    name: object,
+    heading: Heading,
+    problem: str,
+    remedy: str = "Set columns to two names or 0-based positions, as columns=X,Y.",
+) -> AlphaquiltError:
     def describe(i: int) -> str:
         if heading.names:
             return f"{i} {excerpt(heading.names[i])}"
@@ -146,8 +140,7 @@ def _ask(name: object, heading: Heading, problem: str) -> AlphaquiltError:
 
     return fault(
         name,
-        f"{problem}. The columns are {listing([describe(i) for i in range(heading.width)])}. "
-        "Set columns to two names or 0-based positions, as columns=X,Y.",
+        f"{problem}. The columns are {listing([*map(describe, range(heading.width))])}. {remedy}",
     )
 
 

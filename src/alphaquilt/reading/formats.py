@@ -3,9 +3,10 @@
 import re
 from pathlib import Path
 
-from alphaquilt.errors import AlphaquiltError
 from alphaquilt.reading.faults import damaged, fault, no_points
 from alphaquilt.reading.names import OFF_KEYWORD
+from alphaquilt.reading.options import Options, check_options
+from alphaquilt.reading.points import points_of
 from alphaquilt.reading.source import PointSource
 from alphaquilt.reading.streams import is_gzip, open_bytes
 from alphaquilt.reading.text.blocks import encoding_of
@@ -71,14 +72,16 @@ def _head(path: Path) -> bytes:
     return head
 
 
-def open_points(
-    path: Path, columns: str | None = None, dataset: str | None = None, missing: str = "error"
-) -> PointSource:
+def files_of(path: Path) -> list[Path]:
+    """The files whose size and time tell whether the input has changed."""
+    return sorted(file for file in path.rglob("*") if file.is_file()) if path.is_dir() else [path]
+
+
+def open_points(path: Path, options: Options) -> PointSource:
     """Find the coordinates in a file. Its rows are read, and checked, by `chunks()`."""
-    if missing not in ("error", "drop"):
-        raise AlphaquiltError(f"missing={missing} is not known. Set it to error or drop.")
+    check_options(options)
     kind = format_of(path)
-    columns = columns or None
+    columns, dataset = options.columns or None, options.dataset
     if dataset and kind != "HDF5":
         raise fault(path, f"dataset={dataset} is for HDF5, and this is {kind}. Leave it unset.")
     if kind in ("HDF5", "Parquet") and is_gzip(path):
@@ -86,7 +89,7 @@ def open_points(
     if kind == "HDF5":
         from alphaquilt.reading.hdf5 import read_hdf5
 
-        return PointSource(path, *read_hdf5(path, columns, dataset), missing)
+        return points_of(read_hdf5(path, columns, dataset), options)
     if kind == "NumPy":
         from alphaquilt.reading.npy import read_npy as read
     elif kind == "Parquet":
@@ -97,4 +100,4 @@ def open_points(
         from alphaquilt.reading.off import read_off as read
     else:
         from alphaquilt.reading.text.table import read_table as read
-    return PointSource(path, *read(path, columns), missing)
+    return points_of(read(path, columns), options)

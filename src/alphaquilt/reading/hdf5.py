@@ -8,19 +8,11 @@ from typing import TypeAlias
 import h5py
 
 from alphaquilt.errors import AlphaquiltError
-from alphaquilt.reading.arrays import (
-    REAL_KINDS,
-    array_batch,
-    choose_in_array,
-    choose_in_fields,
-    column_batch,
-    spans,
-)
-from alphaquilt.reading.columns import Choice
+from alphaquilt.reading.arrays import REAL_KINDS, array_batch, array_heading, spans, typed_heading
 from alphaquilt.reading.faults import damaged, excerpt, fault, listing
 from alphaquilt.reading.hdf5_files import open_to_read
 from alphaquilt.reading.names import coordinate_pairs
-from alphaquilt.reading.source import Batch
+from alphaquilt.reading.table import Batch, Request, Table, batch_of
 
 Node: TypeAlias = h5py.Dataset | h5py.Group
 
@@ -34,21 +26,19 @@ def _open(path: Path) -> Iterator[h5py.File]:
         raise damaged(path, "HDF5 file", error) from None
 
 
-def read_hdf5(
-    path: Path, columns: str | None, dataset: str | None
-) -> tuple[Choice, Iterator[Batch]]:
+def read_hdf5(path: Path, columns: str | None, dataset: str | None) -> Table:
     with _open(path) as file:
         node = _find(path, file, dataset)
         key = _key(node)
         name = f"{path}, dataset {key}"
         if isinstance(node, h5py.Dataset):
-            choice = choose_in_array(name, node.shape or (), node.dtype, columns)
+            heading = array_heading(name, node.shape or (), node.dtype, columns)
         else:
             vectors = _vectors(node)
-            dtypes = [vector.dtype for vector in vectors.values()]
-            choice = choose_in_fields(name, list(vectors), dtypes, columns)
-    choice.notes.insert(0, f"Read the dataset {key}.")
-    return choice, _batches(path, dataset or key, choice)
+            real = [vector.dtype.kind in REAL_KINDS for vector in vectors.values()]
+            heading = typed_heading(list(vectors), real)
+    notes = [f"Read the dataset {key}."]
+    return Table(name, heading, lambda request: _batches(path, dataset or key, request), notes)
 
 
 def count_rows(path: Path, dataset: str | None) -> int:
@@ -100,17 +90,19 @@ def _ask(path: Path, problem: str, nodes: list[Node]) -> AlphaquiltError:
     return fault(path, f"{problem}. Set dataset to one of {listing(options)}.")
 
 
-def _batches(path: Path, key: str, choice: Choice) -> Iterator[Batch]:
+def _batches(path: Path, key: str, request: Request) -> Iterator[Batch]:
     with _open(path) as file:
         node = file[key]
         if isinstance(node, h5py.Dataset):
             for start, stop in spans(len(node), node.nbytes // len(node)):
-                yield array_batch(node[start:stop], choice)
+                yield array_batch(node[start:stop], request)
             return
         vectors = list(_vectors(node).values())
-        x, y, *z = (vectors[i] for i in choice.positions)
+        x, y = (vectors[i] for i in request.numbers[:2])
         if len(x) != len(y):
             sizes = f"{_key(x)} has {len(x):,} values and {_key(y)} has {len(y):,}"
             raise fault(path, f"{sizes}. Set columns to two of equal length.")
         for start, stop in spans(len(x), 24):
-            yield column_batch([vector[start:stop] for vector in (x, y, *z)])
+            yield batch_of(
+                request, {i: vectors[i][start:stop] for i in request.positions}.__getitem__
+            )

@@ -3,17 +3,17 @@
 import json
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import chain
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from alphaquilt.reading.arrays import choose_in_array
-from alphaquilt.reading.columns import Choice
+from alphaquilt.reading.arrays import array_table
 from alphaquilt.reading.faults import excerpt, fault, no_points
-from alphaquilt.reading.source import Batch
-from alphaquilt.reading.text.blocks import decode, read_pieces
+from alphaquilt.reading.table import Batch, Request, Table, decode
+from alphaquilt.reading.text.blocks import read_pieces
 
 MAX_BYTES = 1 << 26
 _FORM = "Write the points as [[x, y], [x, y], ...]."
@@ -23,16 +23,25 @@ _QUOTED_NUMBER = re.compile(r" *[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)? *")
 _BETWEEN = re.compile(r"[\s,]*")
 
 
-def read_json(path: Path, columns: str | None) -> tuple[Choice, Iterator[Batch]]:
+def read_json(path: Path, columns: str | None) -> Table:
     text = _text(path)
     rows = _rows(path, text)
-    choice = choose_in_array(path, (len(rows), len(rows[0])), np.dtype(float), columns)
-    xy = np.ascontiguousarray(_matrix(rows)[:, choice.positions])
+    table = array_table(path, _matrix(rows), columns)
 
-    def cell(row: int, axis: int) -> str:
-        return json.dumps(rows[row][choice.positions[axis]])
+    def read(request: Request) -> Iterator[Batch]:
+        first = 0
+        for batch in table.read(request):
+            yield located(batch, first)
+            first += len(batch.numbers[request.numbers[0]])
 
-    return choice, iter([Batch(xy, None, lambda row: _line(text, row), cell)])
+    def located(batch: Batch, first: int) -> Batch:
+        return replace(
+            batch,
+            line=lambda row: _line(text, first + row),
+            cell=lambda row, column: json.dumps(rows[first + row][column]),
+        )
+
+    return replace(table, read=read)
 
 
 def _text(path: Path) -> str:

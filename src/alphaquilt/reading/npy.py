@@ -10,11 +10,10 @@ import numpy as np
 from numpy.lib import format as npy_format
 from numpy.typing import NDArray
 
-from alphaquilt.reading.arrays import array_batch, choose_in_array, column_batch, spans
-from alphaquilt.reading.columns import Choice
+from alphaquilt.reading.arrays import array_batch, array_heading, spans
 from alphaquilt.reading.faults import damaged, fault
-from alphaquilt.reading.source import Batch
 from alphaquilt.reading.streams import is_gzip, open_bytes
+from alphaquilt.reading.table import Batch, Request, Table, batch_of
 
 
 @dataclass(frozen=True)
@@ -49,17 +48,19 @@ def read_header(path: Path) -> Header:
         return Header(shape, by_column and len(shape) == 2, dtype, stream.tell())
 
 
-def read_npy(path: Path, columns: str | None) -> tuple[Choice, Iterator[Batch]]:
+def read_npy(path: Path, columns: str | None) -> Table:
     header = read_header(path)
     if header.dtype.hasobject:
         raise fault(path, "it holds pickled Python objects. Save an array of floats instead.")
-    choice = choose_in_array(path, header.shape, header.dtype, columns)
+    heading = array_heading(path, header.shape, header.dtype, columns)
     if not is_gzip(path) and path.stat().st_size < header.end:
         raise damaged(path, "array", f"{path.stat().st_size:,} bytes of {header.end:,}")
-    return choice, _batches(path, header, choice)
+    return Table(
+        path, heading, lambda request: _batches(path, header, request), length=header.shape[0]
+    )
 
 
-def _batches(path: Path, header: Header, choice: Choice) -> Iterator[Batch]:
+def _batches(path: Path, header: Header, request: Request) -> Iterator[Batch]:
     count, size = header.shape[0], header.dtype.itemsize
     with open_bytes(path) as stream:
 
@@ -69,12 +70,11 @@ def _batches(path: Path, header: Header, choice: Choice) -> Iterator[Batch]:
 
         for start, stop in spans(count, size * (2 if header.by_column else header.width)):
             if header.by_column:
-                yield column_batch(
-                    [values(i * count + start, stop - start) for i in choice.positions]
-                )
+                columns = {i: values(i * count + start, stop - start) for i in request.positions}
+                yield batch_of(request, columns.__getitem__)
             else:
                 rows = values(start * header.width, (stop - start) * header.width)
-                yield array_batch(rows.reshape(-1, *header.shape[1:]), choice)
+                yield array_batch(rows.reshape(-1, *header.shape[1:]), request)
         stream.seek(header.end)
         if stream.read(1):
             raise fault(path, "more data follows its first array. Save the points as one array.")

@@ -2,15 +2,14 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 
-from alphaquilt.reading.columns import Choice, Heading, choose_columns
 from alphaquilt.reading.faults import excerpt, fault, no_points
 from alphaquilt.reading.names import OFF_KEYWORD
-from alphaquilt.reading.source import Batch
-from alphaquilt.reading.text.blocks import Block, decode, read_blocks
+from alphaquilt.reading.table import Batch, Heading, Request, Table, decode
+from alphaquilt.reading.text.blocks import Block, read_blocks
 from alphaquilt.reading.text.parser import BlockParser
 from alphaquilt.reading.text.tidy import squeeze_spaces
 
@@ -26,18 +25,15 @@ class Header:
     width: int
 
 
-def read_off(path: Path, columns: str | None) -> tuple[Choice, Iterator[Batch]]:
+def read_off(path: Path, columns: str | None) -> Table:
     header = _read_header(path)
     # The keyword's dimension is not trusted: planar files under plain OFF are common.
     names = ["x", "y", "z", *(f"column {i}" for i in range(3, header.width))][: header.width]
-    choice = choose_columns(path, Heading(header.width, names), columns)
-    spare = [i for i in range(min(3, header.width)) if i not in choice.positions[:2]]
-    if spare:
-        positions = (*choice.positions[:2], spare[0])
-        choice = replace(choice, positions=positions, z_label=names[spare[0]])
+    heading = Heading(header.width, names, axes=(0, 1, 2)[: header.width])
+    table = Table(path, heading, lambda request: _batches(table, path, header, request))
     if header.width > 3:
-        choice.notes.append(f"Each vertex has {header.width} numbers; the rest were ignored.")
-    return choice, _batches(path, header, choice)
+        table.notes.append(f"Each vertex has {header.width} numbers; the rest were ignored.")
+    return table
 
 
 def _blocks(path: Path, first_line: int = 1) -> Iterator[Block]:
@@ -69,8 +65,8 @@ def _read_header(path: Path) -> Header:
     return Header(counts[0], sum(counts[1:]), line, len(vertex.split(" ")))
 
 
-def _batches(path: Path, header: Header, choice: Choice) -> Iterator[Batch]:
-    parser = BlockParser(path, " ", header.width, choice)
+def _batches(table: Table, path: Path, header: Header, request: Request) -> Iterator[Batch]:
+    parser = BlockParser(table, " ", request)
     seen, most = 0, header.vertices + header.others
     for block in _blocks(path, header.first_line):
         lines = block.row_lines()

@@ -4,15 +4,13 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from alphaquilt.reading.arrays import choose_in_fields, column_batch
-from alphaquilt.reading.arrow import to_doubles
-from alphaquilt.reading.columns import Choice
+from alphaquilt.reading.arrays import typed_heading
+from alphaquilt.reading.arrow import to_floats, to_labels
 from alphaquilt.reading.faults import damaged, fault
-from alphaquilt.reading.source import Batch, Doubles
+from alphaquilt.reading.table import Batch, Request, Table, as_numbers
 
 BATCH_ROWS = 1 << 20
 
@@ -37,31 +35,28 @@ def count_rows(path: Path) -> int:
         return file.metadata.num_rows
 
 
-def read_parquet(path: Path, columns: str | None) -> tuple[Choice, Iterator[Batch]]:
+def read_parquet(path: Path, columns: str | None) -> Table:
     with _open(path) as file:
         schema = file.schema_arrow
-    dtypes = [np.dtype(float if _is_real(kind) else object) for kind in schema.types]
-    choice = choose_in_fields(path, schema.names, dtypes, columns)
-    names = [schema.names[i] for i in choice.positions]
-    if any(schema.names.count(name) > 1 for name in names):
-        raise fault(path, "two columns have a coordinate's name. Rename one of them.")
-    return choice, _batches(path, names)
+    heading = typed_heading(schema.names, list(map(_is_real, schema.types)))
+    return Table(path, heading, lambda request: _batches(path, schema.names, request))
 
 
 def _is_real(kind: pa.DataType) -> bool:
     return pa.types.is_floating(kind) or pa.types.is_integer(kind) or pa.types.is_decimal(kind)
 
 
-def _batches(path: Path, names: list[str]) -> Iterator[Batch]:
+def _batches(path: Path, names: list[str], request: Request) -> Iterator[Batch]:
+    wanted = [names[i] for i in request.positions]
+    if any(names.count(name) > 1 for name in wanted):
+        raise fault(path, "two columns have a coordinate's name. Rename one of them.")
     with _open(path) as file:
-        for batch in file.iter_batches(BATCH_ROWS, columns=names, use_threads=False):
-            yield column_batch([_nearest(batch[name]) for name in names])
-
-
-def _nearest(column: pa.Array) -> Doubles:
-    if pa.types.is_decimal(column.type):
-        # Arrow's direct cast is not correctly rounded; its parser is.
-        column = column.cast(pa.string())
-    if column.type != pa.float64():
-        column = column.cast(pa.float64(), safe=False)
-    return to_doubles(column)
+        for batch in file.iter_batches(BATCH_ROWS, columns=wanted, use_threads=False):
+            numbers = {i: batch[names[i]] for i in (*request.numbers, *request.spare)}
+            yield Batch(
+                {
+                    i: to_floats(c) if _is_real(c.type) else as_numbers(to_labels(c))
+                    for i, c in numbers.items()
+                },
+                {i: to_labels(batch[names[i]]) for i in request.texts},
+            )

@@ -1,121 +1,54 @@
-"""The checks that every point passes, whatever it was read from."""
+"""A stream of checked points, and what was learnt in reading them."""
 
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from alphaquilt.errors import AlphaquiltError, counted
-from alphaquilt.reading.columns import Choice
-from alphaquilt.reading.faults import excerpt, fault, no_points
+from alphaquilt.reading.table import Doubles
 
-# Squared distances must stay finite.
-MAX_COORDINATE = 1e150
-
-Doubles = NDArray[np.float64]
+Rows: TypeAlias = NDArray[np.int64]
+Chunk: TypeAlias = tuple[Doubles, Rows, NDArray[np.int32]]
 
 
-@dataclass(frozen=True)
-class Batch:
-    """Consecutive data rows, unchecked. A missing or non-numeric coordinate is NaN.
+@dataclass
+class PointSource:
+    """It can be read once, and its fields are final when it is exhausted.
 
-    Only a message needs `line` (of a row in this batch) and `cell` (the text at a row and axis).
+    Each of `rows_read` is a point, or is `left_out` by `where`, or is `dropped` by `missing`.
     """
 
-    xy: Doubles
-    z: Doubles | None = None
-    line: Callable[[int], int] | None = None
-    cell: Callable[[int, int], str] | None = None
+    stream: Iterable[Chunk] | None
+    columns: tuple[str, str]
+    unit: str | None = None
+    crs: str = ""
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    rows_read: int = 0
+    dropped: int = 0
+    left_out: int = 0
+    by: tuple[str, ...] = ()
+    # The values in the columns of `by`, for each group's code.
+    groups: list[tuple[str, ...]] = field(default_factory=list)
 
-
-class PointSource:
-    """A stream of points. `rows_read`, `dropped` and `notes` are final once it is exhausted."""
-
-    def __init__(self, name: object, choice: Choice, batches: Iterable[Batch], missing: str | None):
-        """`missing` is None where the caller has no such setting."""
-        self.rows_read = 0
-        self.dropped = 0
-        self.columns = choice.labels
-        self.unit = choice.unit
-        # Shared with the reader, which adds what it meets on the way.
-        self.notes = choice.notes
-        self._name = name
-        self._z_label = choice.z_label
-        self._batches: Iterable[Batch] | None = batches
-        self._missing = missing
-        self._first_dropped = ""
-        self._z_range = (np.inf, -np.inf)
-
-    def chunks(self) -> Iterator[tuple[Doubles, NDArray[np.int64]]]:
+    def chunks(self) -> Iterator[tuple[Doubles, Rows]]:
         """Finite C-contiguous (k, 2) coordinates and their 0-based data rows, with k > 0."""
-        batches, self._batches = self._batches, None
-        if batches is None:
+        return ((xy, rows) for xy, rows, _ in self.grouped_chunks())
+
+    def grouped_chunks(self) -> Iterator[Chunk]:
+        """The chunks, with the code of each point's group. Without `by`, all are in group 0."""
+        stream, self.stream = self.stream, None
+        if stream is None:
             raise RuntimeError("A PointSource can be read only once.")
-        for batch in batches:
-            xy = batch.xy
-            rows = np.arange(self.rows_read, self.rows_read + len(xy), dtype=np.int64)
-            # NaN fails both comparisons, so clean input costs two passes and no copy.
-            if len(xy) and not (xy.min() >= -MAX_COORDINATE and xy.max() <= MAX_COORDINATE):
-                keep = self._usable(batch)
-                xy, rows = xy[keep], rows[keep]
-            self._follow_z(batch.z)
-            self.rows_read += len(batch.xy)
-            if len(xy):
-                yield xy, rows
-        self._finish()
+        return iter(stream)
 
-    def _usable(self, batch: Batch) -> NDArray[np.bool_]:
-        finite = np.isfinite(batch.xy)
-        outside = ~(np.abs(batch.xy) <= MAX_COORDINATE)
-        refused = outside & finite if self._missing == "drop" else outside
-        if refused.any():
-            raise self._refusal(batch, *divmod(int(refused.argmax()), 2))
-        keep = finite[:, 0] & finite[:, 1]
-        if not self.dropped:
-            self._first_dropped = self._place(batch, int(keep.argmin()))
-        self.dropped += len(keep) - int(np.count_nonzero(keep))
-        return keep
 
-    def _place(self, batch: Batch, row: int) -> str:
-        return f"line {batch.line(row)}" if batch.line else f"row {self.rows_read + row}"
+def known_points(chunks: Iterable[tuple[Doubles, Rows]], **facts: Any) -> PointSource:
+    """A source of points that were checked before. `facts` are its fields, `columns` among them."""
+    return PointSource(((xy, rows, one_group(len(rows))) for xy, rows in chunks), **facts)
 
-    def _refusal(self, batch: Batch, row: int, axis: int) -> AlphaquiltError:
-        value = float(batch.xy[row, axis])
-        text = batch.cell(row, axis) if batch.cell else repr(value)
-        shown = excerpt(text) if batch.cell else text
-        remedy = "Set missing=drop to skip such rows." if self._missing else "Remove such rows."
-        if np.isfinite(value):
-            problem = f"{shown}, outside the range of +-{MAX_COORDINATE:g}"
-            remedy = "Rescale the points, or remove the row."
-        else:
-            problem = f"{shown}, not a finite number" if text else "empty"
-        place = f"{self._name}, {self._place(batch, row)}"
-        return fault(place, f"{self.columns[axis]} is {problem}. {remedy}")
 
-    def _follow_z(self, z: Doubles | None) -> None:
-        if z is not None:
-            low, high = self._z_range
-            self._z_range = np.fmin.reduce(z, initial=low), np.fmax.reduce(z, initial=high)
-
-    def _finish(self) -> None:
-        if not self.rows_read:
-            raise no_points(self._name)
-        if self.dropped == self.rows_read:
-            x, y = self.columns
-            raise fault(
-                self._name,
-                f"no points are left, as no row has a number in both {x} and {y}. "
-                "Set columns to the two that hold the coordinates.",
-            )
-        low, high = self._z_range
-        if low < high:
-            self.notes.append(
-                f"Ignored {self._z_label}, which varies from {low:g} to {high:g}: "
-                "the points are projected onto the plane."
-            )
-        if self.dropped:
-            self.notes.append(
-                f"Dropped {counted(self.dropped, 'row')} with a missing or non-numeric "
-                f"coordinate, the first at {self._first_dropped}."
-            )
+def one_group(count: int) -> NDArray[np.int32]:
+    return np.broadcast_to(np.int32(0), count)

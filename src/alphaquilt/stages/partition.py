@@ -63,6 +63,9 @@ def partition(
         *source.columns,
         source.unit or "",
         "\n".join(source.notes),
+        source.left_out,
+        "\n".join(source.warnings),
+        source.crs,
     )
     return summary, lambda zone: _zone_points(chunks, starts, zone)
 

@@ -7,7 +7,7 @@ from typing import Any
 from alphaquilt.artifacts.atomic import unwritable
 from alphaquilt.artifacts.folder import RunFolder
 from alphaquilt.numerics import cache
-from alphaquilt.reading import open_points
+from alphaquilt.reading import Options, open_points
 from alphaquilt.stages.pipeline import Run, perform
 from alphaquilt.stages.sample import Sample
 
@@ -37,7 +37,7 @@ def run_stage(stage: str, sample: Sample, zone: int | None = None, threads: int 
         RunFolder(sample.folder, recorded_settings(stage, sample)),
         str(sample.points),
         functools.partial(
-            open_points, sample.points, sample.columns, sample.dataset, sample.missing
+            open_points, sample.points, Options(sample.columns, sample.dataset, sample.missing)
         ),
         sample.zones,
         sample.partition,

@@ -36,11 +36,11 @@ def run_step(step: str, sample: Sample, zone: int | None = None, threads: int = 
 
             write_report(sample)
         case "verify_gudhi":
-            from alphaquilt.reading import open_points
+            from alphaquilt.reading import Options, open_points
             from alphaquilt.verify import against_gudhi
 
-            reading = sample.points, sample.columns, sample.dataset, sample.missing
-            against_gudhi(sample.folder, lambda: open_points(*reading))
+            options = Options(sample.columns, sample.dataset, sample.missing)
+            against_gudhi(sample.folder, lambda: open_points(sample.points, options))
         case "verify_phat":
             from alphaquilt.verify import against_phat
 

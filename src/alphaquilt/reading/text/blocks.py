@@ -51,14 +51,6 @@ def line_ends(data: bytes) -> NDArray[np.intp]:
     return np.flatnonzero(np.frombuffer(data, np.uint8) == LF)
 
 
-def decode(text: bytes) -> str:
-    """Digits are the same in every code page, so a wrong guess can only garble a name."""
-    try:
-        return text.decode()
-    except UnicodeDecodeError:
-        return text.decode("cp1252", "replace")
-
-
 def encoding_of(head: bytes) -> str:
     if head.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         return "utf-32"

@@ -10,10 +10,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from alphaquilt.errors import counted
-from alphaquilt.reading.columns import Heading
 from alphaquilt.reading.faults import excerpt, fault, no_points
 from alphaquilt.reading.names import known_unit
-from alphaquilt.reading.text.blocks import Block, decode, read_blocks
+from alphaquilt.reading.table import Heading, decode
+from alphaquilt.reading.text.blocks import Block, read_blocks
 from alphaquilt.reading.text.cells import is_comment, is_numeral, is_value, split_cells
 from alphaquilt.reading.text.header import find_header, fit_names, names_coordinates
 from alphaquilt.reading.text.sample import Row, Sample, counts_rows, take_sample
@@ -54,7 +54,7 @@ def find_layout(path: Path, columns: str | None) -> Layout:
     first_line = rows[0].line if units else start + 1 if header else _after(titles)
     counters = {i for i in sample.numeric if counts_rows(rows, i)}
     text = sample.text_columns(rows)
-    heading = Heading(width, names, text, counters, _examples(rows, width), units)
+    heading = Heading(width, names, text, counters, _examples(rows, width), units, typed=False)
     return Layout(sample.separator, heading, first_line, rows, notes)
 
 

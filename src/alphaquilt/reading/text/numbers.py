@@ -5,8 +5,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from alphaquilt.reading.arrow import to_doubles, to_mask
-from alphaquilt.reading.source import Doubles
+from alphaquilt.reading.arrow import to_floats, to_mask
+from alphaquilt.reading.table import Doubles
 
 # Patterns are over bytes, as the text may be in any code page.
 _PADDING = r"(?:\s|\x00|\xc2?\xa0)"
@@ -65,7 +65,7 @@ def convert(cells: pa.Array, mark: str) -> tuple[Doubles, int | None]:
     mask = to_mask(valid)
     values = np.full(len(cells), np.nan)
     # 1e999 is out of range, not missing, so it stays finite.
-    values[mask] = np.nan_to_num(to_doubles(numbers.cast(pa.float64())))
+    values[mask] = np.nan_to_num(to_floats(numbers.cast(pa.float64())))
     foreign = np.flatnonzero(~mask)[
         to_mask(_matching(cells.filter(pc.invert(valid)), _NUMBER_LIKE))
     ]

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from itertools import pairwise, zip_longest
 from typing import NamedTuple
 
-from alphaquilt.reading.text.blocks import Block, decode
+from alphaquilt.reading.table import decode
+from alphaquilt.reading.text.blocks import Block
 from alphaquilt.reading.text.cells import is_comment, is_missing, is_numeral, is_value, split_cells
 from alphaquilt.reading.text.tidy import join_quoted, squeeze_spaces
 

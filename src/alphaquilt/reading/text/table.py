@@ -4,10 +4,9 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
-from alphaquilt.reading.columns import Choice, choose_columns
 from alphaquilt.reading.faults import excerpt, fault
-from alphaquilt.reading.source import Batch
-from alphaquilt.reading.text.blocks import MAX_LINE_BYTES, Block, decode, read_blocks
+from alphaquilt.reading.table import Batch, Request, Table, decode
+from alphaquilt.reading.text.blocks import MAX_LINE_BYTES, Block, read_blocks
 from alphaquilt.reading.text.cells import is_numeral, split_cells
 from alphaquilt.reading.text.layout import Layout, find_layout
 from alphaquilt.reading.text.parser import OPEN_QUOTE, BlockParser
@@ -20,23 +19,23 @@ _DECIMAL = re.compile(r"[-+]?(?![1-9]\d{0,2}[.,]\d{3}$)\d+([.,])\d+")
 _SUMMARY_ROWS = 5
 
 
-def read_table(path: Path, columns: str | None) -> tuple[Choice, Iterator[Batch]]:
+def read_table(path: Path, columns: str | None) -> Table:
     layout = find_layout(path, columns)
-    choice = choose_columns(path, layout.heading, columns)
-    choice.notes.extend(layout.notes)
-    return choice, _batches(path, layout, choice)
+    table = Table(
+        path, layout.heading, lambda asked: _batches(path, table, layout, asked), layout.notes
+    )
+    return table
 
 
-def _batches(path: Path, layout: Layout, choice: Choice) -> Iterator[Batch]:
-    width = layout.heading.width
-    parser = BlockParser(path, layout.separator, width, choice, _likely_mark(layout))
+def _batches(path: Path, table: Table, layout: Layout, request: Request) -> Iterator[Batch]:
+    parser = BlockParser(table, layout.separator, request, _likely_mark(layout))
     last_rows: list[tuple[Block, bytes]] = []
-    for block in _tidy_blocks(path, layout, choice):
+    for block in _tidy_blocks(path, layout, request):
         yield parser.parse(block)
         last_rows = [*last_rows, *_last_rows(block, layout.separator)][-_SUMMARY_ROWS:]
     _refuse_summary(path, layout, last_rows)
     if parser.mark == ",":
-        choice.notes.append("Read commas in the coordinates as decimal marks.")
+        table.notes.append("Read commas in the coordinates as decimal marks.")
 
 
 def _likely_mark(layout: Layout) -> str | None:
@@ -49,18 +48,18 @@ def _likely_mark(layout: Layout) -> str | None:
     return "," if marks else None
 
 
-def _is_point(text: bytes, layout: Layout, choice: Choice) -> bool:
+def _is_point(text: bytes, layout: Layout, request: Request) -> bool:
     cells = split_cells(decode(text), layout.separator)
     return len(cells) == layout.heading.width and all(
-        is_numeral(cells[i]) for i in choice.positions[:2]
+        is_numeral(cells[i]) for i in request.numbers[:2]
     )
 
 
-def _tidy_blocks(path: Path, layout: Layout, choice: Choice) -> Iterator[Block]:
+def _tidy_blocks(path: Path, layout: Layout, request: Request) -> Iterator[Block]:
     def is_sound(row: bytes) -> bool:
         # Two stray quotes would swallow the points between them.
         lines = row.replace(b'"', b"").split(b"\n")
-        return not (_is_point(lines[0], layout, choice) and _is_point(lines[-2], layout, choice))
+        return not (_is_point(lines[0], layout, request) and _is_point(lines[-2], layout, request))
 
     unclosed = Block(b"", 0)
     for block in read_blocks(path, layout.first_line):
@@ -69,7 +68,7 @@ def _tidy_blocks(path: Path, layout: Layout, choice: Choice) -> Iterator[Block]:
         data, rest = join_quoted(unclosed.data + data, layout.separator, is_sound)
         whole = Block(data, first_line)
         if data:
-            yield _without_comments(path, whole, layout, choice)
+            yield _without_comments(path, whole, layout, request)
         unclosed = Block(rest, whole.line_at(len(data)) if rest else 0)
         if len(rest) > MAX_LINE_BYTES:
             break
@@ -77,11 +76,11 @@ def _tidy_blocks(path: Path, layout: Layout, choice: Choice) -> Iterator[Block]:
         raise fault(path, OPEN_QUOTE, unclosed.first_line)
 
 
-def _without_comments(path: Path, block: Block, layout: Layout, choice: Choice) -> Block:
+def _without_comments(path: Path, block: Block, layout: Layout, request: Request) -> Block:
     def inspect(comment: bytes, offset: int) -> None:
         # "#12" or "#ff0000" may well be a label. A # before a coordinate is never one.
-        could_be_label = comment[1:2] not in b"# " and 0 not in choice.positions[:2]
-        if could_be_label and _is_point(comment, layout, choice):
+        could_be_label = comment[1:2] not in b"# " and 0 not in request.numbers[:2]
+        if could_be_label and _is_point(comment, layout, request):
             raise fault(
                 path,
                 f"{excerpt(decode(comment))} may be a comment or a point. Put a space after "

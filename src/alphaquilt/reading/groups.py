@@ -1,0 +1,35 @@
+"""Number the combinations of values that some columns take, across batches."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from alphaquilt.reading.table import Labels
+
+
+class Groups:
+    """`codes` numbers each combination in the order of its first row."""
+
+    def __init__(self, limit: int):
+        self.codes: dict[tuple[str, ...], int] = {}
+        self._limit = limit
+
+    def number(self, columns: Sequence[Labels]) -> NDArray[np.int32] | None:
+        """The code of each row, or None once there are more combinations than the limit."""
+        local, size = columns[0].codes, len(columns[0].texts)
+        for codes, texts in columns[1:]:
+            local, size = local.astype(np.int64) * len(texts) + codes, size * len(texts)
+            if size > 4 * len(local):
+                present, local = np.unique(local, return_inverse=True)
+                size = len(present)
+        first = np.full(size, len(local))
+        np.minimum.at(first, local, np.arange(len(local)))
+        rows = np.sort(first[first < len(local)])
+        values = ([texts[code] for code in codes[rows].tolist()] for codes, texts in columns)
+        known = self.codes
+        numbers = np.empty(size, np.int32)
+        numbers[local[rows]] = [
+            known.setdefault(key, len(known)) for key in zip(*values, strict=True)
+        ]
+        return numbers.take(local) if len(known) <= self._limit else None

@@ -1,0 +1,125 @@
+"""What the user asks of a file, and the syntax of `where`, `by` and `project`."""
+
+import re
+import shlex
+from dataclasses import dataclass
+
+from alphaquilt.errors import AlphaquiltError
+from alphaquilt.reading.faults import excerpt
+
+NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,4})?", re.ASCII)
+_DATE = re.compile(r"\d{4}-\d\d(?:-\d\d)?")
+_QUOTED = r"""\s*(?:"[^"]*"|'[^']*')\s*"""
+_VALUE = rf"(?:{_QUOTED}|[^,|<>=]*)"
+_CONDITION = re.compile(
+    rf"({_QUOTED}|[^,<>=]+?)(!=|<=|>=|==|=|<|>)({_VALUE}(?:\|{_VALUE})*)(?:,(?=.)|\Z)", re.S
+)
+
+
+@dataclass(frozen=True)
+class Options:
+    """The settings that decide which points a file gives, as the user typed them."""
+
+    columns: str | None = None
+    dataset: str | None = None
+    missing: str = "error"
+    where: str | None = None
+    by: str | None = None
+    project: str = "none"
+
+
+@dataclass(frozen=True)
+class Condition:
+    """`values` keep their quotes, which make text of a number."""
+
+    column: str
+    operator: str
+    values: tuple[str, ...]
+
+    @property
+    def bound(self) -> float | None:
+        """The number that the column must be above or below, if there is one."""
+        ordered = self.operator not in ("=", "!=")
+        return float(self.values[0]) if ordered and NUMBER.fullmatch(self.values[0]) else None
+
+    def __str__(self) -> str:
+        return f"{quoted(self.column)}{self.operator}{'|'.join(self.values)}"
+
+
+def check_options(options: Options) -> None:
+    """Refuse what no file could satisfy."""
+    if options.missing not in ("error", "drop"):
+        raise AlphaquiltError(f"missing={options.missing} is not known. Set it to error or drop.")
+    parse_where(options.where)
+    parse_by(options.by)
+    parse_project(options.project)
+
+
+def parse_where(text: str | None) -> list[Condition]:
+    conditions, rest = [], (text or "").strip()
+    while rest:
+        match = _CONDITION.match(rest)
+        if not match or not match[1].strip():
+            raise AlphaquiltError(
+                f"{setting('where', text or '')}: {excerpt(rest)} is not a condition. Write a "
+                "column, one of = != < <= > >=, and a value, with commas between conditions and | "
+                'between values, as where="qv>=20,Celltype=CD8|CD4". Put quotes around a name or '
+                "value that holds any of these signs."
+            )
+        operator = match[2].replace("==", "=")
+        condition = Condition(unquoted(match[1]), operator, _split(match[3], "|"))
+        limit = match[3].strip()
+        if operator not in ("=", "!=") and not (NUMBER.fullmatch(limit) or _DATE.fullmatch(limit)):
+            raise AlphaquiltError(
+                f"{setting('where', text or '')}: {operator} needs one number or date, not "
+                f"{excerpt(limit)}. Write it as 20.5 or 2024-01-31."
+            )
+        conditions.append(condition)
+        rest = rest[match.end() :]
+    return conditions
+
+
+def parse_by(text: str | None) -> tuple[str, ...]:
+    names = tuple(map(unquoted, _split(text, ","))) if text and text.strip() else ()
+    if not all(names) or len(set(names)) < len(names):
+        raise AlphaquiltError(
+            f"{setting('by', text or '')} has an empty or repeated name. Give each column once, "
+            'with commas between them, as by="Image,Class".'
+        )
+    return names
+
+
+def parse_project(text: str | None) -> str | None:
+    """None, "auto" or "EPSG:<code>"."""
+    word = (text or "none").strip().lower()
+    if code := re.fullmatch(r"(?:epsg:)?([0-9]{4,6})", word):
+        return f"EPSG:{code[1]}"
+    if word not in ("none", "auto"):
+        raise AlphaquiltError(
+            f"project={text} is not known. Set it to none, auto or an EPSG code, as EPSG:2056."
+        )
+    return None if word == "none" else word
+
+
+def _split(text: str, separator: str) -> tuple[str, ...]:
+    item = rf"[{separator}]({_QUOTED}(?=[{separator}]|\Z)|[^{separator}]*)"
+    return tuple(part.strip() for part in re.findall(item, separator + text))
+
+
+def unquoted(text: str) -> str:
+    text = text.strip()
+    return text[1:-1] if len(text) > 1 and text[0] == text[-1] and text[0] in "\"'" else text
+
+
+def quoted(name: str) -> str:
+    """A column's name as a setting must spell it."""
+    return f"'{name}'" if re.search("[,<>=]", name) else name
+
+
+def setting(key: str, value: str) -> str:
+    """A setting that can be pasted into a shell."""
+    if re.fullmatch(r"[\w=.:/+-]+", value):
+        return f"{key}={value}"
+    return (
+        f"{key}={shlex.quote(value)}" if re.search(r'["$`\\]|!(?!=)', value) else f'{key}="{value}"'
+    )

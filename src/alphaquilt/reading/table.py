@@ -1,0 +1,136 @@
+"""What every format gives: named columns, of which any can be read in batches."""
+
+from collections.abc import Callable, Collection, Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from alphaquilt.reading.names import meaning
+from alphaquilt.reading.options import NUMBER
+
+Doubles: TypeAlias = NDArray[np.float64]
+Mask: TypeAlias = NDArray[np.bool_]
+
+
+class Labels(NamedTuple):
+    """A column of text: row i has `texts[codes[i]]`. Texts may repeat, or be in no row."""
+
+    codes: NDArray[Any]
+    texts: Sequence[str]
+
+
+Column: TypeAlias = NDArray[Any] | Labels
+
+
+@dataclass(frozen=True)
+class Heading:
+    """What is known of a table's columns. `names` is None where it has no header."""
+
+    width: int
+    names: Sequence[str] | None = None
+    # Neither kind is taken unless its name or the user says so.
+    text: Collection[int] = ()
+    counters: Collection[int] = ()
+    examples: Sequence[str] = ()
+    units: Sequence[str | None] = ()
+    # The positions of x, y and perhaps z, where the format itself says which they are.
+    axes: tuple[int, ...] = ()
+    # Whether the format declares its types, so that `text` can hold no number.
+    typed: bool = True
+
+    def label(self, column: int) -> str:
+        name = self.names[column] if self.names else ""
+        return name if name and name.isprintable() else f"column {column}"
+
+    def unit(self, column: int) -> str | None:
+        named = meaning(self.names[column]).unit if self.names else None
+        return named or (self.units[column] if column < len(self.units) else None)
+
+
+@dataclass(frozen=True)
+class Request:
+    """Positions of the columns to read. The coordinates come first in `numbers`.
+
+    A number in a doubtful notation stops the run if it is in `numbers`, and is NaN in `spare`.
+    """
+
+    numbers: tuple[int, ...]
+    spare: tuple[int, ...] = ()
+    texts: tuple[int, ...] = ()
+
+    @property
+    def positions(self) -> list[int]:
+        return list(dict.fromkeys((*self.numbers, *self.spare, *self.texts)))
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Consecutive data rows, unchecked, by column. A missing or non-numeric number is NaN.
+
+    Only a message needs `line` (of a row in this batch) and `cell` (the text at a row and column).
+    """
+
+    numbers: dict[int, NDArray[Any]]
+    texts: dict[int, Labels]
+    line: Callable[[int], int] | None = None
+    cell: Callable[[int, int], str] | None = None
+
+
+@dataclass(frozen=True)
+class Table:
+    """Each call of `read` goes through the rows anew, and may add to `notes`."""
+
+    name: object
+    heading: Heading
+    read: Callable[[Request], Iterator[Batch]]
+    notes: list[str] = field(default_factory=list)
+    # The number of rows, where the format states it.
+    length: int | None = None
+
+
+def batch_of(request: Request, column: Callable[[int], Column]) -> Batch:
+    columns = {i: column(i) for i in request.positions}
+    return Batch(
+        {i: as_numbers(columns[i]) for i in (*request.numbers, *request.spare)},
+        {i: as_labels(columns[i]) for i in request.texts},
+    )
+
+
+def as_numbers(column: Column) -> NDArray[Any]:
+    if not isinstance(column, Labels) and column.dtype.kind in "fiub":
+        return column
+    codes, texts = as_labels(column)
+    return np.array([float(text) if NUMBER.fullmatch(text) else np.nan for text in texts])[codes]
+
+
+def as_labels(column: Column) -> Labels:
+    if isinstance(column, Labels):
+        return column
+    if column.dtype.kind in "OT":
+        # These may not be ordered, and a dictionary is quicker than sorting them.
+        seen: dict[Any, int] = {}
+        codes = np.array([seen.setdefault(value, len(seen)) for value in column.tolist()], np.intp)
+        return Labels(codes, list(map(text_of, seen)))
+    values, codes = np.unique(column, return_inverse=True)
+    return Labels(codes, list(map(text_of, values)))
+
+
+def text_of(value: object) -> str:
+    """One spelling for a value, whatever type its format or its batch gives it."""
+    if isinstance(value, bytes):
+        return decode(value).strip()
+    if isinstance(value, bool | np.bool_):
+        return str(value).lower()
+    if isinstance(value, float | np.floating):
+        return "" if value != value else str(value + 0).removesuffix(".0")
+    return "" if value is None else str(value).strip()
+
+
+def decode(text: bytes) -> str:
+    """Digits are the same in every code page, so a wrong guess can only garble a name."""
+    try:
+        return text.decode()
+    except UnicodeDecodeError:
+        return text.decode("cp1252", "replace")
