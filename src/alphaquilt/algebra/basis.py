@@ -8,8 +8,23 @@ import numpy as np
 from alphaquilt.algebra import dual
 from alphaquilt.algebra.complexes import Complex, Family, disjoint_union
 from alphaquilt.algebra.forests import Forest, chained, paths, rooted, shared_forest
-from alphaquilt.algebra.simplices import NONE, Bars, Simplices, between, entry_order, or_never
-from alphaquilt.algebra.sparse import Matrix, from_entries, from_table, side_by_side, total
+from alphaquilt.algebra.simplices import (
+    NONE,
+    Bars,
+    Simplices,
+    between,
+    entry_order,
+    no_bars,
+    or_never,
+)
+from alphaquilt.algebra.sparse import (
+    Matrix,
+    from_entries,
+    from_table,
+    no_columns,
+    side_by_side,
+    total,
+)
 from alphaquilt.algebra.ties import tie_keys
 from alphaquilt.numerics.arrays import Flags, Floats, Ints, narrowed, pick
 from alphaquilt.numerics.sorting import distinct, inverse
@@ -104,6 +119,9 @@ def _holes(
     complex: Complex, shared_edges: Ints, edges: Ints, ends: Ints, cuts: Flags, withheld: Bars
 ) -> Holes:
     """Finish on the contracted dual graph, of whose edges `cuts` marks those off the H0 forest."""
+    if not len(edges):
+        none, cocycles = np.empty(0, np.int64), no_columns(0)
+        return Holes(shared_edges, none, none, none, cocycles, no_bars(1), withheld, edges, ends)
     nodes = distinct(ends[ends < len(complex.triangles)])
     deaths = complex.named_triangles(nodes)
     order = deaths.order()

@@ -3,7 +3,7 @@
 import numpy as np
 
 from alphaquilt.algebra.complexes import Complex, Family
-from alphaquilt.algebra.sparse import Matrix
+from alphaquilt.algebra.sparse import Matrix, no_columns
 from alphaquilt.numerics.arrays import Ints
 from alphaquilt.numerics.jit import kernel
 from alphaquilt.numerics.sorting import distinct, lexical_order
@@ -61,6 +61,8 @@ def subset_counts(stars: Matrix, size: int) -> Ints:
 def family(stars: tuple[Matrix, Matrix, Matrix], size: int) -> Family:
     """Every zone if the size is 1; else the intersections of `size` zones that are not empty."""
     base = stars[0].height
+    if size > base:
+        return Family(np.empty((0, size), np.int64), *(no_columns(star.width) for star in stars))
     members = [
         _subsets(star.indptr, star.indices, size, base, int(subset_counts(star, size).sum()))
         for star in stars

@@ -5,8 +5,16 @@ from typing import Annotated
 
 import numpy as np
 
-from alphaquilt.algebra.simplices import NONE, Bars, Simplices, between, or_never, widened
-from alphaquilt.algebra.sparse import Matrix
+from alphaquilt.algebra.simplices import (
+    NONE,
+    Bars,
+    Simplices,
+    between,
+    no_simplices,
+    or_never,
+    widened,
+)
+from alphaquilt.algebra.sparse import Matrix, no_columns
 
 
 @dataclass(frozen=True)
@@ -25,3 +33,8 @@ class Presentation:
         lasting = np.flatnonzero(self.generators.values < ends)
         bars = between(self.generators.take(lasting), or_never(self.relations, ended_by[lasting]))
         return Bars(bars.bars, widened(bars.birth, 2), widened(bars.death, 3)).barcode()
+
+
+def zero_module(relation_width: int) -> Presentation:
+    """With no generators, which would be named by edges."""
+    return Presentation(no_simplices(2), no_simplices(relation_width), no_columns(0))

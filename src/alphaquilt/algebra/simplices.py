@@ -41,6 +41,10 @@ def entry_order(values: Floats, tie_keys: Callable[[Ints], Ints]) -> Ints:
     return lexical_order(values.view(np.uint64), tie_keys)
 
 
+def no_simplices(width: int) -> Simplices:
+    return Simplices(np.empty(0), np.empty((0, width), np.int64))
+
+
 def widened(rows: Ints, width: int) -> Ints:
     """Rows cut or padded to the width."""
     if rows.shape[1] >= width:
@@ -104,6 +108,11 @@ class Bars:
         if rising.all() and (births < deaths).all():
             return self
         return self.take(self.standard_order())
+
+
+def no_bars(dimension: int) -> Bars:
+    simplices = (np.empty((0, dimension + size), np.int64) for size in (1, 2))
+    return Bars(np.empty((0, 2)), *simplices)
 
 
 def between(births: Simplices, deaths: Simplices) -> Bars:

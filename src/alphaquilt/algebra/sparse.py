@@ -23,21 +23,23 @@ class Matrix:
 
     @property
     def lengths(self) -> Ints:
-        return np.diff(self.indptr)
+        return self.indptr[1:] - self.indptr[:-1]
 
     @property
     def owners(self) -> Ints:
         """The column of each entry."""
-        return np.repeat(np.arange(self.width), self.lengths)
+        return np.arange(self.width).repeat(self.lengths)
 
     def column(self, j: int) -> Ints:
         return self.indices[self.indptr[j] : self.indptr[j + 1]]
 
     def columns(self, chosen: Ints) -> "Matrix":
+        if not len(chosen):
+            return no_columns(self.height)
         starts = self.indptr[chosen]
         lengths = self.indptr[chosen + 1] - starts
         indptr = offsets(lengths)
-        entries = np.repeat(starts - indptr[:-1], lengths) + np.arange(indptr[-1])
+        entries = (starts - indptr[:-1]).repeat(lengths) + np.arange(indptr[-1])
         return Matrix(indptr, self.indices[entries], self.height)
 
     def paired(self, pairs: Ints) -> "Matrix":
@@ -70,6 +72,10 @@ class Matrix:
         terms = self.columns(other.indices)
         columns = np.repeat(other.owners, terms.lengths)
         return from_entries(terms.indices, columns, self.height, other.width)
+
+
+def no_columns(height: int) -> Matrix:
+    return Matrix(np.zeros(1, np.int64), np.empty(0, np.int64), height)
 
 
 def from_entries(rows: Ints, columns: Ints, height: int, width: int) -> Matrix:

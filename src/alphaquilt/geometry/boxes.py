@@ -16,10 +16,10 @@ class Cuts(NamedTuple):
 
     def boxes(self) -> Floats:
         """Left, right, bottom and top of each box, column by column."""
-        x = np.pad(self.x, 1, constant_values=(-np.inf, np.inf))[:, None]
-        y = np.pad(self.y, ((0, 0), (1, 1)), constant_values=(-np.inf, np.inf))
-        sides = np.broadcast_arrays(x[:-1], x[1:], y[:, :-1], y[:, 1:])
-        return np.stack(sides, axis=-1).reshape(-1, 4)
+        boxes = np.full((len(self.y), self.y.shape[1] + 1, 4), (-np.inf, np.inf, -np.inf, np.inf))
+        boxes[1:, :, 0] = boxes[:-1, :, 1] = self.x[:, None]
+        boxes[:, 1:, 2] = boxes[:, :-1, 3] = self.y
+        return boxes.reshape(-1, 4)
 
 
 @inner

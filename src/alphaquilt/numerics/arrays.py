@@ -13,7 +13,7 @@ Flags = NDArray[np.bool_]
 def offsets(lengths: Any) -> Ints:
     """Where each of some consecutive runs starts, and where the last one ends."""
     starts = np.zeros(len(lengths) + 1, np.int64)
-    np.cumsum(np.asarray(lengths, np.int64), out=starts[1:])
+    np.asarray(lengths, np.int64).cumsum(out=starts[1:])
     return starts
 
 
@@ -29,4 +29,5 @@ def pick(table: NDArray[Any], index: Ints) -> NDArray[Any]:
 
 def for_kernel(array: NDArray[Any], dtype: DTypeLike) -> NDArray[Any]:
     """To Numba, a strided or read-only array is another type, for which it would compile again."""
-    return np.require(array, dtype, ["C", "W", "A"])
+    is_fit = array.dtype == dtype and array.flags.carray
+    return array if is_fit else np.array(array, dtype, order="C")

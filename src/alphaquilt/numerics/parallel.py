@@ -12,6 +12,8 @@ Result = TypeVar("Result")
 
 def each(function: Callable[[Item], Result], items: Sequence[Item], threads: int) -> list[Result]:
     """The function's results in order. The caller is one of the threads, as its memory is warm."""
+    if threads == 1 or len(items) == 1:
+        return list(map(function, items))
     results: list[Any] = [None] * len(items)
     pending = deque(enumerate(items))
 

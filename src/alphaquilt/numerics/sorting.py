@@ -21,14 +21,17 @@ def lexical_order(first: Ints, *others: Key) -> Ints:
 
     A later key may be a function of item numbers, so that it is not computed where few tie.
     """
+    if len(first) < 2:
+        return np.arange(len(first))
     starts = np.zeros(len(first), np.bool_)
-    starts[:1] = True
+    starts[0] = True
     order = _order_within_runs(first, starts)
     places: Ints | slice = slice(None)
     for key in others:
-        is_tied = ~(starts & np.append(starts[1:], True))
-        if not is_tied.any():
+        if starts.all():
             break
+        is_tied = ~starts
+        is_tied[:-1] |= is_tied[1:]
         # An item that is alone in its run may stay in, and costs less than sifting out a few.
         if np.count_nonzero(is_tied) < 0.75 * len(is_tied):
             tied = np.flatnonzero(is_tied)

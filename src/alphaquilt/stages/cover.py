@@ -38,7 +38,7 @@ def zone_cover(zone: int, points: ZonePoints, local: Triangulation, seam: Seam) 
     triangle_of = _lookup(triangles, np.arange(len(local.final), len(corners)))
 
     def intersections(family: Family) -> Family:
-        mine = family.pieces(np.nonzero(family.zones[:] == zone)[0])
+        mine = family.pieces((family.zones[:] == zone).nonzero()[0])
         return Family(
             mine.zones,
             _renumbered(mine.vertices, vertex_of, len(rows)),
@@ -51,7 +51,7 @@ def zone_cover(zone: int, points: ZonePoints, local: Triangulation, seam: Seam) 
 
 
 def _lookup(ascending: Ints, numbers: Ints) -> Callable[[Ints], Ints]:
-    return lambda wanted: numbers[np.searchsorted(ascending, wanted)]
+    return lambda wanted: numbers[ascending.searchsorted(wanted)]
 
 
 def _renumbered(members: Matrix, number_of: Callable[[Ints], Ints], height: int) -> Matrix:

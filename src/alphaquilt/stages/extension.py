@@ -6,8 +6,15 @@ import numpy as np
 
 from alphaquilt.algebra.presentation import Presentation
 from alphaquilt.algebra.reduction import Quotient, quotient
-from alphaquilt.algebra.simplices import NONE, Bars, Simplices, joined
-from alphaquilt.algebra.sparse import Matrix, diagonal, from_entries, side_by_side, stacked
+from alphaquilt.algebra.simplices import NONE, Bars, Simplices, joined, no_bars
+from alphaquilt.algebra.sparse import (
+    Matrix,
+    diagonal,
+    from_entries,
+    no_columns,
+    side_by_side,
+    stacked,
+)
 from alphaquilt.algebra.tracing import places_among, zones_of_holes
 from alphaquilt.numerics.arrays import Ints, offsets, pick
 from alphaquilt.numerics.sorting import run_starts
@@ -23,6 +30,9 @@ READS = {
 
 def extension(row0: Row0, row1: Row1, lifts: Sequence[Lifts], sent: Sequence[Sent]) -> Extension:
     cycles, kernel = row0.basis, row0.kernel
+    if not len(row1.place) + len(cycles.generators) + len(kernel):
+        zero = no_columns(0)
+        return Extension(zero, zero, True, row1.basis, no_bars(1), no_columns(len(sent)))
     matrix, d2 = lifted(cycles, kernel, row1, lifts)
     whole = extended(row1.basis, cycles, matrix, kernel, d2)
     bars = whole.module.barcode()

@@ -11,8 +11,8 @@ from alphaquilt.algebra.basis import (
     whole_basis,
 )
 from alphaquilt.algebra.complexes import Family
-from alphaquilt.algebra.simplices import NONE
-from alphaquilt.algebra.sparse import Matrix, total
+from alphaquilt.algebra.simplices import NONE, no_bars
+from alphaquilt.algebra.sparse import Matrix, no_columns, total
 from alphaquilt.numerics.arrays import Ints, offsets, pick
 from alphaquilt.numerics.sorting import distinct
 from alphaquilt.stages.records import (
@@ -25,6 +25,9 @@ from alphaquilt.stages.records import (
     ZoneCover,
 )
 
+# The fields of `Sent` from `pairs` to `closing`.
+_Intersections = tuple[Homology, Homology, Inclusion, Inclusion, Matrix]
+
 
 def first_page(zone: int, cover: ZoneCover) -> FirstPage:
     shared_vertices = distinct(cover.pairs.vertices.indices)
@@ -33,22 +36,34 @@ def first_page(zone: int, cover: ZoneCover) -> FirstPage:
         shared_vertices = np.arange(min(cover.own_vertices, 1))
     shared_edges = distinct(cover.pairs.edges.indices)
     own = barcode_basis(cover.complex, shared_vertices, shared_edges)
+    maps = _intersections(zone, cover, own) if len(cover.pairs.zones) else _no_intersections(own)
+    contacts = Contacts(cover.complex.named_edges(own.h1.contact_edges), own.h1.contact_ends)
+    sent = Sent(_zone_homology(zone, own), *maps, _merging_zones(zone, cover, own), contacts)
+    return FirstPage(sent, Withheld(own.h0.withheld, own.h1.withheld), cover.own_vertices)
+
+
+def _intersections(zone: int, cover: ZoneCover, own: Basis) -> _Intersections:
     pairs = whole_basis(cover.complex, cover.pairs)
     triples = whole_basis(cover.complex, cover.triples)
-
-    pair_homology = _homology(pairs, cover.pairs, shared_vertices)
-    pair_edges = np.searchsorted(shared_edges, cover.pairs.edges.indices)
-    sent = Sent(
-        _zone_homology(zone, own),
+    pair_homology = _homology(pairs, cover.pairs, own.h0.vertices)
+    pair_edges = np.searchsorted(own.h1.shared_edges, cover.pairs.edges.indices)
+    return (
         pair_homology,
-        _homology(triples, cover.triples, shared_vertices),
+        _homology(triples, cover.triples, own.h0.vertices),
         _inclusion(pairs, own, pair_homology.in_zone, pair_edges),
         _triples_in_pairs(zone, cover, triples, pairs),
         _closing(pairs, own, pair_edges),
-        _merging_zones(zone, cover, own),
-        Contacts(cover.complex.named_edges(own.h1.contact_edges), own.h1.contact_ends),
     )
-    return FirstPage(sent, Withheld(own.h0.withheld, own.h1.withheld), cover.own_vertices)
+
+
+def _no_intersections(own: Basis) -> _Intersections:
+    none, zero = np.empty(0, np.int64), no_columns(0)
+    pairs, triples = (
+        Homology(np.empty((0, size), np.int64), no_bars(0), none, none, none, no_bars(1), none)
+        for size in (2, 3)
+    )
+    into_zone = Inclusion(no_columns(len(own.h0.bars)), zero)
+    return pairs, triples, into_zone, Inclusion(zero, zero), zero
 
 
 def _zone_homology(zone: int, basis: Basis) -> Homology:

@@ -1,5 +1,6 @@
 """Merge the withheld bars with those of the spectral sequence, any range of places at a time."""
 
+import functools
 import math
 from collections.abc import Callable
 from typing import NamedTuple
@@ -72,7 +73,7 @@ def gather(
         return BarcodeH1(bars.bars, birth, death, zone, joined)
 
     step = min(max(16 * index.slack, _LEAST_STEP), _GREATEST_STEP)
-    return Sliced(record_type, sum(run.length for run in runs), step, part, ("joined",), threads)
+    return Sliced(record_type, index.length, step, part, ("joined",), threads)
 
 
 def _as_radii(squares: Bars) -> tuple[Bars, Ints]:
@@ -91,8 +92,8 @@ def _put_down(bars: Bars, spool: Spool) -> _Run:
 
 def _localised(zones: Matrix, places: Ints) -> tuple[Ints, Ints]:
     """The zone of each bar that takes only one, and (place, zone) for the zones of the others."""
-    alone = zones.lengths == 1
-    joined = np.column_stack([places[zones.owners], zones.indices])[~alone[zones.owners]]
+    alone, bar = zones.lengths == 1, zones.owners
+    joined = np.column_stack([places[bar], zones.indices]).compress(~alone[bar], axis=0)
     return np.where(alone, zones.indices[zones.indptr[:-1]], NONE), joined
 
 
@@ -106,23 +107,32 @@ class _Index:
     def __init__(self, runs: list[_Run]) -> None:
         self._lengths = np.array([run.length for run in runs])
         self._blocks = np.array([run.block for run in runs])
-        self.slack = int(self._blocks.sum())
-        counts = [len(run.firsts) for run in runs]
-        self._first_block = offsets(counts)[:-1]
-        owner = np.arange(len(runs)).repeat(counts)
-        starts = (np.arange(len(owner)) - self._first_block[owner]) * self._blocks[owner]
+        self.length, self.slack = int(self._lengths.sum()), int(self._blocks.sum())
+        self._runs = runs
+
+    @functools.cached_property
+    def _order(self) -> tuple[Ints, Ints, Ints]:
+        """Each run's first block, the bars before each cut, and the blocks by run and place."""
+        counts = [len(run.firsts) for run in self._runs]
+        first_block = offsets(counts)[:-1]
+        owner = np.arange(len(counts)).repeat(counts)
+        starts = (np.arange(len(owner)) - first_block[owner]) * self._blocks[owner]
         sizes = np.minimum(self._blocks[owner], self._lengths[owner] - starts)
-        order = all_bars([run.firsts for run in runs]).standard_order()
-        self._bars_before = offsets(sizes[order])
-        self._keys = owner * len(order) + inverse(order)
+        order = all_bars([run.firsts for run in self._runs]).standard_order()
+        return first_block, offsets(sizes[order]), owner * len(order) + inverse(order)
 
     def spans(self, places: range) -> tuple[Ints, Ints]:
         """A span of each run, such that what precedes it also precedes the places, and so after."""
-        low = int(np.searchsorted(self._bars_before, places.start, "right")) - 1
-        high = int(np.searchsorted(self._bars_before[:-1], places.stop + self.slack))
+        # A small barcode is merged in one step, and needs no order of its blocks.
+        if len(places) in (0, self.length):
+            return 0 * self._lengths, self._lengths * bool(places)
+        _, bars_before, _ = self._order
+        low = int(np.searchsorted(bars_before, places.start, "right")) - 1
+        high = int(np.searchsorted(bars_before[:-1], places.stop + self.slack))
         starts = np.maximum(self._blocks_before(low) - 1, 0) * self._blocks
         return starts, np.minimum(self._blocks_before(high) * self._blocks, self._lengths)
 
     def _blocks_before(self, cut: int) -> Ints:
-        wanted = np.arange(len(self._lengths)) * len(self._keys) + cut
-        return np.searchsorted(self._keys, wanted) - self._first_block
+        first_block, _, keys = self._order
+        wanted = np.arange(len(self._lengths)) * len(keys) + cut
+        return np.searchsorted(keys, wanted) - first_block

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from alphaquilt.algebra.sparse import Matrix, from_entries
+from alphaquilt.algebra.sparse import Matrix, from_entries, no_columns
 from alphaquilt.numerics.sorting import distinct
 from alphaquilt.stages.records import Lifts, Row0
 
@@ -10,6 +10,8 @@ from alphaquilt.stages.records import Lifts, Row0
 def lifts(zone: int, closing: Matrix, row0: Row0) -> Lifts:
     """Each edge of a chain closes a cycle with the zone's forest; the lift is their sum."""
     useful = np.flatnonzero(closing.lengths)
+    if not len(useful):
+        return Lifts(useful, no_columns(closing.height))
     chains = row0.chains.columns(useful + row0.first_chain[zone])
     terms = closing.columns(useful[chains.owners])
     touched = distinct(chains.indices)

@@ -67,9 +67,9 @@ class MemoryStore:
         wholes = {
             name: _collected(value)
             for name, value in vars(record).items()
-            if isinstance(value, AbstractContextManager)
+            if hasattr(value, "__enter__")
         }
-        self._records[kind, zone] = dataclasses.replace(record, **wholes)
+        self._records[kind, zone] = dataclasses.replace(record, **wholes) if wholes else record
 
     def start_afresh(self, partition: Partition) -> None:
         self._records.clear()
@@ -88,6 +88,8 @@ def _collected(context: AbstractContextManager[Sliced]) -> Any:
         return {name: part[name] for name in sliced.ragged}
 
     with context as sliced:
+        if sliced.length <= sliced.step:
+            return sliced.make(range(sliced.length))
         even = {
             name: np.empty((sliced.length, *like.shape[1:]), like.dtype)
             for name, like in sliced.even().items()

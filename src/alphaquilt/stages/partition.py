@@ -1,6 +1,7 @@
 """Cut a stream of points into zones, holding no more than a chunk or a zone in each thread."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -39,13 +40,11 @@ def partition(
             f"{name}: all points are within {extent:.3g} of each other, too close for squared "
             f"radii to be held. Rescale them to span at least {_SMALLEST_EXTENT:g}."
         )
-    cuts = _grid(box, layout) if method == "grid" else _balanced(_sample(chunks, layout), layout)
-
-    def sort(i: int) -> Ints:
-        chunks[i], chunk_starts = _sorted_by_zone(chunks[i], cuts, spool)
-        return chunk_starts
-
-    starts = each(sort, range(len(chunks)), threads)
+    if layout.size == 1:
+        cuts, starts = Cuts(np.empty(0), np.empty((1, 0))), [offsets([c.size]) for c in chunks]
+    else:
+        cuts = _grid(box, layout) if method == "grid" else _balanced(chunks, layout)
+        starts = each(partial(_sort_by_zone, chunks, cuts, spool), range(len(chunks)), threads)
     counts = np.diff(starts).sum(axis=0)
     if counts.max() > MAX_POINTS_PER_ZONE:
         raise AlphaquiltError(
@@ -110,7 +109,8 @@ def _quantiles(values: Floats, parts: int) -> Floats:
     return values[lexical_order(float_key(values))[np.arange(1, parts) * len(values) // parts]]
 
 
-def _balanced(sample: Floats, layout: Layout) -> Cuts:
+def _balanced(chunks: list[_Chunk], layout: Layout) -> Cuts:
+    sample = _sample(chunks, layout)
     # The outer tenths are left out, so that a few far points do not set the shape.
     deciles = np.array([_quantiles(values, 10) for values in sample[:: len(sample) // 2**12 + 1].T])
     layout = layout.fitted(*(deciles[:, -1] - deciles[:, 0]))
@@ -120,10 +120,13 @@ def _balanced(sample: Floats, layout: Layout) -> Cuts:
     return Cuts(x, np.array([_quantiles(ys, layout.rows) for ys in columns]))
 
 
-def _sorted_by_zone(chunk: _Chunk, cuts: Cuts, spool: Spool) -> tuple[_Chunk, Ints]:
-    xy, rows = chunk.xy(0, chunk.size), chunk.rows(0, chunk.size)
+def _sort_by_zone(chunks: list[_Chunk], cuts: Cuts, spool: Spool, i: int) -> Ints:
+    """Replace a chunk by its sorted copy, and tell where each zone starts in that."""
+    size = chunks[i].size
+    xy, rows = chunks[i].xy(0, size), chunks[i].rows(0, size)
     order, starts = box_order(for_kernel(xy, np.float64), cuts)
-    return _Chunk(chunk.size, spool.put(pick(xy, order)), spool.put(rows[order])), starts
+    chunks[i] = _Chunk(size, spool.put(pick(xy, order)), spool.put(rows[order]))
+    return starts
 
 
 def _zone_points(chunks: list[_Chunk], starts: list[Ints], zone: int) -> ZonePoints:

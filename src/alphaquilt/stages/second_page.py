@@ -10,13 +10,24 @@ from typing import NamedTuple
 import numpy as np
 
 from alphaquilt.algebra.forests import spanning
+from alphaquilt.algebra.presentation import zero_module
 from alphaquilt.algebra.reduction import quotient, tracked_quotient
-from alphaquilt.algebra.simplices import NONE, Bars, Simplices, all_bars, joined, widened
+from alphaquilt.algebra.simplices import (
+    NONE,
+    Bars,
+    Simplices,
+    all_bars,
+    joined,
+    no_bars,
+    no_simplices,
+    widened,
+)
 from alphaquilt.algebra.sparse import (
     Matrix,
     diagonal,
     from_entries,
     from_table,
+    no_columns,
     side_by_side,
     total,
 )
@@ -51,6 +62,8 @@ def _shifted(numbers: Sequence[Ints], starts: Ints) -> Ints:
 def row1(sent: Sequence[Sent]) -> Row1:
     """E2[0,1]: the zones' H1, modulo the image of the double intersections' H1."""
     generators = all_bars([s.zone.H1 for s in sent])
+    if not len(generators):
+        return Row1(no_bars(1), zero_module(3), np.empty(0, np.int64))
     dying = np.flatnonzero(generators.dies)
     copies, _ = _copies(sent, [s.pairs.H1_piece for s in sent])
     d1 = diagonal([s.pairs_in_zone.H1 for s in sent]).paired(copies)
@@ -94,6 +107,8 @@ def _graph(sent: Sequence[Sent]) -> _Graph:
 
 def row0(sent: Sequence[Sent]) -> Row0:
     """E2[0,0] and E2[1,0], with the edges of double intersections that end each class."""
+    if len(sent) == 1:
+        return _row0_of_one_vertex()
     graph = _graph(sent)
     merges = np.flatnonzero(graph.parent != NONE)
     merges = merges[graph.nodes.deaths.take(merges).order()]
@@ -139,6 +154,18 @@ def row0(sent: Sequence[Sent]) -> Row0:
     return Row0(*components, module.barcode(), module, kernel, by_copy, first_copy)
 
 
+def _row0_of_one_vertex() -> Row0:
+    """That is all that a lone zone sends."""
+    zones, first_chain = from_table(np.zeros((1, 1), np.int64), 1), np.zeros(2, np.int64)
+    cycles = no_bars(1), zero_module(2), no_simplices(2), no_columns(0)
+    return Row0(_undying(1), zones, *cycles, first_chain)
+
+
+def _undying(count: int) -> Bars:
+    bars = np.full((count, 2), (0.0, np.inf))
+    return Bars(bars, np.empty((count, 0), np.int64), np.full((count, 2), NONE))
+
+
 def _triple_vertices(sent: Sequence[Sent], graph: _Graph) -> tuple[Simplices, Matrix]:
     """d1 from the triple intersections: each vertex of one gives a triangle of rungs."""
 
@@ -164,13 +191,8 @@ def _components(
 ) -> tuple[Bars, Matrix]:
     """The bars of E2[0,0], and the zones that each one takes."""
     forever = len(graph.nodes) - identified - len(merges)
-    lasting = Bars(
-        np.tile([0.0, np.inf], (forever, 1)),
-        np.empty((forever, 0), np.int64),
-        np.full((forever, 2), NONE),
-    )
     ended = graph.nodes.take(merges)
-    bars = all_bars([lasting, Bars(ended.bars, widened(ended.birth, 0), ended.death)])
+    bars = all_bars([_undying(forever), Bars(ended.bars, widened(ended.birth, 0), ended.death)])
 
     occupied = np.flatnonzero(np.diff(graph.first_node))
     ends = np.sort(pick(np.concatenate([s.merging_zones for s in sent]), merges), axis=1)
