@@ -1,4 +1,5 @@
 import csv
+import re
 import subprocess
 import sys
 
@@ -74,19 +75,23 @@ def test_closing_lines_tell_what_happened(from_text):
     assert "the first at line 4" in text
     assert "6 read, 1 dropped, 1 duplicate merged, 4 distinct, in 1 zone\n" in text
     assert "4 in H0 (clusters), 1 in H1 (holes)" in text
-    assert "squared radius (nm²): bar 0 1 to 2 in zone 0" in " ".join(text.split())
+    assert text.startswith("No hole stands out from chance.\n")
+    assert "radius 1.41 nm between rows" in " ".join(text.split())
     assert text.endswith(f"Barcode: {folder / 'barcode.h5'}")
     assert "Warning" not in text
     (folder / "report.html").touch()
     assert closing_lines(folder)[-1].endswith(str(folder / "report.html"))
 
 
-def test_closing_lines_do_not_depend_on_the_cycles_file(sample, monkeypatch):
-    monkeypatch.setattr("alphaquilt.report.summary._HOLES_SHOWN", 3)
-    lines = closing_lines(sample.folder)
-    assert "joins zones 0, 1, 2, 3" in "".join(lines)
-    (sample.folder / "cycles.h5").write_bytes(b"damaged")
-    assert closing_lines(sample.folder) == lines
+def test_closing_lines_lead_with_the_planted_rings(sample):
+    lines = closing_lines(sample.folder, "mm")
+    assert lines[0].startswith("2 holes stand out from chance.")
+    found = [re.search(r"radius (\S+) mm +at x = (\S+), y = (\S+)", line) for line in lines[1:3]]
+    rings = sorted([float(value) for value in match.groups()] for match in found)
+    assert np.allclose(rings, [[0.6, 3, 3], [1.75, 0, 0]], atol=0.1)
+    assert len(lines) <= 15
+    (sample.folder / "holes.h5").unlink()
+    assert closing_lines(sample.folder, "mm")[0] == lines[0]
 
 
 def test_points_too_close_to_tell_apart_are_warned_of(run):
@@ -121,7 +126,7 @@ def test_the_summary_has_a_row_for_every_sample(from_text, sample, tmp_path):
     [
         ("verify, alphaquilt.cli.commands", "numpy"),
         ("report.summary, alphaquilt.results", "numba scipy matplotlib pyarrow gudhi"),
-        ("report.cycles, alphaquilt.report.sections", "numba matplotlib.pyplot"),
+        ("report.figure, alphaquilt.report.sections", "numba scipy matplotlib.pyplot"),
     ],
 )
 def test_imports_are_light(modules, unwanted):

@@ -1,15 +1,17 @@
-"""report.html and its plots."""
+"""All that is written for people. Each import waits, as the closing lines need few of them."""
 
-from alphaquilt.artifacts.atomic import whole_file
-from alphaquilt.stages.sample import Sample
+from pathlib import Path
 
 
-def write_report(sample: Sample) -> None:
-    from alphaquilt.report.markup import page
+def write_report(folder: Path, name: str, unit: str | None = None) -> None:
+    """report.html and plots/ of one cloud."""
+    from alphaquilt.report.drawing.figures import save
+    from alphaquilt.report.markup import write_page
     from alphaquilt.report.sections import Report
-    from alphaquilt.report.style import styled
 
-    with styled():
-        text = page(sample.name, Report(sample).parts())
-    with whole_file(sample.folder / "report.html") as draft:
-        draft.write_text(text, "utf-8", errors="backslashreplace")
+    report = Report(folder, unit)
+    parts = list(report.parts())
+    for plot, sheet in report.plots.items():
+        for suffix in ("pdf", "svg"):
+            save(sheet, folder / "plots" / f"{plot}.{suffix}")
+    write_page(folder / "report.html", name, parts, ("zoom", "links", "sort"))

@@ -24,8 +24,9 @@ def stage_costs(folder: Path, zone_count: int) -> dict[str, Cost | None]:
     """None for a stage whose files are gone. Of very many zones, an even sample stands for all."""
     zones = np.linspace(0, zone_count - 1, min(zone_count, ZONES_READ)).round().astype(int).tolist()
     plan = {name: (stage.per_zone, stage.writes) for name, stage in STAGES.items()}
+    derived = {kind: (False, (kind,)) for kind in ("holes", "cycles")}
     costs: dict[str, Cost | None] = {}
-    for name, (per_zone, kinds) in (plan | {"cycles": (False, ("cycles",))}).items():
+    for name, (per_zone, kinds) in (plan | derived).items():
         weights = {
             path_of(folder, kind, zone): zone_count / len(zones) if is_per_zone(kind) else 1.0
             for kind in kinds

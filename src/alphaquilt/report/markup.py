@@ -1,72 +1,105 @@
-"""HTML from plain text. Everything is escaped here, and nowhere else."""
+"""HTML and SVG from plain text. Everything is escaped here, and nowhere else."""
 
-import base64
+import re
 from collections.abc import Iterable, Sequence
 from html import escape
+from importlib.resources import files
 from pathlib import Path
+from typing import Any, NamedTuple
 
-_STYLE = """
-body { font: 15px/1.5 system-ui, sans-serif; color: #222; background: #fff;
-       max-width: 62rem; margin: 2rem auto; padding: 0 1rem; overflow-wrap: anywhere }
-h1 { margin-bottom: 0 }
-h2 { margin-top: 2.2rem; border-bottom: 1px solid #ddd }
-figure { margin: 1rem 0; break-inside: avoid }
-img { display: block; width: 100%; max-width: 54rem; margin: auto }
-figcaption, .aside { color: #555; font-size: .9rem }
-.row { display: flex; flex-wrap: wrap; gap: 0 1.5rem }
-.row > figure { flex: 1 1 22rem; min-width: 0 }
-.facts { display: flex; flex-wrap: wrap; gap: .6rem; margin: 1rem 0 }
-.facts div { background: #f3f5f7; border-radius: 6px; padding: .5rem 1rem }
-.facts b { display: block; font-size: 1.3rem }
-.warning { background: #fff3d6; border-left: 4px solid #e69f00; padding: .5rem 1rem }
-.table { overflow-x: auto }
-table { border-collapse: collapse; font-size: .85rem; overflow-wrap: normal; margin: .5rem 0 }
-th, td { padding: .2rem .5rem; border-bottom: 1px solid #e4e4e4; text-align: left }
-th { vertical-align: bottom }
-td { white-space: nowrap }
-.number { text-align: right; font-variant-numeric: tabular-nums }
-"""
+from alphaquilt.artifacts.atomic import whole_file
+from alphaquilt.report.words import number
+
+_NOT_IN_XML = re.compile("[\0-\b\v\f\x0e-\x1f]")
+_VOID = ("img", "meta")
 
 
-def page(title: str, parts: Iterable[str]) -> str:
-    return (
-        '<!DOCTYPE html>\n<html lang="en">\n<meta charset="utf-8">\n'
-        '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
-        f"<title>{escape(title)}: alphaquilt</title>\n<style>{_STYLE}</style>\n"
-        f"<h1>{escape(title)}</h1>\n" + "\n".join(parts) + "\n</html>\n"
+class Markup(str):
+    """Text that is already escaped."""
+
+
+class Cell(NamedTuple):
+    """A number in a table: what is read, and what is sorted."""
+
+    text: str
+    value: float
+
+
+def tag(element: str, /, *children: str, **attributes: Any) -> Markup:
+    """`data_link=3` gives data-link="3", `class_` gives class, and None gives nothing."""
+    opening = element + "".join(
+        f' {name.rstrip("_").replace("_", "-")}="{_escaped(str(value))}"'
+        for name, value in attributes.items()
+        if value is not None
     )
+    if element in _VOID:
+        return Markup(f"<{opening}>")
+    inside = "".join(child if isinstance(child, Markup) else _escaped(child) for child in children)
+    return Markup(f"<{opening}>{inside}</{element}>")
 
 
-def heading(text: str) -> str:
-    return f"<h2>{escape(text)}</h2>"
+def _escaped(text: str) -> str:
+    return _NOT_IN_XML.sub("\ufffd", escape(text))
 
 
-def paragraph(text: str, kind: str = "") -> str:
-    return f'<p class="{kind}">{escape(text)}</p>'
+def write_page(path: Path, title: str, parts: Iterable[str], scripts: Sequence[str]) -> None:
+    def asset(name: str) -> Markup:
+        return Markup(files(__package__).joinpath("assets", name).read_text("utf-8"))
 
-
-def facts(pairs: Iterable[tuple[str, str]]) -> str:
-    boxes = (f"<div><b>{escape(value)}</b>{escape(name)}</div>" for value, name in pairs)
-    return f'<div class="facts">{"".join(boxes)}</div>'
-
-
-def table(columns: Sequence[str], rows: Iterable[Sequence[str]], numeric: Sequence[int]) -> str:
-    def line(tag: str, cells: Sequence[str]) -> str:
-        kinds = (' class="number"' * (i in numeric) for i in range(len(cells)))
-        each = zip(kinds, cells, strict=True)
-        return f"<tr>{''.join(f'<{tag}{kind}>{escape(cell)}</{tag}>' for kind, cell in each)}</tr>"
-
-    lines = [line("th", columns), *(line("td", row) for row in rows)]
-    return '<div class="table"><table>\n' + "\n".join(lines) + "\n</table></div>"
-
-
-def figure(svg: Path, title: str, caption: str) -> str:
-    data = base64.b64encode(svg.read_bytes()).decode()
-    return (
-        f'<figure><img alt="{escape(title)}" src="data:image/svg+xml;base64,{data}">'
-        f"<figcaption><b>{escape(title)}.</b> {escape(caption)}</figcaption></figure>"
+    head = tag(
+        "head",
+        tag("meta", charset="utf-8"),
+        tag("meta", name="viewport", content="width=device-width, initial-scale=1"),
+        tag("title", f"{title}: alphaquilt"),
+        tag("style", asset("page.css")),
     )
+    code = (tag("script", asset(f"{name}.js")) for name in scripts)
+    whole = tag("h1", title), *parts, *code
+    body = tag("body", *(piece for part in whole for piece in (part, "\n")))
+    with whole_file(path) as draft:
+        text = f"<!DOCTYPE html>\n{tag('html', head, body, lang='en')}\n"
+        draft.write_text(text, "utf-8", errors="backslashreplace")
 
 
-def side_by_side(*figures: str) -> str:
-    return f'<div class="row">{"".join(figures)}</div>'
+def aside(*children: str) -> Markup:
+    return tag("p", *children, class_="aside")
+
+
+def warning(*children: str) -> Markup:
+    return tag("p", tag("b", "Warning. "), *children, class_="warning")
+
+
+def figure(content: str, title: str, caption: str, **attributes: Any) -> Markup:
+    words = tag("figcaption", tag("b", f"{title}. "), caption)
+    return tag("figure", content, words, aria_label=title, **attributes)
+
+
+def count(value: int) -> Cell:
+    return Cell(f"{value:,}", value)
+
+
+def amount(value: float) -> Cell:
+    return Cell(number(value), value)
+
+
+def table(
+    columns: Sequence[str], rows: Sequence[Sequence[str | Cell]], links: Sequence[int] = ()
+) -> Markup:
+    """One with links is long: it scrolls, sorts, and marks its rows in the plots."""
+    numeric = [any(isinstance(row[i], Cell) for row in rows) for i in range(len(columns))]
+    names = (
+        tag("th", name, class_="number" if is_numeric else None)
+        for name, is_numeric in zip(columns, numeric, strict=True)
+    )
+    lines = (
+        tag("tr", *map(_cell, row), data_link=links[i] if links else None)
+        for i, row in enumerate(rows)
+    )
+    whole = tag("table", tag("thead", tag("tr", *names)), tag("tbody", *lines))
+    return tag("div", whole, class_="table linked" if links else "table")
+
+
+def _cell(cell: str | Cell) -> Markup:
+    if isinstance(cell, Cell):
+        return tag("td", cell.text, class_="number", data_value=f"{cell.value:.8g}")
+    return tag("td", cell)

@@ -1,256 +1,217 @@
-"""What the report says, from top to bottom."""
+"""What a cloud's report says, from top to bottom."""
 
 import shlex
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from pathlib import Path
 
 import numpy as np
-from matplotlib.figure import Figure
 
 from alphaquilt.analysis.overview import holes, overview, stored_cycles
+from alphaquilt.artifacts.derived import Holes
 from alphaquilt.artifacts.folder import RunFolder
-from alphaquilt.errors import counted
-from alphaquilt.report import bar_plots, cloud_plots, markup
+from alphaquilt.artifacts.header import read_header
+from alphaquilt.artifacts.paths import path_of
+from alphaquilt.numerics.arrays import Floats
+from alphaquilt.report import answer, bar_plots, cloud_plots, hole_plots, workings
 from alphaquilt.report.bar_data import survey, survey_clusters
 from alphaquilt.report.cloud_data import gather_points
 from alphaquilt.report.cloud_plots import Traced
-from alphaquilt.report.costs import ZONES_READ, stage_costs
-from alphaquilt.report.cycles import AUTOMATIC
-from alphaquilt.report.markup import heading, paragraph, table
-from alphaquilt.report.style import ACROSS_ZONES, CLUSTERS, HOLES, save
-from alphaquilt.report.words import measure, number, size, whereabouts
-from alphaquilt.stages.sample import Sample
+from alphaquilt.report.drawing.scene import Scene, Sheet
+from alphaquilt.report.drawing.svg import captioned, chart
+from alphaquilt.report.hole_plots import LINKED
+from alphaquilt.report.markup import Cell, amount, aside, count, figure, table, tag, warning
+from alphaquilt.report.words import measure, p_value, rounded, squared, whereabouts
 
-_CLOSE_UPS = 6
 _CYCLES_DRAWN = 200
-_TABLE_ROWS = (10, 50)
+_LONGEST_LISTED = 10, 50
 
 
 class Report:
-    def __init__(self, sample: Sample) -> None:
-        self._folder = sample.folder
-        self._automatic = sample.cycles == "auto"
-        self._run = RunFolder(sample.folder)
-        self._facts = overview(sample.folder)
-        self._unit = sample.unit or self._facts.partition.length_unit
-        self._in_radii = self._facts.header.units == "radius"
+    def __init__(self, folder: Path, unit: str | None) -> None:
+        self.plots: dict[str, Sheet] = {}  # filled as the parts are made
+        self._folder, self._run = folder, RunFolder(folder)
+        self._facts = overview(folder)
+        self._partition = self._facts.partition
+        self._unit = unit or self._partition.length_unit
         self._measure = measure(self._facts.header.units, self._unit)
-        stored = stored_cycles(sample.folder)
+        self._holes = answer.ranked(folder, self._facts)
+        windows = hole_plots.close_up_windows(self._holes)
+        self._points = gather_points(self._run, self._partition.boxes, windows)
         with self._run.view("barcode") as barcode:
             self._h0, self._h1 = survey_clusters(barcode.H0.bars), survey(barcode.H1.bars)
-            self._joined = len(np.unique(barcode.H1.joined[:][:, 0]))
-            self._cycles = (
-                [
-                    Traced(hole, stored.loops(i))
-                    for i, hole in enumerate(holes(barcode, stored.bar[:_CYCLES_DRAWN]))
-                ]
-                if stored
-                else []
-            )
 
     def parts(self) -> Iterator[str]:
-        yield from self._opening()
-        yield from self._cloud()
-        yield from self._longest()
+        yield from self._answer()
+        yield from self._map_and_diagram()
+        yield from self._table()
+        yield from self._close_ups()
+        yield from self._input()
         yield from self._barcode()
-        yield from self._second_page()
-        yield from self._costs()
+        yield from self._cycles()
+        yield from workings.second_page(self._run, self._facts, self._measure, self.plots)
+        yield from workings.costs(self._folder, len(self._partition.counts))
 
-    def _figure(self, figure: Figure, name: str, title: str, caption: str) -> str:
-        for suffix in ("pdf", "svg"):
-            path = self._folder / "plots" / f"{name}.{suffix}"
-            save(figure, path)
-        return markup.figure(path, title, caption)
+    def _kept(self, name: str, scene: Scene) -> Scene:
+        self.plots[name] = Sheet([scene])
+        return scene
 
-    def _opening(self) -> Iterator[str]:
-        facts, partition, settings = self._facts, self._facts.partition, self._facts.header.settings
-        yield paragraph(
-            f"Persistent homology of {settings['points']}, by alphaquilt {facts.header.version}. "
-            + " ".join(partition.notes.splitlines()),
-            "aside",
+    def _answer(self) -> Iterator[str]:
+        holes, facts, unit = self._holes, self._facts, self._unit
+        yield tag("p", answer.headline(holes, facts), class_="answer")
+        yield tag("p", f"{answer.sizes(holes, unit)} {answer.foremost(holes, unit)}".strip())
+        yield from map(warning, facts.warnings)
+        if not self._points.whole.seen:
+            yield warning(
+                "The points are not drawn, because keep=results has deleted their files. "
+                "Run the workflow again with keep=all to see them."
+            )
+
+    def _map_and_diagram(self) -> Iterator[str]:
+        holes, unit = self._holes, self._unit
+        scene = self._kept("map", hole_plots.hole_map(self._partition, self._points, holes, unit))
+        caption = "Holes are numbered by prominence. A very small one is a dot."
+        if not isinstance(holes, Holes):
+            caption = "The holes have not been outlined: holes.h5 is not there."
+        left = captioned(scene, "The map", caption, "zoom map")
+        scene = self._kept("diagram", hole_plots.diagram(self._h0, self._h1, holes, unit))
+        caption = "Holes above the dashed line stand out."
+        yield tag("div", left, captioned(scene, "The diagram", caption, "zoom"), class_="row")
+
+    def _table(self) -> Iterator[str]:
+        holes, unit = self._holes, self._unit or "input units"
+        ranks = range(min(len(holes.bar), LINKED))
+        if not ranks:
+            return
+
+        def cells(values: Floats) -> list[Cell]:
+            return [Cell(rounded(value), value) for value in values[:LINKED]]
+
+        columns: dict[str, Sequence[str | Cell]] = {
+            "Hole": [count(rank + 1) for rank in ranks],
+            "Stands out": ["yes" if rank < holes.standing_out else "no" for rank in ranks],
+            f"Radius ({unit})": cells(holes.death_radius),
+            "Ratio": cells(holes.ratio),
+            "p": [Cell(p_value(p), p) for p in holes.p_value[:LINKED]],
+        }
+        if isinstance(holes, Holes):
+            centres = [answer.centre(holes, rank) for rank in ranks]
+            columns |= {
+                "x": [Cell(x, value) for (x, _), value in zip(centres, holes.x, strict=False)],
+                "y": [Cell(y, value) for (_, y), value in zip(centres, holes.y, strict=False)],
+                f"Area ({squared(unit)})": cells(holes.area),
+                "Perimeter": cells(holes.perimeter),
+            }
+        columns["Birth radius"] = cells(holes.birth_radius)
+        columns["Bar"] = [Cell(str(bar), bar) for bar in holes.bar[:LINKED]]
+        yield table(list(columns), list(zip(*columns.values(), strict=True)), ranks)
+        some = f"These are the first {LINKED:,} of {len(holes.bar):,}. The rest are plain dots. "
+        yield aside(
+            some * (len(holes.bar) > LINKED),
+            "The listed holes are in holes.csv, and their outlines in holes.geojson. "
+            * isinstance(holes, Holes),
+            tag(
+                "span",
+                "Point at a hole to mark it everywhere, and click it to zoom the map to it. "
+                "In a plot, the wheel zooms and a drag moves the view.",
+                class_="scripted",
+            ),
         )
+        yield tag(
+            "p",
+            "Picture a disc growing around every point. A hole is born when the discs close a "
+            "ring, and dies when they fill it. Its radius is theirs at its death: that of the "
+            "largest empty disc in it. Its ratio is that radius over the one at its birth.",
+        )
+        yield tag(
+            "p",
+            "p is the chance that as many independent points would have a hole of such a ratio "
+            "anywhere, and a hole stands out if p is at most 0.05. That does not say why it is "
+            "there. Clustered or blinking points, and gaps in the sampled area, also make holes "
+            "that stand out. Among cells that cannot overlap, a real hole may fail to.",
+        )
+
+    def _close_ups(self) -> Iterator[str]:
+        if not (isinstance(self._holes, Holes) and self._points.close_ups):
+            return
+        scenes = list(hole_plots.close_ups(self._holes, self._points.close_ups, self._unit))
+        self.plots["holes"] = Sheet(scenes, 3)
+        charts = (chart(scene, data_link=rank) for rank, scene in enumerate(scenes))
+        caption = "Each outline joins points of the cloud, and may enclose a few stray ones."
+        yield tag("h2", "The most prominent holes")
+        yield figure(tag("div", *charts, class_="grid"), "Close-ups", caption)
+
+    def _input(self) -> Iterator[str]:
+        facts = self._facts
         counts = [
-            (partition.rows_read, "rows read"),
-            *([(partition.rows_dropped, "rows dropped")] if partition.rows_dropped else []),
-            (facts.duplicates, "duplicates merged"),
+            *answer.row_counts(facts),
             (facts.bar_counts[0], "H0 bars (clusters)"),
             (facts.bar_counts[1], "H1 bars (holes)"),
         ]
-        zones = (settings["zones"].replace("x", " \u00d7 "), f"zones ({settings['partition']})")
-        yield markup.facts([*((f"{count:,}", name) for count, name in counts), zones])
-        yield from (paragraph(warning, "warning") for warning in facts.warnings)
-        yield paragraph(
-            "Picture a disc growing around every point. Clusters merge as discs touch. A hole is "
-            "born when discs close a ring, and dies when they fill it. Each cluster and hole is a "
-            f"bar from its birth to its death, given as the discs' {self._measure}. Long bars are "
-            "the cloud's shape, and short ones are mostly noise."
+        yield tag("h2", "The points")
+        boxes = (tag("div", tag("b", f"{value:,}"), name) for value, name in counts)
+        yield tag("div", *boxes, class_="facts")
+        source = (
+            f"Read from {facts.header.settings['points']} by alphaquilt {facts.header.version}."
         )
-
-    def _cloud(self) -> Iterator[str]:
-        partition, closest = self._facts.partition, self._cycles[:_CLOSE_UPS]
-        points = gather_points(self._run, partition.boxes, [cycle.window for cycle in closest])
-        yield heading("Where the holes are")
-        if points is None:
-            yield paragraph(
-                "The points are not drawn, because keep=results has deleted their files. "
-                "Run the workflow again with keep=all to see them.",
-                "warning",
-            )
-        caption = (
-            "Zones only share out the work, and do not change the bars. A zone also holds every "
-            "triangle that touches one of its points, so its holes may reach past its border."
-        )
-        if self._cycles:
-            caption = (
-                f"The loops are the {counted(len(self._cycles), 'longest hole')} at birth, "
-                f"labelled by bar number. {caption}"
-            )
-        if self._automatic and len(self._cycles) < min(AUTOMATIC, len(self._h1.places)):
-            caption += (
-                " The next longest hole covers too many points to be traced unasked: set "
-                f"cycles={AUTOMATIC} to wait for it."
-            )
-        figure = cloud_plots.cloud(
-            partition, points.whole if points else None, self._cycles, self._unit
-        )
-        yield self._figure(figure, "cloud", "The cloud", caption)
-        if closest:
-            figure = cloud_plots.close_ups(
-                closest, points.close_ups if points else None, self._unit
-            )
-            caption = (
-                "Longest first. Each loop joins the points that ring the hole when it first "
-                "closes, so it may enclose stray points and take in side bays."
-            )
-            yield self._figure(figure, "holes", "Close-ups", caption)
-
-    def _longest(self) -> Iterator[str]:
-        yield heading("The longest holes")
-        if not self._h1.total:
-            yield paragraph("The cloud has no holes.")
-            return
-        places = self._h1.places[: np.clip(len(self._cycles), *_TABLE_ROWS)]
-        sizes = {
-            cycle.hole.bar: sum(len(loop.rows) for loop in cycle.loops) for cycle in self._cycles
-        }
-        with self._run.view("barcode") as barcode:
-            simplices = barcode.H1.birth_edge[places], barcode.H1.death_triangle[places]
-            rows = [
-                [
-                    str(bar),
-                    *map(number, (birth, death, death - birth)),
-                    number(death if self._in_radii else death**0.5),
-                    f"{sizes[bar]:,}" if bar in sizes else "",
-                    whereabouts(zones),
-                    *(", ".join(map(str, simplex)) for simplex in ends),
-                ]
-                for (bar, birth, death, zones), *ends in zip(
-                    holes(barcode, places), *simplices, strict=True
-                )
-            ]
-        columns = ["Bar", "Birth", "Death", "Length", f"Radius ({self._unit or 'input units'})"]
-        columns += ["Points on loop", "Where", "Closed by rows", "Filled by rows"]
-        yield table(columns, rows, numeric=range(6))
-        yield paragraph(
-            f"Birth, death and length are in {self._measure}. Length favours large holes, such as "
-            "the gaps between clusters. Radius is that of the largest empty disc in the hole. Bars "
-            "and input rows count from 0, and a header is not a row. The loops are in "
-            "cycles.geojson. To list the points around any hole, run: "
-            f"alphaquilt cycle {shlex.quote(str(self._folder))} {places[0]}",
-            "aside",
-        )
+        yield tag("p", " ".join([source, *self._partition.notes.splitlines()]))
 
     def _barcode(self) -> Iterator[str]:
-        both = self._h0, self._h1, self._measure
-        yield heading("All the bars")
-        yield markup.side_by_side(
-            self._figure(
-                bar_plots.diagram(*both),
-                "diagram",
-                "Persistence diagram",
-                "A point for each bar, with the longest holes numbered. The higher above the "
-                "diagonal, the more it stands out from noise. H0 bars are all born at 0.",
-            ),
-            self._figure(
-                bar_plots.betti_curves(*both),
-                "betti",
-                "Betti curves",
-                "How many clusters and holes there are as the discs grow.",
-            ),
+        h0, h1, measure = self._h0, self._h1, self._measure
+        clusters = bar_plots.barcode("H0 clusters", h0, measure, bar_plots.CLUSTERS)
+        holes = bar_plots.barcode("H1 holes", h1, measure)
+        self.plots["barcode"] = Sheet([clusters, holes])
+        curves = self._kept("betti", bar_plots.betti_curves(h0, h1, measure))
+        yield tag("h2", "All the bars")
+        yield tag(
+            "div",
+            captioned(clusters, "Barcode of clusters", "Each ends when it touches another."),
+            captioned(holes, "Barcode of holes", "Each runs from birth to death."),
+            captioned(curves, "Betti curves", "How many there are as the discs grow."),
+            class_="row",
         )
-        named = {"H0 clusters": self._h0, "H1 holes": self._h1}
-        figure = bar_plots.barcodes(named, self._measure, (CLUSTERS, HOLES))
+
+    def _cycles(self) -> Iterator[str]:
+        stored = stored_cycles(self._folder)
+        with self._run.view("barcode") as barcode:
+            found = holes(barcode, stored.bar[:_CYCLES_DRAWN]) if stored else []
+            cycles = [Traced(hole, stored.loops(i)) for i, hole in enumerate(found) if stored]
+            places = self._h1.places[: np.clip(len(cycles), *_LONGEST_LISTED)]
+            longest = holes(barcode, places)
+            simplices = barcode.H1.birth_edge[places], barcode.H1.death_triangle[places]
+        settings = self._facts.header.settings
         caption = (
-            "An arrow is a bar that never dies. On a log scale a bar's drawn length shows death "
-            "over birth, while its rank still goes by death minus birth."
+            f"The zones ({settings['zones']}, {settings['partition']}) only share out the work, "
+            "and do not change the bars."
         )
-        yield self._figure(figure, "barcode", "Barcode", caption)
-
-    def _second_page(self) -> Iterator[str]:
-        def term(kind: str, name: str) -> np.ndarray:
-            bars = self._run.load(kind, part=f"{name}/bars")
-            bars = np.sqrt(bars) if self._in_radii else bars
-            return bars[bars[:, 0] < bars[:, 1]]
-
-        clusters, shared, local = (
-            term("row0", "E2_0_0"),
-            term("row0", "E2_1_0"),
-            term("row1", "E2_0_1"),
-        )
-        withheld = self._h1.total - len(term("extension", "H1"))
-        yield heading("How the zones were joined")
-        yield paragraph(
-            f"Of {counted(self._h1.total, 'hole')}, {self._h1.total - self._joined:,} can be seen "
-            f"within one zone, and {self._joined:,} only by joining zones. The joining is done by "
-            "the Mayer\u2013Vietoris spectral sequence, whose second page has these terms."
-        )
-        terms = (
-            ("E\u00b2[0,0]", "clusters", self._h0.total - len(clusters), len(clusters)),
-            ("E\u00b2[0,1]", "holes within zones, each counted once", withheld, len(local)),
-            ("E\u00b2[1,0]", "loops that no single zone holds", 0, len(shared)),
-        )
-        yield table(
-            ["Term", "What it holds", "Bars", "Settled inside a zone", "Settled between zones"],
-            [[name, what, f"{a + b:,}", f"{a:,}", f"{b:,}"] for name, what, a, b in terms],
-            numeric=(2, 3, 4),
-        )
-        yield paragraph(
-            "The sequence collapsed at the second page: the next differential, d\u2082, is zero."
-            if self._facts.collapsed
-            else "The sequence did not collapse at the second page: the next differential, "
-            "d\u2082, is not zero. It was computed and applied, so the barcode is still exact."
-        )
-        if len(self._facts.partition.counts) > 1:
-            named = {"E\u00b2[0,1]": survey(local), "E\u00b2[1,0]": survey(shared)}
-            yield self._figure(
-                bar_plots.barcodes(named, self._measure, (HOLES, ACROSS_ZONES)),
-                "second_page",
-                "The bars settled between zones",
-                "These are pieces of holes, which the last step splices into H1 bars. An arrow is "
-                "a hole that its own zone never fills.",
-            )
-
-    def _costs(self) -> Iterator[str]:
-        zone_count = len(self._facts.partition.counts)
-        costs = stage_costs(self._folder, zone_count)
+        if stored:
+            caption += " Cycles are labelled by bar number."
+            asked = read_header(path_of(self._folder, "cycles")).settings.get("cycles")
+            if asked == "auto" and len(cycles) < len(longest):
+                caption += (
+                    " The next one covers too many points to be traced unasked: set "
+                    f"cycles={len(longest)} to wait for it."
+                )
+        scene = cloud_plots.cloud(self._partition, self._points.whole, cycles, self._unit)
+        yield tag("h2", "The zones, and the longest bars")
+        yield captioned(self._kept("cloud", scene), "The cloud", caption)
+        if not longest:
+            return
+        sizes = {hole.bar: count(sum(len(rows) for rows, _ in loops)) for hole, loops in cycles}
         rows = [
             [
-                name.replace("_", " "),
-                f"{cost.jobs:,}",
-                f"{cost.seconds:,.2f}",
-                f"{cost.slowest:,.2f}",
-                size(cost.peak_bytes),
-                size(cost.file_bytes),
+                Cell(str(bar), bar),
+                *map(amount, (birth, death, death - birth)),
+                sizes.get(bar, ""),
+                whereabouts(zones),
+                *(", ".join(map(str, simplex)) for simplex in ends),
             ]
-            if cost
-            else [name, "", "", "", "", "not kept"]
-            for name, cost in costs.items()
+            for (bar, birth, death, zones), *ends in zip(longest, *simplices, strict=True)
         ]
-        yield heading("Time and memory")
-        columns = ["Stage", "Jobs", "All jobs (s)", "Slowest job (s)", "Peak memory", "Files"]
-        yield table(columns, rows, numeric=range(1, 6))
-        sampled = f" Estimated from {ZONES_READ} of the zones." * (zone_count > ZONES_READ)
-        yield paragraph(
-            "Times leave out start-up and queues. Memory is that of the largest job's process, "
-            f"libraries included.{sampled} Every plot is also in the folder plots, as PDF and SVG.",
-            "aside",
+        columns = ["Bar", "Birth", "Death", "Length", "Points on cycle", "Where"]
+        yield table([*columns, "Closed by rows", "Filled by rows"], rows)
+        yield aside(
+            f"Birth, death and length are in {self._measure}. Length favours the gaps between "
+            "clusters, and a cycle is a hole at its birth, which can be a maze. Bars and input "
+            "rows count from 0, and a header is not a row. To list the points on any cycle, run ",
+            tag("code", f"alphaquilt cycle {shlex.quote(str(self._folder))} {places[0]}"),
         )

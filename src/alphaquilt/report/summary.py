@@ -3,11 +3,14 @@
 import csv
 from pathlib import Path
 
-from alphaquilt.analysis.overview import Overview, longest_holes, overview
+from alphaquilt.analysis.overview import longest_holes, overview
 from alphaquilt.artifacts.atomic import whole_file
-from alphaquilt.artifacts.paths import path_of
+from alphaquilt.artifacts.derived import Holes, Ranking
+from alphaquilt.artifacts.folder import RunFolder
+from alphaquilt.artifacts.paths import FILES, path_of
 from alphaquilt.errors import AlphaquiltError, counted
-from alphaquilt.report.words import measure, number, whereabouts
+from alphaquilt.report import answer
+from alphaquilt.report.words import length, p_is, rounded
 
 _HOLES_SHOWN = 5
 _COLUMNS = (
@@ -17,36 +20,54 @@ _COLUMNS = (
 )
 
 
-def closing_lines(folder: Path) -> list[str]:
+def closing_lines(folder: Path, unit: str | None = None) -> list[str]:
     run = overview(folder)
+    holes, unit = answer.ranked(folder, run), unit or run.partition.length_unit
     h0, h1 = run.bar_counts
-    lines = [
-        *run.partition.notes.splitlines(),
-        f"Points:  {_points(run)}",
+    points = ", ".join(f"{count:,} {what}" for count, what in answer.row_counts(run))
+    files = {"Holes:": "holes.csv", "Barcode:": FILES["barcode"], "Report:": "report.html"}
+    return [
+        f"{answer.headline(holes, run)} {answer.sizes(holes, unit)}".rstrip(),
+        *_hole_lines(folder, holes, unit),
+        *(f"Warning: {warning}" for warning in run.warnings),
+        *_joined("Input:", run.partition.notes.splitlines()),
+        f"Points:  {points}, in {counted(len(run.partition.counts), 'zone')}",
         f"Bars:    {h0:,} in H0 (clusters), {h1:,} in H1 (holes)",
+        *_file_lines(folder, files),
     ]
-    if h1:
-        units = measure(run.header.units, run.partition.length_unit)
-        lines.append(f"Longest holes, from birth to death in {units}:")
-        lines += [
-            f"  bar {hole.bar:<{len(str(h1))}}  {number(hole.birth):>11} to "
-            f"{number(hole.death):<11}  {whereabouts(hole.zones)}"
-            for hole in longest_holes(folder, _HOLES_SHOWN)
-        ]
-    lines += [f"Warning: {warning}" for warning in run.warnings]
-    lines.append(f"Barcode: {path_of(folder, 'barcode')}")
-    if (folder / "report.html").exists():
-        lines.append(f"Report:  {folder / 'report.html'}")
-    return lines
 
 
-def _points(run: Overview) -> str:
-    partition = run.partition
-    dropped = f", {partition.rows_dropped:,} dropped" if partition.rows_dropped else ""
-    return (
-        f"{partition.rows_read:,} read{dropped}, {counted(run.duplicates, 'duplicate')} merged, "
-        f"{run.distinct_points:,} distinct, in {counted(len(partition.counts), 'zone')}"
-    )
+def _hole_lines(folder: Path, holes: Ranking, unit: str) -> list[str]:
+    """Those that stand out, or else the one that comes nearest."""
+    bars = holes.bar[: min(max(holes.standing_out, 1), _HOLES_SHOWN)]
+    if isinstance(holes, Holes):
+        places = [answer.at(holes, rank) for rank in range(len(bars))]
+    else:
+        with RunFolder(folder).view("barcode") as barcode:
+            corners = barcode.H1.death_triangle[bars].tolist()
+        places = [f"between rows {a}, {b} and {c}" for a, b, c in corners]
+    rows = [
+        (
+            f"  {rank + 1}." if holes.standing_out else "  The most prominent:",
+            f"radius {length(holes.death_radius[rank], unit)}",
+            place,
+            f"ratio {rounded(holes.ratio[rank])}",
+            p_is(holes.p_value[rank]),
+            f"bar {bars[rank]}",
+        )
+        for rank, place in enumerate(places)
+    ]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
+
+
+def _joined(label: str, texts: list[str]) -> list[str]:
+    return [f"{label:<8} {' '.join(texts)}"] if texts else []
+
+
+def _file_lines(folder: Path, files: dict[str, str]) -> list[str]:
+    paths = {label: folder / name for label, name in files.items()}
+    return [f"{label:<8} {path}" for label, path in paths.items() if path.exists()]
 
 
 def write_summary_table(folders: list[Path], path: Path) -> None:

@@ -1,12 +1,40 @@
 """Numbers, units and zones as a person would write them."""
 
+import math
 from collections.abc import Sequence
 
 _ZONES_NAMED = 6
+_LEAST_P = 0.0001
 
 
 def number(value: float) -> str:
     return f"{value:,.0f}" if 1e3 <= abs(value) < 1e9 else f"{value:.4g}"
+
+
+def rounded(value: float) -> str:
+    return to_nearest(value, value / 100) if 0 < value < math.inf else f"{value:g}"
+
+
+def to_nearest(value: float, step: float) -> str:
+    """With the digits that tell it from a value one step away."""
+    last = math.floor(math.log10(step) + 1e-9)
+    if not value or (last >= -5 and abs(value) < 1e9):
+        return f"{value:z,.{max(-last, 0) if value else 0}f}"
+    digits = math.floor(math.log10(abs(value)) + 1e-9) - last
+    return f"{value:.{min(max(digits, 0), 16)}e}"
+
+
+def length(value: float, unit: str) -> str:
+    return f"{rounded(value)} {unit}".rstrip()
+
+
+def p_value(value: float) -> str:
+    """The far tail is an extrapolation, so its digits would claim too much."""
+    return f"< {_LEAST_P}" if value < _LEAST_P else f"{value:.2g}"
+
+
+def p_is(value: float) -> str:
+    return f"p {'= ' * bool(value >= _LEAST_P)}{p_value(value)}"
 
 
 def size(count: float) -> str:
@@ -20,8 +48,11 @@ def measure(filtration: str, unit: str) -> str:
     """What births and deaths are values of, as in "squared radius (nm²)"."""
     if filtration == "radius":
         return f"radius ({unit or 'input units'})"
-    base = unit or "input units"
-    return f"squared radius ({base if base.replace(' ', '').isalpha() else f'({base})'}²)"
+    return f"squared radius ({squared(unit or 'input units')})"
+
+
+def squared(unit: str) -> str:
+    return f"{unit}²" if unit.replace(" ", "").isalpha() else f"({unit})²"
 
 
 def whereabouts(zones: Sequence[int]) -> str:

@@ -34,7 +34,7 @@ def run_step(step: str, sample: Sample, zone: int | None = None, threads: int = 
         case "report":
             from alphaquilt.report import write_report
 
-            write_report(sample)
+            write_report(sample.folder, sample.name, sample.unit)
         case "verify_gudhi":
             from alphaquilt.reading import Options, open_points
             from alphaquilt.verify import against_gudhi

@@ -135,5 +135,7 @@ def _counts(stage: str, r: Any) -> dict[str, int]:
                 "H0 bars": len(r.H0.bars),
                 "H1 bars": len(r.H1.bars),
             }
+        case "holes":
+            return {"holes": len(r.bar), "standing out in the whole cloud": r.standing_out}
         case _:
             return {"cycles": len(r.bar), "loops": len(r.first_point) - 1, "points": len(r.rows)}

@@ -4,8 +4,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
 
 from alphaquilt.algebra.sparse import Matrix
 from alphaquilt.analysis.overview import holes, stored_cycles
@@ -19,11 +17,15 @@ from alphaquilt.artifacts.kinds import RECORDS
 from alphaquilt.artifacts.paths import path_of
 from alphaquilt.cli.inspection import maps
 from alphaquilt.errors import AlphaquiltError, counted
-from alphaquilt.report.bar_data import survey, survey_clusters
-from alphaquilt.report.bar_plots import barcodes
+from alphaquilt.report.bar_data import Bars, survey, survey_clusters
+from alphaquilt.report.bar_plots import CLUSTERS, barcode
 from alphaquilt.report.cloud_data import gather_points
 from alphaquilt.report.cloud_plots import Traced, axis_labels, cloud
-from alphaquilt.report.style import BLUE, CLUSTERS, HOLES, panels, save, say, styled
+from alphaquilt.report.drawing.figures import save
+from alphaquilt.report.drawing.scales import Scale
+from alphaquilt.report.drawing.scene import BLUE, Dots, Scene, Sheet
+from alphaquilt.report.figure import holes_sheet
+from alphaquilt.report.thinning import Thinned
 from alphaquilt.report.words import measure
 
 _FORMATS = (".png", ".pdf", ".svg")
@@ -35,26 +37,27 @@ def draw(path: Path, dataset: str | None, picture: Path) -> None:
         raise AlphaquiltError(f"--plot {picture}: the name must end in {', '.join(_FORMATS)}.")
     if path.is_dir() and dataset:
         raise AlphaquiltError(f"--dataset needs one file, and {path} is a folder.")
-    with styled():
-        save(_cloud(RunFolder(path)) if path.is_dir() else _file(path, dataset), picture)
+    drawn = _cloud(RunFolder(path)) if path.is_dir() else _file(path, dataset)
+    save(drawn if isinstance(drawn, Sheet) else Sheet([drawn]), picture)
 
 
-def _cloud(run: RunFolder) -> Figure:
+def _cloud(run: RunFolder) -> Scene:
     partition, traced = run.load("partition"), []
     if path_of(run.path, "barcode").exists() and (cycles := stored_cycles(run.path)):
-        with run.view("barcode") as barcode:
-            traced = [Traced(h, cycles.loops(i)) for i, h in enumerate(holes(barcode, cycles.bar))]
-    points = gather_points(run, partition.boxes, [])
-    figure = cloud(partition, points.whole if points else None, traced, partition.length_unit)
-    if not points:
-        say(figure.axes[0], "The points are not drawn: their files have been deleted or moved.")
-    return figure
+        with run.view("barcode") as stored:
+            traced = [Traced(h, cycles.loops(i)) for i, h in enumerate(holes(stored, cycles.bar))]
+    points = gather_points(run, partition.boxes).whole
+    return cloud(partition, points, traced, partition.length_unit)
 
 
-def _file(path: Path, dataset: str | None) -> Figure:
+def _barcodes(prefix: str, h0: Bars, h1: Bars, units: str) -> Sheet:
+    return Sheet([barcode(f"{prefix}H0", h0, units, CLUSTERS), barcode(f"{prefix}H1", h1, units)])
+
+
+def _file(path: Path, dataset: str | None) -> Scene | Sheet:
     header = identify(path)
     run = RunFolder(folder_of(path, header))
-    labels, unit = ["x (input units)", "y (input units)"], ""
+    labels, unit = ["x", "y"], ""
     # A file that was copied out of its folder is still drawn, if it needs no other.
     in_place = path_of(run.path, "partition").exists() and run.cloud == header.cloud
     if in_place:
@@ -65,16 +68,17 @@ def _file(path: Path, dataset: str | None) -> Figure:
         if name := dataset or _MAIN_DATASET.get(header.stage):
             return _dataset(path, record, name.strip("/"), units)
         if header.stage == "barcode":
-            both = {"H0": survey_clusters(record.H0.bars), "H1": survey(record.H1.bars)}
-            return barcodes(both, units, (CLUSTERS, HOLES))
+            return _barcodes("", survey_clusters(record.H0.bars), survey(record.H1.bars), units)
     record = files.read(path, RECORDS[header.stage])
     match header.stage:
         case "partition" | "cycles" if in_place:
             return _cloud(run)
         case "partition":
-            return cloud(record, None, [], record.length_unit)
+            return cloud(record, Thinned(0), [], record.length_unit)
+        case "holes" if in_place and path_of(run.path, "barcode").exists():
+            return holes_sheet(run, record)
         case "cycles" | "holes":
-            return maps.cycles(record, labels)
+            return maps.loops(record, labels)
         case "points":
             return maps.points(record.xy, labels)
         case "seam":
@@ -84,10 +88,8 @@ def _file(path: Path, dataset: str | None) -> Figure:
     assert header.zone is not None
     if header.stage == "complex":
         return maps.zone(header.zone, record, _points(run, path, header), labels)
-    both = {
-        f"zone {header.zone}, H{d}": survey(piece_bars(record, d, [header.zone])) for d in (0, 1)
-    }
-    return barcodes(both, units, (CLUSTERS, HOLES))
+    h0, h1 = (survey(piece_bars(record, dimension, [header.zone])) for dimension in (0, 1))
+    return _barcodes(f"zone {header.zone}, ", h0, h1, units)
 
 
 def _points(run: RunFolder, path: Path, header: Header) -> Any:
@@ -97,7 +99,7 @@ def _points(run: RunFolder, path: Path, header: Header) -> Any:
     return run.load("points", header.zone)
 
 
-def _dataset(path: Path, record: Any, name: str, units: str) -> Figure:
+def _dataset(path: Path, record: Any, name: str, units: str) -> Scene:
     drawable = {
         entry.name.removesuffix("/bars"): entry
         for entry in entries(record)
@@ -109,19 +111,17 @@ def _dataset(path: Path, record: Any, name: str, units: str) -> Figure:
         raise AlphaquiltError(f"{path} has no bars or matrix named {name}. {choice}")
     if isinstance(entry.value, Matrix):
         return _matrix(entry.value, f"{name}: {entry.meaning}")
-    return barcodes({name: survey(entry.value)}, units, (HOLES,))
+    return barcode(name, survey(entry.value), units)
 
 
-def _matrix(matrix: Matrix, title: str) -> Figure:
-    figure, (axes,) = panels(7, 6)
+def _matrix(matrix: Matrix, title: str) -> Scene:
     rows, columns = matrix.indices[:], np.repeat(np.arange(matrix.width), np.diff(matrix.indptr[:]))
-    dot = np.clip(300 / max(matrix.height, matrix.width, 1), 1.6, 8)
-    axes.plot(columns, rows, "s", color=BLUE, ms=dot, mew=0, rasterized=len(rows) > 2000)
-    axes.set(xlim=(-0.5, max(matrix.width, 1) - 0.5), ylim=(max(matrix.height, 1) - 0.5, -0.5))
-    axes.set(xlabel=counted(matrix.width, "column"), ylabel=counted(matrix.height, "row"))
-    axes.set_title(title)
-    for axis in (axes.xaxis, axes.yaxis):
-        axis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
-    if not len(rows):
-        say(axes, "every entry is 0")
-    return figure
+    dot = np.clip(400 / max(matrix.height, matrix.width, 1), 2.2, 11)
+    return Scene(
+        Scale(-0.5, max(matrix.width, 1) - 0.5, counted(matrix.width, "column"), least_step=1),
+        Scale(max(matrix.height, 1) - 0.5, -0.5, counted(matrix.height, "row"), least_step=1),
+        (680, 560),
+        [Dots(np.column_stack([columns, rows]).astype(float), BLUE, dot)],
+        title,
+        ["Every entry is 0."] * (not len(rows)),
+    )

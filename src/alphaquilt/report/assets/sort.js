@@ -1,0 +1,24 @@
+// A click on a column's name sorts a linked table by it. Empty cells stay last.
+"use strict";
+
+const inNaturalOrder = new Intl.Collator(undefined, { numeric: true }).compare;
+
+function sortBy(name) {
+  const body = name.closest("table").tBodies[0];
+  const sign = name.ariaSort === "ascending" ? -1 : 1;
+  for (const other of name.parentNode.cells) other.ariaSort = null;
+  name.ariaSort = sign > 0 ? "ascending" : "descending";
+  const rows = [...body.rows].map((row) => {
+    const cell = row.cells[name.cellIndex];
+    return { row, text: cell.textContent, value: Number(cell.dataset.value) };
+  });
+  rows.sort((a, b) => !a.text - !b.text || sign * (a.value - b.value || inNaturalOrder(a.text, b.text)));
+  body.replaceChildren(...rows.map(({ row }) => row));
+}
+
+for (const name of document.querySelectorAll(".linked th")) {
+  const button = document.createElement("button");
+  button.append(...name.childNodes);
+  name.append(button);
+  name.addEventListener("click", () => sortBy(name));
+}

@@ -1,0 +1,25 @@
+"""The figure that `plot()` gives."""
+
+from matplotlib.figure import Figure
+
+from alphaquilt.artifacts.derived import Holes
+from alphaquilt.report.bar_data import survey, survey_clusters
+from alphaquilt.report.cloud_data import gather_points
+from alphaquilt.report.drawing.figures import figure
+from alphaquilt.report.drawing.scene import Sheet
+from alphaquilt.report.hole_plots import diagram, hole_map
+from alphaquilt.stages.pipeline import Store
+
+
+def holes_figure(store: Store, holes: Holes, unit: str | None = None) -> Figure:
+    return figure(holes_sheet(store, holes, unit))
+
+
+def holes_sheet(store: Store, holes: Holes, unit: str | None = None) -> Sheet:
+    """The holes on the map, beside the diagram. The store has the partition, points and barcode."""
+    partition = store.load("partition")
+    unit = unit or partition.length_unit
+    with store.view("barcode") as barcode:
+        h0, h1 = survey_clusters(barcode.H0.bars), survey(barcode.H1.bars)
+    points = gather_points(store, partition.boxes)
+    return Sheet([hole_map(partition, points, holes, unit), diagram(h0, h1, holes, unit)])

@@ -1,0 +1,35 @@
+import shutil
+
+import pytest
+
+_OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+
+
+@pytest.fixture(scope="module")
+def browser():
+    playwright = pytest.importorskip("playwright.sync_api")
+    if not (program := shutil.which("chromium") or shutil.which("chromium-browser")):
+        pytest.skip("there is no chromium on PATH")
+    with playwright.sync_playwright() as driver:
+        flags = [*_OFFLINE, "--disable-gpu", "--disable-quic", "--no-first-run"]
+        yield driver.chromium.launch(executable_path=program, args=flags)
+
+
+@pytest.fixture
+def visit(browser):
+    """Opens a folder's report, which may neither fail nor ask for anything."""
+    faults, tabs = [], []
+
+    def visit(folder, **options):
+        tab = browser.new_page(viewport={"width": 1300, "height": 1100}, **options)
+        tab.on("pageerror", faults.append)
+        tab.on("console", faults.append)
+        tab.on("request", lambda asked: asked.is_navigation_request() or faults.append(asked))
+        tab.goto((folder / "report.html").as_uri())
+        tabs.append(tab)
+        return tab
+
+    yield visit
+    for tab in tabs:
+        tab.close()
+    assert not faults
