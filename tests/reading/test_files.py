@@ -92,8 +92,6 @@ def test_real_tables_agree_with_the_csv_module(name, columns, header, x, y):
     path = DATA / "real" / name
     rows = list(csv.reader(path.read_text().splitlines()))[header:]
     assert read(path, columns=columns).xy == [[float(row[x]), float(row[y])] for row in rows]
-    if columns:
-        assert "Set columns" in refusal(path)
 
 
 @needs_data

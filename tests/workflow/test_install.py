@@ -76,7 +76,7 @@ def test_flags_go_on_to_snakemake(typed, passed, monkeypatch):
 def test_the_conda_environment_is_in_step_with_pyproject():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
     extras = project["optional-dependencies"]
-    wanted = project["dependencies"] + extras["gudhi"] + extras["mpi"] + extras["mpich"]
+    wanted = project["dependencies"] + [r for name in extras.keys() - {"dev"} for r in extras[name]]
     # These read the Snakefile, which jobs do not.
     outside_jobs = ("alphaquilt", "snakemake", "jsonschema", "pyyaml")
     ranges = {

@@ -1,50 +1,97 @@
-"""Which two columns are the coordinates: as the user says, or where it is plain."""
+"""Which columns are the coordinates: as the user says, or an instrument, or their names."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.reading.faults import excerpt, fault, listing
-from alphaquilt.reading.names import coordinate_pairs, fold, is_label, meaning, third_axis
-from alphaquilt.reading.options import unquoted
+from alphaquilt.reading.instruments import Match, recognise
+from alphaquilt.reading.names import (
+    coordinate_pairs,
+    doubt,
+    fold,
+    is_embedding,
+    is_label,
+    meaning,
+    third_axis,
+)
+from alphaquilt.reading.options import setting, unquoted
 from alphaquilt.reading.table import Heading
+
+# The weight of each column in x, and in y.
+Axes = list[dict[int, float]]
+
+_SET_COLUMNS = "Set columns to two names or 0-based positions, as columns=X,Y."
 
 
 @dataclass(frozen=True)
 class Choice:
-    """`positions` are those of x, y and, where there is one, z."""
-
-    positions: tuple[int, ...]
+    axes: Axes
+    z: int | None
     labels: tuple[str, str]
-    z_label: str | None = None
-    unit: str | None = None
-    notes: list[str] = field(default_factory=list)
+    unit: str | None
+    # Whether all rows are in one frame whatever image they are from: a map's or an embedding's.
+    shared_frame: bool
+    matches: list[Match]
+    notes: list[str]
+    warnings: list[str]
+
+    @property
+    def positions(self) -> list[int]:
+        return [i for axis in self.axes for i in axis]
 
 
 def choose_columns(name: object, heading: Heading, columns: str | None) -> Choice:
-    x, y = _detect(name, heading) if columns is None else _resolve(name, heading, columns)
-    z = third_axis(heading.names, x, y) if heading.names else None
-    z = next((i for i in heading.axes if i not in (x, y)), z)
-    for i in (x, y):
-        if heading.typed and i in heading.text:
-            problem = f"{heading.label(i)} does not hold real numbers"
-            raise fault(name, f"{problem}. Convert it, or set columns.")
-    labels = heading.label(x), heading.label(y)
-    notes = _notes(heading, x, y)
-    unit = _unit(heading, x, y, notes)
-    if z is None:
-        return Choice((x, y), labels, None, unit, notes)
-    return Choice((x, y, z), labels, heading.label(z), unit, notes)
+    matches = recognise(heading.names)
+    axes = _resolve(name, heading, columns) if columns else _detect(name, heading, matches)
+    for i in (i for axis in axes for i in axis if heading.typed and i in heading.text):
+        problem = f"{heading.label(i)} does not hold real numbers"
+        raise fault(name, f"{problem}. Convert it, or set columns.")
+    x, y = (next(iter(axis)) for axis in axes)
+    labels = _label(heading, axes[0]), _label(heading, axes[1])
+    maker = next((m for m in matches if m.axes() in (axes, axes[::-1])), None)
+    notes = _notes(heading, x, y, labels, maker if maker and not columns else None)
+    embedded = is_embedding(heading.name(x) or heading.matrix)
+    if embedded:
+        notes.append(
+            f"{heading.name(x) or heading.matrix} is an embedding, not a place: its distances "
+            "and holes depend on the method that made it."
+        )
+    warnings = []
+    if not columns and "stage" in meaning(labels[0]).rest:
+        warnings.append(
+            f"{labels[0]} and {labels[1]} may be where the microscope's stage was, not the "
+            f"points. If they are meant, set {setting('columns', ','.join(labels))}."
+        )
+    unit = _unit(heading, x, y, notes) or (maker.instrument.unit if maker else None)
+    mapped = unit == "degrees" or meaning(labels[0]).family in ("globe", "map")
+    z = _third(heading, x, y, maker)
+    return Choice(axes, z, labels, unit, embedded or mapped, matches, notes, warnings)
 
 
-def _notes(heading: Heading, x: int, y: int) -> list[str]:
-    first, second = heading.label(x), heading.label(y)
+def _label(heading: Heading, axis: dict[int, float]) -> str:
+    return " + ".join(heading.label(i) + ("" if w == 1 else f"/{1 / w:g}") for i, w in axis.items())
+
+
+def _third(heading: Heading, x: int, y: int, maker: Match | None) -> int | None:
+    stated = heading.axes if {x, y} <= set(heading.axes) else ()
+    known = maker.find(maker.instrument.z) if maker and maker.instrument.z else []
+    named = third_axis(heading.names, x, y) if heading.names else []
+    unfit = {x, y, *(heading.text if heading.typed else ())}
+    return next((i for i in (*stated, *known, *named) if i not in unfit), None)
+
+
+def _notes(
+    heading: Heading, x: int, y: int, labels: tuple[str, str], maker: Match | None
+) -> list[str]:
+    first, second = labels
+    layout = f", as in {maker.instrument.name}'s layout" if maker else ""
     if (fold(first), fold(second)) == ("x", "y"):
-        return [f"Took the columns {first} and {second}."]
-    notes = [f"Took {first} as x and {second} as y."]
+        return [f"Took the columns {first} and {second}{layout}."]
+    notes = [f"Took {first} as x and {second} as y{layout}."]
     if first.isdecimal() or second.isdecimal():
         notes.append(f"These are names in the header; their positions are {x} and {y}.")
-    if not heading.names and heading.width > 2:
+    if not heading.names and heading.width > 2 and not heading.axes:
         notes.append(f"Ignored the rest of the {heading.width} columns, and any z among them.")
     elif not heading.names and x in heading.counters:
         notes.append(f"The values of {first} rise as an index's would. Check that they are x.")
@@ -59,42 +106,50 @@ def requested_pairs(columns: str) -> list[tuple[str, str]]:
 
 def find_column(name: object, heading: Heading, text: str, key: str) -> int:
     """The one column that the setting `key` means by `text`."""
-    found = _matches(heading, text)
+    found = matching_columns(heading, text)
     if len(found) != 1:
         problem = f"there is {'more than one' if found else 'no'} column {excerpt(text)}"
-        raise _ask(name, heading, problem, f"Give {key} a name or a 0-based position.")
+        raise _ask(name, heading, problem, f"Give {key} a name or a 0-based position.", text)
     return found[0]
 
 
-def _matches(heading: Heading, text: str) -> list[int]:
+def matching_columns(heading: Heading, text: str) -> list[int]:
     """Columns that `text` can mean: by exact name, else by loose name, else by position."""
     names = list(enumerate(heading.names or ())) if text else []
     position = [int(text)] if re.fullmatch("[0-9]{1,9}", text) else []
     return (
         [i for i, name in names if name == text]
         or [i for i, name in names if fold(name) == fold(text)]
+        or [i for i, name in names if f"obs/{name}" == text]
         or [i for i in position if i < heading.width]
     )
 
 
-def _resolve(name: object, heading: Heading, columns: str) -> tuple[int, int]:
+def _resolve(name: object, heading: Heading, columns: str) -> Axes:
     cuts = requested_pairs(columns)
-    found = [(x, y) for a, b in cuts for x in _matches(heading, a) for y in _matches(heading, b)]
-    setting = f"columns={excerpt(columns, 200)}"
+    options = [[matching_columns(heading, text) for text in cut] for cut in cuts]
+    found = [(x, y) for xs, ys in options for x in xs for y in ys]
+    typed = f"columns={excerpt(columns, 200)}"
     if len(found) > 1:
-        raise _ask(name, heading, f"{setting} fits more than one pair, so give positions")
+        raise _ask(name, heading, f"{typed} fits more than one pair, so give positions")
     if not found and len(cuts) == 1:
-        unknown = next(text for text in cuts[0] if not _matches(heading, text))
-        raise _ask(name, heading, f"there is no column {excerpt(unknown)}")
+        unknown = cuts[0][options[0].index([])]
+        raise _ask(name, heading, f"there is no column {excerpt(unknown)}", sought=unknown)
     if not found:
-        raise _ask(name, heading, f"{setting} is not two columns with a comma between them")
+        raise _ask(name, heading, f"{typed} is not two columns with a comma between them")
     if found[0][0] == found[0][1]:
-        raise _ask(name, heading, f"{setting} names one column twice")
-    return found[0]
+        raise _ask(name, heading, f"{typed} names one column twice")
+    return [{i: 1} for i in found[0]]
 
 
-def _detect(name: object, heading: Heading) -> tuple[int, int]:
+def _detect(name: object, heading: Heading, matches: list[Match]) -> Axes:
+    if heading.axes:
+        return [{i: 1} for i in heading.axes[:2]]
     pairs = coordinate_pairs(heading.names or ())
+    for match in matches:
+        axes = match.axes()
+        if axes and not any(_outranks(heading, pair, match) for pair in pairs):
+            return axes
     if len(pairs) > 1:
         options = [f'columns="{heading.label(x)},{heading.label(y)}"' for x, y in pairs]
         raise _ask(name, heading, f"more than one pair could be x and y ({listing(options, 6)})")
@@ -102,7 +157,14 @@ def _detect(name: object, heading: Heading) -> tuple[int, int]:
     if pair is None:
         reason = "no two names say x and y" if heading.names else "no header says which are x and y"
         raise _ask(name, heading, f"cannot tell the coordinates, as {reason}")
-    return pair
+    return [{i: 1} for i in pair]
+
+
+def _outranks(heading: Heading, pair: tuple[int, int], match: Match) -> bool:
+    """Whether the pair is plainly a position, and is not the instrument's: somebody added it."""
+    x = match.axes()[0]
+    own = {*x, *(i for sign in match.instrument.signs for i in match.find(sign))}
+    return pair[0] not in own and doubt(heading.name(pair[0])) <= (1 if len(x) > 1 else 0)
 
 
 def _only_pair(heading: Heading) -> tuple[int, int] | None:
@@ -128,33 +190,26 @@ def _only_pair(heading: Heading) -> tuple[int, int] | None:
 
 
 def _ask(
-    name: object,
-    heading: Heading,
-    problem: str,
-    remedy: str = "Set columns to two names or 0-based positions, as columns=X,Y.",
+    name: object, heading: Heading, problem: str, remedy: str = _SET_COLUMNS, sought: str = ""
 ) -> AlphaquiltError:
+    from difflib import get_close_matches
+
     def describe(i: int) -> str:
-        if heading.names:
-            return f"{i} {excerpt(heading.names[i])}"
+        if heading.name(i):
+            return f"{i} {excerpt(heading.name(i))}"
         return f"{i} (such as {excerpt(heading.examples[i], 24)})" if heading.examples else str(i)
 
-    return fault(
-        name,
-        f"{problem}. The columns are {listing([*map(describe, range(heading.width))])}. {remedy}",
-    )
+    # A long list is cut, and may lose the very column.
+    close = get_close_matches(sought, heading.names or (), 3) if sought else []
+    hint = f" (nearest: {listing([*map(excerpt, close)])})" if close else ""
+    columns = listing([*map(describe, range(heading.width))])
+    return fault(name, f"{problem}{hint}. The columns are {columns}. {remedy}")
 
 
 def _unit(heading: Heading, x: int, y: int, notes: list[str]) -> str | None:
     units = heading.unit(x), heading.unit(y)
-    families = {meaning(heading.names[i]).family for i in (x, y)} if heading.names else set()
-    angular = families == {"globe"} and not any(
-        unit in {"m", "km", "ft", "rad", "radians"} for unit in units
-    )
-    if angular or units == ("degrees", "degrees"):
-        notes.append(
-            "Degrees are treated as planar coordinates. "
-            "Project the points first if distances on the ground matter."
-        )
+    families = {meaning(heading.name(i)).family for i in (x, y)}
+    if families == {"globe"} and not {"m", "km", "ft", "rad", "radians"}.intersection(units):
         return "degrees"
     if units[0] == units[1]:
         return units[0]

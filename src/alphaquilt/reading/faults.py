@@ -1,6 +1,8 @@
 """The wording that all readers share."""
 
 from collections.abc import Sequence
+from importlib import import_module
+from typing import Any
 
 from alphaquilt.errors import AlphaquiltError
 
@@ -17,6 +19,17 @@ def no_points(name: object) -> AlphaquiltError:
 
 def damaged(name: object, kind: str, cause: object) -> AlphaquiltError:
     return fault(name, f"the {kind} is cut short or damaged ({cause}). Copy or export it again.")
+
+
+def library(module: str, extra: str, purpose: str) -> Any:
+    """An optional library, which the package's `extra` installs."""
+    try:
+        return import_module(module)
+    except ImportError as error:
+        raise AlphaquiltError(
+            f"{purpose} needs the library {module} ({error}). Install alphaquilt with the extra "
+            f"[{extra}], or with [formats] for every format."
+        ) from None
 
 
 def excerpt(text: str, length: int = 60) -> str:

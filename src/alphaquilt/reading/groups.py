@@ -7,16 +7,17 @@ from numpy.typing import NDArray
 
 from alphaquilt.reading.table import Labels
 
+MAX_GROUPS = 100_000
+
 
 class Groups:
     """`codes` numbers each combination in the order of its first row."""
 
-    def __init__(self, limit: int):
+    def __init__(self) -> None:
         self.codes: dict[tuple[str, ...], int] = {}
-        self._limit = limit
 
-    def number(self, columns: Sequence[Labels]) -> NDArray[np.int32] | None:
-        """The code of each row, or None once there are more combinations than the limit."""
+    def number(self, columns: Sequence[Labels]) -> NDArray[np.int32]:
+        """The code of each row."""
         local, size = columns[0].codes, len(columns[0].texts)
         for codes, texts in columns[1:]:
             local, size = local.astype(np.int64) * len(texts) + codes, size * len(texts)
@@ -32,4 +33,4 @@ class Groups:
         numbers[local[rows]] = [
             known.setdefault(key, len(known)) for key in zip(*values, strict=True)
         ]
-        return numbers.take(local) if len(known) <= self._limit else None
+        return numbers.take(local)

@@ -14,7 +14,10 @@ def _set(words: str) -> frozenset[str]:
 MICROMETRE = "\N{MICRO SIGN}m"
 _UNITS = {
     **{unit: unit for unit in _set("pm nm mm cm m km ft px")},
-    **dict.fromkeys(_set("um \N{GREEK SMALL LETTER MU}m micron microns"), MICROMETRE),
+    **dict.fromkeys(_set("nanometer nanometers nanometre nanometres"), "nm"),
+    **dict.fromkeys(
+        _set("um \N{GREEK SMALL LETTER MU}m micron microns micrometer micrometre"), MICROMETRE
+    ),
     **dict.fromkeys(_set("pixel pixels pix"), "px"),
     **dict.fromkeys(_set("meter meters metre metres"), "m"),
     **dict.fromkeys(_set("deg degree degrees degrees_east degrees_north °"), "degrees"),
@@ -32,12 +35,27 @@ _LABELS = _set("id ids idx index unnamed fid objectid uid uuid label name barcod
 _NOT_POSITIONS = _LABELS | _set(
     "sigma sd std stdev var variance err error uncertainty unc precision accuracy size width "
     "length scale res resolution min max velocity vel speed force acc accel acceleration delta "
-    "shift offset drift displacement normal fwhm dim count spacing d v f n"
+    "shift offset drift displacement normal fwhm dim count spacing d v f n trajectory feret "
+    "bounding bbox minimum maximum ellipse"
 )
 # Letters that make vx or dx a velocity or a step, where px or xc is a position.
-_AFFIX = "pos|position|coord|coords|coordinate|loc|centroid|center|centre|utm|[bcglmpw]"
+_AFFIX = "pos|position|coord|coords|coordinate|loc|centroid|center|centre|utm|[cglmpw]"
 _GLUED = re.compile(rf"({_AFFIX})([xyz])|([xyz])({_AFFIX})")
 _BRACKETED = re.compile(r"\s*[\[(]([^\[\]()]*)[\])]$")
+# Words that say no more than that a column is a position, and those that cast doubt on it.
+_PLAIN = _set("pos position coord coords coordinate loc location centroid center centre global p g")
+_DOUBTFUL = _set("local l tile within fov stage raw")
+_PLANES = _set("index idx id slice plane layer stack")
+_IMAGE = (
+    "image|img|sample|slide|section|slice|fov|field|[xy]?tile|roi|core|library|acquisition|scene|"
+    "series|file|well|site|plate|patient|donor|specimen|subject|mouse|animal|batch|replicate|"
+    "origident|uniqueregion|plot|quadrat|movie|video|frame|timestep|timepoint"
+)
+_OF_IMAGE = (
+    "id|name|number|num|no|nr|nb|index|idx|key|code|label|location|metadata|tissue|tma|ofview"
+)
+_IMAGES = re.compile(rf"(?:{_OF_IMAGE})*(?:{_IMAGE})(?:{_OF_IMAGE}|{_IMAGE})*")
+_EMBEDDINGS = _set("umap tsne sne pca pc phate diffmap mds nmds embedding graph scvi harmony")
 
 
 @dataclass(frozen=True)
@@ -90,6 +108,27 @@ def meaning(name: str) -> Meaning:
     return Meaning(axis, family, rest, unit)
 
 
+def spellings(name: str) -> tuple[str, ...]:
+    """The name's letters and digits, alone and before its unit. R and pandas change the rest."""
+    words, unit = _words_and_unit(name.strip()[:200])
+    return ("".join(words), f"{''.join(words)} {unit}") if unit else ("".join(words),)
+
+
+def names_images(name: str) -> bool:
+    """Whether the column may say which image, sample or frame a row is from."""
+    return _IMAGES.fullmatch(spellings(name[:60])[0]) is not None
+
+
+def is_embedding(name: str) -> bool:
+    return bool(_EMBEDDINGS.intersection(_words(name)))
+
+
+def doubt(name: str) -> int:
+    """How unlikely an axis is to be the position that is wanted: 0, 1 or 2."""
+    rest = set(meaning(name).rest)
+    return 2 if rest & _DOUBTFUL else int(not rest <= _PLAIN)
+
+
 def is_label(name: str) -> bool:
     """Whether the name is that of an index or id column."""
     words = meaning(name).rest
@@ -100,22 +139,35 @@ def is_label(name: str) -> bool:
 
 
 def coordinate_pairs(names: Sequence[str]) -> list[tuple[int, int]]:
-    """The positions of every plausible x and its y."""
+    """The positions of every plausible x and its y, the likeliest first."""
     meanings = [meaning(name) for name in names]
     xs, ys = ([(i, m) for i, m in enumerate(meanings) if m.axis == axis] for axis in "xy")
     pairs = [(i, j) for i, x in xs for j, y in ys if (x.family, x.rest) == (y.family, y.rest)]
-    return [(i, j) for i, j in pairs if meanings[i].unit == meanings[j].unit] or pairs
+    pairs = [(i, j) for i, j in pairs if meanings[i].unit == meanings[j].unit] or pairs
+    pairs = [(i, j) for i, j in pairs if "stage" not in meanings[i].rest] or pairs
+    # A capital X beside a small y is the row counter that R adds.
+    return sorted(
+        pairs, key=lambda p: (doubt(names[p[0]]), names[p[0]].isupper() != names[p[1]].isupper())
+    )
 
 
-def third_axis(names: Sequence[str], x: int, y: int) -> int | None:
-    """The column that would be z to these two, if there is one."""
-    heights = [i for i, name in enumerate(names) if meaning(name).axis == "z" and i not in (x, y)]
-    rest = meaning(names[x]).rest
+def third_axis(names: Sequence[str], x: int, y: int) -> list[int]:
+    """The columns that may be a third axis to these two, the likeliest first."""
+    ours = meaning(names[x])
+    stems = [re.sub(r"\d+", "#", name) for name in names]
 
-    def distance(i: int) -> tuple[bool, bool]:
-        return meaning(names[i]).rest != rest, meaning(names[i]).family != "plane"
+    def distance(i: int) -> int | None:
+        its = meaning(names[i])
+        if its.axis and its.rest == ours.rest and its.family == ours.family:
+            return None if its.axis in (ours.axis, meaning(names[y]).axis) else 0
+        if "#" in stems[x] and stems[i] == stems[x] == stems[y]:
+            return 0
+        if its.axis == "z":
+            return 1 + 2 * (its.rest != ours.rest) + (its.family != "plane")
+        return 5 if set(its.rest) - _PLANES == {"z"} else None
 
-    return min(heights, key=distance, default=None)
+    distances = {i: far for i in range(len(names)) if (far := distance(i)) is not None}
+    return sorted(distances, key=distances.__getitem__)
 
 
 OFF_KEYWORD = r"(?:ST)?C?N?(4?)(n?)OFF"

@@ -1,6 +1,7 @@
-"""From a table's rows to points: select, check, group. Every format goes through here."""
+"""From a table's rows to points: select, check, project, group. Every format goes through here."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import reduce
 from typing import Any
 
@@ -10,16 +11,18 @@ from numpy.typing import NDArray
 
 from alphaquilt.errors import AlphaquiltError, counted
 from alphaquilt.reading.columns import choose_columns, find_column
-from alphaquilt.reading.faults import excerpt, fault, no_points
-from alphaquilt.reading.groups import Groups
-from alphaquilt.reading.options import Options, parse_by, parse_where, setting
+from alphaquilt.reading.faults import excerpt, fault, listing, no_points
+from alphaquilt.reading.groups import MAX_GROUPS, Groups
+from alphaquilt.reading.options import Options, parse_by, parse_project, parse_where, setting
+from alphaquilt.reading.overlay import Overlay, image_columns
+from alphaquilt.reading.projection import Projection, centred_on
 from alphaquilt.reading.selection import Selector
 from alphaquilt.reading.source import Chunk, PointSource, one_group
 from alphaquilt.reading.table import Batch, Doubles, Labels, Mask, Request, Table
+from alphaquilt.reading.watches import Degrees, watches_for
 
 # Squared distances must stay finite.
 MAX_COORDINATE = 1e150
-MAX_GROUPS = 100_000
 
 
 def points_of(table: Table, options: Options, has_settings: bool = True) -> PointSource:
@@ -37,27 +40,46 @@ class _Reading:
             for condition in parse_where(options.where)
         ]
         self.by = [find_column(name, heading, text, "by") for text in parse_by(options.by)]
-        self.groups = Groups(MAX_GROUPS)
+        self.groups = Groups()
+        self.plane = parse_project(options.project)
+        self.watches = list(watches_for(heading, self.choice, self.selectors))
+        if suspects := [i for i in image_columns(heading, self.choice) if i not in self.by]:
+            self.watches.append(Overlay(heading, self.choice, self.by, suspects))
+        unit = self.choice.unit
+        if unit == "degrees" and not self.plane:
+            self.watches.append(Degrees())
+        if unit not in (None, "degrees") and self.plane:
+            problem = f"project needs degrees, and {self.choice.labels[0]} is in {unit}"
+            raise fault(name, f"{problem}. Set project=none.")
         self.first_dropped = ""
-        self.z_range = (np.inf, -np.inf)
         self.source = PointSource(
             self._chunks(),
             self.choice.labels,
-            self.choice.unit,
+            "m" if self.plane else unit,
             notes=self.choice.notes,
+            warnings=self.choice.warnings,
             by=tuple(map(heading.label, self.by)),
         )
 
     def _request(self) -> Request:
-        numbers = [*self.choice.positions[:2], *(s.position for s in self.selectors if s.numeric)]
-        texts = [*self.by, *(s.position for s in self.selectors if not s.numeric)]
-        spare = [i for i in self.choice.positions[2:] if i not in numbers]
+        numbers = [*self.choice.positions, *(i for s in self.selectors for i in s.numbers)]
+        spare = [i for watch in self.watches for i in watch.numbers if i not in numbers]
+        texts = [*self.by, *(i for s in self.selectors for i in s.texts)]
+        texts += [i for watch in self.watches for i in watch.texts]
         return Request(*(tuple(dict.fromkeys(part)) for part in (numbers, spare, texts)))
+
+    def _projection(self, crs: str) -> Projection:
+        if crs == "auto":
+            # The plane must be known before the first point is given, so this reads them twice.
+            places = points_of(self.table, replace(self.options, by=None, project="none"))
+            crs = centred_on(xy for xy, _ in places.chunks())
+        return Projection(self.table.name, crs)
 
     def _chunks(self) -> Iterator[Chunk]:
         source = self.source
+        project = self._projection(self.plane) if self.plane else None
         for batch in self.table.read(self._request()):
-            xy = _pair(*(_doubles(batch.numbers[i]) for i in self.choice.positions[:2]))
+            xy = _pair(*(_coordinate(batch, axis) for axis in self.choice.axes))
             if not len(xy):
                 continue
             rows = np.arange(source.rows_read, source.rows_read + len(xy), dtype=np.int64)
@@ -66,15 +88,14 @@ class _Reading:
                 xy, rows, batch = xy.compress(keep, axis=0), rows[keep], _rows_of(batch, keep)
             source.rows_read += count
             if len(xy):
-                for z in self.choice.positions[2:]:
-                    low, high = self.z_range
-                    values = _doubles(batch.numbers[z])
-                    self.z_range = (
-                        np.fmin.reduce(values, initial=low),
-                        np.fmax.reduce(values, initial=high),
-                    )
-                yield xy, rows, self._group(batch) if self.by else one_group(len(xy))
-        self._finish()
+                groups = self._group(batch) if self.by else one_group(len(xy))
+                for watch in self.watches:
+                    watch.see(xy, batch)
+                yield project(xy, rows) if project else xy, rows, groups
+        self._refuse_nothing()
+        self._tell()
+        if project:
+            project.tell(source)
 
     def _kept(self, batch: Batch, xy: Doubles) -> Mask | None:
         """The rows that are selected and usable. None stands for all."""
@@ -99,7 +120,7 @@ class _Reading:
 
     def _group(self, batch: Batch) -> NDArray[np.int32]:
         codes = self.groups.number([batch.texts[i] for i in self.by])
-        if codes is None:
+        if len(self.groups.codes) > MAX_GROUPS:
             raise fault(
                 self.table.name,
                 f"{setting('by', self.options.by or '')} makes more than the limit of "
@@ -112,7 +133,11 @@ class _Reading:
         return f"line {batch.line(row)}" if batch.line else f"row {self.source.rows_read + row}"
 
     def _refusal(self, batch: Batch, row: int, axis: int, value: float) -> AlphaquiltError:
-        text = batch.cell(row, self.choice.positions[axis]) if batch.cell else repr(value)
+        column = next(
+            (i for i in self.choice.axes[axis] if not abs(batch.numbers[i][row]) <= MAX_COORDINATE),
+            next(iter(self.choice.axes[axis])),
+        )
+        text = batch.cell(row, column) if batch.cell else repr(value)
         shown = excerpt(text) if batch.cell else text
         remedy = "Set missing=drop to skip such rows." if self.has_settings else "Remove such rows."
         if np.isfinite(value):
@@ -121,9 +146,9 @@ class _Reading:
         else:
             problem = f"{shown}, not a finite number" if text else "empty"
         place = f"{self.table.name}, {self._place(batch, row)}"
-        return fault(place, f"{self.source.columns[axis]} is {problem}. {remedy}")
+        return fault(place, f"{self.table.heading.label(column)} is {problem}. {remedy}")
 
-    def _finish(self) -> None:
+    def _refuse_nothing(self) -> None:
         source, name = self.source, self.table.name
         if not source.rows_read:
             raise no_points(name)
@@ -138,19 +163,35 @@ class _Reading:
                 f"no points are left, as no row has a number in both {x} and {y}. "
                 "Set columns to the two that hold the coordinates.",
             )
-        source.notes += self.table.notes
-        low, high = self.z_range
-        if low < high:
-            source.notes.append(
-                f"Ignored {self.choice.z_label}, which varies from {low:g} to {high:g}: "
-                "the points are projected onto the plane."
-            )
+
+    def _tell(self) -> None:
+        source = self.source
+        source.notes += dict.fromkeys(self.table.notes)
+        where = setting("where", self.options.where or "")
+        if source.left_out:
+            source.notes.append(f"Left out {counted(source.left_out, 'row')} by {where}.")
         if source.dropped:
             source.notes.append(
                 f"Dropped {counted(source.dropped, 'row')} with a missing or non-numeric "
                 f"coordinate, the first at {self.first_dropped}."
             )
+        for watch in self.watches:
+            watch.tell(source)
+        for selector in self.selectors:
+            if absent := selector.absent():
+                source.warnings.append(
+                    f"No row has {listing([*map(excerpt, absent)])} in {selector.condition.column},"
+                    f" which {selector.contents()}. Check the spelling in {where}."
+                )
         source.groups = list(self.groups.codes)
+        for i, values in zip(self.by, zip(*source.groups, strict=True), strict=True):
+            if "" in values:
+                name = self.table.heading.spelling(i)
+                filled = ",".join([*(str(s.condition) for s in self.selectors), f"{name}!="])
+                source.warnings.append(
+                    f"Some rows have an empty {name}, and are a group of their own. "
+                    f"Set {setting('where', filled)} to leave them out."
+                )
 
 
 def _rows_of(batch: Batch, keep: Mask) -> Batch:
@@ -158,6 +199,11 @@ def _rows_of(batch: Batch, keep: Mask) -> Batch:
         {i: values[keep] for i, values in batch.numbers.items()},
         {i: Labels(codes[keep], texts) for i, (codes, texts) in batch.texts.items()},
     )
+
+
+def _coordinate(batch: Batch, axis: dict[int, float]) -> Doubles:
+    columns = [_doubles(batch.numbers[i]) for i in axis]
+    return columns[0] if len(axis) == 1 else np.dot(list(axis.values()), columns)
 
 
 def _pair(x: Doubles, y: Doubles) -> Doubles:

@@ -7,7 +7,7 @@ import numpy as np
 
 from alphaquilt.reading.faults import excerpt, listing
 from alphaquilt.reading.options import NUMBER, Condition, unquoted
-from alphaquilt.reading.table import Batch, Mask
+from alphaquilt.reading.table import Batch, Mask, Span
 
 _ORDER = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 _TRUTH = {"true": Decimal(1), "false": Decimal(0)}
@@ -25,23 +25,20 @@ class Selector:
     def __init__(self, condition: Condition, position: int):
         self.condition = condition
         self.position = position
-        self.numeric = condition.bound is not None
+        self.numbers = () if condition.bound is None else (position,)
+        self.texts = () if self.numbers else (position,)
         self._wanted = {
             _value(text) if text == unquoted(text) else unquoted(text) for text in condition.values
         }
         self._found: set[Decimal | str] = set()
         self._seen: dict[str, None] = {}
-        self._range = (np.inf, -np.inf)
+        self._span = Span()
 
     def meets(self, batch: Batch) -> Mask:
         sign = self.condition.operator
         if (bound := self.condition.bound) is not None:
             values = batch.numbers[self.position]
-            low, high = self._range
-            self._range = (
-                np.fmin(np.fmin.reduce(values), low),
-                np.fmax(np.fmax.reduce(values), high),
-            )
+            self._span.add(values)
             return _ORDER[sign](values, bound)
         codes, texts = batch.texts[self.position]
         if len(self._seen) <= _VALUES_SHOWN:
@@ -62,8 +59,7 @@ class Selector:
         return sorted(str(value) for value in self._wanted - self._found if value != "")
 
     def contents(self) -> str:
-        low, high = self._range
-        if self.numeric:
-            return f"runs from {low:g} to {high:g}" if low <= high else "holds no numbers"
+        if self.numbers:
+            return f"runs {self._span}" if self._span.low <= self._span.high else "holds no numbers"
         values = listing([excerpt(text) for text in sorted(self._seen)[:_VALUES_SHOWN]])
         return f"holds {values}{' and more' if len(self._seen) > _VALUES_SHOWN else ''}"

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from alphaquilt.reading.names import meaning
-from alphaquilt.reading.options import NUMBER
+from alphaquilt.reading.options import NUMBER, quoted
 
 Doubles: TypeAlias = NDArray[np.float64]
 Mask: TypeAlias = NDArray[np.bool_]
@@ -39,14 +39,24 @@ class Heading:
     axes: tuple[int, ...] = ()
     # Whether the format declares its types, so that `text` can hold no number.
     typed: bool = True
+    # The name of the array whose columns come first, and have no names of their own.
+    matrix: str = ""
+
+    def name(self, column: int) -> str:
+        return self.names[column] if self.names else ""
 
     def label(self, column: int) -> str:
-        name = self.names[column] if self.names else ""
+        name = self.name(column)
         return name if name and name.isprintable() else f"column {column}"
 
+    def spelling(self, column: int) -> str:
+        """What a setting can call the column."""
+        name = self.label(column)
+        return quoted(name) if list(self.names or ()).count(name) == 1 else str(column)
+
     def unit(self, column: int) -> str | None:
-        named = meaning(self.names[column]).unit if self.names else None
-        return named or (self.units[column] if column < len(self.units) else None)
+        stated = self.units[column] if column < len(self.units) else None
+        return meaning(self.name(column)).unit or stated
 
 
 @dataclass(frozen=True)
@@ -88,6 +98,19 @@ class Table:
     notes: list[str] = field(default_factory=list)
     # The number of rows, where the format states it.
     length: int | None = None
+
+
+class Span:
+    """The least and the greatest of the numbers seen so far."""
+
+    low, high = np.inf, -np.inf
+
+    def add(self, values: NDArray[Any]) -> None:
+        self.low = float(np.fmin(np.fmin.reduce(values), self.low))
+        self.high = float(np.fmax(np.fmax.reduce(values), self.high))
+
+    def __str__(self) -> str:
+        return f"from {self.low:g} to {self.high:g}"
 
 
 def batch_of(request: Request, column: Callable[[int], Column]) -> Batch:

@@ -11,6 +11,7 @@ from pathlib import Path
 
 from alphaquilt.errors import counted
 from alphaquilt.reading.faults import excerpt, fault, no_points
+from alphaquilt.reading.instruments import implied_names
 from alphaquilt.reading.names import known_unit
 from alphaquilt.reading.table import Heading, decode
 from alphaquilt.reading.text.blocks import Block, read_blocks
@@ -40,7 +41,7 @@ def find_layout(path: Path, columns: str | None) -> Layout:
     rows = sample.rows_after(header.line) if header else sample.rows_from_first_value()
     if not rows:
         raise no_points(path)
-    names = fit_names(header.cells, sample) if header else None
+    names = fit_names(header.cells, sample) if header else implied_names([r.cells for r in rows])
     width = len(names) if names else sample.width
     notes = [] if header else _check_headerless(path, rows)
     start = header.line if header else rows[0].line

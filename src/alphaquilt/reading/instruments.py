@@ -1,0 +1,145 @@
+"""All that is known of particular instruments and programs: one table, and its look-up."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TypeAlias
+
+from alphaquilt.reading.names import MICROMETRE, spellings
+
+# A column, or a weighted sum of columns.
+Axis: TypeAlias = str | dict[str, float]
+
+
+@dataclass(frozen=True)
+class Instrument:
+    """A table is this instrument's if it has `x`, `y` and all the `signs`.
+
+    Names are patterns for `names.spellings`: letters and digits, then a space and any unit.
+    """
+
+    name: str
+    x: Axis = ""
+    y: Axis = ""
+    z: str = ""
+    signs: tuple[str, ...] = ()
+    unit: str | None = None
+    # Columns that tell images apart under an unusual name, and those that only seem to.
+    images: str = ""
+    one_image: str = ""
+    # Whether x and y are on the slide, where the table's other pairs are within a field.
+    tiled: bool = False
+    # What a sound row meets, and what the others are.
+    sound: tuple[str, str, str] | None = None
+    # The column that names the outline of which a row is a vertex.
+    outlines: str = ""
+    # Where the file has no header: the pattern of a row, and the names that it stands for.
+    headless: tuple[str, str] | None = None
+
+
+def _middle(axis: str) -> Axis:
+    return {f"{axis}min": 0.5, f"{axis}max": 0.5}
+
+
+_DRAWN = "are annotations, not cells"
+_FITTED = "x ?nm|photons?|.* photon|uncertainty.*|.*precision|locprec.*|lpx|sigma|psf.*|xwc"
+
+# The first that has a pair gives it. All that fit give the rest.
+INSTRUMENTS = (
+    Instrument(
+        "Visium",
+        "pxlcolinfullres",
+        "pxlrowinfullres",
+        unit="px",
+        headless=(
+            r"\w+-\d+,[01],\d+,\d+(,-?\d+(\.\d+)?){2}",
+            "barcode,in_tissue,array_row,array_col,pxl_row_in_fullres,pxl_col_in_fullres",
+        ),
+    ),
+    Instrument("Visium", signs=("intissue",), sound=("intissue", "=1", "are off the tissue")),
+    Instrument("Seurat", "imagecol", "imagerow", sound=("tissue", "=1", "are off the tissue")),
+    Instrument("Xenium", "xlocation", "ylocation", signs=("featurename", "qv"), unit=MICROMETRE),
+    Instrument(
+        "Xenium",
+        signs=("featurename", "qv"),
+        one_image="fovname",
+        sound=("qv", ">=20", "are transcripts of low quality"),
+    ),
+    Instrument("Xenium", "vertexx", "vertexy", outlines="cellid"),
+    Instrument("Xenium", "xcentroid", "ycentroid", signs=("controlprobecounts",), unit=MICROMETRE),
+    Instrument("CosMx", "centerxglobal px", "centeryglobal px", tiled=True),
+    Instrument("CosMx", "xglobal px", "yglobal px", tiled=True),
+    Instrument("CosMx", signs=("xglobal px", "cellid", "!target", "!area"), outlines="cellid"),
+    Instrument("MERSCOPE", "globalx", "globaly", signs=("x", "y", "fov"), tiled=True),
+    Instrument("MERSCOPE", "centerx", "centery", signs=("fov", "volume"), tiled=True),
+    Instrument("CODEX", "xx?", "yy?", signs=("tile(num|nr).*",), images="reg|region"),
+    Instrument("SpatialData", signs=("region", "instanceid"), images="region"),
+    Instrument("inForm", "cellxposition", "cellyposition", images="annotationid"),
+    Instrument("QuPath", "centroidx", "centroidy", signs=("roi", "parent"), one_image="roi"),
+    Instrument("QuPath", signs=("objecttype",), sound=("objecttype", "!=annotation", _DRAWN)),
+    Instrument("QuPath", signs=("objecttype",), sound=("objecttype", "!=Annotation", _DRAWN)),
+    Instrument("CellProfiler", "locationcenterx", "locationcentery", unit="px"),
+    Instrument("CellProfiler", "areashapecenterx", "areashapecentery", unit="px"),
+    Instrument("TrackMate", "positionx", "positiony", signs=("quality",), images="frame"),
+    Instrument("ImageJ", "x", "y", signs=("xm", "ym")),
+    Instrument("ImageJ", signs=("", "label", "area"), images="label"),
+    Instrument("scikit-image", "centroid2", "centroid1", "centroid0", signs=("centroid0",)),
+    Instrument("scikit-image", "centroid1", "centroid0"),
+    Instrument("napari", "axis3", "axis2", "axis1", signs=("axis0",), images="axis0"),
+    Instrument("napari", "axis2", "axis1", "axis0", signs=("axis0",)),
+    Instrument("napari", "axis1", "axis0"),
+    Instrument("napari", signs=("shapetype", "vertexindex"), outlines="index"),
+    Instrument(
+        "N-STORM", "xc", "yc", signs=("x", "y", "channelname"), unit="nm", one_image="frame"
+    ),
+    Instrument("SMAP", "xnm", "ynm", "znm", unit="nm"),
+    Instrument("rapidSTORM", "position00", "position10", "position20"),
+    Instrument("a localisation microscope", signs=(_FITTED,), one_image="frame.*|slice"),
+    Instrument("LAMMPS", "xu", "yu", "zu", signs=("timestep",)),
+    # Boxes, which any pair of positions outranks.
+    Instrument("HALO", _middle("x"), _middle("y")),
+    Instrument("ImageJ", {"bx": 1, "width": 0.5}, {"by": 1, "height": 0.5}),
+)
+
+
+@dataclass(frozen=True)
+class Match:
+    """An instrument, and the spellings of the columns of a table that is its."""
+
+    instrument: Instrument
+    columns: Sequence[tuple[str, ...]]
+
+    def find(self, pattern: str) -> list[int]:
+        fits = re.compile(pattern).fullmatch
+        return [i for i, forms in enumerate(self.columns) if any(map(fits, forms))]
+
+    def axes(self) -> list[dict[int, float]]:
+        """The weight of each column in x and in y. Empty if it has none, or names repeat."""
+        sums = [_terms(axis) for axis in (self.instrument.x, self.instrument.y) if axis]
+        if any(len(self.find(name)) != 1 for terms in sums for name in terms):
+            return []
+        return [{self.find(name)[0]: weight for name, weight in terms.items()} for terms in sums]
+
+    def fits(self) -> bool:
+        """A sign that begins with ! must be absent."""
+        known = self.instrument
+        wanted = (*_terms(known.x), *_terms(known.y), *known.signs)
+        return all(bool(self.find(name.lstrip("!"))) != name.startswith("!") for name in wanted)
+
+
+def _terms(axis: Axis) -> dict[str, float]:
+    return axis if isinstance(axis, dict) else {axis: 1} if axis else {}
+
+
+def recognise(names: Sequence[str] | None) -> list[Match]:
+    columns = list(map(spellings, names or ()))
+    matches = (Match(instrument, columns) for instrument in INSTRUMENTS if columns)
+    return [match for match in matches if match.fits()]
+
+
+def implied_names(rows: Sequence[Sequence[str]]) -> list[str] | None:
+    """The header of an instrument that writes none, if these rows are its."""
+    for pattern, names in filter(None, (instrument.headless for instrument in INSTRUMENTS)):
+        if all(re.fullmatch(pattern, ",".join(cells)) for cells in rows):
+            return names.split(",")
+    return None

@@ -1,0 +1,151 @@
+"""Notice when a table holds several images that lie on top of each other.
+
+Images are overlaid if the middle of one is within the bounding box of another. Fields that tile
+a slide overlap only at their rims, so they are not.
+"""
+
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from alphaquilt.reading.columns import Choice
+from alphaquilt.reading.groups import MAX_GROUPS, Groups
+from alphaquilt.reading.names import names_images
+from alphaquilt.reading.options import setting
+from alphaquilt.reading.source import PointSource
+from alphaquilt.reading.table import Batch, Doubles, Heading
+from alphaquilt.reading.watches import Watch
+
+_MOST_COLUMNS = 6
+_FEWEST_POINTS = 3
+_COMPARISONS = 4_000_000
+
+
+def image_columns(heading: Heading, choice: Choice) -> list[int]:
+    """The columns that may say which image a row is from."""
+    if choice.shared_frame:
+        return []
+    found = {i for i, name in enumerate(heading.names or ()) if names_images(name)}
+    for match in choice.matches:
+        if match.instrument.one_image:
+            found -= set(match.find(match.instrument.one_image))
+    for match in choice.matches:
+        if match.instrument.images:
+            found |= set(match.find(match.instrument.images))
+    return sorted(found - set(choice.positions))[:_MOST_COLUMNS]
+
+
+class _Boxes(NamedTuple):
+    """For each set of points: the least x, y, -x and -y, and their number."""
+
+    least: Doubles
+    counts: Doubles
+
+    @staticmethod
+    def empty(size: int) -> "_Boxes":
+        return _Boxes(np.full((4, size), np.inf), np.zeros(size))
+
+    def add(self, codes: NDArray[np.integer], sides: Doubles, counts: Doubles | None) -> None:
+        for least, values in zip(self.least, sides, strict=True):
+            np.minimum.at(least, codes, values)
+        found = np.bincount(codes, counts)
+        self.counts[: len(found)] += found
+
+
+class Overlay(Watch):
+    """Keeps a box for each combination of values in the columns of `by` and the `suspects`."""
+
+    def __init__(self, heading: Heading, choice: Choice, by: list[int], suspects: list[int]):
+        self.texts = (*by, *suspects)
+        self._heading, self._choice, self._by = heading, choice, list(range(len(by)))
+        self._groups = Groups()
+        self._boxes = _Boxes.empty(0)
+
+    def see(self, xy: Doubles, batch: Batch) -> None:
+        # So many images are evidence enough, and memory must not grow with the file.
+        if len(self._groups.codes) > 2 * MAX_GROUPS:
+            return
+        codes = self._groups.number([batch.texts[i] for i in self.texts])
+        if new := len(self._groups.codes) - len(self._boxes.counts):
+            self._boxes = _Boxes(*map(np.hstack, zip(self._boxes, _Boxes.empty(new), strict=True)))
+        x, y = xy.T
+        starts = np.flatnonzero(np.diff(codes, prepend=-1))
+        if 8 * len(starts) > len(codes):
+            self._boxes.add(codes, np.array([x, y, -x, -y]), None)
+            return
+        # An image's rows usually come together, and a run is reduced much faster.
+        sides = [np.minimum.reduceat(v, starts) for v in (x, y)]
+        sides += [-np.maximum.reduceat(v, starts) for v in (x, y)]
+        self._boxes.add(codes[starts], np.array(sides), np.diff(starts, append=len(codes)))
+
+    def tell(self, source: PointSource) -> None:
+        columns = zip(*self._groups.codes, strict=True)
+        self._values = np.array(
+            [np.unique(np.array(c, object), return_inverse=True)[1] for c in columns]
+        )
+        most = self._boxes.counts.sum() / _FEWEST_POINTS
+        suspects = [
+            i for i in range(len(self._by), len(self.texts)) if 1 < self._count([i]) <= most
+        ]
+        for size in range(len(suspects) + 1):
+            cures = [
+                [*chosen, *self._by]
+                for chosen in combinations(suspects, size)
+                if not any(
+                    self._overlaid([*chosen, *self._by], i) for i in suspects if i not in chosen
+                )
+            ]
+            if cures:
+                if size:
+                    source.warnings.append(self._warning(min(cures, key=self._count), size))
+                return
+
+    def _codes(self, columns: list[int]) -> NDArray[np.intp]:
+        codes = np.zeros(self._values.shape[1], np.intp)
+        for values in self._values[columns]:
+            codes = np.unique(codes * len(values) + values, return_inverse=True)[1]
+        return codes
+
+    def _count(self, columns: list[int]) -> int:
+        return int(self._codes(columns).max()) + 1
+
+    def _overlaid(self, apart: list[int], column: int) -> bool:
+        """Whether the values of `column` overlie each other in the clouds that `apart` makes."""
+        codes = self._codes([*apart, column])
+        images = _Boxes.empty(size := int(codes.max()) + 1)
+        images.add(codes, *self._boxes)
+        cloud = np.empty(size, np.intp)
+        cloud[codes] = self._codes(apart)
+        tried = np.flatnonzero(np.bincount(cloud)[cloud] > 1)
+        tried = tried[:: len(tried) * size // _COMPARISONS + 1]
+        low, high = images.least[:2], -images.least[2:]
+        inside = (cloud[tried, None] == cloud) & (tried[:, None] != np.arange(size))
+        for least, greatest in zip(low, high, strict=True):
+            middle = (least + greatest)[tried, None] / 2
+            inside &= (least < middle) & (middle < greatest)
+        covered, counts = inside.any(axis=1), images.counts[tried]
+        # A field at the tissue's edge may have its few points in the rim that it shares.
+        return bool(covered.any()) and (
+            covered.mean() >= 0.5 or counts @ covered >= counts.sum() / 20
+        )
+
+    def _warning(self, cure: list[int], added: int) -> str:
+        heading = self._heading
+        names = [heading.spelling(self.texts[i]) for i in cure]
+        remedy = f"Set {setting('by', ','.join(names))} to make a cloud of each"
+        for match in self._choice.matches:
+            axes = match.axes()
+            if (
+                match.instrument.tiled
+                and axes
+                and axes not in (self._choice.axes, self._choice.axes[::-1])
+            ):
+                pair = ",".join(heading.spelling(i) for axis in axes for i in axis)
+                remedy += f", or {setting('columns', pair)} for positions on the slide"
+                break
+        return (
+            f"The points of {self._count(cure[:added]):,} values of {' and '.join(names[:added])} "
+            f"lie on top of each other, and were taken as one cloud. {remedy}."
+        )
