@@ -2,9 +2,7 @@
 
 import contextlib
 import errno
-import glob
 import os
-import uuid
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
@@ -28,18 +26,20 @@ def check_guard() -> None:
 
 
 @contextlib.contextmanager
-def whole_file(path: Path) -> Iterator[Path]:
-    """A temporary path beside the file, which takes its name once it is safely on disk."""
-    draft = path.with_name(f".{path.name}.{uuid.uuid4().hex[:8]}.part")
+def whole_file(path: Path, wait_for_disk: bool = True) -> Iterator[Path]:
+    """A temporary path beside the file, which takes its name once it is whole."""
+    draft = path.with_name(f".{path.name}.{os.urandom(4).hex()}.part")
     check_guard()
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         # A file has one writer, so any other draft is that of a job that was killed.
-        for stale in path.parent.glob(f".{glob.escape(path.name)}.*.part"):
-            stale.unlink(missing_ok=True)
+        for name in os.listdir(path.parent):  # noqa: PTH208
+            if name.startswith(f".{path.name}.") and name.endswith(".part"):
+                path.with_name(name).unlink(missing_ok=True)
         yield draft
-        with draft.open("r+b") as written:
-            os.fsync(written.fileno())
+        if wait_for_disk:
+            with draft.open("r+b") as written:
+                os.fsync(written.fileno())
         check_guard()
         draft.replace(path)
     except OSError as error:

@@ -1,7 +1,7 @@
 """HDF5 attributes, by h5py's low-level calls.
 
-A zone's files have some three hundred datasets and attributes. With h5py's ordinary interface,
-their upkeep takes longer than the mathematics of a zone of fifty thousand points.
+A zone's files have some six hundred groups, datasets and attributes. With h5py's ordinary
+interface, their upkeep takes longer than the mathematics of a zone of fifty thousand points.
 """
 
 import functools
@@ -23,21 +23,33 @@ def hdf5_types(dtype: np.dtype[Any]) -> tuple[Any, Any]:
     return h5t.py_create(dtype, logical=True), h5t.py_create(dtype)
 
 
-def set_attribute(node: Node, name: str, value: Any) -> None:
+_space = functools.cache(h5s.create_simple)
+
+
+def set_attribute(node: Node, path: str, value: Any) -> None:
+    """The path leads from the node through the attribute's owner, as in "matrix/shape"."""
+    owner, name = _owner_and_name(path)
     array = np.array(value, _TEXT if isinstance(value, str) else None)
     in_file, in_memory = hdf5_types(array.dtype)
-    attribute = h5a.create(node, name.encode(), in_file, h5s.create_simple(array.shape))
-    attribute.write(array, in_memory)
+    h5a.create(node, name, in_file, _space(array.shape), obj_name=owner).write(array, in_memory)
 
 
-def has_attribute(node: Node, name: str) -> bool:
-    return bool(h5a.exists(node, name.encode()))
+def has_attribute(node: Node, path: str) -> bool:
+    owner, name = _owner_and_name(path)
+    return bool(h5a.exists(node, name, obj_name=owner))
 
 
-def attribute(node: Node, name: str, kind: type) -> Any:
+def attribute(node: Node, path: str, kind: type) -> Any:
     """A single value, or else the first of an array."""
-    stored = h5a.open(node, name.encode())
-    array = np.empty(stored.shape, _TEXT if kind is str else kind)
+    owner, name = _owner_and_name(path)
+    stored = h5a.open(node, name, obj_name=owner)
+    # A value takes a byte or more, so this holds them all, and asking for the shape is slower.
+    array = np.empty(stored.get_storage_size(), _TEXT if kind is str else kind)
     stored.read(array, hdf5_types(array.dtype)[1])
     value = array.item(0)
     return value.decode(errors="surrogateescape") if kind is str else value
+
+
+def _owner_and_name(path: str) -> tuple[bytes, bytes]:
+    owner, _, name = path.encode().rpartition(b"/")
+    return owner or b".", name

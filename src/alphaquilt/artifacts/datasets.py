@@ -1,7 +1,8 @@
 """Arrays as HDF5 datasets, each with a checksum and only HDF5's built-in filters.
 
-Integers and sorted bars shrink severalfold under shuffle and deflate, whose stream has its own
-checksum. Other doubles hardly shrink, and get Fletcher's checksum alone.
+A small array lies inside its dataset's header, whose checksum covers it. A larger one is cut into
+chunks, each a zlib stream with its own checksum. Integers and sorted bars shrink severalfold once
+their bytes are shuffled. Other doubles hardly shrink, so their streams hold them as they are.
 """
 
 import functools
@@ -16,43 +17,12 @@ from numpy.typing import NDArray
 
 from alphaquilt.artifacts.attributes import Node, hdf5_types
 from alphaquilt.artifacts.header import damage_reported
-from alphaquilt.artifacts.packing import interleave, packed, planes_of
+from alphaquilt.artifacts.packing import inflated, interleave, packed, wrapped
 from alphaquilt.numerics.sorting import run_starts
 
 CHUNK_ROWS = 2**14
-# HDF5's own zlib is quicker than finding out how a dataset this small was packed.
-_SMALL_BYTES = 2**12
-
-
-def write_array(group: Node, name: str, array: NDArray[Any]) -> Node:
-    dataset = create(group, name, len(array), array)
-    if array.size and _is_packed(name, array):
-        write_chunks(dataset, 0, packed_chunks(array, len(array)))
-    elif array.size:
-        dataset.write(h5s.ALL, h5s.ALL, np.ascontiguousarray(array), hdf5_types(array.dtype)[1])
-    return dataset
-
-
-def write_ones(group: Node, name: str, length: int) -> None:
-    """HDF5 can say that every entry is 1 without storing any."""
-    plan = _plan()
-    plan.set_fill_value(np.ones(1, np.uint8))
-    in_file = hdf5_types(np.dtype(np.uint8))[0]
-    h5d.create(group, name.encode(), in_file, h5s.create_simple((length,)), plan)
-
-
-def create(group: Node, name: str, length: int, like: NDArray[Any]) -> Node:
-    """A dataset for this many rows like the given ones."""
-    shape, plan = (length, *like.shape[1:]), _plan()
-    if 0 not in shape:
-        plan.set_chunk((min(length, CHUNK_ROWS), *shape[1:]))
-        if _is_packed(name, like):
-            plan.set_shuffle()
-            plan.set_deflate(1)
-        else:
-            plan.set_fletcher32()
-    in_file = hdf5_types(like.dtype)[0]
-    return h5d.create(group, name.encode(), in_file, h5s.create_simple(shape), plan)
+_SMALL_BYTES = 2**14
+_SHUFFLED, _PLAIN = [h5z.FILTER_SHUFFLE, h5z.FILTER_DEFLATE], [h5z.FILTER_DEFLATE]
 
 
 def _plan() -> Any:
@@ -61,18 +31,53 @@ def _plan() -> Any:
     return plan
 
 
-def _is_packed(name: str, array: NDArray[Any]) -> bool:
-    return array.dtype.kind != "f" or name == "bars"
+_COMPACT, _ONES = _plan(), _plan()
+_COMPACT.set_layout(h5d.COMPACT)
+_ONES.set_fill_value(np.ones(1, np.uint8))
 
 
-def packed_chunks(rows: NDArray[Any], length: int) -> Iterator[bytes]:
+def write_array(file: Node, path: str, array: NDArray[Any]) -> Node:
+    if array.nbytes > _SMALL_BYTES:
+        dataset = create_chunked(file, path, len(array), array)
+        write_chunks(dataset, 0, packed_chunks(path, array, len(array)))
+    else:
+        dataset = _create(file, path, array.shape, array.dtype, _COMPACT)
+        dataset.write(h5s.ALL, h5s.ALL, np.ascontiguousarray(array), hdf5_types(array.dtype)[1])
+    return dataset
+
+
+def write_ones(file: Node, path: str, length: int) -> None:
+    """HDF5 can say that every entry is 1 without storing any."""
+    _create(file, path, (length,), np.dtype(np.uint8), _ONES)
+
+
+def create_chunked(file: Node, path: str, length: int, like: NDArray[Any]) -> Node:
+    """A dataset for this many rows like the given ones."""
+    plan = _plan()
+    plan.set_chunk((min(length, CHUNK_ROWS), *like.shape[1:]))
+    if _shrinks(path, like):
+        plan.set_shuffle()
+    plan.set_deflate(1)
+    return _create(file, path, (length, *like.shape[1:]), like.dtype, plan)
+
+
+def _create(file: Node, path: str, shape: tuple[int, ...], dtype: Any, plan: Any) -> Node:
+    return h5d.create(file, path.encode(), hdf5_types(dtype)[0], h5s.create_simple(shape), plan)
+
+
+def _shrinks(path: str, array: NDArray[Any]) -> bool:
+    return array.dtype.kind != "f" or path.endswith("bars")
+
+
+def packed_chunks(path: str, rows: NDArray[Any], length: int) -> Iterator[bytes]:
     """Rows that begin a chunk of a dataset of this length. Any thread may pack them."""
     shape = (min(length, CHUNK_ROWS), *rows.shape[1:])
+    pack = packed if _shrinks(path, rows) else wrapped
     for start in range(0, len(rows), CHUNK_ROWS):
         chunk = rows[start : start + CHUNK_ROWS]
         if chunk.shape != shape:
             chunk = np.concatenate([chunk, np.zeros_like(chunk, shape=shape)[len(chunk) :]])
-        yield packed(chunk)
+        yield pack(np.ascontiguousarray(chunk))
 
 
 def write_chunks(dataset: Node, start: int, chunks: Iterable[bytes]) -> None:
@@ -88,7 +93,6 @@ class StoredArray:
         self._dataset, self._path = dataset, path
         self.shape: tuple[int, ...] = dataset.shape
         self.dtype = dataset.dtype
-        self._chunk_shape = (min(len(self), CHUNK_ROWS), *self.shape[1:])
 
     def __len__(self) -> int:
         return self.shape[0]
@@ -98,17 +102,19 @@ class StoredArray:
         with damage_reported(self._path):
             if isinstance(index, slice):
                 start, stop, step = index.indices(len(self))
-                return self._range(start, max(start, stop))[::step]
+                return self.rows(start, max(start, stop))[::step]
             if isinstance(index, np.ndarray):
                 return self._scattered(index)
             row = range(len(self))[index]
-            return self._range(row, row + 1)[0]
+            return self.rows(row, row + 1)[0]
 
-    def _range(self, start: int, stop: int) -> NDArray[Any]:
+    def rows(self, start: int, stop: int) -> NDArray[Any]:
+        """Unlike indexing, this leaves it to the caller to report damage."""
         rows = np.empty((stop - start, *self.shape[1:]), self.dtype)
         if rows.size:
-            is_small = len(self) * rows[:1].nbytes < _SMALL_BYTES
-            (self._read if is_small or not self._is_ours else self._unpack)(start, rows)
+            is_small = len(self) * rows.strides[0] <= _SMALL_BYTES
+            is_ours = not is_small and self._filters in (_SHUFFLED, _PLAIN)
+            (self._unpack if is_ours else self._read)(start, rows)
         return rows
 
     def _read(self, start: int, rows: NDArray[Any]) -> None:
@@ -120,23 +126,28 @@ class StoredArray:
 
     def _unpack(self, start: int, rows: NDArray[Any]) -> None:
         stop, width = start + len(rows), rows.size // len(rows)
-        items = rows.reshape(-1)
+        items, size = rows.reshape(-1), math.prod(self._chunk_shape) * rows.itemsize
         for first in range(start - start % CHUNK_ROWS, stop, CHUNK_ROWS):
             low, high = max(first, start), min(first + CHUNK_ROWS, stop)
-            chunk = self._planes(first)[:, (low - first) * width : (high - first) * width]
-            interleave(chunk, items[(low - start) * width : (high - start) * width])
+            source = slice((low - first) * width, (high - first) * width)
+            target = items[(low - start) * width : (high - start) * width]
+            _, stream = self._dataset.read_direct_chunk((first, 0)[: rows.ndim])
+            chunk = inflated(stream, size)
+            if self._filters == _SHUFFLED:
+                interleave(chunk.reshape(rows.itemsize, -1)[:, source], target)
+            else:
+                target[:] = chunk.view(self.dtype)[source]
+
+    @property
+    def _chunk_shape(self) -> tuple[int, ...]:
+        return (min(len(self), CHUNK_ROWS), *self.shape[1:])
 
     @functools.cached_property
-    def _is_ours(self) -> bool:
-        """Packed as above, and not repacked since by another program."""
+    def _filters(self) -> list[int]:
+        """None at all if the chunks are not ours, as when another program has repacked them."""
         plan = self._dataset.get_create_plist()
         filters = [plan.get_filter(i)[0] for i in range(plan.get_nfilters())]
-        is_packed = filters == [h5z.FILTER_SHUFFLE, h5z.FILTER_DEFLATE]
-        return is_packed and plan.get_chunk() == self._chunk_shape
-
-    def _planes(self, first: int) -> NDArray[np.uint8]:
-        _, stream = self._dataset.read_direct_chunk((first, 0)[: len(self.shape)])
-        return planes_of(stream, math.prod(self._chunk_shape), self.dtype.itemsize)
+        return filters if filters and plan.get_chunk() == self._chunk_shape else []
 
     def _scattered(self, index: NDArray[Any]) -> NDArray[Any]:
         wanted = index.ravel()
@@ -145,5 +156,5 @@ class StoredArray:
         starts = np.flatnonzero(run_starts(wanted[order] // CHUNK_ROWS))
         for places in np.split(order, starts)[1:]:
             first, last = int(wanted[places[0]]), int(wanted[places[-1]])
-            rows[places] = self._range(first, last + 1)[wanted[places] - first]
+            rows[places] = self.rows(first, last + 1)[wanted[places] - first]
         return rows.reshape(*index.shape, *self.shape[1:])

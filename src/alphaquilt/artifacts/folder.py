@@ -10,14 +10,14 @@ from pathlib import Path
 from time import perf_counter
 from typing import Any
 
-import h5py
-
 from alphaquilt import __version__
 from alphaquilt.artifacts import files
 from alphaquilt.artifacts.atomic import check_guard
+from alphaquilt.artifacts.attributes import Node
 from alphaquilt.artifacts.header import FORMAT_VERSION, Header, opened, read_header, unusable
 from alphaquilt.artifacts.kinds import RECORDS
 from alphaquilt.artifacts.paths import path_of
+from alphaquilt.artifacts.writing import write
 from alphaquilt.stages.records import Partition
 
 
@@ -70,7 +70,7 @@ class RunFolder:
         return self._origin[1]
 
     @contextlib.contextmanager
-    def _checked(self, kind: str, zone: int | None) -> Iterator[tuple[h5py.File, Path]]:
+    def _checked(self, kind: str, zone: int | None) -> Iterator[tuple[Node, Path]]:
         path = path_of(self.path, kind, zone)
         with opened(path) as (file, header):
             check_belongs(path, header, kind, zone, self.cloud)
@@ -118,7 +118,7 @@ class RunFolder:
                 peak_bytes(),
             )
 
-        files.write(path_of(self.path, kind, zone), record, header)
+        write(path_of(self.path, kind, zone), record, header)
 
     def start_afresh(self, partition: Partition) -> None:
         """Files saved from now on belong to this partition, and zones that it lacks are gone."""

@@ -9,12 +9,16 @@ from pathlib import Path
 from typing import Any
 
 import h5py
+from h5py import h5f, h5p
 
 from alphaquilt.artifacts.attributes import Node, attribute, has_attribute, set_attribute
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.reading.hdf5_files import open_to_read
 
 FORMAT_VERSION = 1
+
+_UNLOCKED = h5p.create(h5p.FILE_ACCESS)
+_UNLOCKED.set_file_locking(False, False)
 
 
 @dataclass(frozen=True)
@@ -30,10 +34,10 @@ class Header:
     peak_bytes: int
 
 
-def write_header(file: h5py.File, header: Header) -> None:
+def write_header(file: Node, header: Header) -> None:
     for name, value in vars(header).items():
         if value is not None:
-            set_attribute(file.id, name, json.dumps(value) if name == "settings" else value)
+            set_attribute(file, name, json.dumps(value) if name == "settings" else value)
 
 
 def unusable(path: Path, why: str) -> AlphaquiltError:
@@ -59,13 +63,23 @@ def damage_reported(path: Path) -> Iterator[None]:
 
 
 @contextlib.contextmanager
-def opened(path: Path) -> Iterator[tuple[h5py.File, Header]]:
+def opened(path: Path) -> Iterator[tuple[Node, Header]]:
     with damage_reported(path):
-        file = open_to_read(path)
-    with file:
+        file = _open(path)
+    # The ordinary interface closes the file's datasets too.
+    with h5py.File(file):
         with damage_reported(path):
-            header = _header(path, file.id)
+            header = _header(path, file)
         yield file, header
+
+
+def _open(path: Path) -> Node:
+    """A third of the time that h5py's ordinary interface takes. The file closes with its handle."""
+    try:
+        return h5f.open(bytes(path), h5f.ACC_RDONLY, _UNLOCKED)
+    except OSError:
+        # HDF5 also refuses if this process has the file open already, with a lock.
+        return open_to_read(path).id
 
 
 def _header(path: Path, file: Node) -> Header:
@@ -92,5 +106,5 @@ def _header(path: Path, file: Node) -> Header:
 
 
 def read_header(path: Path) -> Header:
-    with opened(path) as (_, header):
-        return header
+    with damage_reported(path):
+        return _header(path, _open(path))

@@ -21,16 +21,20 @@ def packed(chunk: NDArray[Any]) -> bytes:
 
     Deflating them would take most of the time, in both directions, and save nothing.
     """
-    planes = _planes(np.ascontiguousarray(chunk).reshape(-1))
+    planes = _planes(chunk.reshape(-1))
     noisy = _noisy_planes(planes, chunk[0].size)
-    return b"".join(
-        [
-            _ZLIB_HEADER,
-            *_stored_blocks(planes[:noisy].reshape(-1).data),
-            isal_zlib.compress(planes[noisy:].data, 1, wbits=-15),
-            struct.pack(">I", isal_zlib.adler32(planes.data)),
-        ]
-    )
+    return _stream(planes.reshape(-1).data, noisy * chunk.size)
+
+
+def wrapped(chunk: NDArray[Any]) -> bytes:
+    """The bytes as they are, which the zlib stream only gives a checksum."""
+    return _stream(chunk.data.cast("B"), chunk.nbytes)
+
+
+def _stream(data: memoryview, stored: int) -> bytes:
+    deflated = isal_zlib.compress(data[stored:], 1, wbits=-15)
+    checksum = struct.pack(">I", isal_zlib.adler32(data))
+    return b"".join([_ZLIB_HEADER, *_stored_blocks(data[:stored]), deflated, checksum])
 
 
 def _planes(items: NDArray[Any]) -> NDArray[np.uint8]:
@@ -50,7 +54,7 @@ def _noisy_planes(planes: NDArray[np.uint8], width: int) -> int:
         return 0
     repeats = (planes[:, :_SAMPLE] == planes[:, width : _SAMPLE + width]).sum(axis=1)
     repeats[-1] = _SAMPLE
-    return int(np.argmax(repeats > _SAMPLE // 8))
+    return int(np.argmax(repeats > _SAMPLE * 7 // 16))
 
 
 def _stored_blocks(data: memoryview) -> Iterator[bytes | memoryview]:
@@ -60,12 +64,11 @@ def _stored_blocks(data: memoryview) -> Iterator[bytes | memoryview]:
         yield block
 
 
-def planes_of(stream: bytes, count: int, itemsize: int) -> NDArray[np.uint8]:
+def inflated(stream: bytes, size: int) -> NDArray[np.uint8]:
     try:
-        planes = isal_zlib.decompress(stream, bufsize=count * itemsize)
+        return np.frombuffer(isal_zlib.decompress(stream, bufsize=size), np.uint8).reshape(size)
     except isal_zlib.error as error:  # type: ignore[misc]
         raise OSError(str(error)) from error
-    return np.frombuffer(planes, np.uint8).reshape(itemsize, count)
 
 
 def interleave(planes: NDArray[np.uint8], items: NDArray[Any]) -> None:

@@ -1,0 +1,157 @@
+"""Writing a record as an HDF5 file.
+
+HDF5 takes as long over a group or an empty dataset as over ten kilobytes of data. So a file starts
+as a copy of its skeleton, which holds all that is likely to be the same in the next file too.
+"""
+
+import dataclasses
+import functools
+import io
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager, closing
+from pathlib import Path
+from typing import IO, Any
+
+import h5py
+import numpy as np
+from h5py import h5f, h5fd, h5g, h5p
+from numpy.typing import NDArray
+
+from alphaquilt.algebra.sparse import Matrix
+from alphaquilt.artifacts import datasets
+from alphaquilt.artifacts.atomic import whole_file
+from alphaquilt.artifacts.attributes import Node, set_attribute
+from alphaquilt.artifacts.files import SCALARS, described_fields
+from alphaquilt.artifacts.header import Header, write_header
+from alphaquilt.numerics.parallel import Sliced, streamed
+
+# A function that adds something to a file, and its arguments after the file.
+Step = tuple[Any, ...]
+
+# With more attributes than its limit, a group gets a heap and a tree for them.
+_MOST_ATTRIBUTES = 64
+_PAGE = 4096
+
+
+def write(path: Path, record: Any, header: Callable[[], Header]) -> None:
+    """The header is asked for last, so that the time it tells of includes the writing."""
+    steps = list(_steps(record, ""))
+    # Checksums expose whatever a power cut leaves unwritten, so no job need wait for the disk.
+    with whole_file(path, wait_for_disk=False) as draft, draft.open("w+b") as raw:
+        raw.write(_skeleton(tuple(step for in_skeleton, step in steps if in_skeleton)))
+        with h5py.File(h5f.open(bytes(draft), h5f.ACC_RDWR, _access(raw))) as file:
+            _take(file.id, [step for in_skeleton, step in steps if not in_skeleton])
+            write_header(file.id, header())
+
+
+@functools.lru_cache(maxsize=64)
+def _skeleton(steps: tuple[Step, ...]) -> bytes:
+    image, plan = io.BytesIO(), h5p.create(h5p.FILE_CREATE)
+    plan.set_obj_track_times(False)
+    plan.set_attr_phase_change(_MOST_ATTRIBUTES, _MOST_ATTRIBUTES)
+    with h5py.File(h5f.create(repr(image).encode(), h5f.ACC_TRUNC, plan, _access(image))) as file:
+        _take(file.id, steps)
+    return image.getvalue()
+
+
+def _access(raw: IO[bytes]) -> Any:
+    plan = h5p.create(h5p.FILE_ACCESS)
+    # From 1.10 on, HDF5 checksums its own structure too.
+    plan.set_libver_bounds(h5f.LIBVER_V110, h5f.LIBVER_V110)
+    # Text lies in heaps of a page, with no checksum. HDF5 refuses a blank heap, but never returns
+    # from one that is partly blank, so none may straddle two pages of the disk.
+    plan.set_alignment(_PAGE, _PAGE)
+    # Through a Python file, a full disk is an ordinary exception, which HDF5's own driver
+    # raises again from every object that it then fails to close.
+    plan.set_fileobj_driver(h5fd.fileobj_driver, raw)
+    return plan
+
+
+def _take(file: Node, steps: Sequence[Step]) -> None:
+    for function, *arguments in steps:
+        function(file, *arguments)
+
+
+def _steps(record: Any, prefix: str) -> Iterator[tuple[bool, Step]]:
+    """Each step that writes the record, and whether it belongs in the skeleton."""
+    for name, (kind, meaning) in described_fields(type(record)).items():
+        path, value = prefix + name, getattr(record, name)
+        if kind in SCALARS:
+            yield False, (set_attribute, path, kind(value))
+        elif isinstance(value, np.ndarray):
+            yield _array_step(path, meaning, value)
+        else:
+            yield True, (_write_group, path, meaning)
+            if isinstance(value, Matrix):
+                yield from _matrix_steps(path, value)
+            elif dataclasses.is_dataclass(value):
+                yield from _steps(value, f"{path}/")
+            else:
+                yield False, (_write_sliced, path, value)
+
+
+def _array_step(path: str, meaning: str, array: NDArray[Any]) -> tuple[bool, Step]:
+    if array.size <= 2 and not array.tobytes().strip(b"\0"):
+        return True, (_write_zeros, path, meaning, array.shape, array.dtype)
+    return False, (_write_array, path, meaning, array)
+
+
+def _matrix_steps(path: str, matrix: Matrix) -> Iterator[tuple[bool, Step]]:
+    shape, ones = (matrix.height, matrix.width), len(matrix.indices)
+    yield True, (set_attribute, f"{path}/format", "csc")
+    yield not any(shape), (set_attribute, f"{path}/shape", shape)
+    yield _array_step(f"{path}/indptr", "", matrix.indptr)
+    yield _array_step(f"{path}/indices", "", matrix.indices)
+    yield not ones, (datasets.write_ones, f"{path}/data", ones)
+
+
+def _write_group(file: Node, path: str, meaning: str) -> None:
+    plan = h5p.create(h5p.GROUP_CREATE)
+    plan.set_obj_track_times(False)
+    set_attribute(h5g.create(file, path.encode(), gcpl=plan), "meaning", meaning)
+
+
+def _write_array(file: Node, path: str, meaning: str, array: NDArray[Any]) -> None:
+    dataset = datasets.write_array(file, path, array)
+    if meaning:
+        set_attribute(dataset, "meaning", meaning)
+
+
+def _write_zeros(file: Node, path: str, meaning: str, *form: Any) -> None:
+    _write_array(file, path, meaning, np.zeros(*form))
+
+
+def _write_sliced(file: Node, path: str, context: AbstractContextManager[Sliced]) -> None:
+    with context as sliced:
+        ranges = sliced.ranges(multiple_of=datasets.CHUNK_ROWS)
+        whole = vars(sliced.make(ranges[0])) if len(ranges) == 1 else _stream(file, path, sliced)
+    for name, (_, meaning) in described_fields(sliced.record_type).items():
+        if name in whole:
+            _write_array(file, f"{path}/{name}", meaning, whole[name])
+        else:
+            set_attribute(file, f"{path}/{name}/meaning", meaning)
+
+
+def _stream(file: Node, path: str, sliced: Sliced) -> dict[str, NDArray[Any]]:
+    """Write the even arrays, and return the ragged ones.
+
+    The threads make and pack whole chunks, which leaves only the writing to this one.
+    """
+
+    def packed(rows: range) -> dict[str, Any]:
+        arrays = dict(vars(sliced.make(rows)))
+        return arrays | {n: list(datasets.packed_chunks(n, arrays[n], sliced.length)) for n in even}
+
+    even = {
+        name: datasets.create_chunked(file, f"{path}/{name}", sliced.length, like)
+        for name, like in sliced.even().items()
+    }
+    ragged: dict[str, list[Any]] = {name: [] for name in sliced.ragged}
+    ranges = sliced.ranges(multiple_of=datasets.CHUNK_ROWS)
+    with closing(streamed(packed, ranges, sliced.threads)) as parts:
+        for rows, part in zip(ranges, parts, strict=True):
+            for name, dataset in even.items():
+                datasets.write_chunks(dataset, rows.start, part[name])
+            for name, arrays in ragged.items():
+                arrays.append(part[name])
+    return {name: np.concatenate(arrays) for name, arrays in ragged.items()}
