@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from alphaquilt.artifacts.folder import peak_bytes
+from alphaquilt.artifacts.header import peak_bytes
 from alphaquilt.numerics.arrays import Floats
 
 

@@ -1,16 +1,21 @@
 """Saving into a run's folder: who may, and the time that is recorded."""
 
+import dataclasses
 import itertools
+import shutil
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import pytest
 
+import alphaquilt
 from alphaquilt.artifacts import atomic, folder
 from alphaquilt.artifacts.folder import RunFolder
 from alphaquilt.artifacts.header import read_header
 from alphaquilt.artifacts.paths import path_of
+from alphaquilt.artifacts.writing import amend_settings
 from alphaquilt.errors import AlphaquiltError
 
 
@@ -60,6 +65,16 @@ def test_each_thread_has_its_own_clock(sample, monkeypatch):
     run.save("lifts", lifts, 3, seconds=100)
     seconds = [read_header(path_of(run.path, "lifts", zone)).seconds for zone in range(4)]
     assert seconds == [1, 2, 2, 101]
+
+
+def test_amending_settings_changes_nothing_else(sample, tmp_path):
+    old = Path(__file__).parents[1] / "release/d7fb461/results/cells"
+    for original in (old / "partition.h5", sample.folder / "partition.h5"):
+        path, header = Path(shutil.copy(original, tmp_path)), read_header(original)
+        amend_settings(path, {"points": "moved.csv"})
+        settings = header.settings | {"points": "moved.csv"}
+        assert read_header(path) == dataclasses.replace(header, settings=settings)
+        assert repr(dict(alphaquilt.open(path))) == repr(dict(alphaquilt.open(original)))
 
 
 def test_artifacts_need_nothing_that_windows_lacks():

@@ -147,7 +147,7 @@ def test_cycles_as_text(either, tmp_path, capsys):
 
 @pytest.mark.parametrize("file", sorted(str(path.relative_to(OLD)) for path in OLD.rglob("*.h5")))
 def test_an_old_file_opens_whole(file, capsys):
-    opened = alphaquilt.open(OLD / file)
+    opened = dict(alphaquilt.open(OLD / file))
     main(["inspect", str(OLD / file)])
     shown = capsys.readouterr().out
     with h5py.File(OLD / file) as plain:

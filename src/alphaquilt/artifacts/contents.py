@@ -9,7 +9,7 @@ from alphaquilt.algebra.sparse import Matrix
 from alphaquilt.artifacts.files import described_fields
 from alphaquilt.artifacts.header import Header, read_header
 from alphaquilt.artifacts.kinds import RECORDS
-from alphaquilt.artifacts.paths import FILES
+from alphaquilt.artifacts.paths import FILES, GROUPS
 from alphaquilt.errors import AlphaquiltError
 
 
@@ -24,7 +24,7 @@ class Entry(NamedTuple):
 
 
 def entries(record: Any, prefix: str = "") -> Iterator[Entry]:
-    for name, (_, meaning) in described_fields(type(record)).items():
+    for name, (_, meaning) in described_fields(record.__class__).items():
         entry = Entry(prefix + name, meaning, getattr(record, name))
         yield entry
         if entry.is_group:
@@ -35,7 +35,7 @@ def identify(path: Path) -> Header:
     """The header of a file that the user named, which may not be ours to tell them to delete."""
     if not path.exists():
         raise AlphaquiltError(f"{path}: no such file or folder. Check the path.")
-    names = {Path(name).name for name in FILES.values()}
+    names = {Path(name).name for name in (*FILES.values(), GROUPS)}
     try:
         header = read_header(path)
     except AlphaquiltError as error:
@@ -70,7 +70,7 @@ def sample_folder(path: Path) -> Path:
 
 def folder_of(path: Path, header: Header) -> Path:
     """Where the other files of a stage file's run would be."""
-    depth = FILES[header.stage].count("/")
+    depth = FILES.get(header.stage, GROUPS).count("/")
     return (
         path.parents[depth] if depth < len(path.parents) else path.parent.joinpath(*[".."] * depth)
     )

@@ -2,6 +2,7 @@
 
 import contextlib
 import dataclasses
+import functools
 import typing
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -17,7 +18,8 @@ from alphaquilt.artifacts.header import damage_reported, opened
 SCALARS = (bool, int, float, str)
 
 
-def described_fields(record_type: type) -> dict[str, tuple[Any, str]]:
+@functools.cache
+def described_fields(record_type: Any) -> dict[str, tuple[Any, str]]:
     """The type and the meaning of each field."""
     fields = dataclasses.fields(record_type)
     return {field.name: typing.get_args(field.type) for field in fields}
@@ -41,7 +43,7 @@ def part_of(
         stored = StoredArray(h5d.open(file, name.encode()), path)
         return stored if lazy else stored.rows(0, len(stored))
 
-    def field(name: str, kind: Any, only: Sequence[str]) -> Any:
+    def whole(name: str, kind: Any, only: Sequence[str]) -> Any:
         if kind in SCALARS:
             return attribute(file, name, kind)
         if kind is Matrix:
@@ -50,19 +52,25 @@ def part_of(
         if not (isinstance(kind, type) and dataclasses.is_dataclass(kind)):
             return array(name)
         values = {}
-        for child, (child_kind, _) in described_fields(kind).items():
+        for child in described_fields(kind):
             below = [p.removeprefix(f"{child}/") for p in only if p.startswith(f"{child}/")]
             is_wanted = below or child in only or not only
-            if hasattr(kind, child) and not has_attribute(file, f"{name}/{child}"):
-                continue
-            values[child] = field(f"{name}/{child}", child_kind, below) if is_wanted else None
+            values[child] = field(name, kind, child, below) if is_wanted else None
         return kind(**values)
 
-    kind: Any = record_type
-    for step in filter(None, part.split("/")):
-        kind = described_fields(kind)[step][0]
+    def field(group: str, owner: type, name: str, only: Sequence[str]) -> Any:
+        """An older file may lack a field that has a default."""
+        if hasattr(owner, name) and not has_attribute(file, f"{group}/{name}"):
+            return getattr(owner, name)
+        return whole(f"{group}/{name}", described_fields(owner)[name][0], only)
+
+    *parents, last = part.split("/")
+    for parent in parents:
+        record_type = described_fields(record_type)[parent][0]
     with damage_reported(path):
-        return field(part or ".", kind, only)
+        if not part:
+            return whole(".", record_type, only)
+        return field("/".join([".", *parents]), record_type, last, only)
 
 
 def read(path: Path, record_type: type, part: str = "") -> Any:

@@ -3,35 +3,20 @@
 import contextlib
 import functools
 import shutil
-import sys
 import threading
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from time import perf_counter
 from typing import Any
 
-from alphaquilt import __version__
 from alphaquilt.artifacts import files
 from alphaquilt.artifacts.atomic import check_guard
 from alphaquilt.artifacts.attributes import Node
-from alphaquilt.artifacts.header import FORMAT_VERSION, Header, opened, read_header, unusable
+from alphaquilt.artifacts.header import Header, header_now, opened, read_header, unusable
 from alphaquilt.artifacts.kinds import RECORDS
 from alphaquilt.artifacts.paths import path_of
 from alphaquilt.artifacts.writing import write
 from alphaquilt.stages.records import Partition
-
-
-def peak_bytes() -> int:
-    """The most memory that this process has held, or 0 where the system does not say."""
-    if sys.platform == "win32":
-        return 0
-    import resource
-
-    # Linux's getrusage also counts what the parent held when it forked.
-    with contextlib.suppress(OSError, IndexError):
-        return 1024 * int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0])
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return peak if sys.platform == "darwin" else 1024 * peak
 
 
 def check_belongs(path: Path, header: Header, kind: str, zone: int | None, cloud: str) -> None:
@@ -87,6 +72,9 @@ class RunFolder:
         with self._checked(kind, zone) as (file, path):
             yield files.part_of(file, path, RECORDS[kind], lazy=True)
 
+    def settings_of(self, kind: str) -> dict[str, Any]:
+        return self._settings
+
     def save(
         self,
         kind: str,
@@ -99,6 +87,8 @@ class RunFolder:
 
         By default, those have passed since this thread last saved, or the folder was opened.
         """
+        settings = self.settings_of(kind) | {"zones": self.zones}
+        units = units or settings.get("filtration", "squared_radius")
         if seconds is None:
             started = getattr(self._thread, "saved", self._opened)
         else:
@@ -106,17 +96,7 @@ class RunFolder:
 
         def header() -> Header:
             now = self._thread.saved = perf_counter()
-            return Header(
-                kind,
-                zone,
-                FORMAT_VERSION,
-                __version__,
-                units or self._settings.get("filtration", "squared_radius"),
-                self.cloud,
-                self._settings | {"zones": self.zones},
-                now - started,
-                peak_bytes(),
-            )
+            return header_now(kind, zone, units, self.cloud, settings, now - started)
 
         write(path_of(self.path, kind, zone), record, header)
 

@@ -3,6 +3,7 @@
 import contextlib
 import json
 import shlex
+import sys
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,6 +12,7 @@ from typing import Any
 import h5py
 from h5py import h5f, h5p
 
+from alphaquilt import __version__
 from alphaquilt.artifacts.attributes import Node, attribute, has_attribute, set_attribute
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.reading.hdf5_files import open_to_read
@@ -32,6 +34,28 @@ class Header:
     settings: dict[str, Any]
     seconds: float
     peak_bytes: int
+
+
+def header_now(
+    stage: str, zone: int | None, units: str, cloud: str, settings: dict[str, Any], seconds: float
+) -> Header:
+    """The header of a file that this process has just made."""
+    return Header(
+        stage, zone, FORMAT_VERSION, __version__, units, cloud, settings, seconds, peak_bytes()
+    )
+
+
+def peak_bytes() -> int:
+    """The most memory that this process has held, or 0 where the system does not say."""
+    if sys.platform == "win32":
+        return 0
+    import resource
+
+    # Linux's getrusage also counts what the parent held when it forked.
+    with contextlib.suppress(OSError, IndexError):
+        return 1024 * int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0])
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return peak if sys.platform == "darwin" else 1024 * peak
 
 
 def write_header(file: Node, header: Header) -> None:

@@ -1,6 +1,7 @@
 """The record that each kind of file holds."""
 
 from alphaquilt.artifacts.derived import Cycles, Holes
+from alphaquilt.stages.grouping import Groups
 from alphaquilt.stages.records import (
     Barcode,
     Extension,
@@ -16,6 +17,7 @@ from alphaquilt.stages.records import (
 )
 
 RECORDS: dict[str, type] = {
+    "groups": Groups,
     "partition": Partition,
     "points": ZonePoints,
     "triangulation": Triangulation,

@@ -17,6 +17,8 @@ FILES = {
     "cycles": "cycles.h5",
     "holes": "holes.h5",
 }
+# In the folder of a table that `by` splits, and not in that of any one cloud.
+GROUPS = "groups.h5"
 
 
 def is_per_zone(kind: str) -> bool:

@@ -7,14 +7,16 @@ as a copy of its skeleton, which holds all that is likely to be the same in the 
 import dataclasses
 import functools
 import io
+import json
+import shutil
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import AbstractContextManager, closing
+from contextlib import AbstractContextManager, closing, contextmanager
 from pathlib import Path
 from typing import IO, Any
 
 import h5py
 import numpy as np
-from h5py import h5f, h5fd, h5g, h5p
+from h5py import h5a, h5f, h5fd, h5g, h5p
 from numpy.typing import NDArray
 
 from alphaquilt.algebra.sparse import Matrix
@@ -22,7 +24,7 @@ from alphaquilt.artifacts import datasets
 from alphaquilt.artifacts.atomic import whole_file
 from alphaquilt.artifacts.attributes import Node, set_attribute
 from alphaquilt.artifacts.files import SCALARS, described_fields
-from alphaquilt.artifacts.header import Header, write_header
+from alphaquilt.artifacts.header import Header, read_header, write_header
 from alphaquilt.numerics.parallel import Sliced, streamed
 
 # A function that adds something to a file, and its arguments after the file.
@@ -36,12 +38,28 @@ _PAGE = 4096
 def write(path: Path, record: Any, header: Callable[[], Header]) -> None:
     """The header is asked for last, so that the time it tells of includes the writing."""
     steps = list(_steps(record, ""))
+    skeleton = _skeleton(tuple(step for in_skeleton, step in steps if in_skeleton))
+    with _starting_from(io.BytesIO(skeleton), path) as file:
+        _take(file, [step for in_skeleton, step in steps if not in_skeleton])
+        write_header(file, header())
+
+
+def amend_settings(path: Path, changes: dict[str, Any]) -> None:
+    """Replace the file by a copy whose header has these settings changed."""
+    settings = read_header(path).settings | changes
+    with path.open("rb") as image, _starting_from(image, path) as file:
+        h5a.delete(file, b"settings")
+        set_attribute(file, "settings", json.dumps(settings))
+
+
+@contextmanager
+def _starting_from(image: IO[bytes], path: Path) -> Iterator[Node]:
+    """A copy of the image to add to, which takes the path's name once that is done."""
     # Checksums expose whatever a power cut leaves unwritten, so no job need wait for the disk.
     with whole_file(path, wait_for_disk=False) as draft, draft.open("w+b") as raw:
-        raw.write(_skeleton(tuple(step for in_skeleton, step in steps if in_skeleton)))
+        shutil.copyfileobj(image, raw)
         with h5py.File(h5f.open(bytes(draft), h5f.ACC_RDWR, _access(raw))) as file:
-            _take(file.id, [step for in_skeleton, step in steps if not in_skeleton])
-            write_header(file.id, header())
+            yield file.id
 
 
 @functools.lru_cache(maxsize=64)
@@ -74,7 +92,7 @@ def _take(file: Node, steps: Sequence[Step]) -> None:
 
 def _steps(record: Any, prefix: str) -> Iterator[tuple[bool, Step]]:
     """Each step that writes the record, and whether it belongs in the skeleton."""
-    for name, (kind, meaning) in described_fields(type(record)).items():
+    for name, (kind, meaning) in described_fields(record.__class__).items():
         path, value = prefix + name, getattr(record, name)
         if kind in SCALARS:
             yield False, (set_attribute, path, kind(value))

@@ -1,0 +1,85 @@
+"""groups.h5: the points of a table that `by` splits, sorted so that each group is read alone."""
+
+import contextlib
+import json
+from collections.abc import Iterator
+from pathlib import Path
+from time import perf_counter
+from typing import Any, NamedTuple
+
+from alphaquilt.artifacts.atomic import unwritable
+from alphaquilt.artifacts.files import part_of
+from alphaquilt.artifacts.header import Header, header_now, opened, unusable
+from alphaquilt.artifacts.writing import write
+from alphaquilt.numerics.arrays import Floats, Ints, offsets
+from alphaquilt.numerics.spool import Spool
+from alphaquilt.reading import PointSource
+from alphaquilt.stages.grouping import Groups, grouped
+
+_CHUNK_ROWS = 2**20
+
+
+class GroupIndex(NamedTuple):
+    """All but the points. A group's number is its place in the lists."""
+
+    header: Header
+    by: tuple[str, ...]
+    values: list[tuple[str, ...]]
+    counts: list[int]
+    checksums: list[str]
+    facts: dict[str, Any]  # the fields of the whole file's `PointSource`
+
+
+def write_groups(path: Path, source: PointSource, settings: dict[str, Any], scratch: Path) -> None:
+    """What does not fit in memory goes to a nameless temporary file in `scratch`."""
+    started = perf_counter()
+
+    def header() -> Header:
+        seconds = perf_counter() - started
+        return header_now("groups", None, "squared_radius", groups.fingerprint, settings, seconds)
+
+    try:
+        with contextlib.closing(Spool(scratch)) as spool:
+            groups = grouped(source, spool)
+            write(path, groups, header)
+    except OSError as error:
+        raise unwritable(path, error) from error
+
+
+class GroupsFile:
+    def __init__(self, header: Header, stored: Groups) -> None:
+        self._points, counts = stored.points, stored.counts[:]
+        self._starts = offsets(counts).tolist()
+        by, *values = map(tuple, json.loads(stored.names[:].tobytes()))
+        facts = {
+            "columns": (stored.x_column, stored.y_column),
+            "unit": stored.length_unit or None,
+            "crs": stored.crs,
+            "notes": stored.notes.splitlines(),
+            "warnings": stored.warnings.splitlines(),
+            "rows_read": stored.rows_read,
+            "dropped": stored.rows_dropped,
+            "left_out": stored.rows_left_out,
+        }
+        checksums = [f"{checksum:016x}" for checksum in stored.checksums[:].tolist()]
+        self.index = GroupIndex(header, by, values, counts.tolist(), checksums, facts)
+
+    def chunks(self, group: int) -> Iterator[tuple[Floats, Ints]]:
+        """The group's coordinates and input rows, while the file is open."""
+        start, stop = self._starts[group : group + 2]
+        for first in range(start, stop, _CHUNK_ROWS):
+            span = slice(first, min(first + _CHUNK_ROWS, stop))
+            yield self._points.xy[span], self._points.rows[span]
+
+
+@contextlib.contextmanager
+def open_groups(path: Path) -> Iterator[GroupsFile]:
+    with opened(path) as (file, header):
+        if header.stage != "groups":
+            raise unusable(path, f"is out of place: it is a {header.stage} file")
+        yield GroupsFile(header, part_of(file, path, Groups, lazy=True))
+
+
+def read_index(path: Path) -> GroupIndex:
+    with open_groups(path) as file:
+        return file.index

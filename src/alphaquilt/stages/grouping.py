@@ -1,0 +1,160 @@
+"""Sort a stream of points into the groups of `by`, holding only a few chunks at a time."""
+
+import json
+import math
+import re
+from contextlib import nullcontext
+from dataclasses import dataclass
+from typing import Annotated, Any, NamedTuple
+
+import numpy as np
+from isal.isal_zlib import crc32
+
+from alphaquilt.numerics.arrays import Floats, Ints, offsets, pick
+from alphaquilt.numerics.parallel import Sliced
+from alphaquilt.numerics.sorting import run_starts
+from alphaquilt.numerics.spool import Fetch, Spool
+from alphaquilt.reading import PointSource
+
+# The points that are put in their places at a time.
+_BLOCK = 2**18
+_ODD = np.uint64(0x9E3779B97F4A7C15)
+
+
+@dataclass(frozen=True)
+class GroupPoints:
+    xy: Annotated[Floats, "coordinates, duplicates included"]
+    rows: Annotated[Ints, "the input row of each point, ascending within a group"]
+
+
+@dataclass(frozen=True)
+class Groups:
+    points: Annotated[GroupPoints, "the points of one group after another"]
+    names: Annotated[Ints, "bytes of a JSON table: the columns of `by`, then each group's values"]
+    counts: Annotated[Ints, "points in each group"]
+    checksums: Annotated[Ints, "a checksum of each group's points and their rows"]
+    rows_read: Annotated[int, "data rows in the input"]
+    rows_dropped: Annotated[int, "rows skipped under missing=drop"]
+    rows_left_out: Annotated[int, "rows that do not meet `where`"]
+    x_column: Annotated[str, "the column taken for x"]
+    y_column: Annotated[str, "the column taken for y"]
+    length_unit: Annotated[str, "the unit that the columns name, if any"]
+    crs: Annotated[str, "the projection from longitude and latitude to these points, if any"]
+    notes: Annotated[str, "what the reader has to tell, a sentence a line"]
+    warnings: Annotated[str, "why this may not be the cloud that was meant, a warning a line"]
+
+    @property
+    def fingerprint(self) -> str:
+        return f"{crc32(self.names):08x}{crc32(self.checksums):08x}"
+
+
+class _Sorted(NamedTuple):
+    """A chunk in the order of its points' final places."""
+
+    xy: Fetch
+    rows: Fetch
+    places: Fetch  # within their blocks
+    starts: Ints  # of each block's points
+
+
+def grouped(source: PointSource, spool: Spool) -> Groups:
+    """The field `points` is a context that gives them `Sliced`, while the spool is open."""
+    chunks, counts = [], np.zeros(0, np.int64)
+    for chunk in source.grouped_chunks():
+        chunks.append((len(chunk[0]), [spool.put(array) for array in chunk]))
+        found = np.bincount(chunk[2], minlength=len(counts))
+        counts = found + np.pad(counts, (0, len(found) - len(counts)))
+    values = source.groups
+    order = sorted(range(len(values)), key=lambda code: [*map(_natural, values[code])])
+    counts = np.pad(counts, (0, len(values) - len(counts)))[order]
+    sorter = _Sorter(np.argsort(order).astype(np.int32), counts, spool)
+    chunks.reverse()
+    while chunks:
+        # Letting go of each chunk frees its memory for the sorted ones.
+        size, fetches = chunks.pop()
+        sorter.add(*(fetch(0, size) for fetch in fetches))
+    names = json.dumps([source.by, *(values[code] for code in order)])
+    points: Any = nullcontext(Sliced(GroupPoints, sorter.total, _BLOCK, sorter.points, (), 1))
+    return Groups(
+        points,
+        np.frombuffer(names.encode(), np.uint8),
+        counts,
+        sorter.checksums,
+        source.rows_read,
+        source.dropped,
+        source.left_out,
+        *source.columns,
+        source.unit or "",
+        source.crs,
+        "\n".join(source.notes),
+        "\n".join(source.warnings),
+    )
+
+
+def _natural(text: str) -> tuple[Any, ...]:
+    """Numbers come first, by value. In other text too, 2 comes before 10."""
+    try:
+        number = float(text)
+    except ValueError:
+        number = math.nan
+    if math.isfinite(number):
+        return 0, number, text
+    parts: list[Any] = re.split(r"0*([0-9]+)", text.casefold())
+    parts[1::2] = [(len(digits), digits) for digits in parts[1::2]]
+    return 1, parts, text
+
+
+class _Sorter:
+    """A counting sort, for chunks that come in the order of their rows."""
+
+    def __init__(self, group_of_code: Ints, counts: Ints, spool: Spool) -> None:
+        self._group_of_code, self._spool = group_of_code, spool
+        self._next_place = offsets(counts)[:-1]
+        self._chunks: list[_Sorted] = []
+        self.total = int(counts.sum())
+        self.checksums = np.zeros(len(counts), np.uint64)
+
+    def add(self, xy: Floats, rows: Ints, codes: Ints) -> None:
+        groups = self._group_of_code[codes]
+        order = _stable_order(groups)
+        xy, rows, groups = pick(xy, order), rows[order], groups[order]
+        firsts = np.flatnonzero(run_starts(groups))
+        present, counts = groups[firsts], np.diff(firsts, append=len(rows))
+        places = np.arange(len(rows)) + (self._next_place[present] - firsts).repeat(counts)
+        self._next_place[present] += counts
+        self.checksums[present] += np.add.reduceat(_hashes(xy, rows), firsts)
+        starts = np.searchsorted(places, np.arange(0, self.total + _BLOCK, _BLOCK))
+        arrays = xy, rows, (places & (_BLOCK - 1)).astype(np.int32)
+        xy_at, rows_at, places_at = map(self._spool.put, arrays)
+        self._chunks.append(_Sorted(xy_at, rows_at, places_at, starts.astype(np.int32)))
+
+    def points(self, places: range) -> GroupPoints:
+        """Of one whole block, or of none."""
+        block = places.start // _BLOCK
+        # A point is one complex number, since NumPy scatters short rows slowly.
+        xy, rows = np.empty((len(places), 1), np.complex128), np.empty(len(places), np.int64)
+        for chunk in self._chunks if places else ():
+            start, stop = chunk.starts[block : block + 2].tolist()
+            if start < stop:
+                within = chunk.places(start, stop).astype(np.intp)
+                xy.ravel()[within] = chunk.xy(start, stop).view(np.complex128).ravel()
+                rows[within] = chunk.rows(start, stop)
+        return GroupPoints(xy.view(np.float64), rows)
+
+
+def _stable_order(groups: Ints) -> Ints:
+    """NumPy sorts 16 bits by radix, which saves loading a kernel."""
+    order = np.argsort(groups.astype(np.uint16), kind="stable")
+    if groups.max() >= 2**16:
+        order = order[np.argsort((groups[order] >> 16).astype(np.uint16), kind="stable")]
+    return order
+
+
+def _hashes(xy: Floats, rows: Ints) -> Ints:
+    """Their sum is a checksum that does not depend on how the points came in chunks."""
+    hashes = (rows + 1).view(np.uint64) * _ODD
+    for word in xy.view(np.uint64).T:
+        hashes ^= word
+        hashes ^= hashes >> np.uint64(32)
+        hashes *= _ODD
+    return hashes ^ hashes >> np.uint64(29)
