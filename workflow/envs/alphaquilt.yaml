@@ -18,6 +18,7 @@ dependencies:
       - numba==0.68.1
       - numpy==2.4.6
       - openpyxl==3.1.5
+      - pillow==13.0.0
       - pyarrow==26.0.1
       - pyproj==3.7.2
       - scipy==1.17.1
