@@ -102,14 +102,17 @@ def test_files_that_follow_one_another_share_nothing_but_their_form(tmp_path):
             assert_same_records(folder.load(kind, zone), memory.load(kind, zone))
 
 
-def test_a_file_that_another_program_repacked_reads_the_same(large, tmp_path):
+@pytest.mark.parametrize("chunks", [(2**14, 3), (1000, 1), (5000, 2)])
+@pytest.mark.parametrize("filters", [{}, {"shuffle": True}, {"fletcher32": True}])
+def test_a_file_that_another_program_repacked_reads_the_same(large, chunks, filters, tmp_path):
     shutil.copy(large[1].path / "barcode.h5", tmp_path)
     with h5py.File(tmp_path / "barcode.h5", "r+") as file:
-        rows = file["H1"].pop("birth_edge")[:]
-        chunks = (datasets.CHUNK_ROWS, 2)
-        file["H1"].create_dataset("birth_edge", data=rows, chunks=chunks, compression="gzip")
+        rows = file["H1"].pop("death_triangle")[:]
+        file["H1"].create_dataset(
+            "death_triangle", data=rows, chunks=chunks, compression="gzip", **filters
+        )
     with files.view(tmp_path / "barcode.h5", RECORDS["barcode"]) as barcode:
-        np.testing.assert_array_equal(barcode.H1.birth_edge[5:20_000], rows[5:20_000])
+        np.testing.assert_array_equal(barcode.H1.death_triangle[5:40_000], rows[5:40_000])
 
 
 def test_a_file_that_the_user_has_open_still_opens(large):
@@ -121,7 +124,7 @@ def test_stored_arrays_index_like_arrays(large):
     whole = large[1].load("barcode").H1.death_triangle
     with large[1].view("barcode") as barcode:
         scattered = np.random.default_rng(0).integers(0, len(whole), (50, 2))
-        for index in (np.s_[16_000:33_000], np.s_[:], np.s_[5:5], np.s_[3::1000], -1, scattered):
+        for index in (np.s_[32_000:66_000], np.s_[:], np.s_[5:5], np.s_[3::1000], -1, scattered):
             np.testing.assert_array_equal(barcode.H1.death_triangle[index], whole[index])
 
 

@@ -20,7 +20,10 @@ from alphaquilt.artifacts.header import damage_reported
 from alphaquilt.artifacts.packing import inflated, interleave, packed, wrapped
 from alphaquilt.numerics.sorting import run_starts
 
-CHUNK_ROWS = 2**14
+# Where a chunk starts in its dataset, and its zlib stream.
+Chunk = tuple[tuple[int, ...], bytes]
+
+CHUNK_ROWS = 2**15
 _SMALL_BYTES = 2**14
 _SHUFFLED, _PLAIN = [h5z.FILTER_SHUFFLE, h5z.FILTER_DEFLATE], [h5z.FILTER_DEFLATE]
 
@@ -39,7 +42,7 @@ _ONES.set_fill_value(np.ones(1, np.uint8))
 def write_array(file: Node, path: str, array: NDArray[Any]) -> Node:
     if array.nbytes > _SMALL_BYTES:
         dataset = create_chunked(file, path, len(array), array)
-        write_chunks(dataset, 0, packed_chunks(path, array, len(array)))
+        write_chunks(dataset, packed_chunks(path, array, 0, len(array)))
     else:
         dataset = _create(file, path, array.shape, array.dtype, _COMPACT)
         dataset.write(h5s.ALL, h5s.ALL, np.ascontiguousarray(array), hdf5_types(array.dtype)[1])
@@ -54,7 +57,7 @@ def write_ones(file: Node, path: str, length: int) -> None:
 def create_chunked(file: Node, path: str, length: int, like: NDArray[Any]) -> Node:
     """A dataset for this many rows like the given ones."""
     plan = _plan()
-    plan.set_chunk((min(length, CHUNK_ROWS), *like.shape[1:]))
+    plan.set_chunk(_chunk_shape(path, length, like))
     if _shrinks(path, like):
         plan.set_shuffle()
     plan.set_deflate(1)
@@ -69,21 +72,36 @@ def _shrinks(path: str, array: NDArray[Any]) -> bool:
     return array.dtype.kind != "f" or path.endswith("bars")
 
 
-def packed_chunks(path: str, rows: NDArray[Any], length: int) -> Iterator[bytes]:
-    """Rows that begin a chunk of a dataset of this length. Any thread may pack them."""
-    shape = (min(length, CHUNK_ROWS), *rows.shape[1:])
-    pack = packed if _shrinks(path, rows) else wrapped
-    for start in range(0, len(rows), CHUNK_ROWS):
-        chunk = rows[start : start + CHUNK_ROWS]
-        if chunk.shape != shape:
-            chunk = np.concatenate([chunk, np.zeros_like(chunk, shape=shape)[len(chunk) :]])
-        yield pack(np.ascontiguousarray(chunk))
+def _chunk_shape(path: str, length: int, like: NDArray[Any]) -> tuple[int, ...]:
+    """Births are sorted, or all zero, and shrink far more quickly apart from the deaths."""
+    is_bars = like.ndim == 2 and path.endswith("bars")
+    return min(length, CHUNK_ROWS), *((1,) if is_bars else like.shape[1:])
 
 
-def write_chunks(dataset: Node, start: int, chunks: Iterable[bytes]) -> None:
-    rank = dataset.rank
-    for i, chunk in enumerate(chunks):
-        dataset.write_direct_chunk((start + i * CHUNK_ROWS, 0)[:rank], chunk)
+def packed_chunks(path: str, rows: NDArray[Any], start: int, length: int) -> Iterator[Chunk]:
+    """Rows that begin a chunk at `start` in a dataset of this length. Any thread may pack them."""
+    shape, pack = _chunk_shape(path, length, rows), packed if _shrinks(path, rows) else wrapped
+    for corner, part in _parts(rows, start, shape):
+        if part.shape != shape:
+            part = np.concatenate([part, np.zeros_like(part, shape=shape)[len(part) :]])
+        yield corner, pack(np.ascontiguousarray(part))
+
+
+def write_chunks(dataset: Node, chunks: Iterable[Chunk]) -> None:
+    for corner, stream in chunks:
+        dataset.write_direct_chunk(corner, stream)
+
+
+def _parts(
+    rows: NDArray[Any], start: int, shape: tuple[int, ...]
+) -> Iterator[tuple[tuple[int, ...], NDArray[Any]]]:
+    """The corner of each chunk that the rows from `start` meet, and a view of what lies in it."""
+    for first in range(start - start % shape[0], start + len(rows), shape[0]):
+        part = rows[max(first - start, 0) : first + shape[0] - start]
+        if shape[1:] == rows.shape[1:]:
+            yield (first, 0)[: rows.ndim], part
+        else:
+            yield from (((first, j), part[:, j : j + 1]) for j in range(rows.shape[1]))
 
 
 class StoredArray:
@@ -113,8 +131,7 @@ class StoredArray:
         rows = np.empty((stop - start, *self.shape[1:]), self.dtype)
         if rows.size:
             is_small = len(self) * rows.strides[0] <= _SMALL_BYTES
-            is_ours = not is_small and self._filters in (_SHUFFLED, _PLAIN)
-            (self._unpack if is_ours else self._read)(start, rows)
+            (self._read if is_small or not self._packing else self._unpack)(start, rows)
         return rows
 
     def _read(self, start: int, rows: NDArray[Any]) -> None:
@@ -125,29 +142,25 @@ class StoredArray:
         self._dataset.read(target, source, rows, hdf5_types(self.dtype)[1])
 
     def _unpack(self, start: int, rows: NDArray[Any]) -> None:
-        stop, width = start + len(rows), rows.size // len(rows)
-        items, size = rows.reshape(-1), math.prod(self._chunk_shape) * rows.itemsize
-        for first in range(start - start % CHUNK_ROWS, stop, CHUNK_ROWS):
-            low, high = max(first, start), min(first + CHUNK_ROWS, stop)
-            source = slice((low - first) * width, (high - first) * width)
-            target = items[(low - start) * width : (high - start) * width]
-            _, stream = self._dataset.read_direct_chunk((first, 0)[: rows.ndim])
-            chunk = inflated(stream, size)
-            if self._filters == _SHUFFLED:
-                interleave(chunk.reshape(rows.itemsize, -1)[:, source], target)
+        shape, is_shuffled = self._packing
+        for corner, part in _parts(rows, start, shape):
+            _, stream = self._dataset.read_direct_chunk(corner)
+            chunk = inflated(stream, math.prod(shape) * rows.itemsize)
+            skipped = max(start - corner[0], 0) * math.prod(shape[1:])
+            span, items = slice(skipped, skipped + part.size), part.reshape(-1)
+            if is_shuffled:
+                interleave(chunk.reshape(rows.itemsize, -1)[:, span], items)
             else:
-                target[:] = chunk.view(self.dtype)[source]
-
-    @property
-    def _chunk_shape(self) -> tuple[int, ...]:
-        return (min(len(self), CHUNK_ROWS), *self.shape[1:])
+                items[:] = chunk.view(self.dtype)[span]
 
     @functools.cached_property
-    def _filters(self) -> list[int]:
-        """None at all if the chunks are not ours, as when another program has repacked them."""
+    def _packing(self) -> Any:
+        """The shape of the chunks and whether they are shuffled, if they are packed as above."""
         plan = self._dataset.get_create_plist()
         filters = [plan.get_filter(i)[0] for i in range(plan.get_nfilters())]
-        return filters if filters and plan.get_chunk() == self._chunk_shape else []
+        if filters in (_SHUFFLED, _PLAIN) and plan.get_chunk()[1:] in (self.shape[1:], (1,)):
+            return plan.get_chunk(), filters == _SHUFFLED
+        return None
 
     def _scattered(self, index: NDArray[Any]) -> NDArray[Any]:
         wanted = index.ravel()

@@ -158,7 +158,10 @@ def _stream(file: Node, path: str, sliced: Sliced) -> dict[str, NDArray[Any]]:
 
     def packed(rows: range) -> dict[str, Any]:
         arrays = dict(vars(sliced.make(rows)))
-        return arrays | {n: list(datasets.packed_chunks(n, arrays[n], sliced.length)) for n in even}
+        for name in even:
+            chunks = datasets.packed_chunks(name, arrays[name], rows.start, sliced.length)
+            arrays[name] = list(chunks)
+        return arrays
 
     even = {
         name: datasets.create_chunked(file, f"{path}/{name}", sliced.length, like)
@@ -167,9 +170,9 @@ def _stream(file: Node, path: str, sliced: Sliced) -> dict[str, NDArray[Any]]:
     ragged: dict[str, list[Any]] = {name: [] for name in sliced.ragged}
     ranges = sliced.ranges(multiple_of=datasets.CHUNK_ROWS)
     with closing(streamed(packed, ranges, sliced.threads)) as parts:
-        for rows, part in zip(ranges, parts, strict=True):
+        for part in parts:
             for name, dataset in even.items():
-                datasets.write_chunks(dataset, rows.start, part[name])
+                datasets.write_chunks(dataset, part[name])
             for name, arrays in ragged.items():
                 arrays.append(part[name])
     return {name: np.concatenate(arrays) for name, arrays in ragged.items()}

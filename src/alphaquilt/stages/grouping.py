@@ -16,7 +16,7 @@ from alphaquilt.numerics.sorting import run_starts
 from alphaquilt.numerics.spool import Fetch, Spool
 from alphaquilt.reading import PointSource
 
-# The points that are put in their places at a time.
+# The points that are put in their places at a time: a power of two, and whole chunks of the file.
 _BLOCK = 2**18
 _ODD = np.uint64(0x9E3779B97F4A7C15)
 
