@@ -1,20 +1,51 @@
 """The Python call: the workflow's stages, with memory in place of files."""
 
+import copy
+import functools
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from alphaquilt.errors import AlphaquiltError
+from alphaquilt.exploring import Explorable
 from alphaquilt.numerics import cache
 from alphaquilt.reading import array_points
 from alphaquilt.stages.gather import FILTRATIONS
 from alphaquilt.stages.layout import automatic_layout, parse_layout
 from alphaquilt.stages.memory import MemoryStore, run_all
 from alphaquilt.stages.partition import METHODS
-from alphaquilt.stages.pipeline import Run
+from alphaquilt.stages.pipeline import Run, Store, perform
 from alphaquilt.stages.records import Barcode
 
 # With no job to start for each, zones are best small enough for the processor's cache.
 _POINTS_PER_ZONE = 200_000
+# A result keeps its own copy of so many points. Of more, which would cost, it keeps the caller's.
+_POINTS_COPIED = 250_000
+
+
+class Persistence(Barcode, Explorable):
+    """A barcode that can go back to its points, for what needs them."""
+
+    _again: functools.partial[Run]
+    _fingerprint: str
+
+    @property
+    def _filtration(self) -> str:
+        return self._again.keywords["filtration"]
+
+    @functools.cached_property
+    def _store(self) -> Store:
+        from alphaquilt.analysis.complexes import WithComplexes
+
+        run = self._again()
+        perform("partition", run)
+        if run.store.load("partition", part="fingerprint") != self._fingerprint:
+            raise AlphaquiltError(
+                "The points have been changed since their barcode was computed. Leave them as "
+                "they are, or pass persistence a copy."
+            )
+        run.store.save("barcode", self)
+        return WithComplexes(run.store)
 
 
 def persistence(
@@ -24,7 +55,7 @@ def persistence(
     *,
     partition: str = "balanced",
     filtration: str = "squared_radius",
-) -> Barcode:
+) -> Persistence:
     """The exact H0 and H1 barcodes of the alpha complex of an (n, 2) array of points.
 
     `zones`, `partition` and `filtration` mean what the workflow's settings do. `workers` threads
@@ -34,7 +65,13 @@ def persistence(
         raise AlphaquiltError(f"workers={workers!r} is not a count. Use 1 or more.")
     run = in_memory(points, zones, workers, partition, filtration)
     run_all(run)
-    return run.store.load("barcode")
+    result = Persistence(**vars(run.store.load("barcode")))
+    kept = copy.copy(points) if len(points) <= _POINTS_COPIED else points  # type: ignore[arg-type]
+    result._again = functools.partial(
+        in_memory, kept, zones, workers, partition, filtration=filtration
+    )
+    result._fingerprint = run.store.load("partition", part="fingerprint")
+    return result
 
 
 def in_memory(points: ArrayLike, zones: str, workers: int, partition: str, filtration: str) -> Run:

@@ -10,16 +10,18 @@ import numpy as np
 
 from alphaquilt.algebra.sparse import Matrix
 from alphaquilt.analysis.blocks import longest
-from alphaquilt.analysis.overview import stored_cycles
+from alphaquilt.analysis.complexes import WithComplexes
+from alphaquilt.analysis.overview import stored
 from alphaquilt.analysis.pieces import piece_bars, piece_complex
 from alphaquilt.artifacts import files
 from alphaquilt.artifacts.contents import entries, identify, sample_folder
-from alphaquilt.artifacts.derived import Loop
 from alphaquilt.artifacts.folder import RunFolder, check_belongs
+from alphaquilt.artifacts.header import read_header
 from alphaquilt.artifacts.kept import require_kept
 from alphaquilt.artifacts.kinds import RECORDS
 from alphaquilt.artifacts.paths import path_of
 from alphaquilt.errors import AlphaquiltError
+from alphaquilt.exploring import Explorable
 from alphaquilt.numerics.arrays import Floats, Ints
 from alphaquilt.verify import require
 
@@ -102,9 +104,24 @@ class StageFile(Mapping[str, Any]):
         return piece
 
 
-class Results:
+class Results(Explorable):
     def __init__(self, path: Path) -> None:
         self._run = RunFolder(sample_folder(path))
+
+    @property
+    def _store(self) -> WithComplexes:
+        return WithComplexes(self._run, self._run.path)
+
+    @property
+    def _filtration(self) -> str:
+        return read_header(path_of(self._run.path, "barcode")).units
+
+    @property
+    def _name(self) -> str:
+        return str(path_of(self._run.path, "barcode"))
+
+    def _stored(self, kind: str) -> Any:
+        return stored(self._run.path, kind)
 
     def __repr__(self) -> str:
         return f"<alphaquilt results {self._run.path}>"
@@ -123,33 +140,13 @@ class Results:
 
     def zones(self, dimension: int, bar: int) -> list[int]:
         """The zone that a bar lives in, or the zones whose joining gives rise to it."""
+        _check_dimension(dimension)
         with self._run.view("barcode") as barcode:
             return barcode.zones(dimension, self._place(barcode, dimension, bar))
-
-    def cycle(self, bar: int) -> list[Loop]:
-        """The loops around the hole of `bars(1)[bar]` at its birth, the outer one first."""
-        from alphaquilt.analysis.trace import trace
-        from alphaquilt.analysis.zones import Zones
-
-        stored = stored_cycles(self._run.path)
-        with self._run.view("barcode") as barcode:
-            bar = self._place(barcode, 1, bar)
-            if stored and bar in stored.bar:
-                return stored.loops(stored.bar.tolist().index(bar))
-            return trace(barcode, bar, Zones(self._run))
 
     def simplex_tree(self, zone: int, *others: int) -> Any:
         """A zone, or the intersection of two or three, as a `gudhi.SimplexTree`."""
         return self._file("complex", (zone, *others)).simplex_tree(*others)
-
-    def _place(self, barcode: Any, dimension: int, bar: int) -> int:
-        _check_dimension(dimension)
-        count = len((barcode.H1 if dimension else barcode.H0).bars)
-        if not -count <= operator.index(bar) < count:
-            choice = f"Use 0 to {count - 1}." if count else "The cloud has no holes."
-            path = path_of(self._run.path, "barcode")
-            raise AlphaquiltError(f"{path} has no H{dimension} bar {bar}. {choice}")
-        return int(bar) % count
 
     def _file(self, kind: str, zones: tuple[int, ...]) -> StageFile:
         folder, count = self._run.path, len(self._run.load("partition", part="counts"))

@@ -10,9 +10,8 @@ from oracles import alpha_filtration
 import alphaquilt
 from alphaquilt.analysis import zones as zones_module
 from alphaquilt.analysis.flood import Sides
-from alphaquilt.analysis.loops import boundary_loops, outer_loop
+from alphaquilt.analysis.loops import boundary_loops, shores_of
 from alphaquilt.analysis.trace import trace
-from alphaquilt.analysis.zones import Zones
 from alphaquilt.artifacts.folder import RunFolder
 from alphaquilt.report import write_report
 from alphaquilt.report.cycles import write_cycles
@@ -66,11 +65,12 @@ def stored_filtration(sample):
 def check_every_cycle(sample, points, values):
     """Returns how many cycles have more than one loop."""
     run, reduction = RunFolder(sample.folder), Reduction(values)
-    barcode, zones, with_islands = run.load("barcode"), Zones(run), 0
+    barcode, with_islands = run.load("barcode"), 0
+    cycles = trace(run, sample.filtration, np.arange(len(barcode.H1.bars)))
     power = 2 if sample.filtration == "radius" else 1
     assert len(barcode.H1.bars)
     for bar, ends in enumerate(barcode.H1.bars**power):
-        loops = trace(barcode, bar, zones)
+        loops = cycles.loops(bar)
         birth_edge = tuple(barcode.H1.birth_edge[bar])
         assert reduction.lifetime(loops) == pytest.approx(tuple(ends), rel=1e-14, abs=0)
         assert birth_edge in edges_of(loops)
@@ -140,10 +140,12 @@ def test_loops_that_touch_are_kept_apart():
         name = np.random.default_rng(seed).permutation(len(xy))
         # A side that two zones both report, and a spike.
         table = np.random.default_rng(seed).permutation([*rows, rows[0], (1, 6), (6, 1)])
-        sides, loop = boundary_loops(Sides(name[table], xy[table[:, 0]], table[:, 0]))
-        found = [sides.home[loop == number].tolist() for number in range(loop.max() + 1)]
+        # The home of a side carries the first name of its tail along.
+        sides, starts = boundary_loops(Sides(0 * table[:, 0], *name[table].T, table[:, 0]))
+        found = [ring.tolist() for ring in np.split(sides.home, starts[1:-1])]
         assert sorted(np.roll(ring, -np.argmin(ring)).tolist() for ring in found) == sorted(rings)
-        assert sorted(found[outer_loop(sides, loop)]) == rings[0]
+        (outer,) = np.flatnonzero(shores_of(sides, starts, xy[sides.home]).are_outer())
+        assert sorted(found[outer]) == rings[0]
 
 
 @pytest.fixture
@@ -161,13 +163,13 @@ def opened(monkeypatch):
 def test_only_zones_that_hold_a_piece_of_the_hole_are_opened(run, opened):
     sample = run(uniform(200, 4), "3x3")
     results, folder = alphaquilt.open(sample.folder), RunFolder(sample.folder)
-    barcode, sizes = folder.load("barcode"), []
+    sizes = []
     for bar in results.longest(15):
         opened.clear()
-        trace(barcode, bar, Zones(folder))
-        zones = {zone for _, zone in opened}
+        trace(folder, "squared_radius", np.array([bar]))
+        zones = {zone for kind, zone in opened if kind == "complex"}
         assert zones <= set(results.zones(1, bar))
-        assert set(opened.values()) == {1}
+        assert {opened[key] for key in opened if key[0] == "complex"} == {1}
         sizes.append(len(zones))
     assert min(sizes) == 1
     assert max(sizes) > 1
@@ -183,13 +185,15 @@ def test_the_zones_inside_a_solid_island_stay_shut(run, opened):
     assert ("complex", 4) not in opened
 
 
-def test_one_zone_at_a_time_is_enough(finished, monkeypatch):
-    monkeypatch.setattr(zones_module, "_POINTS_HELD", 1)
+def test_one_zone_at_a_time_is_enough(finished, monkeypatch, opened):
     run = RunFolder(finished.folder)
-    stored, zones = run.load("cycles"), Zones(run)
-    (loop,) = trace(run.load("barcode"), stored.bar[0], zones)
-    assert np.array_equal(loop.rows, stored.loops(0)[0].rows)
-    assert len(zones._held) == 1
+    stored = run.load("cycles")
+    for held, threads, is_read_again in [(10**9, 2, False), (1, 1, True)]:
+        monkeypatch.setattr(zones_module, "_BYTES_HELD", held)
+        opened.clear()
+        traced = trace(run, "squared_radius", stored.bar, threads=threads)
+        assert np.array_equal(traced.rows, stored.rows)
+        assert (max(opened["complex", zone] for zone in range(4)) > 1) == is_read_again
 
 
 def test_both_files_hold_the_longest_bars_as_closed_rings(finished, points):

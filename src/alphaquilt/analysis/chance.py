@@ -33,6 +33,7 @@ def _measured() -> dict[int, tuple[Floats, Floats]]:
     return curves
 
 
+@functools.lru_cache(1)
 def _curve(points: int) -> tuple[Floats, Floats]:
     """Squared ratios, and the logarithm of the holes beyond them in a cloud of this size."""
     sizes = list(_measured())

@@ -1,59 +1,55 @@
-"""The boundary of a region of triangles as simple loops.
+"""The boundaries of regions of triangles as simple loops.
 
-The region is connected across edges, so its loops touch like the branches of a tree: two of them
+A region is connected across edges, so its loops touch like the branches of a tree: two of them
 share at most one point, and no ring of them closes. That settles everything without geometry.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
 from alphaquilt.analysis.flood import Sides
-from alphaquilt.analysis.graphs import components, reachable
-from alphaquilt.analysis.zones import numbered
-from alphaquilt.numerics.arrays import Floats, Ints
+from alphaquilt.analysis.kernels.polygons import simple_loops
+from alphaquilt.numerics.arrays import Flags, Floats, Ints
 from alphaquilt.numerics.sorting import run_starts
 
 
+class Shores(NamedTuple):
+    """Loops, hole after hole."""
+
+    hole: Ints
+    spans: Ints  # where each one's sides start and stop
+    lows: Floats  # the corners of the box around it
+    highs: Floats
+
+    def take(self, chosen: Ints) -> "Shores":
+        return Shores._make(column[chosen] for column in self)
+
+    def are_outer(self) -> Flags:
+        """Only one loop of a hole reaches both its left end and its right end."""
+        starts = np.flatnonzero(run_starts(self.hole))
+        lefts, rights = self.lows[:, 0], self.highs[:, 0]
+        left, right = np.minimum.reduceat(lefts, starts), np.maximum.reduceat(rights, starts)
+        return (lefts == left[self.hole]) & (rights == right[self.hole])
+
+
 def boundary_loops(sides: Sides) -> tuple[Sides, Ints]:
-    """The sides in order, loop after loop, and each one's loop. A loop starts at its least row."""
-    forth, back = numbered(sides.rows, sides.rows[:, ::-1])
-    names, chosen = np.unique(forth, return_index=True)
+    """The sides hole after hole and loop after loop, and where the loops start and end.
+
+    A loop starts at its least row, and loops are in the order of their first sides.
+    """
+    first = sides.hole.astype(np.int64) * (int(sides.tail.max()) + 1)
+    points, tails = np.unique(first + sides.tail, return_inverse=True)
+    heads = np.searchsorted(points, first + sides.head)
+    names, chosen = np.unique(tails * len(points) + heads, return_index=True)
     # An edge with the region on both sides is a spike into the hole, and no part of its boundary.
-    sides = sides.take(chosen[~np.isin(names, back)])
-    tails, heads = sides.rows.T
-
-    following = np.empty(len(tails), np.int64)
-    following[np.argsort(heads)] = np.arange(len(tails))
-    walk, trail = _cycles_of(following)
-    # A trail that leaves a point along one loop next returns to it along the same loop.
-    leaving = walk[np.lexsort((tails[walk], trail))]
-    starts = np.flatnonzero(run_starts(np.sort(trail), tails[leaving]))
-    earlier = np.arange(len(walk)) - 1
-    earlier[starts] = np.append(starts[1:], len(walk)) - 1
-    previous_exit = np.empty(len(walk), np.int64)
-    previous_exit[leaving] = leaving[earlier]
-    walk, loop = _cycles_of(previous_exit[following])
-    return sides.take(walk), loop
+    backs = heads[chosen] * len(points) + tails[chosen]
+    chosen = chosen[names.take(np.searchsorted(names, backs), mode="clip") != backs]
+    walk, starts = simple_loops(tails[chosen], heads[chosen], len(points))
+    return sides.take(chosen[walk]), starts
 
 
-def _cycles_of(following: Ints) -> tuple[Ints, Ints]:
-    """A permutation's items, cycle after cycle from the least of each, and each one's cycle."""
-    count = len(following)
-    cycle = components(count, np.arange(count), following)
-    firsts = np.unique(cycle, return_index=True)[1]
-    # One more node leads to the start of every cycle.
-    indices = np.concatenate([following, firsts])
-    walk = reachable(np.append(np.arange(count + 1), len(indices)), indices)[1:]
-    walk = walk[np.argsort(cycle[walk], kind="stable")]
-    return walk, cycle[walk]
-
-
-def outer_loop(sides: Sides, loop: Ints) -> int:
-    """The only loop through both the first and the last point from left to right."""
-    order = np.lexsort(sides.xy.T[::-1])
-    first, last = (loop[sides.rows[:, 0] == sides.rows[end, 0]] for end in order[[0, -1]])
-    return int(np.intersect1d(first, last)[0])
-
-
-def squared_diagonals(xy: Floats, starts: Ints) -> Floats:
-    """Of the box around each loop."""
-    return ((np.maximum.reduceat(xy, starts) - np.minimum.reduceat(xy, starts)) ** 2).sum(axis=1)
+def shores_of(sides: Sides, starts: Ints, xy: Floats) -> Shores:
+    """Given what `boundary_loops` does, and the coordinates of the tails."""
+    lows, highs = (end.reduceat(xy, starts[:-1]) for end in (np.minimum, np.maximum))
+    return Shores(sides.hole[starts[:-1]], np.column_stack([starts[:-1], starts[1:]]), lows, highs)

@@ -76,15 +76,15 @@ def longest_holes(folder: Path, count: int) -> list[Hole]:
 
 def stored_cycles(folder: Path) -> Cycles | None:
     """The cycles of this barcode, if they have been traced."""
-    return _stored(folder, "cycles")
+    return stored(folder, "cycles")
 
 
 def stored_holes(folder: Path) -> Holes | None:
     """The holes of this barcode, if they have been outlined."""
-    return _stored(folder, "holes")
+    return stored(folder, "holes")
 
 
-def _stored(folder: Path, kind: str) -> Any:
+def stored(folder: Path, kind: str) -> Any:
     path = path_of(folder, kind)
     if not path.exists():
         return None

@@ -17,6 +17,15 @@ def radii(values: Floats, filtration: str) -> Floats:
     return values if filtration == "radius" else np.sqrt(values)
 
 
+def squares(radii: Floats) -> Floats:
+    """The greatest value that has each of these radii. Up to three doubles share a root."""
+    values = radii * radii
+    for _ in range(2):
+        above = np.nextafter(values, np.inf)
+        values = np.where(np.sqrt(above) <= radii, above, values)
+    return values
+
+
 def rank(barcode: Any, filtration: str, count: Count = "auto") -> Ranking:
     """So many holes, or all that stand out and no fewer than ten. Ties go by bar number.
 

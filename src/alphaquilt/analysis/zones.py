@@ -1,116 +1,100 @@
-"""Zones' complexes, searched by input row and held a few at a time."""
+"""The zones of a store as tracing needs them: as sheets, of which some are held at a time."""
 
-import functools
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 
-from alphaquilt.artifacts.folder import RunFolder
-from alphaquilt.artifacts.kept import require_kept
-from alphaquilt.numerics.arrays import Flags, Floats, Ints, pick
-from alphaquilt.numerics.sorting import inverse, lexical_order, run_starts
-from alphaquilt.stages.records import ZoneCover, ZonePoints
+from alphaquilt.analysis.kernels.sheets import Sheet, late_part, sides_of
+from alphaquilt.numerics.arrays import Floats, Ints, for_kernel, pick
+from alphaquilt.numerics.parallel import each
+from alphaquilt.stages.pipeline import Store
 
-# About 600 MB. One zone is held whatever its size.
-_POINTS_HELD = 4_000_000
-_PURPOSE = "to trace a cycle"
-
-
-def numbered(*tables: Ints) -> list[Ints]:
-    """For each table a number for each of its rows, the same wherever two rows are equal."""
-    whole = np.concatenate(tables)
-    order = lexical_order(*whole.T)
-    numbers = (np.cumsum(run_starts(*pick(whole, order).T)) - 1)[inverse(order)]
-    return np.split(numbers, np.cumsum([len(table) for table in tables[:-1]]))
+_BYTES_HELD = 500_000_000
+_FIELDS = ("rows", "edge_values", "triangles", "triangle_values", "boundary")
+_READ = ("guest_home", *(f"complex/{field}" for field in _FIELDS))
 
 
-def places_in(table: Ints, wanted: Ints) -> Ints:
-    """Where in the table each wanted row is; -1 if nowhere."""
-    have, want = numbered(table, wanted)
-    places = np.full(len(have) + len(want), -1)
-    places[have] = np.arange(len(have))
-    return places[want]
+def grouped(numbers: Ints) -> list[tuple[int, Ints]]:
+    """Each number that occurs, with its places."""
+    order = np.argsort(numbers, kind="stable")
+    values, starts = np.unique(numbers[order], return_index=True)
+    return list(zip(values.tolist(), np.split(order, starts[1:]), strict=False))
 
 
-class Zone:
-    def __init__(self, number: int, cover: ZoneCover, points: ZonePoints) -> None:
-        self.number = number
-        self.cover = cover
-        self.complex = cover.complex
-        self._points = points
-
-    @functools.cached_property
-    def across(self) -> Ints:
-        """The triangle across each edge of each triangle; -1 if the zone has none."""
-        numbers = np.arange(1, len(self.complex.triangles) + 1, dtype=np.int32)
-        sums = np.full(len(self.complex.edges), -1, np.int32)
-        for edges in self.complex.boundary.T:
-            np.add.at(sums, edges, numbers)
-        across = sums[self.complex.boundary]
-        across -= numbers[:, None]
-        return across
-
-    def homes(self, vertices: Ints) -> Ints:
-        guest = np.maximum(vertices - self.cover.own_vertices, -1)
-        return np.append(self.cover.guest_home, self.number)[guest]
-
-    def xy(self, vertices: Ints) -> Floats:
-        xy, guest = np.empty((len(vertices), 2)), vertices - self.cover.own_vertices
-        xy[guest >= 0] = self.cover.guest_xy[guest[guest >= 0]]
-        # A search is several times quicker for rows that are in order.
-        rows, place = np.unique(self.complex.rows[vertices[guest < 0]], return_inverse=True)
-        xy[guest < 0] = pick(self._points.xy, np.searchsorted(self._points.rows, rows)[place])
-        return xy
-
-    def find(self, named: Ints) -> Ints:
-        """The edges or triangles with these input rows; -1 for those that the zone lacks."""
-        table = self.complex.edges if named.shape[1] == 2 else self.complex.triangles
-        is_named = self._is_among(named)
-        near = np.flatnonzero(is_named[table[:, 0]])
-        rows = np.sort(self.complex.rows[pick(table, near)], axis=1)
-        return np.append(near, -1)[places_in(rows, np.sort(named, axis=1))]
-
-    def left_of(self, sides: Ints) -> Ints:
-        """The triangle on the left of each pair of input rows; -1 if the zone lacks it."""
-        triangles = self.complex.triangles
-        near, corner = np.divmod(np.flatnonzero(self._is_among(sides[:, 0])[triangles]), 3)
-        ends = np.column_stack([triangles[near, corner], triangles[near, (corner + 1) % 3]])
-        return np.append(near, -1)[places_in(self.complex.rows[ends], sides)]
-
-    def _is_among(self, rows: Ints) -> Flags:
-        return np.isin(self.complex.rows, rows)
+def find(sheet: Sheet, named: Ints) -> Ints:
+    """A side of each of these triangles, or along each of these edges, given by input rows."""
+    order, sides = np.argsort(named[:, 0]), np.empty(len(named), np.int64)
+    sides[order] = sides_of(sheet, for_kernel(named[order], np.int64))
+    if sides.min() < 0:
+        raise RuntimeError(
+            "A zone lacks a simplex. This is a fault in alphaquilt; please report it."
+        )
+    return sides
 
 
 class Zones:
-    def __init__(self, run: RunFolder) -> None:
-        self._run = run
-        self._partition = run.load("partition")
-        self._held: dict[int, Zone] = {}
+    """Their sheets serve holes whose levels are at least the given radius."""
 
-    def near(self, xy: Floats) -> Ints:
-        """The zones whose boxes meet the box around these points."""
-        boxes = self._partition.boxes
-        meets = (boxes[:, ::2] <= xy.max(axis=0)) & (boxes[:, 1::2] >= xy.min(axis=0))
-        return np.flatnonzero(meets.all(axis=1))
+    def __init__(self, store: Store, radius: float, threads: int) -> None:
+        self._store, self._radius, self._threads = store, radius, threads
+        self._held: dict[int, Sheet] = {}
+        self.boxes: Floats = store.load("partition", part="boxes")
 
-    def __getitem__(self, number: int) -> Zone:
-        zone = self._held.pop(number, None)
-        if zone is None:
-            sizes = self._partition.counts
-            while self._held and sizes[[number, *self._held]].sum() > _POINTS_HELD:
+    def holds(self, zone: int) -> bool:
+        return zone in self._held
+
+    def sheets(self, zones: Sequence[int]) -> Iterator[tuple[int, Sheet]]:
+        """Those that are held come first. Those least lately used make room for the others."""
+        missing = [zone for zone in zones if zone not in self._held]
+        for zone in filter(self.holds, zones):
+            self._held[zone] = self._held.pop(zone)
+            yield zone, self._held[zone]
+        for start in range(0, len(missing), self._threads):
+            while sum(part.nbytes for held in self._held.values() for part in held) > _BYTES_HELD:
                 del self._held[next(iter(self._held))]
-            for kind in ("complex", "points") if isinstance(self._run, RunFolder) else ():
-                require_kept(self._run.path, kind, number, _PURPOSE)
-            zone = Zone(number, self._run.load("complex", number), self._run.load("points", number))
-        self._held[number] = zone
-        return zone
+            batch = missing[start : start + self._threads]
+            self._held.update(zip(batch, each(self._sheet, batch, self._threads), strict=True))
+            yield from ((zone, self._held[zone]) for zone in batch)
 
-    def holding(self, rows: Ints, among: Sequence[int]) -> Zone:
-        """A zone that has the simplex with these input rows, given some of which one does."""
-        for number in sorted(among, key=lambda number: number not in self._held)[:-1]:
-            if isinstance(self._run, RunFolder):
-                require_kept(self._run.path, "points", number, _PURPOSE)
-            if np.isin(self._run.load("points", number, "rows"), rows).any():
-                return self[number]
-            among = [other for other in among if other != number]
-        return self[among[0]]
+    def _sheet(self, zone: int) -> Sheet:
+        cover = self._store.load("complex", zone, only=_READ)
+        whole = cover.complex
+        late = np.flatnonzero(np.sqrt(whole.triangle_values) >= self._radius)
+        triangles, boundary = (for_kernel(t, np.int32) for t in (whole.triangles, whole.boundary))
+        vertices, corners, across = late_part(
+            triangles, boundary, late, len(whole.rows), len(whole.edge_values)
+        )
+        homes = np.append(np.full(cover.own_vertices, zone), cover.guest_home)
+        return Sheet(
+            for_kernel(whole.rows.take(vertices), np.int64),
+            homes.take(vertices).astype(np.int32),
+            corners,
+            whole.triangle_values.take(late),
+            whole.edge_values.take(pick(boundary, late).ravel()),
+            across,
+        )
+
+    def xy(self, rows: Ints, homes: Ints) -> Floats:
+        def fill(group: tuple[int, Ints]) -> None:
+            points, places = self._store.load("points", group[0]), group[1]
+            # A search is several times quicker for rows that are in order.
+            places = places[np.argsort(rows[places])]
+            xy[places] = pick(points.xy, np.searchsorted(points.rows, rows[places]))
+
+        xy = np.empty((len(rows), 2))
+        each(fill, grouped(homes), self._threads)
+        return xy
+
+    def holding(self, h1: Any, bars: Ints, rows: Ints) -> Ints:
+        """For each bar, a zone that has the simplex of its hole which starts with this row."""
+        found = h1.zone[bars]
+        joined = np.flatnonzero(found < 0)
+        if len(joined):
+            pairs = h1.joined[:]
+            for zone in np.unique(pairs[np.isin(pairs[:, 0], bars[joined]), 1]).tolist():
+                own = self._store.load("points", zone, "rows")
+                if len(own):
+                    nearest = own.take(np.searchsorted(own, rows[joined]), mode="clip")
+                    found[joined[nearest == rows[joined]]] = zone
+        return found

@@ -6,7 +6,8 @@ from typing import Annotated, Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from alphaquilt.numerics.arrays import Floats, Ints
+from alphaquilt.algebra.sparse import Matrix
+from alphaquilt.numerics.arrays import Floats, Ints, offsets, pick
 
 HOLE_COLUMNS = (
     *("bar", "birth_radius", "death_radius", "ratio", "p_value"),
@@ -34,6 +35,21 @@ class Loops:
         starts = self.first_point[self.first_loop[hole] : self.first_loop[hole + 1] + 1]
         spans = map(slice, starts[:-1], starts[1:])
         return [Loop(self.rows[span], self.xy[span]) for span in spans]
+
+    def take(self, holes: Ints) -> "Loops":
+        first_loop, loops = _runs(self.first_loop, holes)
+        return self.regrouped(loops, first_loop)
+
+    def regrouped(self, loops: Ints, first_loop: Ints) -> "Loops":
+        """The chosen loops, among which each hole's start at `first_loop`."""
+        first_point, points = _runs(self.first_point, loops)
+        return Loops(first_loop, first_point, self.rows[points], pick(self.xy, points))
+
+
+def _runs(starts: Ints, chosen: Ints) -> tuple[Ints, Ints]:
+    """The chosen runs laid end to end: where each then starts, and their items."""
+    runs = Matrix(starts, np.arange(starts[-1]), int(starts[-1])).columns(chosen)
+    return runs.indptr, runs.indices
 
 
 @dataclass(frozen=True)

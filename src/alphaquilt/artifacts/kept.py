@@ -8,7 +8,7 @@ from alphaquilt.errors import AlphaquiltError
 DELETABLE = ("points", "triangulation", "complex")
 
 
-def require_kept(folder: Path, kind: str, zone: int, purpose: str) -> Path:
+def require_kept(folder: Path, kind: str, zone: int | None, purpose: str) -> Path:
     path = path_of(folder, kind, zone)
     if not path.exists():
         raise AlphaquiltError(

@@ -8,3 +8,6 @@ if __name__ == "__main__":
     persistence(np.random.default_rng(0).random((500, 2)), zones="3x3")
     # Some kernels only break ties.
     persistence(np.indices((5, 5)).reshape(2, -1).T)
+    # And one only looks into the island of a hole, if that has a larger hole.
+    ring = np.exp(np.linspace(0, 2j * np.pi, 50, endpoint=False)).view(np.float64).reshape(-1, 2)
+    persistence(np.concatenate([ring, 1.4 * ring])).holes()

@@ -6,15 +6,13 @@ from typing import Any
 import numpy as np
 
 from alphaquilt.analysis.blocks import longest
+from alphaquilt.analysis.complexes import WithComplexes
 from alphaquilt.analysis.overview import Hole, holes
 from alphaquilt.analysis.ranking import Count
-from alphaquilt.analysis.trace import trace
-from alphaquilt.analysis.zones import Zones
 from alphaquilt.artifacts.derived import Cycles
 from alphaquilt.artifacts.folder import RunFolder
 from alphaquilt.artifacts.header import read_header
 from alphaquilt.artifacts.paths import path_of
-from alphaquilt.numerics.arrays import offsets
 from alphaquilt.report.geojson import write_geojson
 
 AUTOMATIC = 10
@@ -24,31 +22,22 @@ _POINTS_READ = 25_000_000
 
 
 def write_cycles(folder: Path, count: Count = "auto", threads: int = 1) -> None:
+    # Imported here, so that the report can name AUTOMATIC without loading Numba.
+    from alphaquilt.analysis.trace import trace
+
     header = read_header(path_of(folder, "barcode"))
     run = RunFolder(folder, header.settings | {"cycles": count})
-    zones = Zones(run)
     with run.view("barcode") as barcode:
         found = longest(barcode.H1.bars, AUTOMATIC if count == "auto" else count)
-        chosen = holes(barcode, found.places)
         if count == "auto":
             counts = run.load("partition", part="counts")
-            reading = np.cumsum([counts[hole.zones].sum() for hole in chosen])
-            chosen = chosen[: np.searchsorted(reading, _POINTS_READ, "right")]
-        # Zone by zone, so that a zone is mostly read once.
-        ranks = sorted(range(len(chosen)), key=lambda rank: chosen[rank].zones)
-        traced = {i: trace(barcode, chosen[i].bar, zones, found.places[:i]) for i in ranks}
-    cycles = [traced[rank] for rank in range(len(chosen))]
-    loops = [loop for cycle in cycles for loop in cycle]
-    record = Cycles(
-        offsets([len(cycle) for cycle in cycles]),
-        offsets([len(loop.rows) for loop in loops]),
-        np.concatenate([np.empty(0, np.int64), *(loop.rows for loop in loops)]),
-        np.concatenate([np.empty((0, 2)), *(loop.xy for loop in loops)]),
-        found.places[: len(chosen)],
-        found.bars[: len(chosen)],
-    )
-    write_cycles_geojson(folder / "cycles.geojson", run, record)
-    run.save("cycles", record, units=header.units)
+            reading = np.cumsum([counts[hole.zones].sum() for hole in holes(barcode, found.places)])
+            count = int(np.searchsorted(reading, _POINTS_READ, "right"))
+    bar = found.places[:count]
+    loops = trace(WithComplexes(run, folder), header.units, bar, threads=threads)
+    cycles = Cycles(**vars(loops), bar=bar, bars=found.bars[:count])
+    write_cycles_geojson(folder / "cycles.geojson", run, cycles)
+    run.save("cycles", cycles, units=header.units)
 
 
 def write_cycles_geojson(path: Path, run: RunFolder, cycles: Cycles) -> None:

@@ -16,6 +16,8 @@ from alphaquilt.stages.plan import STAGES
 from alphaquilt.stages.records import Partition
 
 _LAST_READER = {kind: name for name, stage in STAGES.items() for kind in stage.reads}
+# It says what the barcode is of.
+_LAST_READER["partition"] = ""
 
 
 def run_all(run: Run, keep: bool = False) -> None:

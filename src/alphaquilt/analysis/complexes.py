@@ -1,0 +1,44 @@
+"""A store that has the complexes for tracing, where the run itself did not keep them."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from alphaquilt.artifacts.kept import require_kept
+from alphaquilt.artifacts.paths import path_of
+from alphaquilt.stages.memory import MemoryStore
+from alphaquilt.stages.pipeline import Run, Store, perform
+
+# Each is written by the stage of its name.
+_REMADE = ("triangulation", "seam", "complex")
+
+
+class WithComplexes(MemoryStore):
+    """What the source lacks is made from its points by the stages, as it is asked for."""
+
+    def __init__(self, source: Store, folder: Path | None = None) -> None:
+        """`folder` has the source's files, if it has any."""
+        super().__init__()
+        self._source, self._folder = source, folder
+
+    def view(self, kind: str) -> Any:
+        return super().view(kind) if kind in _REMADE else self._source.view(kind)
+
+    def load(
+        self, kind: str, zone: int | None = None, part: str = "", only: Sequence[str] = ()
+    ) -> Any:
+        if self._folder and kind == "points":
+            require_kept(self._folder, kind, zone, "to trace a hole or to name its points")
+        if kind not in _REMADE or (self._folder and path_of(self._folder, kind, zone).exists()):
+            return self._source.load(kind, zone, part, only)
+        if (kind, zone) not in self._records:
+            layout = self.load("partition").layout
+            perform(kind, Run(self, "", _no_input, layout, "", "", None, 1), zone)
+        record = super().load(kind, zone, part)
+        # The complexes are the bulk, and a tracer keeps what it needs of them.
+        self.forget("complex", zone)
+        return record
+
+
+def _no_input() -> Any:
+    raise AssertionError("Only the partition reads the input.")

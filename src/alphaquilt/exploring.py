@@ -1,0 +1,96 @@
+"""What the results of `persistence` and of `open` can both do.
+
+Every import waits until a method is called, so a caller who wants only bars pays for none.
+"""
+
+import operator
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from alphaquilt.errors import AlphaquiltError
+from alphaquilt.numerics.arrays import Ints
+from alphaquilt.stages.pipeline import Store
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from alphaquilt.artifacts.derived import Cycles, Holes, Loop
+
+
+class Explorable:
+    @property
+    def _store(self) -> Store:
+        """With the partition, the points, the complexes and the barcode."""
+        raise NotImplementedError
+
+    @property
+    def _filtration(self) -> str:
+        raise NotImplementedError
+
+    @property
+    def _name(self) -> str:
+        """Of the barcode, in a message."""
+        return "The barcode"
+
+    def _stored(self, kind: str) -> "Cycles | Holes | None":
+        return None
+
+    def holes(self, count: int | None = None) -> NDArray[Any]:
+        """The rows of holes.csv as a structured array, or else the `count` most prominent holes."""
+        return self._holes(count).table()
+
+    def outline(self, bar: int) -> "list[Loop]":
+        """The loops close around the hole of `bars(1)[bar]`, the outer one first."""
+        return self._loops("holes", bar)
+
+    def cycle(self, bar: int) -> "list[Loop]":
+        """The loops around the hole of `bars(1)[bar]` at its birth, the outer one first."""
+        return self._loops("cycles", bar)
+
+    def clusters(self, radius: float) -> Ints:
+        """For each input row, its component once discs have this radius; -1 if it is no point."""
+        from alphaquilt.analysis.clusters import clusters
+
+        return clusters(self._store, self._filtration, radius)
+
+    def plot(self, unit: str | None = None) -> "Figure":
+        """The cloud and its holes, beside the persistence diagram."""
+        from alphaquilt.report.figure import holes_figure
+
+        unit = self._store.load("partition", part="length_unit") if unit is None else unit
+        return holes_figure(self._store, self._holes(None), unit)
+
+    def _holes(self, count: int | None) -> "Holes":
+        from alphaquilt.analysis.holes import find_holes
+
+        if count is not None and operator.index(count) < 0:
+            raise AlphaquiltError(f"count={count} is not a count. Use 0 or more.")
+        stored: Any = self._stored("holes")
+        if stored and count in (None, len(stored.bar)):
+            return stored
+        return find_holes(self._store, self._filtration, "auto" if count is None else count)
+
+    def _loops(self, kind: str, bar: int) -> "list[Loop]":
+        from alphaquilt.analysis.holes import outlines
+        from alphaquilt.analysis.ranking import radii
+
+        store, filtration = self._store, self._filtration
+        with store.view("barcode") as barcode:
+            bars = np.array([self._place(barcode, 1, bar)])
+            births, deaths = radii(barcode.H1.bars[bars], filtration).T
+        if (stored := self._stored(kind)) and bars[0] in stored.bar:
+            return stored.loops(int(np.argmax(stored.bar == bars[0])))
+        if kind == "holes":
+            return outlines(store, filtration, bars, births, deaths)[0].loops(0)
+        from alphaquilt.analysis.trace import trace
+
+        return trace(store, filtration, bars).loops(0)
+
+    def _place(self, barcode: Any, dimension: int, bar: int) -> int:
+        count = len((barcode.H1 if dimension else barcode.H0).bars)
+        if not -count <= operator.index(bar) < count:
+            choice = f"Use 0 to {count - 1}." if count else "The cloud has no holes."
+            raise AlphaquiltError(f"{self._name} has no H{dimension} bar {bar}. {choice}")
+        return int(bar) % count
