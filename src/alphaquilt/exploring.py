@@ -34,6 +34,11 @@ class Explorable:
         """Of the barcode, in a message."""
         return "The barcode"
 
+    @property
+    def _rows_in_file(self) -> int:
+        """If the cloud is one group of them."""
+        return 0
+
     def _stored(self, kind: str) -> "Cycles | Holes | None":
         return None
 
@@ -53,7 +58,7 @@ class Explorable:
         """For each input row, its component once discs have this radius; -1 if it is no point."""
         from alphaquilt.analysis.clusters import clusters
 
-        return clusters(self._store, self._filtration, radius)
+        return clusters(self._store, self._filtration, radius, self._rows_in_file)
 
     def plot(self, unit: str | None = None) -> "Figure":
         """The cloud and its holes, beside the persistence diagram."""

@@ -120,6 +120,10 @@ class Results(Explorable):
     def _name(self) -> str:
         return str(path_of(self._run.path, "barcode"))
 
+    @property
+    def _rows_in_file(self) -> int:
+        return read_header(path_of(self._run.path, "partition")).settings.get("rows_in_file", 0)
+
     def _stored(self, kind: str) -> Any:
         return stored(self._run.path, kind)
 

@@ -23,10 +23,15 @@ def command(capsys, tmp_path, monkeypatch):
 
 
 def flip_a_bit(path, dataset):
-    with h5py.File(path) as file:
-        chunk = file[dataset].id.get_chunk_info(0)
     content = bytearray(path.read_bytes())
-    content[chunk.byte_offset + chunk.size // 2] ^= 1
+    with h5py.File(path) as file:
+        stored = file[dataset]
+        data = (
+            stored.id.read_direct_chunk((0,) * stored.ndim)[1]
+            if stored.chunks
+            else stored[:].tobytes()
+        )
+    content[content.index(data) + len(data) // 2] ^= 1
     path.write_bytes(content)
 
 
@@ -53,7 +58,7 @@ def test_every_file_is_described_and_drawn(command, finished, kind):
 def test_a_folder_is_summed_up(command, finished):
     text = " ".join(command("inspect", finished.folder, "--plot", "folder.svg").split())
     assert "zones/*/complex.h5 4 of 4" in text
-    assert "All 27 files belong together, and every checksum is right." in text
+    assert "All 28 files belong together, and every checksum is right." in text
     assert "252 read, 2 duplicates merged" in text
 
 
@@ -79,7 +84,7 @@ def test_one_flipped_bit_is_found(command, sample, name, dataset):
 def test_a_large_folder_says_what_it_left_unread(command, sample, monkeypatch):
     monkeypatch.setattr("alphaquilt.cli.inspection.folders._BYTES_VERIFIED", 1)
     flip_a_bit(sample.folder / "zones/2/points.h5", "xy")
-    assert "Add --all to read the last 26 files" in command("inspect", sample.folder)
+    assert "Add --all to read the last 27 files" in command("inspect", sample.folder)
     with pytest.raises(SystemExit, match="corrupted"):
         command("inspect", sample.folder, "--all")
 

@@ -10,7 +10,7 @@ from clouds import lattice, run_to_files, uniform
 from alphaquilt.analysis.blocks import longest
 from alphaquilt.artifacts.folder import RunFolder
 from alphaquilt.report.barcode_csv import write_barcode_csv
-from alphaquilt.report.summary import closing_lines, write_summary_table
+from alphaquilt.report.summary import closing_lines
 from alphaquilt.stages.layout import parse_layout
 from alphaquilt.stages.sample import Sample
 
@@ -75,7 +75,7 @@ def test_closing_lines_tell_what_happened(from_text):
     assert "the first at line 4" in text
     assert "6 read, 1 dropped, 1 duplicate merged, 4 distinct, in 1 zone\n" in text
     assert "4 in H0 (clusters), 1 in H1 (holes)" in text
-    assert text.startswith("No hole stands out from chance.\n")
+    assert text.startswith("1 hole stands out from chance.")
     assert "radius 1.41 nm between rows" in " ".join(text.split())
     assert text.endswith(f"Barcode: {folder / 'barcode.h5'}")
     assert "Warning" not in text
@@ -97,28 +97,6 @@ def test_closing_lines_lead_with_the_planted_rings(sample):
 def test_points_too_close_to_tell_apart_are_warned_of(run):
     sample = run([*lattice(2), [1e-200, 0]], "1x1")
     assert "Warning: H0 has 1 bar fewer" in "\n".join(closing_lines(sample.folder))
-
-
-def test_the_summary_has_a_row_for_every_sample(from_text, sample, tmp_path):
-    (sample.folder / "barcode.h5").write_bytes(b"damaged")
-    write_summary_table([from_text.folder, tmp_path / "never", sample.folder], tmp_path / "s.csv")
-    good, missing, damaged = read_table(tmp_path / "s.csv")
-    expected = {
-        "sample": '\'=a, "µ"',
-        "status": "ok",
-        "rows_read": "6",
-        "rows_dropped": "1",
-        "duplicates_merged": "1",
-        "h0_bars": "4",
-        "h1_bars": "1",
-        "longest_h1_birth": "1.0",
-        "longest_h1_death": "2.0",
-        "x_column": "x [nm]",
-    }
-    assert {key: good[key] for key in expected} == expected
-    assert (missing["sample"], missing["status"], missing["h1_bars"]) == ("never", "failed", "")
-    assert damaged["status"] == "failed"
-    assert "barcode.h5 is truncated or corrupted" in damaged["notes"]
 
 
 @pytest.mark.parametrize(

@@ -5,6 +5,7 @@ some ratios. The logarithm of that number is nearly straight in the square of th
 of the chance that a disc is empty. So that is how the table is read, between and past its rows.
 """
 
+import bisect
 import functools
 from pathlib import Path
 
@@ -20,27 +21,36 @@ TABLE = Path(__file__).with_name("null.csv")
 _TAIL_ROWS = 5
 _FAR = 1000.0
 
+Curve = tuple[Floats, Floats]
+
 
 @functools.cache
-def _measured() -> dict[int, tuple[Floats, Floats]]:
+def _measured() -> dict[float, Curve]:
     """For each size, squared ratios and the logarithm of the holes per point beyond them."""
     points, ratios, holes = np.loadtxt(TABLE, delimiter=",", skiprows=1, unpack=True)
     curves = {}
-    for size in np.unique(points):
+    for size in np.unique(points).tolist():
         x, y = ratios[points == size] ** 2, np.log(holes[points == size] / size)
         slope = (y[-1] - y[-_TAIL_ROWS]) / (x[-1] - x[-_TAIL_ROWS])
-        curves[int(size)] = np.append(x, _FAR), np.append(y, y[-1] + slope * (_FAR - x[-1]))
+        curves[size] = np.append(x, _FAR), np.append(y, y[-1] + slope * (_FAR - x[-1]))
     return curves
 
 
 @functools.lru_cache(1)
-def _curve(points: int) -> tuple[Floats, Floats]:
-    """Squared ratios, and the logarithm of the holes beyond them in a cloud of this size."""
+def _curve(points: int) -> Curve:
+    """Squared ratios, and the logarithm of the holes beyond them in a cloud of this size.
+
+    A large hole is born when the discs percolate, and the cloud's edge delays that by a share that
+    falls as points^(-3/8). So sizes are joined by lines in that, which go on past the last.
+    """
     sizes = list(_measured())
-    place = float(np.interp(np.log(points), np.log(sizes), np.arange(len(sizes))))
-    below, above = (_measured()[sizes[int(end(place))]] for end in (np.floor, np.ceil))
-    x, share = np.union1d(below[0], above[0]), place % 1
-    return x, (1 - share) * np.interp(x, *below) + share * np.interp(x, *above) + np.log(points)
+    points = max(points, int(sizes[0]))
+    place = bisect.bisect(sizes, points)
+    low, high = sizes[place - 1 : place + 1] if place < len(sizes) else (sizes[-4], sizes[-1])
+    here, start, end = np.array([points, low, high]) ** -0.375
+    x = np.union1d(_measured()[low][0], _measured()[high][0])
+    below, above = (np.interp(x, *_measured()[size]) for size in (low, high))
+    return x, below + (above - below) * (here - start) / (end - start) + np.log(points)
 
 
 def p_values(ratios: Floats, points: int) -> Floats:

@@ -12,8 +12,11 @@ from alphaquilt.stages.pipeline import Store
 from alphaquilt.stages.records import ZonePoints
 
 
-def clusters(store: Store, filtration: str, radius: float) -> Ints:
-    """A label for each input row, from 0 in order of first row; -1 for a row that is no point."""
+def clusters(store: Store, filtration: str, radius: float, rows_in_file: int = 0) -> Ints:
+    """A label for each input row, from 0 in order of first row; -1 for a row that is no point.
+
+    The cloud of a group has read fewer rows than its file has.
+    """
     if not radius >= 0:
         raise AlphaquiltError(f"radius={radius!r} is not a radius. Use 0 or more.")
     partition = store.load("partition")
@@ -30,7 +33,7 @@ def clusters(store: Store, filtration: str, radius: float) -> Ints:
     links = np.concatenate([edges[radii(deaths, filtration) <= radius], *repeats])
     rows = np.concatenate([edges, *repeats]).ravel()
 
-    is_point = np.zeros(max(partition.rows_read, rows.max() + 1), np.bool_)
+    is_point = np.zeros(max(partition.rows_read, rows_in_file, rows.max() + 1), np.bool_)
     is_point[rows] = True
     place, count = np.cumsum(is_point) - 1, np.count_nonzero(is_point)
     graph = coo_array((np.ones(len(links), np.bool_), place[links].T), shape=(count, count))

@@ -1,19 +1,19 @@
 """The few facts about a run that every summary of it starts from."""
 
+import contextlib
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import numpy as np
-
-from alphaquilt.analysis.blocks import longest
 from alphaquilt.artifacts.derived import Cycles, Holes
-from alphaquilt.artifacts.folder import RunFolder
-from alphaquilt.artifacts.header import Header, read_header
+from alphaquilt.artifacts.files import part_of
+from alphaquilt.artifacts.folder import RunFolder, check_belongs
+from alphaquilt.artifacts.header import Header, opened, read_header
 from alphaquilt.artifacts.paths import path_of
-from alphaquilt.errors import AlphaquiltError, counted
+from alphaquilt.errors import counted
 from alphaquilt.numerics.arrays import Ints
-from alphaquilt.stages.records import Partition
+from alphaquilt.stages.records import Barcode, Partition
 
 
 class Hole(NamedTuple):
@@ -34,44 +34,40 @@ class Overview:
 
     @property
     def warnings(self) -> list[str]:
-        lost = self.distinct_points - self.bar_counts[0]
-        if lost <= 0:
-            return []
-        return [
-            f"H0 has {counted(lost, 'bar')} fewer than there are distinct points. Some points are "
-            "so close that their squared distance rounds to 0. Scale the coordinates up to tell "
-            "them apart."
-        ]
+        warnings = self.partition.warnings.splitlines()
+        if (lost := self.distinct_points - self.bar_counts[0]) > 0:
+            warnings.append(
+                f"H0 has {counted(lost, 'bar')} fewer than there are distinct points. Some points "
+                "are so close that their squared distance rounds to 0. Scale the coordinates up to "
+                "tell them apart."
+            )
+        return warnings
+
+
+@contextlib.contextmanager
+def viewed(folder: Path) -> Iterator[tuple[Overview, Any]]:
+    """With a view of the barcode. Opening files is most of the cost of a small cloud."""
+    path = path_of(folder, "partition")
+    with opened(path) as (file, origin):
+        check_belongs(path, origin, "partition", None, origin.cloud)
+        partition = part_of(file, path, Partition)
+    path = path_of(folder, "barcode")
+    with opened(path) as (file, header):
+        check_belongs(path, header, "barcode", None, origin.cloud)
+        barcode = part_of(file, path, Barcode, lazy=True)
+        counts = len(barcode.H0.bars), len(barcode.H1.bars)
+        facts = barcode.distinct_points, barcode.duplicates, counts, barcode.collapsed
+        yield Overview(header, partition, *facts), barcode
 
 
 def overview(folder: Path) -> Overview:
-    run = RunFolder(folder)
-    with run.view("barcode") as barcode:
-        return Overview(
-            read_header(path_of(folder, "barcode")),
-            run.load("partition"),
-            barcode.distinct_points,
-            barcode.duplicates,
-            (len(barcode.H0.bars), len(barcode.H1.bars)),
-            barcode.collapsed,
-        )
+    with viewed(folder) as (run, _):
+        return run
 
 
 def holes(barcode: Any, places: Ints) -> list[Hole]:
     found = zip(places.tolist(), barcode.H1.bars[places].tolist(), strict=True)
     return [Hole(bar, birth, death, barcode.zones(1, bar)) for bar, (birth, death) in found]
-
-
-def longest_holes(folder: Path, count: int) -> list[Hole]:
-    """cycles.h5 already names the longest, which spares a pass over the whole barcode."""
-    try:
-        cycles = stored_cycles(folder)
-    except AlphaquiltError:
-        cycles = None
-    known = cycles.bar[:count] if cycles else np.empty(0, np.int64)
-    with RunFolder(folder).view("barcode") as barcode:
-        bars = barcode.H1.bars
-        return holes(barcode, known if len(known) == count else longest(bars, count).places)
 
 
 def stored_cycles(folder: Path) -> Cycles | None:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from alphaquilt.algebra.sparse import Matrix
-from alphaquilt.numerics.arrays import Floats, Ints, offsets, pick
+from alphaquilt.numerics.arrays import Floats, Ints, pick
 
 HOLE_COLUMNS = (
     *("bar", "birth_radius", "death_radius", "ratio", "p_value"),

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from alphaquilt.analysis.features import Diagram, features
 from alphaquilt.api import persistence
 
 if __name__ == "__main__":
@@ -11,3 +12,4 @@ if __name__ == "__main__":
     # And one only looks into the island of a hole, if that has a larger hole.
     ring = np.exp(np.linspace(0, 2j * np.pi, 50, endpoint=False)).view(np.float64).reshape(-1, 2)
     persistence(np.concatenate([ring, 1.4 * ring])).holes()
+    features(Diagram(np.array([[1.0, 2.0]]), "radius"), 1, 3.0)

@@ -15,20 +15,20 @@ from alphaquilt.artifacts.header import read_header
 from alphaquilt.artifacts.paths import path_of
 from alphaquilt.report.geojson import write_geojson
 
-AUTOMATIC = 10
+_AUTOMATIC = 10
 # In noise, a long bar's hole at its birth can be a maze across a fair part of the cloud, which
 # takes minutes and gigabytes to trace. cycles=auto stops before it has read this many points.
 _POINTS_READ = 25_000_000
 
 
 def write_cycles(folder: Path, count: Count = "auto", threads: int = 1) -> None:
-    # Imported here, so that the report can name AUTOMATIC without loading Numba.
+    # Imported here, so that writing a stored cycle does not load Numba.
     from alphaquilt.analysis.trace import trace
 
     header = read_header(path_of(folder, "barcode"))
     run = RunFolder(folder, header.settings | {"cycles": count})
     with run.view("barcode") as barcode:
-        found = longest(barcode.H1.bars, AUTOMATIC if count == "auto" else count)
+        found = longest(barcode.H1.bars, _AUTOMATIC if count == "auto" else count)
         if count == "auto":
             counts = run.load("partition", part="counts")
             reading = np.cumsum([counts[hole.zones].sum() for hole in holes(barcode, found.places)])

@@ -1,23 +1,16 @@
 """A run in a few lines, and many runs in one table."""
 
-import csv
 from pathlib import Path
 
-from alphaquilt.analysis.overview import longest_holes, overview
-from alphaquilt.artifacts.atomic import whole_file
+from alphaquilt.analysis.overview import overview
 from alphaquilt.artifacts.derived import Holes, Ranking
 from alphaquilt.artifacts.folder import RunFolder
-from alphaquilt.artifacts.paths import FILES, path_of
-from alphaquilt.errors import AlphaquiltError, counted
+from alphaquilt.artifacts.paths import FILES
+from alphaquilt.errors import counted
 from alphaquilt.report import answer
 from alphaquilt.report.words import length, p_is, rounded
 
 _HOLES_SHOWN = 5
-_COLUMNS = (
-    *("sample", "status", "rows_read", "rows_dropped", "duplicates_merged", "distinct_points"),
-    *("zones", "h0_bars", "h1_bars", "longest_h1_bar", "longest_h1_birth", "longest_h1_death"),
-    *("filtration", "collapsed", "x_column", "y_column", "folder", "notes"),
-)
 
 
 def closing_lines(folder: Path, unit: str | None = None) -> list[str]:
@@ -68,49 +61,3 @@ def _joined(label: str, texts: list[str]) -> list[str]:
 def _file_lines(folder: Path, files: dict[str, str]) -> list[str]:
     paths = {label: folder / name for label, name in files.items()}
     return [f"{label:<8} {path}" for label, path in paths.items() if path.exists()]
-
-
-def write_summary_table(folders: list[Path], path: Path) -> None:
-    with (
-        whole_file(path) as draft,
-        draft.open("w", newline="", encoding="utf-8", errors="backslashreplace") as file,
-    ):
-        table = csv.DictWriter(file, _COLUMNS, lineterminator="\n")
-        table.writeheader()
-        for folder in folders:
-            row = {"sample": folder.name, "folder": str(folder)} | _outcome(folder)
-            table.writerow({key: _as_text(value) for key, value in row.items()})
-
-
-def _outcome(folder: Path) -> dict[str, object]:
-    if not all(path_of(folder, kind).exists() for kind in ("partition", "barcode")):
-        return {"status": "failed", "notes": f"There is no barcode. See {folder / 'logs'}."}
-    try:
-        run, holes = overview(folder), longest_holes(folder, 1)
-    except AlphaquiltError as error:
-        return {"status": "failed", "notes": str(error)}
-    partition = run.partition
-    row: dict[str, object] = {
-        "status": "ok",
-        "rows_read": partition.rows_read,
-        "rows_dropped": partition.rows_dropped,
-        "duplicates_merged": run.duplicates,
-        "distinct_points": run.distinct_points,
-        "zones": run.header.settings["zones"],
-        "h0_bars": run.bar_counts[0],
-        "h1_bars": run.bar_counts[1],
-        "filtration": run.header.units,
-        "collapsed": str(run.collapsed).lower(),
-        "x_column": partition.x_column,
-        "y_column": partition.y_column,
-        "notes": " ".join([*partition.notes.splitlines(), *run.warnings]),
-    }
-    for bar, birth, death, _ in holes:
-        row |= {"longest_h1_bar": bar, "longest_h1_birth": birth, "longest_h1_death": death}
-    return row
-
-
-def _as_text(value: object) -> object:
-    """A spreadsheet takes a cell that starts with one of these for a formula, quoted or not."""
-    is_formula = isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r"))
-    return f"'{value}" if is_formula else value

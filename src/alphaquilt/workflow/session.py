@@ -60,10 +60,11 @@ class Session:
         assert self._started_at is not None
         self._failures = terminal.logged_errors(self._folders, since=self._started_at)
         if self.wiring.settings.samples:
-            from alphaquilt.report.summary import write_summary_table
+            from alphaquilt.analysis.members import Member
+            from alphaquilt.report.tables import write_tables
 
             try:
-                write_summary_table(self._folders, self.wiring.outdir / SUMMARY)
+                write_tables([Member(f.name, f) for f in self._folders], self.wiring.outdir)
             except (AlphaquiltError, OSError) as error:
                 self._failures.append(f"Error: {error}")
             self._results = self._describe_results()

@@ -54,10 +54,12 @@ def run_step(step: str, sample: Sample, zone: int | None = None, threads: int = 
 
 
 def summarise(request_file: Path) -> None:
-    from alphaquilt.report.summary import write_summary_table
+    from alphaquilt.analysis.members import Member
+    from alphaquilt.report.tables import write_tables
 
     request = json.loads(request_file.read_bytes())
-    write_summary_table([Path(folder) for folder in request["folders"]], Path(request["table"]))
+    members = [Member(folder.name, folder) for folder in map(Path, request["folders"])]
+    write_tables(members, Path(request["table"]).parent)
 
 
 def _partition(sample: Sample, threads: int) -> None:

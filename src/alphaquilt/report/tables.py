@@ -1,0 +1,68 @@
+"""A cohort's summary.csv, features.csv and features.h5, from one pass over its clouds."""
+
+import contextlib
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+from alphaquilt.analysis.members import Member
+from alphaquilt.analysis.rows import FEATURES, SUMMARY, automatic_radius, rows_of
+from alphaquilt.artifacts.atomic import whole_file
+from alphaquilt.artifacts.features import features_file
+from alphaquilt.errors import AlphaquiltError
+
+# A spreadsheet takes a cell that starts with a sign for a formula, quoted or not.
+_FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
+_NEEDS_QUOTES = re.compile(r'[",\r\n]')
+_NUMBER = re.compile(r"[+-]([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
+
+
+def write_tables(members: Sequence[Member], folder: Path, radius: float | None = None) -> None:
+    """`radius` is where the grid of features.h5 ends. By default it suits these clouds."""
+    if radius is not None and not 0 < radius < float("inf"):
+        raise AlphaquiltError(f"feature_radius={radius} is not a radius. Use a number above 0.")
+    radius = radius or automatic_radius(members)
+    labels = _label_columns(name for member in members for name in member.labels)
+    with (
+        _table(folder / "summary.csv", [*SUMMARY, *labels.values()]) as add_summary,
+        _table(folder / "features.csv", ["sample", *labels.values(), *FEATURES]) as add_features,
+        features_file(folder / "features.h5", [m.name for m in members], radius) as add_vectors,
+    ):
+        for member in members:
+            row, vectors = rows_of(member, radius)
+            row |= {labels[name]: value for name, value in member.labels.items()}
+            add_summary(row)
+            add_features(row)
+            add_vectors(vectors)
+
+
+def _label_columns(names: Iterable[str]) -> dict[str, str]:
+    """The column of each label: its own name, unless that is one of ours."""
+    columns = {name: name for name in names}
+    taken = {*SUMMARY, *FEATURES, *columns}
+    for name in filter({*SUMMARY, *FEATURES}.__contains__, columns):
+        while columns[name] in taken:
+            columns[name] = f"label_{columns[name]}"
+    return columns
+
+
+@contextlib.contextmanager
+def _table(path: Path, columns: list[str]) -> Iterator[Callable[[dict[str, Any]], Any]]:
+    with (
+        whole_file(path) as draft,
+        draft.open("w", newline="", encoding="utf-8", errors="backslashreplace") as file,
+    ):
+        file.write(_line(columns))
+        yield lambda row: file.write(_line(row.get(column, "") for column in columns))
+
+
+def _line(values: Iterable[object]) -> str:
+    return ",".join(_as_text(v) if isinstance(v, str) else str(v) for v in values) + "\n"
+
+
+def _as_text(text: str) -> str:
+    """The csv module would leave a lone carriage return unquoted, and so start a new row."""
+    if _FORMULA.match(text) and not _NUMBER.fullmatch(text):
+        text = f"'{text}"
+    return '"{}"'.format(text.replace('"', '""')) if _NEEDS_QUOTES.search(text) else text
