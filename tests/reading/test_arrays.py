@@ -136,10 +136,11 @@ def test_the_only_likely_dataset_is_found(tmp_path, datasets, name):
 
 
 def test_several_datasets_are_listed(tmp_path):
-    path = hdf5(tmp_path, {"obsm/X_umap": -XY, "obsm/spatial": XY})
-    for dataset in (None, "spatial", "obsm"):
-        assert "obsm/X_umap (11, 2), obsm/spatial (11, 2)" in refusal(path, dataset=dataset)
-    assert read(path, dataset="obsm/spatial").xy == XY.tolist()
+    path = hdf5(tmp_path, {"obsm/X_umap": XY + 1, "obsm/left": -XY, "obsm/right": XY})
+    for dataset in (None, "right", "obsm"):
+        listed = "obsm/left (11, 2), obsm/right (11, 2), obsm/X_umap (11, 2)"
+        assert listed in refusal(path, dataset=dataset)
+    assert read(path, dataset="obsm/right").xy == XY.tolist()
 
 
 def test_bad_hdf5_is_refused(tmp_path, write):

@@ -27,6 +27,11 @@ def table(header):
         ("vx\tvy\tsigma_x\tsigma_y\tx_index\ty_index\tx\ty", 6, 7, None),
         ("index\tUMAP_1\tUMAP_2", 1, 2, None),
         ("a\tb", 0, 1, None),
+        ("label\tcentroid.0\tcentroid.1", 2, 1, None),
+        ("centroid-0\tcentroid-1\tx\ty", 2, 3, None),
+        ("XMin\tXMax\tYMin\tYMax\tXM\tYM", 4, 5, None),
+        ("stage_x\tstage_y\tcell_x\tcell_y", 2, 3, None),
+        ("x_local_px\ty_local_px\tx_global_px\ty_global_px", 2, 3, "px"),
     ],
 )
 def test_plain_coordinates_are_found(write, header, x, y, unit):
@@ -106,6 +111,28 @@ def test_only_a_varying_z_is_reported(write, any_block_size, columns):
     assert "Ignored" not in read(write(text.format("0")), columns=columns).notes
     notes = read(write(text.format("2.5")), columns=columns).notes
     assert "Ignored z, which varies from 0 to 2.5" in notes
+
+
+@pytest.mark.parametrize(
+    ("header", "columns", "third"),
+    [
+        ("x\ty\tz", "x,z", "y"),
+        ("x\ty\tZIndex", None, "ZIndex"),
+        ("PC1\tPC2\tPC3", "PC1,PC2", "PC3"),
+        ("axis-0\taxis-1\taxis-2", None, "axis-0"),
+    ],
+)
+def test_a_third_axis_is_told_under_its_other_names(write, header, columns, third):
+    assert f"Ignored {third}," in read(write(table(header)), columns=columns).notes
+
+
+def test_the_likeliest_pair_is_offered_first(write):
+    message = refusal(write(table("local_x\tlocal_y\tnucleus_x\tnucleus_y\tpos_x\tpos_y")))
+    assert message.index('"pos_x,') < message.index('"nucleus_x,') < message.index('"local_x,')
+
+
+def test_a_stage_position_alone_is_taken_with_a_warning(write):
+    assert 'columns="stage_x,stage_y"' in read(write(table("n\tstage_x\tstage_y"))).warnings
 
 
 def test_units_that_differ_are_reported(write):

@@ -1,7 +1,7 @@
 import pytest
 from reading.helpers import read, refusal
 
-from alphaquilt.reading import json_pairs
+from alphaquilt.reading.formats import json_pairs
 
 POINTS = [[1.5, 2], [3, 4], [5, 7]]
 

@@ -49,6 +49,18 @@ SPELLINGS = {
     "pandas default": ",0,1\n0,1.5,-2.25\n1,30,4.125\n2,5.5,6000\n",
     "labels and no header": NAMED.format("a", "b", "c").partition("\n")[2],
     "a first label like a heading": NAMED.format("name", "b", "c").partition("\n")[2],
+    "dashes for units": "n,x,y\n-,-,mm\n" + NAMED.format(1, 2, 3).partition("\n")[2],
+    "types row": "x,y\nnumeric,numeric\n" + BODY,
+    "names, other names, units": "x,y\nAcross,Down\n(mm),(mm)\n" + BODY,
+    "header quoted whole": '"name,""x"",""y"""\n' + NAMED.format(1, 2, 3).partition("\n")[2],
+    "footer": CLEAN + "\0\nPixel size : 0.1\nROI : 1,2,3\n",
+    "plain quotes": NAMED.format('"', '"a', '"').replace(",", "\t"),
+    "plain quotes last": 'x\ty\ta\tb\n1.5\t-2.25\t"\t"\n30\t4.125\t\t"c\n5.5\t6000\t\t"',
+    "quoted tabs": 'x\ty\ta\n"1.5"\t-2.25\t"a\nb"\n30\t4.125\t"c\td"\n5.5\t6000\t""\n',
+    "thousands": CLEAN.replace("6000", '"6,000.0"'),
+    "thousands by points": CLEAN.replace(",", ";").replace(".", ",").replace("6000", "6.000,0"),
+    "thousands by gaps": CLEAN.replace("6000", "6\N{NARROW NO-BREAK SPACE}000"),
+    "thousands by apostrophes": CLEAN.replace("6000", "6'000.0"),
     "other notations": "x,y\n+.15e1,\N{MINUS SIGN}2.25\n3.0D+01,4.125\n5.5,6E3\n",
 }
 
@@ -93,7 +105,12 @@ NEVER_DROPPED = {
     "point or thousands": ("x;y\n5;6\n7;1.234\n", "line 3: y is '1.234', where '.' may be"),
     "point among commas": ("x;y;a\n1.000;2;0,5\n", "line 2: x is '1.000', where '.' may be"),
     "both marks": ("x;y\n1,5;2\n3.5;4\n", "line 3: x is '3.5', but other coordinates have ','"),
-    "thousands": ('x,y\n1,2\n"1,234.5",2\n', "line 3: x is '1,234.5', which has a thousands"),
+    "uneven thousands": ('x,y\n1,2\n"12,34,567.5",2\n', "line 3: x is '12,34,567.5', whose"),
+    "thousands or mark": ('x,y\n1.5,2\n"1,234",2\n', "line 3: x is '1,234', but other"),
+    "both groupings": ("x;y\n1,234.5;2\n1.234,5;2\n", "whose thousands separators"),
+    "points below a NUL": ("x,y\n1,2\n\0\n3,4\n", "line 3 has a NUL, and points follow"),
+    "a tail of NULs": ("x,y\n" + "1,2\n" * 99 + "\0\0\0", "line 101"),
+    "open quote between tabs": ('x\ty\ta\n1\t2\tb\n3\t4\t"c\nd\n', "line 3: a quote"),
     "brackets": ("x,y\n1,2\n3,(4.5)\n", "line 3: y is '(4.5)', a notation that is not read"),
     "too large": ("x,y\n1e150,2\n3,-1.1e150\n", "line 3: y is '-1.1e150', outside the range"),
     "overflow": ("x,y\n1,2\n1e999,2\n", "line 3: x is '1e999', outside the range"),
@@ -136,6 +153,15 @@ def test_dropped_rows_keep_their_numbers(write, any_block_size):
 )
 def test_other_numbers_settle_the_decimal_mark(write, content, expected):
     assert read(write(content)).xy == expected
+
+
+def test_a_proved_thousands_separator_settles_the_rest(write, any_block_size):
+    text = 'x,y\n"7,400.238","1,234,567"\n"7,400",5.5\n'
+    assert read(write(text)).xy == [[7400.238, 1234567], [7400, 5.5]]
+
+
+def test_a_first_row_of_a_label_and_two_numbers_is_a_point(write):
+    assert read(write("name,37,92\nb,15,3\nc,8,40\n")).xy == [[37, 92], [15, 3], [8, 40]]
 
 
 def test_decimal_commas_may_begin_far_down(write, monkeypatch):

@@ -4,8 +4,8 @@ pyarrow and h5py are imported only for a file that needs them, since every job p
 """
 
 from alphaquilt.reading.arrays import array_points
-from alphaquilt.reading.estimate import estimate_rows
 from alphaquilt.reading.formats import files_of, open_points, sample_name
+from alphaquilt.reading.formats.estimate import estimate_rows
 from alphaquilt.reading.options import Options, check_options
 from alphaquilt.reading.source import PointSource, known_points
 

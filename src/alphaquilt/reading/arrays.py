@@ -1,7 +1,8 @@
-"""Points from NumPy arrays, whether the caller's own or slices of a file."""
+"""Tables made of arrays that can be sliced: the caller's own, or those in a file."""
 
-from collections.abc import Iterator, Sequence
-from typing import Any
+from collections.abc import Callable, Iterator, Sequence
+from functools import lru_cache, partial
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -10,11 +11,23 @@ from alphaquilt.reading.faults import fault, no_points
 from alphaquilt.reading.options import Options
 from alphaquilt.reading.points import points_of
 from alphaquilt.reading.source import PointSource
-from alphaquilt.reading.table import Batch, Heading, Request, Table, batch_of
+from alphaquilt.reading.table import Batch, Column, Heading, Request, Table, batch_of
 
 CHUNK_ROWS = 1 << 20
 CHUNK_BYTES = 1 << 26
 REAL_KINDS = "fiu"
+# About what Python takes for a short string.
+_OBJECT_BYTES = 256
+
+
+class Vector(NamedTuple):
+    """One column. `row_bytes` counts the columns that are read along with it."""
+
+    name: str
+    real: bool
+    length: int
+    row_bytes: int
+    read: Callable[[int, int], Column]
 
 
 def array_points(points: ArrayLike) -> PointSource:
@@ -22,7 +35,7 @@ def array_points(points: ArrayLike) -> PointSource:
     array = _as_array(points)
     if array.size and array.dtype.names is None and array.shape[1:] != (2,):
         raise fault("points", f"the shape is {array.shape}. Pass one row of x and y per point.")
-    return points_of(array_table("points", array), Options(), has_settings=False)
+    return points_of(array_table("points", array, None), Options(), has_settings=False)
 
 
 def _as_array(points: ArrayLike) -> NDArray[Any]:
@@ -40,25 +53,19 @@ def _as_array(points: ArrayLike) -> NDArray[Any]:
     return array
 
 
-def array_table(name: object, array: Any, columns: str | None = None) -> Table:
-    """Any array that can be sliced: a matrix, or a vector of records."""
-    heading = array_heading(name, array.shape or (), array.dtype, columns)
-
-    def read(request: Request) -> Iterator[Batch]:
-        for start, stop in spans(len(array), array.nbytes // len(array)):
-            yield array_batch(array[start:stop], request)
-
-    return Table(name, heading, read, length=len(array))
+def array_table(name: object, array: Any, columns: str | None) -> Table:
+    check_shape(name, array, bool(columns))
+    return vector_table(name, vectors_of(array))
 
 
-def array_heading(
-    name: object, shape: tuple[int, ...], dtype: np.dtype[Any], columns: str | None
-) -> Heading:
+def check_shape(name: object, array: Any, chosen: bool) -> None:
+    """Points are records, or rows of a matrix, which may be wide if its columns are `chosen`."""
+    shape, dtype = tuple[int, ...](array.shape or ()), array.dtype
     if shape[:1] == (0,):
         raise no_points(name)
     if dtype.names and len(shape) == 1:
-        return typed_heading(dtype.names, [dtype[key].kind in REAL_KINDS for key in dtype.names])
-    if len(shape) != 2 or shape[1] < 2 or (shape[1] > 2 and not columns):
+        return
+    if len(shape) != 2 or shape[1] < 2 or (shape[1] > 2 and not chosen):
         remedy = "Save one row of x and y per point"
         if len(shape) == 2 and shape[1] > 2:
             remedy = "Set columns to two 0-based positions, as columns=0,1"
@@ -66,19 +73,56 @@ def array_heading(
         raise fault(name, f"the shape is {shape}, not (n, 2). {remedy}.")
     if dtype.kind not in REAL_KINDS:
         raise fault(name, f"it holds {dtype}, not real numbers. Convert it to floats or integers.")
-    return Heading(shape[1])
 
 
-def typed_heading(names: Sequence[str], real: Sequence[bool]) -> Heading:
-    return Heading(len(names), names, {i for i, is_real in enumerate(real) if not is_real})
+def vectors_of(array: Any) -> list[Vector]:
+    """The columns of a vector, a matrix or records. Only a field of one value has a name."""
+    dtype = array.dtype
+    width = array.shape[1] if len(array.shape) > 1 else 1
+    row_bytes = max(1, width * (_OBJECT_BYTES if dtype.kind in "OT" else dtype.itemsize))
+
+    # The columns share one reading of their rows.
+    @lru_cache(1)
+    def rows(start: int, stop: int) -> NDArray[Any]:
+        return np.asarray(array[start:stop])
+
+    def read(field: str | None, i: int, start: int, stop: int) -> Column:
+        values = rows(start, stop)[field] if field else rows(start, stop)
+        return values.reshape(len(values), -1)[:, i]
+
+    def vector(name: str, kind: str, field: str | None, i: int) -> Vector:
+        return Vector(name, kind in REAL_KINDS, array.shape[0], row_bytes, partial(read, field, i))
+
+    if not dtype.names:
+        return [vector("", dtype.kind, None, i) for i in range(width)]
+    return [
+        vector(f"{field}/{i}" if dtype[field].shape else field, dtype[field].base.kind, field, i)
+        for field in dtype.names
+        for i in range(dtype[field].shape[0] if dtype[field].shape else 1)
+    ]
 
 
-def spans(count: int, row_bytes: int) -> Iterator[tuple[int, int]]:
-    """Ranges of rows, each small enough to hold in memory."""
-    step = max(1, min(CHUNK_ROWS, CHUNK_BYTES // row_bytes))
-    return ((start, min(start + step, count)) for start in range(0, count, step))
+def vector_table(name: object, vectors: Sequence[Vector], **facts: Any) -> Table:
+    """`facts` are further fields of the heading."""
+    names = [vector.name for vector in vectors]
+    text = {i for i, vector in enumerate(vectors) if not vector.real}
+    heading = Heading(len(vectors), names if any(names) else None, text, **facts)
 
+    def read(request: Request) -> Iterator[Batch]:
+        wanted = {i: vectors[i] for i in request.positions}
+        first = request.numbers[0]
+        count = vectors[first].length
+        for i in (i for i in (*request.numbers, *request.texts) if vectors[i].length != count):
+            sizes = f"{heading.label(first)} has {count:,} values"
+            sizes += f" and {heading.label(i)} has {vectors[i].length:,}"
+            raise fault(name, f"{sizes}. Choose columns of equal length.")
+        step = max(1, min(CHUNK_ROWS, CHUNK_BYTES // max(v.row_bytes for v in wanted.values())))
+        for start in range(0, count, step):
+            stop = min(start + step, count)
+            columns = {
+                i: vector.read(start, stop) if vector.length == count else np.zeros(stop - start)
+                for i, vector in wanted.items()
+            }
+            yield batch_of(request, columns)
 
-def array_batch(rows: NDArray[Any], request: Request) -> Batch:
-    names = rows.dtype.names
-    return batch_of(request, lambda i: rows[names[i]] if names else rows[:, i])
+    return Table(name, heading, read, length=max(vector.length for vector in vectors))

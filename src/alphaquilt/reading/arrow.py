@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from alphaquilt.reading.table import Labels, text_of
+from alphaquilt.reading.table import Labels, as_labels, text_of
 
 
 def _bits(array: pa.Array, buffer: int) -> NDArray[np.bool_]:
@@ -41,6 +41,8 @@ def to_floats(array: pa.Array) -> NDArray[Any]:
 
 
 def to_labels(array: pa.Array) -> Labels:
+    if pa.types.is_nested(array.type):
+        return as_labels(np.array(list(map(text_of, array.to_pylist())), object))
     if not pa.types.is_dictionary(array.type):
         array = array.dictionary_encode()
     values, indices = array.dictionary, array.indices

@@ -13,6 +13,7 @@ from alphaquilt.reading.names import (
     is_embedding,
     is_label,
     meaning,
+    names_images,
     third_axis,
 )
 from alphaquilt.reading.options import setting, unquoted
@@ -62,6 +63,11 @@ def choose_columns(name: object, heading: Heading, columns: str | None) -> Choic
         warnings.append(
             f"{labels[0]} and {labels[1]} may be where the microscope's stage was, not the "
             f"points. If they are meant, set {setting('columns', ','.join(labels))}."
+        )
+    for image in filter(names_images, heading.pickled):
+        warnings.append(
+            f"Images may be overlaid, but pandas pickled {image}, which is not read. "
+            f'Save the file with format="table", and set {setting("by", image)}.'
         )
     unit = _unit(heading, x, y, notes) or (maker.instrument.unit if maker else None)
     mapped = unit == "degrees" or meaning(labels[0]).family in ("globe", "map")
@@ -121,6 +127,7 @@ def matching_columns(heading: Heading, text: str) -> list[int]:
         [i for i, name in names if name == text]
         or [i for i, name in names if fold(name) == fold(text)]
         or [i for i, name in names if f"obs/{name}" == text]
+        or [i for i, name in names if fold(name) == f"{fold(text)}.name"]
         or [i for i in position if i < heading.width]
     )
 
@@ -203,7 +210,13 @@ def _ask(
     close = get_close_matches(sought, heading.names or (), 3) if sought else []
     hint = f" (nearest: {listing([*map(excerpt, close)])})" if close else ""
     columns = listing([*map(describe, range(heading.width))])
-    return fault(name, f"{problem}{hint}. The columns are {columns}. {remedy}")
+    return fault(name, f"{problem}{hint}. The columns are {columns}. {remedy}{_pickled(heading)}")
+
+
+def _pickled(heading: Heading) -> str:
+    if not heading.pickled:
+        return ""
+    return f' pandas pickled {listing(heading.pickled)}: to use them, save with format="table".'
 
 
 def _unit(heading: Heading, x: int, y: int, notes: list[str]) -> str | None:

@@ -1,11 +1,12 @@
 """Opening an HDF5 file to read, wherever it lies and whoever else has it open."""
 
 from pathlib import Path
+from typing import BinaryIO
 
 import h5py
 
 
-def open_to_read(path: Path) -> h5py.File:
+def open_to_read(path: Path | BinaryIO) -> h5py.File:
     try:
         # Locking fails on many NFS and Lustre mounts, even for reading.
         return h5py.File(path, "r", locking=False)

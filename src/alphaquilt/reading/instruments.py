@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
-from alphaquilt.reading.names import MICROMETRE, spellings
+from alphaquilt.reading.names import MICROMETRE, coordinate_pairs, spellings
 
 # A column, or a weighted sum of columns.
 Axis: TypeAlias = str | dict[str, float]
@@ -137,9 +137,14 @@ def recognise(names: Sequence[str] | None) -> list[Match]:
     return [match for match in matches if match.fits()]
 
 
-def implied_names(rows: Sequence[Sequence[str]]) -> list[str] | None:
+def names_axes(names: Sequence[str]) -> bool:
+    """Whether some of these names are those of an x and a y."""
+    return bool(coordinate_pairs(names)) or any(match.axes() for match in recognise(names))
+
+
+def implied_names(rows: Sequence[Sequence[str]]) -> list[str]:
     """The header of an instrument that writes none, if these rows are its."""
     for pattern, names in filter(None, (instrument.headless for instrument in INSTRUMENTS)):
         if all(re.fullmatch(pattern, ",".join(cells)) for cells in rows):
             return names.split(",")
-    return None
+    return []

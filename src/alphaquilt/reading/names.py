@@ -55,6 +55,7 @@ _OF_IMAGE = (
     "id|name|number|num|no|nr|nb|index|idx|key|code|label|location|metadata|tissue|tma|ofview"
 )
 _IMAGES = re.compile(rf"(?:{_OF_IMAGE})*(?:{_IMAGE})(?:{_OF_IMAGE}|{_IMAGE})*")
+_POSITIONS = re.compile(r"x?spatial(3d)?|pos|positions?|coords?|coordinates|xyz?|points")
 _EMBEDDINGS = _set("umap tsne sne pca pc phate diffmap mds nmds embedding graph scvi harmony")
 
 
@@ -119,6 +120,11 @@ def names_images(name: str) -> bool:
     return _IMAGES.fullmatch(spellings(name[:60])[0]) is not None
 
 
+def names_positions(name: str) -> bool:
+    """Whether an array of this name has x, y and perhaps z for its columns."""
+    return _POSITIONS.fullmatch(spellings(name)[0]) is not None
+
+
 def is_embedding(name: str) -> bool:
     return bool(_EMBEDDINGS.intersection(_words(name)))
 
@@ -168,6 +174,3 @@ def third_axis(names: Sequence[str], x: int, y: int) -> list[int]:
 
     distances = {i: far for i in range(len(names)) if (far := distance(i)) is not None}
     return sorted(distances, key=distances.__getitem__)
-
-
-OFF_KEYWORD = r"(?:ST)?C?N?(4?)(n?)OFF"

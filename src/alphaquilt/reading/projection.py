@@ -56,7 +56,7 @@ class Projection:
         try:
             system = pyproj.CRS(crs)
             if not system.is_projected or system.axis_info[0].unit_name != "metre":
-                raise pyproj.exceptions.CRSError
+                raise pyproj.exceptions.CRSError(crs)
             self._plane, self._forward = pyproj.Proj(system), _transformer(_DEGREES, crs)
         except pyproj.exceptions.ProjError:
             raise AlphaquiltError(

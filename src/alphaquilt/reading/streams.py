@@ -1,39 +1,145 @@
-"""A file's bytes, unzipped, with failures to read them turned into messages."""
+"""A file's bytes, unpacked, with failures to read them turned into messages."""
 
-import zlib
+import io
+import re
+import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
-from pathlib import Path
-from typing import Any, BinaryIO, cast
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path, PurePosixPath
+from typing import Any, BinaryIO, NamedTuple
 
-from alphaquilt.reading.faults import damaged, fault
+from alphaquilt.errors import AlphaquiltError
+from alphaquilt.reading.faults import damaged, fault, library
 
-GZIP_MAGIC = b"\x1f\x8b"
+# For a format that cannot be read in pieces.
+MAX_HELD_BYTES = 1 << 28
+HEAD_BYTES = 4096
+PACKED_SUFFIXES = (".gz", ".bz2", ".xz", ".zst", ".zstd", ".zip")
+_PACKINGS = {
+    "gzip": rb"\x1f\x8b",
+    "bzip2": rb"BZh[1-9](?:1AY&SY|\x17rE8P)",
+    "xz": rb"\xfd7zXZ",
+    "zstd": rb"\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18",
+}
 
 
-def is_gzip(path: Path) -> bool:
-    with path.open("rb") as file:
-        return file.read(2) == GZIP_MAGIC
+class Layer(NamedTuple):
+    packing: str
+    member: str = ""
 
 
-@contextmanager
-def open_bytes(path: Path) -> Iterator[BinaryIO]:
-    """Gzip is told by content. Its checksum is verified only by reading to the end."""
+@dataclass(frozen=True)
+class Stream:
+    """Bytes that can be opened any number of times. In a message, it is its name."""
+
+    name: str
+    origin: Path | bytes
+    suffix: str = ""
+    layers: tuple[Layer, ...] = ()
+
+    def __str__(self) -> str:
+        return self.name
+
+    def open_packed(self) -> BinaryIO:
+        return io.BytesIO(self.origin) if isinstance(self.origin, bytes) else self.origin.open("rb")
+
+    @contextmanager
+    def open(self, packed: BinaryIO | None = None) -> Iterator[BinaryIO]:
+        """A packing's checksum is verified only by reading to the end."""
+        faults: list[Any] = []
+        try:
+            with ExitStack() as stack:
+                file = packed or stack.enter_context(self.open_packed())
+                for layer in self.layers:
+                    file = stack.enter_context(_unpacked(self, file, layer, faults))
+                yield file
+        except Exception as error:
+            if not isinstance(error, (OSError, *faults)):
+                raise
+            if self.layers and not getattr(error, "errno", None):
+                raise damaged(self, f"{self.layers[-1].packing} stream", error) from None
+            cause = getattr(error, "strerror", None) or error
+            raise fault(self, f"cannot be read ({cause}). Check the path and its access.") from None
+
+    def head(self) -> bytes:
+        with self.open() as file:
+            return file.read(HEAD_BYTES)
+
+    def decompressed(self) -> "Stream":
+        """Compression is told by content."""
+        head = self.head()
+        for packing, magic in _PACKINGS.items():
+            if re.match(magic, head):
+                if len(head) < 14:
+                    raise damaged(self, f"{packing} stream", "it ends in its header")
+                return replace(self, layers=(*self.layers, Layer(packing)))
+        return self
+
+    def members(self) -> dict[str, int]:
+        """The files in a zip archive and their unpacked sizes, less those that systems hide."""
+        import zipfile
+
+        try:
+            with zipfile.ZipFile(self.whole("A zip archive")) as archive:
+                sizes = {entry.filename: entry.file_size for entry in archive.infolist()}
+        except (zipfile.BadZipFile, NotImplementedError, OSError) as error:
+            raise damaged(self, "zip archive", error) from None
+        return {k: v for k, v in sizes.items() if not re.search(r"(^|/)(\.|__MACOSX)|/$", k)}
+
+    def member(self, key: str) -> "Stream":
+        suffix = without_packing(PurePosixPath(key)).suffix.lower()
+        return Stream(f"{self}, {key}", self.origin, suffix, (*self.layers, Layer("zip", key)))
+
+    def whole(self, kind: str) -> Any:
+        """A path or an open file, for a library that seeks, which unpacking cannot do."""
+        if isinstance(self.origin, Path) and not self.layers:
+            return self.origin
+        with self.open() as file:
+            data = file.read(MAX_HELD_BYTES + 1)
+        check_held(self, f"{kind} that is packed", len(data), "Unpack it first.")
+        return io.BytesIO(data)
+
+
+def without_packing(path: Any) -> Any:
+    return path.with_suffix("") if path.suffix.lower() in PACKED_SUFFIXES else path
+
+
+def check_held(name: object, kind: str, size: int, remedy: str) -> None:
+    if size > MAX_HELD_BYTES:
+        limit = f"{kind} is held in memory, and limited to {MAX_HELD_BYTES >> 20} MiB unpacked"
+        raise fault(name, f"{limit[0].lower()}{limit[1:]}. {remedy}")
+
+
+def _unpacked(name: object, file: BinaryIO, layer: Layer, faults: list[Any]) -> Any:
+    """Adds to `faults` what the library raises for a damaged stream."""
+    import zlib
+
+    faults += [EOFError, zlib.error]
+    if layer.packing == "gzip":
+        from isal import igzip, isal_zlib
+
+        faults.append(isal_zlib.error)
+        return igzip.open(file, "rb")
+    if layer.packing == "bzip2":
+        import bz2
+
+        return bz2.open(file)
+    if layer.packing == "xz":
+        import lzma
+
+        faults.append(lzma.LZMAError)
+        return lzma.open(file)
+    if layer.packing == "zstd":
+        module = "compression.zstd" if sys.version_info >= (3, 14) else "backports.zstd"
+        zstd = library(module, "zstd", f"{name}: zstd")
+        faults.append(zstd.ZstdError)
+        return zstd.open(file)
+    import zipfile
+
+    faults.append(zipfile.BadZipFile)
     try:
-        with _unzipped(path) if is_gzip(path) else path.open("rb") as stream:
-            yield stream
-    except OSError as error:
-        cause = error.strerror or error
-        raise fault(path, f"cannot be read ({cause}). Check the path and its access.") from None
-
-
-@contextmanager
-def _unzipped(path: Path) -> Iterator[BinaryIO]:
-    from isal import igzip, isal_zlib
-
-    faults: tuple[Any, ...] = (EOFError, igzip.BadGzipFile, isal_zlib.error, zlib.error)
-    try:
-        with igzip.open(path, "rb") as stream:
-            yield cast(BinaryIO, stream)
-    except faults as error:
-        raise damaged(path, "gzip stream", error) from None
+        return zipfile.ZipFile(file).open(layer.member)
+    except RuntimeError:
+        problem = "it is encrypted, or packed by a method that is not read"
+        raise AlphaquiltError(f"{name}: {problem}. Unpack it first.") from None

@@ -41,6 +41,8 @@ class Heading:
     typed: bool = True
     # The name of the array whose columns come first, and have no names of their own.
     matrix: str = ""
+    # Columns that pandas has pickled, and that are never read.
+    pickled: Sequence[str] = ()
 
     def name(self, column: int) -> str:
         return self.names[column] if self.names else ""
@@ -113,8 +115,7 @@ class Span:
         return f"from {self.low:g} to {self.high:g}"
 
 
-def batch_of(request: Request, column: Callable[[int], Column]) -> Batch:
-    columns = {i: column(i) for i in request.positions}
+def batch_of(request: Request, columns: dict[int, Column]) -> Batch:
     return Batch(
         {i: as_numbers(columns[i]) for i in (*request.numbers, *request.spare)},
         {i: as_labels(columns[i]) for i in request.texts},

@@ -4,13 +4,12 @@ import codecs
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
 from alphaquilt.reading.faults import damaged, fault
-from alphaquilt.reading.streams import open_bytes
+from alphaquilt.reading.streams import Stream
 
 BLOCK_BYTES = 1 << 22
 MAX_LINE_BYTES = 1 << 22
@@ -64,41 +63,41 @@ def encoding_of(head: bytes) -> str:
     return "utf-8-sig"
 
 
-def _ascii_compatible(path: Path) -> Iterator[bytes]:
-    with open_bytes(path) as stream:
-        piece = stream.read(BLOCK_BYTES)
+def _ascii_compatible(stream: Stream) -> Iterator[bytes]:
+    with stream.open() as file:
+        piece = file.read(BLOCK_BYTES)
         encoding = encoding_of(piece)
         if encoding == "utf-8-sig":
             yield piece.removeprefix(codecs.BOM_UTF8)
-            yield from iter(lambda: stream.read(BLOCK_BYTES), b"")
+            yield from iter(lambda: file.read(BLOCK_BYTES), b"")
             return
         decoder = codecs.getincrementaldecoder(encoding)()
         try:
             while piece:
                 yield decoder.decode(piece).encode()
-                piece = stream.read(BLOCK_BYTES)
+                piece = file.read(BLOCK_BYTES)
             decoder.decode(b"", final=True)
         except UnicodeDecodeError as error:
-            raise damaged(path, f"{encoding.upper()} text", error.reason) from None
+            raise damaged(stream, f"{encoding.upper()} text", error.reason) from None
 
 
-def read_pieces(path: Path) -> Iterator[bytes]:
+def read_pieces(stream: Stream) -> Iterator[bytes]:
     """The text with LF for every line end, cut anywhere."""
     after_cr = False
-    for piece in filter(None, _ascii_compatible(path)):
+    for piece in filter(None, _ascii_compatible(stream)):
         text = piece.removeprefix(b"\n") if after_cr else piece
         after_cr = piece.endswith(b"\r")
         yield text.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in text else text
 
 
-def read_blocks(path: Path, first_line: int = 1) -> Iterator[Block]:
+def read_blocks(stream: Stream, first_line: int = 1) -> Iterator[Block]:
     """The file from `first_line` on."""
     line, rest = 1, b""
-    for piece in read_pieces(path):
+    for piece in read_pieces(stream):
         end = piece.find(b"\n")
         if len(rest) + (len(piece) if end < 0 else end) > MAX_LINE_BYTES:
             limit = f"the line is longer than the limit of {MAX_LINE_BYTES >> 20} MiB"
-            raise fault(path, f"{limit}. Give a text file with one point a line.", line)
+            raise fault(stream, f"{limit}. Give a text file with one point a line.", line)
         if end < 0:
             rest += piece
             continue

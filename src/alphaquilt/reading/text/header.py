@@ -4,11 +4,14 @@ import re
 from itertools import pairwise
 
 from alphaquilt.reading.columns import requested_pairs
-from alphaquilt.reading.names import coordinate_pairs, fold, is_label, meaning
+from alphaquilt.reading.names import coordinate_pairs, fold, is_label, known_unit, meaning
 from alphaquilt.reading.text.cells import is_numeral, is_value
 from alphaquilt.reading.text.sample import Row, Sample, counts_rows
 
 _PLAIN_LABELS = {"id", "index", "name", "label", "barcode"}
+_NUMBER_TYPES = {"numeric", "number", "float", "double", "real", "int", "integer", "float64"}
+_OTHER_UNIT = re.compile(r"\[\D*\]|\(\D*\)|[mn]?s|sec|frames?|photons?|counts?|a\.?u\.?|%|\xc5")
+_MOST_HEADING_ROWS = 5
 
 
 def find_header(sample: Sample, columns: str | None) -> Row | None:
@@ -41,6 +44,32 @@ def fit_names(cells: list[str], sample: Sample) -> list[str]:
     return cells
 
 
+def rows_of_heading(rows: list[Row], sample: Sample) -> tuple[int, list[str | None]]:
+    """How many of the rows under a header go on with it, and the units that they give.
+
+    Other words there are taken for a point, so that the run stops at them.
+    """
+    count = 0
+    for number, (_, cells) in enumerate(rows[: min(_MOST_HEADING_ROWS, len(rows) - 1)], 1):
+        if any(map(is_numeral, cells)):
+            break
+        stated = [cell for cell in cells if known_unit(cell) or _OTHER_UNIT.fullmatch(cell)]
+        if stated and len(stated) + cells.count("-") >= 2:
+            return number, list(map(known_unit, cells))
+        kinds = [cell for i, cell in enumerate(cells) if i in sample.numeric]
+        if coordinate_pairs(cells) or sum(fold(cell) in _NUMBER_TYPES for cell in kinds) >= 2:
+            count = number
+    return count, []
+
+
+def declared_fields(top: bytes) -> tuple[list[str], list[str | None]]:
+    """Names and units from a comment of XML fields, as rapidSTORM writes it."""
+    first = top.partition(b"\n")[0].decode(errors="replace")
+    fields = [dict(re.findall(r'(\w+)="([^"]*)"', tag)) for tag in re.findall("<field .*?>", first)]
+    names = [field.get("identifier", "") for field in fields]
+    return names, [known_unit(field.get("unit", "")) for field in fields]
+
+
 def _fits(row: Row, sample: Sample) -> bool:
     return len(fit_names(row.cells, sample)) == sample.width
 
@@ -66,11 +95,12 @@ def _is_numeric_header(row: Row, sample: Sample, columns: str | None) -> bool:
 
 
 def _numbers_could_be_names(row: Row) -> bool:
-    """Years, channels and the like are whole and rise; a point's numbers seldom do both."""
+    """Channels count up and years rise; a point's numbers seldom do."""
     numbers = [cell for cell in row.cells if is_numeral(cell)]
-    if not all(cell.isdecimal() for cell in numbers):
+    if not all(cell.isdecimal() and len(cell) < 5 for cell in numbers):
         return False
-    return all(float(a) < float(b) for a, b in pairwise(numbers))
+    steps = pairwise(map(int, numbers))
+    return all(b == a + 1 or 1800 <= a < b <= 2100 for a, b in steps)
 
 
 def _plain_header(above: list[Row], sample: Sample) -> Row | None:

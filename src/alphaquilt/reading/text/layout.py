@@ -7,16 +7,21 @@ whereas a row mistaken for a title would be lost.
 import re
 from collections import Counter
 from dataclasses import dataclass
-from pathlib import Path
 
 from alphaquilt.errors import counted
 from alphaquilt.reading.faults import excerpt, fault, no_points
 from alphaquilt.reading.instruments import implied_names
-from alphaquilt.reading.names import known_unit
+from alphaquilt.reading.streams import Stream
 from alphaquilt.reading.table import Heading, decode
 from alphaquilt.reading.text.blocks import Block, read_blocks
 from alphaquilt.reading.text.cells import is_comment, is_numeral, is_value, split_cells
-from alphaquilt.reading.text.header import find_header, fit_names, names_coordinates
+from alphaquilt.reading.text.header import (
+    declared_fields,
+    find_header,
+    fit_names,
+    names_coordinates,
+    rows_of_heading,
+)
 from alphaquilt.reading.text.sample import Row, Sample, counts_rows, take_sample
 
 TOP_LINES = 300
@@ -35,27 +40,37 @@ class Layout:
     notes: list[str]
 
 
-def find_layout(path: Path, columns: str | None) -> Layout:
-    top = _top(path)
-    sample, header = _best_reading(path, top, columns)
+def find_layout(stream: Stream, columns: str | None) -> Layout:
+    top = _top(stream)
+    sample, header = _best_reading(stream, top, columns)
     rows = sample.rows_after(header.line) if header else sample.rows_from_first_value()
     if not rows:
-        raise no_points(path)
-    names = fit_names(header.cells, sample) if header else implied_names([r.cells for r in rows])
+        raise no_points(stream)
+    names, units = declared_fields(top.data)
+    if header or len(names) != sample.width:
+        names = (
+            fit_names(header.cells, sample) if header else implied_names([r.cells for r in rows])
+        )
+        units = []
     width = len(names) if names else sample.width
-    notes = [] if header else _check_headerless(path, rows)
+    notes = [] if names else _check_headerless(stream, rows)
     start = header.line if header else rows[0].line
     if titles := [row for row in sample.rows if row.line < start]:
         notes.append(f"Skipped {counted(len(titles), 'line')} above the table at line {start}.")
-    units: list[str | None] = []
-    if header and len(rows) > 1 and _is_units_row(rows[0], width):
-        notes.append(f"Took line {rows[0].line} for the columns' units.")
-        units, rows = [known_unit(cell) for cell in rows[0].cells], rows[1:]
+    more = 0
+    if header:
+        more, units = rows_of_heading(rows, sample)
+    if more:
+        what = "the columns' units" if any(units) and more == 1 else "more of the header"
+        notes.append(f"Took {counted(more, 'line')} from line {rows[0].line} for {what}.")
     # From the header on, so that the check on rows that begin with # sees every line.
-    first_line = rows[0].line if units else start + 1 if header else _after(titles)
+    first_line = rows[more - 1].line + 1 if more else start + 1 if header else _after(titles)
+    rows = rows[more:]
     counters = {i for i in sample.numeric if counts_rows(rows, i)}
     text = sample.text_columns(rows)
-    heading = Heading(width, names, text, counters, _examples(rows, width), units, typed=False)
+    heading = Heading(
+        width, names or None, text, counters, _examples(rows, width), units, typed=False
+    )
     return Layout(sample.separator, heading, first_line, rows, notes)
 
 
@@ -67,14 +82,14 @@ def _examples(rows: list[Row], width: int) -> list[str]:
     return next((row.cells for row in rows if len(row.cells) == width), [])
 
 
-def _top(path: Path) -> Block:
+def _top(stream: Stream) -> Block:
     """The first lines, of which comments and blank ones do not count."""
     lines: list[bytes] = []
     count = size = 0
-    for number, text in (line for block in read_blocks(path) for line in block.lines()):
+    for number, text in (line for block in read_blocks(stream) for line in block.lines()):
         if number > MAX_PREAMBLE and count < 2:
             problem = f"no table begins in its first {MAX_PREAMBLE:,} lines"
-            raise fault(path, f"{problem}. Remove the comments and blank lines above it.")
+            raise fault(stream, f"{problem}. Remove the comments and blank lines above it.")
         if number > 2 * MAX_PREAMBLE:
             break
         lines += [b""] * (number - 1 - len(lines)) + [text]
@@ -85,7 +100,7 @@ def _top(path: Path) -> Block:
     return Block(b"\n".join(lines) + b"\n", 1)
 
 
-def _best_reading(path: Path, top: Block, columns: str | None) -> tuple[Sample, Row | None]:
+def _best_reading(stream: Stream, top: Block, columns: str | None) -> tuple[Sample, Row | None]:
     """The separator that gives rows of numbers, and if possible a header that fits them."""
     samples = [take_sample(top, separator) for separator in _separators(top)]
     most = max(sample.score for sample in samples)
@@ -101,12 +116,10 @@ def _best_reading(path: Path, top: Block, columns: str | None) -> tuple[Sample, 
     if most or header:
         return sample, header
     if not sample.rows:
-        raise no_points(path)
-    if b"\0" in top.data:
-        raise fault(path, "it is neither text nor a known format. Save the points as CSV or .npy.")
+        raise no_points(stream)
     line = sample.rows[0].line
     raise fault(
-        path,
+        stream,
         f"found no row of two numbers from here on ({excerpt(decode(dict(top.lines())[line]))}). "
         "Give one point a line, with commas, semicolons, tabs or spaces between the cells.",
         line,
@@ -124,18 +137,13 @@ def _separators(top: Block) -> list[str]:
     return [mark for mark in "\t;|" if mark.encode() in top.data] + last
 
 
-def _is_units_row(row: Row, width: int) -> bool:
-    units = [c for c in row.cells if known_unit(c) or re.fullmatch(r"\[\D*\]|\(\D*\)", c)]
-    return len(row.cells) == width and len(units) >= 2 and not any(map(is_numeral, row.cells))
-
-
-def _check_headerless(path: Path, rows: list[Row]) -> list[str]:
+def _check_headerless(stream: Stream, rows: list[Row]) -> list[str]:
     """pandas heads unnamed columns 0,1, which is also a point."""
     first, others = rows[0], [cell for row in rows[1:] for cell in row.cells if is_value(cell)]
     counts_up = first.cells == [str(i) for i in range(len(first.cells))]
     if counts_up and len(others) >= 6 and not any(re.fullmatch(r"-?\d+", c) for c in others):
         raise fault(
-            path,
+            stream,
             f"{excerpt(','.join(first.cells))} may be a point or the numbers of the columns. "
             "Put names such as x,y above it if it is a point, and in its place if not.",
             first.line,

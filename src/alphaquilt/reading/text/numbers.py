@@ -12,6 +12,10 @@ from alphaquilt.reading.table import Doubles
 _PADDING = r"(?:\s|\x00|\xc2?\xa0)"
 _NUMBER = r"^[+-]?(?:\d+{0}?\d*|{0}\d+)(?:[eE][+-]?\d+)?$"
 _MARKS = {".": r"\.", ",": ","}
+_OTHER = {".": ",", ",": "."}
+_LEADING = r"^[+-]?[1-9]\d{0,2}"
+# Spaces of all widths and apostrophes, which can only group thousands.
+_GAP = r"(?:[ ']|\xc2?\xa0|\xe2\x80[\x89\x99\xaf])"
 # 1,234 or 1.234: the mark may as well group thousands.
 _GROUPED = r"^[+-]?[1-9]\d{0,2}[.,]\d{3}$"
 _SIGNS = r"[-+.,'()\s\x80-\xff]"
@@ -36,13 +40,33 @@ def _holds(cells: pa.Array, letter: str) -> bool:
 
 
 def clean(cells: pa.Array) -> pa.Array:
-    """Without padding, and with typographic minus signs and Fortran exponents respelled."""
+    """Without padding and gaps, and with typographic minus signs and 1D+3 respelled."""
     if (_bytes(cells).view(np.int8) <= ord(" ")).any():
         cells = pc.replace_substring_regex(cells, f"^{_PADDING}+|{_PADDING}+$", "")
         cells = pc.replace_substring(cells, "\N{MINUS SIGN}", "-")
+    if (_bytes(cells).view(np.int8) <= ord("'")).any():
+        cells = _without(cells, _GAP, "[.,]")
     if _holds(cells, "D") or _holds(cells, "d"):
         cells = pc.replace_substring_regex(cells, r"^([-+\d.,]+)[dD]([-+]\d+)$", r"\1e\2")
     return cells
+
+
+def proves_grouping(cells: pa.Array, mark: str) -> bool:
+    """Whether a number can only have `mark` for its decimals and the other mark for thousands."""
+    other, decimal = _MARKS[_OTHER[mark]], _MARKS[mark]
+    proof = rf"{_LEADING}{other}\d{{3}}(?:(?:{other}\d{{3}})+|(?:{other}\d{{3}})*{decimal}\d+)$"
+    return _holds(cells, _OTHER[mark]) and bool(to_mask(_matching(cells, proof)).any())
+
+
+def ungroup(cells: pa.Array, mark: str) -> pa.Array:
+    """Without the other mark, where it stands between thousands."""
+    other = _OTHER[mark]
+    return _without(cells, _MARKS[other], _MARKS[mark]) if _holds(cells, other) else cells
+
+
+def _without(cells: pa.Array, separator: str, decimal: str) -> pa.Array:
+    grouped = _matching(cells, rf"{_LEADING}(?:{separator}\d{{3}})+(?:{decimal}\d*)?$")
+    return pc.if_else(grouped, pc.replace_substring_regex(cells, separator, ""), cells)
 
 
 def find_mark(cells: pa.Array, mark: str) -> tuple[int, bool] | None:

@@ -34,6 +34,8 @@ class BlockParser:
         self.request = request
         self.likely_mark = likely_mark
         self.mark: str | None = None
+        # Whether a number has proved that the other mark groups thousands.
+        self.grouped = False
 
     def parse(self, block: Block) -> Batch:
         x, y = self.request.numbers[:2]
@@ -118,6 +120,11 @@ class BlockParser:
         except pa.ArrowInvalid:
             raise self._malformed(block) from None
         cells = {i: numbers.clean(column) for i, column in columns.items()}
+        for mark in "" if self.grouped else self.mark or ".,":
+            if any(numbers.proves_grouping(cells[i], mark) for i in self.request.numbers):
+                self.mark, self.grouped = mark, True
+        if self.grouped and self.mark:
+            cells = {i: numbers.ungroup(column, self.mark) for i, column in cells.items()}
         self.mark = self.mark or self._find_mark(block, {i: cells[i] for i in self.request.numbers})
         converted = {i: numbers.convert(column, self.mark or ".") for i, column in cells.items()}
         foreign = [(row, i) for i in self.request.numbers if (row := converted[i][1]) is not None]
@@ -159,7 +166,7 @@ class BlockParser:
         if re.fullmatch(r"[-+]?\d*[.,]\d*(?:[eE][-+]?\d+)?", text, re.ASCII) and self.mark:
             problem = f"but other coordinates have {self.mark!r} as their decimal mark"
         elif re.search(r"\d[.,'\s]\d{3}\D|\d['\s]\d{3}", text):
-            problem = "which has a thousands separator"
+            problem = "whose thousands separators are uneven or mixed"
         else:
             problem = "a notation that is not read"
         remedy = "Write numbers as -1234.5, with no thousands separators."

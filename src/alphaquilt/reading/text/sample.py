@@ -8,6 +8,7 @@ from typing import NamedTuple
 from alphaquilt.reading.table import decode
 from alphaquilt.reading.text.blocks import Block
 from alphaquilt.reading.text.cells import is_comment, is_missing, is_numeral, is_value, split_cells
+from alphaquilt.reading.text.quotes import escape_plain_quotes
 from alphaquilt.reading.text.tidy import join_quoted, squeeze_spaces
 
 
@@ -74,6 +75,9 @@ def counts_rows(rows: list[Row], column: int) -> bool:
 
 def take_sample(top: Block, separator: str) -> Sample:
     data = squeeze_spaces(top.data) if separator == " " else top.data
+    if separator == "\t":
+        tabs = Counter(text.count(b"\t") for _, text in top.lines() if b"\t" in text)
+        data = escape_plain_quotes(data, max(tabs, key=tabs.__getitem__) + 1, at_end=True)
     rows, comments = [], []
     for line, raw in Block(b"".join(join_quoted(data, separator)), 1).lines():
         text = decode(raw)
@@ -81,7 +85,9 @@ def take_sample(top: Block, separator: str) -> Sample:
             bare = text.lstrip().lstrip("#")
             comments.append(Row(line, split_cells(bare, separator)))
         elif any(cells := split_cells(text, separator)):
-            rows.append(Row(line, cells))
+            # A spreadsheet that took the header for one cell saves it quoted as one.
+            whole = len(cells) == 1 and f'{separator}"' in cells[0]
+            rows.append(Row(line, split_cells(cells[0], separator) if whole else cells))
     numbers = [row.cells for row in rows if sum(map(is_numeral, row.cells)) >= 2]
     widths = Counter(map(len, numbers or [row.cells for row in rows]))
     width = widths.most_common(1)[0][0] if widths else 0

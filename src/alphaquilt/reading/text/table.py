@@ -2,38 +2,45 @@
 
 import re
 from collections.abc import Iterator
-from pathlib import Path
+from itertools import chain
 
-from alphaquilt.reading.faults import excerpt, fault
+from alphaquilt.reading.faults import damaged, excerpt, fault
+from alphaquilt.reading.options import Options
+from alphaquilt.reading.streams import Stream
 from alphaquilt.reading.table import Batch, Request, Table, decode
 from alphaquilt.reading.text.blocks import MAX_LINE_BYTES, Block, read_blocks
 from alphaquilt.reading.text.cells import is_numeral, split_cells
 from alphaquilt.reading.text.layout import Layout, find_layout
 from alphaquilt.reading.text.parser import OPEN_QUOTE, BlockParser
+from alphaquilt.reading.text.quotes import escape_plain_quotes
 from alphaquilt.reading.text.tidy import blank_comments, join_quoted, squeeze_spaces
 
 _SUMMARY = re.compile(r"(?:(?:grand |sub)?totals?|sum|summe|mean|average):?", re.I)
 # A number whose mark cannot be grouping thousands.
 _DECIMAL = re.compile(r"[-+]?(?![1-9]\d{0,2}[.,]\d{3}$)\d+([.,])\d+")
+# A run of NULs is what a crash leaves.
+_FOOTER = re.compile(rb"^\0(?!\0)", re.M)
 # ImageJ ends a table with mean, SD, min and max.
 _SUMMARY_ROWS = 5
 
 
-def read_table(path: Path, columns: str | None) -> Table:
-    layout = find_layout(path, columns)
+def read_text(stream: Stream, options: Options) -> Table:
+    layout = find_layout(stream, options.columns)
     table = Table(
-        path, layout.heading, lambda asked: _batches(path, table, layout, asked), layout.notes
+        stream, layout.heading, lambda asked: _batches(stream, table, layout, asked), layout.notes
     )
     return table
 
 
-def _batches(path: Path, table: Table, layout: Layout, request: Request) -> Iterator[Batch]:
+def _batches(stream: Stream, table: Table, layout: Layout, request: Request) -> Iterator[Batch]:
     parser = BlockParser(table, layout.separator, request, _likely_mark(layout))
     last_rows: list[tuple[Block, bytes]] = []
-    for block in _tidy_blocks(path, layout, request):
+    for block in _tidy_blocks(stream, layout, request, table.notes):
         yield parser.parse(block)
         last_rows = [*last_rows, *_last_rows(block, layout.separator)][-_SUMMARY_ROWS:]
-    _refuse_summary(path, layout, last_rows)
+    _refuse_summary(stream, layout, last_rows)
+    if parser.grouped:
+        table.notes.append("Read the numbers as having thousands separators.")
     if parser.mark == ",":
         table.notes.append("Read commas in the coordinates as decimal marks.")
 
@@ -55,34 +62,59 @@ def _is_point(text: bytes, layout: Layout, request: Request) -> bool:
     )
 
 
-def _tidy_blocks(path: Path, layout: Layout, request: Request) -> Iterator[Block]:
+def _tidy_blocks(
+    stream: Stream, layout: Layout, request: Request, notes: list[str]
+) -> Iterator[Block]:
     def is_sound(row: bytes) -> bool:
         # Two stray quotes would swallow the points between them.
         lines = row.replace(b'"', b"").split(b"\n")
         return not (_is_point(lines[0], layout, request) and _is_point(lines[-2], layout, request))
 
     unclosed = Block(b"", 0)
-    for block in read_blocks(path, layout.first_line):
-        data = squeeze_spaces(block.data) if layout.separator == " " else block.data
+    # The empty block marks the end.
+    for block in chain(_above_footer(stream, layout, request, notes), [Block(b"", 0)]):
+        data = unclosed.data + (
+            squeeze_spaces(block.data) if layout.separator == " " else block.data
+        )
+        if layout.separator == "\t":
+            data = escape_plain_quotes(data, layout.heading.width, at_end=not block.data)
         first_line = unclosed.first_line if unclosed.data else block.first_line
-        data, rest = join_quoted(unclosed.data + data, layout.separator, is_sound)
+        data, rest = join_quoted(data, layout.separator, is_sound)
         whole = Block(data, first_line)
         if data:
-            yield _without_comments(path, whole, layout, request)
+            yield _without_comments(stream, whole, layout, request)
         unclosed = Block(rest, whole.line_at(len(data)) if rest else 0)
         if len(rest) > MAX_LINE_BYTES:
             break
     if unclosed.data:
-        raise fault(path, OPEN_QUOTE, unclosed.first_line)
+        raise fault(stream, OPEN_QUOTE, unclosed.first_line)
 
 
-def _without_comments(path: Path, block: Block, layout: Layout, request: Request) -> Block:
+def _above_footer(
+    stream: Stream, layout: Layout, request: Request, notes: list[str]
+) -> Iterator[Block]:
+    """The table's blocks. Zeiss ends it with a NUL, and goes on with the microscope's settings."""
+    blocks = read_blocks(stream, layout.first_line)
+    for block in blocks:
+        end = _FOOTER.search(block.data) if b"\0" in block.data else None
+        if end:
+            line = block.line_at(end.start())
+            rest = (row for part in chain([block.since(line)], blocks) for row in part.lines())
+            if any(_is_point(text, layout, request) for _, text in rest):
+                raise damaged(stream, "table", f"line {line} has a NUL, and points follow it")
+            notes.append(f"Skipped the footer that begins at line {line}.")
+            block = block.before(line)
+        if block.data:
+            yield block
+
+
+def _without_comments(stream: Stream, block: Block, layout: Layout, request: Request) -> Block:
     def inspect(comment: bytes, offset: int) -> None:
         # "#12" or "#ff0000" may well be a label. A # before a coordinate is never one.
         could_be_label = comment[1:2] not in b"# " and 0 not in request.numbers[:2]
         if could_be_label and _is_point(comment, layout, request):
             raise fault(
-                path,
+                stream,
                 f"{excerpt(decode(comment))} may be a comment or a point. Put a space after "
                 "the # if it is a comment, and quotes around the first cell if not.",
                 block.line_at(offset),
@@ -98,14 +130,14 @@ def _last_rows(block: Block, separator: str) -> list[tuple[Block, bytes]]:
     return [(block, text) for text in rows[-_SUMMARY_ROWS:]]
 
 
-def _refuse_summary(path: Path, layout: Layout, last_rows: list[tuple[Block, bytes]]) -> None:
+def _refuse_summary(stream: Stream, layout: Layout, last_rows: list[tuple[Block, bytes]]) -> None:
     """A totals row has numbers under x and y, and would pass for a far outlier."""
     if any(_SUMMARY.fullmatch(cell) for cell in layout.rows[0].cells):
         return
     for block, text in last_rows:
         if any(map(_SUMMARY.fullmatch, split_cells(decode(text), layout.separator)[:2])):
             raise fault(
-                path,
+                stream,
                 f"{excerpt(decode(text))} looks like a summary row, not a point. "
                 "Delete it or put '# ' before it; if it is a point, change its label.",
                 block.line_at(block.data.rfind(text + b"\n")),

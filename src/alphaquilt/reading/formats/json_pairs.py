@@ -5,13 +5,14 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import chain
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from alphaquilt.reading.arrays import array_table
 from alphaquilt.reading.faults import excerpt, fault, no_points
+from alphaquilt.reading.options import Options
+from alphaquilt.reading.streams import Stream
 from alphaquilt.reading.table import Batch, Request, Table, decode
 from alphaquilt.reading.text.blocks import read_pieces
 
@@ -23,10 +24,10 @@ _QUOTED_NUMBER = re.compile(r" *[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)? *")
 _BETWEEN = re.compile(r"[\s,]*")
 
 
-def read_json(path: Path, columns: str | None) -> Table:
-    text = _text(path)
-    rows = _rows(path, text)
-    table = array_table(path, _matrix(rows), columns)
+def read_json(stream: Stream, options: Options) -> Table:
+    text = _text(stream)
+    rows = _rows(stream, text)
+    table = array_table(stream, _matrix(rows), options.columns)
 
     def read(request: Request) -> Iterator[Batch]:
         first = 0
@@ -44,35 +45,35 @@ def read_json(path: Path, columns: str | None) -> Table:
     return replace(table, read=read)
 
 
-def _text(path: Path) -> str:
+def _text(stream: Stream) -> str:
     data = bytearray()
-    for piece in read_pieces(path):
+    for piece in read_pieces(stream):
         data += piece
         if len(data) > MAX_BYTES:
             limit = f"JSON is limited to {MAX_BYTES >> 20} MiB"
-            raise fault(path, f"{limit}. Save the points as CSV, .npy or Parquet, which stream.")
+            raise fault(stream, f"{limit}. Save the points as CSV, .npy or Parquet, which stream.")
     if not data.strip():
-        raise no_points(path)
+        raise no_points(stream)
     return decode(bytes(data))
 
 
-def _rows(path: Path, text: str) -> list[list[Any]]:
+def _rows(stream: Stream, text: str) -> list[list[Any]]:
     try:
         rows = _DECODER.decode(text)
     except json.JSONDecodeError as error:
         problem = f"not valid JSON at character {error.colno} ({error.msg})"
-        raise fault(path, f"{problem}. {_FORM}", error.lineno) from None
+        raise fault(stream, f"{problem}. {_FORM}", error.lineno) from None
     except RecursionError:
-        raise fault(path, f"its lists are nested too deeply. {_FORM}") from None
+        raise fault(stream, f"its lists are nested too deeply. {_FORM}") from None
     if not isinstance(rows, list):
-        raise fault(path, f"it is not a JSON list. {_FORM}")
+        raise fault(stream, f"it is not a JSON list. {_FORM}")
     if not rows:
-        raise no_points(path)
+        raise no_points(stream)
     if set(map(type, rows)) != {list} or len(set(map(len, rows))) != 1:
         i = next(i for i, r in enumerate(rows) if type(r) is not list or len(r) != len(rows[0]))
         problem = f"item {i} is {excerpt(json.dumps(rows[i]))}"
         problem += ", unlike the first" if i else ", not a pair"
-        raise fault(path, f"{problem}. {_FORM}", _line(text, i))
+        raise fault(stream, f"{problem}. {_FORM}", _line(text, i))
     return rows
 
 

@@ -4,10 +4,11 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice
-from pathlib import Path
 
 from alphaquilt.reading.faults import excerpt, fault, no_points
-from alphaquilt.reading.names import OFF_KEYWORD
+from alphaquilt.reading.formats.detect import OFF_KEYWORD
+from alphaquilt.reading.options import Options
+from alphaquilt.reading.streams import Stream
 from alphaquilt.reading.table import Batch, Heading, Request, Table, decode
 from alphaquilt.reading.text.blocks import Block, read_blocks
 from alphaquilt.reading.text.parser import BlockParser
@@ -25,28 +26,28 @@ class Header:
     width: int
 
 
-def read_off(path: Path, columns: str | None) -> Table:
-    header = _read_header(path)
+def read_off(stream: Stream, options: Options) -> Table:
+    header = _read_header(stream)
     # The keyword's dimension is not trusted: planar files under plain OFF are common.
     names = ["x", "y", "z", *(f"column {i}" for i in range(3, header.width))][: header.width]
     heading = Heading(header.width, names, axes=(0, 1, 2)[: header.width])
-    table = Table(path, heading, lambda request: _batches(table, path, header, request))
+    table = Table(stream, heading, lambda request: _batches(table, stream, header, request))
     if header.width > 3:
         table.notes.append(f"Each vertex has {header.width} numbers; the rest were ignored.")
     return table
 
 
-def _blocks(path: Path, first_line: int = 1) -> Iterator[Block]:
-    for block in read_blocks(path, first_line):
+def _blocks(stream: Stream, first_line: int = 1) -> Iterator[Block]:
+    for block in read_blocks(stream, first_line):
         data = re.sub(rb"#[^\n]*", b"", block.data) if b"#" in block.data else block.data
         yield Block(squeeze_spaces(data), block.first_line)
 
 
-def _read_header(path: Path) -> Header:
-    lines = ((n, decode(text)) for block in _blocks(path) for n, text in block.lines())
+def _read_header(stream: Stream) -> Header:
+    lines = ((n, decode(text)) for block in _blocks(stream) for n, text in block.lines())
     top = list(islice(lines, 4))
     if not top:
-        raise no_points(path)
+        raise no_points(stream)
     # Keyword, dimension and counts may share lines or each have their own.
     for used in range(1, len(top) + 1):
         match = _HEADER.fullmatch(" ".join(text for _, text in top[:used]))
@@ -56,19 +57,19 @@ def _read_header(path: Path) -> Header:
     else:
         problem = f"{excerpt(top[0][1])} does not begin an OFF header"
         remedy = "Begin with OFF and a line of the counts of vertices, faces and edges."
-        raise fault(path, f"{problem} with its counts. {remedy}", top[0][0])
+        raise fault(stream, f"{problem} with its counts. {remedy}", top[0][0])
     if not counts[0] or used == len(top):
-        raise no_points(path)
+        raise no_points(stream)
     line, vertex = top[used]
     if " " not in vertex:
-        raise fault(path, "the vertex has one coordinate. Give x and y on each line.", line)
+        raise fault(stream, "the vertex has one coordinate. Give x and y on each line.", line)
     return Header(counts[0], sum(counts[1:]), line, len(vertex.split(" ")))
 
 
-def _batches(table: Table, path: Path, header: Header, request: Request) -> Iterator[Batch]:
+def _batches(table: Table, stream: Stream, header: Header, request: Request) -> Iterator[Batch]:
     parser = BlockParser(table, " ", request)
     seen, most = 0, header.vertices + header.others
-    for block in _blocks(path, header.first_line):
+    for block in _blocks(stream, header.first_line):
         lines = block.row_lines()
         wanted = header.vertices - seen
         if wanted > 0 and len(lines):
@@ -76,8 +77,8 @@ def _batches(table: Table, path: Path, header: Header, request: Request) -> Iter
             yield parser.parse(vertices)
         if seen + len(lines) > most:
             problem = f"there are more lines than the header counts ({header.vertices:,} vertices)"
-            raise fault(path, f"{problem}. Correct the counts.", int(lines[most - seen]))
+            raise fault(stream, f"{problem}. Correct the counts.", int(lines[most - seen]))
         seen += len(lines)
     if seen < header.vertices:
         problem = f"it ends after {seen:,} of the {header.vertices:,} vertices in its header"
-        raise fault(path, f"{problem}. Copy it again, or correct the count.")
+        raise fault(stream, f"{problem}. Copy it again, or correct the count.")

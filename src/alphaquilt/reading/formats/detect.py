@@ -1,0 +1,137 @@
+"""Tell a file's format, by content first, and take off its packing."""
+
+import re
+from pathlib import Path
+
+from alphaquilt.reading.faults import excerpt, fault, listing, no_points
+from alphaquilt.reading.streams import Stream, without_packing
+from alphaquilt.reading.text.blocks import encoding_of
+
+OFF_KEYWORD = r"(?:ST)?C?N?(4?)(n?)OFF"
+_BINARY = {
+    "NumPy": rb"\x93NUMPY",
+    "MATLAB 7.3": rb"MATLAB 7\.3 MAT-file",
+    "MATLAB": rb"MATLAB 5\.0 MAT-file",
+    "HDF5": rb"(?:.{512}|.{1024}|.{2048})?\x89HDF\r\n\x1a\n",
+    "Parquet": rb"PAR1\x15",
+    "zip": rb"PK\x03\x04|PK\x05\x06",
+}
+_TEXT = {
+    "OFF": rf"(?:\s|#[^\r\n]*+)*+{OFF_KEYWORD}[ \t\d]*[\r\n#]",
+    "JSON": r"\s*\[\s*\[",
+    "GeoJSON": r'\s*[\[{].*"(?:features|geometry|coordinates|Feature|FeatureCollection)"',
+    "LAMMPS": r"\s*ITEM: ",
+}
+_SUFFIXES = {
+    ".npy": "NumPy",
+    ".json": "JSON",
+    ".geojson": "GeoJSON",
+    ".off": "OFF",
+    ".mat": "MATLAB",
+    **dict.fromkeys((".parquet", ".pq", ".geoparquet"), "Parquet"),
+    **dict.fromkeys((".h5", ".hdf5", ".h5ad"), "HDF5"),
+}
+_FOREIGN = {
+    "an old Excel workbook (.xls), or one with a password": rb"\xd0\xcf\x11\xe0",
+    "R data (.rds or .RData)": rb"RD[XAB][23]\n|[XB]\n\0\0\0",
+    "a Python pickle": rb"\x80[\x02-\x05]",
+    "an Arrow or Feather file": rb"(?:ARROW1|FEA1)\0",
+    "a TIFF image": rb"II[*+]\0|MM\0[*+]",
+    "a PNG image": rb"\x89PNG",
+    "a JPEG image": rb"\xff\xd8\xff",
+    "a PDF document": rb"%PDF-",
+    "an FCS file": rb"FCS\d\.\d  ",
+    "an SQLite database or GeoPackage": rb"SQLite format 3",
+    "a shapefile": rb"\0\0\x27\x0a",
+    "a LAS point cloud": rb"LASF.{0,20}\0",
+    "a NetCDF 3 file": rb"CDF[\x01\x02\x05]",
+    "a Java object, such as QuPath's .qpdata": rb"\xac\xed\0\x05",
+    "an XML or HTML document": rb"(?i)(?:\xef\xbb\xbf)?\s*<(?:\?xml|!doctype|html)",
+    "a tar archive": rb".{257}ustar",
+    "a 7z archive": rb"7z\xbc\xaf",
+    "a RAR archive": rb"Rar!\x1a",
+    "compressed with LZ4": rb"\x04\x22\x4d\x18",
+}
+# A zip archive with such a member is not a table that was zipped.
+_FOREIGN_MEMBERS = {
+    "an OpenDocument file": r"content\.xml",
+    "a binary Excel workbook (.xlsb)": r"xl/workbook\.bin",
+    "a Word or PowerPoint document": r"(word|ppt)/.*",
+    "a zipped Zarr store": r"(.*/)?(zarr\.json|0\.0)",
+    "a zipped shapefile": r".*\.shp",
+    "a set of ImageJ ROIs": r".*\.roi",
+}
+_NOT_TABLES = re.compile(
+    r"(.*/)?(readme|licen[cs]e|citation|rights)[^/]*|.*\.(md|pdf|xml|png)", re.I
+)
+_CONVERT = "Unpack it, or export the points as CSV or Parquet."
+
+
+def identify(path: Path, dataset: str | None) -> tuple[str, Stream, str | None]:
+    """The format, its bytes, and `dataset` unless that named a member of a zip archive."""
+    stream = Stream(str(path), path, without_packing(path).suffix.lower())
+    try:
+        if path.is_dir():
+            return "Zarr" if is_zarr(path) else "Parquet", stream, dataset
+        # A pipe cannot be opened twice, and would block for ever without a writer.
+        if path.exists() and not path.is_file():
+            raise fault(path, "it is a pipe or device. Give the path of one point file.")
+    except OSError as error:
+        raise fault(path, f"cannot be read ({error.strerror}). Check the path.") from None
+    stream = stream.decompressed()
+    kind = _format_of(stream)
+    if kind == "zip":
+        members = [key for key in stream.members() if not _NOT_TABLES.fullmatch(key)]
+        if dataset in members:
+            members, dataset = [dataset], None
+        if not members:
+            raise no_points(stream)
+        if len(members) > 1:
+            problem = "the zip archive holds several files"
+            raise fault(
+                stream, f"{problem}. Set dataset to one of {listing([*map(excerpt, members)])}."
+            )
+        stream = stream.member(members[0]).decompressed()
+        kind = _format_of(stream)
+    if kind == "zip":
+        raise fault(stream, f"it is a zip archive within another. {_CONVERT}")
+    return kind, stream, dataset
+
+
+def is_zarr(folder: Path) -> bool:
+    return any((folder / name).exists() for name in ("zarr.json", ".zgroup", ".zarray"))
+
+
+def _format_of(stream: Stream) -> str:
+    head = stream.head()
+    if not head:
+        raise no_points(stream)
+    for kind, magic in _BINARY.items():
+        if re.match(magic, head, re.S):
+            return _format_of_zip(stream) if kind == "zip" else kind
+    for kind, magic in _FOREIGN.items():
+        if re.match(magic, head, re.S):
+            raise fault(stream, f"it is {kind}, which is not read. {_CONVERT}")
+    text = head.decode(encoding_of(head), "replace")
+    for kind, start in _TEXT.items():
+        if re.match(start, text, re.S):
+            return kind
+    # Without the count of atoms above them, these are plain rows of x, y and z.
+    if stream.suffix in (".xyz", ".extxyz") and re.match(r"\s*\d+[ \t]*[\r\n]", text):
+        return "XYZ"
+    is_binary = len(re.findall(r"[\0-\x08\x0e-\x19\x1c-\x1f]", text)) > 1 + len(text) // 50
+    kind = _SUFFIXES.get(stream.suffix, "text")
+    if is_binary and kind in ("text", "JSON", "GeoJSON", "OFF"):
+        raise fault(stream, f"it is neither text nor a known format. {_CONVERT}")
+    # MATLAB's save -ascii writes text under the same suffix.
+    return "text" if kind == "MATLAB" and not is_binary else kind
+
+
+def _format_of_zip(stream: Stream) -> str:
+    members = stream.members()
+    if "xl/workbook.xml" in members:
+        return "Excel"
+    for kind, member in _FOREIGN_MEMBERS.items():
+        if any(re.fullmatch(member, key) for key in members):
+            raise fault(stream, f"it is {kind}, which is not read. {_CONVERT}")
+    return "npz" if members and all(key.endswith(".npy") for key in members) else "zip"

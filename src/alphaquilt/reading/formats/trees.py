@@ -1,0 +1,137 @@
+"""Find the points among a file's arrays: a matrix, records, or a group of columns."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager
+from dataclasses import replace
+from typing import NamedTuple
+
+from alphaquilt.errors import AlphaquiltError
+from alphaquilt.reading.arrays import REAL_KINDS, check_shape, vector_table, vectors_of
+from alphaquilt.reading.columns import requested_pairs
+from alphaquilt.reading.faults import excerpt, fault, listing
+from alphaquilt.reading.formats.nodes import Node, columns_of, is_array, is_frame, members
+from alphaquilt.reading.instruments import names_axes
+from alphaquilt.reading.names import coordinate_pairs, is_embedding, names_positions
+from alphaquilt.reading.options import Options
+from alphaquilt.reading.table import Batch, Request, Table
+
+# How likely a dataset is to hold the points.
+NAMED, PLAUSIBLE, EMBEDDING, TABLE, OTHER = range(5)
+# What AnnData keeps beside obs is counts, or is about genes.
+_BESIDE_OBS = {"layers", "obsp", "raw", "uns", "var", "varm", "varp"}
+
+
+class Candidate(NamedTuple):
+    rank: int
+    key: str
+    shape: str
+
+
+def read_tree(
+    name: object, opened: Callable[[], AbstractContextManager[Node]], options: Options
+) -> Table:
+    """The file is open only while it is searched, and while its rows are read."""
+    with opened() as root:
+        key = _find(name, root, options)
+        table = _table(name, root, key, options)
+
+    def read(request: Request) -> Iterator[Batch]:
+        with opened() as root:
+            yield from _table(name, root, key, options).read(request)
+
+    return replace(table, read=read)
+
+
+def _at(root: Node, key: str) -> Node:
+    for part in filter(None, key.split("/")):
+        root = None if root is None or is_array(root) else root.get(part)
+    return root
+
+
+def _find(name: object, root: Node, options: Options) -> str:
+    key = (options.dataset or "").strip("/")
+    node = _at(root, key)
+    if is_array(node) or (options.dataset and node is not None and columns_of(node)[0]):
+        return key
+    if node is None:
+        raise ask(name, f"there is no dataset {excerpt(key)}", [*candidates(root, "", options)])
+    return choose(name, [*candidates(node, key, options)])
+
+
+def choose(name: object, found: Sequence[Candidate]) -> str:
+    best = [candidate for candidate in found if candidate.rank == min(found).rank]
+    if len(best) != 1:
+        raise ask(name, "cannot tell which dataset holds the points", found)
+    return best[0].key
+
+
+def ask(name: object, problem: str, found: Sequence[Candidate]) -> AlphaquiltError:
+    if not found:
+        return fault(name, "it holds no datasets. Save the points as one of shape (n, 2).")
+    likely = [candidate for candidate in found if candidate.rank <= EMBEDDING] or found
+    options = [f"{candidate.key or '/'} {candidate.shape}" for candidate in sorted(likely)]
+    return fault(name, f"{problem}. Set dataset to one of {listing(options)}.")
+
+
+def candidates(node: Node, key: str, options: Options) -> Iterator[Candidate]:
+    if is_array(node):
+        yield Candidate(_rank_of_array(node, key, options), key, str(node.shape))
+        return
+    if len(names := [vector.name for vector in columns_of(node)[0]]) > 1:
+        yield Candidate(_rank_of_names(names, key, options), key, "(a group of columns)")
+    found = {} if is_frame(node) else members(node)
+    skipped = _BESIDE_OBS if "obs" in found and found.keys() & {"obsm", "var"} else set()
+    for part in found.keys() - skipped:
+        for candidate in candidates(found[part], f"{key}/{part}".lstrip("/"), options):
+            least = EMBEDDING if skipped and part == "X" else NAMED
+            yield candidate._replace(rank=max(candidate.rank, least))
+
+
+def _rank_of_array(array: Node, key: str, options: Options) -> int:
+    shape: tuple[int, ...] = array.shape or ()
+    if array.dtype.names and len(shape) == 1:
+        return _rank_of_names(array.dtype.names, key, options)
+    if len(shape) != 2 or array.dtype.kind not in REAL_KINDS or min(shape) < 1 or shape[1] < 2:
+        return OTHER
+    if shape[1] > 3:
+        return TABLE
+    last = key.rpartition("/")[2]
+    return EMBEDDING if is_embedding(last) else NAMED if names_positions(last) else PLAUSIBLE
+
+
+def _rank_of_names(names: Sequence[str], key: str, options: Options) -> int:
+    asked = any({*pair} <= {*names} for pair in requested_pairs(options.columns or ""))
+    if not (asked or names_axes(names)):
+        return TABLE
+    return NAMED if names_positions(key.rpartition("/")[2]) else PLAUSIBLE
+
+
+def _table(name: object, root: Node, key: str, options: Options) -> Table:
+    node = _at(root, key)
+    parent, _, last = key.rpartition("/")
+    notes = [] if is_array(root) else [f"Read the dataset {key or '/'}."]
+    name = f"{name}, dataset {key or '/'}" if notes else name
+    if is_array(node):
+        width = node.shape[1] if len(node.shape or ()) == 2 else 0
+        axes = tuple(range(width)) if width == 2 or (width == 3 and names_positions(last)) else ()
+        check_shape(name, node, bool(options.columns or axes))
+        vectors, pickled = vectors_of(node), list[str]()
+    else:
+        vectors, pickled = columns_of(node)
+        axes = ()
+    # What is known of each point lies beside the array, or in AnnData's obs.
+    home, _, folder = parent.rpartition("/")
+    beside = _at(root, f"{home}/obs" if folder == "obsm" else parent)
+    if (
+        key
+        and beside is not None
+        and not is_array(beside)
+        and (folder == "obsm" or not vectors[0].name)
+    ):
+        own = [vector.name for vector in vectors]
+        pairs = coordinate_pairs(own)
+        axes = axes or (pairs[0] if len(pairs) == 1 else ())
+        others = columns_of(beside)[0]
+        vectors += [v for v in others if v.length == vectors[0].length and v.name not in own]
+    table = vector_table(name, vectors, axes=axes, matrix=last, pickled=pickled)
+    return replace(table, notes=notes)

@@ -1,0 +1,51 @@
+"""Zarr stores. SpatialData keeps its points and shapes in them as Parquet."""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+
+from alphaquilt.errors import AlphaquiltError
+from alphaquilt.reading.faults import damaged, library
+from alphaquilt.reading.formats.nodes import Node, is_array, members
+from alphaquilt.reading.formats.parquet import read_parquet
+from alphaquilt.reading.formats.trees import NAMED, Candidate, ask, candidates, choose, read_tree
+from alphaquilt.reading.options import Options
+from alphaquilt.reading.streams import Stream
+from alphaquilt.reading.table import Table
+
+
+def read_zarr(stream: Stream, options: Options) -> Table:
+    folder = Path(stream.name)
+    files = (file for at in ("", "*/*/") for file in folder.glob(f"{at}*.parquet"))
+    elements = {"/".join(file.relative_to(folder).parts[:-1]): file for file in files}
+    key = (options.dataset or "").strip("/")
+
+    @contextmanager
+    def opened() -> Iterator[Node]:
+        zarr = library("zarr", "zarr", f"{stream}: Zarr")
+        try:
+            with warnings.catch_warnings():
+                # It warns of each file in the store that is not its own.
+                warnings.filterwarnings("ignore", module="zarr")
+                yield zarr.open(folder, mode="r")
+        except AlphaquiltError:
+            raise
+        except (OSError, KeyError, RuntimeError, ValueError) as error:
+            raise damaged(stream, "Zarr store", error) from None
+
+    if elements and key not in elements and not (key and (folder / key).exists()):
+        found = [Candidate(NAMED, element, "(Parquet)") for element in elements]
+        with opened() as root:
+            for part, node in ({} if is_array(root) else members(root)).items():
+                if part not in ("images", "labels"):
+                    found += candidates(node, part, options)
+        if key:
+            raise ask(stream, f"there is no dataset {key!r}", found)
+        key = choose(stream, found)
+    if key not in elements:
+        return read_tree(stream, opened, replace(options, dataset=key or options.dataset))
+    table = read_parquet(Stream(str(elements[key]), elements[key]), options)
+    table.notes.append(f"Read {key or folder.name} as stored, without its transformations.")
+    return table
