@@ -1,6 +1,11 @@
-"""A report as a reader without scripts has it."""
+"""Reading a report, as text and on the screen."""
 
 from html.parser import HTMLParser
+
+
+def middle(locator):
+    box = locator.bounding_box()
+    return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
 
 
 class Page(HTMLParser):

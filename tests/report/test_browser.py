@@ -4,6 +4,7 @@ import shutil
 
 import numpy as np
 import pytest
+from report.pages import middle
 
 from alphaquilt.report import write_report
 
@@ -13,11 +14,6 @@ def folder(finished, tmp_path_factory):
     copy = shutil.copytree(finished.folder, tmp_path_factory.mktemp("report") / "cloud")
     write_report(copy, "</script><script>alert(1)</script>")
     return copy
-
-
-def middle(locator):
-    box = locator.bounding_box()
-    return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
 
 
 def read_off(figure, x, y):

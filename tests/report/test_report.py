@@ -60,7 +60,7 @@ def test_the_report_shows_the_run(sample):
 
     assert f"\n{bar}\n" in page.figures["The cloud"]
     assert "(mm)" in page.figures["The map"]
-    assert "mm across" in page.figures["Close-ups"]
+    assert "mm wide" in page.figures["Close-ups"]
     assert "death radius (mm)" in page.figures["The diagram"]
     assert "squared radius (mm²)" in page.figures["Betti curves"]
     for plot in ("map", "cloud", "holes", "diagram", "betti", "barcode", "second_page"):
@@ -84,7 +84,6 @@ def test_names_stay_text(tmp_path):
     assert f"{x} ($<s>\ufffd$)" in words_in(sample.folder / "plots/map.svg")
 
 
-@pytest.mark.xfail(reason="Overview.warnings lacks those of the reader")
 def test_warnings_come_before_the_map(sample, page_of):
     run = RunFolder(sample.folder)
     told = {"warnings": "Three images overlap: by=Image\nTry project=auto", "rows_left_out": 1234}

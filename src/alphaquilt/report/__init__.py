@@ -1,6 +1,9 @@
 """All that is written for people. Each import waits, as the closing lines need few of them."""
 
+from collections.abc import Sequence
 from pathlib import Path
+
+from alphaquilt.analysis.members import Member
 
 
 def write_report(folder: Path, name: str, unit: str | None = None) -> None:
@@ -15,3 +18,18 @@ def write_report(folder: Path, name: str, unit: str | None = None) -> None:
         for suffix in ("pdf", "svg"):
             save(sheet, folder / "plots" / f"{plot}.{suffix}")
     write_page(folder / "report.html", name, parts, ("zoom", "links", "sort"))
+
+
+def write_cohort_report(
+    members: Sequence[Member],
+    folder: Path,
+    title: str,
+    color_by: str | None = None,
+    unit: str | None = None,
+) -> None:
+    """report.html of many clouds, in the folder that already has their tables."""
+    from alphaquilt.report.cohort.sections import Report
+    from alphaquilt.report.markup import write_page
+
+    parts = Report(members, folder, color_by, unit).parts()
+    write_page(folder / "report.html", title, parts, ("zoom", "links", "sort", "colours"))

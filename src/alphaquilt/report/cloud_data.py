@@ -25,8 +25,8 @@ class Points(NamedTuple):
 
 def window_around(xy: Floats, margin: float, size: tuple[int, int]) -> Window:
     """In the proportions of `size`, and never too small for doubles to divide."""
-    low, high = xy.min(axis=0), xy.max(axis=0)
-    pixel = max(((high - low) / size).max(), 1e-13 * np.abs(xy).max()) or 0.01
+    low, high = np.transpose([(column.min(), column.max()) for column in xy.T])
+    pixel = max(((high - low) / size).max(), 1e-13 * np.abs([low, high]).max()) or 0.01
     half = pixel * np.array(size) * (0.5 + margin)
     (left, bottom), (right, top) = (low + high) / 2 - half, (low + high) / 2 + half
     return left, right, bottom, top

@@ -81,7 +81,7 @@ def _outlines(holes: Holes, pixel: float) -> Iterator[Layer]:
         paths = [ring_path(holes.loops(rank), among) for rank in linked]
         small = [rank for rank in linked if holes.perimeter[rank] < 2.5 * _SMALLEST_SEEN * pixel]
         yield Dots(centres[kind.ranks[len(linked) :]], kind.colour, 2.5)
-        yield Lines(paths, kind.colour, 1.5, kind.name, linked, kind.fill)
+        yield Lines(paths, kind.colour, 1.5, kind.name, linked, fill=kind.fill)
         yield Dots(centres[small], kind.colour, _SMALLEST_SEEN if among < 200 else 4, links=small)
         yield kind.labels(shoulders(paths[:_LABELLED]))
 
@@ -97,13 +97,16 @@ def close_ups(holes: Holes, near: Sequence[Thinned], unit: str) -> Iterator[Scen
     for rank, (window, points) in enumerate(zip(close_up_windows(holes), near, strict=True)):
         kind = next(kind for kind in _classes(holes) if rank in kind.ranks)
         path = ring_path(holes.loops(rank), len(near))
-        across = f"{length(window[1] - window[0], unit)} across"
+        across = f"view {length(window[1] - window[0], unit)} wide"
         yield Scene(
             *scales(window),
             _CLOSE_UP,
             [dots(points.pairs, _CLOSE_UP), Lines([path], kind.colour, 1.5, fill=kind.fill / 2)],
             f"{rank + 1}: radius {length(holes.death_radius[rank], unit)}",
-            [p_is(holes.p_value[rank]), across + f", 1 point in {points.step}" * (points.step > 1)],
+            [
+                p_is(holes.p_value[rank]) + f"; 1 point in {points.step:,}" * (points.step > 1),
+                across,
+            ],
             has_axes=False,
         )
 
@@ -145,7 +148,7 @@ def diagram(h0: Bars, h1: Bars, holes: Ranking, unit: str) -> Scene:
         linked = kind.first(LINKED)
         layers.append(Dots(listed[kind.ranks[len(linked) :]], kind.colour, 2.5))
         layers.append(Dots(listed[linked], kind.colour, 8, kind.name, linked))
-        layers.append(kind.labels(listed[linked]))
+        layers.append(kind.labels(listed[linked])._replace(colour=INK))
     if beyond := int(np.sum((sample[:, 0] < low) | (sample[:, 1] > high))) * h1.sample.step:
         about = "About " * (h1.sample.step > 1)
         notes.append(f"{about}{counted(beyond, 'lesser hole')} off the scale.")

@@ -1,5 +1,6 @@
 """HTML and SVG from plain text. Everything is escaped here, and nowhere else."""
 
+import math
 import re
 from collections.abc import Iterable, Sequence
 from html import escape
@@ -8,7 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from alphaquilt.artifacts.atomic import whole_file
-from alphaquilt.report.words import number
+from alphaquilt.report.words import number, rounded
 
 _NOT_IN_XML = re.compile("[\0-\b\v\f\x0e-\x1f]")
 _VOID = ("img", "meta")
@@ -80,6 +81,10 @@ def count(value: int) -> Cell:
 
 def amount(value: float) -> Cell:
     return Cell(number(value), value)
+
+
+def measured(value: float) -> Cell | str:
+    return "" if math.isnan(value) else Cell(rounded(value), value)
 
 
 def table(

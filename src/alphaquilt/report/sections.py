@@ -19,8 +19,18 @@ from alphaquilt.report.cloud_plots import Traced
 from alphaquilt.report.drawing.scene import Scene, Sheet
 from alphaquilt.report.drawing.svg import captioned, chart
 from alphaquilt.report.hole_plots import LINKED
-from alphaquilt.report.markup import Cell, amount, aside, count, figure, table, tag, warning
-from alphaquilt.report.words import measure, p_value, rounded, squared, whereabouts
+from alphaquilt.report.markup import (
+    Cell,
+    amount,
+    aside,
+    count,
+    figure,
+    measured,
+    table,
+    tag,
+    warning,
+)
+from alphaquilt.report.words import measure, p_value, squared, whereabouts
 
 _CYCLES_DRAWN = 200
 _LONGEST_LISTED = 10, 50
@@ -83,8 +93,8 @@ class Report:
         if not ranks:
             return
 
-        def cells(values: Floats) -> list[Cell]:
-            return [Cell(rounded(value), value) for value in values[:LINKED]]
+        def cells(values: Floats) -> list[str | Cell]:
+            return list(map(measured, values[:LINKED]))
 
         columns: dict[str, Sequence[str | Cell]] = {
             "Hole": [count(rank + 1) for rank in ranks],

@@ -1,4 +1,4 @@
-"""A run in a few lines, and many runs in one table."""
+"""A run in a few lines, for the terminal."""
 
 from pathlib import Path
 
@@ -8,9 +8,10 @@ from alphaquilt.artifacts.folder import RunFolder
 from alphaquilt.artifacts.paths import FILES
 from alphaquilt.errors import counted
 from alphaquilt.report import answer
+from alphaquilt.report.cohort import tally
 from alphaquilt.report.words import length, p_is, rounded
 
-_HOLES_SHOWN = 5
+_HOLES_SHOWN = _MESSAGES_SHOWN = 5
 
 
 def closing_lines(folder: Path, unit: str | None = None) -> list[str]:
@@ -28,6 +29,25 @@ def closing_lines(folder: Path, unit: str | None = None) -> list[str]:
         f"Bars:    {h0:,} in H0 (clusters), {h1:,} in H1 (holes)",
         *_file_lines(folder, files),
     ]
+
+
+def cohort_lines(folder: Path) -> list[str]:
+    """For the folder that has a cohort's summary.csv."""
+    rows = tally.read_rows(folder)
+    files = {"Summary:": "summary.csv", "Features:": "features.csv", "Report:": "report.html"}
+    return [
+        " ".join(tally.headline(rows)).rstrip(),
+        *_first("Failed:", tally.failures(rows)),
+        *_first("Warning:", tally.warnings(rows)),
+        *_file_lines(folder, files),
+    ]
+
+
+def _first(label: str, messages: list[str]) -> list[str]:
+    if len(messages) > _MESSAGES_SHOWN:
+        more = f"{len(messages) - _MESSAGES_SHOWN + 1:,} more kinds are in summary.csv."
+        messages = [*messages[: _MESSAGES_SHOWN - 1], more]
+    return [f"{label:<8} {message}" for message in messages]
 
 
 def _hole_lines(folder: Path, holes: Ranking, unit: str) -> list[str]:
@@ -60,4 +80,5 @@ def _joined(label: str, texts: list[str]) -> list[str]:
 
 def _file_lines(folder: Path, files: dict[str, str]) -> list[str]:
     paths = {label: folder / name for label, name in files.items()}
-    return [f"{label:<8} {path}" for label, path in paths.items() if path.exists()]
+    width = max(map(len, paths))
+    return [f"{label:<{width}} {path}" for label, path in paths.items() if path.exists()]

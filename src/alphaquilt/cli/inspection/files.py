@@ -16,6 +16,7 @@ from alphaquilt.errors import counted
 from alphaquilt.report.words import number, size
 
 TITLES = {
+    "groups": "a table's points, sorted into the groups of by",
     "partition": "the cloud's extent, and the boxes of its zones",
     "points": "a zone's points and their input rows",
     "triangulation": "a zone's own Delaunay triangulation, and its border",
@@ -93,6 +94,8 @@ def _key_figures(stage: str, record: Any) -> str:
 
 def _counts(stage: str, r: Any) -> dict[str, int]:
     match stage:
+        case "groups":
+            return {"groups": len(r.counts), "points": len(r.points.rows)}
         case "partition":
             counts = r.counts[:]
             return {"points": counts.sum(), "zones": len(counts), "in the largest": counts.max()}

@@ -41,7 +41,7 @@ def describe_folder(folder: Path, verify_all: bool) -> Iterator[str]:
     yield ""
     kinds = {kind for kind, _ in present}
     if "barcode" in kinds and not kinds.issuperset(DELETABLE):
-        yield "keep=results deletes the points, triangulation and complex files once used."
+        yield "keep=results deletes bulky files, and a small group has few. keep=all makes them."
     yield _verified(folder, present, header.cloud, float("inf") if verify_all else _BYTES_VERIFIED)
     yield from closing_lines(folder) if "barcode" in kinds else ["There is no barcode yet."]
 

@@ -56,6 +56,8 @@ def _barcodes(prefix: str, h0: Bars, h1: Bars, units: str) -> Sheet:
 
 def _file(path: Path, dataset: str | None) -> Scene | Sheet:
     header = identify(path)
+    if header.stage == "groups":
+        raise AlphaquiltError(f"{path} holds many clouds. To draw one, name that group's folder.")
     run = RunFolder(folder_of(path, header))
     labels, unit = ["x", "y"], ""
     # A file that was copied out of its folder is still drawn, if it needs no other.

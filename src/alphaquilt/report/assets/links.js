@@ -31,12 +31,14 @@ function mark(link) {
   }
 }
 
-// The row's cells beside the pointer, as the row may be out of sight.
+// The row and the thumbnail beside the pointer, as they may be out of sight.
 function showTip(link, event) {
   tip.replaceChildren();
-  const row = event.target.closest(".zoom") && rowOf(link);
+  const row = rowOf(link);
   if (!row) return;
-  for (const name of row.closest("table").tHead.rows[0].cells) {
+  const thumbnail = document.querySelector(`.thumbnail[data-link="${link}"]:not(:hover) svg`);
+  if (thumbnail) tip.append(thumbnail.cloneNode(true));
+  for (const name of row.contains(event.target) ? [] : row.closest("table").tHead.rows[0].cells) {
     const cell = (element, { textContent }) => Object.assign(document.createElement(element), { textContent });
     tip.append(cell("span", name), cell("b", row.cells[name.cellIndex]));
   }

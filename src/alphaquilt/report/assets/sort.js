@@ -1,4 +1,5 @@
-// A click on a column's name sorts a linked table by it. Empty cells stay last.
+// A click on a column's name sorts a linked table by it, and any thumbnails.
+// Empty cells stay last.
 "use strict";
 
 const inNaturalOrder = new Intl.Collator(undefined, { numeric: true }).compare;
@@ -14,6 +15,10 @@ function sortBy(name) {
   });
   rows.sort((a, b) => !a.text - !b.text || sign * (a.value - b.value || inNaturalOrder(a.text, b.text)));
   body.replaceChildren(...rows.map(({ row }) => row));
+  const places = new Map(rows.map(({ row }, place) => [row.dataset.link, place]));
+  for (const thumbnail of document.querySelectorAll(".thumbnail")) {
+    thumbnail.style.order = places.get(thumbnail.dataset.link);
+  }
 }
 
 for (const name of document.querySelectorAll(".linked th")) {

@@ -26,6 +26,7 @@ from alphaquilt.report.drawing.scene import (
     GREY,
     LINE,
     NUDGE,
+    OPAQUE,
     PALE,
     Dots,
     Labels,
@@ -38,7 +39,7 @@ from alphaquilt.report.drawing.scene import (
 _DPI = 100
 _POINTS = 72 / _DPI  # to a pixel
 # Past these a layer is drawn as pixels, which keeps a PDF file small.
-_VECTOR_DOTS, _VECTOR_CORNERS = 2_000, 20_000
+_VECTOR_DOTS, _VECTOR_CORNERS = 500, 20_000
 _SETTINGS = {
     # Names come from the user's files, and a $ in one is not mathematics.
     "text.parse_math": False,
@@ -69,22 +70,27 @@ def _styled() -> Iterator[None]:
 
 def save(sheet: Sheet, path: Path) -> None:
     kind = path.suffix[1:].lower()
-    with whole_file(path) as draft, _styled():
+    with whole_file(path) as draft:
         if kind == "svg":
             draft.write_text(svg.document(sheet), "utf-8", errors="backslashreplace")
         else:
             undated = {"CreationDate": None} if kind == "pdf" else None
-            figure(sheet).savefig(draft, format=kind, dpi=2 * _DPI, metadata=undated)
+            with _styled():
+                _figure(sheet).savefig(draft, format=kind, dpi=2 * _DPI, metadata=undated)
 
 
 def figure(sheet: Sheet) -> Figure:
-    corners, size = sheet.layout()
     with _styled():
-        made = _Shown(figsize=(size[0] / _DPI, size[1] / _DPI), dpi=_DPI)
-        for scene, corner in zip(sheet.scenes, corners, strict=True):
-            left, top = np.add(corner, scene.corner) / size
-            width, height = np.divide(scene.size, size)
-            _paint(made.add_axes((left, 1 - top - height, width, height)), scene)
+        return _figure(sheet)
+
+
+def _figure(sheet: Sheet) -> Figure:
+    corners, size = sheet.layout()
+    made = _Shown(figsize=(size[0] / _DPI, size[1] / _DPI), dpi=_DPI)
+    for scene, corner in zip(sheet.scenes, corners, strict=True):
+        left, top = np.add(corner, scene.corner) / size
+        width, height = np.divide(scene.size, size)
+        _paint(made.add_axes((left, 1 - top - height, width, height)), scene)
     return made
 
 
@@ -139,8 +145,8 @@ def _write(axes: Axes, scene: Scene, labels: Labels, legible: list[bool]) -> Non
 def _artist(axes: Axes, scene: Scene, layer: Dots | Lines | Shades) -> tuple[Artist, Artist]:
     """The layer on the axes, and what stands for it in the key."""
     if isinstance(layer, Shades):
-        pixels = np.tile(to_rgba(layer.colour), (*layer.opacity.shape, 1))
-        pixels[..., 3] = layer.opacity / 255
+        pixels = np.tile(to_rgba(layer.colour), (*layer.levels.shape, 1))
+        pixels[..., 3] = layer.levels / OPAQUE
         extent = (*scene.across.limits, *scene.up.limits)
         image = axes.imshow(pixels, extent=extent, aspect="auto", interpolation="none")
         return image, Patch(color=layer.colour, alpha=0.4)
@@ -161,5 +167,6 @@ def _artist(axes: Axes, scene: Scene, layer: Dots | Lines | Shades) -> tuple[Art
         lines = axes.add_artist(patch)
     else:
         (lines,) = axes.plot(*xy.T, dashes, color=layer.colour, lw=width, solid_capstyle="round")
-    lines.set_rasterized(len(xy) > _VECTOR_CORNERS)
+    # Snapped to pixels, a very short bar would vanish.
+    lines.set(snap=False, rasterized=len(xy) > _VECTOR_CORNERS)
     return lines, lines

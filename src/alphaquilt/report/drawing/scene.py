@@ -23,6 +23,7 @@ LINE = 17  # of text
 KEY_COLUMN = 200
 # A label starts this far to the right of its place, and above it.
 NUDGE = 4
+OPAQUE = 15
 GAP = np.full((1, 2), np.nan)
 
 
@@ -32,6 +33,7 @@ class Dots(NamedTuple):
     width: float
     name: str = ""  # in the key
     links: Sequence[int] = ()  # for each dot: on a page, things with one link are marked together
+    tints: Sequence[str] = ()  # for each link on a page, in place of the colour
     is_detail: bool = False  # seen only by zooming in
 
 
@@ -41,6 +43,7 @@ class Lines(NamedTuple):
     width: float
     name: str = ""
     links: Sequence[int] = ()
+    tints: Sequence[str] = ()
     fill: float = 0.0  # opacity
     is_dashed: bool = False
     opacity: float = 1.0
@@ -49,7 +52,7 @@ class Lines(NamedTuple):
 class Shades(NamedTuple):
     """An image that fills the frame."""
 
-    opacity: NDArray[np.uint8]  # top row first
+    levels: NDArray[np.uint8]  # of opacity, up to OPAQUE; top row first
     colour: str
     name: str = ""
 
@@ -160,10 +163,10 @@ def counts_per_cell(xy: Floats, across: Scale, up: Scale, cells: tuple[int, int]
     return np.bincount(cell, minlength=width * height).reshape(height, width)
 
 
-def opacities(counts: Ints) -> NDArray[np.uint8]:
-    """On a logarithmic scale, in few enough steps that the image packs well."""
-    level = np.log(np.maximum(counts, 1)) / np.log(max(counts.max(), 10))
-    return ((counts > 0) * (40 + 10 * np.round(9 * level))).astype(np.uint8)
+def shade_levels(counts: Ints) -> NDArray[np.uint8]:
+    """On a logarithmic scale that stays pale enough to draw on."""
+    share = np.log1p(counts) / np.log1p(max(counts.max(), 1))
+    return ((counts > 0) + np.ceil(8 * share)).astype(np.uint8)
 
 
 def density(
@@ -173,4 +176,4 @@ def density(
     counts = counts_per_cell(xy, across, up, (size[0] // 2, size[1] // 2))
     sampled = f", from a sample of 1 in {weight:,}" * (weight > 1)
     note = f"Shades: up to {weight * counts.max():,} {what} to a pixel{sampled}."
-    return Shades(opacities(counts), colour), note
+    return Shades(shade_levels(counts), colour), note

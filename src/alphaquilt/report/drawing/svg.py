@@ -10,7 +10,6 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 from PIL import Image
 
 from alphaquilt.numerics.arrays import Floats
@@ -21,6 +20,7 @@ from alphaquilt.report.drawing.scene import (
     KEY_COLUMN,
     LINE,
     NUDGE,
+    OPAQUE,
     PALE,
     Dots,
     Labels,
@@ -61,20 +61,9 @@ def captioned(scene: Scene, title: str, caption: str, kind: str | None = None) -
 
 def chart(scene: Scene, **attributes: Any) -> Markup:
     (width, height), (left, top), outer = scene.size, scene.corner, scene.outer_size
-    data = tag(
-        "svg",
-        *(_layer(scene, layer) for layer in scene.layers if not isinstance(layer, Labels)),
-        class_="data",
-        width=width,
-        height=height,
-        viewBox=f"0 0 {width * _UNITS} {height * _UNITS}",
-        stroke_linecap="round",
-        stroke_linejoin="round",
-        data_scales=json.dumps([[*s.limits, s.is_logarithmic] for s in (scene.across, scene.up)]),
-    )
     return tag(
         "svg",
-        data,
+        layers(scene),
         tag("rect", class_="frame", width=width, height=height, fill="none", stroke=PALE),
         tag("text", scene.title, y=-7, font_weight="bold"),
         *(_axes(scene) if scene.has_axes else ()),
@@ -88,16 +77,31 @@ def chart(scene: Scene, **attributes: Any) -> Markup:
     )
 
 
-def png(opacity: NDArray[np.uint8], colour: str) -> str:
-    """An address that holds an image of one colour."""
-    image, file = Image.fromarray(opacity), io.BytesIO()
-    count = int(opacity.max()) + 1
-    image.putpalette(bytes.fromhex(colour[1:]) * count)
-    image.save(file, "png", transparency=bytes(range(count)))
+def layers(scene: Scene) -> Markup:
+    """What is inside the frame, but for the labels."""
+    width, height = scene.size
+    return tag(
+        "svg",
+        *(_layer(scene, layer) for layer in scene.layers if not isinstance(layer, Labels)),
+        class_="data",
+        width=width,
+        height=height,
+        viewBox=f"0 0 {width * _UNITS} {height * _UNITS}",
+        stroke_linecap="round",
+        stroke_linejoin="round",
+        data_scales=json.dumps([[*s.limits, s.is_logarithmic] for s in (scene.across, scene.up)]),
+    )
+
+
+def _png(shades: Shades) -> str:
+    """An address that holds the image, at four bits to a pixel."""
+    image, file = Image.fromarray(shades.levels), io.BytesIO()
+    image.putpalette(bytes.fromhex(shades.colour[1:]) * (OPAQUE + 1))
+    image.save(file, "png", transparency=bytes(range(0, 256, 255 // OPAQUE)), compress_level=3)
     return f"data:image/png;base64,{base64.b64encode(file.getvalue()).decode()}"
 
 
-def line_path(xy: Floats) -> str:
+def _line_path(xy: Floats) -> str:
     """In steps from point to point, which take fewer digits than places do."""
     is_point = ~np.isnan(xy[:, 0])
     starts = np.append(True, ~is_point[:-1])[is_point]
@@ -115,8 +119,9 @@ def _dots_path(xy: Floats) -> str:
 def _layer(scene: Scene, layer: Dots | Lines | Shades) -> Markup:
     if isinstance(layer, Shades):
         width, height = (side * _UNITS for side in scene.size)
-        address = png(layer.opacity, layer.colour)
-        return tag("image", href=address, width=width, height=height, preserveAspectRatio="none")
+        return tag(
+            "image", href=_png(layer), width=width, height=height, preserveAspectRatio="none"
+        )
     look: dict[str, Any] = {"fill": "none"}
     if isinstance(layer, Dots):
         xy = scene.pixels(layer.xy) * _UNITS
@@ -126,21 +131,24 @@ def _layer(scene: Scene, layer: Dots | Lines | Shades) -> Markup:
         paths = [_dots_path(xy[start : start + count]) for start in range(0, len(xy), count)]
         look |= {"class_": "detail", "display": "none"} if layer.is_detail else {"class_": "dots"}
     else:
-        paths = [line_path(scene.pixels(path) * _UNITS) for path in layer.paths]
+        paths = [_line_path(scene.pixels(path) * _UNITS) for path in layer.paths]
         look |= {"fill": layer.colour, "fill_opacity": layer.fill} if layer.fill else {}
         look |= {"stroke_dasharray": 5 * _UNITS} if layer.is_dashed else {}
         look |= {"stroke_opacity": layer.opacity}
     return tag(
         "g",
-        *(tag("path", d=path, data_link=_nth(layer.links, i)) for i, path in enumerate(paths)),
+        *(
+            tag("path", d=path, data_link=_nth(layer.links, i), stroke=_nth(layer.tints, i))
+            for i, path in enumerate(paths)
+        ),
         stroke=layer.colour,
         stroke_width=round(layer.width * _UNITS),
         **look,
     )
 
 
-def _nth(links: Sequence[int], place: int) -> int | None:
-    return links[place] if len(links) else None
+def _nth(values: Sequence[object], place: int) -> object:
+    return values[place] if len(values) else None
 
 
 def _axes(scene: Scene) -> Iterator[Markup]:

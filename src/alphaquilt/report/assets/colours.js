@@ -1,0 +1,13 @@
+// Colours a cohort's clouds by the column that the reader chooses.
+"use strict";
+
+for (const choice of document.querySelectorAll(".colours select")) {
+  choice.disabled = false;
+  choice.onchange = () => {
+    const tints = JSON.parse(choice.selectedOptions[0].dataset.tints);
+    for (const element of document.querySelectorAll("path[data-link], .thumbnail")) {
+      element.style[element.matches("path") ? "stroke" : "borderColor"] = tints[element.dataset.link];
+    }
+    document.querySelectorAll(".key").forEach((key, i) => (key.hidden = i !== choice.selectedIndex));
+  };
+}

@@ -1,0 +1,87 @@
+"""The clouds beside one another: their curves, their features and their thumbnails."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from alphaquilt.artifacts.folder import RunFolder
+from alphaquilt.artifacts.paths import path_of
+from alphaquilt.numerics.arrays import Floats
+from alphaquilt.report.cloud_data import window_around
+from alphaquilt.report.cloud_plots import ring_path, scales
+from alphaquilt.report.drawing.scales import Scale, logarithmic
+from alphaquilt.report.drawing.scene import (
+    GREY,
+    INK,
+    RED,
+    Dots,
+    Lines,
+    Scene,
+    Shades,
+    counts_per_cell,
+    shade_levels,
+)
+from alphaquilt.report.thinning import Thinned
+from alphaquilt.stages.layout import parse_layout
+
+_SIZE = 340, 320
+_THUMBNAIL = 96, 96
+_SAMPLED = 200_000
+_OUTLINED = 30
+# With this many in one plot, each would get the corners that a thumbnail can show.
+_THUMBNAIL_SHARE = 2_000
+
+
+def curves(
+    radii: Floats, betti: Floats, labels: tuple[str, str], links: Sequence[int], tints: list[str]
+) -> Scene:
+    """Logarithmic, as a few large holes matter beside thousands of small ones. 0 is at the foot."""
+    end = np.flatnonzero(np.diff(betti).any(axis=0)).max(initial=0) + 3
+    paths = [np.column_stack([radii, curve])[:end] for curve in betti]
+    opacity = np.clip(4 / np.sqrt(len(betti)), 0.15, 0.9).round(2)
+    return Scene(
+        Scale(0, radii[:end][-1], labels[0]),
+        logarithmic(1, max(betti.max(), 10), labels[1], 1.5),
+        _SIZE,
+        [Lines(paths, GREY, 1.3, links=links, opacity=opacity, tints=tints)],
+    )
+
+
+def principal_components(features: Floats) -> tuple[Floats, Floats]:
+    """Each row's first two, and their shares of the variance.
+
+    Every column weighs the same, and a missing value counts as its column's mean.
+    """
+    known = np.ma.masked_invalid(features)
+    # Scaled first, so that no square overflows.
+    centred = (known / abs(known).max(axis=0)).anom(axis=0).filled(0)
+    spread = centred.std(axis=0)
+    scores = centred / np.where(spread > 1e-12, spread, np.inf)
+    variances, axes = np.linalg.eigh(scores.T @ scores)
+    axes = axes[:, :-3:-1]
+    signs = np.sign(axes[abs(axes).argmax(axis=0), [0, 1]])
+    return scores @ (axes * signs), variances[:-3:-1] / (variances.sum() or 1)
+
+
+def feature_map(xy: Floats, shares: Floats, links: Sequence[int], tints: list[str]) -> Scene:
+    labels = [f"component {i + 1}: {share:z.0%} of the variance" for i, share in enumerate(shares)]
+    dots = Dots(xy, GREY, np.clip(120 / np.sqrt(len(xy)), 5, 10), links=links, tints=tints)
+    return Scene(*scales(window_around(xy, 0.06, _SIZE), labels), _SIZE, [dots])
+
+
+def thumbnail(folder: Path, standing_out: int) -> Scene:
+    """The points, and the outlines of the holes that stand out."""
+    run, points, paths = RunFolder(folder), Thinned(_SAMPLED), []
+    for zone in range(parse_layout(run.zones).size):
+        if path_of(folder, "points", zone).exists():
+            points.add(run.load("points", zone, "xy"))
+    if standing_out and path_of(folder, "holes").exists():
+        holes = run.load("holes", only=["first_loop", "first_point", "rows", "xy"])
+        ranks = range(min(standing_out, len(holes.first_loop) - 1, _OUTLINED))
+        paths = [ring_path(holes.loops(rank), _THUMBNAIL_SHARE) for rank in ranks]
+    xy = points.pairs
+    extent = xy if len(xy) else run.load("partition", part="bounding_box").reshape(2, 2).T
+    axes = scales(window_around(extent, 0.03, _THUMBNAIL))
+    shades = Shades(shade_levels(counts_per_cell(xy, *axes, _THUMBNAIL)), INK)
+    return Scene(*axes, _THUMBNAIL, [shades, Lines(paths, RED, 0.9, fill=0.3)], has_axes=False)

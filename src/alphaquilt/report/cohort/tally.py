@@ -1,0 +1,81 @@
+"""The few facts about a cohort that its report and its closing lines share, from summary.csv."""
+
+import csv
+import re
+from collections.abc import Iterable
+from pathlib import Path
+from typing import NamedTuple
+
+from alphaquilt.analysis.chance import SIGNIFICANT
+from alphaquilt.errors import counted
+
+_SETTING = re.compile(r"""\b\w+=(?:"[^"]*"|'[^']*'|\S+)""")
+_NAMED = 3
+
+
+class Row(NamedTuple):
+    name: str
+    is_ok: bool
+    points: int
+    standing_out: int
+    notes: str
+    warnings: str
+
+
+def read_rows(folder: Path) -> list[Row]:
+    with (folder / "summary.csv").open(newline="", encoding="utf-8-sig") as file:
+        return [
+            Row(
+                row["sample"],
+                row["status"] == "ok",
+                int(row["distinct_points"] or 0),
+                int(row["holes_standing_out"] or 0),
+                row["notes"],
+                row["warnings"],
+            )
+            for row in csv.DictReader(file)
+        ]
+
+
+def headline(rows: list[Row]) -> tuple[str, str]:
+    """The answer, and what to weigh it against."""
+    counts = [row.standing_out for row in rows if row.is_ok]
+    failed = len(rows) - len(counts)
+    if not counts:
+        return "No cloud has a barcode.", ""
+    but = f", and {failed:,} more failed" * bool(failed)
+    clouds, having = counted(len(counts), "cloud"), sum(map(bool, counts))
+    if not having:
+        return f"No hole stands out from chance in {clouds}{but}.", ""
+    return (
+        f"Holes stand out in {having:,} of {clouds}{but}.",
+        f"That is {counted(sum(counts), 'hole')} in all. "
+        f"By chance alone, about {SIGNIFICANT:.0%} of clouds have one.",
+    )
+
+
+def failures(rows: list[Row]) -> list[str]:
+    return _gathered((row.name, row.notes) for row in rows if not row.is_ok)
+
+
+def warnings(rows: list[Row]) -> list[str]:
+    told = [(row.name, line) for row in rows for line in row.warnings.splitlines()]
+    few = "Fewer than three points cannot ring a hole."
+    return _gathered(told + [(row.name, few) for row in rows if row.is_ok and row.points < 3])
+
+
+def _gathered(messages: Iterable[tuple[str, str]]) -> list[str]:
+    """Each message once, commonest first, with whom it is about.
+
+    Messages are the same if they offer the same settings, or differ only in names and numbers.
+    """
+    kinds: dict[str, tuple[str, list[str]]] = {}
+    for name, text in messages:
+        kind = " ".join(_SETTING.findall(text)) or re.sub(r"\d[\d,.]*", "", text.replace(name, ""))
+        kinds.setdefault(kind, (text, []))[1].append(name)
+    commonest = sorted(kinds.values(), key=lambda found: -len(found[1]))
+    return [f"{_some(names)}: {' '.join(text.splitlines())}" for text, names in commonest]
+
+
+def _some(names: list[str]) -> str:
+    return ", ".join(names) if len(names) <= _NAMED else f"{names[0]} and {len(names) - 1:,} more"

@@ -1,0 +1,177 @@
+import dataclasses
+import os
+import shutil
+from pathlib import Path
+from urllib.parse import unquote
+
+import numpy as np
+import pytest
+from clouds import lattice, noisy_circle, run_to_files, sample_of, uniform
+from report.pages import Page, middle
+from sklearn.decomposition import PCA
+from sklearn.preprocessing import scale
+
+from alphaquilt import AlphaquiltError
+from alphaquilt.analysis.members import Member
+from alphaquilt.report import write_cohort_report
+from alphaquilt.report.cohort import tally
+from alphaquilt.report.cohort.colours import colouring
+from alphaquilt.report.cohort.plots import principal_components
+from alphaquilt.report.hole_files import write_holes
+from alphaquilt.report.summary import cohort_lines
+from alphaquilt.report.tables import write_tables
+
+pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
+
+ODD = 'a#b?<i>"</script>'
+
+
+@pytest.fixture(scope="module")
+def members(tmp_path_factory):
+    """Two rings, two uniform clouds, a lone point and a failure."""
+    root, members = tmp_path_factory.mktemp("cohort"), []
+    clouds = {
+        "ring 10": noisy_circle(1000, noise=0.01),
+        "flat": lattice(9),
+        "ring 9": noisy_circle(200, 1, noise=0.01),
+        ODD: lattice(11),
+        "lone": uniform(1),
+    }
+    for i, (name, points) in enumerate(clouds.items()):
+        sample = sample_of(points, root / f"#{i} é", "1x1")
+        run_to_files(sample)
+        write_holes(sample.folder)
+        labels = {"patient": f"p{i % 3}", "<u>shape": "ring" if "ring" in name else "<s>other"}
+        members.append(Member(name, sample.folder, labels))
+    (members[3].folder / "report.html").touch()
+    return [*members, Member("lost", root / "lost", members[0].labels, "line 7: y is empty.")]
+
+
+def reported(members, folder, color_by=None):
+    write_tables(members, folder)
+    write_cohort_report(members, folder, "study", color_by, "mm")
+    return folder
+
+
+@pytest.fixture(scope="module")
+def folder(members, tmp_path_factory):
+    return reported(members, tmp_path_factory.mktemp("tables"))
+
+
+def test_the_page_leads_with_the_answer_the_failures_and_the_warnings(folder, members):
+    page = Page(folder)
+    top = page.text.split("Coloured by")[0]
+    assert "Holes stand out in 2 of 5 clouds, and 1 more failed." in top
+    assert "Failed. lost: line 7: y is empty." in top
+    assert "Warning. lone: Fewer than three points" in top
+    assert "ring: holes in 2 of 2" in page.text
+    assert page.row("ring 10")[:5] == ["ring 10", "p0", "ring", "1,000", "1"]
+    assert float(page.row("ring 10")[5]) == pytest.approx(np.pi, rel=0.1)
+    assert page.row("lost")[3] == "failed"
+    assert page.row(ODD)[2] == "<s>other"
+    assert not page.tags & {"u", "s"}
+    (link,) = set(page.links)
+    assert "#" not in link
+    assert Path(os.path.normpath(folder / unquote(link))) == members[3].folder / "report.html"
+    assert "to_report" in page.text
+
+
+def test_the_closing_lines_say_the_same(folder):
+    answer, failure, warning, *files = cohort_lines(folder)
+    assert answer.startswith("Holes stand out in 2 of 5 clouds")
+    assert failure.endswith("lost: line 7: y is empty.")
+    assert warning.startswith("Warning: lone:")
+    assert [Path(line).name for line in files] == ["summary.csv", "features.csv", "report.html"]
+
+
+def test_a_thousand_messages_take_few_lines(folder, monkeypatch):
+    def row(i):
+        overlaid = f'{i} images overlap. Set by="Image {i % 2}"'
+        notes = f"cloud{i}.csv has no column {chr(97 + i % 26)}"
+        return tally.Row(f"cloud{i}", i < 900, 50, 0, notes, f"{overlaid}\n{i:,} rows are odd")
+
+    monkeypatch.setattr(tally, "read_rows", lambda _: list(map(row, range(1000))))
+    lines = cohort_lines(folder)
+    assert len(lines) <= 15
+    assert [line for line in lines if line.startswith("Warning")] == [
+        "Warning: cloud0 and 999 more: 0 rows are odd",
+        'Warning: cloud0 and 499 more: 0 images overlap. Set by="Image 0"',
+        'Warning: cloud1 and 499 more: 1 images overlap. Set by="Image 1"',
+    ]
+
+
+def test_an_unknown_colour_column_is_refused_with_those_that_exist(members, folder):
+    with pytest.raises(AlphaquiltError, match=r"color_by=Patient .* one of patient, <u>shape\."):
+        write_cohort_report(members, folder, "study", "Patient")
+
+
+@pytest.mark.parametrize("chosen", [[0], [4], [5], [1, 1]])
+def test_cohorts_with_nothing_to_compare(members, tmp_path, chosen):
+    page = Page(reported([dataclasses.replace(members[i], labels={}) for i in chosen], tmp_path))
+    assert page.row(members[chosen[0]].name)
+    assert ("By features" in page.figures) == (chosen != [5])
+
+
+def test_a_vast_cohort_is_sampled_but_counted_whole(members, tmp_path, monkeypatch):
+    monkeypatch.setattr("alphaquilt.report.cohort.sections.SHOWN", 3)
+    page = Page(reported(members, tmp_path))
+    assert "show 3 of the 6 clouds" in page.text
+    assert "2 of 5 clouds" in page.text
+    assert len(list(filter(None, page.rows))) == 3
+
+
+def test_a_damaged_cloud_costs_only_its_thumbnail(members, tmp_path):
+    copy = shutil.copytree(members[0].folder, tmp_path / "copy")
+    (copy / "zones/0/points.h5").write_bytes(b"damaged")
+    page = Page(reported([Member("copy", copy), members[1]], tmp_path))
+    assert "points.h5 is truncated or corrupted" in page.text
+
+
+def test_components_agree_with_scikit_learn():
+    random = np.random.default_rng(0)
+    features = random.normal(size=(50, 3)) @ random.normal(size=(3, 7))
+    theirs = PCA(2).fit(scale(features))
+    useless = np.tile([0, 0.1, np.nan], (50, 1))
+    xy, shares = principal_components(np.hstack([features * 1e200, useless]))
+    assert np.allclose(xy, theirs.transform(scale(features)))
+    assert np.allclose(shares, theirs.explained_variance_ratio_)
+
+
+def test_many_values_share_a_few_colours():
+    ages = colouring([*map(str, range(20, 0, -1)), ""])
+    assert list(ages.colours) == ["1 to 4", "5 to 8", "9 to 12", "13 to 16", "17 to 20", "(empty)"]
+    assert ages.classes[:5] == ["17 to 20"] * 4 + ["13 to 16"]
+    letters = colouring([*"abcdefghijkl", "l"])
+    assert letters.classes[-3:] == ["(4 others)", "l", "l"]
+    assert len(set(letters.colours.values())) == 9
+
+
+def test_in_a_browser_clouds_are_sorted_marked_and_recoloured(visit, folder):
+    tab = visit(folder)
+
+    def names():
+        return tab.locator("tbody td:first-child").all_text_contents()
+
+    def colours():
+        paths = tab.locator(".zoom").first.locator("path[data-link]")
+        strokes = paths.evaluate_all("all => all.map(path => getComputedStyle(path).stroke)")
+        return [strokes.index(stroke) for stroke in strokes]
+
+    tab.get_by_role("button", name="Points").click()
+    assert names()[:5] == ["lone", "flat", ODD, "ring 9", "ring 10"]
+    thumbnails = [middle(tab.locator(f".thumbnail[data-link='{i}']")) for i in (4, 1, 3, 2, 0)]
+    assert thumbnails == sorted(thumbnails)
+    for _ in range(2):
+        tab.get_by_role("button", name="Greatest ratio").click()
+    assert set(names()[:2]) == {"ring 9", "ring 10"}
+    assert set(names()[4:]) == {"lone", "lost"}
+
+    assert colours() == [0, 1, 0, 1, 1]
+    tab.locator("select").select_option("patient")
+    assert colours() == [0, 1, 2, 0, 1]
+    assert "p2" in tab.locator(".key:visible").text_content()
+
+    tab.mouse.move(*middle(tab.locator("path[data-link='0']").first))
+    assert tab.locator("tr.marked td").first.text_content() == "ring 10"
+    assert tab.locator(".mark").count() == 3
+    assert tab.locator(".tip svg path").count() == 1
