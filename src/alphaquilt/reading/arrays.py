@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from alphaquilt.reading.faults import fault, no_points
 from alphaquilt.reading.options import Options
-from alphaquilt.reading.points import points_of
-from alphaquilt.reading.source import PointSource
+from alphaquilt.reading.points import in_range, points_of
+from alphaquilt.reading.source import PointSource, known_points
 from alphaquilt.reading.table import Batch, Column, Heading, Request, Table, batch_of
 
 CHUNK_ROWS = 1 << 20
@@ -35,6 +35,10 @@ def array_points(points: ArrayLike) -> PointSource:
     array = _as_array(points)
     if array.size and array.dtype.names is None and array.shape[1:] != (2,):
         raise fault("points", f"the shape is {array.shape}. Pass one row of x and y per point.")
+    # Many small clouds are common, and clean doubles need nothing that a table offers.
+    if array.dtype == np.float64 and 0 < array.size <= 2 * CHUNK_ROWS and in_range(array):
+        chunk = np.ascontiguousarray(array), np.arange(len(array), dtype=np.int64)
+        return known_points([chunk], columns=("column 0", "column 1"), rows_read=len(array))
     return points_of(array_table("points", array, None), Options(), has_settings=False)
 
 

@@ -17,7 +17,7 @@ from alphaquilt.reading.options import Options, parse_by, parse_project, parse_w
 from alphaquilt.reading.overlay import Overlay, image_columns
 from alphaquilt.reading.projection import Projection, centred_on
 from alphaquilt.reading.selection import Selector
-from alphaquilt.reading.source import Chunk, PointSource, one_group
+from alphaquilt.reading.source import Chunk, PointSource
 from alphaquilt.reading.table import Batch, Doubles, Labels, Mask, Request, Table
 from alphaquilt.reading.watches import Degrees, watches_for
 
@@ -88,7 +88,7 @@ class _Reading:
                 xy, rows, batch = xy.compress(keep, axis=0), rows[keep], _rows_of(batch, keep)
             source.rows_read += count
             if len(xy):
-                groups = self._group(batch) if self.by else one_group(len(xy))
+                groups = self._group(batch) if self.by else np.zeros(len(xy), np.int32)
                 for watch in self.watches:
                     watch.see(xy, batch)
                 yield project(xy, rows) if project else xy, rows, groups
@@ -103,8 +103,7 @@ class _Reading:
         keep = reduce(np.logical_and, masks) if masks else None
         if keep is not None:
             self.source.left_out += len(keep) - int(np.count_nonzero(keep))
-        # NaN fails both comparisons, so clean input costs two passes and no copy.
-        if xy.min() >= -MAX_COORDINATE and xy.max() <= MAX_COORDINATE:
+        if in_range(xy):
             return keep
         keep = np.ones(len(xy), np.bool_) if keep is None else keep
         outside = ~(np.abs(xy) <= MAX_COORDINATE) & keep[:, None]
@@ -192,6 +191,11 @@ class _Reading:
                     f"Some rows have an empty {name}, and are a group of their own. "
                     f"Set {setting('where', filled)} to leave them out."
                 )
+
+
+def in_range(xy: Doubles) -> bool:
+    """NaN fails both comparisons, so clean input costs two passes and no copy."""
+    return bool(xy.min() >= -MAX_COORDINATE and xy.max() <= MAX_COORDINATE)
 
 
 def _rows_of(batch: Batch, keep: Mask) -> Batch:

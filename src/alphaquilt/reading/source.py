@@ -47,8 +47,4 @@ class PointSource:
 
 def known_points(chunks: Iterable[tuple[Doubles, Rows]], **facts: Any) -> PointSource:
     """A source of points that were checked before. `facts` are its fields, `columns` among them."""
-    return PointSource(((xy, rows, one_group(len(rows))) for xy, rows in chunks), **facts)
-
-
-def one_group(count: int) -> NDArray[np.int32]:
-    return np.broadcast_to(np.int32(0), count)
+    return PointSource(((xy, rows, np.zeros(len(rows), np.int32)) for xy, rows in chunks), **facts)

@@ -27,8 +27,10 @@ def find_header(sample: Sample, columns: str | None) -> Row | None:
 
 def fit_names(cells: list[str], sample: Sample) -> list[str]:
     """The header's cells, lined up with the data's where they differ for a known reason."""
+    if len(cells) == sample.width:
+        return cells
     rows = [row for row in sample.rows if sample.is_typical(row)]
-    if not rows or len(cells) == sample.width:
+    if not rows:
         return cells
     if len(cells) > sample.width and sample.separator == " ":
         # "x [nm] y [nm]": a unit belongs to the name before it.

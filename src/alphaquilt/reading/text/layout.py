@@ -128,13 +128,16 @@ def _best_reading(stream: Stream, top: Block, columns: str | None) -> tuple[Samp
 
 def _separators(top: Block) -> list[str]:
     """In order of preference. The rarer a character is inside a cell, the sooner it comes."""
+    present = [mark for mark in "\t;|" if mark.encode() in top.data]
+    if b" " not in top.data and b"\t" not in top.data:
+        return [*present, ","]
     lines = [decode(text) for _, text in top.lines()]
     lines = [line for line in lines if not is_comment(line)]
     words = [word for line in lines[len(lines) // 2 :] for word in split_cells(line, " ")]
     kinds = Counter(is_numeral(word) for word in words if "," in word)
     # In "1,5 2,5" the commas are decimal marks.
     last = [" ", ","] if kinds[True] > kinds[False] else [",", " "]
-    return [mark for mark in "\t;|" if mark.encode() in top.data] + last
+    return present + last
 
 
 def _check_headerless(stream: Stream, rows: list[Row]) -> list[str]:

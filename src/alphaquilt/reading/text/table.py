@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from itertools import chain
+from itertools import chain, islice
 
 from alphaquilt.reading.faults import damaged, excerpt, fault
 from alphaquilt.reading.options import Options
@@ -125,9 +125,9 @@ def _without_comments(stream: Stream, block: Block, layout: Layout, request: Req
 
 def _last_rows(block: Block, separator: str) -> list[tuple[Block, bytes]]:
     """The block's last rows, each with the block that it is in."""
-    tail = block.data[-(1 << 16) :].split(b"\n")
-    rows = [text for text in tail if text.strip(f' \t"{separator}'.encode())]
-    return [(block, text) for text in rows[-_SUMMARY_ROWS:]]
+    blank = f' \t"{separator}'.encode()
+    rows = (text for text in reversed(block.data[-(1 << 16) :].split(b"\n")) if text.strip(blank))
+    return [(block, text) for text in islice(rows, _SUMMARY_ROWS)][::-1]
 
 
 def _refuse_summary(stream: Stream, layout: Layout, last_rows: list[tuple[Block, bytes]]) -> None:
