@@ -234,7 +234,7 @@ def test_only_the_automatic_count_gives_way_to_cost(run, monkeypatch, cycles, ex
     write_cycles(sample.folder, sample.cycles)
     traced = alphaquilt.open(sample.folder / "cycles.h5")["bar"]
     assert traced.tolist() == alphaquilt.open(sample.folder).longest(expected).tolist()
-    write_report(sample)
+    write_report(sample.folder, sample.name)
     assert ("set cycles=10" in (sample.folder / "report.html").read_text()) == (cycles == "auto")
 
 
