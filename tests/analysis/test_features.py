@@ -129,6 +129,16 @@ def test_labels_keep_their_text_and_never_take_our_columns(members, tmp_path):
     assert first["points"] == "150"
 
 
+def test_processes_change_no_byte(members, tmp_path, monkeypatch):
+    monkeypatch.setattr("alphaquilt.report.tables._LEAST_SHARE", 1)
+    for threads in (1, 3):
+        write_tables(
+            [*members, Member("never", tmp_path), *members], tmp_path / f"{threads}", 1, threads
+        )
+    for name in ("summary.csv", "features.csv", "features.h5"):
+        assert (tmp_path / "1" / name).read_bytes() == (tmp_path / "3" / name).read_bytes()
+
+
 def test_no_members_and_a_wrong_radius(tmp_path):
     write_tables([], tmp_path)
     assert read_features(tmp_path / "features.h5", "image_1")["image_1"].shape == (0, 20, 20)

@@ -10,10 +10,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from alphaquilt.analysis.blocks import blocks
-from alphaquilt.analysis.kernels.vectors import add_bells, add_tents
+from alphaquilt.analysis.kernels.vectors import add_tents
 from alphaquilt.analysis.ranking import radii
-from alphaquilt.artifacts.features import CURVE_POINTS, IMAGE_POINTS, LANDSCAPES, VECTORS, Vectors
-from alphaquilt.numerics.arrays import Floats
+from alphaquilt.artifacts.features import CURVE_POINTS, IMAGE_POINTS, LANDSCAPES, Vectors
+from alphaquilt.numerics.arrays import Floats, Ints
 
 _QUANTITIES: dict[str, Callable[[Floats], Floats]] = {
     "birth": lambda bars: bars[:, 0],
@@ -25,6 +25,7 @@ _QUANTITIES: dict[str, Callable[[Floats], Floats]] = {
 _MEASURED = (list(_QUANTITIES)[1:], list(_QUANTITIES))
 _QUANTILES = {"min": 0, "p10": 0.1, "p25": 0.25, "median": 0.5, "p75": 0.75, "p90": 0.9, "max": 1}
 _STATISTICS = ("mean", "std", *_QUANTILES)
+_BELLS_AT_ONCE = 2**13
 COLUMNS = (
     *(f"h{d}_{name}" for name in ("count", "entropy") for d in (0, 1)),
     *(f"h{d}_{name}_{of}" for d in (0, 1) for name in _MEASURED[d] for of in _STATISTICS),
@@ -51,32 +52,68 @@ class Diagram(NamedTuple):
         return values[:count]
 
 
+class _Spread(NamedTuple):
+    statistics: dict[str, float]
+    reached: Ints  # how many values are at most each point of a grid
+    entropy: float
+
+
+def _spread(diagram: Diagram, quantity: str, grid: Floats) -> _Spread:
+    values = diagram.ascending(quantity)
+    entropy = _entropy(values) if quantity == "lifespan" else math.nan
+    return _Spread(_statistics(values), np.searchsorted(values, grid, "right"), entropy)
+
+
 def features(diagram: Diagram, dimension: int, radius: float) -> tuple[dict[str, float], Vectors]:
     """Its share of COLUMNS, and its vectors on grids from 0 to the radius."""
     grid, count = np.linspace(0, radius, CURVE_POINTS), len(diagram.bars)
-    row: dict[str, float] = {"count": count}
-    reached = {"birth": np.full(len(grid), count)}
-    for quantity in _MEASURED[dimension]:
-        values = diagram.ascending(quantity)
-        row |= {f"{quantity}_{name}": value for name, value in _statistics(values).items()}
-        reached[quantity] = np.searchsorted(values, grid, "right")
-        if quantity == "lifespan":
-            row["entropy"] = _entropy(values)
-        del values
+    if dimension:
+        spreads = {quantity: _spread(diagram, quantity, grid) for quantity in _QUANTITIES}
+    else:
+        whole = _spread(diagram, "lifespan", grid)
+        half = whole._replace(statistics={name: x / 2 for name, x in whole.statistics.items()})
+        spreads = {"death": whole, "midpoint": half, "lifespan": whole}
+    row = {"count": count, "entropy": spreads["lifespan"].entropy}
+    for quantity, spread in spreads.items():
+        row |= {f"{quantity}_{name}": value for name, value in spread.statistics.items()}
+    born = spreads["birth"].reached if dimension else count
 
     step, pixel = radius / (CURVE_POINTS - 1), radius / (IMAGE_POINTS - 1)
     tents = np.zeros((CURVE_POINTS, LANDSCAPES))
-    image = np.zeros(VECTORS[f"image_{dimension}"][0])
+    image = np.zeros((IMAGE_POINTS, IMAGE_POINTS if dimension else 1))
     for block in diagram.finite():
         add_tents(block / step, tents)
-        add_bells(block / pixel, image.reshape(IMAGE_POINTS, -1))
+        _add_bells(block / pixel, image)
     vectors = {
-        "betti": reached["birth"] - reached["death"],
+        "betti": born - spreads["death"].reached,
         "landscape": tents.T * (step * math.sqrt(2)),
-        "image": image / (2 * math.pi * pixel),
+        "image": image.squeeze() / (2 * math.pi * pixel),
     }
     named = {f"h{dimension}_{name}": value for name, value in row.items()}
     return named, {f"{name}_{dimension}": vector for name, vector in vectors.items()}
+
+
+def _add_bells(bars: Floats, image: Floats) -> None:
+    """At each bar's lifespan and birth, a bell one pixel wide and as high as the lifespan."""
+    for start in range(0, len(bars), _BELLS_AT_ONCE):
+        births, deaths = bars[start : start + _BELLS_AT_ONCE].T
+        down = _bells(deaths - births, deaths - births, image.shape[0])
+        along = _bells(births, 1.0, image.shape[1])
+        # A product any larger would wake the threads of BLAS, which then spin.
+        for span in (slice(at, at + 512) for at in range(0, len(births), 512)):
+            image += down[:, span] @ along[:, span].T
+
+
+def _bells(centres: Floats, heights: Floats | float, count: int) -> Floats:
+    """heights * exp(-(i - centres)^2 / 2) for each i, by the ratio of neighbours."""
+    # From further away, the first value would underflow, and the last is below 1e-70.
+    is_near = centres < 37
+    centres, bells = centres * is_near, np.empty((count, len(centres)))
+    bells[0], ratios = np.exp(-centres * centres / 2) * heights * is_near, np.exp(centres - 0.5)
+    for i in range(1, count):
+        np.multiply(bells[i - 1], ratios, out=bells[i])
+        ratios *= 1 / math.e
+    return bells
 
 
 def _statistics(ascending: Floats) -> dict[str, float]:

@@ -15,6 +15,8 @@ from alphaquilt.errors import counted
 from alphaquilt.numerics.arrays import Ints
 from alphaquilt.stages.records import Barcode, Partition
 
+_BARS_ALONE = ("H0/bars", "H1/bars", "distinct_points", "duplicates", "collapsed")
+
 
 class Hole(NamedTuple):
     bar: int
@@ -46,7 +48,7 @@ class Overview:
 
 @contextlib.contextmanager
 def viewed(folder: Path) -> Iterator[tuple[Overview, Any]]:
-    """With a view of the barcode. Opening files is most of the cost of a small cloud."""
+    """With a view of the barcode's bars. Opening files is most of the cost of a small cloud."""
     path = path_of(folder, "partition")
     with opened(path) as (file, origin):
         check_belongs(path, origin, "partition", None, origin.cloud)
@@ -54,7 +56,7 @@ def viewed(folder: Path) -> Iterator[tuple[Overview, Any]]:
     path = path_of(folder, "barcode")
     with opened(path) as (file, header):
         check_belongs(path, header, "barcode", None, origin.cloud)
-        barcode = part_of(file, path, Barcode, lazy=True)
+        barcode = part_of(file, path, Barcode, only=_BARS_ALONE, lazy=True)
         counts = len(barcode.H0.bars), len(barcode.H1.bars)
         facts = barcode.distinct_points, barcode.duplicates, counts, barcode.collapsed
         yield Overview(header, partition, *facts), barcode

@@ -1,6 +1,7 @@
 """A cohort's summary.csv, features.csv and features.h5, from one pass over its clouds."""
 
 import contextlib
+import functools
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
@@ -11,6 +12,10 @@ from alphaquilt.analysis.rows import FEATURES, SUMMARY, automatic_radius, rows_o
 from alphaquilt.artifacts.atomic import whole_file
 from alphaquilt.artifacts.features import features_file
 from alphaquilt.errors import AlphaquiltError
+from alphaquilt.numerics.forked import forked
+
+# The clouds that are worth a process.
+_LEAST_SHARE = 50
 
 # A spreadsheet takes a cell that starts with a sign for a formula, quoted or not.
 _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
@@ -18,19 +23,23 @@ _NEEDS_QUOTES = re.compile(r'[",\r\n]')
 _NUMBER = re.compile(r"[+-]([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
 
 
-def write_tables(members: Sequence[Member], folder: Path, radius: float | None = None) -> None:
+def write_tables(
+    members: Sequence[Member], folder: Path, radius: float | None = None, threads: int = 1
+) -> None:
     """`radius` is where the grid of features.h5 ends. By default it suits these clouds."""
     if radius is not None and not 0 < radius < float("inf"):
         raise AlphaquiltError(f"feature_radius={radius} is not a radius. Use a number above 0.")
     radius = radius or automatic_radius(members)
     labels = _label_columns(name for member in members for name in member.labels)
+    processes = min(threads, len(members) // _LEAST_SHARE + 1)
+    rows = forked(functools.partial(rows_of, radius=radius), members, processes)
     with (
+        contextlib.closing(rows),
         _table(folder / "summary.csv", [*SUMMARY, *labels.values()]) as add_summary,
         _table(folder / "features.csv", ["sample", *labels.values(), *FEATURES]) as add_features,
         features_file(folder / "features.h5", [m.name for m in members], radius) as add_vectors,
     ):
-        for member in members:
-            row, vectors = rows_of(member, radius)
+        for member, (row, vectors) in zip(members, rows, strict=True):
             row |= {labels[name]: value for name, value in member.labels.items()}
             add_summary(row)
             add_features(row)
