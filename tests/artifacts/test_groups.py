@@ -29,8 +29,8 @@ def written(folder, xy, codes, values, pieces=1, rows=None):
 def test_each_group_has_its_own_rows(size, count, is_sorted, small_buffers, tmp_path, monkeypatch):
     if small_buffers:
         monkeypatch.setattr(spool, "_MEMORY_BYTES", 20_000)
-        monkeypatch.setattr(grouping, "_BLOCK", 512)
-        monkeypatch.setattr(datasets, "CHUNK_ROWS", 256)
+        monkeypatch.setattr(grouping, "_LEAST_BLOCK", 512)
+        monkeypatch.setattr(datasets, "CHUNK_ROWS", 512)
         monkeypatch.setattr(groups, "_CHUNK_ROWS", 300)
     rng = np.random.default_rng(size)
     xy, rows = rng.normal(size=(size, 2)), 2**33 + 3 * np.arange(size)
@@ -38,7 +38,7 @@ def test_each_group_has_its_own_rows(size, count, is_sorted, small_buffers, tmp_
     codes = np.sort(codes) if is_sorted else codes
     # The last code has no points.
     numbers = rng.permutation(count + 1)
-    path = written(tmp_path, xy, codes, [(f"image {n}",) for n in numbers], 3, rows)
+    path = written(tmp_path, xy, codes, [(f"image {n}",) for n in numbers], min(size, 11), rows)
     with open_groups(path) as file:
         assert file.index.values == [(f"image {n}",) for n in range(count + 1)]
         for group in range(count + 1):

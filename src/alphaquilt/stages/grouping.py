@@ -3,6 +3,8 @@
 import json
 import math
 import re
+from collections import deque
+from collections.abc import Iterator
 from contextlib import nullcontext
 from dataclasses import dataclass
 from typing import Annotated, Any, NamedTuple
@@ -16,8 +18,8 @@ from alphaquilt.numerics.sorting import run_starts
 from alphaquilt.numerics.spool import Fetch, Spool
 from alphaquilt.reading import PointSource
 
-# The points that are put in their places at a time: a power of two, and whole chunks of the file.
-_BLOCK = 2**18
+# Points are put in their places a block at a time: a power of two, and whole chunks of the file.
+_LEAST_BLOCK = 2**18
 _ODD = np.uint64(0x9E3779B97F4A7C15)
 
 
@@ -59,7 +61,8 @@ class _Sorted(NamedTuple):
 
 def grouped(source: PointSource, spool: Spool) -> Groups:
     """The field `points` is a context that gives them `Sliced`, while the spool is open."""
-    chunks, counts = [], np.zeros(0, np.int64)
+    chunks: deque[tuple[int, list[Fetch]]] = deque()
+    counts = np.zeros(0, np.int64)
     for chunk in source.grouped_chunks():
         chunks.append((len(chunk[0]), [spool.put(array) for array in chunk]))
         found = np.bincount(chunk[2], minlength=len(counts))
@@ -68,13 +71,10 @@ def grouped(source: PointSource, spool: Spool) -> Groups:
     order = sorted(range(len(values)), key=lambda code: [*map(_natural, values[code])])
     counts = np.pad(counts, (0, len(values) - len(counts)))[order]
     sorter = _Sorter(np.argsort(order).astype(np.int32), counts, spool)
-    chunks.reverse()
-    while chunks:
-        # Letting go of each chunk frees its memory for the sorted ones.
-        size, fetches = chunks.pop()
-        sorter.add(*(fetch(0, size) for fetch in fetches))
+    for batch in _batches(chunks, sorter.block):
+        sorter.add(*batch)
     names = json.dumps([source.by, *(values[code] for code in order)])
-    points: Any = nullcontext(Sliced(GroupPoints, sorter.total, _BLOCK, sorter.points, (), 1))
+    points: Any = nullcontext(Sliced(GroupPoints, sorter.total, sorter.block, sorter.points, (), 1))
     return Groups(
         points,
         np.frombuffer(names.encode(), np.uint8),
@@ -89,6 +89,17 @@ def grouped(source: PointSource, spool: Spool) -> Groups:
         "\n".join(source.notes),
         "\n".join(source.warnings),
     )
+
+
+def _batches(chunks: deque[tuple[int, list[Fetch]]], size: int) -> Iterator[list[Any]]:
+    """Chunks joined to half this size or more. Letting go of each frees its memory."""
+    while chunks:
+        batch, held = [], 0
+        while chunks and held < size // 2:
+            length, fetches = chunks.popleft()
+            batch.append([fetch(0, length) for fetch in fetches])
+            held += length
+        yield batch[0] if len(batch) == 1 else list(map(np.concatenate, zip(*batch, strict=True)))
 
 
 def _natural(text: str) -> tuple[Any, ...]:
@@ -112,6 +123,8 @@ class _Sorter:
         self._next_place = offsets(counts)[:-1]
         self._chunks: list[_Sorted] = []
         self.total = int(counts.sum())
+        # Any chunk may have points for any block, so neither may be very many.
+        self.block = max(_LEAST_BLOCK, 1 << math.isqrt(256 * self.total).bit_length())
         self.checksums = np.zeros(len(counts), np.uint64)
 
     def add(self, xy: Floats, rows: Ints, codes: Ints) -> None:
@@ -123,14 +136,14 @@ class _Sorter:
         places = np.arange(len(rows)) + (self._next_place[present] - firsts).repeat(counts)
         self._next_place[present] += counts
         self.checksums[present] += np.add.reduceat(_hashes(xy, rows), firsts)
-        starts = np.searchsorted(places, np.arange(0, self.total + _BLOCK, _BLOCK))
-        arrays = xy, rows, (places & (_BLOCK - 1)).astype(np.int32)
+        starts = np.searchsorted(places, np.arange(0, self.total + self.block, self.block))
+        arrays = xy, rows, (places & (self.block - 1)).astype(np.int32)
         xy_at, rows_at, places_at = map(self._spool.put, arrays)
         self._chunks.append(_Sorted(xy_at, rows_at, places_at, starts.astype(np.int32)))
 
     def points(self, places: range) -> GroupPoints:
         """Of one whole block, or of none."""
-        block = places.start // _BLOCK
+        block = places.start // self.block
         # A point is one complex number, since NumPy scatters short rows slowly.
         xy, rows = np.empty((len(places), 1), np.complex128), np.empty(len(places), np.int64)
         for chunk in self._chunks if places else ():
