@@ -41,8 +41,10 @@ _ONES.set_fill_value(np.ones(1, np.uint8))
 
 def write_array(file: Node, path: str, array: NDArray[Any]) -> Node:
     if array.nbytes > _SMALL_BYTES:
-        dataset = create_chunked(file, path, len(array), array)
-        write_chunks(dataset, packed_chunks(path, array, 0, len(array)))
+        # Chunks of about equal length, since the last is stored whole however little it holds.
+        rows = math.ceil(len(array) / math.ceil(len(array) / CHUNK_ROWS))
+        dataset = create_chunked(file, path, len(array), array, rows)
+        write_chunks(dataset, packed_chunks(path, array, 0, rows))
     else:
         dataset = _create(file, path, array.shape, array.dtype, _COMPACT)
         dataset.write(h5s.ALL, h5s.ALL, np.ascontiguousarray(array), hdf5_types(array.dtype)[1])
@@ -54,10 +56,10 @@ def write_ones(file: Node, path: str, length: int) -> None:
     _create(file, path, (length,), np.dtype(np.uint8), _ONES)
 
 
-def create_chunked(file: Node, path: str, length: int, like: NDArray[Any]) -> Node:
+def create_chunked(file: Node, path: str, length: int, like: NDArray[Any], chunk_rows: int) -> Node:
     """A dataset for this many rows like the given ones."""
     plan = _plan()
-    plan.set_chunk(_chunk_shape(path, length, like))
+    plan.set_chunk(_chunk_shape(path, like, chunk_rows))
     if _shrinks(path, like):
         plan.set_shuffle()
     plan.set_deflate(1)
@@ -72,15 +74,15 @@ def _shrinks(path: str, array: NDArray[Any]) -> bool:
     return array.dtype.kind != "f" or path.endswith("bars")
 
 
-def _chunk_shape(path: str, length: int, like: NDArray[Any]) -> tuple[int, ...]:
+def _chunk_shape(path: str, like: NDArray[Any], rows: int) -> tuple[int, ...]:
     """Births are sorted, or all zero, and shrink far more quickly apart from the deaths."""
     is_bars = like.ndim == 2 and path.endswith("bars")
-    return min(length, CHUNK_ROWS), *((1,) if is_bars else like.shape[1:])
+    return rows, *((1,) if is_bars else like.shape[1:])
 
 
-def packed_chunks(path: str, rows: NDArray[Any], start: int, length: int) -> Iterator[Chunk]:
-    """Rows that begin a chunk at `start` in a dataset of this length. Any thread may pack them."""
-    shape, pack = _chunk_shape(path, length, rows), packed if _shrinks(path, rows) else wrapped
+def packed_chunks(path: str, rows: NDArray[Any], start: int, chunk_rows: int) -> Iterator[Chunk]:
+    """Rows that begin a chunk, at `start` in their dataset. Any thread may pack them."""
+    shape, pack = _chunk_shape(path, rows, chunk_rows), packed if _shrinks(path, rows) else wrapped
     for corner, part in _parts(rows, start, shape):
         if part.shape != shape:
             part = np.concatenate([part, np.zeros_like(part, shape=shape)[len(part) :]])
@@ -166,7 +168,8 @@ class StoredArray:
         wanted = index.ravel()
         rows = np.empty((len(wanted), *self.shape[1:]), self.dtype)
         order = np.argsort(wanted)
-        starts = np.flatnonzero(run_starts(wanted[order] // CHUNK_ROWS))
+        chunk_rows = self._packing[0][0] if self._packing else CHUNK_ROWS
+        starts = np.flatnonzero(run_starts(wanted[order] // chunk_rows))
         for places in np.split(order, starts)[1:]:
             first, last = int(wanted[places[0]]), int(wanted[places[-1]])
             rows[places] = self.rows(first, last + 1)[wanted[places] - first]

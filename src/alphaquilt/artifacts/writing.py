@@ -159,12 +159,14 @@ def _stream(file: Node, path: str, sliced: Sliced) -> dict[str, NDArray[Any]]:
     def packed(rows: range) -> dict[str, Any]:
         arrays = dict(vars(sliced.make(rows)))
         for name in even:
-            chunks = datasets.packed_chunks(name, arrays[name], rows.start, sliced.length)
+            chunks = datasets.packed_chunks(name, arrays[name], rows.start, datasets.CHUNK_ROWS)
             arrays[name] = list(chunks)
         return arrays
 
     even = {
-        name: datasets.create_chunked(file, f"{path}/{name}", sliced.length, like)
+        name: datasets.create_chunked(
+            file, f"{path}/{name}", sliced.length, like, datasets.CHUNK_ROWS
+        )
         for name, like in sliced.even().items()
     }
     ragged: dict[str, list[Any]] = {name: [] for name in sliced.ragged}
