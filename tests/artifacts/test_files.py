@@ -34,7 +34,7 @@ def leaves(record, prefix=""):
     for name, value in vars(record).items():
         if dataclasses.is_dataclass(value):
             yield from leaves(value, f"{prefix}{name}/")
-        else:
+        elif not name.startswith("_"):
             yield prefix + name, value
 
 
