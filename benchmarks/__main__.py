@@ -6,13 +6,13 @@ from functools import partial
 from pathlib import Path
 
 from alphaquilt.numerics import cache
-from benchmarks import geometry, large, measure, peers, tenfold, zones
+from benchmarks import files, geometry, large, measure, peers, tenfold, zones
 
 
 def main() -> None:
     parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__)
     parser.add_argument(
-        "parts", nargs="*", help="kinds, tenfold, sizes, zones, geometry, large; default all"
+        "parts", nargs="*", help="kinds, tenfold, sizes, zones, geometry, files, large; default all"
     )
     parser.add_argument(
         "--size", type=float, default=1e6, help="the base size; some parts take 10 or 100 times it"
@@ -26,6 +26,7 @@ def main() -> None:
         "sizes": partial(peers.sizes, picture=given.plot),
         "zones": zones.zones,
         "geometry": geometry.geometry,
+        "files": files.files,
         "large": large.large,
     }
     if unknown := set(given.parts) - set(parts):
