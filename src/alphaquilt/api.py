@@ -34,9 +34,7 @@ class Persistence(Barcode, Explorable):
         return self._again.keywords["filtration"]
 
     @functools.cached_property
-    def _store(self) -> Store:
-        from alphaquilt.analysis.complexes import WithComplexes
-
+    def _source(self) -> Store:
         run = self._again()
         perform("partition", run)
         if run.store.load("partition", part="fingerprint") != self._fingerprint:
@@ -45,7 +43,7 @@ class Persistence(Barcode, Explorable):
                 "they are, or pass persistence a copy."
             )
         run.store.save("barcode", self)
-        return WithComplexes(run.store)
+        return run.store
 
 
 def persistence(

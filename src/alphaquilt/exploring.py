@@ -3,6 +3,8 @@
 Every import waits until a method is called, so a caller who wants only bars pays for none.
 """
 
+import copy
+import functools
 import operator
 from typing import TYPE_CHECKING, Any
 
@@ -20,10 +22,19 @@ if TYPE_CHECKING:
 
 
 class Explorable:
+    # The holes that were last outlined here, which a loop over their bars then asks for.
+    _found: "Holes | None" = None
+
     @property
-    def _store(self) -> Store:
-        """With the partition, the points, the complexes and the barcode."""
+    def _source(self) -> Store:
+        """With the partition, the points and the barcode."""
         raise NotImplementedError
+
+    @functools.cached_property
+    def _store(self) -> Store:
+        from alphaquilt.analysis.complexes import WithComplexes
+
+        return WithComplexes(self._source)
 
     @property
     def _filtration(self) -> str:
@@ -44,7 +55,7 @@ class Explorable:
 
     def holes(self, count: int | None = None) -> NDArray[Any]:
         """The rows of holes.csv as a structured array, or else the `count` most prominent holes."""
-        return self._holes(count).table()
+        return self._holes(count).table()[:count]
 
     def outline(self, bar: int) -> "list[Loop]":
         """The loops close around the hole of `bars(1)[bar]`, the outer one first."""
@@ -64,18 +75,19 @@ class Explorable:
         """The cloud and its holes, beside the persistence diagram."""
         from alphaquilt.report.figure import holes_figure
 
-        unit = self._store.load("partition", part="length_unit") if unit is None else unit
-        return holes_figure(self._store, self._holes(None), unit)
+        return holes_figure(self._source, self._holes(None), unit)
 
     def _holes(self, count: int | None) -> "Holes":
+        """At least so many, if there are."""
         from alphaquilt.analysis.holes import find_holes
 
         if count is not None and operator.index(count) < 0:
             raise AlphaquiltError(f"count={count} is not a count. Use 0 or more.")
         stored: Any = self._stored("holes")
-        if stored and count in (None, len(stored.bar)):
+        if stored and (count or 0) <= len(stored.bar):
             return stored
-        return find_holes(self._store, self._filtration, "auto" if count is None else count)
+        self._found = find_holes(self._store, self._filtration, "auto" if count is None else count)
+        return self._found
 
     def _loops(self, kind: str, bar: int) -> "list[Loop]":
         from alphaquilt.analysis.holes import outlines
@@ -85,8 +97,10 @@ class Explorable:
         with store.view("barcode") as barcode:
             bars = np.array([self._place(barcode, 1, bar)])
             births, deaths = radii(barcode.H1.bars[bars], filtration).T
-        if (stored := self._stored(kind)) and bars[0] in stored.bar:
-            return stored.loops(int(np.argmax(stored.bar == bars[0])))
+        is_current = kind == "holes" and self._found and self._found.filtration == filtration
+        for known in (self._found if is_current else None, self._stored(kind)):
+            if known and bars[0] in known.bar:
+                return copy.deepcopy(known.loops(int(np.argmax(known.bar == bars[0]))))
         if kind == "holes":
             return outlines(store, filtration, bars, births, deaths)[0].loops(0)
         from alphaquilt.analysis.trace import trace

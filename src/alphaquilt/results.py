@@ -10,7 +10,6 @@ import numpy as np
 
 from alphaquilt.algebra.sparse import Matrix
 from alphaquilt.analysis.blocks import longest
-from alphaquilt.analysis.complexes import WithComplexes
 from alphaquilt.analysis.overview import stored
 from alphaquilt.analysis.pieces import piece_bars, piece_complex
 from alphaquilt.artifacts import files
@@ -109,8 +108,8 @@ class Results(Explorable):
         self._run = RunFolder(sample_folder(path))
 
     @property
-    def _store(self) -> WithComplexes:
-        return WithComplexes(self._run, self._run.path)
+    def _source(self) -> RunFolder:
+        return self._run
 
     @property
     def _filtration(self) -> str:

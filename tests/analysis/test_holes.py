@@ -3,6 +3,7 @@ import pickle
 import subprocess
 import sys
 from collections import Counter, defaultdict
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
@@ -17,7 +18,12 @@ import alphaquilt
 from alphaquilt import AlphaquiltError
 from alphaquilt.analysis import chance
 from alphaquilt.analysis.ranking import rank, squares
+from alphaquilt.api import in_memory
+from alphaquilt.artifacts.folder import RunFolder
+from alphaquilt.artifacts.groups import read_index, write_groups
+from alphaquilt.reading import PointSource, known_points
 from alphaquilt.report.hole_files import write_holes
+from alphaquilt.stages.memory import run_all
 
 
 def edges_of(loops):
@@ -211,8 +217,42 @@ def test_after_keep_results_only_stored_outlines_can_be_had(slim, points):
     results = alphaquilt.open(slim.folder)
     bar = results.holes()["bar"][0]
     assert edges_of(results.outline(bar)) == edges_of(alphaquilt.persistence(points).outline(bar))
+    assert results.holes(3).tolist() == results.holes()[:3].tolist()
+    assert len(results.plot().axes) >= 2
     with pytest.raises(AlphaquiltError, match="keep=all"):
         results.holes(11)
+
+
+def test_a_group_takes_its_points_from_its_table(points, tmp_path):
+    """It is the odd rows, and its folder has only the partition and the barcode."""
+    rows, table = np.arange(2 * len(points) + 1), tmp_path / "groups.h5"
+    xy = uniform(len(rows))
+    xy[1::2] = points
+
+    def split():
+        chunk = xy, rows, (rows % 2).astype(np.int32)
+        source = PointSource([chunk], ("x", "y"), by=("n",), groups=[("even",), ("odd",)])
+        write_groups(table, source, {}, tmp_path)
+
+    split()
+    own = known_points([(points, rows[1::2].copy())], columns=("x", "y"))
+    run = replace(in_memory(points, "1x1", 1, "grid", "squared_radius"), source=lambda: own)
+    run_all(run)
+    settings = {"input_checksum": read_index(table).checksums[1], "rows_in_file": len(rows)}
+    folder = RunFolder(tmp_path / "odd", settings)
+    folder.start_afresh(run.store.load("partition"))
+    for kind in ("partition", "barcode"):
+        folder.save(kind, run.store.load(kind))
+
+    opened, called = alphaquilt.open(folder.path), alphaquilt.persistence(points)
+    assert opened.holes().tolist() == called.holes().tolist()
+    assert np.array_equal(opened.cycle(-1)[0].rows, 2 * called.cycle(-1)[0].rows + 1)
+    assert np.array_equal(opened.clusters(0.1)[1::2], called.clusters(0.1))
+    assert opened.clusters(0.1)[::2].tolist() == [-1] * (len(points) + 1)
+    xy[1] += 1
+    split()
+    with pytest.raises(AlphaquiltError, match="is not there"):
+        alphaquilt.open(folder.path).holes()
 
 
 @pytest.mark.parametrize("filtration", ["squared_radius", "radius"])

@@ -1,9 +1,9 @@
 """A store that has the complexes for tracing, where the run itself did not keep them."""
 
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
+from alphaquilt.artifacts.folder import RunFolder
 from alphaquilt.artifacts.kept import require_kept
 from alphaquilt.artifacts.paths import path_of
 from alphaquilt.stages.memory import MemoryStore
@@ -16,10 +16,10 @@ _REMADE = ("triangulation", "seam", "complex")
 class WithComplexes(MemoryStore):
     """What the source lacks is made from its points by the stages, as it is asked for."""
 
-    def __init__(self, source: Store, folder: Path | None = None) -> None:
-        """`folder` has the source's files, if it has any."""
+    def __init__(self, source: Store) -> None:
         super().__init__()
-        self._source, self._folder = source, folder
+        self._source = source
+        self._run = source if isinstance(source, RunFolder) else None
 
     def view(self, kind: str) -> Any:
         return super().view(kind) if kind in _REMADE else self._source.view(kind)
@@ -27,9 +27,9 @@ class WithComplexes(MemoryStore):
     def load(
         self, kind: str, zone: int | None = None, part: str = "", only: Sequence[str] = ()
     ) -> Any:
-        if self._folder and kind == "points":
-            require_kept(self._folder, kind, zone, "to trace a hole or to name its points")
-        if kind not in _REMADE or (self._folder and path_of(self._folder, kind, zone).exists()):
+        if self._run and kind == "points" and not self._run.has_points(zone or 0):
+            require_kept(self._run.path, kind, zone, "to trace a hole or to name its points")
+        if kind not in _REMADE or (self._run and path_of(self._run.path, kind, zone).exists()):
             return self._source.load(kind, zone, part, only)
         if (kind, zone) not in self._records:
             layout = self.load("partition").layout

@@ -84,7 +84,7 @@ def features(diagram: Diagram, dimension: int, radius: float) -> tuple[dict[str,
     for block in diagram.finite():
         add_tents(block / step, tents)
         _add_bells(block / pixel, image)
-    vectors = {
+    vectors: dict[str, Any] = {
         "betti": born - spreads["death"].reached,
         "landscape": tents.T * (step * math.sqrt(2)),
         "image": image.squeeze() / (2 * math.pi * pixel),

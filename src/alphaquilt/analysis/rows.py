@@ -114,5 +114,5 @@ def _area(folder: Path, ranking: Ranking) -> float:
         return 0.0
     holes = stored_holes(folder)
     if holes is None or len(holes.bar) < count:
-        holes = find_holes(WithComplexes(RunFolder(folder), folder), ranking.filtration, count)
+        holes = find_holes(WithComplexes(RunFolder(folder)), ranking.filtration, count)
     return float(holes.area[:count].sum())

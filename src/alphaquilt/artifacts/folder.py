@@ -13,10 +13,11 @@ from alphaquilt.artifacts import files
 from alphaquilt.artifacts.atomic import check_guard
 from alphaquilt.artifacts.attributes import Node
 from alphaquilt.artifacts.header import Header, header_now, opened, read_header, unusable
+from alphaquilt.artifacts.kept import group_points
 from alphaquilt.artifacts.kinds import RECORDS
 from alphaquilt.artifacts.paths import path_of
 from alphaquilt.artifacts.writing import write
-from alphaquilt.stages.records import Partition
+from alphaquilt.stages.records import Partition, ZonePoints
 
 
 def check_belongs(path: Path, header: Header, kind: str, zone: int | None, cloud: str) -> None:
@@ -54,6 +55,13 @@ class RunFolder:
         """The layout that the partition chose."""
         return self._origin[1]
 
+    @functools.cached_property
+    def _group_points(self) -> ZonePoints | None:
+        return group_points(self.path)
+
+    def has_points(self, zone: int) -> bool:
+        return path_of(self.path, "points", zone).exists() or bool(self._group_points)
+
     @contextlib.contextmanager
     def _checked(self, kind: str, zone: int | None) -> Iterator[tuple[Node, Path]]:
         path = path_of(self.path, kind, zone)
@@ -64,6 +72,8 @@ class RunFolder:
     def load(
         self, kind: str, zone: int | None = None, part: str = "", only: Sequence[str] = ()
     ) -> Any:
+        if kind == "points" and not path_of(self.path, kind, zone).exists() and self._group_points:
+            return getattr(self._group_points, part) if part else self._group_points
         with self._checked(kind, zone) as (file, path):
             return files.part_of(file, path, RECORDS[kind], part, only)
 

@@ -7,7 +7,6 @@ import numpy as np
 
 from alphaquilt.analysis.blocks import blocks
 from alphaquilt.artifacts.folder import RunFolder
-from alphaquilt.artifacts.paths import path_of
 from alphaquilt.numerics.arrays import Floats
 from alphaquilt.report.thinning import Thinned
 from alphaquilt.stages.pipeline import Store
@@ -35,9 +34,7 @@ def window_around(xy: Floats, margin: float, size: tuple[int, int]) -> Window:
 def gather_points(store: Store, boxes: Floats, windows: Sequence[Window] = ()) -> Points:
     """None are found if the files of any have been deleted."""
     points = Points(Thinned(SAMPLED), [Thinned(_IN_A_CLOSE_UP) for _ in windows])
-    if isinstance(store, RunFolder) and not all(
-        path_of(store.path, "points", zone).exists() for zone in range(len(boxes))
-    ):
+    if isinstance(store, RunFolder) and not all(map(store.has_points, range(len(boxes)))):
         return points
     for zone, box in enumerate(boxes):
         near = [

@@ -34,7 +34,7 @@ def write_cycles(folder: Path, count: Count = "auto", threads: int = 1) -> None:
             reading = np.cumsum([counts[hole.zones].sum() for hole in holes(barcode, found.places)])
             count = int(np.searchsorted(reading, _POINTS_READ, "right"))
     bar = found.places[:count]
-    loops = trace(WithComplexes(run, folder), header.units, bar, threads=threads)
+    loops = trace(WithComplexes(run), header.units, bar, threads=threads)
     cycles = Cycles(**vars(loops), bar=bar, bars=found.bars[:count])
     write_cycles_geojson(folder / "cycles.geojson", run, cycles)
     run.save("cycles", cycles, units=header.units)

@@ -16,7 +16,7 @@ from alphaquilt.report.geojson import write_geojson
 def write_holes(folder: Path, count: Count = "auto", threads: int = 1) -> None:
     header = read_header(path_of(folder, "barcode"))
     run = RunFolder(folder, header.settings | {"holes": count})
-    holes = find_holes(WithComplexes(run, folder), header.units, count, threads)
+    holes = find_holes(WithComplexes(run), header.units, count, threads)
     write_hole_texts(folder, holes, run.load("partition", only=["crs"]).crs)
     run.save("holes", holes, units=header.units)
 

@@ -74,7 +74,7 @@ def thumbnail(folder: Path, standing_out: int) -> Scene:
     """The points, and the outlines of the holes that stand out."""
     run, points, paths = RunFolder(folder), Thinned(_SAMPLED), []
     for zone in range(parse_layout(run.zones).size):
-        if path_of(folder, "points", zone).exists():
+        if run.has_points(zone):
             points.add(run.load("points", zone, "xy"))
     if standing_out and path_of(folder, "holes").exists():
         holes = run.load("holes", only=["first_loop", "first_point", "rows", "xy"])
