@@ -6,7 +6,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 .PHONY: run test lint phat benchmark
 
 run: .venv/installed
-	$(BIN)/snakemake --cores $(CORES)
+	@$(BIN)/alphaquilt run --cores $(CORES)
 
 test: .venv/installed-dev
 	$(BIN)/python -c "from alphaquilt.numerics.cache import warm_up; warm_up()"
@@ -37,8 +37,8 @@ $(BIN)/python:
 
 .venv/installed: pyproject.toml constraints.txt | $(BIN)/python
 	@echo "Installing into .venv. This takes a minute or two."
-	$(INSTALL) --constraint constraints.txt --editable .
-	touch $@
+	@$(INSTALL) --constraint constraints.txt --editable ".[formats]"
+	@touch $@
 
 .venv/installed-dev: .venv/installed
 	$(INSTALL) --constraint constraints.txt --editable ".[dev]"

@@ -12,24 +12,17 @@ if workflow.modifier.is_main_snakefile():
     configfile: f"{workflow.basedir}/config/config.yaml"
 
 
-session = Session(
-    workflow,
-    config,
-    schema=workflow.source_path("workflow/schemas/config.schema.yaml"),
-    script=workflow.source_path("workflow/scripts/job.py"),
-)
-wiring = session.wiring
+session = Session(workflow, config)
 
 
-wildcard_constraints:
-    sample=wiring.any_sample,
-    zone=r"0|[1-9][0-9]*",
+include: "workflow/rules/common.smk"
 
 
 rule all:
-    default_target: True
     input:
-        wiring.everything(),
+        of_every_cloud(lambda cloud: cloud.wanted),
+        [cohort_file("summary.csv")] if session.is_cohort else [],
+        [cohort_file("report.html")] if session.is_cohort and settings.report else [],
     message:
         "all results"
 
@@ -37,8 +30,13 @@ rule all:
 include: "workflow/rules/stages.smk"
 include: "workflow/rules/mpi.smk"
 include: "workflow/rules/outputs.smk"
+include: "workflow/rules/cohort.smk"
 include: "workflow/rules/verify.smk"
 include: "workflow/rules/targets.smk"
+
+
+if session.snakemake.is_module:
+    session.snakemake.yield_default_target()
 
 
 onstart:

@@ -12,8 +12,8 @@ from alphaquilt.numerics.arrays import Floats
 from alphaquilt.stages.layout import Layout, parse_layout
 from alphaquilt.stages.pipeline import perform
 from alphaquilt.stages.plan import STAGES
-from alphaquilt.stages.sample import Sample
-from alphaquilt.workflow import jobs
+from alphaquilt.workflow import compute
+from alphaquilt.workflow.sample import Sample
 from benchmarks import clouds, measure
 from benchmarks.projection import Times, critical_path, projection
 
@@ -41,7 +41,7 @@ def _in_memory(points: Floats, layout: Layout) -> tuple[Times, str]:
 def _through_files(cloud: Path, count: int, layout: Layout) -> tuple[Times, str]:
     sample = Sample("cloud", cloud, cloud.with_name("zones"), layout)
     shutil.rmtree(sample.folder, ignore_errors=True)
-    times = _times(layout, partial(jobs.run_stage, sample=sample))
+    times = _times(layout, partial(compute.run_stage, sample=sample))
     with RunFolder(sample.folder).view("barcode") as barcode:
         return times, measure.digest(barcode, count)
 

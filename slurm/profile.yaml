@@ -16,21 +16,13 @@ retries: 2
 latency-wait: 60
 local-cores: 2
 
-# A zone takes seconds, less than a queue wait, so one job takes 16 zones, 2 at a time.
+# A zone takes seconds, less than a queue wait, so one job takes 16 zones, so many at a time.
 cores: 2
-group-components:
-  triangulation: 16
-  first_page: 16
-  verify_phat: 16
 
 # The plug-in would first look at the queue after 40 s.
 slurm-init-seconds-before-status-checks: 3
 seconds-between-status-checks: 3
 # Without accounting, sacct never learns that a job has ended, and the run would wait for ever.
 slurm-status-command: ?"sacct" if "/slurmdbd" in getoutput("scontrol show config") else "squeue"
-# The command for a group of zones can exceed the length that sbatch allows.
+# The command of a job can exceed the length that sbatch allows.
 slurm-pass-command-as-script: true
-
-set-resources:
-  mpi:
-    mpi: srun --mpi=pmi2

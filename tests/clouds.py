@@ -8,8 +8,8 @@ from alphaquilt.stages.layout import parse_layout
 from alphaquilt.stages.pipeline import perform
 from alphaquilt.stages.plan import STAGES
 from alphaquilt.stages.records import Partition, ZonePoints
-from alphaquilt.stages.sample import Sample
-from alphaquilt.workflow import jobs
+from alphaquilt.workflow import compute
+from alphaquilt.workflow.sample import Sample
 
 # With partition=grid and 3x3 zones, these meet the hypotheses of the paper's collapse claim.
 TWELVE = np.array([
@@ -93,5 +93,5 @@ def sample_of(points, folder, zones, **settings):
 def run_to_files(sample, stages=STAGES, threads=1):
     for stage in stages:
         for zone in zones_of(stage, sample.zones):
-            jobs.run_stage(stage, sample, zone, threads)
+            compute.run_stage(stage, sample, zone, threads)
     return RunFolder(sample.folder)

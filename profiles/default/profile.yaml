@@ -1,11 +1,11 @@
 # Snakemake reads this for every run, and a key here overrides that of any --profile.
+# A profile of your own in its place costs only time.
 
 # The default scheduler starts a solver each time a job ends.
 scheduler: greedy
 
-# After kill -9 the same command goes on. The workflow holds a lock that dies with its process.
-rerun-incomplete: true
-nolock: true
-
 # The other triggers compare rules, and would recompute what the other engine made.
 rerun-triggers: [mtime, params]
+
+# Snakemake would otherwise read every small input again for each output of a batch.
+max-checksum-file-size: 0

@@ -23,7 +23,7 @@ from alphaquilt.numerics import spool
 from alphaquilt.reading import array_points
 from alphaquilt.stages import gather
 from alphaquilt.stages.plan import STAGES
-from alphaquilt.workflow.jobs import run_stage
+from alphaquilt.workflow.compute import run_stage
 
 FORMAT_1 = Path(__file__).parents[1] / "release/d7fb461/results/cells"
 KINDS = [kind for stage in STAGES.values() for kind in stage.writes]

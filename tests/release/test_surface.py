@@ -19,7 +19,7 @@ import yaml
 from release.describe import csv_columns, explained, features, hdf5_layout
 
 import alphaquilt
-from alphaquilt.cli import main, workflow_folder
+from alphaquilt.cli import main
 from alphaquilt.workflow.settings import check_config
 
 HERE = Path(__file__).parent
@@ -56,9 +56,8 @@ def either(request):
 
 @pytest.mark.parametrize(("key", "values"), SURFACE["settings"].items())
 def test_settings(key, values):
-    schema = workflow_folder() / "workflow/schemas/config.schema.yaml"
     for value in values:
-        assert getattr(check_config({key: value}, schema), key) is not None
+        assert getattr(check_config({key: value}), key) is not None
 
 
 def test_rules_and_targets(tmp_path):

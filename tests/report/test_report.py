@@ -16,7 +16,7 @@ from alphaquilt.report.figure import holes_figure
 from alphaquilt.report.hole_files import write_holes
 from alphaquilt.report.thinning import Thinned
 from alphaquilt.stages.layout import parse_layout
-from alphaquilt.stages.sample import Sample
+from alphaquilt.workflow.sample import Sample
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning", "error::UserWarning")
 

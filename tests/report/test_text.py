@@ -12,7 +12,7 @@ from alphaquilt.artifacts.folder import RunFolder
 from alphaquilt.report.barcode_csv import write_barcode_csv
 from alphaquilt.report.summary import closing_lines
 from alphaquilt.stages.layout import parse_layout
-from alphaquilt.stages.sample import Sample
+from alphaquilt.workflow.sample import Sample
 
 
 def read_table(path):

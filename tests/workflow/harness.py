@@ -1,7 +1,9 @@
 """Running the real workflow in a scratch folder, and looking at what it did."""
 
+import contextlib
 import os
 import re
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -11,6 +13,7 @@ import numpy as np
 
 ROOT = Path(__file__).parents[2]
 SNAKEMAKE = [sys.executable, "-m", "snakemake", "--snakefile", str(ROOT / "Snakefile")]
+ALPHAQUILT = [sys.executable, "-m", "alphaquilt", "run"]
 CELLS = {"points": "cells.csv", "zones": "2x2", "report": "false"}
 ENVIRONMENT = {key: value for key, value in os.environ.items() if key != "SNAKEMAKE_PROFILE"}
 
@@ -77,6 +80,11 @@ def stamps(folder):
     return {str(path.relative_to(folder)): path.stat().st_mtime_ns for path in folder.rglob("*.h5")}
 
 
+def versions(folder):
+    """The same, but unchanged when Snakemake only touches the file. Headers hold a time taken."""
+    return {str(path.relative_to(folder)): hash(path.read_bytes()) for path in folder.rglob("*.h5")}
+
+
 def rewritten(folder, before):
     return {name for name, stamp in stamps(folder).items() if before.get(name) != stamp}
 
@@ -108,3 +116,23 @@ def flip_a_coordinate(path):
     content[place] ^= 1
     path.write_bytes(content)
     os.utime(path, ns=(status.st_atime_ns, status.st_mtime_ns))
+
+
+@contextlib.contextmanager
+def running(arguments, folder):
+    """A run, killed with all its jobs at the end of the block."""
+    process = subprocess.Popen(
+        arguments,
+        cwd=folder,
+        env=ENVIRONMENT | {"TMPDIR": str(folder)},
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        text=True,
+        start_new_session=True,
+    )
+    with process:
+        try:
+            yield process
+        finally:
+            with contextlib.suppress(ProcessLookupError):
+                os.killpg(process.pid, signal.SIGKILL)

@@ -1,6 +1,5 @@
 """Runs that are killed or run out of disk, and files that cannot be trusted."""
 
-import contextlib
 import os
 import random
 import re
@@ -13,7 +12,6 @@ import h5py
 import numpy as np
 import pytest
 from workflow.harness import (
-    ENVIRONMENT,
     assert_no_traceback,
     barcode,
     cloud,
@@ -22,34 +20,15 @@ from workflow.harness import (
     fail,
     flip_a_coordinate,
     run,
+    running,
     stamps,
 )
 
 import alphaquilt
 from alphaquilt.stages.plan import STAGES
-from alphaquilt.workflow.folder import relative_paths
+from alphaquilt.workflow.files import relative_paths
 
 NEW_MOUNTS = ["unshare", "--map-root-user", "--mount"]
-
-
-@contextlib.contextmanager
-def running(arguments, folder):
-    """A run, killed with all its jobs at the end of the block."""
-    process = subprocess.Popen(
-        arguments,
-        cwd=folder,
-        env=ENVIRONMENT | {"TMPDIR": str(folder)},
-        stdout=subprocess.PIPE,
-        stderr=subprocess.STDOUT,
-        text=True,
-        start_new_session=True,
-    )
-    with process:
-        try:
-            yield process
-        finally:
-            with contextlib.suppress(ProcessLookupError):
-                os.killpg(process.pid, signal.SIGKILL)
 
 
 def await_job(process, stages):
@@ -93,6 +72,15 @@ def test_killed_in_every_stage_the_same_command_keeps_finished_work(tmp_path):
     assert "seam.h5" in finished
     assert finished.items() <= stamps(results).items()
     assert_same_bars(results, points)
+
+
+def test_a_profile_of_the_users_own_leaves_nothing_to_unlock(fresh):
+    (fresh / "profiles/default").mkdir(parents=True)
+    (fresh / "profiles/default/profile.yaml").write_text("scheduler: greedy\n")
+    with running(command(), fresh) as process:
+        assert await_job(process, ["triangulation"])[0]
+    run(fresh)
+    assert_same_bars(fresh / "results/cells", cloud())
 
 
 def test_a_second_run_is_turned_away_while_the_first_lives(fresh):

@@ -8,9 +8,9 @@ import tomllib
 import pytest
 import yaml
 from packaging.requirements import Requirement
-from workflow.harness import ROOT, assert_is_barcode_of, cloud, execute, planned
+from workflow.harness import ROOT, assert_is_barcode_of, cloud, execute
 
-from alphaquilt.cli import snakemake_arguments
+from alphaquilt.cli.run import snakemake_arguments
 
 SOURCES = ("src", "config", "profiles", "slurm", "workflow")
 FILES = ("Snakefile", "pyproject.toml", "README.md", "LICENSE", ".gitignore")
@@ -53,7 +53,7 @@ def test_the_installed_command_runs_the_workflow_in_any_folder(package, fresh, t
 
     output = execute([*run, "--profile", "slurm", "-n", "--config", "zones=3x1"], fresh)
     assert f"{site}/alphaquilt/bundled/slurm" in output
-    assert planned(output)["triangulation"] == 3
+    assert "triangulation of zone 0-2" in output
 
 
 @pytest.mark.parametrize(
@@ -64,6 +64,10 @@ def test_the_installed_command_runs_the_workflow_in_any_folder(package, fresh, t
         ("a.csv -j 3 --config=zones=4x4", "-j 3 --config points=a.csv zones=4x4"),
         ("--config samples=s.csv -k", "--cores all --config samples=s.csv -k"),
         ("a.csv --profile mine", "--config points=a.csv --profile mine"),
+        ("--zones 4x4 a.csv -c1", "--config points=a.csv zones=4x4 -c1"),
+        ("a.csv --where=qv>=20 -c1 -C keep=all", "-c1 -C points=a.csv where=qv>=20 keep=all"),
+        ("--samples s.csv to_seam -c1", "--config samples=s.csv to_seam -c1"),
+        ("--color-by a --keep-going -c1", "--config color_by=a --keep-going -c1"),
     ],
 )
 def test_flags_go_on_to_snakemake(typed, passed, monkeypatch):

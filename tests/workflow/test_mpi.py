@@ -1,14 +1,14 @@
 """engine=mpi under the real mpiexec."""
 
 import pytest
-from workflow.harness import barcode, fail, flip_a_coordinate, planned, rewritten, run, stamps
+from workflow.harness import barcode, fail, flip_a_coordinate, planned, run, stamps, versions
 
 
 @pytest.mark.parametrize("ranks", [1, 2, 3])
 def test_any_number_of_ranks_leaves_the_files_and_bytes_of_the_job_engine(ranks, fresh, reference):
-    output = run(fresh, "--cores", str(ranks), engine="mpi")
+    output = run(fresh, "-p", "--cores", str(ranks), engine="mpi")
     assert planned(output) == {"mpi": 1}
-    assert f"on {ranks} MPI ranks" in output
+    assert f"mpiexec -n {ranks} " in output
     assert stamps(fresh / "results").keys() == stamps(reference / "results").keys()
     assert barcode(fresh / "results/cells") == barcode(reference / "results/cells")
 
@@ -35,9 +35,9 @@ def test_a_failing_rank_ends_the_job_and_the_next_one_resumes(fresh, reference):
     assert "zones/1/points.h5" in fail(fresh, engine="mpi").splitlines()[-1]
 
     flip_a_coordinate(results / "zones/1/points.h5")
-    before = stamps(results)
+    before = versions(results)
     run(fresh, engine="mpi")
-    assert rewritten(results, before).isdisjoint(before)
+    assert before.items() <= versions(results).items()
     assert barcode(results) == barcode(reference / "results/cells")
 
 
@@ -50,3 +50,13 @@ def test_intermediates_are_dropped_after_the_report(fresh):
         "lifts.h5",
     }
     assert "Nothing to be done" in run(fresh, **settings)
+
+
+def test_until_stops_at_its_stage_and_forcerun_makes_everything_again(fresh):
+    results = fresh / "results/cells"
+    run(fresh, "--until", "seam", engine="mpi")
+    assert (results / "seam.h5").exists()
+    assert not list(results.glob("zones/*/complex.h5"))
+    before = versions(results)
+    assert planned(run(fresh, "--forcerun", "mpi", engine="mpi")) == {"mpi": 1}
+    assert before.items().isdisjoint(versions(results).items())

@@ -1,10 +1,13 @@
 """Single stages, and what a change makes due."""
 
 import os
+import re
+import shutil
 
 import h5py
 import numpy as np
 from workflow.harness import (
+    ROOT,
     assert_is_barcode_of,
     barcode,
     cloud,
@@ -13,6 +16,7 @@ from workflow.harness import (
     rewritten,
     run,
     stamps,
+    versions,
     write_csv,
 )
 
@@ -113,3 +117,47 @@ def test_with_no_report_the_bulky_files_go_before_the_barcode_is_written(fresh, 
     (results / "extension.h5").unlink()
     assert planned(run(fresh, keep="results")) == {"extension": 1, "barcode": 1}
     assert barcode(results) == barcode(reference / "results/cells")
+
+
+def test_touch_vouches_for_an_input_whose_time_has_changed(finished):
+    before = versions(finished / "results/cells/zones")
+    (finished / "cells.csv").touch()
+    run(finished, "--touch")
+    assert "Nothing to be done" in run(finished)
+    assert versions(finished / "results/cells/zones") == before
+
+
+def test_snakemake_knows_every_file_and_every_change(fresh):
+    run(fresh, report="true")
+    assert "results/" not in run(fresh, "--list-changes", "params", report="true")
+    changed = run(fresh, "--list-changes", "params", report="true", unit="nm")
+    assert set(re.findall("^results/cells/(.*)", changed, re.M)) == {"report.html", "plots"}
+    run(fresh, "--delete-all-output", report="true")
+    left = {path for path in fresh.glob("results/cells/**/[!.]*") if path.is_file()}
+    assert {path.suffix for path in left} == {".log"}
+
+
+def test_zones_share_jobs_yet_each_file_stays_a_target(fresh, reference):
+    results = fresh / "results/cells"
+    assert planned(run(fresh, zones="6x4"))["first_page"] == 4
+    assert barcode(results) == barcode(reference / "results/cells")
+    before = stamps(results)
+    run(fresh, "results/cells/zones/7/complex.h5", "--force", zones="6x4")
+    assert rewritten(results, before) == {"zones/7/complex.h5"}
+    (results / "zones/20/first_page.h5").unlink()
+    run(fresh, "to_first_page", zones="6x4")
+    assert rewritten(results, before) == {
+        *("zones/7/complex.h5", "zones/7/first_page.h5", "zones/20/first_page.h5")
+    }
+
+
+def test_results_of_the_first_release_only_gain_their_holes(tmp_path):
+    folder = shutil.copytree(ROOT / "tests/release/d7fb461", tmp_path / "old")
+    results = folder / "results/cells"
+    read_at = read_header(results / "partition.h5").settings["input_mtime_ns"]
+    # Git keeps no times.
+    for path in folder.rglob("*"):
+        os.utime(path, ns=(read_at, read_at))
+    output = run(folder, partition="grid", report="true")
+    assert planned(output) == {"holes": 1, "report": 1}
+    assert len((results / "holes.csv").read_text().splitlines()) > 1

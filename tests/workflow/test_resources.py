@@ -5,7 +5,7 @@ import numpy as np
 from workflow.harness import run
 
 from alphaquilt.stages.plan import STAGES
-from alphaquilt.workflow.folder import relative_paths
+from alphaquilt.workflow.files import relative_paths
 from alphaquilt.workflow.resources import Size, cluster_ranks, memory_mb, runtime_minutes, threads
 
 MILLION = Size(cloud=1_000_000, zone=500_000, zones=2)

@@ -1,16 +1,16 @@
 """Whole runs of the job engine."""
 
-import csv
 import importlib.util
+import re
 import sys
 
 import h5py
 import numpy as np
 import pytest
 from workflow.harness import (
+    ALPHAQUILT,
     SNAKEMAKE,
     assert_is_barcode_of,
-    barcode,
     cloud,
     execute,
     fail,
@@ -46,7 +46,7 @@ def test_the_example_has_seven_holes_and_a_second_run_tells_of_them_again(tmp_pa
     assert "results/example/barcode.h5" in closing
     assert first.endswith(closing)
 
-    for setting, rules in (("unit=nm", {"report"}), ("cycles=3", {"cycles", "report"})):
+    for setting, rules in (("unit=nm", {"report"}), ("holes=3", {"holes", "report"})):
         assert set(planned(execute([*SNAKEMAKE, "-n", "--config", setting], tmp_path))) == rules
 
 
@@ -69,49 +69,29 @@ def test_a_bad_row_ends_the_run_with_its_line_and_spares_the_last_barcode(finish
     (finished / "cells.csv").write_text("x,y\n0,0\n1,0\n2,\n0,1\n")
     last_line = fail(finished).splitlines()[-1]
     assert last_line.startswith("Error: cells.csv, line 4")
-    assert barcode(finished / "results/cells") == barcode(reference / "results/cells")
+    assert stamps(finished) == stamps(reference)
 
 
-def test_a_sheet_goes_on_past_bad_files_and_keeps_awkward_text_as_text(fresh):
-    name = 'it\'s {zone} "é", $(touch mark) `touch mark`'
-    columns = "a: {x} $(touch mark),µ's #2"
-    outdir = fresh / "out {sample} $(touch mark)"
-    write_csv(fresh / f"{name}.csv", cloud(500, seed=1), header=columns)
-    (fresh / "bad.csv").write_text("x,y\n0,0\nnan,1\n")
-    with (fresh / "samples.csv").open("w", encoding="utf-8", newline="") as sheet:
-        csv.writer(sheet).writerows(
-            [
-                ["name", "file", "columns", "zones"],
-                ["bad", "bad.csv"],
-                ["absent", "absent.csv"],
-                ["", f"{name}.csv", columns, "2x1"],
-                ["plain name", "cells.csv"],
-            ]
-        )
-    settings = {"points": None, "zones": None, "samples": "samples.csv", "outdir": outdir.name}
+def test_the_command_shows_little_but_progress_the_answer_and_a_fault(fresh):
+    lines = execute([*ALPHAQUILT, "cells.csv", "--zones", "2x2"], fresh).splitlines()
+    assert len(lines) < 40
+    assert any(re.fullmatch(r"first page +4 jobs +[\d.]+ s", line) for line in lines)
+    assert "results/cells/report.html" in "".join(lines)
+    (log,) = fresh.glob(".snakemake/log/*.log")
+    assert "first page of zone 3" in log.read_text()
 
-    output = fail(fresh, "--keep-going", **settings)
-    closing = output[output.index("2 of 4 samples have a barcode.") :]
-    assert "bad.csv, line 3" in closing
-    assert "absent.csv" in closing
-    assert_is_barcode_of(outdir / name, cloud(500, seed=1))
-    assert_is_barcode_of(outdir / "plain name", cloud())
-    assert (outdir / name / "zones/1").is_dir()
-    assert not (outdir / "plain name/zones/1").exists()
-    assert not list(fresh.rglob("mark"))
-    with (outdir / "summary.csv").open(encoding="utf-8", newline="") as table:
-        assert [row[0] for row in csv.reader(table)][1:] == ["bad", "absent", name, "plain name"]
-
-    told_of_failures = (outdir / "summary.csv").read_text(encoding="utf-8")
-    write_csv(fresh / "bad.csv", cloud(50))
-    write_csv(fresh / "absent.csv", cloud(50))
-    output = run(fresh, **settings)
-    assert planned(output)["partition"] == 2
-    assert "4 of 4 samples have a barcode." in output
-    assert (outdir / "summary.csv").read_text(encoding="utf-8") != told_of_failures
+    (fresh / "cells.csv").write_text("x,y\n0,0\n1,\n")
+    lines = execute([*ALPHAQUILT, "cells.csv"], fresh, succeeds=False).splitlines()
+    assert len(lines) <= 3
+    assert lines[-1].startswith("Error: cells.csv, line 3")
 
 
-def test_as_a_module_it_reads_one_rule_and_feeds_another(tmp_path):
+def test_a_storage_provider_is_refused_as_such(fresh):
+    output = fail(fresh, "--default-storage-provider", "fs", "--default-storage-prefix", "stored")
+    assert output.splitlines()[-1].startswith("Error: --default-storage-provider is not supported")
+
+
+def test_as_a_module_it_reads_a_temporary_file_and_feeds_the_first_rule(tmp_path):
     write_csv(tmp_path / "raw.csv", cloud(21_000))
     (tmp_path / "Snakefile").write_text(
         f"""
@@ -121,20 +101,22 @@ module holes:
 
 use rule * from holes as holes_*
 
-rule cells:
-    input: "raw.csv"
-    output: "made/cells.csv"
-    shell: "cp {{input}} {{output}}"
-
 rule publish:
-    default_target: True
     input: "holes/cells/barcode.h5"
     output: "published/barcode.h5"
+    shell: "cp {{input}} {{output}}"
+
+rule cells:
+    input: "raw.csv"
+    output: temp("made/cells.csv")
     shell: "cp {{input}} {{output}}"
 """
     )
     outer = [sys.executable, "-m", "snakemake", "--cores", "2", "--scheduler", "greedy"]
     execute(outer, tmp_path)
     assert_is_barcode_of(tmp_path / "published", cloud(21_000))
-    # The file is there now, and large enough for zones=auto to prefer another layout.
+    assert not (tmp_path / "made/cells.csv").exists()
     assert "Nothing to be done" in execute(outer, tmp_path)
+    write_csv(tmp_path / "raw.csv", cloud(500))
+    execute(outer, tmp_path)
+    assert_is_barcode_of(tmp_path / "published", cloud(500))

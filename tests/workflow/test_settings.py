@@ -12,13 +12,11 @@ from workflow.harness import ROOT, fail
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.stages.layout import Layout
 from alphaquilt.workflow.settings import Settings, as_typed, check_config
-from alphaquilt.workflow.sheet import Entry, list_entries
-
-SCHEMA = ROOT / "workflow/schemas/config.schema.yaml"
+from alphaquilt.workflow.sheet import list_samples
 
 
 def typed(*arguments):
-    return check_config(as_typed(parse_config(arguments), arguments), SCHEMA)
+    return check_config(as_typed(parse_config(arguments), arguments))
 
 
 @pytest.mark.parametrize(
@@ -33,6 +31,10 @@ def typed(*arguments):
         ('columns="a,b","c"', '"a,b","c"'),
         ("columns=[4, 5]", "4,5"),
         ("columns='x,y'", "x,y"),
+        ("where=qv>=20,type=a: b|#c", "qv>=20,type=a: b|#c"),
+        ("by=3", "3"),
+        ("by=[a, b]", "a,b"),
+        ("project=2056", "2056"),
         ("points=007", "007"),
         ("points={a}", "{a}"),
         ("unit=[nm]", "[nm]"),
@@ -69,12 +71,12 @@ def test_a_value_means_what_was_typed(argument, value):
 )
 def test_a_bad_setting_is_refused_by_name(argument, message):
     with pytest.raises(AlphaquiltError, match=re.escape(message)):
-        list_entries(typed(argument))
+        list_samples(typed(argument))
 
 
 def test_the_config_file_shows_the_defaults_and_the_manual_every_key():
     shown = yaml.safe_load((ROOT / "config/config.yaml").read_text())
-    assert check_config(shown, SCHEMA) == check_config({}, SCHEMA)
+    assert check_config(shown) == check_config({})
     manual = (ROOT / "docs/running.md").read_text()
     assert [f.name for f in dataclasses.fields(Settings) if f"| `{f.name}` |" not in manual] == []
 
@@ -95,9 +97,10 @@ def test_a_refusal_is_the_last_line_on_the_terminal(fresh):
 def test_empty_cells_of_a_sheet_take_the_settings(text, tmp_path):
     (tmp_path / "sheet").write_text(text, encoding="utf-8")
     (tmp_path / "b.npy").touch()
-    assert list_entries(typed(f"samples={tmp_path}/sheet", "columns=x,y")) == [
-        Entry("a", Path("a.csv"), "4,5", None, Layout(3, 1)),
-        Entry("b", tmp_path / "b.npy", "x,y", None, None),
+    samples = list_samples(typed(f"samples={tmp_path}/sheet", "columns=x,y"))
+    assert [(s.name, s.points, s.columns, s.zones) for s in samples] == [
+        ("a", Path("a.csv"), "4,5", Layout(3, 1)),
+        ("b", tmp_path / "b.npy", "x,y", Layout(1, 1, is_automatic=True)),
     ]
 
 
@@ -109,7 +112,9 @@ def test_empty_cells_of_a_sheet_take_the_settings(text, tmp_path):
         ("name,file,columns\na,1.csv,x,y\n", "line 2: 4 cells under 3 headings"),
         ("name,file,zones\n\na,1.csv,4\n", "line 3: zones=4 is not a layout"),
         ("name,file\na,\n", "line 2: file is empty"),
-        ("name,path\n", "line 1: unexpected column 'path'"),
+        ("name,path\n", "line 1: there is no column named file"),
+        ("file,colums\n", "line 1: the column 'colums' looks like the setting columns"),
+        ("file,where\na.csv,qv\n", "line 2: where=qv"),
         ("", "line 1: there is no column named file"),
         ("name,file\n", "lists no samples"),
     ],
@@ -117,4 +122,4 @@ def test_empty_cells_of_a_sheet_take_the_settings(text, tmp_path):
 def test_a_bad_sheet_is_refused_with_its_line(text, message, tmp_path):
     (tmp_path / "sheet").write_text(text)
     with pytest.raises(AlphaquiltError, match=re.escape(message)):
-        list_entries(typed(f"samples={tmp_path}/sheet"))
+        list_samples(typed(f"samples={tmp_path}/sheet"))

@@ -1,33 +1,48 @@
-# engine=mpi: every stage in one job.
+# engine=mpi: one job makes what the nine stages would, and keeps those files that are up to date.
 
 
-ruleorder: mpi > barcode
+ruleorder:
+    mpi
+    > partition
+    > triangulation
+    > seam
+    > complex
+    > first_page
+    > second_page
+    > lifts
+    > extension
+    > barcode
 
 
 rule mpi:
-    """Run the stages that are due.
-
-    The other stage files are not outputs, since Snakemake would delete them before it resumes.
-    """
+    """Run the stages that are due."""
     input:
-        wiring.mpi_inputs,
+        words.point_file,
     output:
-        wiring.file("barcode"),
+        words.if_mpi(sample_file("partition.h5")),
+        every_zone_file("points.h5"),
+        every_zone_file("triangulation.h5"),
+        sample_file("seam.h5"),
+        every_zone_file("complex.h5"),
+        every_zone_file("first_page.h5"),
+        sample_file("second_page/row0.h5"),
+        sample_file("second_page/row1.h5"),
+        every_zone_file("lifts.h5"),
+        sample_file("extension.h5"),
+        sample_file("barcode.h5"),
     log:
-        wiring.log("mpi"),
-    wildcard_constraints:
-        sample=wiring.any_mpi_sample,
+        sample_file("logs/mpi.log"),
     conda:
         "../envs/alphaquilt.yaml"
-    threads: wiring.mpi_threads
+    threads: words.mpi_threads
     resources:
-        mpi="mpiexec",
-        tasks=wiring.mpi_ranks,
-        mem_mb_per_cpu=wiring.mem_mb("mpi"),
-        runtime=wiring.runtime("mpi"),
+        mpi=words.mpi_launcher,
+        tasks=words.mpi_ranks,
+        mem_mb_per_cpu=words.mpi_mem_mb_per_cpu,
+        runtime=runtime("mpi"),
     params:
-        job=wiring.mpi_job,
+        script=words.mpi_script,
     message:
-        "{wildcards.sample}: all stages on {resources.tasks} MPI ranks"
+        "{wildcards.sample}: all stages under MPI"
     shell:
-        "{params.job:q}"
+        "{params.script:q} {log:q}"

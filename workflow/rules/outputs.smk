@@ -1,111 +1,132 @@
 # What is made from a finished barcode.
 
 
-rule barcode_csv:
-    """Write the barcode as text."""
+rule holes:
+    """Rank the holes, and outline the most prominent."""
     input:
-        wiring.file("barcode"),
+        sample_file("partition.h5"),
+        every_zone_file("points.h5"),
+        every_zone_file("complex.h5"),
+        sample_file("barcode.h5"),
     output:
-        wiring.file("barcode_csv"),
+        sample_file("holes.h5"),
+        sample_file("holes.csv"),
+        sample_file("holes.geojson"),
     log:
-        wiring.log("barcode_csv"),
+        sample_file("logs/holes.log"),
+    group:
+        "report"
     conda:
         "../envs/alphaquilt.yaml"
+    threads: words.cloud_threads
     resources:
-        mem_mb=wiring.mem_mb("barcode_csv"),
-        runtime=wiring.runtime("barcode_csv"),
+        mem_mb=mem_mb("holes"),
+        runtime=runtime("holes"),
     params:
-        job=wiring.job("barcode_csv"),
+        script=script("holes.py"),
+        holes=settings.holes,
     message:
-        "{wildcards.sample}: barcode as text"
+        "{wildcards.sample}: holes"
     shell:
-        "{params.job:q}"
+        "{params.script:q} {log:q}"
 
 
 rule cycles:
     """Trace the loop of points around each of the longest holes."""
     input:
-        wiring.inputs("cycles"),
+        sample_file("partition.h5"),
+        every_zone_file("points.h5"),
+        every_zone_file("complex.h5"),
+        sample_file("barcode.h5"),
     output:
-        wiring.file("cycles"),
-        wiring.file("geojson"),
+        sample_file("cycles.h5"),
+        sample_file("cycles.geojson"),
     log:
-        wiring.log("cycles"),
+        sample_file("logs/cycles.log"),
     group:
-        wiring.group("report")
+        "report"
     conda:
         "../envs/alphaquilt.yaml"
     resources:
-        mem_mb=wiring.mem_mb("cycles"),
-        runtime=wiring.runtime("cycles"),
+        mem_mb=mem_mb("cycles"),
+        runtime=runtime("cycles"),
     params:
-        job=wiring.job("cycles"),
-        cycles=wiring.settings.cycles,
+        script=script("cycles.py"),
+        cycles=settings.cycles,
     message:
         "{wildcards.sample}: cycles"
     shell:
-        "{params.job:q}"
+        "{params.script:q} {log:q}"
 
 
 rule report:
     """Draw the report and its plots."""
     input:
-        wiring.inputs("report"),
+        sample_file("partition.h5"),
+        sample_file("seam.h5"),
+        sample_file("second_page/row0.h5"),
+        sample_file("second_page/row1.h5"),
+        sample_file("extension.h5"),
+        sample_file("barcode.h5"),
+        sample_file("holes.h5"),
+        sample_file("cycles.h5"),
     output:
-        wiring.file("report"),
-        directory(wiring.file("plots")),
+        sample_file("report.html"),
+        directory(sample_file("plots")),
     log:
-        wiring.log("report"),
+        sample_file("logs/report.log"),
     group:
-        wiring.group("report")
+        "report"
     conda:
         "../envs/alphaquilt.yaml"
     resources:
-        mem_mb=wiring.mem_mb("report"),
-        runtime=wiring.runtime("report"),
+        mem_mb=mem_mb("report"),
+        runtime=runtime("report"),
     params:
-        job=wiring.job("report"),
-        unit=wiring.settings.unit,
+        script=script("report.py"),
+        unit=settings.unit,
     message:
         "{wildcards.sample}: report"
     shell:
-        "{params.job:q}"
+        "{params.script:q} {log:q}"
+
+
+rule barcode_csv:
+    """Write the barcode as text."""
+    input:
+        sample_file("barcode.h5"),
+    output:
+        sample_file("barcode.csv"),
+    log:
+        sample_file("logs/barcode_csv.log"),
+    conda:
+        "../envs/alphaquilt.yaml"
+    resources:
+        mem_mb=mem_mb("barcode_csv"),
+        runtime=runtime("barcode_csv"),
+    params:
+        script=script("barcode_csv.py"),
+    message:
+        "{wildcards.sample}: barcode as text"
+    shell:
+        "{params.script:q} {log:q}"
 
 
 rule drop_intermediates:
     """Delete the bulky files once nothing is left to read them."""
     input:
-        wiring.made_from_bulky_files,
+        words.made_from_bulky_files,
     output:
-        wiring.file("dropped"),
+        sample_file(".dropped"),
     log:
-        wiring.log("drop_intermediates"),
+        sample_file("logs/drop_intermediates.log"),
     priority: 1
     localrule: True
     conda:
         "../envs/alphaquilt.yaml"
     params:
-        job=wiring.job("drop_intermediates"),
+        script=script("drop_intermediates.py"),
     message:
         "{wildcards.sample}: drop intermediates"
     shell:
-        "{params.job:q}"
-
-
-rule summary:
-    """Write one row for each cloud of a sample sheet."""
-    input:
-        wiring.summary_inputs(),
-    output:
-        wiring.summary,
-    log:
-        wiring.summary_log,
-    localrule: True
-    conda:
-        "../envs/alphaquilt.yaml"
-    params:
-        job=wiring.summary_job,
-    message:
-        "summary of all samples"
-    shell:
-        "{params.job:q}"
+        "{params.script:q} {log:q}"

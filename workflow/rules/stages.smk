@@ -1,219 +1,236 @@
-# One rule for each stage of the method. What each reads is listed in alphaquilt.stages.plan.
+# One rule for each stage of the method. Their settings are in their files' headers, not in params.
 
 
 rule example:
     """Generate the cloud that is used when no other is given."""
     output:
-        wiring.file("example"),
+        f"{session.root}/example/points.csv",
     log:
-        wiring.log("example"),
+        f"{session.root}/example/logs/example.log",
     localrule: True
     conda:
         "../envs/alphaquilt.yaml"
     params:
-        job=wiring.job("example"),
+        script=script("example.py"),
     message:
         "generating the example"
     shell:
-        "{params.job:q}"
+        "{params.script:q} {log:q}"
 
 
 rule partition:
-    """Cut the cloud into zones, and write each zone's points.h5."""
+    """Read the points, and cut them into zones."""
     input:
-        wiring.source,
+        words.point_file,
     output:
-        wiring.file("partition"),
-        wiring.file("has_points"),
+        sample_file("partition.h5"),
+        every_zone_file("points.h5"),
     log:
-        wiring.log("partition"),
+        sample_file("logs/partition.log"),
     conda:
         "../envs/alphaquilt.yaml"
-    threads: wiring.threads
+    threads: words.cloud_threads
     resources:
-        mem_mb=wiring.mem_mb("partition"),
-        runtime=wiring.runtime("partition"),
+        mem_mb=mem_mb("partition"),
+        runtime=runtime("partition"),
     params:
-        job=wiring.job("partition"),
+        script=script("partition.py"),
     message:
         "{wildcards.sample}: partition"
     shell:
-        "{params.job:q}"
+        "{params.script:q} {log:q}"
 
 
 rule triangulation:
-    """Triangulate one zone's points, and find its border."""
+    """Triangulate a zone's points, and find its border."""
     input:
-        wiring.inputs("triangulation"),
+        sample_file("partition.h5"),
+        zone_file("points.h5"),
     output:
-        wiring.file("triangulation"),
+        zone_file("triangulation.h5"),
     log:
-        wiring.log("triangulation", per_zone=True),
-    group:
-        wiring.group("triangulation")
+        sample_file("logs/triangulation/{zone}.log"),
     conda:
         "../envs/alphaquilt.yaml"
+    threads: words.batch_threads
     resources:
-        mem_mb=wiring.mem_mb("triangulation"),
-        runtime=wiring.runtime("triangulation"),
+        mem_mb=mem_mb("triangulation"),
+        runtime=runtime("triangulation"),
     params:
-        job=wiring.job("triangulation"),
+        script=script("triangulation.py"),
     message:
         "{wildcards.sample}: triangulation of zone {wildcards.zone}"
     shell:
-        "{params.job:q}"
+        "{params.script:q} {log:q}"
 
 
 rule seam:
     """Triangulate between the zones, and find their intersections."""
     input:
-        wiring.inputs("seam"),
+        sample_file("partition.h5"),
+        every_zone_file("triangulation.h5"),
     output:
-        wiring.file("seam"),
+        sample_file("seam.h5"),
     log:
-        wiring.log("seam"),
+        sample_file("logs/seam.log"),
     conda:
         "../envs/alphaquilt.yaml"
     resources:
-        mem_mb=wiring.mem_mb("seam"),
-        runtime=wiring.runtime("seam"),
+        mem_mb=mem_mb("seam"),
+        runtime=runtime("seam"),
     params:
-        job=wiring.job("seam"),
+        script=script("seam.py"),
     message:
         "{wildcards.sample}: seam"
     shell:
-        "{params.job:q}"
+        "{params.script:q} {log:q}"
 
 
 rule complex:
-    """Build one zone's filtered complex and its intersections."""
+    """Build a zone's filtered complex and its intersections."""
     input:
-        wiring.inputs("complex"),
+        sample_file("partition.h5"),
+        zone_file("points.h5"),
+        zone_file("triangulation.h5"),
+        sample_file("seam.h5"),
     output:
-        wiring.file("complex"),
+        zone_file("complex.h5"),
     log:
-        wiring.log("complex", per_zone=True),
+        sample_file("logs/complex/{zone}.log"),
     group:
-        wiring.group("first_page")
+        "first_page"
     conda:
         "../envs/alphaquilt.yaml"
+    threads: words.batch_threads
     resources:
-        mem_mb=wiring.mem_mb("complex"),
-        runtime=wiring.runtime("complex"),
+        mem_mb=mem_mb("complex"),
+        runtime=runtime("complex"),
     params:
-        job=wiring.job("complex"),
+        script=script("complex.py"),
     message:
         "{wildcards.sample}: complex of zone {wildcards.zone}"
     shell:
-        "{params.job:q}"
+        "{params.script:q} {log:q}"
 
 
 rule first_page:
-    """Compute the barcodes and inclusion matrices of one zone."""
+    """Compute the barcodes and inclusion matrices of a zone."""
     input:
-        wiring.inputs("first_page"),
+        sample_file("partition.h5"),
+        zone_file("complex.h5"),
     output:
-        wiring.file("first_page"),
+        zone_file("first_page.h5"),
     log:
-        wiring.log("first_page", per_zone=True),
+        sample_file("logs/first_page/{zone}.log"),
     group:
-        wiring.group("first_page")
+        "first_page"
     conda:
         "../envs/alphaquilt.yaml"
+    threads: words.batch_threads
     resources:
-        mem_mb=wiring.mem_mb("first_page"),
-        runtime=wiring.runtime("first_page"),
+        mem_mb=mem_mb("first_page"),
+        runtime=runtime("first_page"),
     params:
-        job=wiring.job("first_page"),
+        script=script("first_page.py"),
     message:
         "{wildcards.sample}: first page of zone {wildcards.zone}"
     shell:
-        "{params.job:q}"
+        "{params.script:q} {log:q}"
 
 
 rule second_page:
     """Compute both rows of the second page."""
     input:
-        wiring.inputs("second_page"),
+        sample_file("partition.h5"),
+        every_zone_file("first_page.h5"),
     output:
-        wiring.file("row0"),
-        wiring.file("row1"),
+        sample_file("second_page/row0.h5"),
+        sample_file("second_page/row1.h5"),
     log:
-        wiring.log("second_page"),
+        sample_file("logs/second_page.log"),
     conda:
         "../envs/alphaquilt.yaml"
     resources:
-        mem_mb=wiring.mem_mb("second_page"),
-        runtime=wiring.runtime("second_page"),
+        mem_mb=mem_mb("second_page"),
+        runtime=runtime("second_page"),
     params:
-        job=wiring.job("second_page"),
+        script=script("second_page.py"),
     message:
         "{wildcards.sample}: second page"
     shell:
-        "{params.job:q}"
+        "{params.script:q} {log:q}"
 
 
 rule lifts:
-    """Lift the chains of the second page into one zone's basis."""
+    """Lift the chains of the second page into a zone's basis."""
     input:
-        wiring.inputs("lifts"),
+        sample_file("partition.h5"),
+        zone_file("first_page.h5"),
+        sample_file("second_page/row0.h5"),
     output:
-        wiring.file("lifts"),
+        zone_file("lifts.h5"),
     log:
-        wiring.log("lifts", per_zone=True),
+        sample_file("logs/lifts/{zone}.log"),
     localrule: True
     conda:
         "../envs/alphaquilt.yaml"
     params:
-        job=wiring.job("lifts"),
+        script=script("lifts.py"),
     message:
         "{wildcards.sample}: lifts of zone {wildcards.zone}"
     shell:
-        "{params.job:q}"
+        "{params.script:q} {log:q}"
 
 
 rule extension:
     """Solve the extension problem, with the differential d2."""
     input:
-        wiring.inputs("extension"),
+        sample_file("partition.h5"),
+        every_zone_file("first_page.h5"),
+        sample_file("second_page/row0.h5"),
+        sample_file("second_page/row1.h5"),
+        every_zone_file("lifts.h5"),
     output:
-        wiring.file("extension"),
+        sample_file("extension.h5"),
     log:
-        wiring.log("extension"),
+        sample_file("logs/extension.log"),
     group:
-        wiring.group("barcode")
+        "barcode"
     conda:
         "../envs/alphaquilt.yaml"
     resources:
-        mem_mb=wiring.mem_mb("extension"),
-        runtime=wiring.runtime("extension"),
+        mem_mb=mem_mb("extension"),
+        runtime=runtime("extension"),
     params:
-        job=wiring.job("extension"),
+        script=script("extension.py"),
     message:
         "{wildcards.sample}: extension"
     shell:
-        "{params.job:q}"
+        "{params.script:q} {log:q}"
 
 
 rule barcode:
     """Gather the bars of all zones and of the extension."""
     input:
-        wiring.inputs("barcode"),
+        sample_file("partition.h5"),
+        every_zone_file("first_page.h5"),
+        sample_file("second_page/row0.h5"),
+        sample_file("extension.h5"),
     output:
-        wiring.file("barcode"),
+        sample_file("barcode.h5"),
     log:
-        wiring.log("barcode"),
+        sample_file("logs/barcode.log"),
     group:
-        wiring.group("barcode")
+        "barcode"
     conda:
         "../envs/alphaquilt.yaml"
-    threads: wiring.threads
+    threads: words.cloud_threads
     resources:
-        mem_mb=wiring.mem_mb("barcode"),
-        runtime=wiring.runtime("barcode"),
+        mem_mb=mem_mb("barcode"),
+        runtime=runtime("barcode"),
     params:
-        job=wiring.job("barcode"),
+        script=script("barcode.py"),
     message:
         "{wildcards.sample}: barcode"
     shell:
-        "{params.job:q}"
+        "{params.script:q} {log:q}"

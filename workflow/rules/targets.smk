@@ -1,11 +1,11 @@
 # Named targets, such as to_seam. A rule with wildcards cannot be one itself.
 
-for step in wiring.steps_with_targets:
+for step in STEPS:
 
     rule:
         name:
             f"to_{step}"
         input:
-            wiring.target(step),
+            words.made_by(step),
         message:
             f"all files of {step}"

@@ -4,42 +4,42 @@
 rule verify_gudhi:
     """Compare the barcode with that of GUDHI's exact mode."""
     input:
-        wiring.file("barcode"),
+        sample_file("barcode.h5"),
     output:
-        wiring.file("gudhi"),
+        sample_file("verify/gudhi.txt"),
     log:
-        wiring.log("verify_gudhi"),
+        sample_file("logs/verify_gudhi.log"),
     conda:
         "../envs/alphaquilt.yaml"
     resources:
-        mem_mb=wiring.mem_mb("verify_gudhi"),
-        runtime=wiring.runtime("verify_gudhi"),
+        mem_mb=mem_mb("verify_gudhi"),
+        runtime=runtime("verify_gudhi"),
     params:
-        job=wiring.job("verify_gudhi"),
+        script=script("verify_gudhi.py"),
     message:
         "{wildcards.sample}: comparing with GUDHI"
     shell:
-        "{params.job:q}"
+        "{params.script:q} {log:q}"
 
 
 rule verify_phat:
-    """Have PHAT recompute the barcodes of one zone and its intersections."""
+    """Have PHAT recompute the barcodes of a zone and its intersections."""
     input:
-        wiring.inputs("verify_phat"),
+        zone_file("complex.h5"),
+        zone_file("first_page.h5"),
     output:
-        wiring.file("phat"),
+        sample_file("verify/phat/{zone}.txt"),
     log:
-        wiring.log("verify_phat", per_zone=True),
-    group:
-        wiring.group("verify_phat")
+        sample_file("logs/verify_phat/{zone}.log"),
     conda:
         "../envs/alphaquilt.yaml"
+    threads: words.batch_threads
     resources:
-        mem_mb=wiring.mem_mb("verify_phat"),
-        runtime=wiring.runtime("verify_phat"),
+        mem_mb=mem_mb("verify_phat"),
+        runtime=runtime("verify_phat"),
     params:
-        job=wiring.job("verify_phat"),
+        script=script("verify_phat.py"),
     message:
         "{wildcards.sample}: comparing zone {wildcards.zone} with PHAT"
     shell:
-        "{params.job:q}"
+        "{params.script:q} {log:q}"

@@ -22,6 +22,18 @@ properties:
     description: error or drop
     enum: [error, drop]
     default: error
+  where:
+    description: conditions that a row must meet, as in where="qv>=20,Celltype=CD8|CD4"
+    type: [string, array]
+    items: {type: string}
+  by:
+    description: the columns whose values tell the clouds apart, as in by=Image,Class
+    type: [string, array]
+    items: {type: [string, integer]}
+  project:
+    description: none, auto or an EPSG code, to turn longitude and latitude into metres
+    type: string
+    default: none
   zones:
     description: auto, or COLUMNSxROWS as in 4x4
     type: string
@@ -44,9 +56,9 @@ properties:
     items: {enum: [gudhi, phat]}
     default: []
   keep:
-    description: all or results
-    enum: [all, results]
-    default: all
+    description: auto, all or results
+    enum: [auto, all, results]
+    default: auto
   outdir:
     description: the path of a folder
     type: string
@@ -55,13 +67,24 @@ properties:
     description: true or false
     type: boolean
     default: true
+  holes:
+    description: auto, or how many of the most prominent holes to list
+    anyOf: [{ const: auto }, { type: integer, minimum: 0 }]
+    default: auto
   cycles:
-    description: auto, or a whole number, 0 or more
+    description: auto, or how many of the longest holes get a cycle
     anyOf: [{ const: auto }, { type: integer, minimum: 0 }]
     default: auto
   unit:
     description: a label for the axes, as in unit=nm
     type: string
+  color_by:
+    description: the label that colours a cohort's report, as in color_by=condition
+    type: string
+  feature_radius:
+    description: a radius above 0, at which the grid of a cohort's features ends
+    type: number
+    exclusiveMinimum: 0
   zone:
     description: the number of one zone, from 0 (the layout is set by zones)
     type: integer

@@ -1,1 +1,1 @@
-"""The Python behind the Snakemake rules. Jobs import this package, so it imports nothing."""
+"""What the rules call: settings, samples, the plan of a run, and its jobs."""

@@ -1,4 +1,7 @@
-"""The command that Snakemake runs for each job. It imports little, as a run has thousands."""
+"""The command that Snakemake runs for each job: client.py SERVER, then the job's arguments.
+
+It imports little, as a run has many.
+"""
 
 import os
 import signal
@@ -14,6 +17,8 @@ def main(server: str, arguments: list[str]) -> None:
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     status = _hand_over(server, arguments)
     if status is None:
+        # A conda environment has the dependencies, but not the package.
+        sys.path.append(__file__.rsplit("/", 3)[0])
         from alphaquilt.workflow.job import run_job
 
         status = run_job(arguments)
@@ -42,3 +47,7 @@ def received(connection: socket.socket) -> list[str]:
     """The arguments that were handed over."""
     stream = connection.makefile("rb")
     return os.fsdecode(stream.read(int.from_bytes(stream.read(_LENGTH_BYTES)))).split("\0")
+
+
+if __name__ == "__main__":
+    main(sys.argv[1], sys.argv[2:])

@@ -32,6 +32,10 @@ def server_address() -> str:
     import subprocess
     import tempfile
 
+    from alphaquilt.numerics.cache import warm_up
+
+    # Here, so that the user hears of it, and before any job waits for it.
+    warm_up()
     # macOS's system libraries do not survive a fork.
     if sys.platform != "linux":
         return NO_SERVER
@@ -77,8 +81,8 @@ def _load_kernels() -> None:
 
     import numpy as np
 
-    import alphaquilt.workflow.jobs
-    import alphaquilt.workflow.steps
+    import alphaquilt.workflow.compute
+    import alphaquilt.workflow.job
 
     alphaquilt.persistence(np.random.default_rng(0).random((50, 2)), zones="2x2")
     # A collection in a fork would copy every page that holds an object.

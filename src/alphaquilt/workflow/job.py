@@ -1,25 +1,136 @@
-"""One job's process: its arguments, its log and its exit status."""
+"""One job's process: what its script is given, its log and its exit status."""
 
+import dataclasses
+import functools
+import json
+import os
+import runpy
+import sys
+import traceback
+from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
-from alphaquilt.stages.plan import THREADED
-from alphaquilt.workflow.logs import logged
+from alphaquilt.analysis.members import Member
+from alphaquilt.artifacts.atomic import guard
+from alphaquilt.errors import AlphaquiltError
+from alphaquilt.workflow.claims import check_claim
+from alphaquilt.workflow.sample import Sample, zones_in
+
+# Set while progress bars own the terminal. Messages then go to the logs alone.
+QUIET = "ALPHAQUILT_QUIET"
+
+
+def workflow_folder() -> Path:
+    """The folder of the Snakefile: inside the package if installed from a wheel, else the clone."""
+    package = Path(__file__).resolve().parents[1]
+    return package / "bundled" if (package / "bundled").is_dir() else package.parents[1]
+
+
+@dataclass(frozen=True)
+class Job:
+    """It is handed over in a file, so that no user's text is in a command."""
+
+    samples: list[Sample]
+    options: dict[str, Any] = dataclasses.field(default_factory=dict)
+    zones: range = range(0)
+    threads: int = 1
+    log: Path = Path(os.devnull)
+
+    @property
+    def sample(self) -> Sample:
+        return self.samples[0]
+
+    def write(self, path: Path) -> None:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(json.dumps([list(map(vars, self.samples)), self.options], default=str))
+
+    @classmethod
+    def read(cls, path: Path) -> "Job":
+        samples, options = json.loads(path.read_bytes())
+        return cls(list(map(Sample.from_json, samples)), options)
+
+    def members(self) -> list[Member]:
+        failures = self.options.get("failures", {})
+        return [Member(s.name, s.folder, s.labels, failures.get(s.name)) for s in self.samples]
+
+    def run(self, step: str) -> None:
+        _script(step)(self)
+
+    def each_zone(self, work: Callable[[int], None]) -> None:
+        from alphaquilt.numerics.parallel import each
+
+        each(work, self.zones, self.threads)
+
+    def each_sample(self, work: Callable[[Sample], None]) -> bool:
+        """Whether all went well. A failure goes to its sample's log, and holds up no other."""
+        all_well = True
+        for sample in self.samples:
+            guard(functools.partial(check_claim, sample))
+            log = sample.folder / "logs/batch.log"
+            log.unlink(missing_ok=True)
+            all_well &= logged(log, functools.partial(work, sample))
+        return all_well
+
+    def say(self, text: str) -> None:
+        _say(self.log, text)
+
+
+@functools.cache
+def _script(step: str) -> Callable[[Job], None]:
+    return runpy.run_path(str(workflow_folder() / f"workflow/scripts/{step}.py"))["main"]
 
 
 def run_job(arguments: list[str]) -> int:
-    """The arguments are STEP REQUEST LOG, then the zone, the threads or the MPI ranks, if any."""
-    from alphaquilt.workflow.request import read_request
-    from alphaquilt.workflow.steps import run_step, summarise
+    """The arguments are STEP REQUEST ZONES THREADS LOG, with - for no zones."""
+    step, request, batch, threads, log = arguments
 
-    step, request, log = arguments[0], Path(arguments[1]), Path(arguments[2])
-    number = int(arguments[3]) if len(arguments) > 3 else None
-    if step == "summary":
-        return logged(log, lambda: summarise(request))
-    if step == "mpi":
-        from alphaquilt.workflow.mpi import run_ranks
+    def work() -> None:
+        job = Job.read(Path(request))
+        check_claim(job.sample)
+        guard(functools.partial(check_claim, job.sample))
+        zones = range(0) if batch == "-" else zones_in(batch)
+        dataclasses.replace(job, zones=zones, threads=int(threads), log=Path(log)).run(step)
 
-        assert number is not None
-        return run_ranks(read_request(request), log, expected_ranks=number)
-    if step in THREADED:
-        return logged(log, lambda: run_step(step, read_request(request), threads=number or 1))
-    return logged(log, lambda: run_step(step, read_request(request), number))
+    return 0 if logged(Path(log), work) else 1
+
+
+def logged(log: Path, work: Callable[[], None]) -> bool:
+    """Whether the work succeeded. If not, the log says why."""
+    try:
+        work()
+    except (AlphaquiltError, OSError) as error:
+        message = str(error)
+    except MemoryError:
+        message = "Out of memory. Use more zones, or ask for more with --set-resources."
+    except SystemExit:
+        return False
+    except Exception:
+        message = f"This is a bug in alphaquilt.\n{traceback.format_exc()}"
+    else:
+        return True
+    _say(log, f"Error: {message}")
+    return False
+
+
+def _say(log: Path, text: str) -> None:
+    # A full disk must not hide the message that says so.
+    try:
+        log.parent.mkdir(parents=True, exist_ok=True)
+        with log.open("a", errors="replace") as file:
+            print(text, file=file)
+        if QUIET in os.environ:
+            return
+    except OSError:
+        pass
+    print(text, file=sys.stderr, flush=True)
+
+
+def logged_errors(folder: Path, since: float = 0) -> list[str]:
+    """The messages of a folder's failed jobs, the latest first. A cluster's have no terminal."""
+    logs = sorted(
+        ((log.stat().st_mtime, log) for log in folder.glob("logs/**/*.log")), reverse=True
+    )
+    texts = (f"\n{log.read_text(errors='replace')}" for time, log in logs if time >= since)
+    return [text.split("\nError: ")[1].strip() for text in texts if "\nError: " in text]

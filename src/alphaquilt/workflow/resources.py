@@ -1,9 +1,15 @@
 """How much memory, time and cores to ask a cluster for."""
 
+import contextlib
 import math
+from pathlib import Path
 from typing import NamedTuple
 
+from alphaquilt.artifacts.paths import path_of
+from alphaquilt.errors import AlphaquiltError
 from alphaquilt.stages.plan import MOST_THREADS, STAGES
+from alphaquilt.workflow.headers import compare_input
+from alphaquilt.workflow.sample import Sample, zones_in
 
 
 class _Cost(NamedTuple):
@@ -28,10 +34,16 @@ _COSTS = {
     "extension": _Cost("border", 2500, 500),
     "barcode": _Cost("cloud", 200, 15, most_mb=2200),
     "barcode_csv": _Cost("cloud", 200, 60, most_mb=2200),
+    "holes": _Cost("cloud", 450, 60, most_mb=3700),
     "cycles": _Cost("cloud", 450, 60, most_mb=3700),
     "report": _Cost("cloud", 200, 15, most_mb=2200),
     "verify_gudhi": _Cost("cloud", 2500, 1000),
     "verify_phat": _Cost("zone", 3000, 500),
+    "groups": _Cost("cloud", 100, 30, most_mb=1200),
+    "summary": _Cost("cloud", 100, 15, most_mb=2200),
+    "cohort_report": _Cost("cloud", 100, 15, most_mb=2200),
+    # Its clouds take their turns, as a batch's zones do.
+    "clouds": _Cost("zone", 3000, 500),
 }
 
 # The interpreter with its libraries, or the compiler if this node's processor is new to the
@@ -45,15 +57,57 @@ _MOST_RANKS = 256
 
 
 class Size(NamedTuple):
-    """The points of a cloud, and of the zone in question (the largest, for other steps)."""
+    """The points of a cloud, and of the zone in question (the largest, for other steps).
+
+    A job holds so many zones `at_once`, for so many `turns`.
+    """
 
     cloud: int
     zone: int
     zones: int
+    at_once: int = 1
+    turns: float = 1
 
     @property
     def border(self) -> float:
         return min(self.cloud, 6 * math.sqrt(self.cloud * self.zones))
+
+
+def size_of(sample: Sample, batch: str | None = None, threads: int = 1) -> Size:
+    """By the true numbers of points once the cloud is partitioned, and until then by a guess."""
+    zones = sample.zones.size
+    counts = _counts(sample) or [math.ceil(sample.rows / zones)] * zones
+    if batch is None:
+        return Size(sum(counts), max(counts), zones)
+    mine = [counts[zone] for zone in zones_in(batch)]
+    return Size(sum(counts), max(mine), zones, threads, math.ceil(len(mine) / threads))
+
+
+def size_of_many(samples: list[Sample]) -> Size:
+    efforts = [effort(sample) for sample in samples] or [1]
+    return Size(sum(efforts), max(efforts), 1, turns=sum(efforts) / max(efforts))
+
+
+def effort(sample: Sample) -> int:
+    """In points. A cloud's files cost as much as some thousands, and its report far more."""
+    return sample.rows + (300_000 if "report" in sample.wanted else 5_000)
+
+
+_KNOWN_COUNTS: dict[tuple[Path, int], list[int]] = {}
+
+
+def _counts(sample: Sample) -> list[int]:
+    path = path_of(sample.folder, "partition")
+    with contextlib.suppress(OSError, AlphaquiltError):
+        key = path, path.stat().st_mtime_ns
+        if key not in _KNOWN_COUNTS:
+            from alphaquilt.artifacts.folder import RunFolder
+
+            counts = RunFolder(sample.folder).load("partition", part="counts").tolist()
+            is_current = len(counts) == sample.zones.size and compare_input(sample, True)[1]
+            _KNOWN_COUNTS[key] = counts if is_current else []
+        return _KNOWN_COUNTS[key]
+    return []
 
 
 def memory_mb(step: str, size: Size, attempt: int = 1) -> int:
@@ -61,12 +115,12 @@ def memory_mb(step: str, size: Size, attempt: int = 1) -> int:
     if step == "mpi":
         return max(memory_mb(stage, size, attempt) for stage in STAGES)
     cost = _COSTS[step]
-    data = min(cost.bytes * getattr(size, cost.scope) / 1e6, cost.most_mb)
+    data = min(cost.bytes * getattr(size, cost.scope) / 1e6, cost.most_mb) * size.at_once
     return math.ceil(_BASE_MB + data) * 2 ** (attempt - 1)
 
 
 def runtime_minutes(step: str, size: Size, attempt: int = 1) -> int:
-    return math.ceil(_BASE_MINUTES + _minutes(step, size)) * 2 ** (attempt - 1)
+    return math.ceil(_BASE_MINUTES + _minutes(step, size) * size.turns) * 2 ** (attempt - 1)
 
 
 def threads(size: Size) -> int:

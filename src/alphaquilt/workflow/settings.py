@@ -6,12 +6,23 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal
 
-import jsonschema
 import yaml
 
 from alphaquilt.errors import AlphaquiltError
+from alphaquilt.workflow.job import workflow_folder
 
-_TEXT_KEYS = ("points", "samples", "columns", "dataset", "outdir", "unit")
+_TEXT_KEYS = (
+    "points",
+    "samples",
+    "columns",
+    "dataset",
+    "where",
+    "by",
+    "outdir",
+    "unit",
+    "color_by",
+)
+_LISTS = ("columns", "where", "by")
 
 
 @dataclass(frozen=True)
@@ -23,6 +34,9 @@ class Settings:
     columns: str | None
     dataset: str | None
     missing: str
+    where: str | None
+    by: str | None
+    project: str
     zones: str
     partition: str
     filtration: str
@@ -31,8 +45,11 @@ class Settings:
     keep: str
     outdir: str
     report: bool
+    holes: int | Literal["auto"]
     cycles: int | Literal["auto"]
     unit: str | None
+    color_by: str | None
+    feature_radius: float | None
     zone: int | None
 
 
@@ -46,16 +63,23 @@ def as_typed(config: Mapping[str, Any], arguments: Iterable[str]) -> dict[str, A
     for key, _, text in (argument.partition("=") for argument in arguments):
         if key not in _TEXT_KEYS or config.get(key) is None:
             continue
-        is_list_of_columns = key == "columns" and isinstance(config[key], list)
+        is_list = key in _LISTS and isinstance(config[key], list)
         is_quoted = text in (f"'{config[key]}'", f'"{config[key]}"') and '","' not in text
-        if not (is_list_of_columns or is_quoted):
+        if not (is_list or is_quoted):
             restored[key] = text
     return restored
 
 
-def check_config(config: Mapping[str, Any], schema_path: Path) -> Settings:
+def read_schema() -> dict[str, Any]:
+    text = (workflow_folder() / "workflow/schemas/config.schema.yaml").read_text(encoding="utf-8")
+    return dict(yaml.load(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader)))
+
+
+def check_config(config: Mapping[str, Any]) -> Settings:
     """The settings, with defaults for the keys that are absent or empty."""
-    schema = yaml.safe_load(schema_path.read_text(encoding="utf-8"))
+    import jsonschema
+
+    schema = read_schema()
     keys = schema["properties"]
     for key in config:
         if key not in keys:
@@ -66,8 +90,9 @@ def check_config(config: Mapping[str, Any], schema_path: Path) -> Settings:
         raise AlphaquiltError(f"{key}={config[key]} is not valid. Use {keys[key]['description']}.")
     if "points" in given and "samples" in given:
         raise AlphaquiltError("Both points and samples are set. Give one file, or one sheet.")
-    if isinstance(given.get("columns"), list):
-        given["columns"] = ",".join(map(str, given["columns"]))
+    for key in _LISTS:
+        if isinstance(given.get(key), list):
+            given[key] = ",".join(map(str, given[key]))
     return Settings(**{key: given.get(key, rule.get("default")) for key, rule in keys.items()})
 
 
@@ -78,7 +103,7 @@ def _unknown_key(key: str, known: list[str]) -> str:
 
 
 def _coerced(key: str, value: Any) -> Any:
-    if isinstance(value, Path):
+    if isinstance(value, Path) or (key == "project" and isinstance(value, int)):
         return str(value)
     if key == "report" and isinstance(value, str):
         return {"true": True, "false": False}.get(value.lower(), value)

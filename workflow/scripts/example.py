@@ -1,10 +1,9 @@
 """The cloud that is used when no other is given."""
 
-from pathlib import Path
-
 import numpy as np
 
 from alphaquilt.artifacts.atomic import whole_file
+from alphaquilt.workflow.job import Job
 
 # Centre, radius and point count. On 2x2 zones the first four each lie inside a zone, the fifth
 # crosses all four zones, and the last two each cross two.
@@ -20,7 +19,7 @@ _CIRCLES = (
 _NOISE = 0.08
 
 
-def write_example(path: Path) -> None:
+def main(job: Job) -> None:
     """Write seven noisy circles as a CSV file, the same ones every time."""
     random = np.random.default_rng(0)
     circles = []
@@ -28,5 +27,5 @@ def write_example(path: Path) -> None:
         angles = random.uniform(0, 2 * np.pi, count)
         exact = np.column_stack([x + radius * np.cos(angles), y + radius * np.sin(angles)])
         circles.append(exact + random.normal(0, _NOISE, exact.shape))
-    with whole_file(path) as temporary:
+    with whole_file(job.sample.points) as temporary:
         np.savetxt(temporary, np.concatenate(circles), "%.6f", ",", header="x,y", comments="")

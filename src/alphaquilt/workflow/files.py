@@ -1,42 +1,45 @@
-"""The files in a sample's folder, and which of them each step reads and writes."""
+"""The files in a sample's folder, and the step that writes each."""
 
 import shutil
 from collections.abc import Iterable
 from pathlib import Path
 
 from alphaquilt.artifacts import paths
+from alphaquilt.artifacts.atomic import check_guard
 from alphaquilt.stages.plan import STAGES, Stage
-from alphaquilt.stages.sample import Sample
-
-SUMMARY = "summary.csv"
+from alphaquilt.workflow.sample import Sample
 
 FILES = paths.FILES | {
-    "example": "points.csv",
-    "receipt": ".receipt.json",
-    # A rule has a fixed number of outputs, so this one file stands for every points.h5.
-    "has_points": ".has_points",
-    "dropped": ".dropped",
-    "barcode_csv": "barcode.csv",
-    "geojson": "cycles.geojson",
+    "holes_csv": "holes.csv",
+    "holes_geojson": "holes.geojson",
+    "cycles_geojson": "cycles.geojson",
     "report": "report.html",
     "plots": "plots",
+    "barcode_csv": "barcode.csv",
     "gudhi": "verify/gudhi.txt",
     "phat": "verify/phat/{zone}.txt",
+    "dropped": ".dropped",
+    "unit": ".unit",
 }
+COHORT_FILES = ("summary.csv", "features.csv", "features.h5", "report.html", ".cohort")
 
-STEPS = STAGES | {
-    "barcode_csv": Stage(False, ("barcode",), ("barcode_csv",)),
-    "cycles": Stage(False, ("partition", "points", "complex", "barcode"), ("cycles", "geojson")),
+_TRACED = ("partition", "points", "complex", "barcode")
+# The steps that follow the barcode. A test holds this table, like STAGES, to the rules.
+LATER_STEPS = {
+    "holes": Stage(False, _TRACED, ("holes", "holes_csv", "holes_geojson")),
+    "cycles": Stage(False, _TRACED, ("cycles", "cycles_geojson")),
     "report": Stage(
         False,
-        ("partition", "seam", "row0", "row1", "extension", "barcode", "cycles"),
+        ("partition", "seam", "row0", "row1", "extension", "barcode", "holes", "cycles"),
         ("report", "plots"),
     ),
+    "barcode_csv": Stage(False, ("barcode",), ("barcode_csv",)),
     "verify_gudhi": Stage(False, ("barcode",), ("gudhi",)),
     "verify_phat": Stage(True, ("complex", "first_page"), ("phat",)),
 }
-
+STEPS = STAGES | LATER_STEPS
 STAGE_KINDS = tuple(kind for stage in STAGES.values() for kind in stage.writes)
+LATER_KINDS = tuple(kind for step in LATER_STEPS.values() for kind in step.writes)
 BULKY_KINDS = ("points", "triangulation", "complex")
 
 
@@ -58,19 +61,11 @@ def files_of(sample: Sample, kinds: Iterable[str], zone: int | None = None) -> l
 
 def remove(folder: Path, kinds: Iterable[str]) -> None:
     """Delete the files of these kinds, whatever layout they were made for."""
-    for kind in kinds:
-        for path in list(folder.glob(FILES[kind].format(zone="*"))):
+    check_guard()
+    present = {path.name for path in folder.glob("*")}
+    for name in (FILES[kind] for kind in kinds if FILES[kind].partition("/")[0] in present):
+        for path in list(folder.glob(name.format(zone="*"))):
             if path.is_dir():
                 shutil.rmtree(path)
             else:
                 path.unlink(missing_ok=True)
-
-
-def made_from(step: str) -> list[str]:
-    """The kinds of file that later steps derive from this step's."""
-    own = set(STEPS[step].writes)
-    derived: list[str] = []
-    for later in STEPS.values():
-        if own.union(derived).intersection(later.reads):
-            derived += later.writes
-    return derived

@@ -1,0 +1,108 @@
+"""alphaquilt run: Snakemake on our Snakefile, with settings as flags and a quiet terminal."""
+
+import argparse
+import contextlib
+import io
+import os
+import sys
+from pathlib import Path
+from typing import NoReturn
+
+from alphaquilt.workflow.job import QUIET, workflow_folder
+from alphaquilt.workflow.settings import read_schema
+
+_EPILOG = """\
+Every other flag and target goes to Snakemake, such as --cores 4, --dry-run, --profile slurm or
+--config report=false. --verbose shows its full log, which is also kept in .snakemake/log/.
+
+examples:
+  alphaquilt run cells.csv
+  alphaquilt run cells.csv --columns "x [nm],y [nm]" --zones 4x4
+  alphaquilt run cells.csv --where "qv>=20" --by Image
+  alphaquilt run --samples samples.tsv --profile slurm
+"""
+# Snakemake has a --report of its own.
+_NOT_FLAGS = ("report",)
+_SHOW_THE_LOG = ("dryrun", "verbose", "logger", "printshellcmds", "debug_dag")
+
+
+def run_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="alphaquilt run",
+        usage="alphaquilt run [FILE] [settings] [Snakemake's flags and targets]",
+        description="Find the holes in FILE, or in a generated example, and write to results/.",
+        epilog=_EPILOG,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+    )
+    settings = parser.add_argument_group("settings")
+    for key, rule in read_schema()["properties"].items():
+        if key not in _NOT_FLAGS:
+            default = f" (default: {rule['default']})" if rule.get("default") else ""
+            flag = f"--{key.replace('_', '-')}"
+            meaning = rule["description"].replace(f"{key}=", f"{flag} ") + default
+            settings.add_argument(flag, metavar="VALUE", help=meaning)
+    return parser
+
+
+def snakemake_arguments(arguments: list[str]) -> list[str]:
+    """What `alphaquilt run ARGUMENTS` hands to Snakemake."""
+    given, rest = run_parser().parse_known_args(arguments)
+    if rest and not rest[0].startswith("-") and not (given.points or given.samples):
+        given.points = rest.pop(0)
+    settings = [f"{key}={value}" for key, value in vars(given).items() if value is not None]
+    flags = _split_values(rest)
+    for place in range(1, len(flags)):
+        if flags[place - 1 : place + 1] == ["--profile", "slurm"] and not _has_slurm_profile():
+            flags[place] = str(workflow_folder() / "slurm")
+    # Snakemake keeps only the last --config, and the last --cores.
+    configs = [place for place, flag in enumerate(flags) if flag in ("--config", "-C")]
+    if configs:
+        flags[configs[-1] + 1 : configs[-1] + 1] = settings
+    first = ["--config", *settings] if settings and not configs else []
+    if not _sets_cores(flags):
+        first += ["--cores", "all"]
+    return [*first, "--snakefile", str(workflow_folder() / "Snakefile"), *flags]
+
+
+def run(arguments: list[str]) -> NoReturn:
+    arguments = snakemake_arguments(arguments)
+    from snakemake import cli
+    from snakemake.exceptions import print_exception
+    from snakemake_interface_logger_plugins.registry import LoggerPluginRegistry
+
+    from alphaquilt.cli import progress
+
+    LoggerPluginRegistry().register_plugin(f"snakemake_logger_plugin_{progress.NAME}", progress)
+    is_quiet = False
+    try:
+        # It tells which profiles it uses.
+        with contextlib.redirect_stderr(io.StringIO()) as told:
+            parser, options = cli.parse_args(arguments)
+        is_quiet = options.quiet is None and not any(getattr(options, f) for f in _SHOW_THE_LOG)
+    except Exception as error:
+        print_exception(error)
+        sys.exit(1)
+    finally:
+        sys.stderr.write("" if is_quiet else told.getvalue())
+    if is_quiet:
+        options.logger, os.environ[QUIET] = [progress.NAME], "1"
+    sys.exit(0 if cli.args_to_api(options, parser) else 1)
+
+
+def _split_values(flags: list[str]) -> list[str]:
+    joined = ("--config=", "--profile=")
+    return [
+        part
+        for flag in flags
+        for part in (flag.split("=", 1) if flag.startswith(joined) else [flag])
+    ]
+
+
+def _has_slurm_profile() -> bool:
+    return any(Path("slurm", name).is_file() for name in ("profile.yaml", "config.yaml"))
+
+
+def _sets_cores(flags: list[str]) -> bool:
+    setters = ("--cores", "-c", "--jobs", "-j", "--profile", "--executor", "-e")
+    return "SNAKEMAKE_PROFILE" in os.environ or any(flag.startswith(setters) for flag in flags)

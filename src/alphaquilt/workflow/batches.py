@@ -1,0 +1,69 @@
+"""Which zones, or which small clouds, share a job.
+
+A job costs tens of milliseconds on one machine, and a wait in the queue on a cluster.
+"""
+
+import heapq
+import math
+from collections.abc import Collection
+
+from alphaquilt.workflow.due import times
+from alphaquilt.workflow.files import FILES, STEPS, files_of
+from alphaquilt.workflow.resources import effort
+from alphaquilt.workflow.sample import Sample
+
+# A cloud of up to so many points goes through all its stages in one job.
+SMALL_CLOUD = 1_000_000
+_ZONES_ON_CLUSTER = 16
+_POINTS_IN_BATCH = 2_000_000
+_JOBS_ON_CLUSTER = 32
+_LEAST_EFFORT = 250_000
+
+
+def zones_in_a_job(sample: Sample, cores: int, on_cluster: bool) -> int:
+    zones = sample.zones.size
+    if on_cluster:
+        return _ZONES_ON_CLUSTER
+    return max(1, min(zones // (2 * cores), _POINTS_IN_BATCH * zones // max(sample.rows, 1)))
+
+
+def zone_batches(sample: Sample, size: int, alone: Collection[int], afresh: bool) -> list[str]:
+    """Zones that were named are left `alone`, and so are those that are not all equally far."""
+    batches = []
+    for first in range(0, sample.zones.size, size):
+        zones = range(first, min(first + size, sample.zones.size))
+        may_share = len(zones) > 1 and not any(zone in zones for zone in alone)
+        if may_share and (afresh or _are_in_step(sample, zones)):
+            batches.append(f"{zones[0]}-{zones[-1]}")
+        else:
+            batches += map(str, zones)
+    return batches
+
+
+def _are_in_step(sample: Sample, zones: range) -> bool:
+    """Snakemake would redo a whole batch if it lacks one file, or any input is newer than one."""
+    made = {
+        kind: times([path for zone in zones for path in files_of(sample, [kind], zone)])
+        for kind, name in FILES.items()
+        if "{zone}" in name
+    }
+    return all(len(found) in (0, len(zones)) for found in made.values()) and all(
+        max(made.get(read) or [0]) <= min(made[kind], default=math.inf)
+        for step in STEPS.values()
+        if step.per_zone
+        for kind in step.writes
+        for read in step.reads
+    )
+
+
+def cloud_batches(clouds: list[Sample], cores: int, on_cluster: bool) -> list[list[Sample]]:
+    """Of about equal effort. Each keeps the order of the clouds."""
+    worthwhile = math.ceil(sum(map(effort, clouds)) / _LEAST_EFFORT)
+    count = min(len(clouds), worthwhile, _JOBS_ON_CLUSTER if on_cluster else 4 * cores)
+    loads = [(0, batch) for batch in range(count)]
+    places: list[list[int]] = [[] for _ in loads]
+    for place in sorted(range(len(clouds)), key=lambda place: -effort(clouds[place])):
+        load, batch = loads[0]
+        heapq.heapreplace(loads, (load + effort(clouds[place]), batch))
+        places[batch].append(place)
+    return [[clouds[place] for place in sorted(batch)] for batch in places]

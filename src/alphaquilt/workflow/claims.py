@@ -1,0 +1,60 @@
+"""A sample's folder belongs to the latest run that claimed it.
+
+A lock turns a second run away, and ends with its process, so kill -9 leaves nothing to unlock. A
+cluster's jobs outlive that process, so the folder also names its run. Any other's jobs stop.
+"""
+
+import errno
+import functools
+import os
+from collections.abc import Iterable
+from pathlib import Path
+
+from alphaquilt.errors import AlphaquiltError
+from alphaquilt.workflow.names import digest
+from alphaquilt.workflow.sample import Sample
+
+# The variable of the environment in which jobs inherit their run's name.
+RUN = "ALPHAQUILT_RUN"
+
+
+@functools.cache
+def begin_run() -> None:
+    os.environ[RUN] = os.urandom(8).hex()
+
+
+def lock(outdir: Path, samples: Iterable[Sample]) -> None:
+    """Each sample is one byte of one file, so a long sheet needs only one descriptor."""
+    import fcntl
+
+    outdir.mkdir(parents=True, exist_ok=True)
+    descriptor = os.open(outdir / ".lock", os.O_RDWR | os.O_CREAT, 0o666)
+    for sample in samples:
+        try:
+            byte = int(digest(sample.name)[:15], 16)
+            fcntl.lockf(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB, 1, byte)
+        except OSError as error:
+            # Any other error comes from a file system without locks, as some Lustre mounts are.
+            if error.errno in (errno.EACCES, errno.EAGAIN):
+                raise AlphaquiltError(
+                    f"Another run is writing to {sample.folder}. Wait for it, or set outdir."
+                ) from None
+
+
+def claim(samples: Iterable[Sample]) -> None:
+    for sample in samples:
+        sample.folder.mkdir(parents=True, exist_ok=True)
+        _claim_file(sample).write_text(os.environ[RUN])
+
+
+def check_claim(sample: Sample) -> None:
+    path = _claim_file(sample)
+    if not path.exists() or path.read_text() != os.environ.get(RUN):
+        raise AlphaquiltError(
+            f"This job is left over from an earlier run, and a later one has taken over "
+            f"{path.parent}. It stops, and changes nothing."
+        )
+
+
+def _claim_file(sample: Sample) -> Path:
+    return (sample.folder.parent if sample.group else sample.folder) / ".run"

@@ -1,0 +1,90 @@
+"""A sample's stages, between its files: what a job, an MPI rank and a batch of clouds all call."""
+
+import contextlib
+import functools
+from collections.abc import Collection, Iterator
+from pathlib import Path
+from typing import Any
+
+from alphaquilt.artifacts.atomic import unwritable
+from alphaquilt.artifacts.folder import RunFolder
+from alphaquilt.reading import PointSource, open_points
+from alphaquilt.stages.memory import MemoryStore, run_all
+from alphaquilt.stages.pipeline import Run, Store, perform
+from alphaquilt.stages.records import Partition
+from alphaquilt.workflow.files import LATER_KINDS, STAGE_KINDS, remove
+from alphaquilt.workflow.headers import recorded_settings
+from alphaquilt.workflow.sample import Sample
+
+
+def source_of(sample: Sample) -> PointSource:
+    if sample.group:
+        from alphaquilt.workflow.groups import group_source
+
+        return group_source(sample)
+    return open_points(sample.points, sample.options)
+
+
+class SampleFolder(RunFolder):
+    """Each file records its settings, and takes away the files that it makes wrong."""
+
+    def __init__(self, sample: Sample) -> None:
+        super().__init__(sample.folder)
+        self._sample = sample
+        # Before the input is read, in case it changes meanwhile.
+        self._of_partition = recorded_settings("partition", sample)
+
+    def settings_of(self, kind: str) -> dict[str, Any]:
+        return self._of_partition if kind == "partition" else recorded_settings(kind, self._sample)
+
+    def save(self, kind: str, *arguments: Any, **options: Any) -> None:
+        if kind == "barcode":
+            remove(self.path, set(LATER_KINDS) - {"phat"})
+        super().save(kind, *arguments, **options)
+
+    def start_afresh(self, partition: Partition) -> None:
+        """The input has been read by now, so a mistyped column costs the user no results."""
+        super().start_afresh(partition)
+        remove(self.path, (*STAGE_KINDS, *LATER_KINDS, "dropped"))
+
+
+class WrittenThrough(MemoryStore):
+    """Records stay in memory for the next stage, and those of some kinds also go to disk."""
+
+    def __init__(self, sample: Sample, kinds: Collection[str]) -> None:
+        super().__init__()
+        self.folder = SampleFolder(sample)
+        self._kinds = kinds
+
+    def save(self, kind: str, record: Any, zone: int | None = None) -> None:
+        super().save(kind, record, zone)
+        if kind in self._kinds:
+            self.folder.save(kind, self.load(kind, zone), zone)
+
+    def start_afresh(self, partition: Partition) -> None:
+        super().start_afresh(partition)
+        self.folder.start_afresh(partition)
+
+
+def run_stage(stage: str, sample: Sample, zone: int | None = None, threads: int = 1) -> None:
+    """One stage, from files to files."""
+    with _run(sample, SampleFolder(sample), threads) as run:
+        perform(stage, run, zone)
+
+
+def run_every_stage(sample: Sample, store: WrittenThrough) -> None:
+    with _run(sample, store, threads=1) as run:
+        run_all(run, keep=True)
+
+
+@contextlib.contextmanager
+def _run(sample: Sample, store: Store, threads: int) -> Iterator[Run]:
+    name = sample.name if sample.group else str(sample.points)
+    source = functools.partial(source_of, sample)
+    folder: Path = sample.folder
+    try:
+        yield Run(
+            store, name, source, sample.zones, sample.partition, sample.filtration, folder, threads
+        )
+    except OSError as error:
+        raise unwritable(folder, error) from error
