@@ -49,8 +49,9 @@ def _find_boxes(xy: Floats, x: Floats, y: Floats, per_column: int, boxes: Ints, 
 
 
 @kernel
-def box_order(xy: Floats, cuts: Cuts) -> tuple[Ints, Ints]:
-    """The stable order of the points by box, and where each box starts in it."""
+def by_box(xy: Floats, rows: Ints, cuts: Cuts) -> tuple[Floats, Ints, Ints]:
+    """The points and their rows in a stable order by box, and where each box starts in it."""
+    assert xy.shape[1] == 2
     boxes, at, y = np.empty(len(xy), np.uint16), np.empty(_BLOCK, np.int64), cuts.y.ravel()
     for start in range(0, len(xy), _BLOCK):
         block = slice(start, start + _BLOCK)
@@ -60,8 +61,9 @@ def box_order(xy: Floats, cuts: Cuts) -> tuple[Ints, Ints]:
         starts[boxes[i] + 2] += 1
     for box in range(2, len(starts)):
         starts[box] += starts[box - 1]
-    order = np.empty(len(xy), np.int64)
+    new_xy, new_rows = np.empty((len(xy), 2)), np.empty(len(xy), np.int64)
     for i in range(len(xy)):
-        order[starts[boxes[i] + 1]] = i
+        place = np.uint64(starts[boxes[i] + 1])
+        new_xy[place, 0], new_xy[place, 1], new_rows[place] = xy[i, 0], xy[i, 1], rows[i]
         starts[boxes[i] + 1] += 1
-    return order, starts[:-1]
+    return new_xy, new_rows, starts[:-1]

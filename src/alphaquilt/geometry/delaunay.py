@@ -15,8 +15,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from alphaquilt.geometry.exact import Point
 from alphaquilt.geometry.kdtree import LEAF, kd_tree
-from alphaquilt.geometry.predicates import in_circle, orientation, point
+from alphaquilt.geometry.predicates import Angle, angle, in_circle, orientation, point, turn
 from alphaquilt.numerics.arrays import Flags, Floats, Ints, pick
 from alphaquilt.numerics.jit import inlined, inner, kernel, unsigned
 from alphaquilt.numerics.sorting import inverse
@@ -88,7 +89,7 @@ def _delete(rings: Ints, free: Ints, edge: int) -> None:
     free[free[0]] = edge
 
 
-@inner
+@inlined
 def _leaf(xy: Floats, rings: Ints, free: Ints, start: int, stop: int) -> int:
     """Join two or three points, sorted by (x, y). Returns an anticlockwise hull half-edge."""
     first = _new_edge(rings, free, start, start + 1)
@@ -96,10 +97,10 @@ def _leaf(xy: Floats, rings: Ints, free: Ints, start: int, stop: int) -> int:
         return first
     second = _new_edge(rings, free, start + 1, start + 2)
     _insert_left_of(rings, _twin(first), second)
-    turn = orientation(point(xy, start), point(xy, start + 1), point(xy, start + 2))
-    if turn != 0:
+    side = orientation(point(xy, start), point(xy, start + 1), point(xy, start + 2))
+    if side != 0:
         _connect(rings, free, second, first)
-    return _twin(first) if turn < 0 else first
+    return _twin(first) if side < 0 else first
 
 
 @inlined
@@ -129,49 +130,47 @@ def _lower_tangent(xy: Floats, rings: Ints, free: Ints, left: int, right: int) -
 
 
 @inlined
-def _candidate(xy: Floats, rings: Ints, free: Ints, base: int, pivot: int, turn: int) -> int:
-    """The first edge round from `pivot` that stays Delaunay, or `pivot` if there is none."""
-    a, b = point(xy, _target(rings, base)), point(xy, rings[base, ORIGIN])
-    h = rings[pivot, turn]
-    c = point(xy, _target(rings, h))
-    if orientation(a, b, c) <= 0:
-        return pivot
-    while rings[h, turn] != pivot:
-        following = rings[h, turn]
-        d = point(xy, _target(rings, following))
+def _candidate(
+    xy: Floats, rings: Ints, free: Ints, a: Point, b: Point, pivot: int, way: int
+) -> tuple[int, Angle]:
+    """The first edge round from `pivot` that stays Delaunay, or `pivot` if there is none.
+
+    With it comes the angle that the base, from a to b, subtends at its far end.
+    """
+    h = rings[pivot, way]
+    c = angle(a, b, point(xy, _target(rings, h)))
+    if turn(a, b, c) <= 0:
+        return pivot, c
+    while rings[h, way] != pivot:
+        following = rings[h, way]
+        d = angle(a, b, point(xy, _target(rings, following)))
         if not in_circle(a, b, c, d):
             break
         _delete(rings, free, h)
         h, c = following, d
-    return h
+    return h, c
 
 
-@inner
+@inlined
 def _stitch(xy: Floats, rings: Ints, free: Ints, base: int) -> None:
     """Fill the gap between two triangulations, from their lower tangent upwards."""
+    a, b = point(xy, _target(rings, base)), point(xy, rings[base, ORIGIN])
     while True:
         back = _twin(base)
-        left = _candidate(xy, rings, free, base, back, LEFT)
-        right = _candidate(xy, rings, free, base, base, RIGHT)
+        left, c = _candidate(xy, rings, free, a, b, back, LEFT)
+        right, d = _candidate(xy, rings, free, a, b, base, RIGHT)
         if left == back and right == base:
             return
-        if left == back or (
-            right != base
-            and in_circle(
-                point(xy, rings[back, ORIGIN]),
-                point(xy, rings[base, ORIGIN]),
-                point(xy, _target(rings, left)),
-                point(xy, _target(rings, right)),
-            )
-        ):
-            base = _connect(rings, free, right, back)
+        if left == back or (right != base and in_circle(a, b, c, d)):
+            base, b = _connect(rings, free, right, back), d.apex
         else:
-            base = _connect(rings, free, back, _twin(left))
+            base, a = _connect(rings, free, back, _twin(left)), c.apex
 
 
 @inner
 def _merge_all(xy: Floats, ranks: Ints, nodes: Ints, rings: Ints, free: Ints, hulls: Ints) -> int:
     """Work up the tree, with a hull half-edge of each finished subtree on the stack `hulls`."""
+    assert xy.shape[1] == ranks.shape[1] == 2 and rings.shape[1] == 3
     depth = 0
     for i in range(len(nodes) - 1, -1, -1):
         axis = nodes[i, 2]
@@ -180,8 +179,8 @@ def _merge_all(xy: Floats, ranks: Ints, nodes: Ints, rings: Ints, free: Ints, hu
             depth += 1
             continue
         depth -= 1
-        left = rings[_extreme(rings, ranks, hulls[depth - 1], axis, 1), RIGHT]
-        right = _extreme(rings, ranks, hulls[depth], axis, -1)
+        left = rings[_extreme(rings, ranks, hulls[depth], axis, 1), RIGHT]
+        right = _extreme(rings, ranks, hulls[depth - 1], axis, -1)
         base = _lower_tangent(xy, rings, free, left, right)
         _stitch(xy, rings, free, base)
         hulls[depth - 1] = _twin(base)

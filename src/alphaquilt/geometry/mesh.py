@@ -5,7 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from alphaquilt.numerics.arrays import Flags, Ints
-from alphaquilt.numerics.jit import kernel, unsigned
+from alphaquilt.numerics.jit import inlined, kernel, signed, unsigned
+
+# For each vertex, which has three edges on average.
+_SLOTS = 8
+_EMPTY = 2**32 - 1
 
 
 class Mesh(NamedTuple):
@@ -21,34 +25,44 @@ def mesh(vertex_count: int, triangles: Ints, named: Ints) -> Mesh:
     return Mesh(edges, numbers[: triangles.size].reshape(-1, 3), numbers[triangles.size :])
 
 
+@inlined
+def _number(slots: Ints, edges: Ints, count: int, a: int, b: int) -> int:
+    """That of the edge from a to b, which is `count` if it is new, by a hash table.
+
+    The search starts among its lower end's own slots, which are near those last used. It then
+    leaps ever further, so that a vertex with very many edges does not make it long.
+    """
+    low, high = min(a, b), max(a, b)
+    edges[unsigned(count), 0], edges[unsigned(count), 1] = low, high
+    slot, noise, shift = np.uint64(_SLOTS * low + (high & _SLOTS - 1)), np.uint64(high), 60
+    while True:
+        edge = min(slots[slot], unsigned(count))
+        if (edges[edge, 0] == low) & (edges[edge, 1] == high):
+            slots[slot] = edge
+            return signed(edge)
+        noise = (noise + slot) * np.uint64(0x9E3779B97F4A7C15) + np.uint64(1)
+        slot += noise >> np.uint64(shift)
+        if slot >= len(slots):
+            slot %= np.uint64(len(slots))
+        shift = max(shift - 4, 24)
+
+
 @kernel
 def _number_edges(vertex_count: int, triangles: Ints, named: Ints) -> tuple[Ints, Ints]:
-    """Chain the mentions of edges by their lower end, then match them by their upper end."""
-    mentions = triangles.size + len(named)
-    latest = np.full(vertex_count, -1, np.int32)
-    earlier, numbers = np.empty(mentions, np.int32), np.empty(mentions, np.int32)
-    for t in range(len(triangles)):
-        b, c, a = triangles[t, 1], triangles[t, 2], triangles[t, 0]
-        for i in range(3 * t, 3 * t + 3):
-            low = unsigned(min(b, c))
-            earlier[i], numbers[i], latest[low] = latest[low], max(b, c), i
-            b, c, a = c, a, b
-    for k in range(len(named)):
-        i, low = triangles.size + k, min(named[k, 0], named[k, 1])
-        earlier[i], numbers[i], latest[low] = latest[low], max(named[k, 0], named[k, 1]), i
-
-    edges = np.empty((min(mentions, 3 * vertex_count) + 1, 2), np.int32)
-    edge_to = np.full(vertex_count, -1, np.int32)
+    assert triangles.shape[1] == 3
+    numbers = np.empty(triangles.size + len(named), np.int32)
+    edges = np.empty((min(len(numbers), 3 * vertex_count) + 1, 2), np.int32)
+    slots = np.full(_SLOTS * vertex_count, _EMPTY, np.uint32)
     count = 0
-    for low in range(vertex_count):
-        first, i = count, latest[low]
-        while i >= 0:
-            high = unsigned(numbers[i])
-            edges[count, 0], edges[count, 1] = low, high
-            new = edge_to[high] < first
-            numbers[i] = edge_to[high] = max(edge_to[high], count * new)
-            count += new
-            i = earlier[i]
+    for t in range(len(triangles)):
+        for k in range(3):
+            edge = _number(
+                slots, edges, count, triangles[t, (k + 1) % 3], triangles[t, (k + 2) % 3]
+            )
+            numbers[3 * t + k], count = edge, count + (edge == count)
+    for i in range(len(named)):
+        edge = _number(slots, edges, count, named[i, 0], named[i, 1])
+        numbers[triangles.size + i], count = edge, count + (edge == count)
     return edges[:count], numbers
 
 

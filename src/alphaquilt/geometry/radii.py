@@ -4,13 +4,15 @@ import numpy as np
 
 from alphaquilt.geometry import doubledouble as wide
 from alphaquilt.geometry import exact
+from alphaquilt.geometry.blocks import BLOCK, ROOM, corner, corners, load
 from alphaquilt.geometry.exact import Point
-from alphaquilt.geometry.predicates import point, spread
+from alphaquilt.geometry.predicates import spread
 from alphaquilt.numerics.arrays import Floats, Ints
 from alphaquilt.numerics.jit import bits_of, float_of, inlined, inner, kernel, unsigned
 
 _SMALLEST_NORMAL = 2.0**-1022
-_BLOCK = 256
+# In place of the number of a corner.
+_ACUTE, _IN_DOUBT = 3, 4
 
 
 @inlined
@@ -56,57 +58,67 @@ def _quick_triangle_radius(a: Point, b: Point, c: Point) -> float:
 
 
 @inlined
-def _is_obtuse(a: Point, b: Point, apex: Point) -> bool:
+def _quick_cosine(a: Point, b: Point, apex: Point) -> float:
+    """A number with the sign of the cosine at the apex, or 0 if in doubt."""
     along_x = (a[0] - apex[0]) * (b[0] - apex[0])
     along_y = (a[1] - apex[1]) * (b[1] - apex[1])
-    if abs(along_x + along_y) > 2.0**-51 * (abs(along_x) + abs(along_y)) + 2.0**-1000:
-        return along_x + along_y < 0
-    return exact.cosine_sign(a, b, apex) < 0
+    is_sure = abs(along_x + along_y) > 2.0**-51 * (abs(along_x) + abs(along_y)) + 2.0**-1000
+    return along_x + along_y if is_sure else 0.0
 
 
 @inlined
-def _corner(block: Floats, k: int, i: int) -> Point:
-    return block[2 * k * _BLOCK + i], block[(2 * k + 1) * _BLOCK + i]
+def _quick_obtuse_corner(a: Point, b: Point, c: Point) -> int:
+    x, y, z = _quick_cosine(b, c, a), _quick_cosine(c, a, b), _quick_cosine(a, b, c)
+    otherwise = _ACUTE if min(x, y, z) > 0 else _IN_DOUBT
+    return 0 if x < 0 else 1 if y < 0 else 2 if z < 0 else otherwise
 
 
-@inlined
-def _load(block: Floats, xy: Floats, simplices: Ints, size: int) -> None:
-    """Lay out the corners coordinate by coordinate, so that a loop over them is vectorised."""
-    for i in range(len(simplices)):
-        for k in range(size):
-            x, y = point(xy, unsigned(simplices[i, k]))
-            block[2 * k * _BLOCK + i], block[(2 * k + 1) * _BLOCK + i] = x, y
+@inner
+def _doubtful_obtuse_corner(
+    a: Point, b: Point, c: Point, value: float, sides: Ints, edge_values: Floats
+) -> int:
+    for k in range(3):
+        # At a right angle the two values agree, which spares the exact test.
+        is_open = _quick_cosine(b, c, a) == 0 and edge_values[sides[k]] != value
+        if is_open and exact.cosine_sign(b, c, a) < 0:
+            return k
+        a, b, c = b, c, a
+    return _ACUTE
 
 
 @inner
 def _edge_block(xy: Floats, edges: Ints, values: Floats, block: Floats) -> None:
-    _load(block, xy, edges, 2)
+    load(block, xy, edges, 2)
     for i in range(len(edges)):
-        a, b = _corner(block, 0, i), _corner(block, 1, i)
+        a, b = corner(block, 0, i), corner(block, 1, i)
         values[i] = _quick_edge_radius(a, b, wide.RELATIVE_ERROR)
     for i in range(len(edges)):
         if values[i] == 0.0:
-            values[i] = _doubtful_edge_radius(_corner(block, 0, i), _corner(block, 1, i))
+            values[i] = _doubtful_edge_radius(corner(block, 0, i), corner(block, 1, i))
 
 
 @inner
-def _triangle_block(
-    xy: Floats, triangles: Ints, boundary: Ints, values: Floats, edge_values: Floats, block: Floats
-) -> None:
-    _load(block, xy, triangles, 3)
-    for i in range(len(triangles)):
-        a, b, c = _corner(block, 0, i), _corner(block, 1, i), _corner(block, 2, i)
-        values[i] = _quick_triangle_radius(a, b, c)
-    for i in range(len(triangles)):
-        a, b, c = _corner(block, 0, i), _corner(block, 1, i), _corner(block, 2, i)
+def _triangle_block(block: Floats, values: Floats, obtuse: Ints) -> None:
+    for i in range(len(values)):
+        a, b, c = corners(block, i)
+        values[i], obtuse[i] = _quick_triangle_radius(a, b, c), _quick_obtuse_corner(a, b, c)
+    for i in range(len(values)):
         if values[i] == 0.0:
+            a, b, c = corners(block, i)
             values[i] = exact.triangle_radius(a, b, c)
-        for k in range(3):
-            e = unsigned(boundary[i, k])
-            # At a right angle the two values agree, which spares the test its slow case.
-            if edge_values[e] != values[i]:
-                edge_values[e] = max(edge_values[e], _only_if(_is_obtuse(b, c, a), values[i]))
-            a, b, c = b, c, a
+
+
+@inner
+def _delay_edges(
+    block: Floats, values: Floats, obtuse: Ints, boundary: Ints, edge_values: Floats
+) -> None:
+    for i in range(len(values)):
+        k = obtuse[i]
+        if k == _IN_DOUBT:
+            a, b, c = corners(block, i)
+            k = _doubtful_obtuse_corner(a, b, c, values[i], boundary[i], edge_values)
+        e = unsigned(boundary[i, unsigned(min(k, 2))])
+        edge_values[e] = max(edge_values[e], _only_if(k != _ACUTE, values[i]))
 
 
 @inlined
@@ -122,11 +134,13 @@ def alpha_values(xy: Floats, edges: Ints, triangles: Ints, boundary: Ints) -> tu
     An edge that faces an obtuse angle is not Gabriel, and enters with that triangle.
     """
     edge_values, values = np.empty(len(edges)), np.empty(len(triangles))
-    block = np.empty(6 * _BLOCK)
-    for start in range(0, len(edges), _BLOCK):
-        part = slice(start, start + _BLOCK)
+    block, obtuse = np.empty(ROOM), np.empty(BLOCK, np.int64)
+    for start in range(0, len(edges), BLOCK):
+        part = slice(start, start + BLOCK)
         _edge_block(xy, edges[part], edge_values[part], block)
-    for start in range(0, len(triangles), _BLOCK):
-        part = slice(start, start + _BLOCK)
-        _triangle_block(xy, triangles[part], boundary[part], values[part], edge_values, block)
+    for start in range(0, len(triangles), BLOCK):
+        part = slice(start, start + BLOCK)
+        load(block, xy, triangles[part], 3)
+        _triangle_block(block, values[part], obtuse)
+        _delay_edges(block, values[part], obtuse, boundary[part], edge_values)
     return edge_values, values

@@ -4,7 +4,8 @@
 `inlined` may not allocate, and so skip reference counting; `allocating` may.
 
 Kernels use NumPy only to make arrays. One that called `sum` or the like would import Numba's array
-mathematics, and SciPy with it, in every job that loads it.
+mathematics, and SciPy with it, in every job that loads it. Where a kernel asserts the width of a
+table, that is to make it a constant, which takes a multiplication out of every index.
 """
 
 from collections.abc import Callable
@@ -62,6 +63,23 @@ def _leading_zeros(_: Any, word: Any) -> Any:
     return _operation(types.int64(types.int64), lambda b, x: b.ctlz(x, ir.IntType(1)(0)))
 
 
+def _products(_: Any, a: Any, b: Any, c: Any, d: Any) -> Any:
+    def emit(builder: Any, *operands: Any) -> Any:
+        a, b, c, d = (builder.sext(operand, ir.IntType(width)) for operand in operands)
+        return builder.add(builder.mul(a, b), builder.mul(c, d))
+
+    width = 2 * a.bitwidth
+    return _operation(types.Integer(f"int{width}")(a, a, a, a), emit)
+
+
+def _sign(_: Any, number: Any) -> Any:
+    def emit(builder: Any, x: Any) -> Any:
+        tests = (builder.icmp_signed(test, x, x.type(0)) for test in "><")
+        return builder.sub(*(builder.zext(test, ir.IntType(64)) for test in tests))
+
+    return _operation(types.int64(number), emit)
+
+
 def _prefetch(_: Any, array: Any, row: Any) -> Any:
     def generate(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
         address = row_address(context, builder, array, *arguments)
@@ -79,6 +97,9 @@ float_of: Callable[[int], float] = _intrinsic(_float_of)
 # a * b + c, rounded once. A processor without the instruction gets the C library's function.
 fma: Callable[[float, float, float], float] = _intrinsic(_fma)
 leading_zeros: Callable[[int], int] = _intrinsic(_leading_zeros)
+# a * b + c * d as an integer of twice their width, which only `products` and `sign` can take.
+products: Callable[[int, int, int, int], int] = _intrinsic(_products)
+sign: Callable[[int], int] = _intrinsic(_sign)
 # Sends for a row of an array. Memory takes about AHEAD steps of a simple loop to answer.
 prefetch: Callable[[Any, int], None] = _intrinsic(_prefetch)
 AHEAD = 16

@@ -8,7 +8,7 @@ import numpy as np
 from isal.isal_zlib import crc32
 
 from alphaquilt.errors import AlphaquiltError
-from alphaquilt.geometry.boxes import Cuts, box_order
+from alphaquilt.geometry.boxes import Cuts, by_box
 from alphaquilt.numerics.arrays import Floats, Ints, for_kernel, offsets, pick
 from alphaquilt.numerics.parallel import each
 from alphaquilt.numerics.sorting import float_key, lexical_order
@@ -115,8 +115,9 @@ def _balanced(chunks: list[_Chunk], layout: Layout) -> Cuts:
     deciles = np.array([_quantiles(values, 10) for values in sample[:: len(sample) // 2**12 + 1].T])
     layout = layout.fitted(*(deciles[:, -1] - deciles[:, 0]))
     x = _quantiles(sample[:, 0], layout.columns)
-    order, starts = box_order(sample, Cuts(x, np.empty((layout.columns, 0))))
-    columns = np.split(sample[:, 1][order], starts[1:-1])
+    upright = Cuts(x, np.empty((layout.columns, 0)))
+    sample, _, starts = by_box(sample, np.arange(len(sample)), upright)
+    columns = np.split(sample[:, 1], starts[1:-1])
     return Cuts(x, np.array([_quantiles(ys, layout.rows) for ys in columns]))
 
 
@@ -124,8 +125,8 @@ def _sort_by_zone(chunks: list[_Chunk], cuts: Cuts, spool: Spool, i: int) -> Int
     """Replace a chunk by its sorted copy, and tell where each zone starts in that."""
     size = chunks[i].size
     xy, rows = chunks[i].xy(0, size), chunks[i].rows(0, size)
-    order, starts = box_order(for_kernel(xy, np.float64), cuts)
-    chunks[i] = _Chunk(size, spool.put(pick(xy, order)), spool.put(rows[order]))
+    xy, rows, starts = by_box(for_kernel(xy, np.float64), for_kernel(rows, np.int64), cuts)
+    chunks[i] = _Chunk(size, spool.put(xy), spool.put(rows))
     return starts
 
 

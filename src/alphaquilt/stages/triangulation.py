@@ -13,9 +13,7 @@ from alphaquilt.stages.records import Border, Triangulation, ZonePoints
 
 def triangulation(points: ZonePoints, box: Floats) -> Triangulation:
     local = delaunay(points.xy)
-    is_final = final_triangles(local.xy, local.triangles, box)
-    final = local.triangles.compress(is_final, axis=0)
-    provisional = local.triangles.compress(~is_final, axis=0)
+    final, provisional = final_triangles(local.xy, local.triangles, box)
     is_border = local.on_hull
     is_border[provisional] = True
     vertices = np.flatnonzero(is_border)
