@@ -56,9 +56,9 @@ def _exact_circle(n: int) -> Floats:
     return np.random.default_rng(0).permutation(points)[:n].astype(float)
 
 
-def _cross(n: int) -> Floats:
+def _cross(n: int, thickness: float) -> Floats:
     """Two thin strips, so that every layout cuts one of them lengthwise."""
-    return (uniform(n) - 0.5) * np.where(np.arange(n)[:, None] % 2 == [0, 1], 1e-4, 1)
+    return (uniform(n) - 0.5) * np.where(np.arange(n)[:, None] % 2 == [0, 1], thickness, 1)
 
 
 def _ulp_pairs(n: int) -> Floats:
@@ -86,12 +86,13 @@ DEGENERATE: dict[str, Maker] = {
     "rotated lattice": lambda n: lattice(n) @ _TURN,
     "integer pixels": lambda n: np.floor(uniform(n) * 2 * math.sqrt(n)),
     "on zone borders": lambda n: np.where(np.arange(n)[:, None] % 8 == [0, 1], 0.5, uniform(n)),
-    "a thin cross": _cross,
+    "a thin cross": lambda n: _cross(n, 1e-4),
+    "a cross 1e-9 thick": lambda n: _cross(n, 1e-9),
     "pairs one ulp apart": _ulp_pairs,
     "UTM offset": lambda n: np.round(uniform(n) * 1000, 2) + np.array([5e5, 5e6]),
     "scale 1e-100": lambda n: uniform(n) * 1e-100,
     "scale 1e100": lambda n: uniform(n) * 1e100,
     "one far outlier": lambda n: np.vstack([uniform(n), [1e30, 3e29]]),
-    # Every in-circle test ties in numbers of 200 bits, so this one takes minutes.
+    # Every in-circle test ties in numbers of 200 bits.
     "exactly on a circle": _exact_circle,
 }

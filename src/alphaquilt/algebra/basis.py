@@ -8,6 +8,7 @@ import numpy as np
 from alphaquilt.algebra import dual
 from alphaquilt.algebra.complexes import Complex, Family, disjoint_union
 from alphaquilt.algebra.forests import Forest, chained, paths, rooted, shared_forest
+from alphaquilt.algebra.names import names
 from alphaquilt.algebra.simplices import (
     NONE,
     Bars,
@@ -19,7 +20,6 @@ from alphaquilt.algebra.simplices import (
 )
 from alphaquilt.algebra.sparse import (
     Matrix,
-    from_entries,
     from_table,
     no_columns,
     side_by_side,
@@ -27,6 +27,7 @@ from alphaquilt.algebra.sparse import (
 )
 from alphaquilt.algebra.ties import tie_keys
 from alphaquilt.numerics.arrays import Flags, Floats, Ints, narrowed, pick
+from alphaquilt.numerics.hashing import places
 from alphaquilt.numerics.sorting import distinct, inverse
 
 
@@ -66,30 +67,33 @@ def barcode_basis(complex: Complex, shared_vertices: Ints, shared_edges: Ints) -
     """A basis in which the withheld generators have no part in any chain of shared simplices."""
     is_shared = np.zeros(len(complex.edges), np.bool_)
     is_shared[shared_edges] = True
-    values = complex.edge_values
     beside, parent, edges = dual.dual_graph(
-        complex.boundary, values, complex.triangle_values, is_shared
+        complex.boundary, complex.edge_values, complex.triangle_values, is_shared
     )
-    keys = partial(tie_keys, complex.edges, complex.rows)
-    edges = edges[entry_order(values[edges], lambda tied: keys(edges[tied]))]
-    in_forest, kept, ends = shared_forest(
-        len(complex.rows), pick(complex.edges, edges), shared_vertices
-    )
-    contracted = in_forest.copy()
-    contracted[kept] = False
+    values, keys = complex.edge_values.take(edges), partial(tie_keys, complex.edges, complex.rows)
+    order = entry_order(values, lambda tied: keys(edges[tied]))
+    edges, values = edges.take(order), values.take(order)
+    ends = pick(complex.edges, edges)
     # Nearly all bars are withheld, and their rows are most of what a zone leaves behind.
-    compact = replace(complex, rows=narrowed(complex.rows))
-    h0 = _components(
-        complex, shared_vertices, edges[kept], ends, _merges(compact, edges[contracted])
-    )
+    rows = narrowed(complex.rows)
 
-    ages = complex.triangle_values, complex.triangles, complex.rows
-    settled, remaining = dual.settle_interior(
-        parent, pick(beside, edges), in_forest, is_shared[edges], *ages
+    is_contracted, kept, kept_ends = shared_forest(len(rows), ends, shared_vertices)
+    merges = is_contracted.nonzero()[0][::-1].copy()
+    withheld = _merges(values.take(merges), names(ends, rows, merges))
+    h0 = _components(complex, shared_vertices, edges[kept], kept_ends, withheld)
+
+    # Later edges ring what a contracted edge attaches, so its two sides are joined already.
+    rest = (~is_contracted).nonzero()[0]
+    in_forest = np.zeros(len(rest), np.bool_)
+    in_forest[rest.searchsorted(kept)] = True
+    edges = edges.take(rest)
+    steps = dual.Steps(values.take(rest), pick(beside, edges), in_forest, is_shared.take(edges))
+    bars, (births, deaths), remaining = dual.settle_interior(
+        parent, steps, complex.triangle_values, complex.triangles, complex.rows
     )
-    withheld = _lasting(compact, edges[settled[:, 0]], settled[:, 1])
-    steps = remaining[:, 0]
-    h1 = _holes(complex, shared_edges, edges[steps], remaining[:, 1:], ~in_forest[steps], withheld)
+    simplices = names(ends, rows, rest.take(births)), names(complex.triangles, rows, deaths)
+    withheld, left = Bars(bars, *simplices).barcode(), remaining[:, 0]
+    h1 = _holes(complex, shared_edges, edges[left], remaining[:, 1:], ~in_forest[left], withheld)
     return Basis(complex, h0, h1)
 
 
@@ -103,16 +107,10 @@ def _components(
     return Components(vertices, forest, bars, withheld)
 
 
-def _merges(complex: Complex, edges: Ints) -> Bars:
-    deaths = complex.named_edges(edges[::-1])
-    return between(Simplices(np.zeros(len(deaths)), deaths.rows[:, :0].copy()), deaths).barcode()
-
-
-def _lasting(complex: Complex, edges: Ints, triangles: Ints) -> Bars:
-    kept = np.flatnonzero(complex.edge_values[edges] < complex.triangle_values[triangles])[::-1]
-    return between(
-        complex.named_edges(edges[kept]), complex.named_triangles(triangles[kept])
-    ).barcode()
+def _merges(deaths: Floats, edges: Ints) -> Bars:
+    bars = np.zeros((len(deaths), 2))
+    bars[:, 1] = deaths
+    return Bars(bars, edges[:, :0].copy(), edges).barcode()
 
 
 def _holes(
@@ -125,29 +123,30 @@ def _holes(
     nodes = distinct(ends[ends < len(complex.triangles)])
     deaths = complex.named_triangles(nodes)
     order = deaths.order()
-    count = len(nodes)
-    ends = np.append(inverse(order), count)[np.searchsorted(nodes, ends)]
-    bar_of, target, indptr, steps = dual.cocycles(count, ends[cuts])
+    nodes, count = nodes[order], len(nodes)
+    contacts = places(nodes, ends)
+    ends = contacts.compress(cuts, axis=0)
+    ends[ends == NONE] = count
+    bar_of, target, indptr, steps = dual.cocycles(count, ends)
     cut_edges, size = edges[cuts], len(bar_of)
     birth_edges = cut_edges[inverse(bar_of)]
     never = np.full(size - count, NONE)
     bars = between(complex.named_edges(birth_edges), or_never(deaths, np.append(order, never)))
 
-    places = np.searchsorted(shared_edges, cut_edges)
-    places[np.append(shared_edges, NONE)[places] != cut_edges] = NONE
-    by_bar = Matrix(indptr, steps, size).with_rows(places, len(shared_edges))
-    cocycles = from_entries(bar_of[by_bar.owners], by_bar.indices, size, len(shared_edges))
-    contacts = np.where(ends < count, ends, NONE)
+    by_step = Matrix(indptr, steps, size).with_rows(
+        places(shared_edges, cut_edges), len(shared_edges)
+    )
+    cocycles = by_step.transposed().with_rows(bar_of, size)
     return Holes(
-        shared_edges, birth_edges, nodes[order], target, cocycles, bars, withheld, edges, contacts
+        shared_edges, birth_edges, nodes, target, cocycles, bars, withheld, edges, contacts
     )
 
 
 def whole_basis(ambient: Complex, family: Family) -> Basis:
     """The basis of intersections, where everything is shared and nothing is withheld.
 
-    The H0 bar of a piece's later component is its root plus the root before, which is near. A root
-    alone would map to a path across the whole zone, and a thin zone has very many such roots.
+    The H0 bar of a piece's later component is its root plus the vertex before, which is near. A
+    root alone would map to a path across the whole zone, and a thin zone has very many such roots.
     """
     complex = disjoint_union(ambient, family)
     basis = barcode_basis(complex, np.arange(len(complex.rows)), np.arange(len(complex.edges)))
@@ -168,9 +167,9 @@ def representatives(basis: Basis) -> Matrix:
     return side_by_side([finite, total(loops, from_table(closing[:, None], height))])
 
 
-def h0_inclusion(source: Components, target: Components, places: Ints) -> Matrix:
+def h0_inclusion(source: Components, target: Components, within: Ints) -> Matrix:
     """Target generators by source generators, given each source vertex's place in the target."""
-    return paths(target.forest, places, np.append(places, NONE)[source.forest.parent])
+    return paths(target.forest, within, np.append(within, NONE)[source.forest.parent])
 
 
 def h1_coordinates(target: Holes, cycles: Matrix, values: Floats) -> Matrix:

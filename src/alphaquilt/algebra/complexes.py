@@ -7,16 +7,7 @@ import numpy as np
 
 from alphaquilt.algebra.simplices import Simplices
 from alphaquilt.algebra.sparse import Matrix
-from alphaquilt.numerics.arrays import Floats, Ints, pick
-
-
-def _ascending(rows: Ints) -> Ints:
-    """Sorts rows of two or three in place, far quicker than np.sort does along a short axis."""
-    for i, j in ((0, 1), (1, 2), (0, 1))[: 1 if rows.shape[1] == 2 else 3]:
-        low = np.minimum(rows[:, i], rows[:, j])
-        np.maximum(rows[:, i], rows[:, j], out=rows[:, j])
-        rows[:, i] = low
-    return rows
+from alphaquilt.numerics.arrays import Floats, Ints, for_kernel, pick
 
 
 @dataclass(frozen=True)
@@ -31,13 +22,16 @@ class Complex:
     boundary: Annotated[Ints, "the edges of each triangle; edge k faces vertex k"]
 
     def named_edges(self, chosen: Ints) -> Simplices:
-        return Simplices(
-            self.edge_values[chosen], _ascending(self.rows.take(pick(self.edges, chosen)))
-        )
+        return Simplices(self.edge_values[chosen], self._names(self.edges, chosen))
 
     def named_triangles(self, chosen: Ints) -> Simplices:
-        rows = _ascending(self.rows.take(pick(self.triangles, chosen)))
-        return Simplices(self.triangle_values[chosen], rows)
+        return Simplices(self.triangle_values[chosen], self._names(self.triangles, chosen))
+
+    def _names(self, simplices: Ints, chosen: Ints) -> Ints:
+        # Imported here, so that reading a result does not load Numba.
+        from alphaquilt.algebra.names import names
+
+        return names(simplices, self.rows, for_kernel(chosen, np.int64))
 
 
 @dataclass(frozen=True)

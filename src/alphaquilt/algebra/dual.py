@@ -5,12 +5,14 @@ them. Of two components that an edge joins, the one whose latest triangle is ear
 edge and that triangle are a bar.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from alphaquilt.algebra.forests import find
 from alphaquilt.algebra.ties import is_earlier
 from alphaquilt.numerics.arrays import Flags, Floats, Ints
-from alphaquilt.numerics.jit import AHEAD, kernel, prefetch, unsigned, with_room
+from alphaquilt.numerics.jit import AHEAD, kernel, prefetch, signed, unsigned, with_room
 
 
 @kernel
@@ -22,51 +24,62 @@ def dual_graph(
     An edge that enters with just one triangle, whose other sides are earlier, makes an empty bar
     with it (an apparent pair, Bauer 2021). A third of the edges go this way and are never sorted.
     """
+    assert boundary.shape[1] == 3
     outside = len(boundary)
-    beside = np.full((len(edge_values), 2), outside, np.int32)
+    beside = np.full((len(edge_values), 2), outside, np.uint32)
     for t in range(outside):
-        for e in boundary[t]:
+        for k in range(3):
+            e = unsigned(boundary[t, k])
             beside[e, 1], beside[e, 0] = beside[e, 0], t
-    parent = np.arange(outside + 1).astype(np.uint32)
+    parent = np.full(outside + 1, outside, np.uint32)
     used = np.zeros(len(edge_values), np.bool_)
     for t in range(outside):
-        ties, e = 0, 0
-        for side in boundary[t]:
-            tie = edge_values[side] == triangle_values[t]
-            ties, e = ties + tie, side if tie else e
-        if ties == 1 and not is_shared[e]:
-            other = beside[e, 0] + beside[e, 1] - t
-            if other == outside or triangle_values[other] > triangle_values[t]:
-                parent[t], used[e] = other, True
+        ties, tied = 0, 0
+        for k in range(3):
+            tie = edge_values[unsigned(boundary[t, k])] == triangle_values[t]
+            ties, tied = ties + tie, max(tied, boundary[t, k] * tie)
+        # Half of the triangles pair so, at random: arithmetic is quicker here than branches.
+        e = unsigned(tied)
+        other = signed(beside[e, 0] + beside[e, 1]) - t
+        is_later = triangle_values[min(unsigned(other), unsigned(outside - 1))] > triangle_values[t]
+        pairs = (ties == 1) & (not is_shared[e]) & ((other == outside) | is_later)
+        parent[t] = t + (other - t) * pairs
+        used[e] |= pairs
     unused = np.empty(len(used) + 1, np.int64)
     count = 0
     for e in range(len(used)):
-        unused[count] = e
+        unused[unsigned(count)] = e
         count += not used[e]
     return beside, parent, unused[:count]
 
 
+class Steps(NamedTuple):
+    """Edges in rising order."""
+
+    values: Floats
+    beside: Ints
+    in_forest: Flags
+    is_shared: Flags
+
+
 @kernel
 def settle_interior(
-    parent: Ints,
-    beside: Ints,
-    in_forest: Flags,
-    is_shared: Flags,
-    values: Floats,
-    triangles: Ints,
-    rows: Ints,
-) -> tuple[Ints, Ints]:
+    parent: Ints, steps: Steps, values: Floats, triangles: Ints, rows: Ints
+) -> tuple[Floats, Ints, Ints]:
     """Pair what no other zone can affect, and contract the dual graph to the rest.
 
-    The edges come in rising order. A component is open once a shared edge has met it; a closed
-    one that ends is a bar of the whole cloud. Returns those bars as (edge, triangle), and the
-    other edges that join components as (edge, node, node), both in falling order. Edges of the H0
-    forest join nothing that H1 counts, and are listed only to trace holes across zones.
+    A component is open once a shared edge has met it; a closed one that ends is a bar of the whole
+    cloud. Returns those bars that are not empty, rising, with their steps and their triangles as
+    two rows; and the other steps that join components as (step, node, node), falling. Edges of the
+    H0 forest join nothing that H1 counts, and are listed only to trace holes across zones.
     """
+    births, beside, in_forest, is_shared = steps
+    assert beside.shape[1] == 2
     is_open = np.zeros(len(parent), np.bool_)
     touching = np.arange(len(parent)).astype(np.uint32)
-    settled, remaining = np.empty((len(parent), 2), np.int64), np.empty((len(beside), 3), np.int64)
-    outside, bars, count = len(values), 0, 0
+    bars, pairs = np.empty((len(beside), 2)), np.empty((2, len(beside)), np.int64)
+    remaining = np.empty((len(beside), 3), np.int64)
+    outside, first, count = len(values), len(beside), 0
     for i in range(len(beside) - 1, -1, -1):
         # Edges in order of value lie anywhere in memory.
         for side in range(2):
@@ -86,8 +99,10 @@ def settle_interior(
             if not in_forest[i]:
                 parent[a] = b
             if not is_open[a]:
-                settled[bars, 0], settled[bars, 1] = i, a
-                bars += 1
+                last = unsigned(first - 1)
+                bars[last, 0], bars[last, 1] = births[i], values[a]
+                pairs[0, last], pairs[1, last] = i, a
+                first -= births[i] < values[a]
                 continue
             is_open[b] = True
             c, d = find(touching, a), find(touching, b)
@@ -96,7 +111,7 @@ def settle_interior(
             touching[c] = d
         remaining[count, 0], remaining[count, 1], remaining[count, 2] = i, a, b
         count += 1
-    return settled[:bars], remaining[:count]
+    return bars[first:], pairs[:, first:], remaining[:count]
 
 
 @kernel

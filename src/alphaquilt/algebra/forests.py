@@ -19,7 +19,9 @@ class Forest(NamedTuple):
 
 @inlined
 def find(parent: Ints, node: int) -> int:
-    node = unsigned(node)
+    # Most roots are this near, and a step too many costs less than a mispredicted branch.
+    start = unsigned(node)
+    node = parent[start] = parent[parent[parent[start]]]
     while parent[node] != node:
         parent[node] = parent[parent[node]]
         node = parent[node]
@@ -43,16 +45,17 @@ def shared_forest(vertex_count: int, ends: Ints, shared: Ints) -> tuple[Flags, I
     """Kruskal's forest of edges in rising order, and what is left of it between shared vertices.
 
     An edge that attaches a component with no shared vertex is in the forest of the whole cloud
-    too, so it is contracted. Returns which edges are in the forest, the numbers of those that are
-    not contracted, and their ends as places in `shared`.
+    too, so it is contracted. Returns which edges are contracted, the numbers of the forest's other
+    edges, and their ends as places in `shared`.
     """
     # Shared vertices are eldest, so a root is shared if any vertex under it is.
+    assert ends.shape[1] == 2
     count = len(shared)
     parent = np.arange(count + vertex_count).astype(np.uint32)
     for place in range(count):
         parent[count + shared[place]] = place
     among_shared = np.arange(count).astype(np.uint32)
-    in_forest = np.zeros(len(ends), np.bool_)
+    contracted = np.zeros(len(ends), np.bool_)
     kept, kept_ends = np.empty(count, np.int64), np.empty((count, 2), np.int64)
     found = 0
     for i in range(len(ends)):
@@ -60,16 +63,15 @@ def shared_forest(vertex_count: int, ends: Ints, shared: Ints) -> tuple[Flags, I
             prefetch(parent, count + ends[min(i + AHEAD, len(ends) - 1), side])
         a, b = find(parent, count + ends[i, 0]), find(parent, count + ends[i, 1])
         if max(a, b) >= count:
-            in_forest[i] = a != b
+            contracted[i] = a != b
             parent[max(a, b)] = min(a, b)
             continue
         c, d = find(among_shared, a), find(among_shared, b)
         if c != d:
             among_shared[max(c, d)] = min(c, d)
-            in_forest[i] = True
             kept[found], kept_ends[found, 0], kept_ends[found, 1] = i, a, b
             found += 1
-    return in_forest, kept[:found], kept_ends[:found]
+    return contracted, kept[:found], kept_ends[:found]
 
 
 def rooted(vertex_count: int, ends: Ints) -> Forest:
@@ -103,13 +105,12 @@ def _root(vertex_count: int, ends: Ints) -> tuple[Ints, Ints, Ints]:
 
 
 def chained(forest: Forest, piece: Ints) -> Forest:
-    """With each root hung, by no edge, from the root before it in the same piece."""
-    roots = np.flatnonzero(forest.parent < 0)
-    follows = np.flatnonzero(piece[roots[1:]] == piece[roots[:-1]])
-    if not len(follows):
+    """With each root hung, by no edge, from the vertex before it in the same piece."""
+    later = np.flatnonzero((forest.parent[1:] < 0) & (piece[1:] == piece[:-1])) + 1
+    if not len(later):
         return forest
     children = np.flatnonzero(forest.parent >= 0)
-    ends = [(children, forest.parent[children]), (roots[follows + 1], roots[follows])]
+    ends = [(children, forest.parent[children]), (later, later - 1)]
     whole = rooted(len(piece), np.concatenate([np.column_stack(pair) for pair in ends]))
     return whole._replace(edge=forest.edge)
 

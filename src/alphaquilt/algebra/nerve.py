@@ -8,6 +8,9 @@ from alphaquilt.numerics.arrays import Ints
 from alphaquilt.numerics.jit import kernel
 from alphaquilt.numerics.sorting import distinct, lexical_order
 
+# A vertex in more zones than this is a hub. It lies in over five million triple intersections.
+HUB = 311
+
 
 def closed_stars(complex: Complex, home: Ints, zone_count: int) -> tuple[Matrix, Matrix, Matrix]:
     """Zones by vertices, by edges and by triangles: a zone has all around its own vertices."""
@@ -49,31 +52,54 @@ def _sets(simplices: Ints, zones: Ints, count: int, zone_count: int) -> tuple[In
     return indptr, found[: indptr[count]]
 
 
-def subset_counts(stars: Matrix, size: int) -> Ints:
-    """How many sets of `size` zones each simplex lies in."""
-    lengths = stars.lengths
-    counts = lengths
-    for k in range(1, size):
-        counts = counts * (lengths - k) // (k + 1)
-    return counts
-
-
 def family(stars: tuple[Matrix, Matrix, Matrix], size: int) -> Family:
-    """Every zone if the size is 1; else the intersections of `size` zones that are not empty."""
+    """Every zone if the size is 1; else the intersections of `size` zones that are not empty.
+
+    Triples of nothing but hubs are left out, unless they hold the first zone of one: the others
+    relate the copies of a hub in ways that follow from those.
+    """
     base = stars[0].height
     if size > base:
         return Family(np.empty((0, size), np.int64), *(no_columns(star.width) for star in stars))
-    members = [
-        _subsets(star.indptr, star.indices, size, base, int(subset_counts(star, size).sum()))
-        for star in stars
-    ]
+    is_hub = (stars[0].lengths > HUB) & (size == 3)
+    hubs = is_hub.nonzero()[0]
+    ordinary = stars[0].where(~is_hub[stars[0].owners]) if len(hubs) else stars[0]
+    members = [_members(star, size) for star in (ordinary, *stars[1:])]
+    if len(hubs):
+        members[0] = _with_hubs(members, stars[0].columns(hubs), hubs)
     names = np.arange(base) if size == 1 else distinct(members[0][0])
     parts = []
     for (keys, simplices), star in zip(members, stars, strict=True):
         order = lexical_order(keys)
         indptr = np.append(np.searchsorted(keys[order], names), len(keys))
         parts.append(Matrix(indptr, simplices[order], star.width))
-    return Family(names[:, None] // base ** np.arange(size)[::-1] % base, *parts)
+    return Family(_digits(names, base, size), *parts)
+
+
+def _digits(keys: Ints, base: int, size: int) -> Ints:
+    return keys[:, None] // base ** np.arange(size)[::-1] % base
+
+
+def _members(stars: Matrix, size: int) -> tuple[Ints, Ints]:
+    counts = lengths = stars.lengths
+    for k in range(1, size):
+        counts = counts * (lengths - k) // (k + 1)
+    return _subsets(stars.indptr, stars.indices, size, stars.height, int(counts.sum()))
+
+
+def _with_hubs(members: list[tuple[Ints, Ints]], stars: Matrix, hubs: Ints) -> tuple[Ints, Ints]:
+    """The vertices of the triples, given all other members and the zones of each hub."""
+    base, (keys, vertices) = stars.height, members[0]
+    is_first = np.zeros(len(stars.indices), np.bool_)
+    is_first[stars.indptr[:-1]] = True
+    pairs, hub = _members(stars.where(~is_first), 2)
+    led = stars.indices[is_first][hub] * base**2 + pairs
+    names = distinct(np.concatenate([keys, members[1][0], led]))
+    zones = _digits(names, base, 3)
+    held = [names[np.isin(zones, stars.column(j)).all(axis=1)] for j in range(len(hubs))]
+    vertices = np.concatenate([vertices, hubs.repeat([len(part) for part in held])])
+    order = lexical_order(vertices)
+    return np.concatenate([keys, *held])[order], vertices[order]
 
 
 @kernel

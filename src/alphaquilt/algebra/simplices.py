@@ -24,7 +24,7 @@ class Simplices:
         return len(self.values)
 
     def take(self, chosen: Ints) -> "Simplices":
-        return Simplices(self.values[chosen], pick(self.rows, chosen))
+        return Simplices(self.values.take(chosen), pick(self.rows, chosen))
 
     def tie_keys(self, chosen: Ints) -> Ints:
         # Imported here, so that reading a result does not load Numba.
@@ -129,8 +129,5 @@ def all_bars(parts: Sequence[Bars]) -> Bars:
 
 def or_never(simplices: Simplices, chosen: Ints) -> Simplices:
     """The chosen simplices, where NONE chooses one that never enters."""
-    values = np.full(len(chosen), np.inf)
-    rows = np.full((len(chosen), simplices.rows.shape[1]), NONE, np.int64)
-    real = np.flatnonzero(chosen >= 0)
-    values[real], rows[real] = simplices.values[chosen[real]], pick(simplices.rows, chosen[real])
-    return Simplices(values, rows)
+    never = Simplices(np.array([np.inf]), np.full((1, simplices.rows.shape[1]), NONE, np.int64))
+    return joined([simplices, never]).take(chosen)

@@ -1,11 +1,14 @@
-"""Sparse matrices over the field of two elements, stored by columns."""
+"""Sparse matrices over the field of two elements, stored by columns.
+
+Kernels are imported where they are used, so that reading a result does not load Numba.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from alphaquilt.numerics.arrays import Flags, Ints, offsets
+from alphaquilt.numerics.arrays import Flags, Ints, for_kernel, offsets
 from alphaquilt.numerics.sorting import lexical_order, run_starts
 
 
@@ -43,9 +46,8 @@ class Matrix:
         return Matrix(indptr, self.indices[entries], self.height)
 
     def paired(self, pairs: Ints) -> "Matrix":
-        """The sum of each pair of columns, where the two have no row in common."""
-        both = self.columns(pairs.ravel())
-        return Matrix(both.indptr[::2].copy(), both.indices, self.height)
+        """The sum of each pair of columns."""
+        return self @ from_table(pairs, self.width)
 
     def where(self, kept: Flags) -> "Matrix":
         """With only some of the entries."""
@@ -58,20 +60,23 @@ class Matrix:
         return moved if kept.all() else moved.where(kept)
 
     def transposed(self) -> "Matrix":
-        order = lexical_order(self.indices)
-        lengths = np.bincount(self.indices, minlength=self.height)
-        return Matrix(offsets(lengths), self.owners[order], self.width)
+        from alphaquilt.algebra.columns import transpose
+
+        return Matrix(*transpose(*self._arrays(), self.height), self.width)
 
     def positions(self, rows: Ints, columns: Ints) -> Ints:
         """Where in `indices` these entries are. All of them must be in the matrix."""
-        keys = self.owners * self.height + self.indices
-        order = lexical_order(keys)
-        return order[np.searchsorted(keys[order], columns * self.height + rows)]
+        from alphaquilt.numerics.hashing import places
+
+        return places(self.owners * self.height + self.indices, columns * self.height + rows)
 
     def __matmul__(self, other: "Matrix") -> "Matrix":
-        terms = self.columns(other.indices)
-        columns = np.repeat(other.owners, terms.lengths)
-        return from_entries(terms.indices, columns, self.height, other.width)
+        from alphaquilt.algebra.columns import product
+
+        return Matrix(*product(*self._arrays(), self.height, *other._arrays()), self.height)
+
+    def _arrays(self) -> tuple[Ints, Ints]:
+        return for_kernel(self.indptr, np.int64), for_kernel(self.indices, np.int64)
 
 
 def no_columns(height: int) -> Matrix:
@@ -93,7 +98,7 @@ def from_entries(rows: Ints, columns: Ints, height: int, width: int) -> Matrix:
 def from_table(rows: Ints, height: int) -> Matrix:
     """The matrix whose columns all have as many entries as the table has columns."""
     indptr = np.arange(len(rows) + 1) * rows.shape[1]
-    return Matrix(indptr, rows.astype(np.int64).ravel(), height)
+    return Matrix(indptr, rows.astype(np.int64, order="C").ravel(), height)
 
 
 def side_by_side(blocks: Sequence[Matrix]) -> Matrix:
@@ -103,7 +108,9 @@ def side_by_side(blocks: Sequence[Matrix]) -> Matrix:
 
 def stacked(upper: Matrix, lower: Matrix) -> Matrix:
     """One above the other."""
-    return diagonal([upper, lower]).paired(np.arange(2 * upper.width).reshape(2, -1).T)
+    height = upper.height + lower.height
+    moved = Matrix(lower.indptr, lower.indices + upper.height, height)
+    return total(Matrix(upper.indptr, upper.indices, height), moved)
 
 
 def diagonal(blocks: Sequence[Matrix]) -> Matrix:
@@ -113,7 +120,5 @@ def diagonal(blocks: Sequence[Matrix]) -> Matrix:
     return side_by_side([Matrix(block.indptr, block.indices + top, height) for block, top in moved])
 
 
-def total(*terms: Matrix) -> Matrix:
-    rows = np.concatenate([term.indices for term in terms])
-    columns = np.concatenate([term.owners for term in terms])
-    return from_entries(rows, columns, terms[0].height, terms[0].width)
+def total(first: Matrix, second: Matrix) -> Matrix:
+    return side_by_side([first, second]).paired(np.arange(2 * first.width).reshape(2, -1).T)

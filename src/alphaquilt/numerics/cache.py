@@ -24,6 +24,7 @@ from alphaquilt.errors import AlphaquiltError
 BUILDING = "ALPHAQUILT_BUILDING"
 _PACKAGE = Path(__file__).parents[1]
 _SOURCES = (
+    "numerics/hashing.py",
     "numerics/jit.py",
     "numerics/numba_internals.py",
     "numerics/radix.py",

@@ -66,6 +66,11 @@ def run_starts(*keys: Ints | Floats) -> Flags:
 
 def distinct(values: Ints) -> Ints:
     """The values, which are not negative, sorted and each once."""
+    largest = int(values.max(initial=0))
+    if largest < 256 * values.size:
+        is_present = np.zeros(largest + 1, np.bool_)
+        is_present[values] = True
+        return is_present.nonzero()[0].astype(values.dtype, copy=False)
     values = values.ravel()[lexical_order(values.ravel())]
     return values[run_starts(values)]
 

@@ -9,6 +9,7 @@ from alphaquilt.algebra.sparse import Matrix
 from alphaquilt.geometry.mesh import mesh
 from alphaquilt.geometry.radii import alpha_values
 from alphaquilt.numerics.arrays import Ints, pick
+from alphaquilt.numerics.hashing import places
 from alphaquilt.stages.records import Seam, Triangulation, ZoneCover, ZonePoints
 
 
@@ -26,7 +27,7 @@ def zone_cover(zone: int, points: ZonePoints, local: Triangulation, seam: Seam) 
 
     guest_xy = seam.xy[guests]
     xy = np.concatenate([pick(points.xy, local.points), guest_xy])
-    rows = np.concatenate([points.rows[local.points], seam.complex.rows[guests]])
+    rows = np.concatenate([points.rows.take(local.points), seam.complex.rows[guests]])
     corners = np.concatenate([local.final, vertex_of(seam.complex.triangles[triangles])])
     sides = mesh(len(rows), corners, vertex_of(seam.complex.edges[edges]))
     edge_values, triangle_values = alpha_values(xy, sides.edges, corners, sides.boundary)
@@ -50,8 +51,8 @@ def zone_cover(zone: int, points: ZonePoints, local: Triangulation, seam: Seam) 
     return ZoneCover(complex, home[is_guest], guest_xy, pairs, triples)
 
 
-def _lookup(ascending: Ints, numbers: Ints) -> Callable[[Ints], Ints]:
-    return lambda wanted: numbers[ascending.searchsorted(wanted)]
+def _lookup(keys: Ints, numbers: Ints) -> Callable[[Ints], Ints]:
+    return lambda wanted: numbers.take(places(keys, wanted))
 
 
 def _renumbered(members: Matrix, number_of: Callable[[Ints], Ints], height: int) -> Matrix:

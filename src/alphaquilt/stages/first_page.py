@@ -14,6 +14,7 @@ from alphaquilt.algebra.complexes import Family
 from alphaquilt.algebra.simplices import NONE, no_bars
 from alphaquilt.algebra.sparse import Matrix, no_columns, total
 from alphaquilt.numerics.arrays import Ints, offsets, pick
+from alphaquilt.numerics.hashing import places
 from alphaquilt.numerics.sorting import distinct
 from alphaquilt.stages.records import (
     Contacts,
@@ -46,7 +47,7 @@ def _intersections(zone: int, cover: ZoneCover, own: Basis) -> _Intersections:
     pairs = whole_basis(cover.complex, cover.pairs)
     triples = whole_basis(cover.complex, cover.triples)
     pair_homology = _homology(pairs, cover.pairs, own.h0.vertices)
-    pair_edges = np.searchsorted(own.h1.shared_edges, cover.pairs.edges.indices)
+    pair_edges = places(own.h1.shared_edges, cover.pairs.edges.indices)
     return (
         pair_homology,
         _homology(triples, cover.triples, own.h0.vertices),
@@ -81,7 +82,7 @@ def _homology(basis: Basis, family: Family, shared_vertices: Ints) -> Homology:
         basis.h0.bars,
         family.vertices.owners,
         basis.h0.forest.parent,
-        np.searchsorted(shared_vertices, family.vertices.indices),
+        places(shared_vertices, family.vertices.indices),
         basis.h1.bars,
         family.edges.owners[basis.h1.birth_edges],
     )

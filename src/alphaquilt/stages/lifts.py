@@ -3,6 +3,7 @@
 import numpy as np
 
 from alphaquilt.algebra.sparse import Matrix, from_entries, no_columns
+from alphaquilt.numerics.hashing import places
 from alphaquilt.numerics.sorting import distinct
 from alphaquilt.stages.records import Lifts, Row0
 
@@ -15,5 +16,5 @@ def lifts(zone: int, closing: Matrix, row0: Row0) -> Lifts:
     chains = row0.chains.columns(useful + row0.first_chain[zone])
     terms = closing.columns(useful[chains.owners])
     touched = distinct(chains.indices)
-    columns = np.searchsorted(touched, chains.indices)[terms.owners]
+    columns = places(touched, chains.indices)[terms.owners]
     return Lifts(touched, from_entries(terms.indices, columns, closing.height, len(touched)))

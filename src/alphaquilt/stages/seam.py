@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from alphaquilt.algebra.complexes import Complex
-from alphaquilt.algebra.nerve import closed_stars, family, subset_counts
+from alphaquilt.algebra.nerve import closed_stars, family
 from alphaquilt.algebra.sparse import Matrix
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.geometry.delaunay import Delaunay, delaunay
@@ -15,8 +15,8 @@ from alphaquilt.numerics.arrays import Floats, Ints, offsets
 from alphaquilt.numerics.sorting import inverse
 from alphaquilt.stages.records import Border, Seam
 
-# A point with neighbours in k zones lies in about k^3 / 6 triple intersections.
-_MAX_TRIPLES_AT_A_POINT = 5_000_000
+# A point with neighbours in more zones lies in over five million double intersections.
+_MAX_ZONES_AT_A_POINT = 3162
 
 
 def seam(borders: Sequence[Border]) -> Seam:
@@ -55,12 +55,11 @@ def _between_rims(whole: Delaunay, rows: Ints, rim: Ints, rim_values: Floats) ->
 
 
 def _refuse_a_vast_nerve(zones_at_vertices: Matrix, rows: Ints) -> None:
-    triples = subset_counts(zones_at_vertices, 3)
-    hub = triples.argmax()
-    if triples[hub] > _MAX_TRIPLES_AT_A_POINT:
+    counts = zones_at_vertices.lengths
+    hub = counts.argmax()
+    if counts[hub] > _MAX_ZONES_AT_A_POINT:
         raise AlphaquiltError(
-            f"The point in input row {rows[hub]} has neighbours in "
-            f"{zones_at_vertices.lengths[hub]:,} zones, so the cover has {triples[hub]:,} triple "
-            f"intersections there, and the limit is {_MAX_TRIPLES_AT_A_POINT:,}. Use 16x16 zones "
-            "or fewer."
+            f"The point in input row {rows[hub]} has neighbours in {counts[hub]:,} zones, each two "
+            f"of which meet there, and the limit is {_MAX_ZONES_AT_A_POINT:,}. Use 56x56 zones or "
+            "fewer."
         )

@@ -25,13 +25,13 @@ from alphaquilt.algebra.simplices import (
 from alphaquilt.algebra.sparse import (
     Matrix,
     diagonal,
-    from_entries,
     from_table,
     no_columns,
     side_by_side,
     total,
 )
 from alphaquilt.numerics.arrays import Ints, offsets, pick
+from alphaquilt.numerics.hashing import places
 from alphaquilt.numerics.sorting import inverse, lexical_order
 from alphaquilt.stages.records import Homology, Row0, Row1, Sent
 
@@ -146,9 +146,8 @@ def row0(sent: Sequence[Sent]) -> Row0:
     kernel = graph.rungs.deaths.take(dying[reduced.vanishing[late]])
     chains = side_by_side([reduced.sums, reduced.kernel.columns(late)])
     chains = chains.where(chains.indices < len(dying))
-    by_copy = from_entries(
-        chains.owners.repeat(2), pick(copies, chains.indices).ravel(), chains.width, first_copy[-1]
-    )
+    both = pick(copies, chains.indices).ravel()
+    by_copy = Matrix(2 * chains.indptr, both, int(first_copy[-1])).transposed()
     module = reduced.quotient.module
     components = _components(sent, graph, merges[edge_joins], int(rung_joins.sum()))
     return Row0(*components, module.barcode(), module, kernel, by_copy, first_copy)
@@ -176,10 +175,9 @@ def _triple_vertices(sent: Sequence[Sent], graph: _Graph) -> tuple[Simplices, Ma
 
     node, middle, last = np.concatenate([led_by(z, s.triples) for z, s in enumerate(sent)]).T
     keys = graph.rung_ends[:, 0] * len(sent) + graph.upper_zone
-    order = lexical_order(keys)
 
     def rung(lower_node: Ints, upper_zone: Ints) -> Ints:
-        return order[np.searchsorted(keys[order], lower_node * len(sent) + upper_zone)]
+        return places(keys, lower_node * len(sent) + upper_zone)
 
     first = rung(node, middle)
     sides = np.column_stack([first, rung(node, last), rung(graph.rung_ends[first, 1], last)])
