@@ -32,6 +32,13 @@ def table(header):
         ("XMin\tXMax\tYMin\tYMax\tXM\tYM", 4, 5, None),
         ("stage_x\tstage_y\tcell_x\tcell_y", 2, 3, None),
         ("x_local_px\ty_local_px\tx_global_px\ty_global_px", 2, 3, "px"),
+        ("x_FOV_px\ty_FOV_px\tx_slide_mm\ty_slide_mm", 2, 3, "mm"),
+        ("X (pix)\tY (pix)\tX (nm)\tY (nm)", 2, 3, "nm"),
+        ("x_sig\ty_sig\tx\ty", 2, 3, None),
+        ("label\tcentroid_weighted-0\tcentroid_weighted-1", 2, 1, None),
+        ("Area\tCentroid_1\tCentroid_2", 1, 2, None),
+        ("Area\tcentroid-1\tcentroid-2", 2, 1, None),
+        ("Area\tCells_Location_Center_X\tCells_Location_Center_Y", 1, 2, "px"),
     ],
 )
 def test_plain_coordinates_are_found(write, header, x, y, unit):
@@ -50,6 +57,8 @@ def test_plain_coordinates_are_found(write, header, x, y, unit):
         table("lx\tly\tpx\tpy"),
         table("x\ty\tx\ty"),
         table("id\tvalue"),
+        table("label\tbbox-0\tbbox-1"),
+        table("Area\tXStart\tYStart"),
         table("x\tintensity"),
         table("id\tarea\tintensity"),
         table("PC1\tPC2\tPC3"),
@@ -133,6 +142,20 @@ def test_the_likeliest_pair_is_offered_first(write):
 
 def test_a_stage_position_alone_is_taken_with_a_warning(write):
     assert 'columns="stage_x,stage_y"' in read(write(table("n\tstage_x\tstage_y"))).warnings
+
+
+def test_a_pair_that_never_varies_is_taken_with_a_warning(write, any_block_size):
+    text = "n,x,y\n" + "a,5,7\n" * 4
+    assert "All 4 rows have the same x and y" in read(write(text)).warnings
+    assert not read(write(text + "a,5,8\n")).warnings
+
+
+def test_repeated_names_are_offered_as_positions(write):
+    assert '(columns="0,1", columns="2,3"' in refusal(write(table("x\ty\tx\ty")))
+
+
+def test_a_row_of_dashes_under_the_header_is_its_units(write):
+    assert read(write("n,x,y\n,-,-\na,1,2\nb,3,4\n")).rows == [0, 1]
 
 
 def test_units_that_differ_are_reported(write):

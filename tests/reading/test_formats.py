@@ -156,6 +156,15 @@ def test_anndata_obs_serves_the_points_in_obsm(tmp_path, make):
     assert listed in refusal(path, dataset="obs")
 
 
+def test_a_data_frame_of_positions_outranks_an_embedding(tmp_path):
+    anndata_in_hdf5(path := tmp_path / "a.h5ad")
+    with h5py.File(path, "a") as file:
+        del file["obsm/spatial"]
+        file.create_group("obsm/spatial").update({"0": XY[:, 0], "1": XY[:, 1]})
+        file["obsm/spatial"].attrs["column-order"] = ["0", "1"]
+    assert read(path, where="age>0").xy == POINTS[1:]
+
+
 def test_spatialdata_elements(tmp_path):
     store = tmp_path / "slide.zarr"
     zarr.open_group(store).create_group("points").create_group("spots")
@@ -209,6 +218,15 @@ def test_pandas_columns_are_read_by_name_and_never_unpickled(tmp_path):
     assert result.xy == POINTS and "by=image" in result.warnings
     assert "pandas pickled image" in refusal(path, dataset="fixed", by="image")
     assert read(path, dataset="appended", where="kind=b").xy == POINTS[1::2]
+
+
+def test_the_levels_of_a_pandas_index_are_columns(tmp_path):
+    with h5py.File(path := tmp_path / "a.h5", "w") as file:
+        file.attrs["pandas_type"] = b"frame"
+        file.update(dict.fromkeys(("axis0", "block0_items"), np.array([b"x", b"y"])))
+        file.update({"block0_values": XY, "axis1_level0": [7, 9], "axis1_label0": [1, 0, 0, 1]})
+        file["axis1_level0"].attrs["name"] = b"frame"
+    assert read(path, by="frame").groups == {("9",): [0, 3], ("7",): [1, 2]}
 
 
 def test_matlab_structs_and_transposed_matrices(tmp_path):

@@ -110,6 +110,10 @@ def test_values_are_compared_as_they_are_meant(write, where, rows):
     assert read(write(text), where=where).rows == rows
 
 
+def test_a_space_after_each_comma_is_padding(write):
+    assert read(write("x, k, y\n1, 1, 2\n3, 0, 4\n"), where="k=1").xy == [[1, 2]]
+
+
 def test_rows_left_out_need_no_coordinates(write):
     path = write("x,y,k\n1,2,a\n,,b\n3,,c\n4,5,c\n")
     assert read(path, where="k=a").rows == [0]
@@ -126,6 +130,7 @@ def test_a_selection_that_fails_says_what_exists(write):
     assert "no column 'image'" in refusal(path, by="image")
     message = refusal(path, where="kind=T,score>99")
     assert "holds 'B, naïve', 'CD4', 'CD8', 'cd8'" in message and "from 1.5 to 30.25" in message
+    assert "no row meets" in refusal(path, where="score<2020-01-01")
     assert "No row has 'CD44' in kind" in read(path, where="kind=CD8|CD44").warnings
 
 
@@ -184,6 +189,20 @@ LAYOUTS = {
     "patients' images": (fields([(0, 0)] * 4, patient=[1, 1, 2, 2], image=range(4)), "image"),
     "numbered anew": (fields([(0, 0)] * 4, well=[1, 1, 2, 2], site=[1, 2] * 2), "well,site"),
     "a late image": (fields([(0, 0)] * 21, imageID=["a"] * 20 + ["b"]), "imageID"),
+    "among words": (fields([(0, 0)] * 2, brain_section_label=[1, 2]), "brain_section_label"),
+    "a measurement": (fields([(0, 0)] * 2, distance_to_roi=[1, 2]), None),
+    "names of files": (fields([(0, 0)] * 2, origin=["a.ome.tiff", "b.ome.tiff"]), "origin"),
+    "tracks": (fields([(0, 0)] * 2, track_id=[1, 1], t=[0, 1]), "t"),
+    "ImageJ's ROIs": (
+        fields([(0, 0)] * 60, 1, Label=[f"day {i // 30}:0001-{i:04}" for i in range(60)]),
+        "Image title",
+    ),
+    "a mislabelled point": (
+        pd.concat(
+            [fields([(i, 0) for i in range(50)], fov=range(50)), fields([(49, 0)], 1, fov=[0])]
+        ),
+        None,
+    ),
 }
 
 
@@ -195,6 +214,17 @@ def test_only_overlaid_images_warn(write, table, by, shuffled):
     warnings = read(path).warnings
     assert (offered(warnings) if warnings else None) == (by and {"by": by})
     assert not read(path, by=by).warnings
+
+
+def test_regions_are_images_if_their_rows_come_together(write):
+    table = fields([(0, 0)] * 3, Region=[1, 2, 3])
+    assert offered(read(write(table.to_csv(index=False))).warnings) == {"by": "Region"}
+    assert not read(write(table.sample(frac=1, random_state=0).to_csv(index=False))).warnings
+
+
+def test_an_array_of_another_length_is_no_column_of_images(tmp_path):
+    np.savez(tmp_path / "a.npz", x=[1, 2, 3], y=[4, 6, 5], frame=[0, 1])
+    assert read(tmp_path / "a.npz").rows == [0, 1, 2]
 
 
 def test_overlay_is_judged_within_groups_and_selections(write):

@@ -110,7 +110,8 @@ def vector_table(name: object, vectors: Sequence[Vector], **facts: Any) -> Table
     """`facts` are further fields of the heading."""
     names = [vector.name for vector in vectors]
     text = {i for i, vector in enumerate(vectors) if not vector.real}
-    heading = Heading(len(vectors), names if any(names) else None, text, **facts)
+    lengths = [vector.length for vector in vectors]
+    heading = Heading(len(vectors), names if any(names) else None, text, lengths=lengths, **facts)
 
     def read(request: Request) -> Iterator[Batch]:
         wanted = {i: vectors[i] for i in request.positions}
@@ -129,4 +130,4 @@ def vector_table(name: object, vectors: Sequence[Vector], **facts: Any) -> Table
             }
             yield batch_of(request, columns)
 
-    return Table(name, heading, read, length=max(vector.length for vector in vectors))
+    return Table(name, heading, read, length=max(lengths))

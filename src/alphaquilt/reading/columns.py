@@ -10,6 +10,7 @@ from alphaquilt.reading.names import (
     coordinate_pairs,
     doubt,
     fold,
+    is_box,
     is_embedding,
     is_label,
     meaning,
@@ -71,7 +72,7 @@ def choose_columns(name: object, heading: Heading, columns: str | None) -> Choic
         )
     unit = _unit(heading, x, y, notes) or (maker.instrument.unit if maker else None)
     mapped = unit == "degrees" or meaning(labels[0]).family in ("globe", "map")
-    z = _third(heading, x, y, maker)
+    z = _third(heading, x, y, maker) if len(axes[0]) == 1 else None
     return Choice(axes, z, labels, unit, embedded or mapped, matches, notes, warnings)
 
 
@@ -81,7 +82,7 @@ def _label(heading: Heading, axis: dict[int, float]) -> str:
 
 def _third(heading: Heading, x: int, y: int, maker: Match | None) -> int | None:
     stated = heading.axes if {x, y} <= set(heading.axes) else ()
-    known = maker.find(maker.instrument.z) if maker and maker.instrument.z else []
+    known = maker.find(maker.instrument.z) if maker else []
     named = third_axis(heading.names, x, y) if heading.names else []
     unfit = {x, y, *(heading.text if heading.typed else ())}
     return next((i for i in (*stated, *known, *named) if i not in unfit), None)
@@ -158,7 +159,7 @@ def _detect(name: object, heading: Heading, matches: list[Match]) -> Axes:
         if axes and not any(_outranks(heading, pair, match) for pair in pairs):
             return axes
     if len(pairs) > 1:
-        options = [f'columns="{heading.label(x)},{heading.label(y)}"' for x, y in pairs]
+        options = [f'columns="{heading.spelling(x)},{heading.spelling(y)}"' for x, y in pairs]
         raise _ask(name, heading, f"more than one pair could be x and y ({listing(options, 6)})")
     pair = pairs[0] if pairs else _only_pair(heading)
     if pair is None:
@@ -191,7 +192,7 @@ def _only_pair(heading: Heading) -> tuple[int, int] | None:
     if names:
         numbered = len({re.sub(r"\d+$", "#", names[i]) for i in left}) == 1  # UMAP_1, UMAP_2
         alone = heading.width == 2 and not any(meaning(name).axis for name in names)
-        if not (numbered or alone):
+        if not (numbered or alone) or is_box(names[x]):
             return None
     return x, y
 

@@ -21,28 +21,36 @@ class Instrument:
     name: str
     x: Axis = ""
     y: Axis = ""
-    z: str = ""
+    z: str | None = None
     signs: tuple[str, ...] = ()
     unit: str | None = None
     # Columns that tell images apart under an unusual name, and those that only seem to.
-    images: str = ""
-    one_image: str = ""
+    images: str | None = None
+    one_image: str | None = None
+    # The column whose values are an image's title, a colon and more.
+    titles: str | None = None
     # Whether x and y are on the slide, where the table's other pairs are within a field.
     tiled: bool = False
     # What a sound row meets, and what the others are.
     sound: tuple[str, str, str] | None = None
     # The column that names the outline of which a row is a vertex.
-    outlines: str = ""
+    outlines: str | None = None
     # Where the file has no header: the pattern of a row, and the names that it stands for.
     headless: tuple[str, str] | None = None
 
 
-def _middle(axis: str) -> Axis:
-    return {f"{axis}min": 0.5, f"{axis}max": 0.5}
+def _middle(low: str, high: str) -> Axis:
+    return {low: 0.5, high: 0.5}
 
 
+_OFF = "are off the tissue"
 _DRAWN = "are annotations, not cells"
-_FITTED = "x ?nm|photons?|.* photon|uncertainty.*|.*precision|locprec.*|lpx|sigma|psf.*|xwc"
+_FITTED = (
+    "x ?nm|xnano|xwc|phot|photon.*|.*photons?|uncertainty.*|.*precision|locprec.*|lpx|sigma|psf.*|"
+    "crlb.*|bkgstd|loglikelihood|position00"
+)
+_FRAMES = ".*frame.*|z?slice|image-id|imagenumber00"
+_WEIGHTED = "(weightedcentroid|centroidweighted)"
 
 # The first that has a pair gives it. All that fit give the rest.
 INSTRUMENTS = (
@@ -56,8 +64,8 @@ INSTRUMENTS = (
             "barcode,in_tissue,array_row,array_col,pxl_row_in_fullres,pxl_col_in_fullres",
         ),
     ),
-    Instrument("Visium", signs=("intissue",), sound=("intissue", "=1", "are off the tissue")),
-    Instrument("Seurat", "imagecol", "imagerow", sound=("tissue", "=1", "are off the tissue")),
+    Instrument("Visium", signs=("intissue",), sound=("intissue", "=1", _OFF)),
+    Instrument("Seurat", "imagecol", "imagerow", one_image="tissue", sound=("tissue", "=1", _OFF)),
     Instrument("Xenium", "xlocation", "ylocation", signs=("featurename", "qv"), unit=MICROMETRE),
     Instrument(
         "Xenium",
@@ -69,35 +77,54 @@ INSTRUMENTS = (
     Instrument("Xenium", "xcentroid", "ycentroid", signs=("controlprobecounts",), unit=MICROMETRE),
     Instrument("CosMx", "centerxglobal px", "centeryglobal px", tiled=True),
     Instrument("CosMx", "xglobal px", "yglobal px", tiled=True),
+    Instrument("CosMx", "xslide mm", "yslide mm", tiled=True),
     Instrument("CosMx", signs=("xglobal px", "cellid", "!target", "!area"), outlines="cellid"),
-    Instrument("MERSCOPE", "globalx", "globaly", signs=("x", "y", "fov"), tiled=True),
+    Instrument("MERSCOPE", "globalx", "globaly", signs=("x", "y"), tiled=True),
     Instrument("MERSCOPE", "centerx", "centery", signs=("fov", "volume"), tiled=True),
-    Instrument("CODEX", "xx?", "yy?", signs=("tile(num|nr).*",), images="reg|region"),
+    Instrument(
+        "CODEX", "xx?", "yy?", signs=("tile(num|nr).*",), images="reg|region", one_image="[xy]tile"
+    ),
     Instrument("SpatialData", signs=("region", "instanceid"), images="region"),
     Instrument("inForm", "cellxposition", "cellyposition", images="annotationid"),
     Instrument("QuPath", "centroidx", "centroidy", signs=("roi", "parent"), one_image="roi"),
     Instrument("QuPath", signs=("objecttype",), sound=("objecttype", "!=annotation", _DRAWN)),
     Instrument("QuPath", signs=("objecttype",), sound=("objecttype", "!=Annotation", _DRAWN)),
     Instrument("CellProfiler", "locationcenterx", "locationcentery", unit="px"),
+    Instrument("CellProfiler", ".+locationcenterx", ".+locationcentery", unit="px"),
     Instrument("CellProfiler", "areashapecenterx", "areashapecentery", unit="px"),
     Instrument("TrackMate", "positionx", "positiony", signs=("quality",), images="frame"),
+    Instrument("Imaris", signs=("positionx", "category", "collection"), images="time"),
+    Instrument("a tracker", signs=("track(id)?|particle|trajectory",), images="t|time|edgetime"),
+    Instrument("Harmony", signs=("row", "column", "field", "objectno"), images="row|column"),
+    Instrument("ilastik", "centeroftheobject0", "centeroftheobject1", unit="px"),
     Instrument("ImageJ", "x", "y", signs=("xm", "ym")),
-    Instrument("ImageJ", signs=("", "label", "area"), images="label"),
+    Instrument("ImageJ", signs=("", "label", "area|mean"), images="label"),
+    Instrument("ImageJ", signs=("label", "x|xm|bx"), titles="label"),
     Instrument("scikit-image", "centroid2", "centroid1", "centroid0", signs=("centroid0",)),
     Instrument("scikit-image", "centroid1", "centroid0"),
+    Instrument("scikit-image", "centroid-2", "centroid-1"),
+    Instrument("scikit-image", f"{_WEIGHTED}2", f"{_WEIGHTED}1", f"{_WEIGHTED}0"),
+    Instrument("scikit-image", f"{_WEIGHTED}1", f"{_WEIGHTED}0"),
+    Instrument("MATLAB", "centroid_1", "centroid_2"),
     Instrument("napari", "axis3", "axis2", "axis1", signs=("axis0",), images="axis0"),
     Instrument("napari", "axis2", "axis1", "axis0", signs=("axis0",)),
     Instrument("napari", "axis1", "axis0"),
     Instrument("napari", signs=("shapetype", "vertexindex"), outlines="index"),
-    Instrument(
-        "N-STORM", "xc", "yc", signs=("x", "y", "channelname"), unit="nm", one_image="frame"
-    ),
+    Instrument("an outline", signs=("vertex(id|index|order)?",), outlines="(cell|object)(id)?"),
+    Instrument("N-STORM", "xc", "yc", signs=("x", "y", "channelname"), unit="nm"),
+    Instrument("Insight3", "xc", "yc", signs=("x", "y", "phi", "ax")),
+    Instrument("N-STORM", signs=("xc", "yc", "channelname|phi"), one_image=_FRAMES),
+    Instrument("Nanoimager", "x nm", "y nm", signs=("x px", "y px")),
     Instrument("SMAP", "xnm", "ynm", "znm", unit="nm"),
     Instrument("rapidSTORM", "position00", "position10", "position20"),
-    Instrument("a localisation microscope", signs=(_FITTED,), one_image="frame.*|slice"),
+    Instrument("a localisation microscope", signs=(_FITTED,), one_image=_FRAMES),
     Instrument("LAMMPS", "xu", "yu", "zu", signs=("timestep",)),
+    Instrument("Darwin Core", "decimallongitude", "decimallatitude"),
     # Boxes, which any pair of positions outranks.
-    Instrument("HALO", _middle("x"), _middle("y")),
+    Instrument("HALO", _middle("xmin", "xmax"), _middle("ymin", "ymax")),
+    Instrument(
+        "scikit-image", _middle("bbox1", "bbox3"), _middle("bbox0", "bbox2"), signs=("!bbox4",)
+    ),
     Instrument("ImageJ", {"bx": 1, "width": 0.5}, {"by": 1, "height": 0.5}),
 )
 
@@ -109,7 +136,9 @@ class Match:
     instrument: Instrument
     columns: Sequence[tuple[str, ...]]
 
-    def find(self, pattern: str) -> list[int]:
+    def find(self, pattern: str | None) -> list[int]:
+        if pattern is None:
+            return []
         fits = re.compile(pattern).fullmatch
         return [i for i, forms in enumerate(self.columns) if any(map(fits, forms))]
 

@@ -18,6 +18,8 @@ _UNITS = {
     **dict.fromkeys(
         _set("um \N{GREEK SMALL LETTER MU}m micron microns micrometer micrometre"), MICROMETRE
     ),
+    # UTF-8 that a spreadsheet took for Windows-1252.
+    "\xe2\N{GREEK SMALL LETTER MU}m": MICROMETRE,
     **dict.fromkeys(_set("pixel pixels pix"), "px"),
     **dict.fromkeys(_set("meter meters metre metres"), "m"),
     **dict.fromkeys(_set("deg degree degrees degrees_east degrees_north °"), "degrees"),
@@ -36,7 +38,7 @@ _NOT_POSITIONS = _LABELS | _set(
     "sigma sd std stdev var variance err error uncertainty unc precision accuracy size width "
     "length scale res resolution min max velocity vel speed force acc accel acceleration delta "
     "shift offset drift displacement normal fwhm dim count spacing d v f n trajectory feret "
-    "bounding bbox minimum maximum ellipse"
+    "bounding bbox minimum maximum ellipse start corner extent radius diameter sig cr crlb psf"
 )
 # Letters that make vx or dx a velocity or a step, where px or xc is a position.
 _AFFIX = "pos|position|coord|coords|coordinate|loc|centroid|center|centre|utm|[cglmpw]"
@@ -49,12 +51,21 @@ _PLANES = _set("index idx id slice plane layer stack")
 _IMAGE = (
     "image|img|sample|slide|section|slice|fov|field|[xy]?tile|roi|core|library|acquisition|scene|"
     "series|file|well|site|plate|patient|donor|specimen|subject|mouse|animal|batch|replicate|"
-    "origident|uniqueregion|plot|quadrat|movie|video|frame|timestep|timepoint"
+    "origident|uniqueregion|plot|quadrat|movie|video|frame|timestep|timepoint|embryo|puck"
+)
+# These name an image in one table, and a part of an image in the next.
+_IMAGE_OR_PART = (
+    "reg|region|tissue|case|position|point|condition|treatment|experiment|dataset|stack|path|run|ac"
 )
 _OF_IMAGE = (
-    "id|name|number|num|no|nr|nb|index|idx|key|code|label|location|metadata|tissue|tma|ofview"
+    "id|name|title|tag|number|num|no|nr|nb|index|idx|key|code|label|labels|location|path|metadata|"
+    "tissue|tma|ofview"
 )
 _IMAGES = re.compile(rf"(?:{_OF_IMAGE})*(?:{_IMAGE})(?:{_OF_IMAGE}|{_IMAGE})*")
+_IMAGES_OR_PARTS = re.compile(rf"(?:metadata)?(?:{_IMAGE_OR_PART})s?(?:{_OF_IMAGE})?|spots?")
+_AMONG_WORDS = re.compile(rf"\b(?:{_IMAGE})(?:$| (?:{_OF_IMAGE})\b)")
+# Words that make a name that of a measurement, or of a single row.
+_NOT_IMAGES = _set("to from per in within distance dist count counts n mean is cell object x y")
 _POSITIONS = re.compile(r"x?spatial(3d)?|pos|positions?|coords?|coordinates|xyz?|points")
 _EMBEDDINGS = _set("umap tsne sne pca pc phate diffmap mds nmds embedding graph scvi harmony")
 
@@ -110,14 +121,23 @@ def meaning(name: str) -> Meaning:
 
 
 def spellings(name: str) -> tuple[str, ...]:
-    """The name's letters and digits, alone and before its unit. R and pandas change the rest."""
+    """The name's letters and digits, alone and before its unit, and the name in lower case.
+
+    R and pandas change the punctuation, so patterns rely on it only where nothing else tells.
+    """
     words, unit = _words_and_unit(name.strip()[:200])
-    return ("".join(words), f"{''.join(words)} {unit}") if unit else ("".join(words),)
+    return "".join(words), *([f"{''.join(words)} {unit}"] if unit else ()), name.lower()
 
 
 def names_images(name: str) -> bool:
     """Whether the column may say which image, sample or frame a row is from."""
-    return _IMAGES.fullmatch(spellings(name[:60])[0]) is not None
+    words, unit = _words_and_unit(name.strip()[:60])
+    among = not unit and _NOT_IMAGES.isdisjoint(words) and _AMONG_WORDS.search(" ".join(words))
+    return bool(among or _IMAGES.fullmatch("".join(words)))
+
+
+def names_images_or_parts(name: str) -> bool:
+    return _IMAGES_OR_PARTS.fullmatch(spellings(name)[0]) is not None
 
 
 def names_positions(name: str) -> bool:
@@ -127,6 +147,10 @@ def names_positions(name: str) -> bool:
 
 def is_embedding(name: str) -> bool:
     return bool(_EMBEDDINGS.intersection(_words(name)))
+
+
+def is_box(name: str) -> bool:
+    return not {"bbox", "bounding"}.isdisjoint(_words(name))
 
 
 def doubt(name: str) -> int:
@@ -151,10 +175,16 @@ def coordinate_pairs(names: Sequence[str]) -> list[tuple[int, int]]:
     pairs = [(i, j) for i, x in xs for j, y in ys if (x.family, x.rest) == (y.family, y.rest)]
     pairs = [(i, j) for i, j in pairs if meanings[i].unit == meanings[j].unit] or pairs
     pairs = [(i, j) for i, j in pairs if "stage" not in meanings[i].rest] or pairs
-    # A capital X beside a small y is the row counter that R adds.
-    return sorted(
-        pairs, key=lambda p: (doubt(names[p[0]]), names[p[0]].isupper() != names[p[1]].isupper())
-    )
+
+    def rank(pair: tuple[int, int]) -> tuple[int, ...]:
+        x, y = (names[i] for i in pair)
+        # A capital X beside a small y is the row counter that R adds.
+        mixed = x.isupper() != y.isupper()
+        # Where names repeat, the second x goes with the second y.
+        crossed = names[: pair[0]].count(x) != names[: pair[1]].count(y)
+        return doubt(x), crossed, mixed, "global" not in meaning(x).rest
+
+    return sorted(pairs, key=rank)
 
 
 def third_axis(names: Sequence[str], x: int, y: int) -> list[int]:

@@ -8,7 +8,7 @@ from alphaquilt.errors import AlphaquiltError
 from alphaquilt.reading.faults import excerpt
 
 NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,4})?", re.ASCII)
-_DATE = re.compile(r"\d{4}-\d\d(?:-\d\d)?")
+DATE = re.compile(r"\d{4}-\d\d(?:-\d\d)?")
 _QUOTED = r"""\s*(?:"[^"]*"|'[^']*')\s*"""
 _VALUE = rf"(?:{_QUOTED}|[^,|<>=]*)"
 _CONDITION = re.compile(
@@ -69,7 +69,7 @@ def parse_where(text: str | None) -> list[Condition]:
         operator = match[2].replace("==", "=")
         condition = Condition(unquoted(match[1]), operator, _split(match[3], "|"))
         limit = match[3].strip()
-        if operator not in ("=", "!=") and not (NUMBER.fullmatch(limit) or _DATE.fullmatch(limit)):
+        if operator not in ("=", "!=") and not (NUMBER.fullmatch(limit) or DATE.fullmatch(limit)):
             raise AlphaquiltError(
                 f"{setting('where', text or '')}: {operator} needs one number or date, not "
                 f"{excerpt(limit)}. Write it as 20.5 or 2024-01-31."

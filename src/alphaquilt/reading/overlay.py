@@ -12,29 +12,14 @@ from numpy.typing import NDArray
 
 from alphaquilt.reading.columns import Choice
 from alphaquilt.reading.groups import MAX_GROUPS, Groups
-from alphaquilt.reading.names import names_images
+from alphaquilt.reading.images import Suspects
 from alphaquilt.reading.options import setting
 from alphaquilt.reading.source import PointSource
 from alphaquilt.reading.table import Batch, Doubles, Heading
 from alphaquilt.reading.watches import Watch
 
-_MOST_COLUMNS = 6
 _FEWEST_POINTS = 3
 _COMPARISONS = 4_000_000
-
-
-def image_columns(heading: Heading, choice: Choice) -> list[int]:
-    """The columns that may say which image a row is from."""
-    if choice.shared_frame:
-        return []
-    found = {i for i, name in enumerate(heading.names or ()) if names_images(name)}
-    for match in choice.matches:
-        if match.instrument.one_image:
-            found -= set(match.find(match.instrument.one_image))
-    for match in choice.matches:
-        if match.instrument.images:
-            found |= set(match.find(match.instrument.images))
-    return sorted(found - set(choice.positions))[:_MOST_COLUMNS]
 
 
 class _Boxes(NamedTuple):
@@ -57,8 +42,10 @@ class _Boxes(NamedTuple):
 class Overlay(Watch):
     """Keeps a box for each combination of values in the columns of `by` and the `suspects`."""
 
-    def __init__(self, heading: Heading, choice: Choice, by: list[int], suspects: list[int]):
-        self.texts = (*by, *suspects)
+    def __init__(self, heading: Heading, choice: Choice, by: list[int], suspects: Suspects):
+        self.texts = (*by, *suspects.likely, *suspects.doubtful)
+        # How often each doubtful column changes from one row to the next.
+        self._changes = dict.fromkeys(suspects.doubtful, 0)
         self._heading, self._choice, self._by = heading, choice, list(range(len(by)))
         self._groups = Groups()
         self._boxes = _Boxes.empty(0)
@@ -70,6 +57,8 @@ class Overlay(Watch):
         codes = self._groups.number([batch.texts[i] for i in self.texts])
         if new := len(self._groups.codes) - len(self._boxes.counts):
             self._boxes = _Boxes(*map(np.hstack, zip(self._boxes, _Boxes.empty(new), strict=True)))
+        for i in self._changes:
+            self._changes[i] += int(np.count_nonzero(np.diff(batch.texts[i].codes)))
         x, y = xy.T
         starts = np.flatnonzero(np.diff(codes, prepend=-1))
         if 8 * len(starts) > len(codes):
@@ -85,10 +74,7 @@ class Overlay(Watch):
         self._values = np.array(
             [np.unique(np.array(c, object), return_inverse=True)[1] for c in columns]
         )
-        most = self._boxes.counts.sum() / _FEWEST_POINTS
-        suspects = [
-            i for i in range(len(self._by), len(self.texts)) if 1 < self._count([i]) <= most
-        ]
+        suspects = list(filter(self._could_be_images, range(len(self._by), len(self.texts))))
         for size in range(len(suspects) + 1):
             cures = [
                 [*chosen, *self._by]
@@ -101,6 +87,13 @@ class Overlay(Watch):
                 if size:
                     source.warnings.append(self._warning(min(cures, key=self._count), size))
                 return
+
+    def _could_be_images(self, column: int) -> bool:
+        """Tables of images are joined one below the other, whereas an image's parts are mixed."""
+        if not 1 < self._count([column]) <= self._boxes.counts.sum() / _FEWEST_POINTS:
+            return False
+        changes = self._changes.get(self.texts[column], 0)
+        return changes < self._count([*range(len(self.texts) - len(self._changes)), column])
 
     def _codes(self, columns: list[int]) -> NDArray[np.intp]:
         codes = np.zeros(self._values.shape[1], np.intp)
@@ -125,10 +118,12 @@ class Overlay(Watch):
         for least, greatest in zip(low, high, strict=True):
             middle = (least + greatest)[tried, None] / 2
             inside &= (least < middle) & (middle < greatest)
-        covered, counts = inside.any(axis=1), images.counts[tried]
-        # A field at the tissue's edge may have its few points in the rim that it shares.
-        return bool(covered.any()) and (
-            covered.mean() >= 0.5 or counts @ covered >= counts.sum() / 20
+        # A field at the tissue's edge may have its few points in the rim that it shares, and one
+        # mislabelled point stretches a box over many others. So both sides must be sizeable.
+        return bool(inside.any()) and all(
+            2 * len(side) >= len(tried)
+            or 20 * images.counts[side].sum() >= images.counts[tried].sum()
+            for side in (tried[inside.any(axis=1)], np.flatnonzero(inside.any(axis=0)))
         )
 
     def _warning(self, cure: list[int], added: int) -> str:

@@ -13,8 +13,9 @@ from alphaquilt.errors import AlphaquiltError, counted
 from alphaquilt.reading.columns import choose_columns, find_column
 from alphaquilt.reading.faults import excerpt, fault, listing, no_points
 from alphaquilt.reading.groups import MAX_GROUPS, Groups
+from alphaquilt.reading.images import image_columns
 from alphaquilt.reading.options import Options, parse_by, parse_project, parse_where, setting
-from alphaquilt.reading.overlay import Overlay, image_columns
+from alphaquilt.reading.overlay import Overlay
 from alphaquilt.reading.projection import Projection, centred_on
 from alphaquilt.reading.selection import Selector
 from alphaquilt.reading.source import Chunk, PointSource
@@ -43,7 +44,7 @@ class _Reading:
         self.groups = Groups()
         self.plane = parse_project(options.project)
         self.watches = list(watches_for(heading, self.choice, self.selectors))
-        if suspects := [i for i in image_columns(heading, self.choice) if i not in self.by]:
+        if any(suspects := image_columns(heading, self.choice, self.by)):
             self.watches.append(Overlay(heading, self.choice, self.by, suspects))
         unit = self.choice.unit
         if unit == "degrees" and not self.plane:

@@ -6,7 +6,7 @@ from decimal import Decimal
 import numpy as np
 
 from alphaquilt.reading.faults import excerpt, listing
-from alphaquilt.reading.options import NUMBER, Condition, unquoted
+from alphaquilt.reading.options import DATE, NUMBER, Condition, unquoted
 from alphaquilt.reading.table import Batch, Mask, Span
 
 _ORDER = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
@@ -46,7 +46,7 @@ class Selector:
         if sign in _ORDER:
             # ISO dates are in order as text, and a day takes in all its hours.
             date = self.condition.values[0]
-            fits = [text[:1].isdigit() and _ORDER[sign](text[: len(date)], date) for text in texts]
+            fits = [DATE.match(text) and _ORDER[sign](text[: len(date)], date) for text in texts]
             return np.array(fits, np.bool_).take(codes)
         matches = [self._wanted.intersection((text, _value(text))) for text in texts]
         self._found.update(*filter(None, matches))

@@ -43,6 +43,8 @@ class Heading:
     matrix: str = ""
     # Columns that pandas has pickled, and that are never read.
     pickled: Sequence[str] = ()
+    # The length of each column, where they are separate arrays.
+    lengths: Sequence[int] = ()
 
     def name(self, column: int) -> str:
         return self.names[column] if self.names else ""

@@ -28,6 +28,8 @@ class Watch:
 def watches_for(heading: Heading, choice: Choice, selectors: list[Selector]) -> Iterator[Watch]:
     if choice.z is not None:
         yield _ThirdAxis(choice.z, heading.label(choice.z))
+    if heading.width > 2:
+        yield _OnePlace(choice.labels)
     decided = {selector.position for selector in selectors}
     for match in choice.matches:
         known = match.instrument
@@ -36,7 +38,7 @@ def watches_for(heading: Heading, choice: Choice, selectors: list[Selector]) -> 
             for i in set(match.find(column)) - decided:
                 [condition] = parse_where(heading.spelling(i) + rule)
                 yield _Flags(Selector(condition, i), others, selectors)
-        for i in match.find(known.outlines) if known.outlines else ():
+        for i in match.find(known.outlines):
             yield _Outlines(i)
 
 
@@ -52,6 +54,29 @@ class _ThirdAxis(Watch):
             source.notes.append(
                 f"Ignored {self._label}, which varies {self._span}: "
                 "the points are projected onto the plane."
+            )
+
+
+class _OnePlace(Watch):
+    """A pair that is the same in every row belongs to the image, not to its points."""
+
+    def __init__(self, labels: tuple[str, str]):
+        self._labels, self._spans, self._rows = labels, (Span(), Span()), 0
+
+    def _varies(self) -> bool:
+        return any(span.low < span.high for span in self._spans)
+
+    def see(self, xy: Doubles, batch: Batch) -> None:
+        self._rows += len(xy)
+        if not self._varies():
+            for span, values in zip(self._spans, xy.T, strict=True):
+                span.add(values)
+
+    def tell(self, source: PointSource) -> None:
+        if self._rows > 2 and not self._varies():
+            source.warnings.append(
+                f"All {self._rows:,} rows have the same {' and '.join(self._labels)}, so they are "
+                "one point. Set columns to the pair that holds their positions."
             )
 
 

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from alphaquilt.reading.faults import fault
 from alphaquilt.reading.formats.detect import identify, is_zarr
+from alphaquilt.reading.images import with_titles
 from alphaquilt.reading.options import Options, check_options
 from alphaquilt.reading.points import points_of
 from alphaquilt.reading.source import PointSource
@@ -55,7 +56,8 @@ def open_points(path: Path, options: Options) -> PointSource:
     """Find the coordinates in a file. Its rows are read, and checked, by `chunks()`."""
     check_options(options)
     kind, stream, dataset = identify(path, options.dataset)
-    return points_of(read_table(kind, stream, replace(options, dataset=dataset)), options)
+    table = read_table(kind, stream, replace(options, dataset=dataset))
+    return points_of(with_titles(table), options)
 
 
 def read_table(kind: str, stream: Stream, options: Options) -> Table:

@@ -14,7 +14,7 @@ from alphaquilt.reading.faults import damaged, fault, library, no_points
 from alphaquilt.reading.names import fold
 from alphaquilt.reading.options import Options, parse_by, parse_where
 from alphaquilt.reading.streams import Stream
-from alphaquilt.reading.table import Batch, Heading, Request, Table, batch_of
+from alphaquilt.reading.table import Batch, Heading, Request, Table, as_numbers, batch_of
 from alphaquilt.reading.text.blocks import read_pieces
 
 BATCH_ROWS = 2000
@@ -69,8 +69,8 @@ def _in_degrees(stream: Stream, top: list[Row], names: list[str]) -> bool:
         return False
     if b'"crs"' in head and not re.search(rb"CRS84|4326", head.partition(b'"features"')[0]):
         return False
-    places = [xyz for xyz, _ in top if all(isinstance(value, int | float) for value in xyz[:2])]
-    return not any(abs(x) > 360 or abs(y) > 90 for x, y, _ in places)
+    x, y = (as_numbers(_column(tuple(xyz[i] for xyz, _ in top))) for i in (0, 1))
+    return not ((abs(x) > 360) | (abs(y) > 90)).any()
 
 
 def _rows(stream: Stream, notes: list[str]) -> Iterator[Row]:

@@ -3,6 +3,7 @@
 A node is an array, which has a `shape`, or a group. h5py, Zarr and dictionaries all serve.
 """
 
+import re
 from collections.abc import Mapping
 from typing import Any, TypeAlias
 
@@ -101,11 +102,17 @@ def _pandas_blocks(found: dict[str, Node]) -> tuple[list[Vector], list[str]]:
         elif len(values.shape) == 2 and values.shape[1] == len(names):
             vectors |= dict(zip(names, vectors_of(values), strict=True))
     order = list(map(text_of, found["axis0"][:])) if vectors else []
-    index = text_of(attributes(found.get("axis1")).get("name", "N."))
-    # "N." is None, pickled.
-    if index != "N." and index not in order and not found["axis1"].dtype.hasobject:
-        [vectors[index]] = vectors_of(found["axis1"])
-    return [vectors[k]._replace(name=k) for k in (*order, index) if k in vectors], pickled
+    # The index, or the levels of one that has several.
+    for key in (key for key in found if re.fullmatch(r"axis1(_level\d+)?", key)):
+        name = text_of(attributes(found[key]).get("name", "N."))
+        # "N." is None, pickled.
+        if name == "N." or name in order or found[key].dtype.hasobject:
+            continue
+        codes = found.get(key.replace("level", "label")) if "level" in key else None
+        if level := _vector(found[key]) if codes is None else _vector(codes, found[key]):
+            vectors[name] = level
+            order.append(name)
+    return [vectors[k]._replace(name=k) for k in order if k in vectors], pickled
 
 
 def _pandas_table(group: Node) -> list[Vector]:

@@ -22,6 +22,7 @@ from alphaquilt.reading.table import Batch, Heading, Labels, Request, Table, as_
 BATCH_ROWS = 1 << 20
 # A shape takes far more memory than a row of numbers.
 BATCH_SHAPES = 1 << 15
+_WKB = (pa.binary(), pa.large_binary(), pa.binary_view())
 _AXES = ("geometry x", "geometry y", "geometry z")
 
 
@@ -133,7 +134,7 @@ def _geometry(schema: pa.Schema) -> tuple[str, str | None]:
     if schema.names.count(name) != 1:
         return "", None
     kind = schema.field(name).type
-    if not (pa.types.is_struct(kind) or kind in (pa.binary(), pa.large_binary())):
+    if not (facts or pa.types.is_struct(kind) or kind in _WKB):
         return "", None
     # With no word on it the system is longitude and latitude, and null means that it is unknown.
     crs = json.dumps(facts.get("columns", {}).get(name, {"crs": None}).get("crs", "GeographicCRS"))
@@ -146,6 +147,9 @@ def _centres(table: Table, column: pa.Array) -> list[Any]:
     """x, y and z of each point, or of each other shape's centroid."""
     if pa.types.is_struct(column.type):
         return [*column.flatten(), np.zeros(len(column))][:3]
+    if column.type not in _WKB:
+        problem = "its shapes are GeoArrow lines or polygons, which are not read"
+        raise fault(table.name, f"{problem}. Save it with the geometry encoded as WKB.")
     shapely = library("shapely", "geo", f"{table.name}: its geometry")
     try:
         shapes = shapely.from_wkb(np.array(column.to_pylist(), object))

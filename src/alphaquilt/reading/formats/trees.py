@@ -67,7 +67,11 @@ def choose(name: object, found: Sequence[Candidate]) -> str:
 
 def ask(name: object, problem: str, found: Sequence[Candidate]) -> AlphaquiltError:
     if not found:
-        return fault(name, "it holds no datasets. Save the points as one of shape (n, 2).")
+        return fault(
+            name,
+            "it holds no datasets that can be read. MATLAB's tables and cell arrays, and pickled "
+            "objects, are not. Save the points as an array of shape (n, 2), or as CSV.",
+        )
     likely = [candidate for candidate in found if candidate.rank <= EMBEDDING] or found
     options = [f"{candidate.key or '/'} {candidate.shape}" for candidate in sorted(likely)]
     return fault(name, f"{problem}. Set dataset to one of {listing(options)}.")
@@ -81,6 +85,8 @@ def candidates(node: Node, key: str, options: Options) -> Iterator[Candidate]:
         yield Candidate(_rank_of_names(names, key, options), key, "(a group of columns)")
     found = {} if is_frame(node) else members(node)
     skipped = _BESIDE_OBS if "obs" in found and found.keys() & {"obsm", "var"} else set()
+    if skipped and not is_array(found.get("X")):
+        skipped = skipped | {"X"}
     for part in found.keys() - skipped:
         for candidate in candidates(found[part], f"{key}/{part}".lstrip("/"), options):
             least = EMBEDDING if skipped and part == "X" else NAMED
@@ -96,14 +102,16 @@ def _rank_of_array(array: Node, key: str, options: Options) -> int:
     if shape[1] > 3:
         return TABLE
     last = key.rpartition("/")[2]
-    return EMBEDDING if is_embedding(last) else NAMED if names_positions(last) else PLAUSIBLE
+    named = names_positions(last) and not last.lower().endswith("3d")
+    return EMBEDDING if is_embedding(last) else NAMED if named else PLAUSIBLE
 
 
 def _rank_of_names(names: Sequence[str], key: str, options: Options) -> int:
     asked = any({*pair} <= {*names} for pair in requested_pairs(options.columns or ""))
-    if not (asked or names_axes(names)):
+    named = names_positions(key.rpartition("/")[2])
+    if not (asked or names_axes(names) or (named and "obsm/" in key)):
         return TABLE
-    return NAMED if names_positions(key.rpartition("/")[2]) else PLAUSIBLE
+    return NAMED if named else PLAUSIBLE
 
 
 def _table(name: object, root: Node, key: str, options: Options) -> Table:
@@ -131,6 +139,8 @@ def _table(name: object, root: Node, key: str, options: Options) -> Table:
         own = [vector.name for vector in vectors]
         pairs = coordinate_pairs(own)
         axes = axes or (pairs[0] if len(pairs) == 1 else ())
+        # A data frame that was made from a matrix.
+        axes = axes or ((0, 1) if own[:2] == ["0", "1"] and len(own) <= 3 else ())
         others = columns_of(beside)[0]
         vectors += [v for v in others if v.length == vectors[0].length and v.name not in own]
     table = vector_table(name, vectors, axes=axes, matrix=last, pickled=pickled)

@@ -56,7 +56,7 @@ def rows_of_heading(rows: list[Row], sample: Sample) -> tuple[int, list[str | No
         if any(map(is_numeral, cells)):
             break
         stated = [cell for cell in cells if known_unit(cell) or _OTHER_UNIT.fullmatch(cell)]
-        if stated and len(stated) + cells.count("-") >= 2:
+        if (stated or {*cells} <= {"", "-"}) and len(stated) + cells.count("-") >= 2:
             return number, list(map(known_unit, cells))
         kinds = [cell for i, cell in enumerate(cells) if i in sample.numeric]
         if coordinate_pairs(cells) or sum(fold(cell) in _NUMBER_TYPES for cell in kinds) >= 2:

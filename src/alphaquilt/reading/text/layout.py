@@ -134,8 +134,8 @@ def _separators(top: Block) -> list[str]:
     lines = [decode(text) for _, text in top.lines()]
     lines = [line for line in lines if not is_comment(line)]
     words = [word for line in lines[len(lines) // 2 :] for word in split_cells(line, " ")]
-    kinds = Counter(is_numeral(word) for word in words if "," in word)
-    # In "1,5 2,5" the commas are decimal marks.
+    kinds = Counter(is_numeral(word) and word[-1] != "," for word in words if "," in word)
+    # In "1,5 2,5" the commas are decimal marks, and in "1, 5" they are not.
     last = [" ", ","] if kinds[True] > kinds[False] else [",", " "]
     return present + last
 
