@@ -6,29 +6,32 @@ from functools import partial
 from pathlib import Path
 
 from alphaquilt.numerics import cache
-from benchmarks import files, geometry, large, measure, peers, tenfold, zones
+from benchmarks import cohorts, files, geometry, holes, large, measure, peers, tenfold, zones
+
+PARTS = {
+    "kinds": peers.kinds,
+    "sizes": peers.sizes,
+    "cohorts": cohorts.cohorts,
+    "holes": holes.holes,
+    "significance": holes.significance,
+    "tenfold": tenfold.tenfold,
+    "zones": zones.zones,
+    "geometry": geometry.geometry,
+    "files": files.files,
+    "large": large.large,
+}
 
 
 def main() -> None:
     parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__)
-    parser.add_argument(
-        "parts", nargs="*", help="kinds, tenfold, sizes, zones, geometry, files, large; default all"
-    )
+    parser.add_argument("parts", nargs="*", help=f"{', '.join(PARTS)}; default all")
     parser.add_argument(
         "--size", type=float, default=1e6, help="the base size; some parts take 10 or 100 times it"
     )
     parser.add_argument("--plot", type=Path, default=Path("results/benchmark.png"))
     parser.add_argument("--scratch", type=Path, help="a folder with 30 GB free for the large part")
     given = parser.parse_args()
-    parts = {
-        "kinds": peers.kinds,
-        "tenfold": tenfold.tenfold,
-        "sizes": partial(peers.sizes, picture=given.plot),
-        "zones": zones.zones,
-        "geometry": geometry.geometry,
-        "files": files.files,
-        "large": large.large,
-    }
+    parts = PARTS | {"sizes": partial(peers.sizes, picture=given.plot)}
     if unknown := set(given.parts) - set(parts):
         parser.error(f"no such part: {', '.join(sorted(unknown))}")
     if not measure.has_oineus():

@@ -7,12 +7,11 @@ import os
 import shutil
 import subprocess
 import sys
-import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import h5py
 import numpy as np
@@ -62,19 +61,30 @@ def in_turns(runs: list[tuple[Path, int]], repeats: int) -> list[Result]:
     return [median(list(results)) for results in zip(*turns, strict=True)]
 
 
-def workflow(folder: Path, **config: Any) -> tuple[float, Path]:
-    """The seconds that a whole `snakemake --cores 2` takes from nothing, and its results."""
+class Flow(NamedTuple):
+    seconds: float
+    processor_seconds: float
+    peak: int  # of the largest process
+
+
+def whole_run(folder: Path, **config: Any) -> Flow:
+    """A whole `snakemake --cores 2`, from nothing."""
     shutil.rmtree(folder, ignore_errors=True)
     folder.mkdir()
     command = [sys.executable, "-m", "snakemake", "--cores", "2", "--snakefile", ROOT / "Snakefile"]
     if config:
         command += ["--config", *(f"{key}={value}" for key, value in config.items())]
     os.sync()
-    started = time.perf_counter()
-    done = subprocess.run(command, cwd=folder, capture_output=True, text=True)
-    seconds = time.perf_counter() - started
+    timed = [sys.executable, "-P", Path(__file__).with_name("timed.py"), *command]
+    done = subprocess.run(timed, cwd=folder, capture_output=True, text=True)
     if done.returncode:
         raise SystemExit(done.stderr)
+    return Flow(*json.loads(done.stdout))
+
+
+def workflow(folder: Path, **config: Any) -> tuple[float, Path]:
+    """The seconds of a whole run on one cloud, and its results."""
+    seconds = whole_run(folder, **config).seconds
     (barcode,) = folder.glob("results/*/barcode.h5")
     return seconds, barcode.parent
 

@@ -138,7 +138,7 @@ def test_each_group_has_the_bars_of_its_rows_in_a_folder_of_its_own(tmp_path, mo
     assert rows["summary.csv"]["zones"] == "2x1"
     assert len({row["folder"].casefold() for row in rows.values()}) == len(rows)
     lean = Path(rows["a"]["folder"])
-    assert set(versions(lean)) == {"partition.h5", "zones/0/points.h5", "barcode.h5", "holes.h5"}
+    assert set(versions(lean)) == {"partition.h5", "barcode.h5", "holes.h5"}
     assert (alphaquilt.open(lean).clusters(10) >= 0).tolist() == (groups == "a").tolist()
     assert (results / "report.html").exists()
     assert "Nothing to be done" in run(tmp_path, report="true", **BY)
@@ -173,9 +173,9 @@ def test_after_a_kill_finished_clouds_are_kept(tmp_path):
     write_table(tmp_path / "cells.csv", {f"g{i}": 50 for i in range(150)})
     results = tmp_path / "results/cells"
     with running(command(**BY), tmp_path) as process:
-        while len(list(results.glob("*/holes.h5"))) < 5 and process.poll() is None:
+        while len(list(results.glob("*/barcode.h5"))) < 5 and process.poll() is None:
             time.sleep(0.01)
-    done = {path.parent: versions(path.parent) for path in results.glob("*/holes.h5")}
+    done = {path.parent: versions(path.parent) for path in results.glob("*/barcode.h5")}
     assert 5 <= len(done) < 150
     run(tmp_path, **BY)
     assert {folder: versions(folder) for folder in done} == done

@@ -3,6 +3,7 @@
 import sys
 
 from alphaquilt.analysis.holes import find_holes
+from alphaquilt.analysis.ranking import rank
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.report.hole_files import write_hole_texts
 from alphaquilt.stages.plan import STAGES
@@ -40,6 +41,12 @@ def compute(sample: Sample) -> None:
     is_read_again = {"cycles", "phat"}.intersection(sample.wanted)
     store = WrittenThrough(sample, STAGE_KINDS if is_read_again else sample.wanted)
     run_every_stage(sample, store)
+    # The cohort's features need the outlines of holes that stand out.
+    if (
+        "holes" not in sample.wanted
+        and not rank(store.load("barcode"), sample.filtration).standing_out
+    ):
+        return
     holes = find_holes(store, sample.filtration, sample.holes)
     if "holes_csv" in sample.wanted:
         write_hole_texts(sample.folder, holes, store.load("partition").crs)

@@ -55,7 +55,8 @@ def group_source(cloud: Sample) -> PointSource:
         note = f"where left out {left_out:,} of the file's {facts['rows_read']:,} rows."
         facts = facts | {"notes": [*facts["notes"], note]}
     own = {"rows_read": cloud.rows, "dropped": 0, "left_out": 0}
-    return known_points(file.chunks(cloud.group.place), **facts | own)
+    chunks = ((xy, rows.astype("int64")) for xy, rows in file.chunks(cloud.group.place))
+    return known_points(chunks, **facts | own)
 
 
 @functools.lru_cache(maxsize=1)

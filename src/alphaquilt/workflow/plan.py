@@ -110,13 +110,15 @@ class Plan:
             later += (["holes"] if cloud.group else ["report"]) * settings.report
         later += ["holes", "cycles"] * ("report" in later)
         kinds = list(STAGE_KINDS)
-        is_lean = cloud.group and cloud.zones.size == 1 and not (steps or "verify_phat" in later)
-        if is_lean and settings.keep != "all":
-            kinds = ["points", "partition", "barcode"]
+        is_small_group = cloud.group and cloud.zones.size == 1 and self._is_batched(cloud)
+        if is_small_group and settings.keep != "all" and not (steps or "verify_phat" in later):
+            kinds = ["partition", "barcode"]
+        elif self.cohort:
+            kinds.append("holes")
         if settings.keep == "results":
             kinds = [kind for kind in kinds if kind not in BULKY_KINDS] + ["dropped"]
         kinds += [kind for step in later for kind in STEPS[step].writes]
-        return list(dict.fromkeys(kinds + ["holes"] * bool(self.cohort)))
+        return list(dict.fromkeys(kinds))
 
     def _for_rules(self, cloud: Sample, check: bool = True) -> Sample:
         command, zone = self._command, self._settings.zone
@@ -153,5 +155,5 @@ class Plan:
         stamp = self.cohort / ".cohort"
         if self.batches or not stamp.exists() or stamp.read_text() != self.cohort_stamp:
             return True
-        made = times([member.folder / FILES["holes"] for member in self.members])
+        made = times([member.folder / FILES["barcode"] for member in self.members])
         return max(made, default=0) > stamp.stat().st_mtime_ns
