@@ -1,37 +1,137 @@
 """Runs on a real Slurm. .ci/slurm starts one and names this file, which pytest otherwise skips."""
 
+import contextlib
+import os
 import re
+import time
+from pathlib import Path
 
 import numpy as np
-from workflow.harness import ROOT, barcode, cloud, execute, fail, run, write_csv
+import psutil
+from workflow.harness import (
+    ROOT,
+    barcode,
+    cloud,
+    command,
+    execute,
+    fail,
+    run,
+    running,
+    versions,
+    write_csv,
+)
 
 from alphaquilt.workflow.resources import Size, memory_mb
 
 PROFILE = ("--profile", str(ROOT / "slurm"))
+SUBMITTED = re.compile(r"submitted with SLURM jobid (\d+)")
+
+
+def on(partition):
+    return ("--default-resources", f"slurm_partition={partition}", *PROFILE)
+
+
+def record(job):
+    return dict(re.findall(r"(\w+)=(\S+)", execute(["scontrol", "show", "job", job], ROOT)))
 
 
 def submissions(output):
     """What Slurm knows of each job that a run submitted, in order."""
-    numbers = re.findall(r"submitted with SLURM jobid (\d+)", output)
-    records = (execute(["scontrol", "show", "job", number], ROOT) for number in numbers)
-    return [dict(re.findall(r"(\w+)=(\S+)", record)) for record in records]
+    return list(map(record, SUBMITTED.findall(output)))
 
 
-def test_the_job_engine_groups_zones_and_gives_the_bytes_of_a_local_run(fresh, reference):
+def processes_on(node, folder):
+    """Those of the jobs that the run in this folder has on the node."""
+    return [
+        process
+        for process in psutil.process_iter(["environ", "cwd", "cmdline"])
+        if (process.info["environ"] or {}).get("SLURMD_NODENAME") == node
+        and process.info["cwd"] == str(folder)
+    ]
+
+
+def with_a_node_killed(arguments, folder, step, once):
+    """The output of a run that loses node2 while it works on the step, once a file exists."""
+
+    def is_at_work():
+        return any(step in (p.info["cmdline"] or []) for p in processes_on("node2", folder))
+
+    with running(arguments, folder) as process:
+        while not (any(folder.glob(once)) and is_at_work()):
+            assert process.poll() is None, process.stdout.read()
+            time.sleep(0.05)
+        jobs = processes_on("node2", folder)
+        shepherds = {p for job in jobs for p in job.parents() if p.name() == "slurmstepd"}
+        daemon = int(Path(os.environ["SLURM_CONF"]).with_name("node2.pid").read_text())
+        for victim in (psutil.Process(daemon), *shepherds, *jobs):
+            with contextlib.suppress(psutil.NoSuchProcess):
+                victim.kill()
+        # Slurm would take five minutes to notice.
+        execute(["scontrol", "update", "nodename=node2", "state=down", "reason=killed"], ROOT)
+        output = process.communicate(timeout=400)[0]
+    assert process.returncode == 0, output
+    return output
+
+
+@contextlib.contextmanager
+def node2_restarted():
+    with running(["slurmd", "-D", "-N", "node2"], ROOT):
+        while (
+            execute(["sinfo", "--noheader", "--format=%t", "--partition=three"], ROOT) != "idle\n"
+        ):
+            time.sleep(0.2)
+        yield
+
+
+def test_both_engines_span_three_nodes_and_outlast_the_loss_of_one(fresh, reference):
+    expected = barcode(reference / "results/cells")
     name, columns = "it's {a} $(touch mark)", 'x "1" `touch mark`,µ\'s $(touch mark)'
     write_csv(fresh / f"{name}.csv", cloud(), header=columns)
-    output = run(fresh, *PROFILE, points=f"{name}.csv", columns=columns, zones="6x3")
-    assert barcode(fresh / "results" / name) == barcode(reference / "results/cells")
+    arguments = command(*on("three"), points=f"{name}.csv", columns=columns, zones="7x5")
+    jobs = submissions(with_a_node_killed(arguments, fresh, "complex", once="results/*/seam.h5"))
+    assert barcode(fresh / "results" / name) == expected
     assert not list(fresh.rglob("mark"))
-    # 18 zones are two groups, twice. The others: partition, seam, second page, and the last two.
-    assert [job["JobState"] for job in submissions(output)] == ["COMPLETED"] * 8
+    # 35 zones are three batches, twice. The others: partition, seam, second page, and the last two.
+    assert sorted(job["JobState"] for job in jobs) == ["COMPLETED"] * 10 + ["NODE_FAIL"]
+    assert {job["NodeList"] for job in jobs} == {"node1", "node2", "node3"}
+
+    with node2_restarted():
+        flags = ("--set-resources", "mpi:tasks=4", *on("three"))
+        arguments = command(*flags, engine="mpi", zones="7x5")
+        output = with_a_node_killed(arguments, fresh, "mpi", once="results/cells/partition.h5")
+    assert barcode(fresh / "results/cells") == expected
+    assert [(job["JobState"], job["NumNodes"]) for job in submissions(output)] == [
+        *(("NODE_FAIL", "2"), ("COMPLETED", "2"))
+    ]
 
 
-def test_the_mpi_engine_is_one_job_and_gives_the_bytes_of_a_local_run(fresh, reference):
-    output = run(fresh, "--default-resources", "slurm_partition=other", *PROFILE, engine="mpi")
+def test_the_mpi_job_gets_the_memory_and_the_ranks_that_the_user_sets(fresh, reference):
+    flags = ("--set-resources", "mpi:mem_mb=16000", "mpi:tasks_per_node=4", *PROFILE)
+    (job,) = submissions(run(fresh, *flags, engine="mpi"))
     assert barcode(fresh / "results/cells") == barcode(reference / "results/cells")
-    (job,) = submissions(output)
-    assert (job["NumTasks"], job["NumCPUs"], job["Partition"]) == ("2", "2", "other")
+    assert (job["NumTasks"], job["MinMemoryNode"]) == ("4", "16000M")
+
+
+def test_a_job_left_over_from_a_killed_run_changes_nothing(fresh):
+    with running(command(*on("closed")), fresh) as process:
+        orphan = next(filter(None, map(SUBMITTED.search, process.stdout)))[1]
+    run(fresh)
+    before = versions(fresh)
+    execute(["scontrol", "update", f"jobid={orphan}", "partition=main"], ROOT)
+    while record(orphan)["JobState"] in ("PENDING", "RUNNING", "COMPLETING"):
+        time.sleep(0.2)
+    assert "left over from an earlier run" in Path(record(orphan)["StdOut"]).read_text()
+    assert versions(fresh) == before
+    assert "Nothing to be done" in run(fresh)
+
+
+def test_a_cohort_of_small_groups_is_three_jobs(tmp_path):
+    rows = np.column_stack([cloud(), np.arange(3000) % 30])
+    write_csv(tmp_path / "cells.csv", rows, header="x,y,image")
+    output = run(tmp_path, *PROFILE, by="image", zones=None, report="true")
+    assert [job["JobState"] for job in submissions(output)] == ["COMPLETED"] * 3
+    assert (tmp_path / "results/cells/summary.csv").read_text().count(",ok,") == 30
+    assert (tmp_path / "results/cells/report.html").exists()
 
 
 def test_a_group_asks_for_memory_by_the_true_size_of_its_zones(tmp_path):
