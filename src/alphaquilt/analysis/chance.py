@@ -50,7 +50,16 @@ def _curve(points: int) -> Curve:
     here, start, end = np.array([points, low, high]) ** -0.375
     x = np.union1d(_measured()[low][0], _measured()[high][0])
     below, above = (np.interp(x, *_measured()[size]) for size in (low, high))
-    return x, below + (above - below) * (here - start) / (end - start) + np.log(points)
+    per_point = below + (above - below) * (here - start) / (end - start)
+    return x, per_point + np.log(points * _margin(points))
+
+
+def _margin(points: int) -> float:
+    """A small cloud whose points keep a little apart has up to 1.4 times as many rare holes.
+
+    Counting a few more than were measured keeps its false alarms under 7%, and others' over 4%.
+    """
+    return 1 + 1.5 / max(points, 100) ** 0.5
 
 
 def p_values(ratios: Floats, points: int) -> Floats:
