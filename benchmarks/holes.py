@@ -35,6 +35,21 @@ NULLS: dict[str, Callable[[int, Random], Floats]] = {
     "graded": lambda n, rng: rng.random((n, 2)) ** [0.5, 1],
     "hard-core": _hard_core,
 }
+
+
+def _clumps(n: int, rng: Random, size: int, width: float) -> Floats:
+    """Of so many points each, spread by `width` times the spacing of the clumps."""
+    spread = rng.normal(size=(n // size, size, 2)) * width / math.sqrt(n // size)
+    return (rng.random((n // size, 1, 2)) + spread).reshape(-1, 2)
+
+
+# Points that are not independent, though no hole was made in them.
+DEPENDENT: dict[str, Callable[[int, Random], Floats]] = {
+    "clusters of 50 that overlap": lambda n, rng: _clumps(n, rng, 50, 0.25),
+    "each point seen 5 times, blurred": lambda n, rng: _clumps(n, rng, 5, 0.25),
+    "each point seen 5 times, sharply": lambda n, rng: _clumps(n, rng, 5, 0.02),
+}
+_KINDS = NULLS | DEPENDENT
 # Clouds of each size: uniform ones, and of each other kind.
 _TRIALS = {100: (4000, 2000), 300: (4000, 2000), 5000: (2000, 1000), 100_000: (1000, 200)}
 
@@ -49,8 +64,8 @@ _GRID = np.mgrid[0:1:1001j, 0:1:1001j].reshape(2, -1).T
 
 
 def false_alarms(kind: str, size: int, trials: int) -> float:
-    rng = np.random.default_rng([list(NULLS).index(kind), size])
-    barcodes = (alphaquilt.persistence(NULLS[kind](size, rng)) for _ in range(trials))
+    rng = np.random.default_rng([list(_KINDS).index(kind), size])
+    barcodes = (alphaquilt.persistence(_KINDS[kind](size, rng)) for _ in range(trials))
     return float(np.mean([rank(found, "squared_radius").standing_out > 0 for found in barcodes]))
 
 
@@ -83,6 +98,9 @@ def significance(scratch: Path, size: int) -> None:
         rows.append(measure.progress([f"{points:,}", *shares]))
     measure.table("Clouds with a hole that stands out", ["points", *NULLS], rows)
 
+    rows = [[kind, f"{false_alarms(kind, 5000, 400):.1%}"] for kind in DEPENDENT]
+    measure.table("The same, for 5,000 points that are not independent", ["points", "of 400"], rows)
+
     rows = []
     for shape in SHAPES:
         found, outlines, cycles = np.array([planted(shape, seed) for seed in range(100)]).T
@@ -108,6 +126,7 @@ def holes(scratch: Path, size: int) -> None:
     subprocess.run(command, check=True)
     added, peak = time.perf_counter() - started, read_header(results / "holes.h5").peak_bytes
     count = len(alphaquilt.open(results).holes())
-    row = [f"{count:,}", f"{seconds:.1f} s", f"{added:.1f} s, {peak / 1e9:.2f} GB"]
-    header = ["holes", "the run without them", "outlining and writing them"]
+    cost = f"{added:.1f} s, {peak / 1e9:.2f} GB"
+    row = [f"{count:,}", f"{seconds:.1f} s", cost, f"{added / seconds:.0%}"]
+    header = ["holes listed", "the run without them", "outlining and writing them", "added"]
     measure.table(f"Holes planted among {10 * size:,} points", header, [row])

@@ -1,10 +1,12 @@
 import json
 import pickle
+import shutil
 import subprocess
 import sys
 from collections import Counter, defaultdict
 from dataclasses import replace
 from itertools import combinations
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -211,6 +213,15 @@ def test_a_folder_with_only_its_points_and_barcode_answers_like_the_call(sample,
         assert edges_of(opened.outline(bar)) == edges_of(called.outline(bar))
         assert edges_of(opened.cycle(bar)) == edges_of(called.cycle(bar))
     assert len(opened.plot().axes) == len(called.plot().axes) >= 2
+
+
+def test_the_first_releases_results_have_holes(tmp_path):
+    old = Path(__file__).parents[1] / "release/d7fb461"
+    folder = shutil.copytree(old / "results/cells", tmp_path / "cells")
+    called = alphaquilt.persistence(np.loadtxt(old / "cells.csv", delimiter=",", skiprows=1))
+    assert np.array_equal(alphaquilt.open(folder).clusters(250), called.clusters(250))
+    write_holes(folder)
+    assert alphaquilt.open(folder / "holes.h5")["area"].tolist() == called.holes()["area"].tolist()
 
 
 def test_after_keep_results_only_stored_outlines_can_be_had(slim, points):

@@ -28,7 +28,7 @@ class WithComplexes(MemoryStore):
         self, kind: str, zone: int | None = None, part: str = "", only: Sequence[str] = ()
     ) -> Any:
         if self._run and kind == "points" and not self._run.has_points(zone or 0):
-            require_kept(self._run.path, kind, zone, "to trace a hole or to name its points")
+            require_kept(self._run.path, kind, zone, "to trace a hole or to find repeated points")
         if kind not in _REMADE or (self._run and path_of(self._run.path, kind, zone).exists()):
             return self._source.load(kind, zone, part, only)
         if (kind, zone) not in self._records:
