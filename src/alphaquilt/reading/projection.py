@@ -16,7 +16,8 @@ _TOLERATED_DISTORTION = 0.01
 
 def to_degrees(xy: Doubles, crs: str) -> Doubles:
     """The longitude and latitude of projected points. Without a `crs`, the points themselves."""
-    return _transform(_transformer(crs, _DEGREES), xy) if crs else xy
+    # Rounding to a hundredth of a millimetre gives back the digits that the user typed.
+    return _transform(_transformer(crs, _DEGREES), xy).round(10) if crs else xy
 
 
 def _pyproj() -> Any:
