@@ -23,9 +23,20 @@ PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 PATH = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
 
 
+BLOCK = re.compile(r"^```(sh|python|output)\n(.*?)^```", re.DOTALL | re.MULTILINE)
+
+
 def examples(page):
     """Blocks marked `console` need a cluster, an installation or a long time."""
-    return re.findall(r"^```(sh|python)\n(.*?)^```", page.read_text(), re.DOTALL | re.MULTILINE)
+    return BLOCK.findall(page.read_text())
+
+
+def as_python(language, code):
+    if language == "python":
+        return code
+    if importlib.util.find_spec("phat") is None:
+        code = re.sub(r",?phat", "", code)
+    return f"__import__('subprocess').run(['bash', '-euc', {code!r}], check=True)\n"
 
 
 def execute(command, folder):
@@ -33,6 +44,7 @@ def execute(command, folder):
         command, cwd=folder, env=os.environ | {"PATH": PATH}, capture_output=True, text=True
     )
     assert done.returncode == 0, f"{command[-1]}\n{done.stdout}\n{done.stderr}"
+    return done.stdout + done.stderr
 
 
 @pytest.fixture(scope="module")
@@ -50,15 +62,13 @@ def clone(tmp_path_factory):
 
 @pytest.mark.parametrize("page", [page for page in PAGES if examples(page)], ids=lambda p: p.name)
 def test_examples_run(page, clone, tmp_path):
+    """A page's blocks run in order as one program, which must print those marked `output`."""
     folder = shutil.copytree(clone, tmp_path / "clone", symlinks=True)
-    program = "".join(code for language, code in examples(page) if language == "python")
-    if program:
-        execute([sys.executable, "-c", program], folder)
-    for language, code in examples(page):
-        if "phat" in code and importlib.util.find_spec("phat") is None:
-            code = re.sub(r",?phat", "", code)
-        if language == "sh":
-            execute(["bash", "-euc", code], folder)
+    blocks = examples(page)
+    program = "".join(as_python(*block) for block in blocks if block[0] != "output")
+    printed = execute([sys.executable, "-c", program], folder)
+    for shown in (text for language, text in blocks if language == "output"):
+        assert shown in printed
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

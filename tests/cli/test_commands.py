@@ -7,8 +7,10 @@ import pytest
 from matplotlib.image import imread
 
 import alphaquilt
+from alphaquilt.analysis.members import Member
 from alphaquilt.artifacts.paths import FILES, path_of
 from alphaquilt.cli import main
+from alphaquilt.report.tables import write_tables
 
 
 @pytest.fixture
@@ -87,6 +89,37 @@ def test_a_large_folder_says_what_it_left_unread(command, sample, monkeypatch):
     assert "Add --all to read the last 27 files" in command("inspect", sample.folder)
     with pytest.raises(SystemExit, match="corrupted"):
         command("inspect", sample.folder, "--all")
+
+
+@pytest.fixture
+def cohort(sample, tmp_path):
+    write_tables([Member("cloud", sample.folder), Member("lost", tmp_path, {}, "no y")], tmp_path)
+    return tmp_path
+
+
+def test_a_cohorts_features_are_described_and_drawn(command, cohort):
+    (cohort / "features.h5").rename("renamed.h5")
+    text = " ".join(command("inspect", "renamed.h5", "--plot").split())
+    assert "Holds: clouds 2" in text
+    assert "betti_0 float64 2 x 100, 1 to 250" in text
+    with h5py.File("renamed.h5") as file:
+        assert all(f" {name} " in text and file[name].attrs["meaning"] in text for name in file)
+    assert imread("renamed.png")[..., :3].min() < 0.5
+
+
+def test_a_cohorts_folder_is_summed_up_and_checked(command, cohort):
+    text = command("inspect", cohort, "--all", "--plot", "curves.svg")
+    assert "Holes stand out in 1 of 1 cloud, and 1 more failed." in text
+    assert "lost: no y" in text
+    assert "holes (H1)" in (cohort / "curves.svg").read_text()
+    flip_a_bit(cohort / "cloud/zones/2/points.h5", "xy")
+    assert "Add --all to check each cloud's files" in command("inspect", cohort)
+    with pytest.raises(SystemExit, match=r"points\.h5 is truncated or corrupted"):
+        command("inspect", cohort, "--all")
+    flip_a_bit(cohort / "features.h5", "landscape_1")
+    for path in (cohort, cohort / "features.h5"):
+        with pytest.raises(SystemExit, match=r"features\.h5 is truncated or corrupted"):
+            command("inspect", path)
 
 
 def test_a_chosen_matrix_is_drawn_and_a_wrong_name_lists_the_choices(command, finished):

@@ -4,9 +4,11 @@ import shutil
 
 import numpy as np
 import pytest
+from clouds import noisy_circle
 from report.pages import middle
 
 from alphaquilt.report import write_report
+from alphaquilt.report.hole_files import write_holes
 
 
 @pytest.fixture(scope="module")
@@ -70,6 +72,21 @@ def test_the_axes_stay_true_through_zooming_and_dragging(visit, folder):
     check()
     assert np.divide(widths[:4], widths[0]) == pytest.approx([1, 2, 2, 1], abs=0.2)
     assert widths[4] > 1.5 * widths[0]
+
+
+def test_a_small_hole_is_a_dot_until_its_outline_can_be_seen(visit, run, monkeypatch):
+    monkeypatch.setattr("alphaquilt.report.drawing.figures.save", lambda *_: None)
+    folder = run([*noisy_circle(50, noise=0.01), (900, 900)], "1x1").folder
+    write_holes(folder)
+    write_report(folder, "speck")
+    tab = visit(folder)
+    dots = tab.locator(".map .dots > [data-link='0'], .map .mark.dots > path")
+    row = tab.locator("tr[data-link='0']")
+    row.hover()
+    assert [dot.get_attribute("display") for dot in dots.all()] == ["inline"] * 2
+    row.press("Enter")
+    assert [dot.get_attribute("display") for dot in dots.all()] == ["none"] * 2
+    assert tab.locator(".map .mark:not(.dots) > path").bounding_box()["width"] > 50
 
 
 def test_the_script_finds_the_ticks_that_python_did(visit, folder):

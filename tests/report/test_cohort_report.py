@@ -8,11 +8,13 @@ import numpy as np
 import pytest
 from clouds import lattice, noisy_circle, run_to_files, sample_of, uniform
 from report.pages import Page, middle
+from scipy.stats import rankdata
 from sklearn.decomposition import PCA
 from sklearn.preprocessing import scale
 
 from alphaquilt import AlphaquiltError
 from alphaquilt.analysis.members import Member
+from alphaquilt.artifacts.folder import RunFolder
 from alphaquilt.report import write_cohort_report
 from alphaquilt.report.cohort import tally
 from alphaquilt.report.cohort.colours import colouring
@@ -88,16 +90,36 @@ def test_a_thousand_messages_take_few_lines(folder, monkeypatch):
     def row(i):
         overlaid = f'{i} images overlap. Set by="Image {i % 2}"'
         notes = f"cloud{i}.csv has no column {chr(97 + i % 26)}"
-        return tally.Row(f"cloud{i}", i < 900, 50, 0, notes, f"{overlaid}\n{i:,} rows are odd")
+        return tally.Row(f"cloud{i}", i < 900, 50, 0, notes, f"{overlaid}\n{i:,} rows are odd", "")
 
     monkeypatch.setattr(tally, "read_rows", lambda _: list(map(row, range(1000))))
     lines = cohort_lines(folder)
     assert len(lines) <= 15
     assert [line for line in lines if line.startswith("Warning")] == [
-        "Warning: cloud0 and 999 more: 0 rows are odd",
-        'Warning: cloud0 and 499 more: 0 images overlap. Set by="Image 0"',
-        'Warning: cloud1 and 499 more: 1 images overlap. Set by="Image 1"',
+        "Warning: cloud0 (likewise 999 more): 0 rows are odd",
+        'Warning: cloud0 (likewise 499 more): 0 images overlap. Set by="Image 0"',
+        'Warning: cloud1 (likewise 499 more): 1 images overlap. Set by="Image 1"',
     ]
+
+
+def test_what_every_cloud_says_alike_is_pinned_on_none():
+    rows = [tally.Row(name, True, 50, 0, "", "Set project=auto.", "") for name in "abc"]
+    assert tally.warnings(rows) == ["Set project=auto."]
+
+
+@pytest.mark.parametrize("units", [("nm", "nm"), ("nm", "µm")])
+def test_the_unit_is_that_of_the_columns_if_all_agree(members, tmp_path, units):
+    copies = []
+    for place, unit in enumerate(units):
+        run = RunFolder(shutil.copytree(members[2].folder, tmp_path / str(place)))
+        run.save("partition", dataclasses.replace(run.load("partition"), length_unit=unit))
+        copies.append(Member(str(place), run.path))
+    write_tables(copies, tmp_path)
+    write_cohort_report(copies, tmp_path, "study")
+    page, is_mixed = Page(tmp_path), units[0] != units[1]
+    assert ("radius (nm)" in page.figures["Betti curves of holes"]) != is_mixed
+    for text in (page.text, "".join(cohort_lines(tmp_path))):
+        assert ("in different units (nm, µm)" in text) == is_mixed
 
 
 def test_an_unknown_colour_column_is_refused_with_those_that_exist(members, folder):
@@ -130,11 +152,21 @@ def test_a_damaged_cloud_costs_only_its_thumbnail(members, tmp_path):
 def test_components_agree_with_scikit_learn():
     random = np.random.default_rng(0)
     features = random.normal(size=(50, 3)) @ random.normal(size=(3, 7))
-    theirs = PCA(2).fit(scale(features))
+    features[:, 0] = features[:, 0].round()
+    scores = scale(rankdata(features, axis=0))
+    theirs = PCA(2).fit(scores)
     useless = np.tile([0, 0.1, np.nan], (50, 1))
     xy, shares = principal_components(np.hstack([features * 1e200, useless]))
-    assert np.allclose(xy, theirs.transform(scale(features)))
+    assert np.allclose(xy, theirs.transform(scores))
     assert np.allclose(shares, theirs.explained_variance_ratio_)
+
+
+def test_one_odd_cloud_does_not_squash_the_others():
+    features = np.random.default_rng(0).normal(size=(200, 30))
+    features[:100, :10] += 3
+    features[0] = 1e6
+    across = principal_components(features)[0][:, 0]
+    assert abs(across[1:100].mean() - across[100:].mean()) > np.ptp(across) / 3
 
 
 def test_many_values_share_a_few_colours():

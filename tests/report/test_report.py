@@ -156,7 +156,7 @@ def test_the_figure_has_the_points_and_outlines_in_their_own_coordinates(finishe
     figure = holes_figure(run, holes, "mm")
     plan, diagram = figure.axes
     assert sorted(plan.lines[0].get_xydata().tolist()) == sorted(points.tolist())
-    inside = plan.patches[0].get_path().contains_points([(0, 0), (3, 3), (-3, 3)])
+    inside = plan.patches[-1].get_path().contains_points([(0, 0), (3, 3), (-3, 3)])
     assert inside.tolist() == [True, True, False]
     (line,) = (line for line in diagram.lines if line.is_dashed())
     assert 10 ** np.diff(line.get_xydata()[1:]) == pytest.approx(holes.threshold)

@@ -25,7 +25,7 @@ SUMMARY = (
     *("sample", "status", "rows_read", "rows_dropped", "duplicates_merged", "distinct_points"),
     *("zones", "h0_bars", "h1_bars", "longest_h1_bar", "longest_h1_birth", "longest_h1_death"),
     *("filtration", "collapsed", "x_column", "y_column", "folder", "notes"),
-    *("rows_left_out", "holes_standing_out", "warnings"),
+    *("rows_left_out", "length_unit", "holes_standing_out", "warnings"),
 )
 FEATURES = ("points", *features.COLUMNS, "max_ratio", "holes_standing_out", "holes_area")
 # So many clouds settle the grid, which spares the others a second reading.
@@ -97,6 +97,7 @@ def _summary(cloud: _Cloud) -> dict[str, Any]:
         "collapsed": str(run.collapsed).lower(),
         "x_column": partition.x_column,
         "y_column": partition.y_column,
+        "length_unit": partition.length_unit,
         "notes": " ".join([*partition.notes.splitlines(), *run.warnings]),
         "warnings": "\n".join(run.warnings),
         "holes_standing_out": cloud.ranking.standing_out,

@@ -10,6 +10,7 @@ import numpy as np
 
 from alphaquilt import __version__
 from alphaquilt.artifacts.atomic import whole_file
+from alphaquilt.artifacts.contents import Entry
 from alphaquilt.artifacts.header import FORMAT_VERSION, damage_reported
 from alphaquilt.numerics.arrays import Floats
 from alphaquilt.reading.hdf5_files import open_to_read
@@ -64,3 +65,18 @@ def features_file(
 def read_features(path: Path, *names: str) -> dict[str, Any]:
     with damage_reported(path), open_to_read(path) as file:
         return {name: (file[name].asstr() if name == "sample" else file[name])[:] for name in names}
+
+
+def is_features_file(path: Path) -> bool:
+    """A damaged one is known by its name."""
+    with contextlib.suppress(OSError), open_to_read(path) as file:
+        return "feature_radius" in file.attrs
+    return path.name == "features.h5" and path.exists()
+
+
+@contextlib.contextmanager
+def features_view(path: Path) -> Iterator[tuple[dict[str, Any], list[Entry]]]:
+    """Its attributes, and its datasets unread."""
+    with damage_reported(path), open_to_read(path) as file:
+        names = "sample", "radii", "image_radii", *VECTORS
+        yield dict(file.attrs), [Entry(n, file[n].attrs["meaning"], file[n]) for n in names]

@@ -2,12 +2,18 @@
 
 import argparse
 import sys
+from pathlib import Path
 
 from alphaquilt import __version__
 from alphaquilt.errors import AlphaquiltError
-from alphaquilt.workflow.job import workflow_folder
 
-__all__ = ["main", "workflow_folder"]
+
+def workflow_folder() -> Path:
+    """The folder of the Snakefile: inside the package if installed from a wheel, else the clone."""
+    # Importing the workflow would make even --version wait for NumPy.
+    from alphaquilt.workflow import job
+
+    return job.workflow_folder()
 
 
 def main(arguments: list[str] | None = None) -> None:

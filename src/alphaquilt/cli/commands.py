@@ -14,7 +14,7 @@ def add_commands(subparsers: Any) -> None:
     inspect = subparsers.add_parser(
         "inspect",
         help="describe and check a stage file or a results folder",
-        description="Say what a stage file or a sample's folder holds, and verify its checksums.",
+        description="Say what an HDF5 file or a folder of results holds, and verify its checksums.",
     )
     inspect.add_argument("path", type=Path, metavar="FILE_OR_FOLDER")
     inspect.add_argument(
@@ -27,7 +27,7 @@ def add_commands(subparsers: Any) -> None:
     )
     inspect.add_argument("--dataset", metavar="NAME", help="the bars or matrix for --plot to draw")
     inspect.add_argument(
-        "--all", action="store_true", help="verify every file of a folder, not just the first 2 GB"
+        "--all", action="store_true", help="verify every file: past 2 GB, and of a cohort's clouds"
     )
     inspect.set_defaults(run=_inspect)
 

@@ -43,7 +43,8 @@ def foremost(holes: Ranking, unit: str) -> str:
         return ""
     where = f", {at(holes, 0)}" if isinstance(holes, Holes) else ""
     radius = length(holes.death_radius[0], unit)
-    return f"The most prominent has a radius of {radius}{where} ({p_is(holes.p_value[0])})."
+    which = "It" if holes.standing_out == 1 else "The most prominent"
+    return f"{which} has a radius of {radius}{where} ({p_is(holes.p_value[0])})."
 
 
 def at(holes: Holes, place: int) -> str:

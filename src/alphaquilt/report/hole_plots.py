@@ -38,7 +38,6 @@ _CLOSE_UPS = 6, 12
 _CLOSE_UP = 184, 184
 _DIAGRAM = 440, 440
 _CLUSTERS_DRAWN = 500
-_SMALLEST_SEEN = 7  # pixels
 
 
 class _Class(NamedTuple):
@@ -46,6 +45,8 @@ class _Class(NamedTuple):
     colour: str
     name: str
     fill: float
+    line: float  # this and the next are widths
+    dot: float
 
     def first(self, count: int) -> range:
         return self.ranks[: max(count - self.ranks.start, 0)]
@@ -56,10 +57,11 @@ class _Class(NamedTuple):
 
 
 def _classes(holes: Ranking) -> tuple[_Class, _Class]:
+    """Those that stand out are drawn bolder, and last."""
     ranks, cut = range(len(holes.bar)), holes.standing_out
     return (
-        _Class(ranks[:cut], RED, "stands out", 0.3),
-        _Class(ranks[cut:], BLUE, "could be chance", 0.08),
+        _Class(ranks[cut:], BLUE, "could be chance", 0.08, 1.1, 5),
+        _Class(ranks[:cut], RED, "stands out", 0.3, 1.7, 9),
     )
 
 
@@ -76,21 +78,29 @@ def hole_map(partition: Partition, points: Points, holes: Ranking, unit: str) ->
 
 def _outlines(holes: Holes, pixel: float) -> Iterator[Layer]:
     centres, among = np.column_stack([holes.x, holes.y]), min(len(holes.bar), LINKED)
+    labels = []
     for kind in _classes(holes):
-        linked = kind.first(LINKED)
+        linked, dot = kind.first(LINKED), kind.dot if among < 200 else 4
         paths = [ring_path(holes.loops(rank), among) for rank in linked]
-        small = [rank for rank in linked if holes.perimeter[rank] < 2.5 * _SMALLEST_SEEN * pixel]
+        small = [rank for rank in linked if holes.perimeter[rank] < np.pi * dot * pixel]
         yield Dots(centres[kind.ranks[len(linked) :]], kind.colour, 2.5)
-        yield Lines(paths, kind.colour, 1.5, kind.name, linked, fill=kind.fill)
-        yield Dots(centres[small], kind.colour, _SMALLEST_SEEN if among < 200 else 4, links=small)
-        yield kind.labels(shoulders(paths[:_LABELLED]))
+        yield Lines(paths, kind.colour, kind.line, kind.name, linked, fill=kind.fill)
+        yield Dots(centres[small], kind.colour, dot, links=small)
+        labels.append(kind.labels(shoulders(paths[:_LABELLED])))
+    yield from reversed(labels)
 
 
 def close_up_windows(holes: Ranking) -> list[Window]:
     if not isinstance(holes, Holes):
         return []
     ranks = range(len(holes.bar))[: np.clip(holes.standing_out, *_CLOSE_UPS)]
-    return [window_around(holes.loops(rank)[0].xy, 0.35, _CLOSE_UP) for rank in ranks]
+    return [window_around(_surroundings(holes, rank), 0.25, _CLOSE_UP) for rank in ranks]
+
+
+def _surroundings(holes: Holes, rank: int) -> Floats:
+    """A round hole is only seen to be one among the points that lie well beyond it."""
+    reach = 2 * holes.death_radius[rank] * np.array([[-1.0], [1.0]])
+    return np.concatenate([holes.loops(rank)[0].xy, np.add((holes.x[rank], holes.y[rank]), reach)])
 
 
 def close_ups(holes: Holes, near: Sequence[Thinned], unit: str) -> Iterator[Scene]:
@@ -148,7 +158,8 @@ def diagram(h0: Bars, h1: Bars, holes: Ranking, unit: str) -> Scene:
         linked = kind.first(LINKED)
         layers.append(Dots(listed[kind.ranks[len(linked) :]], kind.colour, 2.5))
         layers.append(Dots(listed[linked], kind.colour, 8, kind.name, linked))
-        layers.append(kind.labels(listed[linked])._replace(colour=INK))
+    for kind in reversed(_classes(holes)):
+        layers.append(kind.labels(listed[kind.first(_LABELLED)])._replace(colour=INK))
     if beyond := int(np.sum((sample[:, 0] < low) | (sample[:, 1] > high))) * h1.sample.step:
         about = "About " * (h1.sample.step > 1)
         notes.append(f"{about}{counted(beyond, 'lesser hole')} off the scale.")

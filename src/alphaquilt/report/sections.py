@@ -119,6 +119,7 @@ class Report:
             some * (len(holes.bar) > LINKED),
             "The listed holes are in holes.csv, and their outlines in holes.geojson. "
             * isinstance(holes, Holes),
+            "The setting unit names the unit, as in unit=µm. " * (not self._unit),
             tag(
                 "span",
                 "Point at a hole to mark it everywhere, and click it to zoom the map to it. "
@@ -137,7 +138,7 @@ class Report:
             "p is the chance that as many independent points would have a hole of such a ratio "
             "anywhere, and a hole stands out if p is at most 0.05. That does not say why it is "
             "there. Clustered or blinking points, and gaps in the sampled area, also make holes "
-            "that stand out. Among cells that cannot overlap, a real hole may fail to.",
+            "that stand out. Cells that cannot overlap leave few gaps, so p is too cautious there.",
         )
 
     def _close_ups(self) -> Iterator[str]:

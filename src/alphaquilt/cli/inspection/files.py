@@ -1,6 +1,6 @@
 """One stage file in words."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +10,7 @@ from alphaquilt.algebra.sparse import Matrix
 from alphaquilt.analysis.blocks import blocks
 from alphaquilt.artifacts import files
 from alphaquilt.artifacts.contents import Entry, entries, identify
-from alphaquilt.artifacts.datasets import StoredArray
+from alphaquilt.artifacts.features import features_view, is_features_file
 from alphaquilt.artifacts.kinds import RECORDS
 from alphaquilt.errors import counted
 from alphaquilt.report.words import number, size
@@ -30,15 +30,30 @@ TITLES = {
     "barcode": "the barcode of the whole cloud",
     "cycles": "the loops of points around the longest holes",
     "holes": "the most prominent holes, with their outlines and p-values",
+    "features": "Betti curves, landscapes and persistence images, a row for each cloud",
 }
 _UNSHOWN_SETTINGS = ("input_size", "input_mtime_ns")
 
 
 def describe_file(path: Path) -> Iterator[str]:
+    return _features_file(path) if is_features_file(path) else _stage_file(path)
+
+
+def _features_file(path: Path) -> Iterator[str]:
+    with features_view(path) as (attributes, found):
+        clouds, listing = len(found[0].value), _listing(found)
+    yield f"{path}: {TITLES['features']}"
+    yield f"Holds:    clouds {clouds:,}"
+    yield f"Kind:     features; format {attributes['format_version']}; in radius"
+    yield f"Made by:  alphaquilt {attributes['version']}"
+    yield f"Settings: feature_radius={attributes['feature_radius']}"
+    yield from _checked(path, listing)
+
+
+def _stage_file(path: Path) -> Iterator[str]:
     header = identify(path)
     with files.view(path, RECORDS[header.stage]) as record:
-        found = list(entries(record))
-        rows = [(_indented(entry), _digest(entry), entry.meaning) for entry in found]
+        listing = _listing(entries(record))
         figures = _key_figures(header.stage, record)
     settings = (
         f"{key}={value}"
@@ -54,11 +69,17 @@ def describe_file(path: Path) -> Iterator[str]:
         f"with at most {size(header.peak_bytes)} of memory"
     )
     yield f"Settings: {' '.join(settings)}"
-    yield f"Size:     {size(path.stat().st_size)}; every checksum is right"
-    yield ""
+    yield from _checked(path, listing)
+
+
+def _checked(path: Path, listing: list[str]) -> list[str]:
+    return [f"Size:     {size(path.stat().st_size)}; every checksum is right", "", *listing]
+
+
+def _listing(found: Iterable[Entry]) -> list[str]:
+    rows = [(_indented(entry), _digest(entry), entry.meaning) for entry in found]
     widths = [min(max(len(row[column]) for row in rows), 44) for column in (0, 1)]
-    for name, digest, meaning in rows:
-        yield f"{name:<{widths[0]}}  {digest:<{widths[1]}}  {meaning}"
+    return [f"{name:<{widths[0]}}  {digest:<{widths[1]}}  {text}" for name, digest, text in rows]
 
 
 def read_through(path: Path, stage: str) -> None:
@@ -78,14 +99,16 @@ def _digest(entry: Entry) -> str:
     if isinstance(value, Matrix):
         _extremes(value.indptr), _extremes(value.indices)
         return f"sparse {value.height:,} x {value.width:,}, {counted(len(value.indices), 'one')}"
-    if isinstance(value, StoredArray):
-        return f"{value.dtype} {' x '.join(f'{n:,}' for n in value.shape)}{_extremes(value)}"
+    if shape := " x ".join(f"{n:,}" for n in getattr(value, "shape", ())):
+        is_text = value.dtype == object
+        return f"text {shape}" if is_text else f"{value.dtype} {shape}{_extremes(value)}"
     return "" if entry.is_group else f"= {value!r}"
 
 
 def _extremes(array: Any) -> str:
-    ends = np.array([(block.min(), block.max()) for block in blocks(array) if block.size])
-    return f", {number(ends.min())} to {number(ends.max())}" if len(ends) else ""
+    """Apart from NaN, which is what a cloud that failed has for features."""
+    ends = [f.reduce(b, None) for b in blocks(array) if b.size for f in (np.fmin, np.fmax)]
+    return f", {number(np.fmin.reduce(ends))} to {number(np.fmax.reduce(ends))}" if ends else ""
 
 
 def _key_figures(stage: str, record: Any) -> str:

@@ -1,73 +1,132 @@
-"""A sample's results folder in words."""
+"""A cloud's or a cohort's results folder in words."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
+from math import inf
 from pathlib import Path
 
 from alphaquilt.artifacts import files
 from alphaquilt.artifacts.contents import sample_folder
 from alphaquilt.artifacts.folder import check_belongs
-from alphaquilt.artifacts.header import read_header
+from alphaquilt.artifacts.header import Header, read_header
 from alphaquilt.artifacts.kept import DELETABLE
-from alphaquilt.artifacts.paths import FILES, is_per_zone, path_of
-from alphaquilt.cli.inspection.files import TITLES, read_through
+from alphaquilt.artifacts.paths import FILES, GROUPS, is_per_zone, path_of
+from alphaquilt.cli.inspection.files import TITLES, describe_file, read_through
 from alphaquilt.errors import AlphaquiltError, counted
-from alphaquilt.report.summary import closing_lines
+from alphaquilt.report.summary import closing_lines, cohort_lines
 from alphaquilt.report.words import size
 from alphaquilt.stages.records import Partition
 
 _BYTES_VERIFIED = 2e9
 _FAULTS_SHOWN = 20
+_COHORT_FILES = {
+    GROUPS: TITLES["groups"],
+    "summary.csv": "what became of each cloud, and where its folder is",
+    "features.csv": "the numbers to compare clouds by",
+    "features.h5": TITLES["features"],
+}
+
+
+def is_cohort(folder: Path) -> bool:
+    is_cloud = path_of(folder, "partition").exists()
+    return not is_cloud and any((folder / name).exists() for name in _COHORT_FILES)
 
 
 def describe_folder(folder: Path, verify_all: bool) -> Iterator[str]:
-    partition = path_of(sample_folder(folder), "partition")
-    header, zone_count = read_header(partition), len(files.read(partition, Partition, "counts"))
+    return _cohort(folder, verify_all) if is_cohort(folder) else _cloud(folder, verify_all)
+
+
+def _cohort(folder: Path, verify_all: bool) -> Iterator[str]:
+    """The groups of a table in a sample sheet lie one folder further down."""
+    depths = "*/", "*/*/"
+    clouds = sorted(path.parent for up in depths for path in folder.glob(up + FILES["partition"]))
+    yield f"{folder}: results for a cohort, with the folders of {counted(len(clouds), 'cloud')}"
+    yield ""
+    present = [name for name in _COHORT_FILES if (folder / name).exists()]
+    for name in present:
+        yield f"{name:<14} {size((folder / name).stat().st_size):>8}  {_COHORT_FILES[name]}"
+    yield ""
+    own = [folder / name for name in present if name.endswith(".h5")]
+    checks = [partial(_read_whole, path) for path in [*own, *sorted(folder.glob(f"*/{GROUPS}"))]]
+    _refuse(folder, checks + [partial(_verified, cloud, inf) for cloud in clouds if verify_all])
+    if verify_all:
+        yield "Every checksum is right, and the files of each cloud belong together."
+    else:
+        right = "Every checksum of these is right. " * bool(own)
+        yield f"{right}Add --all to check each cloud's files too."
+    if {"summary.csv", "features.h5"}.issubset(present):
+        yield from cohort_lines(folder)
+    if clouds:
+        yield f"For one cloud, name its folder, such as {clouds[-1]}."
+
+
+def _read_whole(path: Path) -> None:
+    list(describe_file(path))
+
+
+def _cloud(folder: Path, verify_all: bool) -> Iterator[str]:
+    header, zone_count, stored = _contents(sample_folder(folder))
     settings = header.settings
     yield (
         f"{folder}: results for {settings['points']}, zones={settings['zones']}, "
         f"partition={settings['partition']}, by alphaquilt {header.version}"
     )
     yield ""
-    present = []
     for kind, pattern in FILES.items():
-        zones = list(range(zone_count)) if is_per_zone(kind) else [None]
-        found = [(kind, zone) for zone in zones if path_of(folder, kind, zone).exists()]
-        total = sum(path_of(folder, *file).stat().st_size for file in found)
+        found = [zone for other, zone in stored if other == kind]
+        total = sum(path_of(folder, kind, zone).stat().st_size for zone in found)
         state = size(total) if found else "absent"
         if found and is_per_zone(kind):
             state = f"{len(found):,} of {zone_count:,}, {state}"
         yield f"{pattern.format(zone='*'):<25} {state:>20}  {TITLES[kind]}"
-        present += found
     yield ""
-    kinds = {kind for kind, _ in present}
+    kinds = {kind for kind, _ in stored}
     if "barcode" in kinds and not kinds.issuperset(DELETABLE):
         yield "keep=results deletes bulky files, and a small group has few. keep=all makes them."
-    yield _verified(folder, present, header.cloud, float("inf") if verify_all else _BYTES_VERIFIED)
+    yield _verified(folder, inf if verify_all else _BYTES_VERIFIED)
     yield from closing_lines(folder) if "barcode" in kinds else ["There is no barcode yet."]
 
 
-def _verified(
-    folder: Path, present: list[tuple[str, int | None]], cloud: str, budget: float
-) -> str:
-    faults, skipped = [], 0
-    # Last stage first, since those are the files that people go on to use.
-    for kind, zone in reversed(present):
+def _contents(folder: Path) -> tuple[Header, int, list[tuple[str, int | None]]]:
+    """The partition's header, its number of zones, and the kind and zone of each file."""
+    partition = path_of(folder, "partition")
+    header, zones = read_header(partition), range(len(files.read(partition, Partition, "counts")))
+    possible = ((kind, z) for kind in FILES for z in (zones if is_per_zone(kind) else [None]))
+    return header, len(zones), [file for file in possible if path_of(folder, *file).exists()]
+
+
+def _verified(folder: Path, budget: float) -> str:
+    origin, _, stored = _contents(folder)
+
+    def check(kind: str, zone: int | None, is_read: bool) -> None:
         path = path_of(folder, kind, zone)
-        try:
-            check_belongs(path, read_header(path), kind, zone, cloud)
-            if budget > 0:
-                read_through(path, kind)
-            else:
-                skipped += 1
-        except AlphaquiltError as error:
-            faults.append(str(error))
-        budget -= path.stat().st_size
-    if faults:
-        heading = f"{counted(len(faults), 'file')} in {folder} cannot be used."
-        raise AlphaquiltError("\n".join([heading, *faults[:_FAULTS_SHOWN]]))
-    verdict = f"All {len(present):,} files belong together, and every checksum"
+        check_belongs(path, read_header(path), kind, zone, origin.cloud)
+        if is_read:
+            read_through(path, kind)
+
+    checks, skipped = [], 0
+    # Last stage first, since those are the files that people go on to use.
+    for file in reversed(stored):
+        checks.append(partial(check, *file, budget > 0))
+        skipped += budget <= 0
+        budget -= path_of(folder, *file).stat().st_size
+    _refuse(folder, checks)
+    verdict = f"All {len(stored):,} files belong together, and every checksum"
     if skipped:
         return (
             f"{verdict} read is right. Add --all to read the last {counted(skipped, 'file')} too."
         )
     return f"{verdict} is right."
+
+
+def _refuse(folder: Path, checks: Iterable[Callable[[], object]]) -> None:
+    """If any check fails, with the faults of all."""
+    faults = []
+    for check in checks:
+        try:
+            check()
+        except AlphaquiltError as error:
+            faults.append(str(error))
+    if faults:
+        heading = f"{folder} has {counted(len(faults), 'fault')}."
+        raise AlphaquiltError("\n".join([heading, *faults[:_FAULTS_SHOWN]]))

@@ -6,21 +6,24 @@ from typing import Any
 import numpy as np
 
 from alphaquilt.algebra.sparse import Matrix
-from alphaquilt.analysis.overview import holes, stored_cycles
+from alphaquilt.analysis.overview import holes, stored_cycles, stored_holes
 from alphaquilt.analysis.pieces import piece_bars
 from alphaquilt.artifacts import files
 from alphaquilt.artifacts.contents import entries, folder_of, identify
+from alphaquilt.artifacts.features import is_features_file, read_features
 from alphaquilt.artifacts.folder import RunFolder, check_belongs
 from alphaquilt.artifacts.header import Header
 from alphaquilt.artifacts.kept import require_kept
 from alphaquilt.artifacts.kinds import RECORDS
 from alphaquilt.artifacts.paths import path_of
 from alphaquilt.cli.inspection import maps
+from alphaquilt.cli.inspection.folders import is_cohort
 from alphaquilt.errors import AlphaquiltError, counted
 from alphaquilt.report.bar_data import Bars, survey, survey_clusters
 from alphaquilt.report.bar_plots import CLUSTERS, barcode
 from alphaquilt.report.cloud_data import gather_points
 from alphaquilt.report.cloud_plots import Traced, axis_labels, cloud
+from alphaquilt.report.cohort.plots import curves
 from alphaquilt.report.drawing.figures import save
 from alphaquilt.report.drawing.scales import Scale
 from alphaquilt.report.drawing.scene import BLUE, Dots, Scene, Sheet
@@ -37,8 +40,29 @@ def draw(path: Path, dataset: str | None, picture: Path) -> None:
         raise AlphaquiltError(f"--plot {picture}: the name must end in {', '.join(_FORMATS)}.")
     if path.is_dir() and dataset:
         raise AlphaquiltError(f"--dataset needs one file, and {path} is a folder.")
-    drawn = _cloud(RunFolder(path)) if path.is_dir() else _file(path, dataset)
+    drawn = _folder(path) if path.is_dir() else _file(path, dataset)
     save(drawn if isinstance(drawn, Sheet) else Sheet([drawn]), picture)
+
+
+def _folder(path: Path) -> Scene | Sheet:
+    if is_cohort(path):
+        if not (path / "features.h5").exists():
+            raise AlphaquiltError(f"{path} holds many clouds. To draw one, name its folder.")
+        return _curves(path / "features.h5")
+    run = RunFolder(path)
+    found = path_of(path, "barcode").exists() and stored_holes(path)
+    return holes_sheet(run, found) if found else _cloud(run)
+
+
+def _curves(path: Path) -> Sheet:
+    stored, scenes = read_features(path, "radii", "betti_1", "betti_0"), []
+    for dimension in (1, 0):
+        betti = stored[f"betti_{dimension}"]
+        betti = betti[~np.isnan(betti[:, 0])]
+        if not len(betti):
+            raise AlphaquiltError(f"{path} has nothing to draw, as no cloud has a barcode.")
+        scenes.append(curves(stored["radii"], betti, dimension, ""))
+    return Sheet(scenes)
 
 
 def _cloud(run: RunFolder) -> Scene:
@@ -55,6 +79,10 @@ def _barcodes(prefix: str, h0: Bars, h1: Bars, units: str) -> Sheet:
 
 
 def _file(path: Path, dataset: str | None) -> Scene | Sheet:
+    if is_features_file(path):
+        if dataset:
+            raise AlphaquiltError(f"{path} has no bars or matrix to choose. Leave out --dataset.")
+        return _curves(path)
     header = identify(path)
     if header.stage == "groups":
         raise AlphaquiltError(f"{path} holds many clouds. To draw one, name that group's folder.")

@@ -17,7 +17,8 @@ function markPath(path, zoom) {
   layer.classList.add("mark");
   layer.setAttribute("stroke", "#000");
   layer.setAttribute("stroke-opacity", 1);
-  layer.append(svgElement("path", { d: path.getAttribute("d") }));
+  const copy = layer.appendChild(svgElement("path", { d: path.getAttribute("d") }));
+  if (path.dataset.until) copy.dataset.until = path.dataset.until;
   zoom.data.append(layer);
 }
 

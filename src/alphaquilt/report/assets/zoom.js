@@ -60,6 +60,11 @@ class Zoom {
       text,
       at: ["x", "y"].map((name, i) => text.getAttribute(name) / this.size[i]),
     }));
+    // A dot stands for an outline only until that is large enough to see.
+    for (const dot of figure.querySelectorAll(".map .dots > [data-link]")) {
+      const box = this.data.querySelector(`[data-link="${dot.dataset.link}"]`).getBBox();
+      dot.dataset.until = (1.5 * dot.parentNode.getAttribute("stroke-width")) / Math.max(box.width, box.height);
+    }
     this.zoom = 1;
     this.corner = [0, 0];
     // Underneath, it catches the pointer wherever nothing else does.
@@ -135,6 +140,9 @@ class Zoom {
 
   drawLayers() {
     const isClose = this.zoom >= DETAIL_FROM;
+    for (const dot of this.data.querySelectorAll("[data-until]")) {
+      dot.setAttribute("display", this.zoom > Math.max(dot.dataset.until, 1) ? "none" : "inline");
+    }
     for (const layer of this.data.children) {
       if (layer.matches("image")) layer.setAttribute("opacity", isClose ? 0.3 : 1);
       if (layer.matches(".detail")) layer.setAttribute("display", isClose ? "inline" : "none");

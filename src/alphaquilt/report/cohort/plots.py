@@ -23,6 +23,7 @@ from alphaquilt.report.drawing.scene import (
     shade_levels,
 )
 from alphaquilt.report.thinning import Thinned
+from alphaquilt.report.words import measure
 from alphaquilt.stages.layout import parse_layout
 
 _SIZE = 340, 320
@@ -34,15 +35,20 @@ _THUMBNAIL_SHARE = 2_000
 
 
 def curves(
-    radii: Floats, betti: Floats, labels: tuple[str, str], links: Sequence[int], tints: list[str]
+    radii: Floats,
+    betti: Floats,
+    dimension: int,
+    unit: str,
+    links: Sequence[int] = (),
+    tints: Sequence[str] = (),
 ) -> Scene:
     """Logarithmic, as a few large holes matter beside thousands of small ones. 0 is at the foot."""
     end = np.flatnonzero(np.diff(betti).any(axis=0)).max(initial=0) + 3
     paths = [np.column_stack([radii, curve])[:end] for curve in betti]
     opacity = np.clip(4 / np.sqrt(len(betti)), 0.15, 0.9).round(2)
     return Scene(
-        Scale(0, radii[:end][-1], labels[0]),
-        logarithmic(1, max(betti.max(), 10), labels[1], 1.5),
+        Scale(0, radii[:end][-1], measure("radius", unit)),
+        logarithmic(1, max(betti.max(), 10), ("clusters (H0)", "holes (H1)")[dimension], 1.5),
         _SIZE,
         [Lines(paths, GREY, 1.3, links=links, opacity=opacity, tints=tints)],
     )
@@ -51,17 +57,22 @@ def curves(
 def principal_components(features: Floats) -> tuple[Floats, Floats]:
     """Each row's first two, and their shares of the variance.
 
-    Every column weighs the same, and a missing value counts as its column's mean.
+    They are of each column's ranks, or else one odd cloud would squash all the others into a dot.
     """
-    known = np.ma.masked_invalid(features)
-    # Scaled first, so that no square overflows.
-    centred = (known / abs(known).max(axis=0)).anom(axis=0).filled(0)
-    spread = centred.std(axis=0)
-    scores = centred / np.where(spread > 1e-12, spread, np.inf)
+    ranks = np.column_stack([_centred_ranks(column) for column in features.T])
+    spread = ranks.std(axis=0)
+    scores = ranks / np.where(spread > 0, spread, np.inf)
     variances, axes = np.linalg.eigh(scores.T @ scores)
     axes = axes[:, :-3:-1]
     signs = np.sign(axes[abs(axes).argmax(axis=0), [0, 1]])
     return scores @ (axes * signs), variances[:-3:-1] / (variances.sum() or 1)
+
+
+def _centred_ranks(values: Floats) -> Floats:
+    """How many are below each, less how many are above. A missing value is in the middle."""
+    rising = np.sort(values[~np.isnan(values)])
+    below, above = rising.searchsorted(values), len(rising) - rising.searchsorted(values, "right")
+    return np.where(np.isnan(values), 0.0, below - above)
 
 
 def feature_map(xy: Floats, shares: Floats, links: Sequence[int], tints: list[str]) -> Scene:

@@ -20,7 +20,7 @@ from alphaquilt.report.cohort.colours import Colouring, check_color_by, colourin
 from alphaquilt.report.drawing.scene import PALE, RED
 from alphaquilt.report.drawing.svg import captioned, layers
 from alphaquilt.report.markup import Cell, aside, count, measured, table, tag, warning
-from alphaquilt.report.words import measure, squared
+from alphaquilt.report.words import squared
 
 SHOWN = 2_000
 _MESSAGES_OPEN, _MESSAGES_LISTED = 4, 500
@@ -31,13 +31,15 @@ class Report:
     def __init__(
         self, members: Sequence[Member], folder: Path, color_by: str | None, unit: str | None
     ) -> None:
-        self._members, self._folder, self._unit = members, folder, unit or ""
+        self._members, self._folder = members, folder
         names = list(dict.fromkeys(name for member in members for name in member.labels))
         check_color_by(color_by, names)
         self._labels = {name: [member.labels.get(name, "") for member in members] for name in names}
         # Every group's name starts with that of its table.
-        self._table_name = os.path.commonprefix([m.name for m in members]).rpartition("/")[0] + "/"
+        tables = {member.name.partition("/")[0] for member in members}
+        self._table_name = f"{tables.pop()}/" if len(tables) == 1 else ""
         self._rows = tally.read_rows(folder)
+        self._unit = unit or tally.shared_unit(self._rows)
         self._feature_names, self._features = _read_feature_table(folder / "features.csv")
         self._good = np.flatnonzero([row.is_ok for row in self._rows])
         # A fixed stride could fall in step with conditions that alternate.
@@ -66,7 +68,7 @@ class Report:
         yield from self._table()
         if self._drawn:
             yield tag("h2", "The clouds")
-            yield aside("Each is drawn to its own scale, with the holes that stand out in red.")
+            yield aside("Each is drawn to its own scale, with the holes that stand out outlined.")
             yield tag("div", *map(self._thumbnail, self._drawn), class_="grid thumbnails")
 
     def _tint(self, cloud: int, column: str | None = None) -> str:
@@ -104,9 +106,8 @@ class Report:
         figures = [captioned(scene, "By features", "Near means alike.", "zoom")]
         stored = read_features(self._folder / "features.h5", "radii", "betti_0", "betti_1")
         for dimension, what in ((1, "holes"), (0, "clusters")):
-            labels = measure("radius", self._unit), f"{what} (H{dimension})"
             betti = stored[f"betti_{dimension}"][drawn]
-            scene = plots.curves(stored["radii"], betti, labels, drawn, tints)
+            scene = plots.curves(stored["radii"], betti, dimension, self._unit, drawn, tints)
             figures.append(captioned(scene, f"Betti curves of {what}", "", "zoom"))
         return tag("div", *figures, class_="row")
 
@@ -131,7 +132,7 @@ class Report:
         yield table(columns, [cells(i) for i in self._shown], self._shown)
         yield aside(
             "The map of the clouds shows the first two principal components of the columns of "
-            "features.csv, each scaled to the same variance. A Betti curve counts the holes or "
+            "features.csv, each taken by its ranks. A Betti curve counts the holes or "
             "clusters as discs grow around the points. ",
             tag(
                 "span",

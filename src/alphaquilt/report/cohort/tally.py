@@ -20,6 +20,7 @@ class Row(NamedTuple):
     standing_out: int
     notes: str
     warnings: str
+    unit: str
 
 
 def read_rows(folder: Path) -> list[Row]:
@@ -32,6 +33,7 @@ def read_rows(folder: Path) -> list[Row]:
                 int(row["holes_standing_out"] or 0),
                 row["notes"],
                 row["warnings"],
+                row["length_unit"],
             )
             for row in csv.DictReader(file)
         ]
@@ -54,28 +56,44 @@ def headline(rows: list[Row]) -> tuple[str, str]:
     )
 
 
+def shared_unit(rows: list[Row]) -> str:
+    units = {row.unit for row in rows if row.is_ok}
+    return units.pop() if len(units) == 1 else ""
+
+
 def failures(rows: list[Row]) -> list[str]:
-    return _gathered((row.name, row.notes) for row in rows if not row.is_ok)
+    return _gathered(((row.name, row.notes) for row in rows if not row.is_ok), len(rows))
 
 
 def warnings(rows: list[Row]) -> list[str]:
     told = [(row.name, line) for row in rows for line in row.warnings.splitlines()]
     few = "Fewer than three points cannot ring a hole."
-    return _gathered(told + [(row.name, few) for row in rows if row.is_ok and row.points < 3])
+    told += [(row.name, few) for row in rows if row.is_ok and row.points < 3]
+    units = sorted({row.unit for row in rows if row.unit})
+    mixed = (
+        f"The clouds are in different units ({', '.join(units)}), so their radii, areas and "
+        "features cannot be compared. Convert the coordinates to one unit."
+    )
+    return [mixed] * (len(units) > 1) + _gathered(told, len(rows))
 
 
-def _gathered(messages: Iterable[tuple[str, str]]) -> list[str]:
+def _gathered(messages: Iterable[tuple[str, str]], clouds: int) -> list[str]:
     """Each message once, commonest first, with whom it is about.
 
     Messages are the same if they offer the same settings, or differ only in names and numbers.
     """
-    kinds: dict[str, tuple[str, list[str]]] = {}
+    kinds: dict[str, dict[str, str]] = {}
     for name, text in messages:
         kind = " ".join(_SETTING.findall(text)) or re.sub(r"\d[\d,.]*", "", text.replace(name, ""))
-        kinds.setdefault(kind, (text, []))[1].append(name)
-    commonest = sorted(kinds.values(), key=lambda found: -len(found[1]))
-    return [f"{_some(names)}: {' '.join(text.splitlines())}" for text, names in commonest]
+        kinds.setdefault(kind, {}).setdefault(name, " ".join(text.splitlines()))
+    return [_line(texts, clouds) for texts in sorted(kinds.values(), key=len, reverse=True)]
 
 
-def _some(names: list[str]) -> str:
-    return ", ".join(names) if len(names) <= _NAMED else f"{names[0]} and {len(names) - 1:,} more"
+def _line(texts: dict[str, str], clouds: int) -> str:
+    """What every cloud says alike is about their common file or settings."""
+    first, *others = texts
+    if len(texts) == clouds > 1 and len(set(texts.values())) == 1:
+        return texts[first]
+    rest = ", ".join(others) if len(texts) <= _NAMED else f"{len(others):,} more"
+    likewise = f" (likewise {rest})" * bool(others)
+    return f"{first}{likewise}: {texts[first]}"
