@@ -28,6 +28,7 @@ rule all:
 
 
 include: "workflow/rules/stages.smk"
+include: "workflow/rules/parts.smk"
 include: "workflow/rules/mpi.smk"
 include: "workflow/rules/outputs.smk"
 include: "workflow/rules/cohort.smk"

@@ -20,7 +20,7 @@ from alphaquilt.artifacts.kinds import RECORDS
 from alphaquilt.artifacts.paths import is_per_zone, path_of
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.numerics import spool
-from alphaquilt.reading import array_points
+from alphaquilt.reading import known_points
 from alphaquilt.stages import gather
 from alphaquilt.stages.plan import STAGES
 from alphaquilt.workflow.compute import run_stage
@@ -147,8 +147,8 @@ def test_streaming_through_disk_changes_nothing(points, filtration, threads, tmp
 
 def test_rows_past_two_to_the_32(tmp_path):
     points, first = clouds.uniform(2000), 2**33 + 5
-    source = array_points(points)
-    source.rows_read = first
+    source = known_points([(points, first + np.arange(2000))], columns=("x", "y"))
+    source.rows_read = first + 2000
     run = api.in_memory(points, "3x3", 1, "balanced", "squared_radius")
     run = dataclasses.replace(run, store=RunFolder(tmp_path), source=lambda: source)
     for stage in STAGES:

@@ -5,16 +5,18 @@ import pytest
 
 from alphaquilt.algebra.simplices import Bars, all_bars
 from alphaquilt.algebra.sparse import from_table
+from alphaquilt.numerics.parallel import Share
 from alphaquilt.numerics.spool import Spool
-from alphaquilt.stages.gather import gather
+from alphaquilt.stages.gather import gather, zone_run
 
 
 def standard(bars):
     return np.lexsort((bars.birth[:, 1], bars.birth[:, 0], -bars.bars[:, 1], bars.bars[:, 0]))
 
 
+@pytest.mark.parametrize("share", [Share(0, 1), Share(0, 2), Share(3, 7), Share(39, 40)])
 @pytest.mark.parametrize("seed", range(30))
-def test_any_range_of_places_is_that_of_the_sorted_whole(seed):
+def test_any_range_of_places_is_that_of_the_sorted_whole(seed, share):
     rng = np.random.default_rng(seed)
     runs = []
     for number, length in enumerate(rng.choice([0, 1, 17, 400, 3000], rng.integers(2, 9))):
@@ -26,16 +28,19 @@ def test_any_range_of_places_is_that_of_the_sorted_whole(seed):
         runs.append(run.take(standard(run)))
     computed, *withheld = runs
     zones = from_table(np.tile([0, len(withheld) - 1], (len(computed), 1)), len(withheld))
-    sliced = gather(computed, zones, withheld.__getitem__, "squared_radius", Spool(None), 1)
+    spool, unit = Spool(None), "squared_radius"
+    put_down = [zone_run(bars, unit, spool, is_coarse=share.parts > 1) for bars in withheld]
+    sliced = gather(computed, zones, put_down, unit, spool, 1, share.of)
 
     whole = all_bars(runs)
     order = standard(whole)
     home = np.repeat(np.arange(-1, len(withheld)), [len(run) for run in runs])[order]
     assert sliced.length == len(whole)
+    mine = share.of(len(whole))
     for start, stop in [
         (0, 0),
-        (0, len(whole)),
-        *np.sort(rng.integers(0, len(whole) + 1, (20, 2))),
+        (mine.start, mine.stop),
+        *np.sort(rng.integers(mine.start, mine.stop + 1, (8, 2))),
     ]:
         part, expected = sliced.make(range(start, stop)), whole.take(order[start:stop])
         np.testing.assert_array_equal(part.bars, expected.bars)

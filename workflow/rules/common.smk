@@ -12,6 +12,7 @@ words = Rules(session, checkpoints)
 
 sample_file, cohort_file = words.sample_file, words.cohort_file
 zone_file, every_zone_file = words.zone_file, words.every_zone_file
+part_file, every_part = words.part_file, words.every_part
 of_every_cloud, script = words.of_every_cloud, words.script
 mem_mb, runtime = words.mem_mb, words.runtime
 
@@ -23,4 +24,5 @@ envvars:
 wildcard_constraints:
     zone=r"\d+(-\d+)?",
     every_zone=r"\d+",
+    part=r"\d+",
     batch=r"\d+",

@@ -22,6 +22,7 @@ rule partition:
     """Read the points, and cut them into zones."""
     input:
         words.point_file,
+        every_part("partition_write"),
     output:
         sample_file("partition.h5"),
         every_zone_file("points.h5"),
@@ -195,7 +196,7 @@ rule extension:
     log:
         sample_file("logs/extension.log"),
     group:
-        "barcode"
+        words.last_group
     conda:
         "../envs/alphaquilt.yaml"
     resources:
@@ -216,12 +217,13 @@ rule barcode:
         every_zone_file("first_page.h5"),
         sample_file("second_page/row0.h5"),
         sample_file("extension.h5"),
+        every_part("barcode_chunks"),
     output:
         sample_file("barcode.h5"),
     log:
         sample_file("logs/barcode.log"),
     group:
-        "barcode"
+        words.last_group
     conda:
         "../envs/alphaquilt.yaml"
     threads: words.cloud_threads

@@ -1,8 +1,8 @@
 """Gather the bars of all zones and of the extension."""
 
-from alphaquilt.workflow.compute import run_stage
 from alphaquilt.workflow.job import Job
+from alphaquilt.workflow.parts import finish_stage
 
 
 def main(job: Job) -> None:
-    run_stage("barcode", job.sample, threads=job.threads)
+    finish_stage("barcode", job.sample, job.threads)

@@ -11,9 +11,11 @@ from alphaquilt.errors import AlphaquiltError
 from alphaquilt.stages.plan import MOST_THREADS, STAGES
 from alphaquilt.workflow.compute import run_stage
 from alphaquilt.workflow.due import is_behind
-from alphaquilt.workflow.files import files_of
+from alphaquilt.workflow.files import SHARED_STEPS, files_of, part_files, remove_parts
 from alphaquilt.workflow.headers import outdated
 from alphaquilt.workflow.job import Job, logged
+from alphaquilt.workflow.parts import finish_stage, run_part
+from alphaquilt.workflow.sample import Sample
 
 NFS_LATENCY_SECONDS = 60
 
@@ -40,14 +42,37 @@ def run_stages(job: Job, world: Any) -> None:
     for name, stage in STAGES.items():
         began = time.monotonic()
         shares = list(range(sample.zones.size)) if stage.per_zone else [None]
+        is_forced = job.options["forced"] or name in changed
+        if name in SHARED_STEPS and sample.parts > 1:
+            shares = []
+            if world.bcast(
+                world.rank == 0 and (is_forced or is_behind(name, sample, stage.writes))
+            ):
+                run_in_parts(name, sample, world)
         for zone in shares[world.rank :: world.size]:
             await_files(files_of(sample, stage.reads, zone))
-            is_forced = job.options["forced"] or name in changed
             if is_forced or is_behind(name, sample, stage.writes, zone):
                 run_stage(name, sample, zone, 1 if stage.per_zone else threads)
         wait_for_all(world)
         if world.rank == 0:
             job.say(f"{sample.name}: {name} done, {time.monotonic() - began:.1f} s")
+
+
+def run_in_parts(stage: str, sample: Sample, world: Any) -> None:
+    await_files(files_of(sample, STAGES[stage].reads))
+    for step in SHARED_STEPS[stage]:
+        for part in range(world.rank, sample.parts, world.size):
+            run_part(step, sample, part)
+        wait_for_all(world)
+        await_files(part_files(sample, step))
+    # No rank may still be looking for the files when they go.
+    wait_for_all(world)
+    if world.rank == 0:
+        for step in SHARED_STEPS[stage][:-1]:
+            for path in part_files(sample, step):
+                path.unlink()
+        finish_stage(stage, sample, threads=2)
+        remove_parts([sample])
 
 
 def await_files(paths: list[Path]) -> None:

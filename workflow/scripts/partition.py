@@ -1,8 +1,8 @@
 """Read the points, and cut them into zones."""
 
-from alphaquilt.workflow.compute import run_stage
 from alphaquilt.workflow.job import Job
+from alphaquilt.workflow.parts import finish_stage
 
 
 def main(job: Job) -> None:
-    run_stage("partition", job.sample, threads=job.threads)
+    finish_stage("partition", job.sample, job.threads)

@@ -1,6 +1,7 @@
 """The files of one run as a store of records. It never mixes in a file from another run."""
 
 import contextlib
+import dataclasses
 import functools
 import shutil
 import threading
@@ -12,7 +13,7 @@ from typing import Any
 from alphaquilt.artifacts import files
 from alphaquilt.artifacts.atomic import check_guard
 from alphaquilt.artifacts.attributes import Node
-from alphaquilt.artifacts.header import Header, header_now, opened, read_header, unusable
+from alphaquilt.artifacts.header import Header, Parts, header_now, opened, read_header, unusable
 from alphaquilt.artifacts.kept import group_points
 from alphaquilt.artifacts.kinds import RECORDS
 from alphaquilt.artifacts.paths import path_of
@@ -37,6 +38,7 @@ class RunFolder:
 
     def __init__(self, path: Path, settings: dict[str, Any] | None = None) -> None:
         self.path = path
+        self.parts: Parts | None = None  # the jobs that prepared what is saved next
         self._settings = settings or {}
         self._opened = perf_counter()
         self._thread = threading.local()
@@ -106,7 +108,8 @@ class RunFolder:
 
         def header() -> Header:
             now = self._thread.saved = perf_counter()
-            return header_now(kind, zone, units, self.cloud, settings, now - started)
+            own = header_now(kind, zone, units, self.cloud, settings, now - started)
+            return dataclasses.replace(own, parts=self.parts)
 
         write(path_of(self.path, kind, zone), record, header)
 

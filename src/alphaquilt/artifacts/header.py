@@ -19,6 +19,9 @@ from alphaquilt.reading.hdf5_files import open_to_read
 
 FORMAT_VERSION = 1
 
+# For each step that prepared a file, the seconds and the peak bytes of each of its jobs.
+Parts = dict[str, list[tuple[float, int]]]
+
 _UNLOCKED = h5p.create(h5p.FILE_ACCESS)
 _UNLOCKED.set_file_locking(False, False)
 
@@ -34,6 +37,7 @@ class Header:
     settings: dict[str, Any]
     seconds: float
     peak_bytes: int
+    parts: Parts | None = None
 
 
 def header_now(
@@ -61,7 +65,7 @@ def peak_bytes() -> int:
 def write_header(file: Node, header: Header) -> None:
     for name, value in vars(header).items():
         if value is not None:
-            set_attribute(file, name, json.dumps(value) if name == "settings" else value)
+            set_attribute(file, name, json.dumps(value) if isinstance(value, dict) else value)
 
 
 def unusable(path: Path, why: str) -> AlphaquiltError:
@@ -126,6 +130,7 @@ def _header(path: Path, file: Node) -> Header:
         json.loads(attribute(file, "settings", str)),
         attribute(file, "seconds", float),
         attribute(file, "peak_bytes", int),
+        json.loads(attribute(file, "parts", str)) if has_attribute(file, "parts") else None,
     )
 
 

@@ -19,6 +19,8 @@ FILES = {
 }
 # In the folder of a table that `by` splits, and not in that of any one cloud.
 GROUPS = "groups.h5"
+# A folder of temporary files, while jobs share a stage.
+PARTS = ".parts"
 
 
 def is_per_zone(kind: str) -> bool:

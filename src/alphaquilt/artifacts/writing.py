@@ -9,10 +9,11 @@ import functools
 import io
 import json
 import shutil
-from collections.abc import Callable, Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import AbstractContextManager, closing, contextmanager
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, NamedTuple
 
 import h5py
 import numpy as np
@@ -25,14 +26,25 @@ from alphaquilt.artifacts.atomic import whole_file
 from alphaquilt.artifacts.attributes import Node, set_attribute
 from alphaquilt.artifacts.files import SCALARS, described_fields
 from alphaquilt.artifacts.header import Header, read_header, write_header
-from alphaquilt.numerics.parallel import Sliced, streamed
+from alphaquilt.numerics.parallel import WHOLE, Share, Sliced, streamed
 
 # A function that adds something to a file, and its arguments after the file.
 Step = tuple[Any, ...]
+# Some consecutive rows of each array of a record, as packed chunks or else as they are.
+Piece = dict[str, Any]
 
 # With more attributes than its limit, a group gets a heap and a tree for them.
 _MOST_ATTRIBUTES = 64
 _PAGE = 4096
+
+
+class Packed(NamedTuple):
+    """A `Sliced` record, or a share of its rows, ready to be appended to a file."""
+
+    record_type: type
+    length: int
+    chunked: dict[str, NDArray[Any]]  # the arrays that come in chunks, each with no rows
+    pieces: Generator[Piece, None, None]
 
 
 def write(path: Path, record: Any, header: Callable[[], Header]) -> None:
@@ -139,42 +151,46 @@ def _write_zeros(file: Node, path: str, meaning: str, *form: Any) -> None:
     _write_array(file, path, meaning, np.zeros(*form))
 
 
-def _write_sliced(file: Node, path: str, context: AbstractContextManager[Sliced]) -> None:
-    with context as sliced:
-        ranges = sliced.ranges(multiple_of=datasets.CHUNK_ROWS)
-        whole = vars(sliced.make(ranges[0])) if len(ranges) == 1 else _stream(file, path, sliced)
-    for name, (_, meaning) in described_fields(sliced.record_type).items():
+def _write_sliced(file: Node, path: str, context: AbstractContextManager[Sliced | Packed]) -> None:
+    with context as record:
+        whole = _append(file, path, record if isinstance(record, Packed) else packed(record))
+    for name, (_, meaning) in described_fields(record.record_type).items():
         if name in whole:
             _write_array(file, f"{path}/{name}", meaning, whole[name])
         else:
             set_attribute(file, f"{path}/{name}/meaning", meaning)
 
 
-def _stream(file: Node, path: str, sliced: Sliced) -> dict[str, NDArray[Any]]:
-    """Write the even arrays, and return the ragged ones.
+def packed(sliced: Sliced, share: Share = WHOLE) -> Packed:
+    """The threads make and pack whole chunks, which leaves only the writing to the caller."""
 
-    The threads make and pack whole chunks, which leaves only the writing to this one.
-    """
-
-    def packed(rows: range) -> dict[str, Any]:
+    def piece(rows: range) -> Piece:
         arrays = dict(vars(sliced.make(rows)))
-        for name in even:
+        for name in chunked:
             chunks = datasets.packed_chunks(name, arrays[name], rows.start, datasets.CHUNK_ROWS)
             arrays[name] = list(chunks)
         return arrays
 
-    even = {
+    chunked = sliced.even() if sliced.length > 2 * datasets.CHUNK_ROWS else {}
+    ranges = sliced.ranges(datasets.CHUNK_ROWS, share)
+    threads = min(sliced.threads, len(ranges))
+    return Packed(sliced.record_type, sliced.length, chunked, streamed(piece, ranges, threads))
+
+
+def _append(file: Node, path: str, record: Packed) -> dict[str, NDArray[Any]]:
+    """Write the arrays that come in chunks, and return the others."""
+    chunked = {
         name: datasets.create_chunked(
-            file, f"{path}/{name}", sliced.length, like, datasets.CHUNK_ROWS
+            file, f"{path}/{name}", record.length, like, datasets.CHUNK_ROWS
         )
-        for name, like in sliced.even().items()
+        for name, like in record.chunked.items()
     }
-    ragged: dict[str, list[Any]] = {name: [] for name in sliced.ragged}
-    ranges = sliced.ranges(multiple_of=datasets.CHUNK_ROWS)
-    with closing(streamed(packed, ranges, sliced.threads)) as parts:
-        for part in parts:
-            for name, dataset in even.items():
-                datasets.write_chunks(dataset, part[name])
-            for name, arrays in ragged.items():
-                arrays.append(part[name])
-    return {name: np.concatenate(arrays) for name, arrays in ragged.items()}
+    others = defaultdict(list)
+    with closing(record.pieces) as pieces:
+        for piece in pieces:
+            for name, value in piece.items():
+                if name in chunked:
+                    datasets.write_chunks(chunked[name], value)
+                else:
+                    others[name].append(value)
+    return {name: np.concatenate(arrays) for name, arrays in others.items()}

@@ -4,10 +4,26 @@ from collections import deque
 from collections.abc import Callable, Generator, Iterable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
+
+
+class Share(NamedTuple):
+    """One of several equal parts of some work."""
+
+    part: int
+    parts: int
+
+    def of(self, length: int, multiple_of: int = 1) -> range:
+        """Its items, which may be none. They start at a multiple of the given number."""
+        units = -(-length // multiple_of)
+        start, stop = (units * i // self.parts * multiple_of for i in (self.part, self.part + 1))
+        return range(start, min(stop, length))
+
+
+WHOLE = Share(0, 1)
 
 
 def each(function: Callable[[Item], Result], items: Sequence[Item], threads: int) -> list[Result]:
@@ -78,7 +94,7 @@ class Sliced:
         arrays = vars(self.make(range(0)))
         return {name: array for name, array in arrays.items() if name not in self.ragged}
 
-    def ranges(self, multiple_of: int = 1) -> list[range]:
+    def ranges(self, multiple_of: int = 1, share: Share = WHOLE) -> list[range]:
         """At least one, though it may be empty."""
-        step = -(-self.step // multiple_of) * multiple_of
-        return [range(i, min(i + step, self.length)) for i in range(0, self.length or 1, step)]
+        step, rows = -(-self.step // multiple_of) * multiple_of, share.of(self.length, multiple_of)
+        return [rows[i : i + step] for i in range(0, len(rows) or 1, step)]

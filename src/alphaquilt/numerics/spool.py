@@ -1,11 +1,11 @@
-"""Somewhere to put arrays down while streaming: memory first, then a nameless temporary file."""
+"""Somewhere to put arrays down while streaming: memory first, then a temporary file."""
 
 import os
 import tempfile
 import threading
 from collections.abc import Callable
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -33,29 +33,49 @@ class Spool:
             if self._file is None:
                 self._folder.mkdir(parents=True, exist_ok=True)
                 self._file = tempfile.TemporaryFile(dir=self._folder)  # noqa: SIM115
+        return self._append(self._file, array)
+
+    def _append(self, file: IO[bytes], array: NDArray[Any]) -> "_Stored":
+        with self._lock:
             offset, self._stored = self._stored, self._stored + array.nbytes
-        file, (length, *shape), dtype = self._file.fileno(), array.shape, array.dtype
-        row_bytes = array.nbytes // length
-        self._transfer(os.pwritev, file, np.ascontiguousarray(array), offset)
-
-        def fetch(start: int, stop: int) -> NDArray[Any]:
-            rows = np.empty((min(stop, length) - start, *shape), dtype)
-            self._transfer(os.preadv, file, rows, offset + start * row_bytes)
-            return rows
-
-        return fetch
-
-    def _transfer(
-        self, call: Callable[..., int], file: int, array: NDArray[Any], offset: int
-    ) -> None:
-        """The system may move fewer bytes at a time than it is asked to."""
-        remaining = array.reshape(-1).view(np.uint8)
-        while len(remaining):
-            moved = call(file, [remaining], offset)
-            if not moved:
-                raise OSError(f"A temporary file in {self._folder} was cut short.")
-            remaining, offset = remaining[moved:], offset + moved
+        _transfer(os.pwritev, file.fileno(), np.ascontiguousarray(array), offset)
+        return _Stored(file.name, offset, array.shape, array.dtype)
 
     def close(self) -> None:
         if self._file is not None:
             self._file.close()
+
+
+class SharedSpool(Spool):
+    """All goes to a new file with a name, so a `Fetch` can be pickled for another process."""
+
+    def __init__(self, path: Path) -> None:
+        super().__init__(path.parent)
+        self._file: IO[bytes] = path.open("xb")
+
+    def put(self, array: NDArray[Any]) -> Fetch:
+        return self._append(self._file, array)
+
+
+class _Stored(NamedTuple):
+    file: str | int  # a nameless one goes by its descriptor
+    offset: int
+    shape: tuple[int, ...]
+    dtype: np.dtype[Any]
+
+    def __call__(self, start: int, stop: int) -> NDArray[Any]:
+        rows = np.empty((min(stop, self.shape[0]) - start, *self.shape[1:]), self.dtype)
+        if rows.size:
+            with open(self.file, "rb", 0, closefd=isinstance(self.file, str)) as file:
+                _transfer(os.preadv, file.fileno(), rows, self.offset + start * rows.strides[0])
+        return rows
+
+
+def _transfer(call: Callable[..., int], file: int, array: NDArray[Any], offset: int) -> None:
+    """The system may move fewer bytes at a time than it is asked to."""
+    remaining = array.reshape(-1).view(np.uint8)
+    while len(remaining):
+        moved = call(file, [remaining], offset)
+        if not moved:
+            raise OSError("a temporary file was cut short")
+        remaining, offset = remaining[moved:], offset + moved

@@ -122,8 +122,9 @@ def vector_table(name: object, vectors: Sequence[Vector], **facts: Any) -> Table
             sizes += f" and {heading.label(i)} has {vectors[i].length:,}"
             raise fault(name, f"{sizes}. Choose columns of equal length.")
         step = max(1, min(CHUNK_ROWS, CHUNK_BYTES // max(v.row_bytes for v in wanted.values())))
-        for start in range(0, count, step):
-            stop = min(start + step, count)
+        rows = request.share.of(count)
+        for start in rows[::step]:
+            stop = min(start + step, rows.stop)
             columns = {
                 i: vector.read(start, stop) if vector.length == count else np.zeros(stop - start)
                 for i, vector in wanted.items()

@@ -5,7 +5,7 @@ a slide overlap only at their rims, so they are not.
 """
 
 from itertools import combinations
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -55,8 +55,7 @@ class Overlay(Watch):
         if len(self._groups.codes) > 2 * MAX_GROUPS:
             return
         codes = self._groups.number([batch.texts[i] for i in self.texts])
-        if new := len(self._groups.codes) - len(self._boxes.counts):
-            self._boxes = _Boxes(*map(np.hstack, zip(self._boxes, _Boxes.empty(new), strict=True)))
+        self._make_room()
         for i in self._changes:
             self._changes[i] += int(np.count_nonzero(np.diff(batch.texts[i].codes)))
         x, y = xy.T
@@ -68,6 +67,18 @@ class Overlay(Watch):
         sides = [np.minimum.reduceat(v, starts) for v in (x, y)]
         sides += [-np.maximum.reduceat(v, starts) for v in (x, y)]
         self._boxes.add(codes[starts], np.array(sides), np.diff(starts, append=len(codes)))
+
+    def absorb(self, later: Self) -> None:
+        known = self._groups.codes
+        if len(known) <= 2 * MAX_GROUPS:
+            codes = [known.setdefault(values, len(known)) for values in later._groups.codes]
+            self._make_room()
+            self._boxes.add(np.array(codes, np.intp), *later._boxes)
+            self._changes = {i: count + later._changes[i] for i, count in self._changes.items()}
+
+    def _make_room(self) -> None:
+        if new := len(self._groups.codes) - len(self._boxes.counts):
+            self._boxes = _Boxes(*map(np.hstack, zip(self._boxes, _Boxes.empty(new), strict=True)))
 
     def tell(self, source: PointSource) -> None:
         columns = zip(*self._groups.codes, strict=True)

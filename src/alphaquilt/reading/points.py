@@ -10,6 +10,7 @@ from numpy.lib.stride_tricks import as_strided
 from numpy.typing import NDArray
 
 from alphaquilt.errors import AlphaquiltError, counted
+from alphaquilt.numerics.parallel import WHOLE, Share
 from alphaquilt.reading.columns import choose_columns, find_column
 from alphaquilt.reading.faults import excerpt, fault, listing, no_points
 from alphaquilt.reading.groups import MAX_GROUPS, Groups
@@ -28,12 +29,15 @@ MAX_COORDINATE = 1e150
 
 def points_of(table: Table, options: Options, has_settings: bool = True) -> PointSource:
     """A message offers a setting as its remedy only if the caller `has_settings`."""
-    return _Reading(table, options, has_settings).source
+    return Reading(table, options, has_settings).source
 
 
-class _Reading:
-    def __init__(self, table: Table, options: Options, has_settings: bool):
+class Reading:
+    def __init__(
+        self, table: Table, options: Options, has_settings: bool = True, share: Share = WHOLE
+    ):
         self.table, self.options, self.has_settings = table, options, has_settings
+        self.share, self.lines_read = share, 0
         name, heading = table.name, table.heading
         self.choice = choose_columns(name, heading, options.columns or None)
         self.selectors = [
@@ -52,7 +56,7 @@ class _Reading:
         if unit not in (None, "degrees") and self.plane:
             problem = f"project needs degrees, and {self.choice.labels[0]} is in {unit}"
             raise fault(name, f"{problem}. Set project=none.")
-        self.first_dropped = ""
+        self.first_dropped = ("row", 0)
         self.source = PointSource(
             self._chunks(),
             self.choice.labels,
@@ -67,7 +71,8 @@ class _Reading:
         spare = [i for watch in self.watches for i in watch.numbers if i not in numbers]
         texts = [*self.by, *(i for s in self.selectors for i in s.texts)]
         texts += [i for watch in self.watches for i in watch.texts]
-        return Request(*(tuple(dict.fromkeys(part)) for part in (numbers, spare, texts)))
+        request = Request(*(tuple(dict.fromkeys(part)) for part in (numbers, spare, texts)))
+        return replace(request, share=self.share)
 
     def _projection(self, crs: str) -> Projection:
         if crs == "auto":
@@ -79,7 +84,9 @@ class _Reading:
     def _chunks(self) -> Iterator[Chunk]:
         source = self.source
         project = self._projection(self.plane) if self.plane else None
+        lines_read = None
         for batch in self.table.read(self._request()):
+            lines_read = batch.lines_read
             xy = _pair(*(_coordinate(batch, axis) for axis in self.choice.axes))
             if not len(xy):
                 continue
@@ -93,10 +100,31 @@ class _Reading:
                 for watch in self.watches:
                     watch.see(xy, batch)
                 yield project(xy, rows) if project else xy, rows, groups
-        self._refuse_nothing()
-        self._tell()
+        if self.share == WHOLE:
+            self.conclude()
+        elif lines_read:
+            self.lines_read = lines_read()
         if project:
             project.tell(source)
+
+    def absorb(self, later: "Reading") -> None:
+        """Take in the share that follows."""
+        source, (word, number) = self.source, later.first_dropped
+        if not source.dropped:
+            before = self.lines_read if word == "line" else source.rows_read
+            self.first_dropped = word, before + number
+        self.lines_read += later.lines_read
+        source.rows_read += later.source.rows_read
+        source.dropped += later.source.dropped
+        source.left_out += later.source.left_out
+        for selector, twin in zip(self.selectors, later.selectors, strict=True):
+            selector.absorb(twin)
+        for watch, other in zip(self.watches, later.watches, strict=True):
+            watch.absorb(other)
+
+    def conclude(self) -> None:
+        self._refuse_nothing()
+        self._tell()
 
     def _kept(self, batch: Batch, xy: Doubles) -> Mask | None:
         """The rows that are selected and usable. None stands for all."""
@@ -129,8 +157,8 @@ class _Reading:
             )
         return codes
 
-    def _place(self, batch: Batch, row: int) -> str:
-        return f"line {batch.line(row)}" if batch.line else f"row {self.source.rows_read + row}"
+    def _place(self, batch: Batch, row: int) -> tuple[str, int]:
+        return ("line", batch.line(row)) if batch.line else ("row", self.source.rows_read + row)
 
     def _refusal(self, batch: Batch, row: int, axis: int, value: float) -> AlphaquiltError:
         column = next(
@@ -145,7 +173,7 @@ class _Reading:
             remedy = "Rescale the points, or remove the row."
         else:
             problem = f"{shown}, not a finite number" if text else "empty"
-        place = f"{self.table.name}, {self._place(batch, row)}"
+        place = "{}, {} {}".format(self.table.name, *self._place(batch, row))
         return fault(place, f"{self.table.heading.label(column)} is {problem}. {remedy}")
 
     def _refuse_nothing(self) -> None:
@@ -173,7 +201,7 @@ class _Reading:
         if source.dropped:
             source.notes.append(
                 f"Dropped {counted(source.dropped, 'row')} with a missing or non-numeric "
-                f"coordinate, the first at {self.first_dropped}."
+                "coordinate, the first at {} {}.".format(*self.first_dropped)
             )
         for watch in self.watches:
             watch.tell(source)

@@ -52,6 +52,12 @@ class Selector:
         self._found.update(*filter(None, matches))
         return (np.array(list(map(bool, matches))) == (sign == "=")).take(codes)
 
+    def absorb(self, later: "Selector") -> None:
+        self._found |= later._found
+        self._span.absorb(later._span)
+        if len(self._seen) <= _VALUES_SHOWN:
+            self._seen |= later._seen
+
     def absent(self) -> list[str]:
         """The values named that no row has, which may be misspelt."""
         if self.condition.operator in _ORDER:

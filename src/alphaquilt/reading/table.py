@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from alphaquilt.numerics.parallel import WHOLE, Share
 from alphaquilt.reading.names import meaning
 from alphaquilt.reading.options import NUMBER, quoted
 
@@ -73,6 +74,8 @@ class Request:
     numbers: tuple[int, ...]
     spare: tuple[int, ...] = ()
     texts: tuple[int, ...] = ()
+    # Of the rows. Only the formats that shares.py lists are asked for less than all.
+    share: Share = WHOLE
 
     @property
     def positions(self) -> list[int]:
@@ -90,6 +93,8 @@ class Batch:
     texts: dict[int, Labels]
     line: Callable[[int], int] | None = None
     cell: Callable[[int, int], str] | None = None
+    # The lines so far, blank ones included. A share counts them from its own start.
+    lines_read: Callable[[], int] | None = None
 
 
 @dataclass(frozen=True)
@@ -112,6 +117,9 @@ class Span:
     def add(self, values: NDArray[Any]) -> None:
         self.low = float(np.fmin(np.fmin.reduce(values), self.low))
         self.high = float(np.fmax(np.fmax.reduce(values), self.high))
+
+    def absorb(self, other: "Span") -> None:
+        self.low, self.high = min(self.low, other.low), max(self.high, other.high)
 
     def __str__(self) -> str:
         return f"from {self.low:g} to {self.high:g}"

@@ -1,6 +1,7 @@
 """What is worth telling about the points, and shows only as they go by."""
 
 from collections.abc import Iterator
+from typing import Self
 
 import numpy as np
 
@@ -19,6 +20,10 @@ class Watch:
     texts: tuple[int, ...] = ()
 
     def see(self, xy: Doubles, batch: Batch) -> None:
+        raise NotImplementedError
+
+    def absorb(self, later: Self) -> None:
+        """Take in what a twin has seen of the rows that follow."""
         raise NotImplementedError
 
     def tell(self, source: PointSource) -> None:
@@ -49,6 +54,9 @@ class _ThirdAxis(Watch):
     def see(self, xy: Doubles, batch: Batch) -> None:
         self._span.add(batch.numbers[self.numbers[0]])
 
+    def absorb(self, later: Self) -> None:
+        self._span.absorb(later._span)
+
     def tell(self, source: PointSource) -> None:
         if self._span.low < self._span.high:
             source.notes.append(
@@ -72,6 +80,11 @@ class _OnePlace(Watch):
             for span, values in zip(self._spans, xy.T, strict=True):
                 span.add(values)
 
+    def absorb(self, later: Self) -> None:
+        self._rows += later._rows
+        for span, other in zip(self._spans, later._spans, strict=True):
+            span.absorb(other)
+
     def tell(self, source: PointSource) -> None:
         if self._rows > 2 and not self._varies():
             source.warnings.append(
@@ -92,6 +105,10 @@ class _Flags(Watch):
         self._seen += len(xy)
         self._met += int(np.count_nonzero(self._sound.meets(batch)))
 
+    def absorb(self, later: Self) -> None:
+        self._seen += later._seen
+        self._met += later._met
+
     def tell(self, source: PointSource) -> None:
         if 0 < self._met < self._seen:
             where = ",".join(str(s.condition) for s in (*self._selectors, self._sound))
@@ -105,13 +122,21 @@ class _Outlines(Watch):
     def __init__(self, position: int):
         self.texts = (position,)
         self._rows = self._outlines = 0
+        self._first: str | None = None
         self._last: str | None = None
 
     def see(self, xy: Doubles, batch: Batch) -> None:
         codes, texts = batch.texts[self.texts[0]]
+        self._first = self._first if self._rows else texts[codes[0]]
         self._rows += len(codes)
         self._outlines += int(np.count_nonzero(np.diff(codes))) + (texts[codes[0]] != self._last)
         self._last = texts[codes[-1]]
+
+    def absorb(self, later: Self) -> None:
+        if later._rows:
+            self._rows += later._rows
+            self._outlines += later._outlines - (later._first == self._last)
+            self._last = later._last
 
     def tell(self, source: PointSource) -> None:
         if self._rows >= 3 * self._outlines:
@@ -132,6 +157,10 @@ class Degrees(Watch):
         x = xy[:, 0]
         for span, values in zip(self._spans, (x, (x + 180) % 360, x % 360), strict=True):
             span.add(values)
+
+    def absorb(self, later: Self) -> None:
+        for span, other in zip(self._spans, later._spans, strict=True):
+            span.absorb(other)
 
     def tell(self, source: PointSource) -> None:
         source.notes.append(

@@ -39,11 +39,15 @@ def stage_costs(folder: Path, zone_count: int) -> dict[str, Cost | None]:
         seconds = sum(
             h.seconds * weight for h, weight in zip(headers, weights.values(), strict=True)
         )
+        jobs = [(h.seconds if per_zone else seconds, h.peak_bytes) for h in headers]
+        if parts := (last := headers[-1]).parts:
+            jobs = [(last.seconds, last.peak_bytes), *(j for step in parts.values() for j in step)]
+            seconds = sum(own for own, _ in jobs)
         costs[name] = Cost(
-            zone_count if per_zone else 1,
+            len(jobs) if parts else zone_count if per_zone else 1,
             seconds,
-            max(header.seconds for header in headers) if per_zone else seconds,
-            max(header.peak_bytes for header in headers),
+            max(own for own, _ in jobs),
+            max(peak for _, peak in jobs),
             sum(path.stat().st_size * weight for path, weight in weights.items()),
         )
     return costs

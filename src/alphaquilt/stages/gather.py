@@ -10,7 +10,7 @@ import numpy as np
 from alphaquilt.algebra.simplices import NONE, Bars, all_bars
 from alphaquilt.algebra.sparse import Matrix
 from alphaquilt.numerics.arrays import Ints, narrowed, offsets
-from alphaquilt.numerics.parallel import Sliced, each
+from alphaquilt.numerics.parallel import Sliced
 from alphaquilt.numerics.sorting import inverse
 from alphaquilt.numerics.spool import Fetch, Spool
 from alphaquilt.stages.records import BarcodeH0, BarcodeH1
@@ -22,7 +22,7 @@ _LEAST_STEP = 2**16
 _GREATEST_STEP = 2**19
 
 
-class _Run(NamedTuple):
+class BarRun(NamedTuple):
     """Bars in standard order, put down in blocks, of which only the first bars are at hand."""
 
     length: int
@@ -34,38 +34,50 @@ class _Run(NamedTuple):
         return Bars(*(column(start, stop) for column in self.columns))
 
 
+def zone_run(withheld: Bars, filtration: str, spool: Spool, is_coarse: bool = False) -> BarRun:
+    """A coarse index is enough to find a share of the places, which then makes its own."""
+    return _put_down(
+        _as_radii(withheld)[0] if filtration == "radius" else withheld, spool, is_coarse
+    )
+
+
 def gather(
     computed: Bars,
     zones: Matrix,
-    withheld: Callable[[int], Bars],
+    withheld: list[BarRun],
     filtration: str,
     spool: Spool,
     threads: int,
+    wanted: Callable[[int], range] = range,
 ) -> Sliced:
-    """One dimension's barcode. `zones` tells of the computed bars.
+    """One dimension's barcode. `zones` tells of the computed bars, which are in standard order.
 
-    The computed bars, and those that each zone withheld, come in standard order.
+    Given the number of all bars, `wanted` tells the only places that will be asked for.
     """
     computed = Bars(computed.bars, narrowed(computed.birth), narrowed(computed.death))
     if filtration == "radius":
         computed, order = _as_radii(computed)
         zones = zones.columns(order)
-
-    def zone_run(zone: int) -> _Run:
-        bars = withheld(zone)
-        return _put_down(_as_radii(bars)[0] if filtration == "radius" else bars, spool)
-
-    runs = [_put_down(computed, spool), *each(zone_run, range(zones.height), threads)]
+    runs = [_put_down(computed, spool), *withheld]
     index = _Index(runs)
+    length, skipped = index.length, np.zeros(len(runs), np.int64)
+    if len(wanted(length)) < length:
+        # Each run is fetched just once, and what matters of it gets a finer index.
+        skipped, ends = index.spans(wanted(length))
+        spans = map(BarRun.fetch, runs, skipped.tolist(), ends.tolist())
+        runs = [_put_down(bars, spool) for bars in spans]
+        index = _Index(runs)
+    first = int(skipped.sum())
     record_type = BarcodeH0 if computed.death.shape[1] == 2 else BarcodeH1
 
     def part(places: range) -> BarcodeH0 | BarcodeH1:
-        starts, stops = index.spans(places)
-        pool = all_bars(list(map(_Run.fetch, runs, starts.tolist(), stops.tolist())))
-        chosen = pool.standard_order()[places.start - starts.sum() :][: len(places)]
+        starts, stops = index.spans(range(places.start - first, places.stop - first))
+        pool = all_bars(list(map(BarRun.fetch, runs, starts.tolist(), stops.tolist())))
+        chosen = pool.standard_order()[places.start - first - starts.sum() :][: len(places)]
         zone = np.arange(NONE, zones.height, dtype=np.int32).repeat(stops - starts)[chosen]
         own = np.flatnonzero(zone == NONE)
-        zone[own], joined = _localised(zones.columns(chosen[own] + starts[0]), own + places.start)
+        zones_of_own = zones.columns(chosen[own] + skipped[0] + starts[0])
+        zone[own], joined = _localised(zones_of_own, own + places.start)
         bars = pool.take(chosen)
         birth, death = bars.birth.astype(np.int64), bars.death.astype(np.int64)
         if record_type is BarcodeH0:
@@ -73,7 +85,7 @@ def gather(
         return BarcodeH1(bars.bars, birth, death, zone, joined)
 
     step = min(max(16 * index.slack, _LEAST_STEP), _GREATEST_STEP)
-    return Sliced(record_type, index.length, step, part, ("joined",), threads)
+    return Sliced(record_type, length, step, part, ("joined",), threads)
 
 
 def _as_radii(squares: Bars) -> tuple[Bars, Ints]:
@@ -83,11 +95,11 @@ def _as_radii(squares: Bars) -> tuple[Bars, Ints]:
     return radii.take(order), order
 
 
-def _put_down(bars: Bars, spool: Spool) -> _Run:
+def _put_down(bars: Bars, spool: Spool, is_coarse: bool = False) -> BarRun:
     """Short blocks make a long index, and long ones a large slack."""
-    block = math.isqrt(len(bars)) // 4 + 1
+    block = math.isqrt(len(bars)) * (8 if is_coarse else 1) // 4 + 1
     columns = [spool.put(column) for column in (bars.bars, bars.birth, bars.death)]
-    return _Run(len(bars), block, bars.take(np.arange(0, len(bars), block)), columns)
+    return BarRun(len(bars), block, bars.take(np.arange(0, len(bars), block)), columns)
 
 
 def _localised(zones: Matrix, places: Ints) -> tuple[Ints, Ints]:
@@ -104,7 +116,7 @@ class _Index:
     and all that is before the cut is earlier, but for the last such block of each run: the slack.
     """
 
-    def __init__(self, runs: list[_Run]) -> None:
+    def __init__(self, runs: list[BarRun]) -> None:
         self._lengths = np.array([run.length for run in runs])
         self._blocks = np.array([run.block for run in runs])
         self.length, self.slack = int(self._lengths.sum()), int(self._blocks.sum())

@@ -1,16 +1,20 @@
-"""Cut a stream of points into zones, holding no more than a chunk or a zone in each thread."""
+"""Cut a stream of points into zones, holding no more than a chunk or a zone in each thread.
 
-from collections.abc import Callable
+`partition` takes all the steps. Jobs that share a large cloud take each for some of the chunks.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-from isal.isal_zlib import crc32
+from isal.isal_zlib import crc32, crc32_combine
+from numpy.typing import NDArray
 
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.geometry.boxes import Cuts, by_box
 from alphaquilt.numerics.arrays import Floats, Ints, for_kernel, offsets, pick
-from alphaquilt.numerics.parallel import each
+from alphaquilt.numerics.parallel import WHOLE, Share, each
 from alphaquilt.numerics.sorting import float_key, lexical_order
 from alphaquilt.numerics.spool import Fetch, Spool
 from alphaquilt.reading import PointSource
@@ -21,65 +25,99 @@ METHODS = ("balanced", "grid")
 
 # Squares of anything smaller are not normal doubles.
 _SMALLEST_EXTENT = 1e-150
+# Each zone fetches its points from every chunk, so a chunk should have many for each.
+_LEAST_POINTS_A_ZONE = 256
 
 
-class _Chunk(NamedTuple):
+class Chunk(NamedTuple):
     size: int
     xy: Fetch
     rows: Fetch
+    box: tuple[float, float, float, float]
+    rows_before: int = 0  # of the input, where `rows` counts from the start of a share of it
+
+
+class SortedChunk(NamedTuple):
+    """Its checksums are those of the points and of the rows before they were sorted."""
+
+    starts: Ints  # of each zone
+    xy: Fetch
+    rows: Fetch
+    checksums: tuple[int, int]
 
 
 def partition(
     source: PointSource, name: str, layout: Layout, method: str, spool: Spool, threads: int
 ) -> tuple[Partition, Callable[[int], ZonePoints]]:
     """The summary, and a function that gives any zone's points while the spool is open."""
-    chunks, box, checksums = _read(source, spool)
+    chunks = dict(enumerate(read(source, layout, spool)))
+    box = bounding_box(list(chunks.values()), name)
+    cuts = cuts_of(box, sample(list(chunks.values()), layout, method), layout, method)
+    # Letting go of each chunk frees its memory for the sorted ones.
+    done = each(lambda i: sorted_by_zone(chunks.pop(i), cuts, spool), list(chunks), threads)
+    return summary(source, name, box, cuts, done), partial(zone_points, done)
+
+
+def read(source: PointSource, layout: Layout, spool: Spool) -> list[Chunk]:
+    chunks = []
+    for xy, rows in _joined(source.chunks(), _LEAST_POINTS_A_ZONE * layout.size):
+        x, y = xy.T
+        box = x.min(), x.max(), y.min(), y.max()
+        chunks.append(Chunk(len(xy), spool.put(xy), spool.put(rows), box))
+    return chunks
+
+
+def _joined(chunks: Iterator[tuple[Floats, Ints]], least: int) -> Iterator[tuple[Floats, Ints]]:
+    for first in chunks:
+        held, size = [first], len(first[1])
+        while size < least and (more := next(chunks, None)):
+            held.append(more)
+            size += len(more[1])
+        yield _end_to_end([xy for xy, _ in held]), _end_to_end([rows for _, rows in held])
+
+
+def _end_to_end(arrays: Sequence[NDArray[Any]]) -> NDArray[Any]:
+    return arrays[0] if len(arrays) == 1 else np.concatenate(arrays)
+
+
+def bounding_box(chunks: list[Chunk], name: str) -> Floats:
+    boxes = np.array([chunk.box for chunk in chunks])
+    # Adding zero settles its sign, which would otherwise depend on where the chunks were cut.
+    box = np.where([True, False] * 2, boxes.min(axis=0), boxes.max(axis=0)) + 0.0
     extent = max(box[1] - box[0], box[3] - box[2])
     if 0 < extent < _SMALLEST_EXTENT:
         raise AlphaquiltError(
             f"{name}: all points are within {extent:.3g} of each other, too close for squared "
             f"radii to be held. Rescale them to span at least {_SMALLEST_EXTENT:g}."
         )
+    return box
+
+
+def sample(chunks: list[Chunk], layout: Layout, method: str, share: Share = WHOLE) -> Floats:
+    """Every point, or one from each of equal stretches of rows, which evens counts to a few %.
+
+    The samples of the shares of the chunks, end to end, are that of the whole.
+    """
+    if layout.size == 1 or method == "grid":
+        return np.empty((0, 2))
+    firsts = offsets([chunk.size for chunk in chunks])
+    total = int(firsts[-1])
+    size = min(total, max(2**16, 2**13 * layout.size), 2**22)
+    edges = np.arange(size + 1) * total // size
+    # A fixed stride could fall in step with the rows of a lattice.
+    jitter = np.arange(size) ** 2 * 2654435761 % 1000003
+    chosen = edges[:-1] + jitter % np.diff(edges)
+    parts = np.split(chosen, np.searchsorted(chosen, firsts[1:-1]))
+    picked = [
+        pick(chunks[i].xy(0, chunks[i].size), parts[i] - firsts[i]) for i in share.of(len(chunks))
+    ]
+    return np.concatenate([np.empty((0, 2)), *picked])
+
+
+def cuts_of(box: Floats, sample: Floats, layout: Layout, method: str) -> Cuts:
     if layout.size == 1:
-        cuts, starts = Cuts(np.empty(0), np.empty((1, 0))), [offsets([c.size]) for c in chunks]
-    else:
-        cuts = _grid(box, layout) if method == "grid" else _balanced(chunks, layout)
-        starts = each(partial(_sort_by_zone, chunks, cuts, spool), range(len(chunks)), threads)
-    counts = np.diff(starts).sum(axis=0)
-    if counts.max() > MAX_POINTS_PER_ZONE:
-        raise AlphaquiltError(
-            f"{name}: zone {counts.argmax()} would hold {counts.max():,} points, and the limit is "
-            f"{MAX_POINTS_PER_ZONE:,}. Use more zones, with partition=balanced."
-        )
-    boxes = cuts.boxes()
-    summary = Partition(
-        box,
-        boxes,
-        counts,
-        "".join(f"{checksum:08x}" for checksum in (*checksums, crc32(boxes))),
-        source.rows_read,
-        source.dropped,
-        *source.columns,
-        source.unit or "",
-        "\n".join(source.notes),
-        source.left_out,
-        "\n".join(source.warnings),
-        source.crs,
-    )
-    return summary, lambda zone: _zone_points(chunks, starts, zone)
-
-
-def _read(source: PointSource, spool: Spool) -> tuple[list[_Chunk], Floats, tuple[int, int]]:
-    chunks, lows, highs = [], [], []
-    xy_checksum = row_checksum = 0
-    for xy, rows in source.chunks():
-        if len(xy):
-            lows.append([xy[:, 0].min(), xy[:, 1].min()])
-            highs.append([xy[:, 0].max(), xy[:, 1].max()])
-            xy_checksum, row_checksum = crc32(xy, xy_checksum), crc32(rows, row_checksum)
-            chunks.append(_Chunk(len(xy), spool.put(xy), spool.put(rows)))
-    box = np.column_stack([np.min(lows, axis=0), np.max(highs, axis=0)]).ravel()
-    return chunks, box, (xy_checksum, row_checksum)
+        return Cuts(np.empty(0), np.empty((1, 0)))
+    return _grid(box, layout) if method == "grid" else _balanced(sample, layout)
 
 
 def _grid(box: Floats, layout: Layout) -> Cuts:
@@ -89,28 +127,13 @@ def _grid(box: Floats, layout: Layout) -> Cuts:
     return Cuts(x, np.tile(y, (layout.columns, 1)))
 
 
-def _sample(chunks: list[_Chunk], layout: Layout) -> Floats:
-    """Every point, or one from each of equal stretches of rows, which evens counts to a few %."""
-    firsts = offsets([chunk.size for chunk in chunks])
-    total = int(firsts[-1])
-    size = min(total, max(2**16, 2**13 * layout.size), 2**22)
-    edges = np.arange(size + 1) * total // size
-    # A fixed stride could fall in step with the rows of a lattice.
-    jitter = np.arange(size) ** 2 * 2654435761 % 1000003
-    chosen = edges[:-1] + jitter % np.diff(edges)
-    parts = np.split(chosen, np.searchsorted(chosen, firsts[1:-1]))
-    triples = zip(chunks, parts, firsts, strict=False)
-    return np.concatenate([pick(c.xy(0, c.size), part - first) for c, part, first in triples])
-
-
 def _quantiles(values: Floats, parts: int) -> Floats:
     if parts == 1 or not len(values):
         return np.zeros(parts - 1)
     return values[lexical_order(float_key(values))[np.arange(1, parts) * len(values) // parts]]
 
 
-def _balanced(chunks: list[_Chunk], layout: Layout) -> Cuts:
-    sample = _sample(chunks, layout)
+def _balanced(sample: Floats, layout: Layout) -> Cuts:
     # The outer tenths are left out, so that a few far points do not set the shape.
     deciles = np.array([_quantiles(values, 10) for values in sample[:: len(sample) // 2**12 + 1].T])
     layout = layout.fitted(*(deciles[:, -1] - deciles[:, 0]))
@@ -121,19 +144,49 @@ def _balanced(chunks: list[_Chunk], layout: Layout) -> Cuts:
     return Cuts(x, np.array([_quantiles(ys, layout.rows) for ys in columns]))
 
 
-def _sort_by_zone(chunks: list[_Chunk], cuts: Cuts, spool: Spool, i: int) -> Ints:
-    """Replace a chunk by its sorted copy, and tell where each zone starts in that."""
-    size = chunks[i].size
-    xy, rows = chunks[i].xy(0, size), chunks[i].rows(0, size)
-    xy, rows, starts = by_box(for_kernel(xy, np.float64), for_kernel(rows, np.int64), cuts)
-    chunks[i] = _Chunk(size, spool.put(xy), spool.put(rows))
-    return starts
+def sorted_by_zone(chunk: Chunk, cuts: Cuts, spool: Spool) -> SortedChunk:
+    xy, rows = chunk.xy(0, chunk.size), chunk.rows(0, chunk.size)
+    rows = rows + chunk.rows_before if chunk.rows_before else rows
+    checksums = crc32(xy), crc32(rows)
+    starts = offsets([chunk.size])
+    if cuts.x.size or cuts.y.size:
+        xy, rows, starts = by_box(for_kernel(xy, np.float64), for_kernel(rows, np.int64), cuts)
+    return SortedChunk(starts, spool.put(xy), spool.put(rows), checksums)
 
 
-def _zone_points(chunks: list[_Chunk], starts: list[Ints], zone: int) -> ZonePoints:
-    spans = list(zip(chunks, (at[zone : zone + 2].tolist() for at in starts), strict=True))
+def summary(
+    source: PointSource, name: str, box: Floats, cuts: Cuts, chunks: list[SortedChunk]
+) -> Partition:
+    counts = np.diff(sum(chunk.starts for chunk in chunks))
+    if counts.max() > MAX_POINTS_PER_ZONE:
+        raise AlphaquiltError(
+            f"{name}: zone {counts.argmax()} would hold {counts.max():,} points, and the limit is "
+            f"{MAX_POINTS_PER_ZONE:,}. Use more zones, with partition=balanced."
+        )
+    of_xy = of_rows = 0
+    for chunk in chunks:
+        size = int(chunk.starts[-1])
+        of_xy = crc32_combine(of_xy, chunk.checksums[0], 16 * size)
+        of_rows = crc32_combine(of_rows, chunk.checksums[1], 8 * size)
+    boxes = cuts.boxes()
+    return Partition(
+        box,
+        boxes,
+        counts,
+        "".join(f"{checksum:08x}" for checksum in (of_xy, of_rows, crc32(boxes))),
+        source.rows_read,
+        source.dropped,
+        *source.columns,
+        source.unit or "",
+        "\n".join(source.notes),
+        source.left_out,
+        "\n".join(source.warnings),
+        source.crs,
+    )
+
+
+def zone_points(chunks: list[SortedChunk], zone: int) -> ZonePoints:
+    spans = [(chunk, chunk.starts[zone : zone + 2].tolist()) for chunk in chunks]
     xy = [chunk.xy(*span) for chunk, span in spans]
     rows = [chunk.rows(*span) for chunk, span in spans]
-    if len(spans) == 1:
-        return ZonePoints(xy[0], rows[0])
-    return ZonePoints(np.concatenate(xy), np.concatenate(rows))
+    return ZonePoints(_end_to_end(xy), _end_to_end(rows))

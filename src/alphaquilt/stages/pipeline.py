@@ -6,15 +6,17 @@ Stages are imported as they are needed, since most of them load Numba.
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, closing, contextmanager
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
 from typing import Any, Protocol
 
-from alphaquilt.numerics.parallel import Sliced, each
+from alphaquilt.numerics.parallel import WHOLE, Share, Sliced, each
 from alphaquilt.numerics.spool import Spool
 from alphaquilt.reading import PointSource
 from alphaquilt.stages.layout import Layout
 from alphaquilt.stages.records import Barcode, Partition
+
+# Where the spectral sequence leaves its bars of each dimension.
+DIMENSIONS = {"H0": ("row0", "E2_0_0"), "H1": ("extension", "H1")}
 
 
 class Store(Protocol):
@@ -120,26 +122,40 @@ def extension(run: Run) -> None:
 
 
 def barcode(run: Run) -> None:
+    @contextmanager
+    def dimension(name: str) -> Iterator[Sliced]:
+        with closing(Spool(run.scratch)) as spool:
+            yield merged_bars(run, name, withheld_runs(run, name, spool), spool)
+
+    save_barcode(run, *map(dimension, DIMENSIONS))
+
+
+def withheld_runs(run: Run, dimension: str, spool: Spool, share: Share = WHOLE) -> list[Any]:
+    from alphaquilt.stages.gather import zone_run
+
+    def put_down(zone: int) -> Any:
+        bars = run.store.load("first_page", zone, f"withheld/{dimension}")
+        return zone_run(bars, run.filtration, spool, is_coarse=share != WHOLE)
+
+    return each(put_down, share.of(run.layout.size), run.threads)
+
+
+def merged_bars(
+    run: Run, dimension: str, runs: list[Any], spool: Spool, wanted: Callable[[int], range] = range
+) -> Sliced:
     from alphaquilt.stages.gather import gather
 
-    @contextmanager
-    def dimension(name: str, kind: str, term: str) -> Iterator[Sliced]:
-        bars, zones = (run.store.load(kind, part=part) for part in (term, f"{term}_zones"))
-        withheld = partial(run.store.load, "first_page", part=f"withheld/{name}")
-        with closing(Spool(run.scratch)) as spool:
-            yield gather(bars, zones, withheld, run.filtration, spool, run.threads)
+    kind, term = DIMENSIONS[dimension]
+    bars, zones = (run.store.load(kind, part=part) for part in (term, f"{term}_zones"))
+    return gather(bars, zones, runs, run.filtration, spool, run.threads, wanted)
 
+
+def save_barcode(run: Run, h0: Any, h1: Any) -> None:
+    """Each dimension is a context that gives its bars."""
     distinct = sum(run.each_zone("first_page", "distinct_points"))
-    h0: Any = dimension("H0", "row0", "E2_0_0")
-    h1: Any = dimension("H1", "extension", "H1")
-    result = Barcode(
-        h0,
-        h1,
-        distinct,
-        int(run.store.load("partition", part="counts").sum()) - distinct,
-        run.store.load("extension", part="collapsed"),
-    )
-    run.store.save("barcode", result)
+    duplicates = int(run.store.load("partition", part="counts").sum()) - distinct
+    collapsed = run.store.load("extension", part="collapsed")
+    run.store.save("barcode", Barcode(h0, h1, distinct, duplicates, collapsed))
 
 
 _STEPS: dict[str, Callable[..., None]] = {

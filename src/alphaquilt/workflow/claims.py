@@ -23,6 +23,10 @@ def begin_run() -> None:
     os.environ[RUN] = os.urandom(8).hex()
 
 
+def run_name() -> str:
+    return os.environ.get(RUN, "")
+
+
 def lock(outdir: Path, samples: Iterable[Sample]) -> None:
     """Each sample is one byte of one file, so a long sheet needs only one descriptor."""
     import fcntl

@@ -32,10 +32,10 @@ class SampleFolder(RunFolder):
         super().__init__(sample.folder)
         self._sample = sample
         # Before the input is read, in case it changes meanwhile.
-        self._of_partition = recorded_settings("partition", sample)
+        self.of_partition = recorded_settings("partition", sample)
 
     def settings_of(self, kind: str) -> dict[str, Any]:
-        return self._of_partition if kind == "partition" else recorded_settings(kind, self._sample)
+        return self.of_partition if kind == "partition" else recorded_settings(kind, self._sample)
 
     def save(self, kind: str, *arguments: Any, **options: Any) -> None:
         if kind == "barcode":
@@ -68,17 +68,17 @@ class WrittenThrough(MemoryStore):
 
 def run_stage(stage: str, sample: Sample, zone: int | None = None, threads: int = 1) -> None:
     """One stage, from files to files."""
-    with _run(sample, SampleFolder(sample), threads) as run:
+    with running(sample, SampleFolder(sample), threads) as run:
         perform(stage, run, zone)
 
 
 def run_every_stage(sample: Sample, store: WrittenThrough) -> None:
-    with _run(sample, store, threads=1) as run:
+    with running(sample, store, threads=1) as run:
         run_all(run, keep=True)
 
 
 @contextlib.contextmanager
-def _run(sample: Sample, store: Store, threads: int) -> Iterator[Run]:
+def running(sample: Sample, store: Store, threads: int) -> Iterator[Run]:
     name = sample.name if sample.group else str(sample.points)
     source = functools.partial(source_of, sample)
     folder: Path = sample.folder

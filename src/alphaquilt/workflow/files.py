@@ -41,6 +41,12 @@ STEPS = STAGES | LATER_STEPS
 STAGE_KINDS = tuple(kind for stage in STAGES.values() for kind in stage.writes)
 LATER_KINDS = tuple(kind for step in LATER_STEPS.values() for kind in step.writes)
 BULKY_KINDS = ("points", "triangulation", "complex")
+# The steps in which jobs share the work of a stage, for a cloud that has several parts.
+SHARED_STEPS = {
+    "partition": ("partition_read", "partition_sample", "partition_sort", "partition_write"),
+    "barcode": ("barcode_runs", "barcode_chunks"),
+}
+PART_FILE = paths.PARTS + "/{step}.{part}"
 
 
 def relative_paths(kinds: Iterable[str], zones: Iterable[int]) -> list[str]:
@@ -57,6 +63,17 @@ def files_of(sample: Sample, kinds: Iterable[str], zone: int | None = None) -> l
     """The sample's files of these kinds, of one zone or of all."""
     zones = range(sample.zones.size) if zone is None else [zone]
     return [sample.folder / path for path in relative_paths(kinds, zones)]
+
+
+def part_files(sample: Sample, step: str) -> list[Path]:
+    return [sample.folder / PART_FILE.format(step=step, part=part) for part in range(sample.parts)]
+
+
+def remove_parts(samples: Iterable[Sample]) -> None:
+    """Those of a table's groups too."""
+    for sample in samples:
+        for folder in (sample.folder / paths.PARTS, *sample.folder.glob(f"*/{paths.PARTS}")):
+            shutil.rmtree(folder, ignore_errors=True)
 
 
 def remove(folder: Path, kinds: Iterable[str]) -> None:

@@ -81,8 +81,8 @@ def _load_kernels() -> None:
 
     import numpy as np
 
-    import alphaquilt.workflow.compute
     import alphaquilt.workflow.job
+    import alphaquilt.workflow.parts
 
     alphaquilt.persistence(np.random.default_rng(0).random((50, 2)), zones="2x2")
     # A collection in a fork would copy every page that holds an object.

@@ -42,6 +42,11 @@ class Job:
     def sample(self) -> Sample:
         return self.samples[0]
 
+    @property
+    def part(self) -> int:
+        """For a step that jobs share, it is handed over in place of the zones."""
+        return self.zones.start
+
     def write(self, path: Path) -> None:
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_text(json.dumps([list(map(vars, self.samples)), self.options], default=str))

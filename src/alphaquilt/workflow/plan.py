@@ -139,6 +139,7 @@ class Plan:
         alone = command.zones | ({zone} if zone is not None else set())
         afresh = "partition" in changes or command.forces("partition")
         cloud = replace(cloud, batches=batches.zone_batches(cloud, size, alone, afresh))
+        cloud = replace(cloud, parts=batches.parts_of(cloud))
         self.by_rules[wildcard_of(cloud)] = cloud
         return cloud
 

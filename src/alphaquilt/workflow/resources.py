@@ -13,7 +13,7 @@ from alphaquilt.workflow.sample import Sample, zones_in
 
 
 class _Cost(NamedTuple):
-    """For each point that a step works on: those of a zone, of the borders or of the cloud."""
+    """For each point that a step works on: those of a zone, a part, the borders or the cloud."""
 
     scope: str
     bytes: int
@@ -25,6 +25,11 @@ class _Cost(NamedTuple):
 # those measured, for slow nodes and busy file systems.
 _COSTS = {
     "partition": _Cost("cloud", 200, 30, most_mb=2200),
+    "partition_read": _Cost("part", 100, 30, most_mb=1000),
+    # Its first job reads the whole of an input that cannot be shared.
+    "partition_sample": _Cost("cloud", 100, 30, most_mb=1000),
+    "partition_sort": _Cost("part", 100, 15, most_mb=1000),
+    "partition_write": _Cost("part", 100, 15, most_mb=2200),
     "triangulation": _Cost("zone", 300, 30),
     "seam": _Cost("border", 2500, 500),
     "complex": _Cost("zone", 400, 30),
@@ -33,6 +38,8 @@ _COSTS = {
     "lifts": _Cost("zone", 50, 1),
     "extension": _Cost("border", 2500, 500),
     "barcode": _Cost("cloud", 200, 15, most_mb=2200),
+    "barcode_runs": _Cost("part", 200, 15, most_mb=2200),
+    "barcode_chunks": _Cost("part", 200, 15, most_mb=2200),
     "barcode_csv": _Cost("cloud", 200, 60, most_mb=2200),
     "holes": _Cost("cloud", 450, 60, most_mb=3700),
     "cycles": _Cost("cloud", 450, 60, most_mb=3700),
@@ -67,6 +74,12 @@ class Size(NamedTuple):
     zones: int
     at_once: int = 1
     turns: float = 1
+    parts: int = 1
+
+    @property
+    def part(self) -> float:
+        """A part takes whole zones."""
+        return max(self.cloud / self.parts, self.zone)
 
     @property
     def border(self) -> float:
@@ -78,7 +91,7 @@ def size_of(sample: Sample, batch: str | None = None, threads: int = 1) -> Size:
     zones = sample.zones.size
     counts = _counts(sample) or [math.ceil(sample.rows / zones)] * zones
     if batch is None:
-        return Size(sum(counts), max(counts), zones)
+        return Size(sum(counts), max(counts), zones, parts=sample.parts)
     mine = [counts[zone] for zone in zones_in(batch)]
     return Size(sum(counts), max(mine), zones, threads, math.ceil(len(mine) / threads))
 
@@ -129,7 +142,8 @@ def threads(size: Size) -> int:
     Each thread holds a zone, so there are fewer for large zones.
     """
     worthwhile, room = size.cloud // _POINTS_PER_THREAD, _POINTS_IN_THREADS // max(size.zone, 1)
-    return max(1, min(worthwhile, room, MOST_THREADS))
+    # After parts, one thread fetches what the other writes.
+    return max(1, min(worthwhile, room, MOST_THREADS if size.parts == 1 else 2))
 
 
 def cluster_ranks(size: Size) -> int:

@@ -13,8 +13,9 @@ from typing import Any
 from snakemake.io import ancient
 
 from alphaquilt.artifacts.paths import GROUPS
+from alphaquilt.numerics.parallel import Share
 from alphaquilt.workflow import client, resources
-from alphaquilt.workflow.files import STEPS, relative_paths
+from alphaquilt.workflow.files import PART_FILE, STEPS, relative_paths
 from alphaquilt.workflow.forkserver import server_address
 from alphaquilt.workflow.job import Job
 from alphaquilt.workflow.names import is_plain
@@ -45,6 +46,9 @@ class Rules:
     def every_zone_file(self, name: str) -> Any:
         return self.sample_file(f"zones/{{every_zone}}/{name}")
 
+    def part_file(self, step: str) -> Any:
+        return self.sample_file(PART_FILE.format(step=step, part="{part}"))
+
     def cohort_file(self, name: str) -> Any:
         folder = self._session.cohort if self._session.is_cohort else self._session.scratch
         return marked(str(folder / name), self._batches)
@@ -67,6 +71,26 @@ class Rules:
         """The user's file, or the groups.h5 that it was split into."""
         cloud = self._session.cloud(wildcards.sample)
         return self._sources([cloud] if cloud else [])
+
+    def every_part(self, step: str) -> Files:
+        def files(wildcards: Any) -> list[str]:
+            parts = self._cloud(wildcards).parts
+            names = [PART_FILE.format(step=step, part=part) for part in range(parts)]
+            return [f"{self._session.root}/{wildcards.sample}/{n}" for n in names if parts > 1]
+
+        return files
+
+    def zone_files_of_part(self, name: str) -> Files:
+        def files(wildcards: Any) -> list[str]:
+            cloud, folder = self._cloud(wildcards), f"{self._session.root}/{wildcards.sample}"
+            zones = Share(int(wildcards.part), cloud.parts).of(cloud.zones.size)
+            return [f"{folder}/zones/{zone}/{name}" for zone in zones]
+
+        return files
+
+    def last_group(self, wildcards: Any) -> str | None:
+        """The last two stages are one job of a cluster's, unless parts come between them."""
+        return "barcode" if self._cloud(wildcards).parts == 1 else None
 
     def tables(self, wildcards: Any) -> list[str]:
         return self._sources(self._session.tables)
@@ -141,7 +165,7 @@ class Rules:
         """The command that runs workflow/scripts/<name>, but for the log, which the rule adds."""
 
         def command(wildcards: Any, output: Any, threads: int) -> list[str]:
-            step, batch = name.removesuffix(".py"), wildcards.get("zone", "")
+            step, batch = name.removesuffix(".py"), wildcards.get("zone") or wildcards.get("part")
             python = "python" if self._snakemake.uses_conda else sys.executable
             request = self._request(step, wildcards)
             # A rank must be the launcher's own child.

@@ -41,6 +41,7 @@ class Sample:
     rows: int = 0  # an estimate
     wanted: list[str] = field(default_factory=list)  # the kinds of file to leave in the folder
     batches: list[str] = field(default_factory=list)  # zones that share a job, as "0-15" or "16"
+    parts: int = 1  # the jobs that share each step of partition and barcode
     fault: str | None = None  # why it cannot be computed
 
     @classmethod

@@ -25,6 +25,7 @@ from alphaquilt.reading import estimate_rows
 from alphaquilt.workflow import claims, closing
 from alphaquilt.workflow.command import Command
 from alphaquilt.workflow.due import times
+from alphaquilt.workflow.files import remove_parts
 from alphaquilt.workflow.headers import vouch_for_input
 from alphaquilt.workflow.job import Job
 from alphaquilt.workflow.names import digest, is_plain, link_folder, plain
@@ -116,6 +117,10 @@ class Session:
             if command.mode == "run" and not command.is_module:
                 claims.lock(self.outdir, self.samples)
                 self.claim()
+            if command.mode == "run":
+                # Nothing tells what a killed run's parts were made from.
+                remove_parts(self.samples)
+                atexit.register(remove_parts, self.samples)
             if self.facts["on_slurm"] and "SLURM_CONF" in os.environ:
                 self._keep_slurm_conf()
             if not all(is_split(table, command) for table in self.tables):

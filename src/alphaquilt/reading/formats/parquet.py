@@ -28,11 +28,12 @@ _AXES = ("geometry x", "geometry y", "geometry z")
 
 def read_parquet(stream: Stream, options: Options) -> Table:
     parts = _parts(stream)
-    schemas, length = [], 0
+    schemas, length, groups = [], 0, [0]
     for part in parts:
         with _open(part) as file:
             schemas.append(file.schema_arrow)
             length += file.metadata.num_rows
+            groups.append(groups[-1] + file.num_row_groups)
         if schemas[-1].names != schemas[0].names:
             problem = f"its columns are not those of {next(iter(parts))}"
             raise fault(part, f"{problem}. Give one file, or a folder of one table's parts.")
@@ -55,10 +56,14 @@ def read_parquet(stream: Stream, options: Options) -> Table:
             raise fault(stream, "two of the columns to read have one name. Rename one of them.")
         shapes = [geometry] if max(request.positions) >= len(names) else []
         wanted = list(dict.fromkeys([*stored.values(), *shapes]))
-        for part, constants in parts.items():
+        mine = request.share.of(groups[-1])
+        for (part, constants), first, stop in zip(parts.items(), groups, groups[1:], strict=False):
+            own = [group - first for group in range(max(first, mine.start), min(stop, mine.stop))]
+            if not own:
+                continue
             with _open(part) as file:
                 size = BATCH_SHAPES if shapes else BATCH_ROWS
-                for rows in file.iter_batches(size, columns=wanted, use_threads=False):
+                for rows in file.iter_batches(size, own, columns=wanted, use_threads=False):
                     columns = {i: rows[name] for i, name in stored.items()}
                     for i in range(len(schema), len(names)):
                         columns[i] = Labels(

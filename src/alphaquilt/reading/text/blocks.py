@@ -1,13 +1,17 @@
 """Text in any encoding and with any line ends, as blocks of whole lines that end in LF."""
 
 import codecs
+import os
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import BinaryIO
 
 import numpy as np
 from numpy.typing import NDArray
 
+from alphaquilt.errors import AlphaquiltError
+from alphaquilt.numerics.parallel import WHOLE, Share
 from alphaquilt.reading.faults import damaged, fault
 from alphaquilt.reading.streams import Stream
 
@@ -81,19 +85,45 @@ def _ascii_compatible(stream: Stream) -> Iterator[bytes]:
             raise damaged(stream, f"{encoding.upper()} text", error.reason) from None
 
 
-def read_pieces(stream: Stream) -> Iterator[bytes]:
+def _whole_lines(stream: Stream, share: Share) -> Iterator[bytes]:
+    """The lines that start in a share of the bytes."""
+
+    def line_start(file: BinaryIO, offset: int) -> int:
+        if offset:
+            file.seek(offset - 1)
+            if len(file.readline(MAX_LINE_BYTES)) == MAX_LINE_BYTES:
+                raise not_shared(stream)
+        return offset and file.tell()
+
+    with stream.open() as file:
+        if encoding_of(file.read(256)) != "utf-8-sig":
+            raise not_shared(stream)
+        span = share.of(file.seek(0, os.SEEK_END))
+        start, stop = line_start(file, span.start), line_start(file, span.stop)
+        file.seek(start)
+        for offset in range(start, stop, BLOCK_BYTES):
+            piece = file.read(min(BLOCK_BYTES, stop - offset))
+            yield piece if offset else piece.removeprefix(codecs.BOM_UTF8)
+
+
+def not_shared(stream: Stream) -> AlphaquiltError:
+    return fault(stream, "it cannot be read in shares. Read it whole.")
+
+
+def read_pieces(stream: Stream, share: Share = WHOLE) -> Iterator[bytes]:
     """The text with LF for every line end, cut anywhere."""
     after_cr = False
-    for piece in filter(None, _ascii_compatible(stream)):
+    pieces = _ascii_compatible(stream) if share == WHOLE else _whole_lines(stream, share)
+    for piece in filter(None, pieces):
         text = piece.removeprefix(b"\n") if after_cr else piece
         after_cr = piece.endswith(b"\r")
         yield text.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in text else text
 
 
-def read_blocks(stream: Stream, first_line: int = 1) -> Iterator[Block]:
-    """The file from `first_line` on."""
-    line, rest = 1, b""
-    for piece in read_pieces(stream):
+def read_blocks(stream: Stream, first_line: int = 1, share: Share = WHOLE) -> Iterator[Block]:
+    """The file from `first_line` on, which must lie in the first share. Others count from 1."""
+    line, rest, first_line = 1, b"", 1 if share.part else first_line
+    for piece in read_pieces(stream, share):
         end = piece.find(b"\n")
         if len(rest) + (len(piece) if end < 0 else end) > MAX_LINE_BYTES:
             limit = f"the line is longer than the limit of {MAX_LINE_BYTES >> 20} MiB"
@@ -108,3 +138,5 @@ def read_blocks(stream: Stream, first_line: int = 1) -> Iterator[Block]:
             yield block.since(first_line)
     if rest and line >= first_line:
         yield Block(rest + b"\n", line)
+    if line <= first_line and share != WHOLE and not share.part:
+        raise not_shared(stream)

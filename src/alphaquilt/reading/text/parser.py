@@ -50,7 +50,10 @@ class BlockParser:
         if b'"' in block.data and len(batch.numbers[x]) != len(block.row_lines()):
             raise self._malformed(block)
         return replace(
-            batch, line=lambda row: int(block.row_lines()[row]), cell=partial(self._cell, block)
+            batch,
+            line=lambda row: int(block.row_lines()[row]),
+            cell=partial(self._cell, block),
+            lines_read=lambda: block.line_at(len(block.data)) - 1,
         )
 
     def _read(self, block: Block, kinds: dict[int, pa.DataType]) -> dict[int, pa.Array]:

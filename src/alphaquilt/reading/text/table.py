@@ -4,11 +4,12 @@ import re
 from collections.abc import Iterator
 from itertools import chain, islice
 
+from alphaquilt.numerics.parallel import WHOLE
 from alphaquilt.reading.faults import damaged, excerpt, fault
 from alphaquilt.reading.options import Options
 from alphaquilt.reading.streams import Stream
 from alphaquilt.reading.table import Batch, Request, Table, decode
-from alphaquilt.reading.text.blocks import MAX_LINE_BYTES, Block, read_blocks
+from alphaquilt.reading.text.blocks import MAX_LINE_BYTES, Block, not_shared, read_blocks
 from alphaquilt.reading.text.cells import is_numeral, split_cells
 from alphaquilt.reading.text.layout import Layout, find_layout
 from alphaquilt.reading.text.parser import OPEN_QUOTE, BlockParser
@@ -40,6 +41,9 @@ def _batches(stream: Stream, table: Table, layout: Layout, request: Request) -> 
         last_rows = [*last_rows, *_last_rows(block, layout.separator)][-_SUMMARY_ROWS:]
     _refuse_summary(stream, layout, last_rows)
     if parser.grouped:
+        # What proves that may lie in another share than the numbers that it bears on.
+        if request.share != WHOLE:
+            raise not_shared(stream)
         table.notes.append("Read the numbers as having thousands separators.")
     if parser.mark == ",":
         table.notes.append("Read commas in the coordinates as decimal marks.")
@@ -70,14 +74,14 @@ def _tidy_blocks(
         lines = row.replace(b'"', b"").split(b"\n")
         return not (_is_point(lines[0], layout, request) and _is_point(lines[-2], layout, request))
 
-    unclosed = Block(b"", 0)
+    unclosed, is_last = Block(b"", 0), request.share.part + 1 == request.share.parts
     # The empty block marks the end.
     for block in chain(_above_footer(stream, layout, request, notes), [Block(b"", 0)]):
         data = unclosed.data + (
             squeeze_spaces(block.data) if layout.separator == " " else block.data
         )
         if layout.separator == "\t":
-            data = escape_plain_quotes(data, layout.heading.width, at_end=not block.data)
+            data = escape_plain_quotes(data, layout.heading.width, is_last and not block.data)
         first_line = unclosed.first_line if unclosed.data else block.first_line
         data, rest = join_quoted(data, layout.separator, is_sound)
         whole = Block(data, first_line)
@@ -94,9 +98,11 @@ def _above_footer(
     stream: Stream, layout: Layout, request: Request, notes: list[str]
 ) -> Iterator[Block]:
     """The table's blocks. Zeiss ends it with a NUL, and goes on with the microscope's settings."""
-    blocks = read_blocks(stream, layout.first_line)
+    blocks = read_blocks(stream, layout.first_line, request.share)
     for block in blocks:
         end = _FOOTER.search(block.data) if b"\0" in block.data else None
+        if end and request.share != WHOLE:
+            raise not_shared(stream)
         if end:
             line = block.line_at(end.start())
             rest = (row for part in chain([block.since(line)], blocks) for row in part.lines())

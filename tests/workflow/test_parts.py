@@ -1,0 +1,145 @@
+"""Jobs or ranks that share partition and barcode leave the files that one job would."""
+
+import dataclasses
+import json
+import sys
+
+import clouds
+import h5py
+import numpy as np
+import pytest
+from workflow.harness import SNAKEMAKE, cloud, command, execute, planned, stamps, write_csv
+
+from alphaquilt.artifacts import datasets
+from alphaquilt.errors import AlphaquiltError
+from alphaquilt.report.costs import stage_costs
+from alphaquilt.stages.plan import STAGES
+from alphaquilt.workflow.claims import RUN
+from alphaquilt.workflow.files import SHARED_STEPS, part_files
+from alphaquilt.workflow.parts import finish_stage, run_part
+
+IN_THREE_PARTS = """
+from alphaquilt.workflow import batches
+batches.parts_of = lambda sample: 3
+from snakemake.cli import main
+main()
+"""
+HELPERS = {step: 3 for steps in SHARED_STEPS.values() for step in steps}
+
+
+def run_in_parts(folder, *flags, succeeds=True, **settings):
+    arguments = command(*flags, **settings)[SNAKEMAKE.index("--snakefile") :]
+    return execute([sys.executable, "-c", IN_THREE_PARTS, *arguments], folder, succeeds=succeeds)
+
+
+def contents(folder):
+    """All that the HDF5 files hold, but for costs and the input's place and time."""
+    found = {}
+
+    def see(name, node):
+        attributes = {key: np.asarray(value).tolist() for key, value in node.attrs.items()}
+        for key in ("seconds", "peak_bytes", "parts", "settings"):
+            attributes.pop(key, None)
+        is_array = isinstance(node, h5py.Dataset)
+        found[path, name] = attributes, is_array and (node.dtype, node.shape, node[:].tobytes())
+
+    for path in stamps(folder):
+        with h5py.File(folder / path) as file:
+            see("/", file)
+            file.visititems(see)
+    return found
+
+
+def compute(sample):
+    for stage in STAGES:
+        if stage not in SHARED_STEPS:
+            clouds.run_to_files(sample, [stage])
+            continue
+        for step in SHARED_STEPS[stage] * (sample.parts > 1):
+            for part in range(sample.parts):
+                run_part(step, sample, part)
+        finish_stage(stage, sample, threads=2)
+    return contents(sample.folder)
+
+
+WITH_GAPS = np.where(np.arange(3000)[:, None] % 700 == 699, np.nan, cloud())
+LINE = np.column_stack([np.arange(900.0), np.zeros(900)])
+
+
+@pytest.mark.parametrize(
+    ("points", "file", "zones", "parts", "settings"),
+    [
+        (clouds.uniform(70_000), "npy", "2x1", 3, {}),
+        (WITH_GAPS, "csv", "3x2", 4, {"missing": "drop", "where": "x>-2"}),
+        (cloud(), "csv.gz", "2x1", 2, {"filtration": "radius"}),
+        (np.tile(clouds.lattice(45), (2, 1)), "npy", "2x2", 7, {"partition": "grid"}),
+        (LINE, "npy", "1x1", 2, {}),
+        (clouds.uniform(2), "csv", "2x1", 5, {}),
+    ],
+    ids=["sampled", "rows skipped", "packed", "ties", "no holes", "two points"],
+)
+def test_any_number_of_parts(points, file, zones, parts, settings, tmp_path, monkeypatch):
+    monkeypatch.setattr(datasets, "CHUNK_ROWS", 2**13 if len(points) > 10_000 else 256)
+    one = clouds.sample_of(points, tmp_path, zones, **settings)
+    if file != "npy":
+        one = dataclasses.replace(one, points=tmp_path / f"cloud.{file}")
+        write_csv(one.points, points)
+    several = dataclasses.replace(one, folder=tmp_path / "several", parts=parts)
+    assert compute(several) == compute(one)
+
+
+def test_an_input_that_changes_between_the_shares_is_read_again(tmp_path):
+    one = clouds.sample_of(cloud(seed=1), tmp_path, "2x1")
+    two = dataclasses.replace(one, folder=tmp_path / "two", parts=2)
+    run_part("partition_read", two, 0)
+    np.save(one.points, cloud(2000))
+    run_part("partition_read", two, 1)
+    for step in SHARED_STEPS["partition"][1:]:
+        for part in range(2):
+            run_part(step, two, part)
+    for sample in (one, two):
+        finish_stage("partition", sample, threads=1)
+    assert contents(two.folder) == contents(one.folder)
+
+
+def test_a_part_that_is_short_or_of_another_run_is_refused(tmp_path, monkeypatch):
+    sample = dataclasses.replace(clouds.sample_of(cloud(), tmp_path, "2x1"), parts=2)
+    for part in range(2):
+        monkeypatch.setenv(RUN, f"run {part}")
+        run_part("partition_read", sample, part)
+    with pytest.raises(AlphaquiltError, match=r"partition_read\.0 .* another run"):
+        run_part("partition_sample", sample, 0)
+    run_part("partition_read", sample, 0)
+    path = part_files(sample, "partition_read")[1]
+    path.write_bytes(path.read_bytes()[:-1])
+    with pytest.raises(AlphaquiltError, match=r"partition_read\.1 is cut short"):
+        run_part("partition_sample", sample, 0)
+
+
+@pytest.mark.parametrize("engine", ["jobs", "mpi"])
+def test_through_the_workflow(engine, fresh, reference):
+    results = fresh / "results/cells"
+    (results / ".parts").mkdir(parents=True)
+    (results / ".parts/partition_read.1").write_text("left by a killed run")
+    jobs = planned(run_in_parts(fresh, engine=engine))
+    assert jobs == {"mpi": 1} if engine == "mpi" else jobs.items() > HELPERS.items()
+    assert contents(results) == contents(reference / "results/cells")
+    assert not (results / ".parts").exists()
+    with h5py.File(results / "barcode.h5") as file:
+        recorded = json.loads(file.attrs["parts"])
+    assert {step: len(jobs) for step, jobs in recorded.items()}.items() < HELPERS.items()
+    costs = stage_costs(results, 4)
+    assert (costs["partition"].jobs, costs["barcode"].jobs) == (13, 7)
+    assert "Nothing to be done" in run_in_parts(fresh, engine=engine)
+
+
+def test_only_what_is_due_is_shared_and_a_bad_row_costs_no_results(finished):
+    results = finished / "results/cells"
+    jobs = planned(run_in_parts(finished, "--dry-run", filtration="radius"))
+    assert jobs == {"barcode_runs": 3, "barcode_chunks": 3, "barcode": 1}
+    before = stamps(results)
+    with (finished / "cells.csv").open("a") as file:
+        file.write("1,\n")
+    assert "cells.csv, line 3002: y is empty" in run_in_parts(finished, succeeds=False)
+    assert stamps(results) == before
+    assert not (results / ".parts").exists()

@@ -1,0 +1,8 @@
+"""Read a share of the input."""
+
+from alphaquilt.workflow.job import Job
+from alphaquilt.workflow.parts import run_part
+
+
+def main(job: Job) -> None:
+    run_part("partition_read", job.sample, job.part)

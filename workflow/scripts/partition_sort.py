@@ -1,0 +1,8 @@
+"""Sort a share of the points by zone."""
+
+from alphaquilt.workflow.job import Job
+from alphaquilt.workflow.parts import run_part
+
+
+def main(job: Job) -> None:
+    run_part("partition_sort", job.sample, job.part)
