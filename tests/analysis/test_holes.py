@@ -164,7 +164,8 @@ def test_the_least_p_value_of_noise_is_uniform(size):
     barcodes = (alphaquilt.persistence(rng.random((size, 2))) for _ in range(400))
     least = np.array([rank(found, "squared_radius").p_value.min(initial=1) for found in barcodes])
     assert 0.02 < np.mean(least <= 0.05) < 0.08
-    assert 0.24 < np.mean(least <= 0.3) < 0.36
+    # The margin for small clouds makes this 0.267, and its standard error is 0.022.
+    assert 0.2 < np.mean(least <= 0.3) < 0.33
 
 
 @pytest.mark.parametrize("points", [1, 3, 7, 1000, 262_144, 10**9])
