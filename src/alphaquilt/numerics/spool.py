@@ -4,8 +4,9 @@ import os
 import tempfile
 import threading
 from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
-from typing import IO, Any, NamedTuple
+from typing import IO, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -57,7 +58,8 @@ class SharedSpool(Spool):
         return self._append(self._file, array)
 
 
-class _Stored(NamedTuple):
+@dataclass(frozen=True, slots=True)
+class _Stored:
     file: str | int  # a nameless one goes by its descriptor
     offset: int
     shape: tuple[int, ...]

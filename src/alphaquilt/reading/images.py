@@ -54,12 +54,11 @@ def with_titles(table: Table) -> Table:
         def stored(part: tuple[int, ...]) -> tuple[int, ...]:
             return tuple(dict.fromkeys(labels if i == added else i for i in part))
 
-        parts = map(stored, (request.numbers, request.spare, request.texts))
-        asked = dict(zip(("numbers", "spare", "texts"), parts, strict=True))
-        for batch in table.read(replace(request, **asked)):
+        numbers, spare, texts = map(stored, (request.numbers, request.spare, request.texts))
+        for batch in table.read(replace(request, numbers=numbers, spare=spare, texts=texts)):
             if added in request.texts:
-                codes, texts = batch.texts[labels]
-                batch.texts[added] = Labels(codes, [text.partition(":")[0] for text in texts])
+                codes, values = batch.texts[labels]
+                batch.texts[added] = Labels(codes, [value.partition(":")[0] for value in values])
             if labels in batch.numbers:
                 batch.numbers[added] = batch.numbers[labels]
             yield batch

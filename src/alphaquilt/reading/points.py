@@ -71,8 +71,8 @@ class Reading:
         spare = [i for watch in self.watches for i in watch.numbers if i not in numbers]
         texts = [*self.by, *(i for s in self.selectors for i in s.texts)]
         texts += [i for watch in self.watches for i in watch.texts]
-        request = Request(*(tuple(dict.fromkeys(part)) for part in (numbers, spare, texts)))
-        return replace(request, share=self.share)
+        once = [tuple(dict.fromkeys(part)) for part in (numbers, spare, texts)]
+        return Request(once[0], once[1], once[2], self.share)
 
     def _projection(self, crs: str) -> Projection:
         if crs == "auto":

@@ -60,7 +60,8 @@ def gather(
         zones = zones.columns(order)
     runs = [_put_down(computed, spool), *withheld]
     index = _Index(runs)
-    length, skipped = index.length, np.zeros(len(runs), np.int64)
+    length = index.length
+    skipped: Ints = np.zeros(len(runs), np.int64)
     if len(wanted(length)) < length:
         # Each run is fetched just once, and what matters of it gets a finer index.
         skipped, ends = index.spans(wanted(length))

@@ -22,7 +22,7 @@ from alphaquilt.artifacts.folder import RunFolder
 from alphaquilt.artifacts.header import Parts, peak_bytes
 from alphaquilt.artifacts.parts import put_object, read_note, write_part
 from alphaquilt.artifacts.paths import PARTS, path_of
-from alphaquilt.artifacts.writing import packed
+from alphaquilt.artifacts.writing import Packed, packed
 from alphaquilt.numerics.parallel import WHOLE, Share, streamed
 from alphaquilt.numerics.spool import Spool
 from alphaquilt.reading import PointSource
@@ -117,7 +117,8 @@ def barcode_chunks(work: _Work) -> Any:
             bars = packed(
                 pipeline.merged_bars(work.run, dimension, runs, spool, wanted), work.share
             )
-            return bars._replace(pieces=None), [put_object(p, work.spool) for p in bars.pieces]
+            *form, pieces = bars
+            return form, [put_object(piece, work.spool) for piece in pieces]
 
     return {dimension: pack(dimension) for dimension in DIMENSIONS}
 
@@ -126,7 +127,7 @@ def _finish_barcode(folder: SampleFolder, run: Run, notes: list[Any]) -> None:
     def ready(dimension: str) -> Any:
         fetches = [fetch for note in notes for fetch in note[dimension][1]]
         pieces = streamed(lambda fetch: fetch(), fetches, run.threads)
-        return nullcontext(notes[0][dimension][0]._replace(pieces=pieces))
+        return nullcontext(Packed._make([*notes[0][dimension][0], pieces]))
 
     pipeline.save_barcode(run, *map(ready, DIMENSIONS))
 
