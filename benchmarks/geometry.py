@@ -7,7 +7,7 @@ from benchmarks import clouds, measure
 
 def geometry(scratch: Path, size: int) -> None:
     rows = []
-    for name, make in clouds.DEGENERATE.items():
+    for name, make in ({"uniform": clouds.uniform} | clouds.DEGENERATE).items():
         times = []
         for count in (size // 10, size):
             cloud = measure.saved(make(count), scratch)
@@ -18,6 +18,9 @@ def geometry(scratch: Path, size: int) -> None:
             if count < size:
                 exact = measure.in_memory("gudhi", cloud, precision="exact")
                 measure.require_agreement(found, exact, f"GUDHI's exact mode, {name}", 1e-12)
-        rows.append(measure.progress([name, *(f"{s:.2f}" for s in (exact.seconds, *times))]))
+        if name == "uniform":
+            usual = found.seconds
+        seconds = (f"{value:.2f}" for value in (exact.seconds, *times))
+        rows.append(measure.progress([name, *seconds, f"{found.seconds / usual:.1f}"]))
     header = ["cloud", f"GUDHI exact, {size // 10:,}", f"{size // 10:,}", f"{size:,}"]
-    measure.table("Seconds on one core", header, rows)
+    measure.table("Seconds on one core", [*header, "times uniform"], rows)

@@ -15,11 +15,20 @@ import pyarrow.csv
 
 from alphaquilt.artifacts.folder import RunFolder
 from alphaquilt.artifacts.header import read_header
-from alphaquilt.stages.plan import STAGES
-from benchmarks import clouds, measure
-from benchmarks.projection import projection
+from alphaquilt.stages.layout import parse_layout
+from alphaquilt.workflow.files import LATER_STEPS
+from benchmarks import measure
+from benchmarks.projection import Measured, projection
 
 _STEP = 2**22
+_LEAN = {"report": "false", "keep": "results"}
+
+
+def _uniform(scratch: Path, count: int) -> Path:
+    random, path = np.random.default_rng(0), scratch / "cloud.npy"
+    points = np.lib.format.open_memmap(path, "w+", np.float64, (count, 2))
+    random.random(out=points)
+    return path
 
 
 def _as_text(cloud: Path) -> Path:
@@ -49,48 +58,59 @@ def _disk_watched(folder: Path) -> Iterator[list[int]]:
 
 class _Run(NamedTuple):
     row: list[Any]
-    to_barcode: float
     digest: str
-    zones: str
-    costs: dict[str, tuple[list[float], int]]
+    measured: Measured
 
 
 def _run(points: Path, count: int, **config: str) -> _Run:
     os.sync()
     with _disk_watched(points.parent) as disk:
-        seconds, results = measure.workflow(points.with_name("run"), points=points, **config)
-        to_barcode = seconds - (time.time() - (results / "barcode.h5").stat().st_mtime)
+        flow = measure.whole_run(points.with_name("run"), points=points, **config)
+    results = points.with_name("run") / "results" / points.stem
+    to_barcode = flow.seconds - (time.time() - (results / "barcode.h5").stat().st_mtime)
     with RunFolder(results).view("barcode") as barcode:
         digest = measure.digest(barcode, count)
-    zones = read_header(results / "barcode.h5").settings["zones"]
-    written = sum(path.stat().st_size for path in results.rglob("*") if path.is_file())
+    layout = parse_layout(read_header(results / "barcode.h5").settings["zones"])
+    kept = sum(path.stat().st_size for path in results.rglob("*") if path.is_file())
     costs = measure.stage_costs(results)
     shutil.rmtree(results)
     settings = " ".join(f"{key}={value}" for key, value in config.items()) or "defaults"
-    peak = max(peak for _, peak in costs.values()) / 1e9
-    row = [f"{count:,}", points.suffix, settings, f"{to_barcode:.1f}", f"{seconds:.1f}"]
-    row += [f"{peak:.2f}", f"{written / count:.0f}", f"{max(disk) / count:.0f}"]
-    return _Run(measure.progress(row), to_barcode, digest, zones, costs)
+    peak = max(flow.peak, *(cost.peak for cost in costs.values()))
+    row = [f"{count:,}", points.suffix, settings, f"{to_barcode:.0f}", f"{flow.seconds:.0f}"]
+    row += [f"{peak / 1e9:.2f}", f"{kept / count:.0f}", f"{max(disk) / count:.0f}"]
+    return _Run(measure.progress(row), digest, Measured(count, layout.size, costs, max(disk)))
 
 
-def large(scratch: Path, size: int) -> None:
-    tenth = _run(measure.saved(clouds.uniform(10 * size), scratch), 10 * size)
-    count = 100 * size
-    cloud = measure.saved(clouds.uniform(count), scratch)
-    whole = _run(cloud, count)
-    other = {"zones": "11x9", "partition": "grid", "report": "false", "keep": "results"}
-    text = _run(_as_text(cloud), count, **other)
-    if whole.digest != text.digest:
+def _compare(first: _Run, second: _Run) -> None:
+    if first.digest != second.digest:
         raise SystemExit("The two zone layouts disagree.")
     header = ["points", "input", "settings", "seconds to the barcode", "in all", "largest job, GB"]
     header += ["bytes a point kept", "at the peak"]
-    title = f"The same bars and simplices both times at {count:,} points"
-    measure.table(title, header, [run.row for run in (tenth, whole, text)])
-    print(f"\nGrowth of the time to the barcode: {whole.to_barcode / tenth.to_barcode:.1f}")
+    measure.table("The same bars and simplices both times", header, [first.row, second.row])
 
-    rows = [[name, f"{sum(s):.1f}", f"{peak / 1e9:.2f}"] for name, (s, peak) in whole.costs.items()]
-    header = ["stage", "all jobs, seconds", "largest job, GB"]
-    measure.table(f"Stages at {count:,} points, under default settings", header, rows)
-    # A stage that is not per zone writes all its files in one job.
-    files = {name: whole.costs[name][0] for name in STAGES}
-    projection({whole.zones: {n: s if STAGES[n].per_zone else [sum(s)] for n, s in files.items()}})
+    costs = first.measured.costs
+    rows = [
+        [name, len(seconds), f"{sum(seconds):.1f}", f"{max(seconds):.2f}", f"{peak / 1e9:.2f}"]
+        for name, (seconds, peak) in costs.items()
+    ]
+    header = ["step", "jobs or zones", "all, seconds", "the longest", "largest job, GB"]
+    measure.table("The steps of the first run", header, rows)
+    steps = [cost.seconds for name, cost in costs.items() if name not in LATER_STEPS]
+    path, work = sum(map(max, steps)), sum(map(sum, steps))
+    print(f"\nLongest path to the barcode: {path:.1f} s of {work:.1f} s, or {path / work:.1%}")
+
+
+def large(scratch: Path, size: int) -> None:
+    count = 100 * size
+    cloud = _uniform(scratch, count)
+    whole = _run(cloud, count)
+    _compare(whole, _run(_as_text(cloud), count, zones="11x9", partition="grid", **_LEAN))
+    projection(whole.measured)
+
+
+def largest(scratch: Path, size: int) -> None:
+    """Zones of two million points, which have less border for the joining stages to hold."""
+    count = 400 * size
+    cloud = _uniform(scratch, count)
+    first = _run(cloud, count, zones="14x14", **_LEAN)
+    _compare(first, _run(cloud, count, zones="15x12", partition="grid", **_LEAN))

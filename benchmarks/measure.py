@@ -20,12 +20,18 @@ import psutil
 from alphaquilt.analysis.blocks import blocks
 from alphaquilt.artifacts.header import read_header
 from alphaquilt.numerics.arrays import Floats
-from alphaquilt.stages.plan import STAGES
 from alphaquilt.stages.records import Barcode
+from alphaquilt.workflow.files import STEPS
 
 ROOT = Path(__file__).parents[1]
-STAGE_OF = {kind: name for name, stage in STAGES.items() for kind in stage.writes}
-STAGE_OF["cycles"] = "cycles"
+
+
+class Cost(NamedTuple):
+    seconds: list[float]  # of each job
+    peak: int  # of the largest
+
+
+Costs = dict[str, Cost]
 
 
 @dataclass(frozen=True)
@@ -96,13 +102,19 @@ def workflow_result(cloud: Path) -> tuple[Result, Path]:
     return Result(seconds, max(peak for _, peak in stage_costs(results).values()), bars), results
 
 
-def stage_costs(results: Path) -> dict[str, tuple[list[float], int]]:
-    """From the files' headers: the seconds of each file of a stage, and its largest job."""
+def stage_costs(results: Path) -> Costs:
+    """From the files' headers. A step that is not per zone writes all its files in one job."""
     headers = [read_header(path) for path in results.rglob("*.h5")]
     costs = {}
-    for stage in dict.fromkeys(STAGE_OF.values()):
-        if mine := [header for header in headers if STAGE_OF.get(header.stage) == stage]:
-            costs[stage] = [h.seconds for h in mine], max(h.peak_bytes for h in mine)
+    for name, step in STEPS.items():
+        mine = [header for header in headers if header.stage in step.writes]
+        for shared, jobs in (pair for header in mine for pair in (header.parts or {}).items()):
+            costs[shared] = Cost([seconds for seconds, _ in jobs], max(peak for _, peak in jobs))
+        # The parts that wrote the zones' points have counted them.
+        mine = [header for header in mine if header.parts] or mine
+        if seconds := [header.seconds for header in mine]:
+            peak = max(header.peak_bytes for header in mine)
+            costs[name] = Cost(seconds if step.per_zone else [sum(seconds)], peak)
     return costs
 
 

@@ -6,9 +6,9 @@ from benchmarks import clouds, measure, plot
 from benchmarks.measure import Result, table
 
 
-def _peers(cloud: Path, ours: Result, name: str) -> dict[str, Result]:
-    tools = {"GUDHI": "gudhi"} | ({"Oineus": "oineus"} if measure.has_oineus() else {})
-    results = {label: measure.in_memory(tool, cloud) for label, tool in tools.items()}
+def _peers(cloud: Path, ours: Result, name: str, with_gudhi: bool = True) -> dict[str, Result]:
+    wanted = {"GUDHI": with_gudhi, "Oineus": measure.has_oineus()}
+    results = {peer: measure.in_memory(peer.lower(), cloud) for peer in wanted if wanted[peer]}
     for label, result in results.items():
         # The precision that GUDHI's default mode promises.
         measure.require_agreement(ours, result, f"{label}, {name}", 1e-5)
@@ -35,14 +35,14 @@ def kinds(scratch: Path, size: int) -> None:
 
 
 def sizes(scratch: Path, size: int, picture: Path) -> None:
-    counts = [size // 1000, size // 100, size // 10, size // 5, 3 * size // 10, size, 10 * size]
+    counts = [size // 1000, size // 100, size // 10, size // 5, size, 10 * size]
     curves: dict[str, dict[int, float]] = {}
     for count in counts:
         cloud = measure.saved(clouds.uniform(count), scratch)
         (ours,) = measure.in_turns([(cloud, 2)], repeats=3)
-        results = {"2 workers": ours, "workflow": measure.workflow_result(cloud)[0]}
-        if count <= size:
-            results |= _peers(cloud, ours, f"{count:,} points")
+        flow = measure.median([measure.workflow_result(cloud)[0] for _ in range(3)])
+        results = {"2 workers": ours, "workflow": flow}
+        results |= _peers(cloud, ours, f"{count:,} points", with_gudhi=count <= size)
         for label, result in results.items():
             curves.setdefault(label, {})[count] = result.seconds
     rows = [[f"{n:,}", *(f"{c[n]:.3g}" if n in c else "" for c in curves.values())] for n in counts]

@@ -15,11 +15,13 @@ from alphaquilt.stages.plan import STAGES
 from alphaquilt.workflow import compute
 from alphaquilt.workflow.sample import Sample
 from benchmarks import clouds, measure
-from benchmarks.projection import Times, critical_path, projection
+
+# The seconds of each job of each stage.
+Times = dict[str, list[float]]
 
 _JOINING = ("seam", "second_page", "extension")
 # How many runs each layout gets. The one with the median share is shown.
-_RUNS = {"1x1": 1, "2x2": 1, "4x4": 1, "8x8": 5, "16x16": 1, "32x32": 1}
+_RUNS = {"1x1": 1, "2x2": 1, "4x4": 1, "8x8": 3, "16x16": 1, "32x32": 1}
 
 
 def _times(layout: Layout, step: Callable[..., None]) -> Times:
@@ -46,13 +48,17 @@ def _through_files(cloud: Path, count: int, layout: Layout) -> tuple[Times, str]
         return times, measure.digest(barcode, count)
 
 
+def _total(times: Times) -> float:
+    return sum(map(sum, times.values()))
+
+
 def _share(times: Times) -> float:
-    return sum(times[stage][0] for stage in _JOINING) / critical_path(times, 1)
+    return sum(times[stage][0] for stage in _JOINING) / _total(times)
 
 
 def _row(zones: str, times: Times) -> list[str]:
     joining = (f"{times[stage][0]:.2f}" for stage in _JOINING)
-    return [zones, f"{critical_path(times, 1):.1f}", *joining, f"{_share(times):.1%}"]
+    return [zones, f"{_total(times):.1f}", *joining, f"{_share(times):.1%}"]
 
 
 def zones(scratch: Path, size: int) -> None:
@@ -77,4 +83,3 @@ def zones(scratch: Path, size: int) -> None:
         header = ["zones", "all stages", *_JOINING, "their share"]
         rows = [_row(layout, times) for layout, times in medians.items()]
         measure.table(f"Seconds on one core for {len(points):,} points, {way}", header, rows)
-    projection(medians)

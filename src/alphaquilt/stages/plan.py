@@ -23,7 +23,5 @@ STAGES = {
     "barcode": Stage(False, ("partition", "first_page", "row0", "extension"), ("barcode",)),
 }
 
-# These pass over every point in one job, so they share that work among threads. With more than
-# so many, they would wait for the one thread that reads or writes.
-THREADED = ("partition", "barcode")
+# With more, the threads of partition and barcode would wait for the one that reads or writes.
 MOST_THREADS = 8

@@ -22,12 +22,12 @@ _LEAST_EFFORT = 250_000
 _LEAST_SHARED = 20_000_000
 _POINTS_IN_PART = 3_000_000
 # Every job of a step has each file of the step before as an input, and Snakemake checks them all.
-_MOST_PARTS = 64
+MOST_PARTS = 64
 
 
 def parts_of(sample: Sample) -> int:
     """The jobs that share each step of partition and barcode. Cores have no say, as in zones."""
-    return 1 if sample.rows < _LEAST_SHARED else min(sample.rows // _POINTS_IN_PART, _MOST_PARTS)
+    return 1 if sample.rows < _LEAST_SHARED else min(sample.rows // _POINTS_IN_PART, MOST_PARTS)
 
 
 def zones_in_a_job(sample: Sample, cores: int, on_cluster: bool) -> int:
