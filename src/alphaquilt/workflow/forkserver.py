@@ -28,14 +28,25 @@ _UNLESS_SET = {"GLIBC_TUNABLES": ":".join(f"glibc.malloc.{k}={v}" for k, v in _M
 
 @functools.cache
 def server_address() -> str:
-    """Start a server that lasts as long as this process. Without one, jobs load all themselves."""
-    import subprocess
-    import tempfile
-
     from alphaquilt.numerics.cache import warm_up
 
     # Here, so that the user hears of it, and before any job waits for it.
     warm_up()
+    return start_server()
+
+
+@functools.cache
+def start_server() -> str:
+    """It lasts as long as this process. Without one, jobs load all themselves."""
+    import subprocess
+    import tempfile
+
+    def stop() -> None:
+        # With no job to wait for, it need not finish loading.
+        if not server_address.cache_info().currsize:
+            server.kill()
+        server.communicate()
+
     # macOS's system libraries do not survive a fork.
     if sys.platform != "linux":
         return NO_SERVER
@@ -51,7 +62,7 @@ def server_address() -> str:
             pass_fds=[listener.fileno()],
             env=_UNLESS_SET | os.environ | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"},
         )
-        atexit.register(server.communicate)
+        atexit.register(stop)
         return str(listener.getsockname())
     return NO_SERVER
 
@@ -59,10 +70,9 @@ def server_address() -> str:
 def _serve(listener: socket.socket) -> None:
     """The lifeline is a pipe from Snakemake, which closes however Snakemake ends."""
     signal.signal(signal.SIGINT, signal.SIG_DFL)
-    # The first job meets the same fault, and reports it.
-    with contextlib.suppress(Exception):
-        _load_kernels()
+    is_loaded = _load_kernels()
     while _LIFELINE not in select.select([listener.fileno(), _LIFELINE], [], [])[0]:
+        is_loaded = is_loaded or _load_kernels()
         with listener.accept()[0] as connection:
             if os.fork() == 0:
                 try:
@@ -76,17 +86,24 @@ def _serve(listener: socket.socket) -> None:
     shutil.rmtree(Path(listener.getsockname()).parent, ignore_errors=True)
 
 
-def _load_kernels() -> None:
-    import gc
+def _load_kernels() -> bool:
+    """Unless they have yet to be compiled, which a run with no jobs is spared."""
+    # The first job meets the same fault, and reports it.
+    with contextlib.suppress(Exception):
+        import gc
 
-    import numpy as np
+        import numpy as np
 
-    import alphaquilt.workflow.job
-    import alphaquilt.workflow.parts
+        import alphaquilt.workflow.job
+        import alphaquilt.workflow.parts
+        from alphaquilt.numerics.cache import cache_folder
 
-    alphaquilt.persistence(np.random.default_rng(0).random((50, 2)), zones="2x2")
-    # A collection in a fork would copy every page that holds an object.
-    gc.freeze()
+        if not cache_folder().is_dir():
+            return False
+        alphaquilt.persistence(np.random.default_rng(0).random((50, 2)), zones="2x2")
+        # A collection in a fork would copy every page that holds an object.
+        gc.freeze()
+    return True
 
 
 def _work(connection: socket.socket) -> None:

@@ -26,6 +26,7 @@ from alphaquilt.workflow import claims, closing
 from alphaquilt.workflow.command import Command
 from alphaquilt.workflow.due import times
 from alphaquilt.workflow.files import remove_parts
+from alphaquilt.workflow.forkserver import start_server
 from alphaquilt.workflow.headers import vouch_for_input
 from alphaquilt.workflow.job import Job
 from alphaquilt.workflow.names import digest, is_plain, link_folder, plain
@@ -49,6 +50,9 @@ class Session:
         self._errors: list[str] = []
         if snakemake.is_main_process:
             claims.begin_run()
+            if not (snakemake.is_module or snakemake.uses_conda):
+                # It loads while Snakemake plans.
+                start_server()
         self.scratch = _SCRATCH / os.environ.get(claims.RUN, "") / str(next(_readings))
         with _plain_errors():
             if snakemake.is_main_process:
