@@ -14,6 +14,7 @@ from alphaquilt.report.cycles import write_cycles
 from alphaquilt.report.drawing.scales import Scale
 from alphaquilt.report.figure import holes_figure
 from alphaquilt.report.hole_files import write_holes
+from alphaquilt.report.summary import closing_lines
 from alphaquilt.report.thinning import Thinned
 from alphaquilt.stages.layout import parse_layout
 from alphaquilt.workflow.sample import Sample
@@ -82,6 +83,19 @@ def test_names_stay_text(tmp_path):
     assert name in page.text
     assert y in page.figures["The map"]
     assert f"{x} ($<s>\ufffd$)" in words_in(sample.folder / "plots/map.svg")
+
+
+def test_projected_holes_are_placed_in_degrees(tmp_path):
+    path, angles = tmp_path / "ring.npy", np.arange(60) * np.pi / 30
+    np.save(path, np.column_stack([np.cos(angles), np.sin(angles)]) / 100 + [7.5, -46.25])
+    sample = Sample("ring", path, tmp_path / "ring", parse_layout("1x1"), project="auto")
+    run_to_files(sample)
+    write_holes(sample.folder)
+    write_report(sample.folder, "ring", None)
+    page, place = Page(sample.folder), "at longitude = 7.5000, latitude = -46.2500"
+    assert place in page.text
+    assert place in closing_lines(sample.folder)[1]
+    assert "easting (m)" in page.figures["The map"]
 
 
 def test_warnings_come_before_the_map(sample, page_of):

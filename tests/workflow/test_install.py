@@ -64,6 +64,8 @@ def test_the_installed_command_runs_the_workflow_in_any_folder(package, fresh, t
         ("a.csv -j 3 --config=zones=4x4", "-j 3 --config points=a.csv zones=4x4"),
         ("--config samples=s.csv -k", "--cores all --config samples=s.csv -k"),
         ("a.csv --profile mine", "--config points=a.csv --profile mine"),
+        ("a.csv --report false -c1", "--config points=a.csv report=false -c1"),
+        ("a.csv --report r.html -c1", "--config points=a.csv --report r.html -c1"),
         ("--zones 4x4 a.csv -c1", "--config points=a.csv zones=4x4 -c1"),
         ("a.csv --where=qv>=20 -c1 -C keep=all", "-c1 -C points=a.csv where=qv>=20 keep=all"),
         ("--samples s.csv to_seam -c1", "--config samples=s.csv to_seam -c1"),

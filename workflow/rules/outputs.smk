@@ -120,7 +120,7 @@ rule drop_intermediates:
         sample_file(".dropped"),
     log:
         sample_file("logs/drop_intermediates.log"),
-    priority: 1
+    priority: 2
     localrule: True
     conda:
         "../envs/alphaquilt.yaml"

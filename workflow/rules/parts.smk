@@ -1,5 +1,6 @@
 # For a large cloud, these take the work of partition and barcode, with a job for each {part}.
 # Their files are temporary. For any other cloud every_part() is empty, and none of them runs.
+# The zones' rules have priority over these, so that keep=results can free the disk first.
 
 
 rule partition_read:

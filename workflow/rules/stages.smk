@@ -98,6 +98,7 @@ rule complex:
         zone_file("complex.h5"),
     log:
         sample_file("logs/complex/{zone}.log"),
+    priority: 1
     group:
         "first_page"
     conda:
@@ -123,6 +124,7 @@ rule first_page:
         zone_file("first_page.h5"),
     log:
         sample_file("logs/first_page/{zone}.log"),
+    priority: 1
     group:
         "first_page"
     conda:

@@ -3,6 +3,7 @@
 import argparse
 import contextlib
 import io
+import itertools
 import os
 import sys
 from pathlib import Path
@@ -13,7 +14,8 @@ from alphaquilt.workflow.settings import read_schema
 
 _EPILOG = """\
 Every other flag and target goes to Snakemake, such as --cores 4, --dry-run, --profile slurm or
---config report=false. --verbose shows its full log, which is also kept in .snakemake/log/.
+--config zones=4x4. --verbose shows its full log, which is also kept in .snakemake/log/.
+--report false leaves out the report.
 
 examples:
   alphaquilt run cells.csv
@@ -21,7 +23,7 @@ examples:
   alphaquilt run cells.csv --where "qv>=20" --by Image
   alphaquilt run --samples samples.tsv --profile slurm
 """
-# Snakemake has a --report of its own.
+# Snakemake has a --report of its own, which takes a file. With true or false, ours is meant.
 _NOT_FLAGS = ("report",)
 _SHOW_THE_LOG = ("dryrun", "verbose", "logger", "printshellcmds", "debug_dag")
 
@@ -52,6 +54,11 @@ def snakemake_arguments(arguments: list[str]) -> list[str]:
         given.points = rest.pop(0)
     settings = [f"{key}={value}" for key, value in vars(given).items() if value is not None]
     flags = _split_values(rest)
+    for place, (flag, value) in enumerate(itertools.pairwise(flags)):
+        if flag == "--report" and value.lower() in ("true", "false"):
+            settings.append(f"report={value}")
+            del flags[place : place + 2]
+            break
     for place in range(1, len(flags)):
         if flags[place - 1 : place + 1] == ["--profile", "slurm"] and not _has_slurm_profile():
             flags[place] = str(workflow_folder() / "slurm")
@@ -91,7 +98,7 @@ def run(arguments: list[str]) -> NoReturn:
 
 
 def _split_values(flags: list[str]) -> list[str]:
-    joined = ("--config=", "--profile=")
+    joined = ("--config=", "--profile=", "--report=")
     return [
         part
         for flag in flags

@@ -2,12 +2,21 @@
 
 from pathlib import Path
 
+import numpy as np
+
 from alphaquilt.analysis.overview import Overview, stored_holes
 from alphaquilt.analysis.ranking import rank
 from alphaquilt.artifacts.derived import Holes, Ranking
 from alphaquilt.artifacts.folder import RunFolder
 from alphaquilt.errors import counted
+from alphaquilt.reading.projection import to_degrees
+from alphaquilt.report.markup import Cell
 from alphaquilt.report.words import length, p_is, rounded, to_nearest
+
+# A column of values for each axis.
+Centres = dict[str, list[Cell]]
+
+_METRES_A_DEGREE = 111_000
 
 
 def ranked(folder: Path, run: Overview) -> Ranking:
@@ -38,23 +47,28 @@ def sizes(holes: Ranking, unit: str) -> str:
     return f"{whose} {span} {unit or 'input units'}."
 
 
-def foremost(holes: Ranking, unit: str) -> str:
+def foremost(holes: Ranking, unit: str, crs: str) -> str:
     if not len(holes.bar):
         return ""
-    where = f", {at(holes, 0)}" if isinstance(holes, Holes) else ""
+    where = f", {at(centres_of(holes, 1, crs), 0)}" if isinstance(holes, Holes) else ""
     radius = length(holes.death_radius[0], unit)
     which = "It" if holes.standing_out == 1 else "The most prominent"
     return f"{which} has a radius of {radius}{where} ({p_is(holes.p_value[0])})."
 
 
-def at(holes: Holes, place: int) -> str:
-    return "at x = {}, y = {}".format(*centre(holes, place))
+def at(centres: Centres, rank: int) -> str:
+    return "at " + ", ".join(f"{axis} = {cells[rank].text}" for axis, cells in centres.items())
 
 
-def centre(holes: Holes, place: int) -> tuple[str, str]:
-    """With enough digits to land inside the hole, however far that is from the origin."""
-    step = holes.death_radius[place] / 10
-    return to_nearest(holes.x[place], step), to_nearest(holes.y[place], step)
+def centres_of(holes: Holes, count: int, crs: str) -> Centres:
+    """In the input's terms, with enough digits to land inside each of the first holes."""
+    xy, steps = np.column_stack([holes.x[:count], holes.y[:count]]), holes.death_radius[:count] / 10
+    if crs:
+        xy, steps = to_degrees(xy, crs), steps / _METRES_A_DEGREE
+    return {
+        axis: [Cell(to_nearest(*pair), pair[0]) for pair in zip(values, steps, strict=True)]
+        for axis, values in zip(("longitude", "latitude") if crs else "xy", xy.T, strict=True)
+    }
 
 
 def row_counts(run: Overview) -> list[tuple[int, str]]:

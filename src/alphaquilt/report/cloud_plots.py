@@ -41,9 +41,10 @@ class Traced(NamedTuple):
 
 
 def axis_labels(partition: Partition, unit: str) -> list[str]:
+    names = ("easting", "northing") if partition.crs else (partition.x_column, partition.y_column)
     return [
         name if not unit or (unit == partition.length_unit and unit in name) else f"{name} ({unit})"
-        for name in (partition.x_column, partition.y_column)
+        for name in names
     ]
 
 

@@ -68,7 +68,8 @@ class Report:
     def _answer(self) -> Iterator[str]:
         holes, facts, unit = self._holes, self._facts, self._unit
         yield tag("p", answer.headline(holes, facts), class_="answer")
-        yield tag("p", f"{answer.sizes(holes, unit)} {answer.foremost(holes, unit)}".strip())
+        foremost = answer.foremost(holes, unit, self._partition.crs)
+        yield tag("p", f"{answer.sizes(holes, unit)} {foremost}".strip())
         yield from map(warning, facts.warnings)
         if not self._points.whole.seen:
             yield warning(
@@ -104,10 +105,8 @@ class Report:
             "p": [Cell(p_value(p), p) for p in holes.p_value[:LINKED]],
         }
         if isinstance(holes, Holes):
-            centres = [answer.centre(holes, rank) for rank in ranks]
+            columns |= answer.centres_of(holes, LINKED, self._partition.crs)
             columns |= {
-                "x": [Cell(x, value) for (x, _), value in zip(centres, holes.x, strict=False)],
-                "y": [Cell(y, value) for (_, y), value in zip(centres, holes.y, strict=False)],
                 f"Area ({squared(unit)})": cells(holes.area),
                 "Perimeter": cells(holes.perimeter),
             }

@@ -22,7 +22,7 @@ def closing_lines(folder: Path, unit: str | None = None) -> list[str]:
     files = {"Holes:": "holes.csv", "Barcode:": FILES["barcode"], "Report:": "report.html"}
     return [
         f"{answer.headline(holes, run)} {answer.sizes(holes, unit)}".rstrip(),
-        *_hole_lines(folder, holes, unit),
+        *_hole_lines(folder, holes, unit, run.partition.crs),
         *(f"Warning: {warning}" for warning in run.warnings),
         *_joined("Input:", run.partition.notes.splitlines()),
         f"Points:  {points}, in {counted(len(run.partition.counts), 'zone')}",
@@ -50,11 +50,12 @@ def _first(label: str, messages: list[str]) -> list[str]:
     return [f"{label:<8} {message}" for message in messages]
 
 
-def _hole_lines(folder: Path, holes: Ranking, unit: str) -> list[str]:
+def _hole_lines(folder: Path, holes: Ranking, unit: str, crs: str) -> list[str]:
     """Those that stand out, or else the one that comes nearest."""
     bars = holes.bar[: min(max(holes.standing_out, 1), _HOLES_SHOWN)]
     if isinstance(holes, Holes):
-        places = [answer.at(holes, rank) for rank in range(len(bars))]
+        centres = answer.centres_of(holes, len(bars), crs)
+        places = [answer.at(centres, rank) for rank in range(len(bars))]
     else:
         with RunFolder(folder).view("barcode") as barcode:
             corners = barcode.H1.death_triangle[bars].tolist()

@@ -1,6 +1,7 @@
 """The extension problem: H1 of the whole cloud from E2[0,1], E2[1,0] and the lifts."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -60,12 +61,11 @@ def extended(
     holes: Presentation, cycles: Presentation, matrix: Matrix, kernel: Simplices, d2: Matrix
 ) -> Quotient:
     """Both terms together, where a cycle does not die but turns into its column of the matrix."""
-    upper = side_by_side([holes.matrix, d2, matrix])
-    indptr = np.concatenate([np.zeros(upper.width - matrix.width, np.int64), cycles.matrix.indptr])
+    turning = stacked(matrix, cycles.matrix)
     return quotient(
         joined([holes.generators, cycles.generators]),
         joined([holes.relations, kernel, cycles.relations]),
-        stacked(upper, Matrix(indptr, cycles.matrix.indices, cycles.matrix.height)),
+        side_by_side([replace(holes.matrix, height=turning.height), d2, turning]),
     )
 
 
