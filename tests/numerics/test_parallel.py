@@ -2,7 +2,7 @@ import threading
 
 import pytest
 
-from alphaquilt.numerics.parallel import each, streamed
+from alphaquilt.numerics.parallel import ahead, each, streamed
 
 WAYS = [each, lambda *given: list(streamed(*given))]
 
@@ -26,3 +26,14 @@ def test_results_come_in_order_from_as_many_threads_as_asked(way, threads):
 def test_a_failure_in_any_thread_reaches_the_caller(way, failing):
     with pytest.raises(ZeroDivisionError):
         way(lambda item: 1 / (item - failing), range(30), 3)
+
+
+def test_items_made_ahead_keep_their_order_and_their_fault():
+    def items():
+        yield from range(3)
+        raise ValueError("the fourth")
+
+    seen = []
+    with pytest.raises(ValueError, match="the fourth"):
+        seen.extend(ahead(items()))
+    assert seen == [0, 1, 2]

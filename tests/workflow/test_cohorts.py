@@ -59,6 +59,17 @@ def assert_has_bars_of(folder, points, rows):
     np.testing.assert_array_equal(found["H1/death_triangle"], rows[expected.H1.death_triangle])
 
 
+def test_tables_are_the_same_from_a_batch_and_from_the_clouds_files(fresh):
+    write_table(fresh / "cells.csv", {"a": 300, "b": 2, "c": 40})
+    folder, names = fresh / "results/cells", ("summary.csv", "features.csv")
+    run(fresh, report=False, **BY)
+    handed_over = [(folder / name).read_bytes() for name in names]
+    assert not list(folder.rglob(".parts"))
+    (folder / "features.csv").unlink()
+    run(fresh, report=False, **BY)
+    assert [(folder / name).read_bytes() for name in names] == handed_over
+
+
 def test_a_sheet_goes_on_past_bad_files_and_keeps_awkward_text_as_text(fresh):
     name = 'it\'s {zone} "é", $(touch mark) `touch mark`'
     columns = "a: {x} $(touch mark),µ's #2"

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from alphaquilt.report.tables import write_tables
+from alphaquilt.workflow.handover import with_clouds_at_hand
 from alphaquilt.workflow.job import Job
 
 
@@ -11,5 +12,6 @@ def main(job: Job) -> None:
     # A report of other clouds would mislead, and with report=false nothing replaces it.
     for name in (".cohort", "report.html"):
         (folder / name).unlink(missing_ok=True)
-    write_tables(job.members(), folder, job.options["feature_radius"], job.threads)
+    members = with_clouds_at_hand(job.members(), job.options["handed"])
+    write_tables(members, folder, job.options["feature_radius"], job.threads)
     (folder / ".cohort").write_text(job.options["stamp"])

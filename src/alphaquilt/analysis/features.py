@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from alphaquilt.analysis.blocks import blocks
-from alphaquilt.analysis.kernels.vectors import add_tents
+from alphaquilt.analysis.blocks import BLOCK_ROWS, blocks
+from alphaquilt.analysis.kernels.vectors import add_tents, bells
 from alphaquilt.analysis.ranking import radii
 from alphaquilt.artifacts.features import CURVE_POINTS, IMAGE_POINTS, LANDSCAPES, Vectors
 from alphaquilt.numerics.arrays import Floats, Ints
@@ -25,7 +25,6 @@ _QUANTITIES: dict[str, Callable[[Floats], Floats]] = {
 _MEASURED = (list(_QUANTITIES)[1:], list(_QUANTITIES))
 _QUANTILES = {"min": 0, "p10": 0.1, "p25": 0.25, "median": 0.5, "p75": 0.75, "p90": 0.9, "max": 1}
 _STATISTICS = ("mean", "std", *_QUANTILES)
-_BELLS_AT_ONCE = 2**13
 COLUMNS = (
     *(f"h{d}_{name}" for name in ("count", "entropy") for d in (0, 1)),
     *(f"h{d}_{name}_{of}" for d in (0, 1) for name in _MEASURED[d] for of in _STATISTICS),
@@ -41,7 +40,8 @@ class Diagram(NamedTuple):
     def finite(self) -> Iterator[Floats]:
         """Blocks of the bars that die, as radii."""
         for block in blocks(self.bars):
-            yield radii(block.compress(block[:, 1] < np.inf, axis=0), self.filtration)
+            dies = block[:, 1] < np.inf
+            yield radii(block if dies.all() else block.compress(dies, axis=0), self.filtration)
 
     def ascending(self, quantity: str) -> Floats:
         values, count = np.empty(len(self.bars)), 0
@@ -67,6 +67,8 @@ def _spread(diagram: Diagram, quantity: str, grid: Floats) -> _Spread:
 def features(diagram: Diagram, dimension: int, radius: float) -> tuple[dict[str, float], Vectors]:
     """Its share of COLUMNS, and its vectors on grids from 0 to the radius."""
     grid, count = np.linspace(0, radius, CURVE_POINTS), len(diagram.bars)
+    if 0 < count <= BLOCK_ROWS:
+        diagram = Diagram(next(diagram.finite()), "radius")
     if dimension:
         spreads = {quantity: _spread(diagram, quantity, grid) for quantity in _QUANTITIES}
     else:
@@ -95,25 +97,11 @@ def features(diagram: Diagram, dimension: int, radius: float) -> tuple[dict[str,
 
 def _add_bells(bars: Floats, image: Floats) -> None:
     """At each bar's lifespan and birth, a bell one pixel wide and as high as the lifespan."""
-    for start in range(0, len(bars), _BELLS_AT_ONCE):
-        births, deaths = bars[start : start + _BELLS_AT_ONCE].T
-        down = _bells(deaths - births, deaths - births, image.shape[0])
-        along = _bells(births, 1.0, image.shape[1])
-        # A product any larger would wake the threads of BLAS, which then spin.
-        for span in (slice(at, at + 512) for at in range(0, len(births), 512)):
-            image += down[:, span] @ along[:, span].T
-
-
-def _bells(centres: Floats, heights: Floats | float, count: int) -> Floats:
-    """heights * exp(-(i - centres)^2 / 2) for each i, by the ratio of neighbours."""
-    # From further away, the first value would underflow, and the last is below 1e-70.
-    is_near = centres < 37
-    centres, bells = centres * is_near, np.empty((count, len(centres)))
-    bells[0], ratios = np.exp(-centres * centres / 2) * heights * is_near, np.exp(centres - 0.5)
-    for i in range(1, count):
-        np.multiply(bells[i - 1], ratios, out=bells[i])
-        ratios *= 1 / math.e
-    return bells
+    births, lifespans = bars[:, 0].copy(), bars[:, 1] - bars[:, 0]
+    # A product any larger would wake the threads of BLAS, which then spin.
+    for span in (slice(at, at + 512) for at in range(0, len(bars), 512)):
+        down = bells(lifespans[span], lifespans[span], image.shape[0])
+        image += down.T @ bells(births[span], np.ones(len(down)), image.shape[1])
 
 
 def _statistics(ascending: Floats) -> dict[str, float]:

@@ -1,7 +1,9 @@
 """The clouds of a cohort."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 
 @dataclass(frozen=True)
@@ -12,3 +14,4 @@ class Member:
     folder: Path
     labels: dict[str, str] = field(default_factory=dict)
     failure: str | None = None
+    at_hand: Callable[[], Any] | None = None  # gives its `rows.Cloud` without opening its files

@@ -57,9 +57,13 @@ def viewed(folder: Path) -> Iterator[tuple[Overview, Any]]:
     with opened(path) as (file, header):
         check_belongs(path, header, "barcode", None, origin.cloud)
         barcode = part_of(file, path, Barcode, only=_BARS_ALONE, lazy=True)
-        counts = len(barcode.H0.bars), len(barcode.H1.bars)
-        facts = barcode.distinct_points, barcode.duplicates, counts, barcode.collapsed
-        yield Overview(header, partition, *facts), barcode
+        yield overview_of(header, partition, barcode), barcode
+
+
+def overview_of(header: Header, partition: Partition, barcode: Any) -> Overview:
+    counts = len(barcode.H0.bars), len(barcode.H1.bars)
+    facts = barcode.distinct_points, barcode.duplicates, counts, barcode.collapsed
+    return Overview(header, partition, *facts)
 
 
 def overview(folder: Path) -> Overview:

@@ -20,6 +20,7 @@ from alphaquilt.artifacts.features import Vectors
 from alphaquilt.artifacts.folder import RunFolder
 from alphaquilt.artifacts.paths import path_of
 from alphaquilt.errors import AlphaquiltError
+from alphaquilt.numerics.forked import forked
 
 SUMMARY = (
     *("sample", "status", "rows_read", "rows_dropped", "duplicates_merged", "distinct_points"),
@@ -32,33 +33,42 @@ FEATURES = ("points", *features.COLUMNS, "max_ratio", "holes_standing_out", "hol
 _SAMPLED = 100
 
 
-class _Cloud(NamedTuple):
+class Cloud(NamedTuple):
     run: Overview
     diagrams: list[Diagram]
     ranking: Ranking
 
 
+def cloud_of(run: Overview, barcode: Any) -> Cloud:
+    """The barcode may be a view, of which only large arrays stay unread."""
+    h0, h1 = (p.bars if len(p.bars) > BLOCK_ROWS else p.bars[:] for p in (barcode.H0, barcode.H1))
+    ranking = rank(replace(barcode, H1=replace(barcode.H1, bars=h1)), run.header.units)
+    return Cloud(run, [Diagram(bars, run.header.units) for bars in (h0, h1)], ranking)
+
+
 @contextlib.contextmanager
-def _cloud(member: Member) -> Iterator[_Cloud]:
+def _cloud(member: Member) -> Iterator[Cloud]:
     if member.failure is not None:
         raise AlphaquiltError(member.failure)
+    if member.at_hand:
+        yield member.at_hand()
+        return
     if not all(path_of(member.folder, kind).exists() for kind in ("partition", "barcode")):
         raise AlphaquiltError(f"There is no barcode. See {member.folder / 'logs'}.")
     with viewed(member.folder) as (run, barcode):
-        h0, h1 = (
-            p.bars if len(p.bars) > BLOCK_ROWS else p.bars[:] for p in (barcode.H0, barcode.H1)
-        )
-        ranking = rank(replace(barcode, H1=replace(barcode.H1, bars=h1)), run.header.units)
-        yield _Cloud(run, [Diagram(bars, run.header.units) for bars in (h0, h1)], ranking)
+        yield cloud_of(run, barcode)
 
 
-def automatic_radius(members: Sequence[Member]) -> float:
-    reaches, fine = [], [member for member in members if member.failure is None]
-    # By a fixed draw, since a stride could fall in step with the conditions.
-    for member in random.Random(0).sample(fine, min(len(fine), _SAMPLED)):
+def automatic_radius(members: Sequence[Member], processes: int = 1) -> float:
+    def reach(member: Member) -> float:
         with contextlib.suppress(AlphaquiltError), _cloud(member) as (_, diagrams, ranking):
-            reaches.append(features.reach(diagrams, ranking.death_radius[: ranking.standing_out]))
-    return features.grid_radius(reaches)
+            return features.reach(diagrams, ranking.death_radius[: ranking.standing_out])
+        return 0.0
+
+    fine = [member for member in members if member.failure is None]
+    # By a fixed draw, since a stride could fall in step with the conditions.
+    drawn = random.Random(0).sample(fine, min(len(fine), _SAMPLED))
+    return features.grid_radius(list(forked(reach, drawn, processes)))
 
 
 def rows_of(member: Member, radius: float) -> tuple[dict[str, Any], Vectors]:
@@ -80,7 +90,7 @@ def rows_of(member: Member, radius: float) -> tuple[dict[str, Any], Vectors]:
     return named | row, vectors
 
 
-def _summary(cloud: _Cloud) -> dict[str, Any]:
+def _summary(cloud: Cloud) -> dict[str, Any]:
     run, partition = cloud.run, cloud.run.partition
     row = {
         "status": "ok",

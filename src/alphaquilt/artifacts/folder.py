@@ -13,7 +13,7 @@ from typing import Any
 from alphaquilt.artifacts import files
 from alphaquilt.artifacts.atomic import check_guard
 from alphaquilt.artifacts.attributes import Node
-from alphaquilt.artifacts.header import Header, Parts, header_now, opened, read_header, unusable
+from alphaquilt.artifacts.header import Header, Parts, new_header, opened, read_header, unusable
 from alphaquilt.artifacts.kept import group_points
 from alphaquilt.artifacts.kinds import RECORDS
 from alphaquilt.artifacts.paths import path_of
@@ -39,6 +39,7 @@ class RunFolder:
     def __init__(self, path: Path, settings: dict[str, Any] | None = None) -> None:
         self.path = path
         self.parts: Parts | None = None  # the jobs that prepared what is saved next
+        self.last_saved: Header | None = None
         self._settings = settings or {}
         self._opened = perf_counter()
         self._thread = threading.local()
@@ -102,16 +103,10 @@ class RunFolder:
         settings = self.settings_of(kind) | {"zones": self.zones}
         units = units or settings.get("filtration", "squared_radius")
         if seconds is None:
-            started = getattr(self._thread, "saved", self._opened)
-        else:
-            started = perf_counter() - seconds
-
-        def header() -> Header:
-            now = self._thread.saved = perf_counter()
-            own = header_now(kind, zone, units, self.cloud, settings, now - started)
-            return dataclasses.replace(own, parts=self.parts)
-
-        write(path_of(self.path, kind, zone), record, header)
+            seconds = perf_counter() - getattr(self._thread, "saved", self._opened)
+        header = new_header(kind, zone, units, self.cloud, settings, seconds)
+        write(path_of(self.path, kind, zone), record, dataclasses.replace(header, parts=self.parts))
+        self.last_saved, self._thread.saved = header, perf_counter()
 
     def start_afresh(self, partition: Partition) -> None:
         """Files saved from now on belong to this partition, and zones that it lacks are gone."""

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from alphaquilt.artifacts.atomic import unwritable
 from alphaquilt.artifacts.files import part_of
-from alphaquilt.artifacts.header import Header, header_now, opened, unusable
+from alphaquilt.artifacts.header import Header, new_header, opened, unusable
 from alphaquilt.artifacts.writing import write
 from alphaquilt.numerics.arrays import Floats, Ints, offsets
 from alphaquilt.numerics.spool import Spool
@@ -33,15 +33,11 @@ class GroupIndex(NamedTuple):
 def write_groups(path: Path, source: PointSource, settings: dict[str, Any], scratch: Path) -> None:
     """What does not fit in memory goes to a nameless temporary file in `scratch`."""
     started = perf_counter()
-
-    def header() -> Header:
-        seconds = perf_counter() - started
-        return header_now("groups", None, "squared_radius", groups.fingerprint, settings, seconds)
-
     try:
         with contextlib.closing(Spool(scratch)) as spool:
             groups = grouped(source, spool)
-            write(path, groups, header)
+            facts = groups.fingerprint, settings, perf_counter() - started
+            write(path, groups, new_header("groups", None, "squared_radius", *facts))
     except OSError as error:
         raise unwritable(path, error) from error
 

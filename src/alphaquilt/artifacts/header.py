@@ -13,7 +13,7 @@ import h5py
 from h5py import h5f, h5p
 
 from alphaquilt import __version__
-from alphaquilt.artifacts.attributes import Node, attribute, has_attribute, set_attribute
+from alphaquilt.artifacts.attributes import Node, attribute, has_attribute
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.reading.hdf5_files import open_to_read
 
@@ -22,6 +22,7 @@ FORMAT_VERSION = 1
 # For each step that prepared a file, the seconds and the peak bytes of each of its jobs.
 Parts = dict[str, list[tuple[float, int]]]
 
+_STATUS = Path("/proc/self/status")
 _UNLOCKED = h5p.create(h5p.FILE_ACCESS)
 _UNLOCKED.set_file_locking(False, False)
 
@@ -40,13 +41,11 @@ class Header:
     parts: Parts | None = None
 
 
-def header_now(
+def new_header(
     stage: str, zone: int | None, units: str, cloud: str, settings: dict[str, Any], seconds: float
 ) -> Header:
-    """The header of a file that this process has just made."""
-    return Header(
-        stage, zone, FORMAT_VERSION, __version__, units, cloud, settings, seconds, peak_bytes()
-    )
+    """That of a record that took so long to make. Writing it adds its own time, and the peak."""
+    return Header(stage, zone, FORMAT_VERSION, __version__, units, cloud, settings, seconds, 0)
 
 
 def peak_bytes() -> int:
@@ -57,15 +56,9 @@ def peak_bytes() -> int:
 
     # Linux's getrusage also counts what the parent held when it forked.
     with contextlib.suppress(OSError, IndexError):
-        return 1024 * int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0])
+        return 1024 * int(_STATUS.read_bytes().split(b"VmHWM:")[1].split(maxsplit=1)[0])
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     return peak if sys.platform == "darwin" else 1024 * peak
-
-
-def write_header(file: Node, header: Header) -> None:
-    for name, value in vars(header).items():
-        if value is not None:
-            set_attribute(file, name, json.dumps(value) if isinstance(value, dict) else value)
 
 
 def unusable(path: Path, why: str) -> AlphaquiltError:

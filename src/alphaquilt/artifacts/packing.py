@@ -52,7 +52,8 @@ def _noisy_planes(planes: NDArray[np.uint8], width: int) -> int:
     """How many of the first planes seldom repeat a byte from one row to the next. Never all."""
     if planes.shape[1] < _SAMPLE + width:
         return 0
-    repeats = (planes[:, :_SAMPLE] == planes[:, width : _SAMPLE + width]).sum(axis=1)
+    is_repeat = planes[:, :_SAMPLE] == planes[:, width : _SAMPLE + width]
+    repeats = np.bitwise_count(is_repeat.view(np.uint64)).sum(axis=1)
     repeats[-1] = _SAMPLE
     return int(np.argmax(repeats > _SAMPLE * 7 // 16))
 

@@ -10,9 +10,10 @@ import io
 import json
 import shutil
 from collections import defaultdict
-from collections.abc import Callable, Generator, Iterator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 from contextlib import AbstractContextManager, closing, contextmanager
 from pathlib import Path
+from time import perf_counter
 from typing import IO, Any, NamedTuple
 
 import h5py
@@ -25,7 +26,7 @@ from alphaquilt.artifacts import datasets
 from alphaquilt.artifacts.atomic import whole_file
 from alphaquilt.artifacts.attributes import Node, set_attribute
 from alphaquilt.artifacts.files import SCALARS, described_fields
-from alphaquilt.artifacts.header import Header, read_header, write_header
+from alphaquilt.artifacts.header import Header, peak_bytes, read_header
 from alphaquilt.numerics.parallel import WHOLE, Share, Sliced, streamed
 
 # A function that adds something to a file, and its arguments after the file.
@@ -36,6 +37,8 @@ Piece = dict[str, Any]
 # With more attributes than its limit, a group gets a heap and a tree for them.
 _MOST_ATTRIBUTES = 64
 _PAGE = 4096
+# The fields of a header that many files share.
+_ALIKE = ("stage", "format_version", "version", "units")
 
 
 class Packed(NamedTuple):
@@ -47,13 +50,14 @@ class Packed(NamedTuple):
     pieces: Generator[Piece, None, None]
 
 
-def write(path: Path, record: Any, header: Callable[[], Header]) -> None:
-    """The header is asked for last, so that the time it tells of includes the writing."""
-    steps = list(_steps(record, ""))
+def write(path: Path, record: Any, header: Header) -> None:
+    started = perf_counter()
+    steps = [*_steps(record, ""), *_header_steps(header)]
     skeleton = _skeleton(tuple(step for in_skeleton, step in steps if in_skeleton))
     with _starting_from(io.BytesIO(skeleton), path) as file:
         _take(file, [step for in_skeleton, step in steps if not in_skeleton])
-        write_header(file, header())
+        set_attribute(file, "seconds", header.seconds + perf_counter() - started)
+        set_attribute(file, "peak_bytes", peak_bytes())
 
 
 def amend_settings(path: Path, changes: dict[str, Any]) -> None:
@@ -102,12 +106,19 @@ def _take(file: Node, steps: Sequence[Step]) -> None:
         function(file, *arguments)
 
 
+def _header_steps(header: Header) -> Iterator[tuple[bool, Step]]:
+    for name, value in vars(header).items():
+        if value is not None and name not in ("seconds", "peak_bytes"):
+            step = set_attribute, name, json.dumps(value) if isinstance(value, dict) else value
+            yield name in _ALIKE or not value, step
+
+
 def _steps(record: Any, prefix: str) -> Iterator[tuple[bool, Step]]:
     """Each step that writes the record, and whether it belongs in the skeleton."""
     for name, (kind, meaning) in described_fields(record.__class__).items():
         path, value = prefix + name, getattr(record, name)
         if kind in SCALARS:
-            yield False, (set_attribute, path, kind(value))
+            yield kind is bool or not value, (set_attribute, path, kind(value))
         elif isinstance(value, np.ndarray):
             yield _array_step(path, meaning, value)
         else:

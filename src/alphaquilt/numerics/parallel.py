@@ -1,7 +1,7 @@
 """Work shared among threads. NumPy, the kernels and the compressor all let go of the GIL."""
 
 from collections import deque
-from collections.abc import Callable, Generator, Iterable, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any, NamedTuple, TypeVar
@@ -73,6 +73,16 @@ def streamed(
             yield waiting.popleft().result()
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+def ahead(items: Iterator[Item]) -> Iterator[Item]:
+    """The same items, none of them None. Another thread makes each while the one before is used."""
+    with ThreadPoolExecutor(1) as pool:
+        item = next(items, None)
+        while item is not None:
+            coming = pool.submit(lambda: next(items, None))
+            yield item
+            item = coming.result()
 
 
 @dataclass(frozen=True)

@@ -29,9 +29,9 @@ def write_tables(
     """`radius` is where the grid of features.h5 ends. By default it suits these clouds."""
     if radius is not None and not 0 < radius < float("inf"):
         raise AlphaquiltError(f"feature_radius={radius} is not a radius. Use a number above 0.")
-    radius = radius or automatic_radius(members)
     labels = _label_columns(name for member in members for name in member.labels)
     processes = min(threads, len(members) // _LEAST_SHARE + 1)
+    radius = radius or automatic_radius(members, processes)
     rows = forked(functools.partial(rows_of, radius=radius), members, processes)
     with (
         contextlib.closing(rows),

@@ -34,6 +34,7 @@ def run_all(run: Run, keep: bool = False) -> None:
             task(None)
 
 
+@functools.cache
 def _keep_freed_memory() -> None:
     """Let one zone's arrays serve the next, which saves a third of the page faults.
 

@@ -17,6 +17,7 @@ SMALL_CLOUD = 1_000_000
 _ZONES_ON_CLUSTER = 16
 _POINTS_IN_BATCH = 2_000_000
 _JOBS_ON_CLUSTER = 32
+_MOST_ROUNDS = 4
 _LEAST_EFFORT = 250_000
 # Below this, the threads of one job are quicker than parts, which pass through the disk.
 _LEAST_SHARED = 20_000_000
@@ -68,8 +69,11 @@ def _are_in_step(sample: Sample, zones: range) -> bool:
 
 def cloud_batches(clouds: list[Sample], cores: int, on_cluster: bool) -> list[list[Sample]]:
     """Of about equal effort. Each keeps the order of the clouds."""
-    worthwhile = math.ceil(sum(map(effort, clouds)) / _LEAST_EFFORT)
-    count = min(len(clouds), worthwhile, _JOBS_ON_CLUSTER if on_cluster else 4 * cores)
+    total = sum(map(effort, clouds))
+    # More rounds even out the cores' loads, but each job loads its readers and kernels anew.
+    rounds = min(math.ceil(total / (cores * _POINTS_IN_BATCH)), _MOST_ROUNDS)
+    most = _JOBS_ON_CLUSTER if on_cluster else rounds * cores
+    count = min(len(clouds), math.ceil(total / _LEAST_EFFORT), most)
     loads = [(0, batch) for batch in range(count)]
     places: list[list[int]] = [[] for _ in loads]
     for place in sorted(range(len(clouds)), key=lambda place: -effort(clouds[place])):

@@ -4,6 +4,7 @@ A lock turns a second run away, and ends with its process, so kill -9 leaves not
 cluster's jobs outlive that process, so the folder also names its run. Any other's jobs stop.
 """
 
+import contextlib
 import errno
 import functools
 import os
@@ -53,11 +54,13 @@ def claim(samples: Iterable[Sample]) -> None:
 
 def check_claim(sample: Sample) -> None:
     path = _claim_file(sample)
-    if not path.exists() or path.read_text() != os.environ.get(RUN):
-        raise AlphaquiltError(
-            f"This job is left over from an earlier run, and a later one has taken over "
-            f"{path.parent}. It stops, and changes nothing."
-        )
+    with contextlib.suppress(FileNotFoundError), path.open("rb", buffering=0) as file:
+        if file.read(64).decode() == os.environ.get(RUN):
+            return
+    raise AlphaquiltError(
+        f"This job is left over from an earlier run, and a later one has taken over "
+        f"{path.parent}. It stops, and changes nothing."
+    )
 
 
 def _claim_file(sample: Sample) -> Path:

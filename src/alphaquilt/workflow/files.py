@@ -69,6 +69,10 @@ def part_files(sample: Sample, step: str) -> list[Path]:
     return [sample.folder / PART_FILE.format(step=step, part=part) for part in range(sample.parts)]
 
 
+def handover_file(batch: list[Sample]) -> Path:
+    return batch[0].folder / paths.PARTS / "clouds"
+
+
 def remove_parts(samples: Iterable[Sample]) -> None:
     """Those of a table's groups too."""
     for sample in samples:

@@ -25,7 +25,7 @@ from alphaquilt.reading import estimate_rows
 from alphaquilt.workflow import claims, closing
 from alphaquilt.workflow.command import Command
 from alphaquilt.workflow.due import times
-from alphaquilt.workflow.files import remove_parts
+from alphaquilt.workflow.files import handover_file, remove_parts
 from alphaquilt.workflow.forkserver import start_server
 from alphaquilt.workflow.headers import vouch_for_input
 from alphaquilt.workflow.job import Job
@@ -198,7 +198,7 @@ class Session:
         options = {key: getattr(settings, key) for key in ("color_by", "feature_radius", "unit")}
         title = Path(settings.samples or settings.points or "example").name
         options |= {"folder": plan.cohort, "title": title, "stamp": plan.cohort_stamp}
-        return Job(plan.members, options)
+        return Job(plan.members, options | {"handed": list(map(handover_file, plan.batches))})
 
     # Snakemake's handlers. It calls none in a module.
 

@@ -35,6 +35,11 @@ class Block:
         """The numbers of the lines that are not empty."""
         return self.first_line + np.flatnonzero(np.diff(line_ends(self.data), prepend=-1) > 1)
 
+    def has_rows(self, count: int) -> bool:
+        """Whether so many lines were read as rows that none was taken for part of another."""
+        lines = np.count_nonzero(np.frombuffer(self.data, np.uint8) == LF)
+        return count == lines or count == len(self.row_lines())
+
     def line_at(self, offset: int) -> int:
         return self.first_line + self.data.count(b"\n", 0, offset)
 

@@ -47,7 +47,7 @@ class BlockParser:
                 block = Block(data, block.first_line)
                 batch = self._plain(block)
         batch = batch or self._any(block)
-        if b'"' in block.data and len(batch.numbers[x]) != len(block.row_lines()):
+        if b'"' in block.data and not block.has_rows(len(batch.numbers[x])):
             raise self._malformed(block)
         return replace(
             batch,

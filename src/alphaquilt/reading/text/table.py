@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from itertools import chain, islice
 
-from alphaquilt.numerics.parallel import WHOLE
+from alphaquilt.numerics.parallel import WHOLE, ahead
 from alphaquilt.reading.faults import damaged, excerpt, fault
 from alphaquilt.reading.options import Options
 from alphaquilt.reading.streams import Stream
@@ -36,7 +36,7 @@ def read_text(stream: Stream, options: Options) -> Table:
 def _batches(stream: Stream, table: Table, layout: Layout, request: Request) -> Iterator[Batch]:
     parser = BlockParser(table, layout.separator, request, _likely_mark(layout))
     last_rows: list[tuple[Block, bytes]] = []
-    for block in _tidy_blocks(stream, layout, request, table.notes):
+    for block in ahead(_tidy_blocks(stream, layout, request, table.notes)):
         yield parser.parse(block)
         last_rows = [*last_rows, *_last_rows(block, layout.separator)][-_SUMMARY_ROWS:]
     _refuse_summary(stream, layout, last_rows)

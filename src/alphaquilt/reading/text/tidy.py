@@ -5,8 +5,9 @@ from collections.abc import Callable
 from functools import cache
 
 import numpy as np
+from numpy.typing import NDArray
 
-from alphaquilt.reading.text.blocks import LF, line_ends
+from alphaquilt.reading.text.blocks import LF
 from alphaquilt.reading.text.cells import COMMENT
 
 SPACE, QUOTE = ord(" "), ord('"')
@@ -63,10 +64,13 @@ def join_quoted(
     """
     if b'"' not in data:
         return data, b""
-    data = data.replace(f'{separator} "'.encode(), f'{separator}"'.encode())
+    marks = _marks(data)
+    if (np.frombuffer(data, np.uint8)[marks - 1] == SPACE).any():
+        data = data.replace(f'{separator} "'.encode(), f'{separator}"'.encode())
+        marks = _marks(data)
     parts: list[bytes] = []
     done = 0
-    for start in _odd_lines(data):
+    for start in _odd_lines(data, marks):
         if start < done:
             continue
         row = _row_pattern(separator).match(data, start)
@@ -78,8 +82,14 @@ def join_quoted(
     return b"".join([*parts, data[done:]]), b""
 
 
-def _odd_lines(data: bytes) -> list[int]:
+def _marks(data: bytes) -> NDArray[np.intp]:
+    """The offsets of the quotes and the line ends."""
+    text = np.frombuffer(data, np.uint8)
+    return np.flatnonzero((text == QUOTE) | (text == LF))
+
+
+def _odd_lines(data: bytes, marks: NDArray[np.intp]) -> list[int]:
     """The offsets of the lines with an odd number of quotes."""
-    starts = np.append(0, line_ends(data)[:-1] + 1)
-    odd = np.bitwise_xor.reduceat(np.frombuffer(data, np.uint8) == QUOTE, starts)
-    return starts[odd].tolist()
+    ends = np.flatnonzero(np.frombuffer(data, np.uint8)[marks] == LF)
+    odd = np.flatnonzero(np.diff(ends, prepend=-1) & 1 == 0)
+    return np.where(odd, marks[ends[odd - 1]] + 1, 0).tolist()
