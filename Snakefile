@@ -22,6 +22,7 @@ rule all:
     input:
         of_every_cloud(lambda cloud: cloud.wanted),
         [cohort_file("summary.csv")] if session.is_cohort else [],
+        [cohort_file("features.csv"), cohort_file("features.h5")] if session.is_cohort else [],
         [cohort_file("report.html")] if session.is_cohort and settings.report else [],
     message:
         "all results"

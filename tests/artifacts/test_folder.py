@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 import alphaquilt
-from alphaquilt.artifacts import atomic, folder
+from alphaquilt.artifacts import atomic, folder, writing
 from alphaquilt.artifacts.folder import RunFolder
 from alphaquilt.artifacts.header import read_header
 from alphaquilt.artifacts.paths import path_of
@@ -56,6 +56,7 @@ def test_a_job_that_is_displaced_while_it_writes_replaces_nothing(tmp_path, guar
 
 def test_each_thread_has_its_own_clock(sample, monkeypatch):
     monkeypatch.setattr(folder, "perf_counter", itertools.count().__next__)
+    monkeypatch.setattr(writing, "perf_counter", itertools.count(step=0.5).__next__)
     run = RunFolder(sample.folder)
     lifts = run.load("lifts", 0)
     run.save("lifts", lifts, 0)
@@ -64,7 +65,7 @@ def test_each_thread_has_its_own_clock(sample, monkeypatch):
     run.save("lifts", lifts, 2)
     run.save("lifts", lifts, 3, seconds=100)
     seconds = [read_header(path_of(run.path, "lifts", zone)).seconds for zone in range(4)]
-    assert seconds == [1, 2, 2, 101]
+    assert seconds == [1.5, 3.5, 3.5, 100.5]
 
 
 def test_amending_settings_changes_nothing_else(sample, tmp_path):

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from alphaquilt.analysis.blocks import BLOCK_ROWS, blocks
+from alphaquilt.analysis.blocks import blocks, spans
 from alphaquilt.analysis.kernels.vectors import add_tents, bells
 from alphaquilt.analysis.ranking import radii
 from alphaquilt.artifacts.features import CURVE_POINTS, IMAGE_POINTS, LANDSCAPES, Vectors
@@ -67,7 +67,8 @@ def _spread(diagram: Diagram, quantity: str, grid: Floats) -> _Spread:
 def features(diagram: Diagram, dimension: int, radius: float) -> tuple[dict[str, float], Vectors]:
     """Its share of COLUMNS, and its vectors on grids from 0 to the radius."""
     grid, count = np.linspace(0, radius, CURVE_POINTS), len(diagram.bars)
-    if 0 < count <= BLOCK_ROWS:
+    if len(list(spans(count))) == 1:
+        # Once, in place of at every pass.
         diagram = Diagram(next(diagram.finite()), "radius")
     if dimension:
         spreads = {quantity: _spread(diagram, quantity, grid) for quantity in _QUANTITIES}
