@@ -120,7 +120,7 @@ def test_a_part_that_is_short_or_of_another_run_is_refused(tmp_path, monkeypatch
 def test_through_the_workflow(engine, fresh, reference):
     results = fresh / "results/cells"
     (results / ".parts").mkdir(parents=True)
-    (results / ".parts/partition_read.1").write_text("left by a killed run")
+    (results / ".parts/partition_read.1.raw").write_text("left by a killed run")
     jobs = planned(run_in_parts(fresh, engine=engine))
     assert jobs == {"mpi": 1} if engine == "mpi" else jobs.items() > HELPERS.items()
     assert contents(results) == contents(reference / "results/cells")

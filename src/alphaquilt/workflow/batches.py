@@ -23,7 +23,7 @@ _LEAST_EFFORT = 250_000
 _LEAST_SHARED = 20_000_000
 _POINTS_IN_PART = 3_000_000
 # Every job of a step has each file of the step before as an input, and Snakemake checks them all.
-MOST_PARTS = 64
+MOST_PARTS = 48
 
 
 def parts_of(sample: Sample) -> int:

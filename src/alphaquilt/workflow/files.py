@@ -46,7 +46,8 @@ SHARED_STEPS = {
     "partition": ("partition_read", "partition_sample", "partition_sort", "partition_write"),
     "barcode": ("barcode_runs", "barcode_chunks"),
 }
-PART_FILE = paths.PARTS + "/{step}.{part}"
+# Snakemake would try a pattern that ends in a wildcard on every file.
+PART_FILE = paths.PARTS + "/{step}.{part}.raw"
 
 
 def relative_paths(kinds: Iterable[str], zones: Iterable[int]) -> list[str]:

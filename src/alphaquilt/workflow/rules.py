@@ -119,6 +119,10 @@ class Rules:
     ) -> Files:
         """These files of the clouds that have jobs of their own, and the batches of the others."""
 
+        def zones(cloud: Sample) -> list[int]:
+            """The zones of a batch are equally far, so the first stands for all."""
+            return [zones_in(batch)[0] for batch in cloud.batches] if zone is None else [zone]
+
         def files(wildcards: Any) -> list[str]:
             if not self._snakemake.is_main_process:
                 return []
@@ -126,9 +130,7 @@ class Rules:
             return [
                 f"{root}/{wildcard}/{path}"
                 for wildcard, cloud in plan.by_rules.items()
-                for path in relative_paths(
-                    kinds(cloud), range(cloud.zones.size) if zone is None else [zone]
-                )
+                for path in relative_paths(kinds(cloud), zones(cloud))
             ] + [self.batch_file.format(batch=batch) for batch in range(len(plan.batches))]
 
         return files

@@ -82,6 +82,8 @@ class Session:
             config = as_typed(config, snakemake.config_arguments)
             snakemake.withhold_config()
             quieten_log()
+            # Planning makes millions of lasting objects, which each collection would go through.
+            gc.set_threshold(200_000)
             snakemake.when_nothing_is_due(self.succeed)
             # Snakemake prints after its handlers.
             atexit.register(self._close)
