@@ -107,7 +107,7 @@ def test_a_part_that_is_short_or_of_another_run_is_refused(tmp_path, monkeypatch
     for part in range(2):
         monkeypatch.setenv(RUN, f"run {part}")
         run_part("partition_read", sample, part)
-    with pytest.raises(AlphaquiltError, match=r"partition_read\.0 .* another run"):
+    with pytest.raises(AlphaquiltError, match=r"partition_read\.0\.raw .* another run"):
         run_part("partition_sample", sample, 0)
     run_part("partition_read", sample, 0)
     path = part_files(sample, "partition_read")[1]
