@@ -110,7 +110,7 @@ def large(scratch: Path, size: int) -> None:
 
 def largest(scratch: Path, size: int) -> None:
     """Zones of two million points, which have less border for the joining stages to hold."""
-    count = 400 * size
+    count = 300 * size
     cloud = _uniform(scratch, count)
-    first = _run(cloud, count, zones="14x14", **_LEAN)
-    _compare(first, _run(cloud, count, zones="15x12", partition="grid", **_LEAN))
+    first = _run(cloud, count, zones="12x12", **_LEAN)
+    _compare(first, _run(cloud, count, zones="13x11", partition="grid", **_LEAN))

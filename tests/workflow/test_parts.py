@@ -112,7 +112,7 @@ def test_a_part_that_is_short_or_of_another_run_is_refused(tmp_path, monkeypatch
     run_part("partition_read", sample, 0)
     path = part_files(sample, "partition_read")[1]
     path.write_bytes(path.read_bytes()[:-1])
-    with pytest.raises(AlphaquiltError, match=r"partition_read\.1 is cut short"):
+    with pytest.raises(AlphaquiltError, match=r"partition_read\.1\.raw is cut short"):
         run_part("partition_sample", sample, 0)
 
 
