@@ -130,10 +130,10 @@ def row0(sent: Sequence[Sent]) -> Row0:
     rung_of_copy = np.empty(first_copy[-1], np.int64)
     rung_of_copy[graph.copies[:, 0]] = np.arange(len(graph.rungs))
     across = from_table(np.column_stack([dying, rung_of_copy[parent_copy]]), len(graph.rungs))
-    along = diagonal([s.pairs_in_zone.H0 for s in sent]).paired(copies)
-    deaths = total(
-        across.with_rows(cycle_of_rung, len(cycles)), along.with_rows(cycle_of_edge, len(cycles))
-    )
+    # Few edges are loose, so long paths are cut down before they are copied.
+    each = zip(sent, graph.first_node, strict=False)
+    along = [s.pairs_in_zone.H0.with_rows(cycle_of_edge[first:], len(cycles)) for s, first in each]
+    deaths = total(across.with_rows(cycle_of_rung, len(cycles)), side_by_side(along).paired(copies))
     corners, d1 = _triple_vertices(sent, graph)
     reduced = tracked_quotient(
         cycles,
