@@ -88,7 +88,9 @@ def _compare(first: _Run, second: _Run) -> None:
     header += ["bytes a point kept", "at the peak"]
     measure.table("The same bars and simplices both times", header, [first.row, second.row])
 
-    costs = first.measured.costs
+
+def _steps(costs: measure.Costs) -> None:
+    """Of a run that has kept every file, since each holds its job's time."""
     rows = [
         [name, len(seconds), f"{sum(seconds):.1f}", f"{max(seconds):.2f}", f"{peak / 1e9:.2f}"]
         for name, (seconds, peak) in costs.items()
@@ -105,6 +107,7 @@ def large(scratch: Path, size: int) -> None:
     cloud = _uniform(scratch, count)
     whole = _run(cloud, count)
     _compare(whole, _run(_as_text(cloud), count, zones="11x9", partition="grid", **_LEAN))
+    _steps(whole.measured.costs)
     projection(whole.measured)
 
 
