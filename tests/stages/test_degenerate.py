@@ -53,6 +53,7 @@ def test_inclusions_stay_sparse_on_a_thin_cross():
     for sent in run.each_zone("first_page", "sent"):
         for inclusion in (sent.pairs_in_zone.H0, sent.triples_in_pairs.H0):
             assert len(inclusion.indices) < 8 * (inclusion.width + inclusion.height)
+        assert sent.pairs_in_zone.H0.lengths.max() <= 2 * np.log2(len(sent.zone.H0))
 
 
 def test_a_ring_and_its_centre_on_18x18_zones():

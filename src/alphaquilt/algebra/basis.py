@@ -7,7 +7,7 @@ import numpy as np
 
 from alphaquilt.algebra import dual
 from alphaquilt.algebra.complexes import Complex, Family, disjoint_union
-from alphaquilt.algebra.forests import Forest, chained, paths, rooted, shared_forest
+from alphaquilt.algebra.forests import Forest, chained, paths, rooted, shallow, shared_forest
 from alphaquilt.algebra.names import names
 from alphaquilt.algebra.simplices import (
     NONE,
@@ -63,8 +63,14 @@ class Basis:
     h1: Holes
 
 
-def barcode_basis(complex: Complex, shared_vertices: Ints, shared_edges: Ints) -> Basis:
-    """A basis in which the withheld generators have no part in any chain of shared simplices."""
+def barcode_basis(
+    complex: Complex, shared_vertices: Ints, shared_edges: Ints, *, true_ends: bool = False
+) -> Basis:
+    """A basis in which the withheld generators have no part in any chain of shared simplices.
+
+    With `true_ends`, an H0 generator is the boundary of the edge that ends it, which a basis needs
+    if cycles are to be made from its forest. Otherwise the forest is shallow, for short paths.
+    """
     is_shared = np.zeros(len(complex.edges), np.bool_)
     is_shared[shared_edges] = True
     beside, parent, edges = dual.dual_graph(
@@ -80,6 +86,8 @@ def barcode_basis(complex: Complex, shared_vertices: Ints, shared_edges: Ints) -
     is_contracted, kept, kept_ends = shared_forest(len(rows), ends, shared_vertices)
     merges = is_contracted.nonzero()[0][::-1].copy()
     withheld = _merges(values.take(merges), names(ends, rows, merges))
+    if not true_ends:
+        kept_ends = shallow(len(shared_vertices), kept_ends)
     h0 = _components(complex, shared_vertices, edges[kept], kept_ends, withheld)
 
     # Later edges ring what a contracted edge attaches, so its two sides are joined already.
@@ -149,7 +157,8 @@ def whole_basis(ambient: Complex, family: Family) -> Basis:
     root alone would map to a path across the whole zone, and a thin zone has very many such roots.
     """
     complex = disjoint_union(ambient, family)
-    basis = barcode_basis(complex, np.arange(len(complex.rows)), np.arange(len(complex.edges)))
+    vertices, edges = np.arange(len(complex.rows)), np.arange(len(complex.edges))
+    basis = barcode_basis(complex, vertices, edges, true_ends=True)
     forest = chained(basis.h0.forest, family.vertices.owners)
     return replace(basis, h0=replace(basis.h0, forest=forest))
 

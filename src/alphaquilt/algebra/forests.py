@@ -74,6 +74,23 @@ def shared_forest(vertex_count: int, ends: Ints, shared: Ints) -> tuple[Flags, I
     return contracted, kept[:found], kept_ends[:found]
 
 
+@kernel
+def shallow(vertex_count: int, ends: Ints) -> Ints:
+    """Other ends for a forest's edges, which join the same components in the same order.
+
+    They are the roots of union by size, so no path has more than 2 log2(n) edges.
+    """
+    parent, size = np.arange(vertex_count).astype(np.uint32), np.ones(vertex_count, np.uint32)
+    roots = np.empty_like(ends)
+    for i in range(len(ends)):
+        a, b = find(parent, ends[i, 0]), find(parent, ends[i, 1])
+        if size[a] < size[b]:
+            a, b = b, a
+        parent[b], size[a] = a, size[a] + size[b]
+        roots[i, 0], roots[i, 1] = a, b
+    return roots
+
+
 def rooted(vertex_count: int, ends: Ints) -> Forest:
     return Forest(*_root(vertex_count, ends))
 
