@@ -42,7 +42,8 @@ def test_any_range_of_places_is_that_of_the_sorted_whole(seed, share):
         (mine.start, mine.stop),
         *np.sort(rng.integers(mine.start, mine.stop + 1, (8, 2))),
     ]:
-        part, expected = sliced.make(range(start, stop)), whole.take(order[start:stop])
+        part = sliced.record_type(**sliced.make(range(start, stop)))
+        expected = whole.take(order[start:stop])
         np.testing.assert_array_equal(part.bars, expected.bars)
         np.testing.assert_array_equal(part.birth_edge, expected.birth)
         np.testing.assert_array_equal(part.death_triangle, expected.death)

@@ -76,30 +76,24 @@ def barcode_basis(
     beside, parent, edges = dual.dual_graph(
         complex.boundary, complex.edge_values, complex.triangle_values, is_shared
     )
-    values, keys = complex.edge_values.take(edges), partial(tie_keys, complex.edges, complex.rows)
-    order = entry_order(values, lambda tied: keys(edges[tied]))
-    edges, values = edges.take(order), values.take(order)
-    ends = pick(complex.edges, edges)
+    edges = entry_order(complex.edge_values, partial(tie_keys, complex.edges, complex.rows), edges)
     # Nearly all bars are withheld, and their rows are most of what a zone leaves behind.
     rows = narrowed(complex.rows)
 
-    is_contracted, kept, kept_ends = shared_forest(len(rows), ends, shared_vertices)
-    merges = is_contracted.nonzero()[0][::-1].copy()
-    withheld = _merges(values.take(merges), names(ends, rows, merges))
+    merges, edges, kept, kept_ends = shared_forest(len(rows), complex.edges, edges, shared_vertices)
+    withheld = _merges(complex.edge_values.take(merges), names(complex.edges, rows, merges))
     if not true_ends:
         kept_ends = shallow(len(shared_vertices), kept_ends)
     h0 = _components(complex, shared_vertices, edges[kept], kept_ends, withheld)
 
     # Later edges ring what a contracted edge attaches, so its two sides are joined already.
-    rest = (~is_contracted).nonzero()[0]
-    in_forest = np.zeros(len(rest), np.bool_)
-    in_forest[rest.searchsorted(kept)] = True
-    edges = edges.take(rest)
-    steps = dual.Steps(values.take(rest), pick(beside, edges), in_forest, is_shared.take(edges))
+    in_forest = np.zeros(len(edges), np.bool_)
+    in_forest[kept] = True
+    steps = dual.Steps(edges, in_forest, complex.edge_values, beside, is_shared)
     bars, (births, deaths), remaining = dual.settle_interior(
         parent, steps, complex.triangle_values, complex.triangles, complex.rows
     )
-    simplices = names(ends, rows, rest.take(births)), names(complex.triangles, rows, deaths)
+    simplices = names(complex.edges, rows, births), names(complex.triangles, rows, deaths)
     withheld, left = Bars(bars, *simplices).barcode(), remaining[:, 0]
     h1 = _holes(complex, shared_edges, edges[left], remaining[:, 1:], ~in_forest[left], withheld)
     return Basis(complex, h0, h1)

@@ -12,7 +12,7 @@ import numpy as np
 from alphaquilt.algebra.forests import find
 from alphaquilt.algebra.ties import is_earlier
 from alphaquilt.numerics.arrays import Flags, Floats, Ints
-from alphaquilt.numerics.jit import AHEAD, kernel, prefetch, signed, unsigned, with_room
+from alphaquilt.numerics.jit import AHEAD, inlined, kernel, prefetch, signed, unsigned, with_room
 
 
 @kernel
@@ -54,12 +54,29 @@ def dual_graph(
 
 
 class Steps(NamedTuple):
-    """Edges in rising order."""
+    """Edges in rising order, and what is known of all edges of the complex."""
 
+    edges: Ints
+    in_forest: Flags  # of each step
     values: Floats
     beside: Ints
-    in_forest: Flags
     is_shared: Flags
+
+
+@inlined
+def _send_for(steps: Steps, i: int, parent: Ints, values: Floats, is_open: Flags) -> None:
+    """Edges in order of value lie anywhere in memory. What step i needs comes in three stages."""
+    far = steps.edges[unsigned(max(i - 2 * AHEAD, 0))]
+    prefetch(steps.beside, far)
+    prefetch(steps.values, far)
+    prefetch(steps.is_shared, far)
+    for side in range(2):
+        prefetch(parent, steps.beside[unsigned(steps.edges[unsigned(max(i - AHEAD, 0))]), side])
+        near = unsigned(steps.edges[unsigned(max(i - AHEAD // 2, 0))])
+        above = parent[steps.beside[near, side]]
+        prefetch(parent, above)
+        prefetch(values, above)
+        prefetch(is_open, above)
 
 
 @kernel
@@ -69,27 +86,22 @@ def settle_interior(
     """Pair what no other zone can affect, and contract the dual graph to the rest.
 
     A component is open once a shared edge has met it; a closed one that ends is a bar of the whole
-    cloud. Returns those bars that are not empty, rising, with their steps and their triangles as
+    cloud. Returns those bars that are not empty, rising, with their edges and their triangles as
     two rows; and the other steps that join components as (step, node, node), falling. Edges of the
     H0 forest join nothing that H1 counts, and are listed only to trace holes across zones.
     """
-    births, beside, in_forest, is_shared = steps
+    edges, in_forest, births, beside, is_shared = steps
     assert beside.shape[1] == 2
     is_open = np.zeros(len(parent), np.bool_)
     touching = np.arange(len(parent)).astype(np.uint32)
-    bars, pairs = np.empty((len(beside), 2)), np.empty((2, len(beside)), np.int64)
-    remaining = np.empty((len(beside), 3), np.int64)
-    outside, first, count = len(values), len(beside), 0
-    for i in range(len(beside) - 1, -1, -1):
-        # Edges in order of value lie anywhere in memory.
-        for side in range(2):
-            prefetch(parent, beside[max(i - AHEAD, 0), side])
-            above = parent[unsigned(beside[max(i - AHEAD // 2, 0), side])]
-            prefetch(parent, above)
-            prefetch(values, above)
-            prefetch(is_open, above)
-        a, b = find(parent, beside[i, 0]), find(parent, beside[i, 1])
-        if is_shared[i]:
+    bars, pairs = np.empty((len(edges), 2)), np.empty((2, len(edges)), np.int64)
+    remaining = np.empty((len(edges), 3), np.int64)
+    outside, first, count = len(values), len(edges), 0
+    for i in range(len(edges) - 1, -1, -1):
+        _send_for(steps, i, parent, values, is_open)
+        e = unsigned(edges[unsigned(i)])
+        a, b = find(parent, beside[e, 0]), find(parent, beside[e, 1])
+        if is_shared[e]:
             is_open[a] = is_open[b] = True
         elif a == b:
             continue
@@ -100,9 +112,9 @@ def settle_interior(
                 parent[a] = b
             if not is_open[a]:
                 last = unsigned(first - 1)
-                bars[last, 0], bars[last, 1] = births[i], values[a]
-                pairs[0, last], pairs[1, last] = i, a
-                first -= births[i] < values[a]
+                bars[last, 0], bars[last, 1] = births[e], values[a]
+                pairs[0, last], pairs[1, last] = e, a
+                first -= births[e] < values[a]
                 continue
             is_open[b] = True
             c, d = find(touching, a), find(touching, b)

@@ -41,12 +41,14 @@ def spanning(vertex_count: int, ends: Ints) -> Flags:
 
 
 @kernel
-def shared_forest(vertex_count: int, ends: Ints, shared: Ints) -> tuple[Flags, Ints, Ints]:
-    """Kruskal's forest of edges in rising order, and what is left of it between shared vertices.
+def shared_forest(
+    vertex_count: int, ends: Ints, edges: Ints, shared: Ints
+) -> tuple[Ints, Ints, Ints, Ints]:
+    """Kruskal's forest of the edges, which rise, and what is left of it between shared vertices.
 
     An edge that attaches a component with no shared vertex is in the forest of the whole cloud
-    too, so it is contracted. Returns which edges are contracted, the numbers of the forest's other
-    edges, and their ends as places in `shared`.
+    too, so it is contracted. Returns those edges, falling; the rest, rising; the places among the
+    rest of the forest's other edges; and their ends as places in `shared`. `edges` is used up.
     """
     # Shared vertices are eldest, so a root is shared if any vertex under it is.
     assert ends.shape[1] == 2
@@ -55,23 +57,27 @@ def shared_forest(vertex_count: int, ends: Ints, shared: Ints) -> tuple[Flags, I
     for place in range(count):
         parent[count + shared[place]] = place
     among_shared = np.arange(count).astype(np.uint32)
-    contracted = np.zeros(len(ends), np.bool_)
+    contracted = np.empty(vertex_count + 1, np.int64)
     kept, kept_ends = np.empty(count, np.int64), np.empty((count, 2), np.int64)
-    found = 0
-    for i in range(len(ends)):
+    first, rest, found, last = len(contracted), 0, 0, len(edges) - 1
+    for i in range(len(edges)):
+        # Edges in order of value lie anywhere in memory.
+        prefetch(ends, edges[unsigned(min(i + 2 * AHEAD, last))])
         for side in range(2):
-            prefetch(parent, count + ends[min(i + AHEAD, len(ends) - 1), side])
-        a, b = find(parent, count + ends[i, 0]), find(parent, count + ends[i, 1])
+            prefetch(parent, count + ends[unsigned(edges[unsigned(min(i + AHEAD, last))]), side])
+        e = contracted[unsigned(first - 1)] = edges[unsigned(rest)] = unsigned(edges[i])
+        a, b = find(parent, count + ends[e, 0]), find(parent, count + ends[e, 1])
         if max(a, b) >= count:
-            contracted[i] = a != b
             parent[max(a, b)] = min(a, b)
+            first, rest = first - (a != b), rest + (a == b)
             continue
         c, d = find(among_shared, a), find(among_shared, b)
         if c != d:
             among_shared[max(c, d)] = min(c, d)
-            kept[found], kept_ends[found, 0], kept_ends[found, 1] = i, a, b
+            kept[found], kept_ends[found, 0], kept_ends[found, 1] = rest, a, b
             found += 1
-    return contracted, kept[:found], kept_ends[:found]
+        rest += 1
+    return contracted[first:], edges[:rest], kept[:found], kept_ends[:found]
 
 
 @kernel

@@ -12,7 +12,8 @@ def names(simplices: Ints, rows: Ints, chosen: Ints) -> Ints:
     width = simplices.shape[1]
     found = np.empty((len(chosen), width), rows.dtype)
     for i in range(len(chosen)):
-        prefetch(simplices, chosen[min(i + AHEAD, len(chosen) - 1)])
+        prefetch(simplices, chosen[unsigned(min(i + 2 * AHEAD, len(chosen) - 1))])
+        prefetch(rows, simplices[unsigned(chosen[unsigned(min(i + AHEAD, len(chosen) - 1))]), 0])
         s = unsigned(chosen[i])
         a, b = rows[unsigned(simplices[s, 0])], rows[unsigned(simplices[s, 1])]
         a, b = min(a, b), max(a, b)

@@ -36,9 +36,11 @@ class Simplices:
         return entry_order(self.values, self.tie_keys)
 
 
-def entry_order(values: Floats, tie_keys: Callable[[Ints], Ints]) -> Ints:
+def entry_order(
+    values: Floats, tie_keys: Callable[[Ints], Ints], among: Ints | None = None
+) -> Ints:
     """The bits of doubles that are not negative are in the order of the doubles."""
-    return lexical_order(values.view(np.uint64), tie_keys)
+    return lexical_order(values.view(np.uint64), tie_keys, among=among)
 
 
 def no_simplices(width: int) -> Simplices:
@@ -101,13 +103,10 @@ class Bars:
 
     def barcode(self) -> "Bars":
         """Without the empty bars, in standard order."""
-        births, deaths = self.bars.T
-        rising = (births[:-1] < births[1:]) | (births[:-1] == births[1:]) & (
-            deaths[:-1] > deaths[1:]
-        )
-        if rising.all() and (births < deaths).all():
-            return self
-        return self.take(self.standard_order())
+        from alphaquilt.algebra.ties import is_standard
+
+        is_in_order = is_standard(for_kernel(self.bars, np.float64))
+        return self if is_in_order else self.take(self.standard_order())
 
 
 def no_bars(dimension: int) -> Bars:
@@ -122,8 +121,8 @@ def between(births: Simplices, deaths: Simplices) -> Bars:
 def all_bars(parts: Sequence[Bars]) -> Bars:
     return Bars(
         np.concatenate([part.bars for part in parts]),
-        np.concatenate([part.birth for part in parts]),
-        np.concatenate([part.death for part in parts]),
+        np.concatenate([part.birth for part in parts], dtype=np.int64),
+        np.concatenate([part.death for part in parts], dtype=np.int64),
     )
 
 

@@ -176,13 +176,13 @@ def packed(sliced: Sliced, share: Share = WHOLE) -> Packed:
     """The threads make and pack whole chunks, which leaves only the writing to the caller."""
 
     def piece(rows: range) -> Piece:
-        arrays = dict(vars(sliced.make(rows)))
+        arrays: Piece = sliced.make(rows)
         for name in chunked:
             chunks = datasets.packed_chunks(name, arrays[name], rows.start, datasets.CHUNK_ROWS)
             arrays[name] = list(chunks)
         return arrays
 
-    chunked = sliced.even() if sliced.length > 2 * datasets.CHUNK_ROWS else {}
+    chunked = sliced.even if sliced.length > 2 * datasets.CHUNK_ROWS else {}
     ranges = sliced.ranges(datasets.CHUNK_ROWS, share)
     threads = min(sliced.threads, len(ranges))
     return Packed(sliced.record_type, sliced.length, chunked, streamed(piece, ranges, threads))

@@ -208,9 +208,13 @@ def _triangulate(xy: Floats, ranks: Ints, nodes: Ints) -> tuple[Ints, Flags]:
         no_face[_twin(hull)] = on_hull[rings[hull, ORIGIN]] = True
         hull = rings[_twin(hull), LEFT]
     count = 0
-    for h in range(6 * n):
+    for edge in range(3 * n):
+        # A triangle is listed by the side that leaves its least vertex, and that side rises.
+        h = unsigned(2 * edge)
+        h = unsigned(h + (rings[h, ORIGIN] > _target(rings, h)))
         if not no_face[h]:
             a, b, c = rings[h, ORIGIN], _target(rings, h), _target(rings, rings[h, LEFT])
-            triangles[count, 0], triangles[count, 1], triangles[count, 2] = a, b, c
-            count += (a < b) & (a < c)
+            t = unsigned(count)
+            triangles[t, 0], triangles[t, 1], triangles[t, 2] = a, b, c
+            count += a < c
     return triangles[:count], on_hull

@@ -6,8 +6,12 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any, NamedTuple, TypeVar
 
+import numpy as np
+from numpy.typing import NDArray
+
 Item = TypeVar("Item")
 Result = TypeVar("Result")
+Arrays = dict[str, NDArray[Any]]
 
 
 class Share(NamedTuple):
@@ -89,20 +93,23 @@ def ahead(items: Iterator[Item]) -> Iterator[Item]:
 class Sliced:
     """A record too large to build at once, of which any thread can make any range of rows.
 
-    Its arrays have `length` rows. The `ragged` ones have any number, and are small when joined.
+    Its `even` arrays have `length` rows, and `fill` is given room for a range of them. It returns
+    the other arrays, which have any number of rows and are small when joined.
     """
 
     record_type: type
+    even: Arrays  # with no rows
     length: int
     step: int  # the rows that are best made at a time
-    make: Callable[[range], Any]
-    ragged: tuple[str, ...]
+    fill: Callable[[range, Arrays], Arrays]
     threads: int
 
-    def even(self) -> dict[str, Any]:
-        """Each array that is not ragged, with its type and width but no rows."""
-        arrays = vars(self.make(range(0)))
-        return {name: array for name, array in arrays.items() if name not in self.ragged}
+    def room(self, rows: int) -> Arrays:
+        return {name: np.empty((rows, *a.shape[1:]), a.dtype) for name, a in self.even.items()}
+
+    def make(self, rows: range) -> Arrays:
+        arrays = self.room(len(rows))
+        return arrays | self.fill(rows, arrays)
 
     def ranges(self, multiple_of: int = 1, share: Share = WHOLE) -> list[range]:
         """At least one, though it may be empty."""

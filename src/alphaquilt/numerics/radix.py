@@ -49,7 +49,9 @@ def _by_leading_bits(keys: Ints, items: Ints, starts: Flags, beside: Ints, count
     digit = min(size, _DIGIT_BITS)
     # Doubles of few digits, as a lattice has, all end alike.
     telling = needed + 1 - _bit_length(varying & (~varying + _ONE))
-    bits = min(telling, digit * (2 if size < _DIGIT_BITS else 3), 64 - own)
+    # Few items tie in these. The bits of a double's exponent tell next to nothing.
+    enough = size + 4 + max(needed - 52, 0)
+    bits = min(telling, digit * (2 if enough <= 2 * digit or size < _DIGIT_BITS else 3), 64 - own)
     passes = (bits + digit - 1) // digit
     digit = (bits + passes - 1) // passes
     words, other = items, beside
@@ -101,9 +103,12 @@ def _sort(keys: Ints, items: Ints, starts: Flags, beside: Ints, counts: Ints) ->
 
 
 @kernel
-def sort_runs(keys: Ints, items: Ints, starts_run: Flags, copy: Ints) -> None:
-    """Order the items 0, 1, 2... by their keys within each run, and start runs where keys change.
+def sort_runs(keys: Ints, items: Ints, starts_run: Flags) -> None:
+    """Order ascending items by their keys within each run, and start runs where keys change.
 
-    The integers are unsigned. The copy of the keys is used up.
+    The integers are unsigned.
     """
-    _sort(keys, items, starts_run, copy, np.empty(1 << _DIGIT_BITS, np.uint64))
+    beside = np.empty(len(items), np.uint64)
+    for i in range(len(items)):
+        beside[i] = keys[items[i]]
+    _sort(keys, items, starts_run, beside, np.empty(1 << _DIGIT_BITS, np.uint64))

@@ -16,16 +16,18 @@ def float_key(values: Floats) -> Ints:
     return bits.view(np.uint64)
 
 
-def lexical_order(first: Ints, *others: Key) -> Ints:
+def lexical_order(first: Ints, *others: Key, among: Ints | None = None) -> Ints:
     """The stable order by the first key, then the next, and so on. Keys are not negative.
 
     A later key may be a function of item numbers, so that it is not computed where few tie.
+    If only some items are to be ordered, `among` lists them, and is used up.
     """
-    if len(first) < 2:
-        return np.arange(len(first))
-    starts = np.zeros(len(first), np.bool_)
+    order = np.arange(len(first)) if among is None else among
+    if len(order) < 2:
+        return order
+    starts = np.zeros(len(order), np.bool_)
     starts[0] = True
-    order = _order_within_runs(first, starts)
+    _sort_within_runs(first, order, starts)
     places: Ints | slice = slice(None)
     for key in others:
         if starts.all():
@@ -38,21 +40,20 @@ def lexical_order(first: Ints, *others: Key) -> Ints:
             places, starts = tied if isinstance(places, slice) else places[tied], starts[tied]
         items = order[places]
         keys = key(items) if callable(key) else key[items]
-        order[places] = items[_order_within_runs(keys, starts)]
+        within = np.arange(len(items))
+        _sort_within_runs(keys, within, starts)
+        order[places] = items[within]
     return order
 
 
-def _order_within_runs(keys: Ints, starts: Flags) -> Ints:
+def _sort_within_runs(keys: Ints, items: Ints, starts: Flags) -> None:
     """`starts` gains the places where the sorted keys change."""
     # Imported here, so that reading a result does not load Numba.
     from alphaquilt.numerics.radix import sort_runs
 
     if keys.dtype == np.int64:
         keys = keys.view(np.uint64)
-    keys = for_kernel(keys, np.uint64)
-    order = np.arange(len(keys), dtype=np.uint64)
-    sort_runs(keys, order, starts, keys.copy())
-    return order.view(np.int64)
+    sort_runs(for_kernel(keys, np.uint64), items.view(np.uint64), starts)
 
 
 def run_starts(*keys: Ints | Floats) -> Flags:

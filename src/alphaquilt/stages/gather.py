@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from alphaquilt.algebra.simplices import NONE, Bars, all_bars
+from alphaquilt.algebra.simplices import NONE, Bars, all_bars, no_bars
 from alphaquilt.algebra.sparse import Matrix
-from alphaquilt.numerics.arrays import Ints, narrowed, offsets
-from alphaquilt.numerics.parallel import Sliced
+from alphaquilt.numerics.arrays import Ints, offsets
+from alphaquilt.numerics.parallel import Arrays, Sliced
 from alphaquilt.numerics.sorting import inverse
 from alphaquilt.numerics.spool import Fetch, Spool
 from alphaquilt.stages.records import BarcodeH0, BarcodeH1
@@ -54,7 +54,6 @@ def gather(
 
     Given the number of all bars, `wanted` tells the only places that will be asked for.
     """
-    computed = Bars(computed.bars, narrowed(computed.birth), narrowed(computed.death))
     if filtration == "radius":
         computed, order = _as_radii(computed)
         zones = zones.columns(order)
@@ -69,24 +68,31 @@ def gather(
         runs = [_put_down(bars, spool) for bars in spans]
         index = _Index(runs)
     first = int(skipped.sum())
-    record_type = BarcodeH0 if computed.death.shape[1] == 2 else BarcodeH1
+    is_h0 = computed.death.shape[1] == 2
+    # The arrays of the record, and the fields of `Bars` that fill them.
+    simplices = (
+        {"merging_edge": "death"} if is_h0 else {"birth_edge": "birth", "death_triangle": "death"}
+    )
+    fields = {"bars": "bars"} | simplices
 
-    def part(places: range) -> BarcodeH0 | BarcodeH1:
+    def fill(places: range, room: Arrays) -> Arrays:
         starts, stops = index.spans(range(places.start - first, places.stop - first))
         pool = all_bars(list(map(BarRun.fetch, runs, starts.tolist(), stops.tolist())))
         chosen = pool.standard_order()[places.start - first - starts.sum() :][: len(places)]
-        zone = np.arange(NONE, zones.height, dtype=np.int32).repeat(stops - starts)[chosen]
+        for name, field in fields.items():
+            getattr(pool, field).take(chosen, axis=0, out=room[name], mode="clip")
+        zone = np.arange(NONE, zones.height, dtype=np.int32).repeat(stops - starts)
+        zone = zone.take(chosen, out=room["zone"], mode="clip")
         own = np.flatnonzero(zone == NONE)
         zones_of_own = zones.columns(chosen[own] + skipped[0] + starts[0])
         zone[own], joined = _localised(zones_of_own, own + places.start)
-        bars = pool.take(chosen)
-        birth, death = bars.birth.astype(np.int64), bars.death.astype(np.int64)
-        if record_type is BarcodeH0:
-            return BarcodeH0(bars.bars, death, zone, joined)
-        return BarcodeH1(bars.bars, birth, death, zone, joined)
+        return {"joined": joined}
 
+    like = no_bars(0 if is_h0 else 1)
+    even = {name: getattr(like, field) for name, field in fields.items()}
+    even["zone"] = np.empty(0, np.int32)
     step = min(max(16 * index.slack, _LEAST_STEP), _GREATEST_STEP)
-    return Sliced(record_type, length, step, part, ("joined",), threads)
+    return Sliced(BarcodeH0 if is_h0 else BarcodeH1, even, length, step, fill, threads)
 
 
 def _as_radii(squares: Bars) -> tuple[Bars, Ints]:

@@ -13,7 +13,7 @@ import numpy as np
 from isal.isal_zlib import crc32
 
 from alphaquilt.numerics.arrays import Floats, Ints, offsets, pick
-from alphaquilt.numerics.parallel import Sliced
+from alphaquilt.numerics.parallel import Arrays, Sliced
 from alphaquilt.numerics.sorting import run_starts
 from alphaquilt.numerics.spool import Fetch, Spool
 from alphaquilt.reading import PointSource
@@ -74,7 +74,8 @@ def grouped(source: PointSource, spool: Spool) -> Groups:
     for batch in _batches(chunks, sorter.block):
         sorter.add(*batch)
     names = json.dumps([source.by, *(values[code] for code in order)])
-    points: Any = nullcontext(Sliced(GroupPoints, sorter.total, sorter.block, sorter.points, (), 1))
+    even: Arrays = {"xy": np.empty((0, 2)), "rows": np.empty(0, np.int64)}
+    points: Any = nullcontext(Sliced(GroupPoints, even, sorter.total, sorter.block, sorter.fill, 1))
     return Groups(
         points,
         np.frombuffer(names.encode(), np.uint8),
@@ -141,18 +142,18 @@ class _Sorter:
         xy_at, rows_at, places_at = map(self._spool.put, arrays)
         self._chunks.append(_Sorted(xy_at, rows_at, places_at, starts.astype(np.int32)))
 
-    def points(self, places: range) -> GroupPoints:
+    def fill(self, places: range, room: Arrays) -> Arrays:
         """Of one whole block, or of none."""
         block = places.start // self.block
         # A point is one complex number, since NumPy scatters short rows slowly.
-        xy, rows = np.empty((len(places), 1), np.complex128), np.empty(len(places), np.int64)
+        xy, rows = room["xy"].view(np.complex128), room["rows"]
         for chunk in self._chunks if places else ():
             start, stop = chunk.starts[block : block + 2].tolist()
             if start < stop:
                 within = chunk.places(start, stop).astype(np.intp)
                 xy.ravel()[within] = chunk.xy(start, stop).view(np.complex128).ravel()
                 rows[within] = chunk.rows(start, stop)
-        return GroupPoints(xy.view(np.float64), rows)
+        return {}
 
 
 def _stable_order(groups: Ints) -> Ints:

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from alphaquilt.numerics.parallel import Sliced, each
+from alphaquilt.numerics.parallel import Arrays, Sliced, each
 from alphaquilt.stages.pipeline import Run, perform
 from alphaquilt.stages.plan import STAGES
 from alphaquilt.stages.records import Partition
@@ -25,7 +25,6 @@ def run_all(run: Run, keep: bool = False) -> None:
 
     A record is let go after its last reader, unless all are to be kept.
     """
-    _keep_freed_memory()
     for per_zone, stages in itertools.groupby(STAGES, lambda stage: STAGES[stage].per_zone):
         task = functools.partial(_perform_and_let_go, list(stages), run, keep)
         if per_zone:
@@ -34,11 +33,11 @@ def run_all(run: Run, keep: bool = False) -> None:
             task(None)
 
 
-@functools.cache
 def _keep_freed_memory() -> None:
-    """Let one zone's arrays serve the next, which saves a third of the page faults.
+    """Let one stage's arrays serve the next, which saves most page faults.
 
-    glibc maps each large block afresh until it has seen one as large freed, up to 32 MiB.
+    glibc maps each large block afresh until it has seen one as large freed, up to 32 MiB. From then
+    on this one lies on the thread's heap, where the huge pages that NumPy asks for serve Numba too.
     """
     np.empty(2**25 - 2**16, np.uint8)
 
@@ -47,6 +46,7 @@ def _perform_and_let_go(stages: list[str], run: Run, keep: bool, zone: int | Non
     """A zone takes consecutive stages in one go, so that few complexes exist at once."""
     assert isinstance(run.store, MemoryStore)
     for stage in stages:
+        _keep_freed_memory()
         perform(stage, run, zone)
         for kind in STAGES[stage].reads:
             if _LAST_READER[kind] == stage and not keep:
@@ -84,19 +84,11 @@ class MemoryStore:
 def _collected(context: AbstractContextManager[Sliced]) -> Any:
     """Each thread puts its rows in place, so the record is never held twice."""
 
-    def place(rows: range) -> dict[str, Any]:
-        part = vars(sliced.make(rows))
-        for name, array in even.items():
-            array[rows.start : rows.stop] = part[name]
-        return {name: part[name] for name in sliced.ragged}
+    def fill(rows: range) -> Arrays:
+        return sliced.fill(rows, {name: even[name][rows.start : rows.stop] for name in even})
 
     with context as sliced:
-        if sliced.length <= sliced.step:
-            return sliced.make(range(sliced.length))
-        even = {
-            name: np.empty((sliced.length, *like.shape[1:]), like.dtype)
-            for name, like in sliced.even().items()
-        }
-        rests = each(place, sliced.ranges(), sliced.threads)
-    ragged = {name: np.concatenate([rest[name] for rest in rests]) for name in sliced.ragged}
-    return sliced.record_type(**even, **ragged)
+        even = sliced.room(sliced.length)
+        rests = each(fill, sliced.ranges(), sliced.threads)
+    others = {name: np.concatenate([rest[name] for rest in rests]) for name in rests[0]}
+    return sliced.record_type(**even, **others)
