@@ -15,6 +15,7 @@ from alphaquilt.workflow.sample import Sample
 # A cloud of up to so many points goes through all its stages in one job.
 SMALL_CLOUD = 1_000_000
 _ZONES_ON_CLUSTER = 16
+_POINTS_IN_JOB = 6_000_000
 _POINTS_IN_BATCH = 2_000_000
 _JOBS_ON_CLUSTER = 32
 _MOST_ROUNDS = 4
@@ -35,7 +36,9 @@ def zones_in_a_job(sample: Sample, cores: int, on_cluster: bool) -> int:
     zones = sample.zones.size
     if on_cluster:
         return _ZONES_ON_CLUSTER
-    return max(1, min(zones // (2 * cores), _POINTS_IN_BATCH * zones // max(sample.rows, 1)))
+    # A job's first zone pays for memory that the others reuse. A grid's zones may be uneven.
+    rounds = max(math.ceil(sample.rows / (cores * _POINTS_IN_JOB)), 1 + (sample.partition == "grid"))
+    return math.ceil(zones / (rounds * cores))
 
 
 def zone_batches(sample: Sample, size: int, alone: Collection[int], afresh: bool) -> list[str]:

@@ -22,7 +22,7 @@ from alphaquilt.workflow.client import NO_SERVER, received
 _LIFELINE = 0
 # Page faults would be a fifth of a job's time. With these, Numba's arrays get huge pages as NumPy's
 # do, and the memory of one array serves the next.
-_MALLOC = {"hugetlb": 1, "mmap_threshold": 2**25, "trim_threshold": 2**28}
+_MALLOC = {"hugetlb": 1, "arena_max": 1, "mmap_threshold": 2**25, "trim_threshold": 2**28}
 _UNLESS_SET = {"GLIBC_TUNABLES": ":".join(f"glibc.malloc.{k}={v}" for k, v in _MALLOC.items())}
 
 
