@@ -38,6 +38,7 @@ $(BIN)/python:
 .venv/installed: pyproject.toml constraints.txt | $(BIN)/python
 	@echo "Installing into .venv. This takes a minute or two."
 	@$(INSTALL) --constraint constraints.txt --editable ".[formats]"
+	@$(BIN)/python -m compileall -q src
 	@touch $@
 
 .venv/installed-dev: .venv/installed
