@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 from alphaquilt.algebra import dual
+from alphaquilt.algebra.cocycles import cocycles, volumes
 from alphaquilt.algebra.complexes import Complex, Family, disjoint_union
 from alphaquilt.algebra.forests import Forest, chained, paths, rooted, shallow, shared_forest
 from alphaquilt.algebra.names import names
@@ -47,9 +48,11 @@ class Holes:
 
     shared_edges: Ints  # ascending
     birth_edges: Ints
-    triangles: Ints
-    target: Ints
-    cocycles: Matrix  # generators by shared edges
+    triangles: Ints  # the nodes of the contracted dual graph, ascending
+    by_age: Ints  # each generator's node
+    target: Ints  # of each node
+    cocycles: Matrix  # the generators' births, falling, by shared edges
+    bar_of: Ints  # the generator of each of those births
     bars: Bars
     withheld: Bars
     contact_edges: Ints  # the edges of the contracted dual graph
@@ -120,28 +123,24 @@ def _holes(
 ) -> Holes:
     """Finish on the contracted dual graph, of whose edges `cuts` marks those off the H0 forest."""
     if not len(edges):
-        none, cocycles = np.empty(0, np.int64), no_columns(0)
-        return Holes(shared_edges, none, none, none, cocycles, no_bars(1), withheld, edges, ends)
-    nodes = distinct(ends[ends < len(complex.triangles)])
-    deaths = complex.named_triangles(nodes)
-    order = deaths.order()
-    nodes, count = nodes[order], len(nodes)
-    contacts = places(nodes, ends)
-    ends = contacts.compress(cuts, axis=0)
-    ends[ends == NONE] = count
-    bar_of, target, indptr, steps = dual.cocycles(count, ends)
-    cut_edges, size = edges[cuts], len(bar_of)
+        none: Ints = np.empty(0, np.int64)
+        basis = none, none, none, no_columns(0), none
+        return Holes(shared_edges, none, *basis, no_bars(1), withheld, edges, ends)
+    nodes = distinct(ends)
+    nodes = nodes[: nodes.searchsorted(len(complex.triangles))]
+    deaths, count = complex.named_triangles(nodes), len(nodes)
+    by_age = deaths.order()
+    ages, ends = inverse(by_age), places(np.append(nodes, len(complex.triangles)), ends)
+    cut_edges = edges[cuts]
+    labels = places(shared_edges, cut_edges)
+    bar_of, target, indptr, indices = cocycles(ages, ends.compress(cuts, axis=0), labels)
     birth_edges = cut_edges[inverse(bar_of)]
-    never = np.full(size - count, NONE)
-    bars = between(complex.named_edges(birth_edges), or_never(deaths, np.append(order, never)))
-
-    by_step = Matrix(indptr, steps, size).with_rows(
-        places(shared_edges, cut_edges), len(shared_edges)
-    )
-    cocycles = by_step.transposed().with_rows(bar_of, size)
-    return Holes(
-        shared_edges, birth_edges, nodes, target, cocycles, bars, withheld, edges, contacts
-    )
+    never = np.full(len(bar_of) - count, NONE)
+    bars = between(complex.named_edges(birth_edges), or_never(deaths, np.append(by_age, never)))
+    by_edge = Matrix(indptr, indices, len(shared_edges)).transposed()
+    basis = nodes, by_age, target, by_edge, bar_of
+    contacts = np.append(ages, NONE)[ends]
+    return Holes(shared_edges, birth_edges, *basis, bars, withheld, edges, contacts)
 
 
 def whole_basis(ambient: Complex, family: Family) -> Basis:
@@ -161,9 +160,8 @@ def representatives(basis: Basis) -> Matrix:
     """The cycles of a whole basis of H1, as edges by generators."""
     complex, holes, forest = basis.complex, basis.h1, basis.h0.forest
     count, height = len(holes.triangles), len(complex.edges)
-    births, deaths = holes.bars.bars[:count].T.copy()
-    volumes = Matrix(*dual.volumes(holes.target, births, deaths), count)
-    finite = from_table(pick(complex.boundary, holes.triangles), height) @ volumes
+    filling = Matrix(*volumes(holes.by_age, holes.target, holes.bars.bars), count)
+    finite = from_table(pick(complex.boundary, holes.triangles), height) @ filling
     closing = holes.birth_edges[count:]
     starts, stops = pick(complex.edges, closing).T.astype(np.int64, order="C")
     loops = paths(forest, starts, stops).with_rows(forest.edge, height)
@@ -171,11 +169,16 @@ def representatives(basis: Basis) -> Matrix:
 
 
 def h0_inclusion(source: Components, target: Components, within: Ints) -> Matrix:
-    """Target generators by source generators, given each source vertex's place in the target."""
-    return paths(target.forest, within, np.append(within, NONE)[source.forest.parent])
+    """Target generators by source generators, given each source vertex's places in the target.
+
+    A vertex has a row of places, in different components, and maps to the sum of them.
+    """
+    parents = np.append(within, np.full((1, within.shape[1]), NONE), axis=0)
+    each = paths(target.forest, within.ravel(), pick(parents, source.forest.parent).ravel())
+    return replace(each, indptr=each.indptr[:: within.shape[1]].copy())
 
 
 def h1_coordinates(target: Holes, cycles: Matrix, values: Floats) -> Matrix:
     """The classes, at the given values, of cycles that are given on the target's shared edges."""
-    classes = target.cocycles @ cycles
+    classes = (target.cocycles @ cycles).with_rows(target.bar_of, len(target.bars))
     return classes.where(target.bars.bars[classes.indices, 1] >= values[classes.owners])

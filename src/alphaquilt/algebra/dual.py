@@ -12,7 +12,7 @@ import numpy as np
 from alphaquilt.algebra.forests import find
 from alphaquilt.algebra.ties import is_earlier
 from alphaquilt.numerics.arrays import Flags, Floats, Ints
-from alphaquilt.numerics.jit import AHEAD, inlined, kernel, prefetch, signed, unsigned, with_room
+from alphaquilt.numerics.jit import AHEAD, inlined, kernel, prefetch, signed, unsigned
 
 
 @kernel
@@ -124,75 +124,3 @@ def settle_interior(
         remaining[count, 0], remaining[count, 1], remaining[count, 2] = i, a, b
         count += 1
     return bars[first:], pairs[:, first:], remaining[:count]
-
-
-@kernel
-def cocycles(outside: int, ends: Ints) -> tuple[Ints, Ints, Ints, Ints]:
-    """A barcode basis of the dual graph whose nodes are numbered from youngest to eldest.
-
-    The edges come in falling order. A node's cocycle is the dual-forest path from it to the first
-    elder node, its target; that of an edge that closes a loop, and so never dies, is the loop.
-    Returns the bar that each edge starts (a node, or a number after them for a loop), each node's
-    target, and that bar's cocycle as the edge's column.
-    """
-    parent = np.arange(outside + 1).astype(np.uint32)
-    # The dual forest, each tree hanging from its eldest node.
-    up, via = np.full(outside + 1, -1, np.int64), np.full(outside + 1, -1, np.int64)
-    bar_of, target = np.empty(len(ends), np.int64), np.empty(outside, np.int64)
-    indptr, indices = np.zeros(len(ends) + 1, np.int64), np.empty(len(ends), np.int64)
-    count, loops = 0, 0
-    for e in range(len(ends)):
-        indices = with_room(indices, count + outside + 1)
-        a, b = ends[e, 0], ends[e, 1]
-        young, old = find(parent, a), find(parent, b)
-        if young > old:
-            a, b, young, old = b, a, old, young
-        indices[count] = e
-        count += 1
-        node, above, edge = a, b, e
-        while node >= 0:
-            following, along = up[node], via[node]
-            if young != old:
-                up[node], via[node] = above, edge
-            if following >= 0:
-                indices[count] = along
-                count += 1
-            node, above, edge = following, node, along
-        while b < young:
-            indices[count] = via[b]
-            count += 1
-            b = up[b]
-        if young == old:
-            bar_of[e] = outside + loops
-            loops += 1
-        else:
-            parent[young], target[young], bar_of[e] = old, b, young
-        indptr[e + 1] = count
-    return bar_of, target, indptr, indices[:count]
-
-
-@kernel
-def volumes(target: Ints, births: Floats, deaths: Floats) -> tuple[Ints, Ints]:
-    """For each node, by columns, the nodes whose targets lead to it and that are open at its birth.
-
-    Their boundaries are the cycles dual to `cocycles`.
-    """
-    count = len(target)
-    child, sibling = np.full(count + 1, -1, np.int64), np.empty(count, np.int64)
-    for node in range(count):
-        sibling[node], child[target[node]] = child[target[node]], node
-    indptr, indices = np.zeros(count + 1, np.int64), np.empty(count, np.int64)
-    for root in range(count):
-        done = indptr[root]
-        indices = with_room(indices, done + count)
-        indices[done], end = root, done + 1
-        while done < end:
-            node = child[indices[done]]
-            done += 1
-            # Children are listed eldest first.
-            while node >= 0 and deaths[node] >= births[root]:
-                indices[end] = node
-                end += 1
-                node = sibling[node]
-        indptr[root + 1] = end
-    return indptr, indices[: indptr[count]]

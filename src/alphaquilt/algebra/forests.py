@@ -103,28 +103,34 @@ def rooted(vertex_count: int, ends: Ints) -> Forest:
 
 @kernel
 def _root(vertex_count: int, ends: Ints) -> tuple[Ints, Ints, Ints]:
-    latest = np.full(vertex_count, -1, np.int64)
-    earlier = np.empty(2 * len(ends), np.int64)
-    for h in range(2 * len(ends)):
-        earlier[h], latest[ends[h >> 1, h & 1]] = latest[ends[h >> 1, h & 1]], h
+    """Pluck leaves, the highest first. A leaf's edge is the XOR of those that it has left."""
+    assert ends.shape[1] == 2
+    # For each vertex: its degree, and the XOR of its neighbours and of its edges.
+    left = np.zeros((vertex_count, 3), np.uint32)
+    for e in range(len(ends)):
+        for side in range(2):
+            prefetch(left, ends[unsigned(min(e + AHEAD, len(ends) - 1)), side])
+            _tally(left, ends[e, side], 1, ends[e, 1 - side], e)
     parent, edge = np.full(vertex_count, -1, np.int64), np.full(vertex_count, -1, np.int64)
-    depth, pending = np.zeros(vertex_count, np.int64), np.empty(vertex_count, np.int64)
-    for root in range(vertex_count):
-        if depth[root]:
-            continue
-        depth[root], pending[0], waiting = 1, root, 1
-        while waiting:
-            waiting -= 1
-            vertex = pending[waiting]
-            h = latest[vertex]
-            while h >= 0:
-                child = ends[h >> 1, 1 - (h & 1)]
-                if not depth[child]:
-                    parent[child], edge[child], depth[child] = vertex, h >> 1, depth[vertex] + 1
-                    pending[waiting] = child
-                    waiting += 1
-                h = earlier[h]
+    plucked, count = np.empty(len(ends), np.uint32), 0
+    for highest in range(vertex_count - 1, -1, -1):
+        leaf = unsigned(highest)
+        while leaf >= highest and left[leaf, 0] == 1:
+            above, e = left[leaf, 1], left[leaf, 2]
+            parent[leaf], edge[leaf], plucked[count], left[leaf, 0] = above, e, leaf, 0
+            _tally(left, above, -1, leaf, e)
+            leaf, count = above, count + 1
+    depth = np.ones(vertex_count, np.int64)
+    for i in range(count - 1, -1, -1):
+        depth[plucked[i]] += depth[unsigned(parent[plucked[i]])]
     return parent, edge, depth
+
+
+@inlined
+def _tally(left: Ints, vertex: int, change: int, neighbour: int, edge: int) -> None:
+    left[unsigned(vertex), 0] += change
+    left[unsigned(vertex), 1] ^= neighbour
+    left[unsigned(vertex), 2] ^= edge
 
 
 def chained(forest: Forest, piece: Ints) -> Forest:

@@ -33,9 +33,14 @@ def _mixed(bits: np.uint64) -> np.uint64:
 @kernel
 def _places(keys: Ints, wanted: Ints) -> Ints:
     slots = np.full(4 << (64 - leading_zeros(len(keys))), -1, np.int32)
+    found, is_direct = np.empty(len(wanted), np.int64), True
     for place in range(len(keys)):
         slots[_slot(slots, keys, keys[place])] = place
-    found = np.empty(len(wanted), np.int64)
+        is_direct &= 0 <= keys[place] < len(slots)
     for i in range(len(wanted)):
-        found[i] = slots[_slot(slots, keys, wanted[i])]
+        # Where each key is its own slot, no key need be looked at.
+        if is_direct and np.uint64(wanted[i]) < len(slots):
+            found[i] = slots[np.uint64(wanted[i])]
+        else:
+            found[i] = slots[_slot(slots, keys, wanted[i])]
     return found

@@ -12,7 +12,7 @@ from alphaquilt.algebra.basis import (
 )
 from alphaquilt.algebra.complexes import Family
 from alphaquilt.algebra.simplices import NONE, no_bars
-from alphaquilt.algebra.sparse import Matrix, no_columns, total
+from alphaquilt.algebra.sparse import Matrix, no_columns
 from alphaquilt.numerics.arrays import Ints, offsets, pick
 from alphaquilt.numerics.hashing import places
 from alphaquilt.numerics.sorting import distinct
@@ -51,7 +51,7 @@ def _intersections(zone: int, cover: ZoneCover, own: Basis) -> _Intersections:
     return (
         pair_homology,
         _homology(triples, cover.triples, own.h0.vertices),
-        _inclusion(pairs, own, pair_homology.in_zone, pair_edges),
+        _inclusion(pairs, own, pair_homology.in_zone[:, None], pair_edges[:, None]),
         _triples_in_pairs(zone, cover, triples, pairs),
         _closing(pairs, own, pair_edges),
     )
@@ -89,8 +89,9 @@ def _homology(basis: Basis, family: Family, shared_vertices: Ints) -> Homology:
 
 
 def _inclusion(source: Basis, target: Basis, vertices: Ints, edges: Ints) -> Inclusion:
-    """Given where each simplex of the source is among the target's shared ones."""
-    cycles = representatives(source).with_rows(edges, len(target.h1.shared_edges))
+    """Given a row for each simplex of the source: where it is among the target's shared ones."""
+    cycles, height = representatives(source), len(target.h1.shared_edges)
+    cycles = Matrix(cycles.indptr * edges.shape[1], pick(edges, cycles.indices).ravel(), height)
     h1 = h1_coordinates(target.h1, cycles, source.h1.bars.bars[:, 0])
     return Inclusion(h0_inclusion(source.h0, target.h0, vertices), h1)
 
@@ -99,27 +100,20 @@ def _triples_in_pairs(zone: int, cover: ZoneCover, triples: Basis, pairs: Basis)
     """A triple intersection lies in two of this zone's pairs; the third is another zone's."""
     partners = cover.pairs.zones[cover.pairs.zones != zone]
     others = cover.triples.zones[cover.triples.zones != zone].reshape(-1, 2)
+    faces = np.searchsorted(partners, others)
 
-    def within(small: Matrix, large: Matrix, faces: Ints) -> Ints:
-        return large.positions(small.indices, faces[small.owners])
+    def within(small: Matrix, large: Matrix) -> Ints:
+        return large.positions(small.indices[:, None], pick(faces, small.owners))
 
-    first, second = (
-        _inclusion(
-            triples,
-            pairs,
-            within(cover.triples.vertices, cover.pairs.vertices, faces),
-            within(cover.triples.edges, cover.pairs.edges, faces),
-        )
-        for faces in np.searchsorted(partners, others).T
-    )
-    return Inclusion(total(first.H0, second.H0), total(first.H1, second.H1))
+    vertices = within(cover.triples.vertices, cover.pairs.vertices)
+    return _inclusion(triples, pairs, vertices, within(cover.triples.edges, cover.pairs.edges))
 
 
 def _closing(pairs: Basis, own: Basis, pair_edges: Ints) -> Matrix:
     """The zone's forest lies on no cocycle, so an edge alone tells the class of its cycle."""
     edges = pairs.h0.forest.edge
     used = own.h1.cocycles.columns(pair_edges[edges[edges != NONE]])
-    return Matrix(used.indptr[offsets(edges != NONE)], used.indices, used.height)
+    return Matrix(used.indptr[offsets(edges != NONE)], own.h1.bar_of[used.indices], used.height)
 
 
 def _merging_zones(zone: int, cover: ZoneCover, own: Basis) -> Ints:

@@ -37,7 +37,8 @@ def zones_in_a_job(sample: Sample, cores: int, on_cluster: bool) -> int:
     if on_cluster:
         return _ZONES_ON_CLUSTER
     # A job's first zone pays for memory that the others reuse. A grid's zones may be uneven.
-    rounds = max(math.ceil(sample.rows / (cores * _POINTS_IN_JOB)), 1 + (sample.partition == "grid"))
+    fewest = 2 if sample.partition == "grid" else 1
+    rounds = max(math.ceil(sample.rows / (cores * _POINTS_IN_JOB)), fewest)
     return math.ceil(zones / (rounds * cores))
 
 
