@@ -3,6 +3,7 @@
 import dataclasses
 import json
 import sys
+from pathlib import Path
 
 import clouds
 import h5py
@@ -13,10 +14,13 @@ from workflow.harness import SNAKEMAKE, cloud, command, execute, planned, stamps
 from alphaquilt.artifacts import datasets
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.report.costs import stage_costs
+from alphaquilt.stages.layout import Layout
 from alphaquilt.stages.plan import STAGES
+from alphaquilt.workflow.batches import zones_in_a_job
 from alphaquilt.workflow.claims import RUN
 from alphaquilt.workflow.files import SHARED_STEPS, part_files
 from alphaquilt.workflow.parts import finish_stage, run_part
+from alphaquilt.workflow.sample import Sample
 
 IN_THREE_PARTS = """
 from alphaquilt.workflow import batches
@@ -143,3 +147,19 @@ def test_only_what_is_due_is_shared_and_a_bad_row_costs_no_results(finished):
     assert "cells.csv, line 3002: y is empty" in run_in_parts(finished, succeeds=False)
     assert stamps(results) == before
     assert not (results / ".parts").exists()
+
+
+@pytest.mark.parametrize(
+    ("rows", "side", "partition", "zones"),
+    [
+        (10**7, 4, "balanced", 8),
+        (10**7, 4, "grid", 4),
+        (10**8, 10, "balanced", 6),
+        (3 * 10**8, 4, "balanced", 1),
+        (10**5, 2, "balanced", 1),
+        (0, 1, "balanced", 1),
+    ],
+)
+def test_a_job_takes_as_many_large_zones_as_leave_both_cores_busy(rows, side, partition, zones):
+    sample = Sample("a", Path("a"), Path("a"), Layout(side, side), partition=partition, rows=rows)
+    assert zones_in_a_job(sample, cores=2, on_cluster=False) == zones

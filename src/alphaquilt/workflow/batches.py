@@ -36,10 +36,12 @@ def zones_in_a_job(sample: Sample, cores: int, on_cluster: bool) -> int:
     zones = sample.zones.size
     if on_cluster:
         return _ZONES_ON_CLUSTER
-    # A job's first zone pays for memory that the others reuse. A grid's zones may be uneven.
-    fewest = 2 if sample.partition == "grid" else 1
-    rounds = max(math.ceil(sample.rows / (cores * _POINTS_IN_JOB)), fewest)
-    return math.ceil(zones / (rounds * cores))
+    rounds = math.ceil(max(sample.rows, 1) / (cores * _POINTS_IN_JOB))
+    most = math.ceil(zones / (rounds * cores))
+    # Large zones reuse the memory of a job's first. Small or uneven ones gain more from two rounds.
+    if sample.rows > SMALL_CLOUD and sample.partition != "grid":
+        return most
+    return max(1, min(most, zones // (2 * cores)))
 
 
 def zone_batches(sample: Sample, size: int, alone: Collection[int], afresh: bool) -> list[str]:
