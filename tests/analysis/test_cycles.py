@@ -8,6 +8,7 @@ from clouds import SIXTEEN, TWELVE, circle, clustered, lattice, noisy_circle, un
 from oracles import alpha_filtration
 
 import alphaquilt
+from alphaquilt.analysis import islands
 from alphaquilt.analysis import zones as zones_module
 from alphaquilt.analysis.flood import Sides
 from alphaquilt.analysis.loops import boundary_loops, shores_of
@@ -106,7 +107,10 @@ def test_on_lattices_with_gaps_where_most_values_tie(run, shear):
     check_every_cycle(sample, points, stored_filtration(sample))
 
 
-def test_an_island_stays_only_if_its_own_hole_outlives_the_bar(run):
+@pytest.mark.parametrize("scanned", [0, 100])
+def test_an_island_stays_only_if_its_own_hole_outlives_the_bar(run, monkeypatch, scanned):
+    monkeypatch.setattr(islands, "_ZONES_SCANNED", scanned)
+    monkeypatch.setattr(zones_module, "_BYTES_HELD", 1)
     outer = noisy_circle(150, 0, radius=4, noise=0.002)
     wide = noisy_circle(150, 1, centre=(-0.9, 0), radius=2.2, noise=0.002)
     solid = lattice(3) * 0.05 + (2.5, 0) + uniform(9) / 100
@@ -183,6 +187,16 @@ def test_the_zones_inside_a_solid_island_stay_shut(run, opened):
     (loop,) = results.cycle(results.longest(1)[0])
     assert sorted(loop.rows) == list(range(30))
     assert ("complex", 4) not in opened
+
+
+def test_an_island_in_a_few_of_many_zones_needs_no_pass_over_the_bars(run, monkeypatch):
+    lake = np.concatenate([circle(30, radius=4), uniform(400, 5) * 4 - 2])
+    points = np.concatenate([lake, [[-4.5, -4.5], [30, -4.5], [-4.5, 30], [30, 30]]])
+    results = alphaquilt.open(run(points, "12x12", partition="grid").folder)
+    (bar,) = np.flatnonzero(np.isclose(results.bars(1)[:, 0], (4 * np.sin(np.pi / 30)) ** 2))
+    monkeypatch.delattr(islands, "_latest_deaths")
+    (loop,) = results.cycle(bar)
+    assert sorted(loop.rows) == list(range(30))
 
 
 def test_one_zone_at_a_time_is_enough(finished, monkeypatch, opened):

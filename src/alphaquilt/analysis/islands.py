@@ -11,6 +11,9 @@ from alphaquilt.analysis.ranking import squares
 from alphaquilt.analysis.zones import Zones
 from alphaquilt.numerics.arrays import Flags, Floats, pick
 
+# Reading one zone's complex takes about as long as scanning the bars of so many.
+_ZONES_SCANNED = 10
+
 
 def outlive(
     islands: Shores, xy: Floats, deaths: Floats, h1: Any, filtration: str, zones: Zones
@@ -22,14 +25,16 @@ def outlive(
     is_wide = ((islands.highs - islands.lows) ** 2).sum(axis=1) > 2.9 * ceilings
     if not is_wide.any():
         return found
-    # That triangle ends a bar, so a zone with no such bar need not be read.
-    latest = _latest_deaths(h1, len(zones.boxes), deaths[is_wide].min())
     suspects = {}
     for zone, box in enumerate(zones.boxes):
         is_near = ((box[::2] <= islands.highs) & (box[1::2] >= islands.lows)).all(axis=1)
-        if len(near := np.flatnonzero(is_wide & is_near & (deaths < latest[zone]))):
+        if len(near := np.flatnonzero(is_wide & is_near)):
             suspects[zone] = near
-    for zone, sheet in zones.sheets(list(suspects)):
+    if sum(not zones.holds(zone) for zone in suspects) * _ZONES_SCANNED > len(zones.boxes):
+        # That triangle ends a bar, so a zone with no such bar need not be read.
+        latest = _latest_deaths(h1, len(zones.boxes), deaths[is_wide].min())
+        suspects = {zone: near[deaths[near] < latest[zone]] for zone, near in suspects.items()}
+    for zone, sheet in zones.sheets([zone for zone, near in suspects.items() if len(near)]):
         near = suspects[zone]
         late = np.flatnonzero(sheet.values > ceilings[near].min())
         corners = pick(sheet.corners, late).ravel()

@@ -62,8 +62,8 @@ class Zones:
         whole = cover.complex
         late = np.flatnonzero(np.sqrt(whole.triangle_values) >= self._radius)
         triangles, boundary = (for_kernel(t, np.int32) for t in (whole.triangles, whole.boundary))
-        vertices, corners, across = late_part(
-            triangles, boundary, late, len(whole.rows), len(whole.edge_values)
+        vertices, corners, side_values, across = late_part(
+            triangles, boundary, late, len(whole.rows), for_kernel(whole.edge_values, np.float64)
         )
         homes = np.append(np.full(cover.own_vertices, zone), cover.guest_home)
         return Sheet(
@@ -71,7 +71,7 @@ class Zones:
             homes.take(vertices).astype(np.int32),
             corners,
             whole.triangle_values.take(late),
-            whole.edge_values.take(pick(boundary, late).ravel()),
+            side_values,
             across,
         )
 

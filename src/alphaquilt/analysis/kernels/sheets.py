@@ -32,23 +32,24 @@ class Levels(NamedTuple):
 
 @kernel
 def late_part(
-    triangles: Ints, boundary: Ints, late: Ints, vertex_count: int, edge_count: int
-) -> tuple[Ints, Ints, Ints]:
-    """Of the late triangles: their vertices, their corners among those, and what lies across."""
+    triangles: Ints, boundary: Ints, late: Ints, vertex_count: int, edge_values: Floats
+) -> tuple[Ints, Ints, Floats, Ints]:
+    """Of the late triangles: their vertices, their corners among those, and their sides."""
     number, vertices = np.full(vertex_count, -1, np.int32), np.empty(vertex_count, np.int32)
     corners, across = np.empty((len(late), 3), np.int32), np.full(3 * len(late), -1, np.int32)
-    first_side, count = np.full(edge_count, -1, np.int32), 0
+    first_side, side_values = np.full(len(edge_values), -1, np.int32), np.empty(3 * len(late))
+    count = 0
     for t in range(len(late)):
         for k in range(3):
             vertex, edge = triangles[late[t], k], boundary[late[t], k]
             if number[vertex] < 0:
                 number[vertex], vertices[count] = count, vertex
                 count += 1
-            corners[t, k] = number[vertex]
+            corners[t, k], side_values[3 * t + k] = number[vertex], edge_values[edge]
             other, first_side[edge] = first_side[edge], 3 * t + k
             if other >= 0:
                 across[3 * t + k], across[other] = other // 3, t
-    return vertices[:count], corners, across
+    return vertices[:count], corners, side_values, across
 
 
 @kernel
