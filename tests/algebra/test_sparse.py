@@ -16,7 +16,7 @@ def dense(matrix):
     return table.tolist()
 
 
-@pytest.mark.parametrize("shape", [(0, 0, 0), (3, 0, 4), (1, 1, 1), (40, 30, 20)])
+@pytest.mark.parametrize("shape", [(0, 0, 0), (3, 0, 4), (1, 1, 1), (40, 30, 20), (90, 2, 50)])
 def test_arithmetic(shape):
     rng = np.random.default_rng(0)
     (a, b), c = rng.integers(0, 2, (2, *shape[:2])), rng.integers(0, 2, shape[1:])

@@ -139,7 +139,7 @@ def _holes(
     bars = between(complex.named_edges(birth_edges), or_never(deaths, np.append(by_age, never)))
     by_edge = Matrix(indptr, indices, len(shared_edges)).transposed()
     basis = nodes, by_age, target, by_edge, bar_of
-    contacts = np.append(ages, NONE)[ends]
+    contacts = np.append(ages, NONE).take(ends)
     return Holes(shared_edges, birth_edges, *basis, bars, withheld, edges, contacts)
 
 

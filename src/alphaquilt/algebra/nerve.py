@@ -16,11 +16,11 @@ def closed_stars(complex: Complex, home: Ints, zone_count: int) -> tuple[Matrix,
     """Zones by vertices, by edges and by triangles: a zone has all around its own vertices."""
     edges, triangles = complex.edges, complex.triangles
     near_vertex = np.concatenate([edges.ravel(), np.arange(len(home), dtype=np.int32)])
-    by_vertex = np.concatenate([home[edges[:, ::-1]].ravel(), home])
+    by_vertex = np.concatenate([home.take(edges)[:, ::-1].ravel(), home])
     near_edge = np.arange(len(edges), dtype=np.int32).repeat(2)
     near_edge = np.concatenate([near_edge, complex.boundary.ravel()])
-    by_triangle = home[triangles].ravel()
-    by_edge = np.concatenate([home[edges].ravel(), by_triangle])
+    by_triangle = home.take(triangles).ravel()
+    by_edge = np.concatenate([home.take(edges).ravel(), by_triangle])
     near_triangle = np.arange(len(triangles), dtype=np.int32).repeat(3)
     return (
         Matrix(*_sets(near_vertex, by_vertex, len(home), zone_count), zone_count),

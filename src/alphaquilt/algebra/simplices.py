@@ -128,5 +128,8 @@ def all_bars(parts: Sequence[Bars]) -> Bars:
 
 def or_never(simplices: Simplices, chosen: Ints) -> Simplices:
     """The chosen simplices, where NONE chooses one that never enters."""
-    never = Simplices(np.array([np.inf]), np.full((1, simplices.rows.shape[1]), NONE, np.int64))
-    return joined([simplices, never]).take(chosen)
+    if not len(simplices):
+        simplices = Simplices(np.zeros(1), np.zeros((1, simplices.rows.shape[1]), np.int64))
+    found, never = simplices.take(chosen), np.flatnonzero(chosen == NONE)
+    found.values[never], found.rows[never] = np.inf, NONE
+    return found
