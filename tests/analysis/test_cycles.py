@@ -107,10 +107,10 @@ def test_on_lattices_with_gaps_where_most_values_tie(run, shear):
     check_every_cycle(sample, points, stored_filtration(sample))
 
 
-@pytest.mark.parametrize("scanned", [0, 100])
-def test_an_island_stays_only_if_its_own_hole_outlives_the_bar(run, monkeypatch, scanned):
+@pytest.mark.parametrize(("scanned", "held"), [(10, 10**9), (0, 1), (100, 1)])
+def test_an_island_stays_only_if_its_own_hole_outlives_the_bar(run, monkeypatch, scanned, held):
     monkeypatch.setattr(islands, "_ZONES_SCANNED", scanned)
-    monkeypatch.setattr(zones_module, "_BYTES_HELD", 1)
+    monkeypatch.setattr(zones_module, "_BYTES_HELD", held)
     outer = noisy_circle(150, 0, radius=4, noise=0.002)
     wide = noisy_circle(150, 1, centre=(-0.9, 0), radius=2.2, noise=0.002)
     solid = lattice(3) * 0.05 + (2.5, 0) + uniform(9) / 100

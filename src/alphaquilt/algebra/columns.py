@@ -44,7 +44,8 @@ def _sums(
 ) -> int:
     """List the rows that each column's terms meet, and keep those met an odd number of times.
 
-    Returns how many columns there was sure to be room for.
+    Returns how many columns there was sure to be room for. Growing `rows` in this loop would make
+    Numba count references at every term.
     """
     last = len(terms) - 1
     for column in range(len(bounds) - 1):

@@ -103,6 +103,7 @@ class Bars:
 
     def barcode(self) -> "Bars":
         """Without the empty bars, in standard order."""
+        # Imported here, so that reading a result does not load Numba.
         from alphaquilt.algebra.ties import is_standard
 
         is_in_order = is_standard(for_kernel(self.bars, np.float64))

@@ -20,7 +20,7 @@ def lexical_order(first: Ints, *others: Key, among: Ints | None = None) -> Ints:
     """The stable order by the first key, then the next, and so on. Keys are not negative.
 
     A later key may be a function of item numbers, so that it is not computed where few tie.
-    If only some items are to be ordered, `among` lists them, and is used up.
+    If only some items are to be ordered, `among` lists them, ascending, and is used up.
     """
     order = np.arange(len(first)) if among is None else among
     if len(order) < 2:
