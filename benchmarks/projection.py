@@ -6,7 +6,7 @@ from typing import NamedTuple
 from alphaquilt.stages.layout import automatic_layout
 from alphaquilt.stages.plan import STAGES
 from alphaquilt.workflow.batches import MOST_PARTS
-from alphaquilt.workflow.files import LATER_STEPS
+from alphaquilt.workflow.files import AFTER_BARCODE
 from benchmarks import measure
 
 _POINTS = (10**9, 10**10)
@@ -32,7 +32,7 @@ def _seconds(run: Measured, points: int, cores: int) -> dict[str, float]:
     growth, zones = points / run.points, automatic_layout(points).size
     path = dict.fromkeys(_KINDS, 0.0)
     for name, (seconds, _) in run.costs.items():
-        if name in LATER_STEPS:
+        if name in AFTER_BARCODE:
             continue
         # A round of jobs lasts as long as its longest.
         work = max(seconds) * len(seconds) * growth

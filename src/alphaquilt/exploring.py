@@ -91,18 +91,19 @@ class Explorable:
 
     def _loops(self, kind: str, bar: int) -> "list[Loop]":
         from alphaquilt.analysis.holes import outlines
-        from alphaquilt.analysis.ranking import radii
+        from alphaquilt.analysis.picking import picked
 
         store, filtration = self._store, self._filtration
         with store.view("barcode") as barcode:
-            bars = np.array([self._place(barcode, 1, bar)])
-            births, deaths = radii(barcode.H1.bars[bars], filtration).T
+            place = self._place(barcode, 1, bar)
         is_current = kind == "holes" and self._found and self._found.filtration == filtration
         for known in (self._found if is_current else None, self._stored(kind)):
-            if known and bars[0] in known.bar:
-                return copy.deepcopy(known.loops(int(np.argmax(known.bar == bars[0]))))
+            if known and place in known.bar:
+                return copy.deepcopy(known.loops(int(np.argmax(known.bar == place))))
+        with store.view("barcode") as barcode:
+            bars = picked(barcode.H1, np.array([place]))
         if kind == "holes":
-            return outlines(store, filtration, bars, births, deaths)[0].loops(0)
+            return outlines(store, filtration, bars)[0].loops(0)
         from alphaquilt.analysis.trace import trace
 
         return trace(store, filtration, bars).loops(0)

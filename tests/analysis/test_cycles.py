@@ -12,6 +12,7 @@ from alphaquilt.analysis import islands
 from alphaquilt.analysis import zones as zones_module
 from alphaquilt.analysis.flood import Sides
 from alphaquilt.analysis.loops import boundary_loops, shores_of
+from alphaquilt.analysis.picking import picked
 from alphaquilt.analysis.trace import trace
 from alphaquilt.artifacts.folder import RunFolder
 from alphaquilt.report import write_report
@@ -67,7 +68,7 @@ def check_every_cycle(sample, points, values):
     """Returns how many cycles have more than one loop."""
     run, reduction = RunFolder(sample.folder), Reduction(values)
     barcode, with_islands = run.load("barcode"), 0
-    cycles = trace(run, sample.filtration, np.arange(len(barcode.H1.bars)))
+    cycles = trace(run, sample.filtration, picked(barcode.H1, np.arange(len(barcode.H1.bars))))
     power = 2 if sample.filtration == "radius" else 1
     assert len(barcode.H1.bars)
     for bar, ends in enumerate(barcode.H1.bars**power):
@@ -170,7 +171,7 @@ def test_only_zones_that_hold_a_piece_of_the_hole_are_opened(run, opened):
     sizes = []
     for bar in results.longest(15):
         opened.clear()
-        trace(folder, "squared_radius", np.array([bar]))
+        trace(folder, "squared_radius", picked(folder.load("barcode").H1, np.array([bar])))
         zones = {zone for kind, zone in opened if kind == "complex"}
         assert zones <= set(results.zones(1, bar))
         assert {opened[key] for key in opened if key[0] == "complex"} == {1}
@@ -202,10 +203,11 @@ def test_an_island_in_a_few_of_many_zones_needs_no_pass_over_the_bars(run, monke
 def test_one_zone_at_a_time_is_enough(finished, monkeypatch, opened):
     run = RunFolder(finished.folder)
     stored = run.load("cycles")
+    bars = picked(run.load("barcode").H1, stored.bar)
     for held, threads, is_read_again in [(10**9, 2, False), (1, 1, True)]:
         monkeypatch.setattr(zones_module, "_BYTES_HELD", held)
         opened.clear()
-        traced = trace(run, "squared_radius", stored.bar, threads=threads)
+        traced = trace(run, "squared_radius", bars, threads=threads)
         assert np.array_equal(traced.rows, stored.rows)
         assert (max(opened["complex", zone] for zone in range(4)) > 1) == is_read_again
 
@@ -243,7 +245,7 @@ def test_no_cycles_is_an_ordinary_result(run, points, count):
 
 @pytest.mark.parametrize(("cycles", "expected"), [("auto", 2), (5, 5)])
 def test_only_the_automatic_count_gives_way_to_cost(run, monkeypatch, cycles, expected):
-    monkeypatch.setattr("alphaquilt.report.cycles._POINTS_READ", 599)
+    monkeypatch.setattr("alphaquilt.analysis.cycles._POINTS_READ", 599)
     sample = run(uniform(200), "1x1", cycles=cycles)
     write_cycles(sample.folder, sample.cycles)
     traced = alphaquilt.open(sample.folder / "cycles.h5")["bar"]

@@ -9,6 +9,7 @@ from report.pages import Page
 
 import alphaquilt
 from alphaquilt.artifacts.folder import RunFolder
+from alphaquilt.numerics.parallel import Share
 from alphaquilt.report import bar_data, cloud_data, cloud_plots, hole_plots, sections, write_report
 from alphaquilt.report.cycles import write_cycles
 from alphaquilt.report.drawing.scales import Scale
@@ -199,6 +200,28 @@ def test_betti_numbers_are_exact(finished, small_blocks, monkeypatch, dimension)
     assert len(found.values) > 100
     alive = [np.count_nonzero((bars[:, 0] <= t) & (t < bars[:, 1])) for t in found.values]
     assert found.alive.tolist() == alive
+
+
+def test_samples_of_unequal_steps_are_pooled_fairly():
+    pooled = Thinned(2000)
+    for part, (count, limit) in enumerate([(3000, 3000), (24_000, 1000), (9000, 3000)]):
+        sample = Thinned(limit, count)
+        sample.add(np.full((count, 2), part))
+        pooled.add(sample.pairs, sample.step)
+    counts = np.bincount(pooled.pairs[:, 0].astype(int)) * pooled.step
+    assert counts == pytest.approx([3000, 24_000, 9000], rel=0.02)
+
+
+def test_a_close_up_has_every_point_unless_they_are_too_many(finished, points, monkeypatch):
+    monkeypatch.setattr(cloud_data, "SAMPLED", 130)
+    monkeypatch.setattr(cloud_data, "_IN_A_CLOSE_UP", 70)
+    run = RunFolder(finished.folder)
+    samples = [cloud_data.sample_points(run, Share(part, 2)) for part in range(2)]
+    windows = [(-5, -2.5, -5, -2.5), (-9, 9, -9, 9)]
+    whole, (noise, everything) = cloud_data.with_close_ups(run, samples, windows)
+    assert (whole.step, noise.step, everything.step) == (2, 1, 4)
+    assert sorted(noise.pairs.tolist()) == sorted(points[-40:].tolist())
+    assert len(everything.pairs) * 4 == pytest.approx(len(points), abs=8)
 
 
 def test_thinning_is_bounded_and_fair_to_rows_that_alternate():

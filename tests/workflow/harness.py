@@ -16,6 +16,13 @@ SNAKEMAKE = [sys.executable, "-m", "snakemake", "--snakefile", str(ROOT / "Snake
 ALPHAQUILT = [sys.executable, "-m", "alphaquilt", "run"]
 CELLS = {"points": "cells.csv", "zones": "2x2", "report": "false"}
 ENVIRONMENT = {key: value for key, value in os.environ.items() if key != "SNAKEMAKE_PROFILE"}
+IN_PARTS = """
+from alphaquilt.workflow import batches
+batches.parts_of = lambda sample: 3
+batches.later_parts_of = lambda *_: 2
+from snakemake.cli import main
+main()
+"""
 
 
 def cloud(size=3000, seed=0):
@@ -68,6 +75,12 @@ def fail(folder, *flags, **settings):
     return execute(command(*flags, **settings), folder, succeeds=False)
 
 
+def run_in_parts(folder, *flags, succeeds=True, **settings):
+    """As if the cloud were large."""
+    arguments = command(*flags, **settings)[SNAKEMAKE.index("--snakefile") :]
+    return execute([sys.executable, "-c", IN_PARTS, *arguments], folder, succeeds=succeeds)
+
+
 def planned(output):
     """The number of jobs of each rule, from Snakemake's table."""
     table = output.partition("Job stats:")[2].partition("\ntotal")[0]
@@ -94,6 +107,24 @@ def barcode(folder):
     with h5py.File(folder / "barcode.h5") as file:
         names = ("H0/bars", "H1/bars", "H1/birth_edge", "H1/death_triangle")
         return {name: file[name][:].tobytes() for name in names}
+
+
+def contents(folder):
+    """All that the HDF5 files hold, but for costs and the input's place and time."""
+    found = {}
+
+    def see(name, node):
+        attributes = {key: np.asarray(value).tolist() for key, value in node.attrs.items()}
+        for key in ("seconds", "peak_bytes", "parts", "settings"):
+            attributes.pop(key, None)
+        is_array = isinstance(node, h5py.Dataset)
+        found[path, name] = attributes, is_array and (node.dtype, node.shape, node[:].tobytes())
+
+    for path in stamps(folder):
+        with h5py.File(folder / path) as file:
+            see("/", file)
+            file.visititems(see)
+    return found
 
 
 def assert_is_barcode_of(folder, points):

@@ -16,6 +16,7 @@ from workflow.harness import (
     execute,
     fail,
     run,
+    run_in_parts,
     running,
     versions,
     write_csv,
@@ -132,6 +133,15 @@ def test_a_cohort_of_small_groups_is_three_jobs(tmp_path):
     assert [job["JobState"] for job in submissions(output)] == ["COMPLETED"] * 3
     assert (tmp_path / "results/cells/summary.csv").read_text().count(",ok,") == 30
     assert (tmp_path / "results/cells/report.html").exists()
+
+
+def test_the_parts_of_what_follows_the_barcode_are_jobs_of_their_own(finished):
+    jobs = submissions(run_in_parts(finished, *on("three"), report="true"))
+    # Five steps in two parts, and then holes, cycles and report together.
+    assert [job["JobState"] for job in jobs] == ["COMPLETED"] * 11
+    holes = (finished / "results/cells/holes.geojson").read_text()
+    run(finished, "--forcerun", "holes", report="true")
+    assert (finished / "results/cells/holes.geojson").read_text() == holes
 
 
 def test_a_group_asks_for_memory_by_the_true_size_of_its_zones(tmp_path):

@@ -2,14 +2,13 @@
 
 import dataclasses
 import json
-import sys
 from pathlib import Path
 
 import clouds
 import h5py
 import numpy as np
 import pytest
-from workflow.harness import SNAKEMAKE, cloud, command, execute, planned, stamps, write_csv
+from workflow.harness import cloud, contents, planned, run_in_parts, stamps, write_csv
 
 from alphaquilt.artifacts import datasets
 from alphaquilt.errors import AlphaquiltError
@@ -19,39 +18,11 @@ from alphaquilt.stages.plan import STAGES
 from alphaquilt.workflow.batches import zones_in_a_job
 from alphaquilt.workflow.claims import RUN
 from alphaquilt.workflow.files import SHARED_STEPS, part_files
-from alphaquilt.workflow.parts import finish_stage, run_part
+from alphaquilt.workflow.parts import STAGE_STEPS, finish_stage, partition_read, partition_sample
 from alphaquilt.workflow.sample import Sample
+from alphaquilt.workflow.sharing import run_part
 
-IN_THREE_PARTS = """
-from alphaquilt.workflow import batches
-batches.parts_of = lambda sample: 3
-from snakemake.cli import main
-main()
-"""
-HELPERS = {step: 3 for steps in SHARED_STEPS.values() for step in steps}
-
-
-def run_in_parts(folder, *flags, succeeds=True, **settings):
-    arguments = command(*flags, **settings)[SNAKEMAKE.index("--snakefile") :]
-    return execute([sys.executable, "-c", IN_THREE_PARTS, *arguments], folder, succeeds=succeeds)
-
-
-def contents(folder):
-    """All that the HDF5 files hold, but for costs and the input's place and time."""
-    found = {}
-
-    def see(name, node):
-        attributes = {key: np.asarray(value).tolist() for key, value in node.attrs.items()}
-        for key in ("seconds", "peak_bytes", "parts", "settings"):
-            attributes.pop(key, None)
-        is_array = isinstance(node, h5py.Dataset)
-        found[path, name] = attributes, is_array and (node.dtype, node.shape, node[:].tobytes())
-
-    for path in stamps(folder):
-        with h5py.File(folder / path) as file:
-            see("/", file)
-            file.visititems(see)
-    return found
+HELPERS = dict.fromkeys(STAGE_STEPS, 3)
 
 
 def compute(sample):
@@ -61,7 +32,7 @@ def compute(sample):
             continue
         for step in SHARED_STEPS[stage] * (sample.parts > 1):
             for part in range(sample.parts):
-                run_part(step, sample, part)
+                run_part(STAGE_STEPS[step], sample, part)
         finish_stage(stage, sample, threads=2)
     return contents(sample.folder)
 
@@ -95,12 +66,12 @@ def test_any_number_of_parts(points, file, zones, parts, settings, tmp_path, mon
 def test_an_input_that_changes_between_the_shares_is_read_again(tmp_path):
     one = clouds.sample_of(cloud(seed=1), tmp_path, "2x1")
     two = dataclasses.replace(one, folder=tmp_path / "two", parts=2)
-    run_part("partition_read", two, 0)
+    run_part(partition_read, two, 0)
     np.save(one.points, cloud(2000))
-    run_part("partition_read", two, 1)
+    run_part(partition_read, two, 1)
     for step in SHARED_STEPS["partition"][1:]:
         for part in range(2):
-            run_part(step, two, part)
+            run_part(STAGE_STEPS[step], two, part)
     for sample in (one, two):
         finish_stage("partition", sample, threads=1)
     assert contents(two.folder) == contents(one.folder)
@@ -110,14 +81,14 @@ def test_a_part_that_is_short_or_of_another_run_is_refused(tmp_path, monkeypatch
     sample = dataclasses.replace(clouds.sample_of(cloud(), tmp_path, "2x1"), parts=2)
     for part in range(2):
         monkeypatch.setenv(RUN, f"run {part}")
-        run_part("partition_read", sample, part)
+        run_part(partition_read, sample, part)
     with pytest.raises(AlphaquiltError, match=r"partition_read\.0\.raw .* another run"):
-        run_part("partition_sample", sample, 0)
-    run_part("partition_read", sample, 0)
+        run_part(partition_sample, sample, 0)
+    run_part(partition_read, sample, 0)
     path = part_files(sample, "partition_read")[1]
     path.write_bytes(path.read_bytes()[:-1])
     with pytest.raises(AlphaquiltError, match=r"partition_read\.1\.raw is cut short"):
-        run_part("partition_sample", sample, 0)
+        run_part(partition_sample, sample, 0)
 
 
 @pytest.mark.parametrize("engine", ["jobs", "mpi"])

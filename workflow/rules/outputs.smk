@@ -8,6 +8,7 @@ rule holes:
         every_zone_file("points.h5"),
         every_zone_file("complex.h5"),
         sample_file("barcode.h5"),
+        every_part("holes_trace"),
     output:
         sample_file("holes.h5"),
         sample_file("holes.csv"),
@@ -38,6 +39,7 @@ rule cycles:
         every_zone_file("points.h5"),
         every_zone_file("complex.h5"),
         sample_file("barcode.h5"),
+        every_part("cycles_trace"),
     output:
         sample_file("cycles.h5"),
         sample_file("cycles.geojson"),
@@ -70,6 +72,7 @@ rule report:
         sample_file("barcode.h5"),
         sample_file("holes.h5"),
         sample_file("cycles.h5"),
+        every_part("report_survey"),
     output:
         sample_file("report.html"),
         directory(sample_file("plots")),

@@ -2,7 +2,9 @@
 
 from alphaquilt.report.cycles import write_cycles
 from alphaquilt.workflow.job import Job
+from alphaquilt.workflow.sharing import prepared
 
 
 def main(job: Job) -> None:
-    write_cycles(job.sample.folder, job.sample.cycles, job.threads)
+    sample = job.sample
+    write_cycles(sample.folder, sample.cycles, job.threads, *prepared("cycles", sample))

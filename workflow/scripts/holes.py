@@ -2,7 +2,9 @@
 
 from alphaquilt.report.hole_files import write_holes
 from alphaquilt.workflow.job import Job
+from alphaquilt.workflow.sharing import prepared
 
 
 def main(job: Job) -> None:
-    write_holes(job.sample.folder, job.sample.holes, job.threads)
+    sample = job.sample
+    write_holes(sample.folder, sample.holes, job.threads, *prepared("holes", sample))

@@ -14,8 +14,9 @@ from alphaquilt.workflow.due import is_behind
 from alphaquilt.workflow.files import SHARED_STEPS, files_of, part_files, remove_parts
 from alphaquilt.workflow.headers import outdated
 from alphaquilt.workflow.job import Job, logged
-from alphaquilt.workflow.parts import finish_stage, run_part
+from alphaquilt.workflow.parts import STAGE_STEPS, finish_stage
 from alphaquilt.workflow.sample import Sample
+from alphaquilt.workflow.sharing import run_part
 
 NFS_LATENCY_SECONDS = 60
 
@@ -62,7 +63,7 @@ def run_in_parts(stage: str, sample: Sample, world: Any) -> None:
     await_files(files_of(sample, STAGES[stage].reads))
     for step in SHARED_STEPS[stage]:
         for part in range(world.rank, sample.parts, world.size):
-            run_part(step, sample, part)
+            run_part(STAGE_STEPS[step], sample, part)
         wait_for_all(world)
         await_files(part_files(sample, step))
     # No rank may still be looking for the files when they go.

@@ -1,8 +1,9 @@
 """Read a share of the input."""
 
 from alphaquilt.workflow.job import Job
-from alphaquilt.workflow.parts import run_part
+from alphaquilt.workflow.parts import partition_read
+from alphaquilt.workflow.sharing import run_part
 
 
 def main(job: Job) -> None:
-    run_part("partition_read", job.sample, job.part)
+    run_part(partition_read, job.sample, job.part)

@@ -7,12 +7,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from alphaquilt.numerics.arrays import Floats, Ints
+from alphaquilt.numerics.parallel import WHOLE, Share
 
 BLOCK_ROWS = 2**18
 
 
-def spans(length: int) -> Iterator[slice]:
-    return (slice(start, min(start + BLOCK_ROWS, length)) for start in range(0, length, BLOCK_ROWS))
+def spans(length: int, share: Share = WHOLE) -> Iterator[slice]:
+    starts = share.of(length, BLOCK_ROWS)[::BLOCK_ROWS]
+    return (slice(start, min(start + BLOCK_ROWS, length)) for start in starts)
 
 
 def blocks(array: Any) -> Iterator[NDArray[Any]]:
@@ -26,15 +28,13 @@ class Longest:
         self.places: Ints = np.empty(0, np.int64)
         self.bars: Floats = np.empty((0, 2))
         self._count = count
-        self._seen = 0
 
-    def add(self, block: Floats) -> None:
+    def add(self, block: Floats, first_place: int) -> None:
         chosen = self._contenders(block[:, 1] - block[:, 0])
-        places = np.concatenate([self.places, chosen + self._seen])
+        places = np.concatenate([self.places, chosen + first_place])
         bars = np.concatenate([self.bars, block[chosen]])
         order = np.argsort(bars[:, 0] - bars[:, 1], kind="stable")[: self._count]
         self.places, self.bars = places[order], bars[order]
-        self._seen += len(block)
 
     def _contenders(self, lengths: Floats) -> Ints:
         if len(self.bars) == self._count:
@@ -43,8 +43,8 @@ class Longest:
         return np.flatnonzero(lengths >= np.partition(lengths, last)[last])
 
 
-def longest(bars: Any, count: int) -> Longest:
+def longest(bars: Any, count: int, share: Share = WHOLE) -> Longest:
     found = Longest(count)
-    for block in blocks(bars) if count else ():
-        found.add(block)
+    for span in spans(len(bars), share) if count else ():
+        found.add(bars[span], span.start)
     return found

@@ -15,32 +15,33 @@ from alphaquilt.analysis.flood import flood
 from alphaquilt.analysis.islands import outlive
 from alphaquilt.analysis.kernels.sheets import Levels
 from alphaquilt.analysis.loops import boundary_loops, shores_of
+from alphaquilt.analysis.picking import Picked
 from alphaquilt.analysis.ranking import radii, squares
 from alphaquilt.analysis.zones import Zones, find, grouped
 from alphaquilt.artifacts.derived import Loops
-from alphaquilt.numerics.arrays import Floats, Ints, offsets
+from alphaquilt.numerics.arrays import Floats, offsets
 from alphaquilt.stages.pipeline import Store
 
 
 def trace(
-    store: Store, filtration: str, bars: Ints, at: Floats | None = None, threads: int = 1
+    store: Store, filtration: str, bars: Picked, at: Floats | None = None, threads: int = 1
 ) -> Loops:
     """The holes of these bars at these radii, or else at their births.
 
     Each has its outer loop, anticlockwise, then those around the islands that stay, clockwise.
     """
-    if not len(bars):
+    if not (count := len(bars.bar)):
         return Loops(offsets([]), offsets([]), np.empty(0, np.int64), np.empty((0, 2)))
     with store.view("barcode") as barcode:
         h1 = barcode.H1
-        (births, deaths), triangles = h1.bars[bars].T, h1.death_triangle[bars]
-        edges = Simplices(births.copy(), h1.birth_edge[bars])
+        (births, deaths), triangles = bars.bars.T, bars.death_triangle
+        edges = Simplices(births.copy(), bars.birth_edge)
         zones = Zones(store, (radii(births, filtration) if at is None else at).min(), threads)
         if at is None:
             values = _squared_births(zones, h1, bars) if filtration == "radius" else edges.values
-            levels = Levels(values, edges.tie_keys(np.arange(len(bars))))
+            levels = Levels(values, edges.tie_keys(np.arange(count)))
         else:
-            levels = Levels(squares(at), np.full(len(bars), 2**64 - 1, np.uint64))
+            levels = Levels(squares(at), np.full(count, 2**64 - 1, np.uint64))
         starts = zones.holding(h1, bars, triangles[:, 0])
         sides, first_point = boundary_loops(flood(zones, triangles, starts, levels))
         xy = zones.xy(sides.tail, sides.home)
@@ -59,9 +60,9 @@ def trace(
     return every.regrouped(kept, offsets(np.bincount(shores.hole[kept])))
 
 
-def _squared_births(zones: Zones, h1: Any, bars: Ints) -> Floats:
+def _squared_births(zones: Zones, h1: Any, bars: Picked) -> Floats:
     """From the complexes, since radii have lost the exact order."""
-    edges, values = h1.birth_edge[bars], np.empty(len(bars))
+    edges, values = bars.birth_edge, np.empty(len(bars.bar))
     places = dict(grouped(zones.holding(h1, bars, edges[:, 0])))
     for zone, sheet in zones.sheets(list(places)):
         values[places[zone]] = sheet.side_values[find(sheet, edges[places[zone]])]

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from alphaquilt.analysis.kernels.sheets import Sheet, late_part, sides_of
+from alphaquilt.analysis.picking import Picked
 from alphaquilt.numerics.arrays import Floats, Ints, for_kernel, pick
 from alphaquilt.numerics.parallel import each
 from alphaquilt.stages.pipeline import Store
@@ -86,13 +87,13 @@ class Zones:
         each(fill, grouped(homes), self._threads)
         return xy
 
-    def holding(self, h1: Any, bars: Ints, rows: Ints) -> Ints:
+    def holding(self, h1: Any, bars: Picked, rows: Ints) -> Ints:
         """For each bar, a zone that has the simplex of its hole which starts with this row."""
-        found = h1.zone[bars]
+        found = bars.zone.copy()
         joined = np.flatnonzero(found < 0)
         if len(joined):
             pairs = h1.joined[:]
-            for zone in np.unique(pairs[np.isin(pairs[:, 0], bars[joined]), 1]).tolist():
+            for zone in np.unique(pairs[np.isin(pairs[:, 0], bars.bar[joined]), 1]).tolist():
                 own = self._store.load("points", zone, "rows")
                 if len(own):
                     nearest = own.take(np.searchsorted(own, rows[joined]), mode="clip")

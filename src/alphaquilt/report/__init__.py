@@ -2,17 +2,23 @@
 
 from collections.abc import Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from alphaquilt.analysis.members import Member
 
+if TYPE_CHECKING:
+    from alphaquilt.report.survey import Survey
 
-def write_report(folder: Path, name: str, unit: str | None = None) -> None:
-    """report.html and plots/ of one cloud."""
+
+def write_report(
+    folder: Path, name: str, unit: str | None = None, shares: "Sequence[Survey]" = ()
+) -> None:
+    """report.html and plots/ of one cloud, which other jobs may have surveyed in `shares`."""
     from alphaquilt.report.drawing.figures import save
     from alphaquilt.report.markup import write_page
     from alphaquilt.report.sections import Report
 
-    report = Report(folder, unit)
+    report = Report(folder, unit, shares)
     parts = list(report.parts())
     for plot, sheet in report.plots.items():
         for suffix in ("pdf", "svg"):

@@ -1,11 +1,13 @@
 """As much of a barcode as a plot can show, from one pass in bounded memory."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from alphaquilt.analysis.blocks import Longest, blocks
+from alphaquilt.analysis.blocks import Longest, longest, spans
 from alphaquilt.numerics.arrays import Floats, Ints
+from alphaquilt.numerics.parallel import WHOLE, Share
 from alphaquilt.report.thinning import Thinned
 
 DRAWN = 20_000
@@ -24,20 +26,44 @@ class Bars(NamedTuple):
     alive: Ints  # the exact Betti number at each value
 
 
-def survey(bars: Any) -> Bars:
-    longest, sample = Longest(DRAWN), Thinned(_SAMPLED)
-    born, dead = np.zeros((2, _BINS + 1), np.int64)
-    for block in blocks(bars):
-        longest.add(block)
+class Tally(NamedTuple):
+    """Of a share of the bars."""
+
+    longest: Longest
+    sample: Thinned
+    ends: Ints  # the births in each bin, and the deaths
+
+
+def tally(bars: Any, share: Share = WHOLE) -> Tally:
+    longest, sample = Longest(DRAWN), Thinned(_SAMPLED, len(bars))
+    ends = np.zeros((2, _BINS + 1), np.int64)
+    for span in spans(len(bars), share):
+        block = bars[span]
+        longest.add(block, span.start)
         sample.add(block)
         # Rounding up puts each value with the first bin edge that is not below it.
         bins = (block.view(np.int64) + ((1 << _BIN_SHIFT) - 1)) >> _BIN_SHIFT
-        born += np.bincount(bins[:, 0], minlength=len(born))
-        dead += np.bincount(bins[:, 1], minlength=len(dead))
+        for counts, column in zip(ends, bins.T, strict=True):
+            counts += np.bincount(column, minlength=len(counts))
+    return Tally(longest, sample, ends)
+
+
+def summed(tallies: Sequence[Tally]) -> Bars:
+    """Of all shares, in order."""
+    top = longest(np.concatenate([each.longest.bars for each in tallies]), DRAWN)
+    places = np.concatenate([each.longest.places for each in tallies])[top.places]
+    sample = Thinned(_SAMPLED)
+    for each in tallies:
+        sample.add(each.sample.pairs, each.sample.step)
+    born, dead = np.sum([each.ends for each in tallies], axis=0)
     changes = np.flatnonzero((born + dead)[: _BINS - 1])
     values = (changes << _BIN_SHIFT).view(np.float64)
     alive = np.cumsum(born - dead)[changes]
-    return Bars(len(bars), longest.bars, longest.places, sample, values, alive)
+    return Bars(int(born.sum()), top.bars, places, sample, values, alive)
+
+
+def survey(bars: Any) -> Bars:
+    return summed([tally(bars)])
 
 
 def survey_clusters(bars: Any) -> Bars:

@@ -8,6 +8,7 @@ import numpy as np
 from alphaquilt.analysis.blocks import blocks
 from alphaquilt.artifacts.folder import RunFolder
 from alphaquilt.numerics.arrays import Floats
+from alphaquilt.numerics.parallel import WHOLE, Share
 from alphaquilt.report.thinning import Thinned
 from alphaquilt.stages.pipeline import Store
 
@@ -31,20 +32,42 @@ def window_around(xy: Floats, margin: float, size: tuple[int, int]) -> Window:
     return left, right, bottom, top
 
 
-def gather_points(store: Store, boxes: Floats, windows: Sequence[Window] = ()) -> Points:
-    """None are found if the files of any have been deleted."""
+def sample_points(store: Store, share: Share = WHOLE) -> Thinned:
+    """Of a share of the zones. None are found if the files of any have been deleted."""
+    counts = store.load("partition", part="counts")
+    if isinstance(store, RunFolder) and not all(map(store.has_points, range(len(counts)))):
+        return Thinned(SAMPLED)
+    sample = Thinned(SAMPLED, int(counts.sum()))
+    for zone in share.of(len(counts)):
+        for xy in blocks(store.load("points", zone, "xy")):
+            sample.add(xy)
+    return sample
+
+
+def with_close_ups(store: Store, samples: Sequence[Thinned], windows: Sequence[Window]) -> Points:
+    """Zones are read again only for a window in which the samples are too sparse to draw."""
     points = Points(Thinned(SAMPLED), [Thinned(_IN_A_CLOSE_UP) for _ in windows])
-    if isinstance(store, RunFolder) and not all(map(store.has_points, range(len(boxes)))):
-        return points
-    for zone, box in enumerate(boxes):
+    for sample in samples:
+        points.whole.add(sample.pairs, sample.step)
+    pairs, step, sparse = points.whole.pairs, points.whole.step, []
+    for window, close_up in zip(windows, points.close_ups, strict=True):
+        inside = _inside(window, pairs)
+        if step == 1 or len(inside) >= _IN_A_CLOSE_UP:
+            close_up.add(inside, step)
+        else:
+            sparse.append((window, close_up))
+    for zone, box in enumerate(store.load("partition", part="boxes") if sparse else ()):
         near = [
             (window, close_up)
-            for window, close_up in zip(windows, points.close_ups, strict=True)
+            for window, close_up in sparse
             if (box[::2] <= window[1::2]).all() and (box[1::2] >= window[::2]).all()
         ]
-        for xy in blocks(store.load("points", zone, "xy")):
-            points.whole.add(xy)
-            x, y = xy.T
-            for (left, right, bottom, top), close_up in near:
-                close_up.add(xy[(x >= left) & (x <= right) & (y >= bottom) & (y <= top)])
+        for xy in blocks(store.load("points", zone, "xy")) if near else ():
+            for window, close_up in near:
+                close_up.add(_inside(window, xy))
     return points
+
+
+def _inside(window: Window, xy: Floats) -> Floats:
+    (left, right, bottom, top), (x, y) = window, xy.T
+    return xy[(x >= left) & (x <= right) & (y >= bottom) & (y <= top)]

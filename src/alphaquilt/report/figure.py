@@ -4,7 +4,7 @@ from matplotlib.figure import Figure
 
 from alphaquilt.artifacts.derived import Holes
 from alphaquilt.report.bar_data import survey, survey_clusters
-from alphaquilt.report.cloud_data import gather_points
+from alphaquilt.report.cloud_data import Points, sample_points
 from alphaquilt.report.drawing.figures import figure
 from alphaquilt.report.drawing.scene import Sheet
 from alphaquilt.report.hole_plots import diagram, hole_map
@@ -21,5 +21,5 @@ def holes_sheet(store: Store, holes: Holes, unit: str | None = None) -> Sheet:
     unit = unit or partition.length_unit
     with store.view("barcode") as barcode:
         h0, h1 = survey_clusters(barcode.H0.bars), survey(barcode.H1.bars)
-    points = gather_points(store, partition.boxes)
+    points = Points(sample_points(store), [])
     return Sheet([hole_map(partition, points, holes, unit), diagram(h0, h1, holes, unit)])

@@ -13,8 +13,8 @@ from alphaquilt.artifacts.header import read_header
 from alphaquilt.artifacts.paths import path_of
 from alphaquilt.numerics.arrays import Floats
 from alphaquilt.report import answer, bar_plots, cloud_plots, hole_plots, workings
-from alphaquilt.report.bar_data import survey, survey_clusters
-from alphaquilt.report.cloud_data import gather_points
+from alphaquilt.report.bar_data import summed, survey_clusters
+from alphaquilt.report.cloud_data import with_close_ups
 from alphaquilt.report.cloud_plots import Traced
 from alphaquilt.report.drawing.scene import Scene, Sheet
 from alphaquilt.report.drawing.svg import captioned, chart
@@ -30,6 +30,7 @@ from alphaquilt.report.markup import (
     tag,
     warning,
 )
+from alphaquilt.report.survey import Survey, survey_cloud
 from alphaquilt.report.words import measure, p_value, squared, whereabouts
 
 _CYCLES_DRAWN = 200
@@ -37,7 +38,7 @@ _LONGEST_LISTED = 10, 50
 
 
 class Report:
-    def __init__(self, folder: Path, unit: str | None) -> None:
+    def __init__(self, folder: Path, unit: str | None, shares: Sequence[Survey] = ()) -> None:
         self.plots: dict[str, Sheet] = {}  # filled as the parts are made
         self._folder, self._run = folder, RunFolder(folder)
         self._facts = overview(folder)
@@ -46,9 +47,10 @@ class Report:
         self._measure = measure(self._facts.header.units, self._unit)
         self._holes = answer.ranked(folder, self._facts)
         windows = hole_plots.close_up_windows(self._holes)
-        self._points = gather_points(self._run, self._partition.boxes, windows)
+        samples, tallies = zip(*shares or [survey_cloud(folder)], strict=True)
+        self._points = with_close_ups(self._run, samples, windows)
         with self._run.view("barcode") as barcode:
-            self._h0, self._h1 = survey_clusters(barcode.H0.bars), survey(barcode.H1.bars)
+            self._h0, self._h1 = survey_clusters(barcode.H0.bars), summed(tallies)
 
     def parts(self) -> Iterator[str]:
         yield from self._answer()

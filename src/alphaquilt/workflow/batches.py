@@ -23,6 +23,7 @@ _LEAST_EFFORT = 250_000
 # Below this, the threads of one job are quicker than parts, which pass through the disk.
 _LEAST_SHARED = 20_000_000
 _POINTS_IN_PART = 3_000_000
+_POINTS_IN_LATER_PART = 10_000_000
 # Every job of a step has each file of the step before as an input, and Snakemake checks them all.
 MOST_PARTS = 48
 
@@ -30,6 +31,12 @@ MOST_PARTS = 48
 def parts_of(sample: Sample) -> int:
     """The jobs that share each step of partition and barcode. Cores have no say, as in zones."""
     return 1 if sample.rows < _LEAST_SHARED else min(sample.rows // _POINTS_IN_PART, MOST_PARTS)
+
+
+def later_parts_of(sample: Sample, cores: int, on_cluster: bool) -> int:
+    """For holes, cycles and report. Parts read zones in common, so none should wait for a core."""
+    most = MOST_PARTS if on_cluster else min(cores, MOST_PARTS)
+    return max(1, min(sample.rows // _POINTS_IN_LATER_PART, most))
 
 
 def zones_in_a_job(sample: Sample, cores: int, on_cluster: bool) -> int:

@@ -41,11 +41,15 @@ STEPS = STAGES | LATER_STEPS
 STAGE_KINDS = tuple(kind for stage in STAGES.values() for kind in stage.writes)
 LATER_KINDS = tuple(kind for step in LATER_STEPS.values() for kind in step.writes)
 BULKY_KINDS = ("points", "triangulation", "complex")
-# The steps in which jobs share the work of a stage, for a cloud that has several parts.
+# The steps in which jobs share the work of a rule, for a cloud that has several parts.
 SHARED_STEPS = {
     "partition": ("partition_read", "partition_sample", "partition_sort", "partition_write"),
     "barcode": ("barcode_runs", "barcode_chunks"),
+    "holes": ("holes_rank", "holes_trace"),
+    "cycles": ("cycles_rank", "cycles_trace"),
+    "report": ("report_survey",),
 }
+AFTER_BARCODE = {step for rule in LATER_STEPS for step in (rule, *SHARED_STEPS.get(rule, ()))}
 # Snakemake would try a pattern that ends in a wildcard on every file.
 PART_FILE = paths.PARTS + "/{step}.{part}.raw"
 
@@ -66,8 +70,13 @@ def files_of(sample: Sample, kinds: Iterable[str], zone: int | None = None) -> l
     return [sample.folder / path for path in relative_paths(kinds, zones)]
 
 
+def parts_in(step: str, sample: Sample) -> int:
+    return sample.later_parts if step in AFTER_BARCODE else sample.parts
+
+
 def part_files(sample: Sample, step: str) -> list[Path]:
-    return [sample.folder / PART_FILE.format(step=step, part=part) for part in range(sample.parts)]
+    parts = range(parts_in(step, sample))
+    return [sample.folder / PART_FILE.format(step=step, part=part) for part in parts]
 
 
 def handover_file(batch: list[Sample]) -> Path:

@@ -139,7 +139,8 @@ class Plan:
         alone = command.zones | ({zone} if zone is not None else set())
         afresh = "partition" in changes or command.forces("partition")
         cloud = replace(cloud, batches=batches.zone_batches(cloud, size, alone, afresh))
-        cloud = replace(cloud, parts=batches.parts_of(cloud))
+        later_parts = batches.later_parts_of(cloud, command.cores, command.on_cluster)
+        cloud = replace(cloud, parts=batches.parts_of(cloud), later_parts=later_parts)
         self.by_rules[wildcard_of(cloud)] = cloud
         return cloud
 

@@ -42,8 +42,14 @@ _COSTS = {
     "barcode_chunks": _Cost("part", 200, 15, most_mb=2200),
     "barcode_csv": _Cost("cloud", 200, 60, most_mb=2200),
     "holes": _Cost("cloud", 450, 60, most_mb=3700),
+    "holes_rank": _Cost("part", 50, 2, most_mb=1000),
+    # A single hole may span the cloud.
+    "holes_trace": _Cost("cloud", 450, 60, most_mb=3700),
     "cycles": _Cost("cloud", 450, 60, most_mb=3700),
+    "cycles_rank": _Cost("part", 50, 2, most_mb=1000),
+    "cycles_trace": _Cost("cloud", 450, 60, most_mb=3700),
     "report": _Cost("cloud", 200, 15, most_mb=2200),
+    "report_survey": _Cost("part", 50, 2, most_mb=1000),
     "verify_gudhi": _Cost("cloud", 2500, 1000),
     "verify_phat": _Cost("zone", 3000, 500),
     "groups": _Cost("cloud", 100, 30, most_mb=1200),
@@ -91,7 +97,7 @@ def size_of(sample: Sample, batch: str | None = None, threads: int = 1) -> Size:
     zones = sample.zones.size
     counts = _counts(sample) or [math.ceil(sample.rows / zones)] * zones
     if batch is None:
-        return Size(sum(counts), max(counts), zones, parts=sample.parts)
+        return Size(sum(counts), max(counts), zones)
     mine = [counts[zone] for zone in zones_in(batch)]
     return Size(sum(counts), max(mine), zones, threads, math.ceil(len(mine) / threads))
 

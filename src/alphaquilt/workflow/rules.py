@@ -15,7 +15,7 @@ from snakemake.io import ancient
 from alphaquilt.artifacts.paths import GROUPS
 from alphaquilt.numerics.parallel import Share
 from alphaquilt.workflow import client, resources
-from alphaquilt.workflow.files import PART_FILE, STEPS, relative_paths
+from alphaquilt.workflow.files import PART_FILE, STEPS, parts_in, relative_paths
 from alphaquilt.workflow.forkserver import server_address
 from alphaquilt.workflow.job import Job
 from alphaquilt.workflow.names import is_plain
@@ -74,7 +74,7 @@ class Rules:
 
     def every_part(self, step: str) -> Files:
         def files(wildcards: Any) -> list[str]:
-            parts = self._cloud(wildcards).parts
+            parts = parts_in(step, self._cloud(wildcards))
             names = [PART_FILE.format(step=step, part=part) for part in range(parts)]
             return [f"{self._session.root}/{wildcards.sample}/{n}" for n in names if parts > 1]
 
@@ -243,7 +243,9 @@ class Rules:
 
     def _size(self, step: str, wildcards: Any, threads: int = 1) -> resources.Size:
         if wildcards.get("sample"):
-            return resources.size_of(self._cloud(wildcards), wildcards.get("zone"), threads)
+            cloud = self._cloud(wildcards)
+            size = resources.size_of(cloud, wildcards.get("zone"), threads)
+            return size._replace(parts=parts_in(step, cloud))
         size = resources.size_of_many(self._job(step, wildcards).samples)
         return size if step == "clouds" else size._replace(turns=1)
 

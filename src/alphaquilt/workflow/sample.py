@@ -42,6 +42,7 @@ class Sample:
     wanted: list[str] = field(default_factory=list)  # the kinds of file to leave in the folder
     batches: list[str] = field(default_factory=list)  # zones that share a job, as "0-15" or "16"
     parts: int = 1  # the jobs that share each step of partition and barcode
+    later_parts: int = 1  # and of holes, cycles and report
     fault: str | None = None  # why it cannot be computed
 
     @classmethod

@@ -21,7 +21,7 @@ from alphaquilt.cli.inspection.folders import is_cohort
 from alphaquilt.errors import AlphaquiltError, counted
 from alphaquilt.report.bar_data import Bars, survey, survey_clusters
 from alphaquilt.report.bar_plots import CLUSTERS, barcode
-from alphaquilt.report.cloud_data import gather_points
+from alphaquilt.report.cloud_data import sample_points
 from alphaquilt.report.cloud_plots import Traced, axis_labels, cloud
 from alphaquilt.report.cohort.plots import curves
 from alphaquilt.report.drawing.figures import save
@@ -70,7 +70,7 @@ def _cloud(run: RunFolder) -> Scene:
     if path_of(run.path, "barcode").exists() and (cycles := stored_cycles(run.path)):
         with run.view("barcode") as stored:
             traced = [Traced(h, cycles.loops(i)) for i, h in enumerate(holes(stored, cycles.bar))]
-    points = gather_points(run, partition.boxes).whole
+    points = sample_points(run)
     return cloud(partition, points, traced, partition.length_unit)
 
 
