@@ -11,6 +11,7 @@ from alphaquilt.analysis.blocks import longest
 from alphaquilt.artifacts.folder import RunFolder
 from alphaquilt.report.barcode_csv import write_barcode_csv
 from alphaquilt.report.summary import closing_lines
+from alphaquilt.report.words import rounded
 from alphaquilt.stages.layout import parse_layout
 from alphaquilt.workflow.sample import Sample
 
@@ -97,6 +98,11 @@ def test_closing_lines_lead_with_the_planted_rings(sample):
 def test_points_too_close_to_tell_apart_are_warned_of(run):
     sample = run([*lattice(2), [1e-200, 0]], "1x1")
     assert "Warning: H0 has 1 bar fewer" in "\n".join(closing_lines(sample.folder))
+
+
+def test_areas_in_square_metres_are_all_written_alike():
+    found = map(rounded, (317_854_743.2, 1_851_234_567.8, 5.1e14, 2.346e20))
+    assert list(found) == ["317,854,743", "1,851,234,568", "510,000,000,000,000", "2.35e+20"]
 
 
 @pytest.mark.parametrize(

@@ -5,10 +5,12 @@ from collections.abc import Sequence
 
 _ZONES_NAMED = 6
 _LEAST_P = 0.0001
+# Any area on Earth, in square metres, is written out.
+_WRITTEN_OUT = 1e15
 
 
 def number(value: float) -> str:
-    return f"{value:,.0f}" if 1e3 <= abs(value) < 1e9 else f"{value:.4g}"
+    return f"{value:,.0f}" if 1e3 <= abs(value) < _WRITTEN_OUT else f"{value:.4g}"
 
 
 def rounded(value: float) -> str:
@@ -18,7 +20,7 @@ def rounded(value: float) -> str:
 def to_nearest(value: float, step: float) -> str:
     """With the digits that tell it from a value one step away."""
     last = math.floor(math.log10(step) + 1e-9)
-    if not value or (last >= -5 and abs(value) < 1e9):
+    if not value or (last >= -5 and abs(value) < _WRITTEN_OUT):
         return f"{value:z,.{max(-last, 0) if value else 0}f}"
     digits = math.floor(math.log10(abs(value)) + 1e-9) - last
     return f"{value:.{min(max(digits, 0), 16)}e}"
