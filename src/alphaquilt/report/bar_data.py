@@ -35,17 +35,17 @@ class Tally(NamedTuple):
 
 
 def tally(bars: Any, share: Share = WHOLE) -> Tally:
-    longest, sample = Longest(DRAWN), Thinned(_SAMPLED, len(bars))
+    top, sample = Longest(DRAWN), Thinned(_SAMPLED, len(bars))
     ends = np.zeros((2, _BINS + 1), np.int64)
     for span in spans(len(bars), share):
         block = bars[span]
-        longest.add(block, span.start)
+        top.add(block, span.start)
         sample.add(block)
         # Rounding up puts each value with the first bin edge that is not below it.
         bins = (block.view(np.int64) + ((1 << _BIN_SHIFT) - 1)) >> _BIN_SHIFT
         for counts, column in zip(ends, bins.T, strict=True):
             counts += np.bincount(column, minlength=len(counts))
-    return Tally(longest, sample, ends)
+    return Tally(top, sample, ends)
 
 
 def summed(tallies: Sequence[Tally]) -> Bars:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from alphaquilt.artifacts.paths import path_of
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.stages.plan import MOST_THREADS, STAGES
+from alphaquilt.workflow.files import parts_in
 from alphaquilt.workflow.headers import compare_input
 from alphaquilt.workflow.sample import Sample, zones_in
 
@@ -92,12 +93,12 @@ class Size(NamedTuple):
         return min(self.cloud, 6 * math.sqrt(self.cloud * self.zones))
 
 
-def size_of(sample: Sample, batch: str | None = None, threads: int = 1) -> Size:
+def size_of(step: str, sample: Sample, batch: str | None = None, threads: int = 1) -> Size:
     """By the true numbers of points once the cloud is partitioned, and until then by a guess."""
     zones = sample.zones.size
     counts = _counts(sample) or [math.ceil(sample.rows / zones)] * zones
     if batch is None:
-        return Size(sum(counts), max(counts), zones)
+        return Size(sum(counts), max(counts), zones, parts=parts_in(step, sample))
     mine = [counts[zone] for zone in zones_in(batch)]
     return Size(sum(counts), max(mine), zones, threads, math.ceil(len(mine) / threads))
 

@@ -243,9 +243,7 @@ class Rules:
 
     def _size(self, step: str, wildcards: Any, threads: int = 1) -> resources.Size:
         if wildcards.get("sample"):
-            cloud = self._cloud(wildcards)
-            size = resources.size_of(cloud, wildcards.get("zone"), threads)
-            return size._replace(parts=parts_in(step, cloud))
+            return resources.size_of(step, self._cloud(wildcards), wildcards.get("zone"), threads)
         size = resources.size_of_many(self._job(step, wildcards).samples)
         return size if step == "clouds" else size._replace(turns=1)
 

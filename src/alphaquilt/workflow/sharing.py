@@ -36,7 +36,7 @@ def run_part(step: Callable[[Work], Any], sample: Sample, part: int) -> None:
     def work(spool: Spool) -> tuple[Any, dict[str, tuple[float, int]]]:
         notes, costs = _notes(sample, _BEFORE[name]) if name in _BEFORE else ([], {})
         note = step(Work(sample, run, Share(part, parts_in(name, sample)), spool, notes))
-        earlier = {name: jobs[part] for name, jobs in costs.items()}
+        earlier = {before: jobs[part] for before, jobs in costs.items()}
         return note, earlier | {name: (round(perf_counter() - started, 4), peak_bytes())}
 
     with running(sample, SampleFolder(sample), threads=1) as run:
