@@ -4,12 +4,14 @@ pyarrow and h5py are imported only for a file that needs them, since every job p
 """
 
 from alphaquilt.reading.arrays import array_points
-from alphaquilt.reading.formats import files_of, open_points, sample_name
+from alphaquilt.reading.formats import open_points, sample_name
 from alphaquilt.reading.formats.estimate import estimate_rows
+from alphaquilt.reading.formats.folders import files_of
 from alphaquilt.reading.options import Options, check_options
-from alphaquilt.reading.source import PointSource, known_points
+from alphaquilt.reading.source import Further, PointSource, known_points
 
 __all__ = [
+    "Further",
     "Options",
     "PointSource",
     "array_points",

@@ -1,6 +1,7 @@
 """Which columns are the coordinates: as the user says, or an instrument, or their names."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from alphaquilt.errors import AlphaquiltError
@@ -46,9 +47,6 @@ class Choice:
 def choose_columns(name: object, heading: Heading, columns: str | None) -> Choice:
     matches = recognise(heading.names)
     axes = _resolve(name, heading, columns) if columns else _detect(name, heading, matches)
-    for i in (i for axis in axes for i in axis if heading.typed and i in heading.text):
-        problem = f"{heading.label(i)} does not hold real numbers"
-        raise fault(name, f"{problem}. Convert it, or set columns.")
     x, y = (next(iter(axis)) for axis in axes)
     labels = _label(heading, axes[0]), _label(heading, axes[1])
     maker = next((m for m in matches if m.axes() in (axes, axes[::-1])), None)
@@ -74,6 +72,12 @@ def choose_columns(name: object, heading: Heading, columns: str | None) -> Choic
     mapped = unit == "degrees" or meaning(labels[0]).family in ("globe", "map")
     z = _third(heading, x, y, maker) if len(axes[0]) == 1 else None
     return Choice(axes, z, labels, unit, embedded or mapped, matches, notes, warnings)
+
+
+def check_real(name: object, heading: Heading, columns: Iterable[int]) -> None:
+    for i in (i for i in columns if heading.typed and i in heading.text):
+        problem = f"{heading.label(i)} does not hold real numbers"
+        raise fault(name, f"{problem}. Convert it, or name another column.")
 
 
 def _label(heading: Heading, axis: dict[int, float]) -> str:

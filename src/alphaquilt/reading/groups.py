@@ -24,9 +24,7 @@ class Groups:
             if size > 4 * len(local):
                 present, local = np.unique(local, return_inverse=True)
                 size = len(present)
-        first = np.full(size, len(local))
-        np.minimum.at(first, local, np.arange(len(local)))
-        rows = np.sort(first[first < len(local)])
+        rows = _first_rows(local, size)
         values = ([texts[code] for code in codes[rows].tolist()] for codes, texts in columns)
         known = self.codes
         numbers = np.empty(size, np.int32)
@@ -34,3 +32,23 @@ class Groups:
             known.setdefault(key, len(known)) for key in zip(*values, strict=True)
         ]
         return numbers.take(local)
+
+
+class Texts:
+    """`codes` numbers the texts of one column, in half the memory that `Groups` would take."""
+
+    def __init__(self) -> None:
+        self.codes: dict[str, int] = {}
+
+    def number(self, column: Labels) -> NDArray[np.int32]:
+        (local, texts), known = column, self.codes
+        present = local[_first_rows(local, len(texts))]
+        numbers = np.empty(len(texts), np.int32)
+        numbers[present] = [known.setdefault(texts[i], len(known)) for i in present.tolist()]
+        return numbers.take(local)
+
+
+def _first_rows(codes: NDArray[np.integer], size: int) -> NDArray[np.intp]:
+    first = np.full(size, len(codes))
+    np.minimum.at(first, codes, np.arange(len(codes)))
+    return np.sort(first[first < len(codes)])

@@ -1,6 +1,6 @@
 """From a table's rows to points: select, check, project, group. Every format goes through here."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import reduce
 from typing import Any
@@ -11,15 +11,15 @@ from numpy.typing import NDArray
 
 from alphaquilt.errors import AlphaquiltError, counted
 from alphaquilt.numerics.parallel import WHOLE, Share
-from alphaquilt.reading.columns import choose_columns, find_column
+from alphaquilt.reading.columns import check_real, choose_columns, find_column
 from alphaquilt.reading.faults import excerpt, fault, listing, no_points
-from alphaquilt.reading.groups import MAX_GROUPS, Groups
+from alphaquilt.reading.groups import MAX_GROUPS, Groups, Texts
 from alphaquilt.reading.images import image_columns
 from alphaquilt.reading.options import Options, parse_by, parse_project, parse_where, setting
 from alphaquilt.reading.overlay import Overlay
 from alphaquilt.reading.projection import Projection, centred_on
 from alphaquilt.reading.selection import Selector
-from alphaquilt.reading.source import Chunk, PointSource
+from alphaquilt.reading.source import Chunk, Further, PointSource
 from alphaquilt.reading.table import Batch, Doubles, Labels, Mask, Request, Table
 from alphaquilt.reading.watches import Degrees, watches_for
 
@@ -29,12 +29,17 @@ MAX_COORDINATE = 1e150
 
 def points_of(table: Table, options: Options, has_settings: bool = True) -> PointSource:
     """A message offers a setting as its remedy only if the caller `has_settings`."""
-    return Reading(table, options, has_settings).source
+    return Reading(table, options, has_settings=has_settings).source
 
 
 class Reading:
     def __init__(
-        self, table: Table, options: Options, has_settings: bool = True, share: Share = WHOLE
+        self,
+        table: Table,
+        options: Options,
+        further: Sequence[Further] = (),
+        has_settings: bool = True,
+        share: Share = WHOLE,
     ):
         self.table, self.options, self.has_settings = table, options, has_settings
         self.share, self.lines_read = share, 0
@@ -45,7 +50,13 @@ class Reading:
             for condition in parse_where(options.where)
         ]
         self.by = [find_column(name, heading, text, "by") for text in parse_by(options.by)]
-        self.groups = Groups()
+        self.groups, self.dropped_groups = Groups(), Groups()
+        self.further = [(c, find_column(name, heading, c.column, c.key)) for c in further]
+        self.texts = {column.key: Texts() for column in further if column.is_label}
+        # What a row must have a number in: the coordinates, and then further columns.
+        self.needed = [*self.choice.axes, *({i: 1.0} for c, i in self.further if not c.is_label)]
+        for axis in self.needed:
+            check_real(name, heading, axis)
         self.plane = parse_project(options.project)
         self.watches = list(watches_for(heading, self.choice, self.selectors))
         if any(suspects := image_columns(heading, self.choice, self.by)):
@@ -67,9 +78,11 @@ class Reading:
         )
 
     def _request(self) -> Request:
-        numbers = [*self.choice.positions, *(i for s in self.selectors for i in s.numbers)]
+        numbers = [i for axis in self.needed for i in axis]
+        numbers += [i for s in self.selectors for i in s.numbers]
         spare = [i for watch in self.watches for i in watch.numbers if i not in numbers]
         texts = [*self.by, *(i for s in self.selectors for i in s.texts)]
+        texts += [i for column, i in self.further if column.is_label]
         texts += [i for watch in self.watches for i in watch.texts]
         once = [tuple(dict.fromkeys(part)) for part in (numbers, spare, texts)]
         return Request(once[0], once[1], once[2], self.share)
@@ -96,16 +109,23 @@ class Reading:
                 xy, rows, batch = xy.compress(keep, axis=0), rows[keep], _rows_of(batch, keep)
             source.rows_read += count
             if len(xy):
-                groups = self._group(batch) if self.by else np.zeros(len(xy), np.int32)
+                groups = self._group(self.groups, batch) if self.by else np.zeros(len(xy), np.int32)
                 for watch in self.watches:
                     watch.see(xy, batch)
-                yield project(xy, rows) if project else xy, rows, groups
+                yield project(xy, rows) if project else xy, rows, groups, *self._further(batch)
         if self.share == WHOLE:
             self.conclude()
         elif lines_read:
             self.lines_read = lines_read()
         if project:
             project.tell(source)
+
+    def _further(self, batch: Batch) -> Iterator[NDArray[Any]]:
+        for column, i in self.further:
+            if column.is_label:
+                yield self.texts[column.key].number(batch.texts[i])
+            else:
+                yield np.ascontiguousarray(_doubles(batch.numbers[i]))
 
     def absorb(self, later: "Reading") -> None:
         """Take in the share that follows."""
@@ -132,23 +152,34 @@ class Reading:
         keep = reduce(np.logical_and, masks) if masks else None
         if keep is not None:
             self.source.left_out += len(keep) - int(np.count_nonzero(keep))
-        if in_range(xy):
+        others = [_coordinate(batch, axis) for axis in self.needed[xy.shape[1] :]]
+        if all(map(in_range, (xy, *others))):
             return keep
+        values = np.column_stack((xy, *others))
         keep = np.ones(len(xy), np.bool_) if keep is None else keep
-        outside = ~(np.abs(xy) <= MAX_COORDINATE) & keep[:, None]
-        refused = outside & np.isfinite(xy) if self.options.missing == "drop" else outside
+        outside = ~(np.abs(values) <= MAX_COORDINATE) & keep[:, None]
+        refused = outside & np.isfinite(values) if self.options.missing == "drop" else outside
         if refused.any():
-            row, axis = divmod(int(refused.argmax()), 2)
-            raise self._refusal(batch, row, axis, float(xy[row, axis]))
-        dropped = outside[:, 0] | outside[:, 1]
-        if not self.source.dropped:
-            self.first_dropped = self._place(batch, int(dropped.argmax()))
-        self.source.dropped += int(np.count_nonzero(dropped))
+            row, axis = divmod(int(refused.argmax()), len(self.needed))
+            raise self._refusal(batch, row, axis, float(values[row, axis]))
+        dropped = outside.any(axis=1)
+        if dropped.any():
+            self._count_dropped(batch, dropped)
         return keep & ~dropped
 
-    def _group(self, batch: Batch) -> NDArray[np.int32]:
-        codes = self.groups.number([batch.texts[i] for i in self.by])
-        if len(self.groups.codes) > MAX_GROUPS:
+    def _count_dropped(self, batch: Batch, dropped: Mask) -> None:
+        source = self.source
+        if not source.dropped:
+            self.first_dropped = self._place(batch, int(dropped.argmax()))
+        source.dropped += int(np.count_nonzero(dropped))
+        if self.by:
+            counts = np.bincount(self._group(self.dropped_groups, _rows_of(batch, dropped)))
+            for values, count in zip(self.dropped_groups.codes, counts.tolist(), strict=False):
+                source.dropped_by_group[values] = source.dropped_by_group.get(values, 0) + count
+
+    def _group(self, groups: Groups, batch: Batch) -> NDArray[np.int32]:
+        codes = groups.number([batch.texts[i] for i in self.by])
+        if len(groups.codes) > MAX_GROUPS:
             raise fault(
                 self.table.name,
                 f"{setting('by', self.options.by or '')} makes more than the limit of "
@@ -162,8 +193,8 @@ class Reading:
 
     def _refusal(self, batch: Batch, row: int, axis: int, value: float) -> AlphaquiltError:
         column = next(
-            (i for i in self.choice.axes[axis] if not abs(batch.numbers[i][row]) <= MAX_COORDINATE),
-            next(iter(self.choice.axes[axis])),
+            (i for i in self.needed[axis] if not abs(batch.numbers[i][row]) <= MAX_COORDINATE),
+            next(iter(self.needed[axis])),
         )
         text = batch.cell(row, column) if batch.cell else repr(value)
         shown = excerpt(text) if batch.cell else text
@@ -212,6 +243,7 @@ class Reading:
                     f" which {selector.contents()}. Check the spelling in {where}."
                 )
         source.groups = list(self.groups.codes)
+        source.labels = {key: list(texts.codes) for key, texts in self.texts.items()}
         for i, values in zip(self.by, zip(*source.groups, strict=True), strict=True):
             if "" in values:
                 name = self.table.heading.spelling(i)

@@ -1,8 +1,22 @@
-"""A stream of checked points, and what was learnt in reading them."""
+"""A stream of checked points, and what was learnt in reading them.
+
+Further columns come along with the points, in any format, if the caller names them:
+
+    further = [Further("types", "Cell type", is_label=True), Further("weights", "mass")]
+    source = open_points(path, options, further)
+    for xy, rows, groups, types, weights in source.grouped_chunks():
+        ...
+    source.labels["types"][types[0]]  # "CD8"
+
+A column of numbers comes as finite doubles: a row without one is treated as a row without a
+coordinate, by `missing`. A column of labels comes as int32 codes, which count its texts in the
+order of their first points. An empty cell has the text "". There is no limit on the number of
+texts, and each takes about 150 bytes.
+"""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,7 +24,16 @@ from numpy.typing import NDArray
 from alphaquilt.reading.table import Doubles
 
 Rows: TypeAlias = NDArray[np.int64]
-Chunk: TypeAlias = tuple[Doubles, Rows, NDArray[np.int32]]
+# Coordinates, rows, the codes of groups, and then each further column.
+Chunk: TypeAlias = tuple[NDArray[Any], ...]
+
+
+class Further(NamedTuple):
+    """A column, by name or position as the user typed it, and the setting that names it."""
+
+    key: str
+    column: str
+    is_label: bool = False
 
 
 @dataclass
@@ -32,13 +55,17 @@ class PointSource:
     by: tuple[str, ...] = ()
     # The values in the columns of `by`, for each group's code.
     groups: list[tuple[str, ...]] = field(default_factory=list)
+    # The rows `dropped`, by their values. A group that has lost all its rows is here alone.
+    dropped_by_group: dict[tuple[str, ...], int] = field(default_factory=dict)
+    # The text of each code, by the key of a further column of labels.
+    labels: dict[str, list[str]] = field(default_factory=dict)
 
     def chunks(self) -> Iterator[tuple[Doubles, Rows]]:
         """Finite C-contiguous (k, 2) coordinates and their 0-based data rows, with k > 0."""
-        return ((xy, rows) for xy, rows, _ in self.grouped_chunks())
+        return ((xy, rows) for xy, rows, *_ in self.grouped_chunks())
 
     def grouped_chunks(self) -> Iterator[Chunk]:
-        """The chunks, with the code of each point's group. Without `by`, all are in group 0."""
+        """The chunks, with each point's group (0 without `by`), and then the further columns."""
         stream, self.stream = self.stream, None
         if stream is None:
             raise RuntimeError("A PointSource can be read only once.")

@@ -1,16 +1,16 @@
 """A reader for each format. Each makes a `Table`, and is imported only for a file that needs it."""
 
-import os
+from collections.abc import Sequence
 from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
 
 from alphaquilt.reading.faults import fault
-from alphaquilt.reading.formats.detect import identify, is_zarr
+from alphaquilt.reading.formats.detect import identify
 from alphaquilt.reading.images import with_titles
 from alphaquilt.reading.options import Options, check_options
-from alphaquilt.reading.points import points_of
-from alphaquilt.reading.source import PointSource
+from alphaquilt.reading.points import Reading
+from alphaquilt.reading.source import Further, PointSource
 from alphaquilt.reading.streams import Stream, without_packing
 from alphaquilt.reading.table import Table
 
@@ -37,27 +37,12 @@ def sample_name(path: Path) -> str:
     return without_packing(path if path.name.strip(".") else path.resolve()).stem
 
 
-def files_of(path: Path) -> list[Path]:
-    """The files whose size and time tell whether the input has changed.
-
-    Pictures and counts are most of a Zarr store, and no points are read from them.
-    """
-    if not path.is_dir():
-        return [path]
-    unread = {"images", "labels", "X", "layers", "obsp", "raw"} if is_zarr(path) else set()
-    found = []
-    for folder, folders, files in os.walk(path):
-        folders[:] = set(folders) - unread
-        found += [Path(folder, name) for name in files]
-    return sorted(found)
-
-
-def open_points(path: Path, options: Options) -> PointSource:
+def open_points(path: Path, options: Options, further: Sequence[Further] = ()) -> PointSource:
     """Find the coordinates in a file. Its rows are read, and checked, by `chunks()`."""
     check_options(options)
     kind, stream, dataset = identify(path, options.dataset)
     table = read_table(kind, stream, replace(options, dataset=dataset))
-    return points_of(with_titles(table), options)
+    return Reading(with_titles(table), options, further).source
 
 
 def read_table(kind: str, stream: Stream, options: Options) -> Table:

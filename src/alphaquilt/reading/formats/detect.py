@@ -4,6 +4,7 @@ import re
 from pathlib import Path
 
 from alphaquilt.reading.faults import excerpt, fault, listing, no_points
+from alphaquilt.reading.formats.folders import is_zarr
 from alphaquilt.reading.streams import Stream, without_packing
 from alphaquilt.reading.text.blocks import encoding_of
 
@@ -96,10 +97,6 @@ def identify(path: Path, dataset: str | None) -> tuple[str, Stream, str | None]:
     if kind == "zip":
         raise fault(stream, f"it is a zip archive within another. {_CONVERT}")
     return kind, stream, dataset
-
-
-def is_zarr(folder: Path) -> bool:
-    return any((folder / name).exists() for name in ("zarr.json", ".zgroup", ".zarray"))
 
 
 def _format_of(stream: Stream) -> str:

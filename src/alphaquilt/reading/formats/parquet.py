@@ -1,7 +1,6 @@
 """Parquet, as one file or a folder of parts. Only the columns asked for are read."""
 
 import json
-import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -12,8 +11,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from alphaquilt.errors import counted
 from alphaquilt.reading.arrow import to_floats, to_labels
-from alphaquilt.reading.faults import damaged, fault, library
+from alphaquilt.reading.faults import damaged, excerpt, fault, library, listing
+from alphaquilt.reading.formats.folders import parts_of
 from alphaquilt.reading.names import coordinate_pairs
 from alphaquilt.reading.options import Options
 from alphaquilt.reading.streams import Stream
@@ -27,7 +28,7 @@ _AXES = ("geometry x", "geometry y", "geometry z")
 
 
 def read_parquet(stream: Stream, options: Options) -> Table:
-    parts = _parts(stream)
+    parts, others = _parts(stream)
     schemas, length, groups = [], 0, [0]
     for part in parts:
         with _open(part) as file:
@@ -79,23 +80,33 @@ def read_parquet(stream: Stream, options: Options) -> Table:
     table = Table(stream, heading, read, length=length)
     if len(parts) > 1:
         table.notes.append(f"Read {len(parts):,} parts, in the order of their names.")
+    if others:
+        names_shown = listing([*map(excerpt, others)], 5)
+        table.notes.append(
+            f"Skipped {counted(len(others), 'file')} of another format: {names_shown}."
+        )
     return table
 
 
-def _parts(stream: Stream) -> dict[Stream, dict[str, str]]:
-    """Each file, with the values that folders such as sample=A give its rows."""
+def _parts(stream: Stream) -> tuple[dict[Stream, dict[str, str]], list[str]]:
+    """Each file, with the values that folders such as sample=A give its rows; and other files."""
     folder = stream.origin
     if not (isinstance(folder, Path) and folder.is_dir()):
-        return {stream: {}}
-    paths = [file.relative_to(folder) for file in folder.rglob("*") if file.is_file()]
-    paths = [path for path in paths if path.suffix in (".parquet", ".pq", ".parq")]
-    paths = [path for path in paths if not any(name[0] in "._" for name in path.parts)]
+        return {stream: {}}, []
+    try:
+        paths, others = parts_of(folder)
+    except OSError as error:
+        raise fault(
+            error.filename, f"cannot be read ({error.strerror}). Check its access."
+        ) from None
     if not paths:
         problem = "it is a folder, but not a Zarr store or a table in Parquet parts"
         raise fault(stream, f"{problem}. Give the path of one point file.")
-    # part.10 comes after part.9.
-    paths.sort(key=lambda path: re.sub(r"\d+", lambda digits: digits[0].zfill(20), str(path)))
-    return {Stream(str(folder / path), folder / path): _folder_values(path) for path in paths}
+    for path in (path for path in paths if not path.is_file()):
+        problem = "leads to a folder that was read already" if path.is_dir() else "leads to no file"
+        raise fault(path, f"it {problem}, and may stand for parts of the table. Mend or remove it.")
+    parts = {Stream(str(path), path): _folder_values(path.relative_to(folder)) for path in paths}
+    return parts, [str(path.relative_to(folder)) for path in others]
 
 
 def _folder_values(path: Path) -> dict[str, str]:
