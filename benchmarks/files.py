@@ -15,10 +15,10 @@ from alphaquilt.artifacts.folder import RunFolder
 from alphaquilt.artifacts.header import read_header
 from alphaquilt.artifacts.paths import is_per_zone, path_of
 from alphaquilt.stages.memory import run_all
-from alphaquilt.stages.plan import STAGES
+from alphaquilt.stages.sequence import SEQUENCE
 from benchmarks import measure
 
-_KINDS = [kind for stage in STAGES.values() for kind in stage.writes]
+_KINDS = [kind for stage in SEQUENCE.stages.values() for kind in stage.writes]
 
 
 def files(scratch: Path, size: int) -> None:

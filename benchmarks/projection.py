@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from alphaquilt.stages.layout import automatic_layout
-from alphaquilt.stages.plan import STAGES
+from alphaquilt.stages.sequence import SEQUENCE
 from alphaquilt.workflow.batches import MOST_PARTS
 from alphaquilt.workflow.files import AFTER_BARCODE
 from benchmarks import measure
@@ -38,9 +38,9 @@ def _seconds(run: Measured, points: int, cores: int) -> dict[str, float]:
         work = max(seconds) * len(seconds) * growth
         if name in _JOINING:
             path["joining"] += sum(seconds) * _border_growth(run, points)
-        elif name not in STAGES:
+        elif name not in SEQUENCE.stages:
             path["parts"] += work / min(cores, MOST_PARTS)
-        elif STAGES[name].per_zone:
+        elif SEQUENCE.stages[name].per_zone:
             path["zones"] += work / zones * math.ceil(zones / cores)
         else:
             path["last writers"] += work

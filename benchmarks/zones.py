@@ -11,7 +11,7 @@ from alphaquilt.artifacts.folder import RunFolder
 from alphaquilt.numerics.arrays import Floats
 from alphaquilt.stages.layout import Layout, parse_layout
 from alphaquilt.stages.pipeline import perform
-from alphaquilt.stages.plan import STAGES
+from alphaquilt.stages.sequence import SEQUENCE
 from alphaquilt.workflow import compute
 from alphaquilt.workflow.sample import Sample
 from benchmarks import clouds, measure
@@ -26,7 +26,7 @@ _RUNS = {"1x1": 1, "2x2": 1, "4x4": 1, "8x8": 3, "16x16": 1, "32x32": 1}
 
 def _times(layout: Layout, step: Callable[..., None]) -> Times:
     times: Times = {}
-    for name, stage in STAGES.items():
+    for name, stage in SEQUENCE.stages.items():
         for zone in range(layout.size) if stage.per_zone else [None]:
             started = time.perf_counter()
             step(name, zone=zone)

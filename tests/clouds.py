@@ -5,9 +5,8 @@ import numpy as np
 from alphaquilt import api
 from alphaquilt.artifacts.folder import RunFolder
 from alphaquilt.stages.layout import parse_layout
-from alphaquilt.stages.pipeline import perform
-from alphaquilt.stages.plan import STAGES
 from alphaquilt.stages.records import Partition, ZonePoints
+from alphaquilt.stages.sequence import SEQUENCE
 from alphaquilt.workflow import compute
 from alphaquilt.workflow.sample import Sample
 
@@ -53,7 +52,7 @@ def lattice(side):
 
 def run_in_memory(points, zones, partition="balanced", until="barcode"):
     run = api.in_memory(points, zones, 1, partition, "squared_radius")
-    return _finish(run, list(STAGES), until)
+    return _finish(run, list(SEQUENCE.stages), until)
 
 
 def run_scattered(points, home, count, until="barcode"):
@@ -66,7 +65,7 @@ def run_scattered(points, home, count, until="barcode"):
         run.store.save(
             "points", ZonePoints(points[home == zone], np.flatnonzero(home == zone)), zone
         )
-    return _finish(run, list(STAGES)[1:], until)
+    return _finish(run, list(SEQUENCE.stages)[1:], until)
 
 
 def _finish(run, stages, until):
@@ -76,12 +75,12 @@ def _finish(run, stages, until):
 
 
 def zones_of(stage, layout):
-    return range(layout.size) if STAGES[stage].per_zone else [None]
+    return range(layout.size) if SEQUENCE.stages[stage].per_zone else [None]
 
 
 def perform_everywhere(stage, run):
     for zone in zones_of(stage, run.layout):
-        perform(stage, run, zone)
+        run.perform(stage, zone)
 
 
 def sample_of(points, folder, zones, **settings):
@@ -90,7 +89,7 @@ def sample_of(points, folder, zones, **settings):
     return Sample("cloud", folder / "cloud.npy", folder / "cloud", parse_layout(zones), **settings)
 
 
-def run_to_files(sample, stages=STAGES, threads=1):
+def run_to_files(sample, stages=SEQUENCE.stages, threads=1):
     for stage in stages:
         for zone in zones_of(stage, sample.zones):
             compute.run_stage(stage, sample, zone, threads)

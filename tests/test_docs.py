@@ -15,8 +15,7 @@ import pytest
 
 from alphaquilt.algebra.sparse import Matrix
 from alphaquilt.artifacts.files import described_fields
-from alphaquilt.artifacts.kinds import RECORDS
-from alphaquilt.stages.plan import STAGES
+from alphaquilt.stages.sequence import SEQUENCE
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -91,5 +90,5 @@ def names_in(record_type):
 def test_every_dataset_is_documented():
     quoted = re.findall(r"`([\w/]+)`", (ROOT / "docs/files.md").read_text())
     documented = {part for path in quoted for part in path.split("/")}
-    for kind in (kind for stage in STAGES.values() for kind in stage.writes):
-        assert set(names_in(RECORDS[kind])) - documented == set(), kind
+    for kind in (kind for stage in SEQUENCE.stages.values() for kind in stage.writes):
+        assert set(names_in(SEQUENCE.kinds[kind].record)) - documented == set(), kind

@@ -14,8 +14,9 @@ from alphaquilt.stages.gather import FILTRATIONS
 from alphaquilt.stages.layout import automatic_layout, parse_layout
 from alphaquilt.stages.memory import MemoryStore, run_all
 from alphaquilt.stages.partition import METHODS
-from alphaquilt.stages.pipeline import Run, Store, perform
 from alphaquilt.stages.records import Barcode
+from alphaquilt.stages.run import Run, Store
+from alphaquilt.stages.sequence import BARCODE, SEQUENCE
 
 # With no job to start for each, zones are best small enough for the processor's cache.
 _POINTS_PER_ZONE = 200_000
@@ -36,13 +37,13 @@ class Persistence(Barcode, Explorable):
     @functools.cached_property
     def _source(self) -> Store:
         run = self._again()
-        perform("partition", run)
+        run.perform("partition")
         if run.store.load("partition", part="fingerprint") != self._fingerprint:
             raise AlphaquiltError(
                 "The points have been changed since their barcode was computed. Leave them as "
                 "they are, or pass persistence a copy."
             )
-        run.store.save("barcode", self)
+        run.store.save(BARCODE, self)
         return run.store
 
 
@@ -85,4 +86,6 @@ def in_memory(points: ArrayLike, zones: str, workers: int, partition: str, filtr
     layout = automatic_layout(count, at_least) if zones == "auto" else parse_layout(zones)
     cache.warm_up()
     store = MemoryStore()
-    return Run(store, "points", lambda: source, layout, partition, filtration, None, workers)
+    return Run(
+        SEQUENCE, store, "points", lambda: source, layout, partition, filtration, None, workers
+    )

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.numerics.arrays import Ints
-from alphaquilt.stages.pipeline import Store
+from alphaquilt.stages.run import Store
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

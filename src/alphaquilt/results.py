@@ -14,10 +14,9 @@ from alphaquilt.analysis.overview import stored
 from alphaquilt.analysis.pieces import piece_bars, piece_complex
 from alphaquilt.artifacts import files
 from alphaquilt.artifacts.contents import entries, identify, sample_folder
-from alphaquilt.artifacts.folder import RunFolder, check_belongs
+from alphaquilt.artifacts.folder import RunFolder, check_belongs, record_type_of
 from alphaquilt.artifacts.header import read_header
 from alphaquilt.artifacts.kept import require_kept
-from alphaquilt.artifacts.kinds import RECORDS
 from alphaquilt.artifacts.paths import path_of
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.exploring import Explorable
@@ -40,7 +39,7 @@ class StageFile(Mapping[str, Any]):
     def __init__(self, path: Path) -> None:
         self._path = path
         self._header = identify(path)
-        self._type = RECORDS[self._header.stage]
+        self._type = record_type_of(self._header)
         with files.view(path, self._type) as record:
             self._names = [entry.name for entry in entries(record) if not entry.is_group]
 

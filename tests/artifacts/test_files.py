@@ -16,17 +16,16 @@ from alphaquilt import api
 from alphaquilt.artifacts import datasets, files
 from alphaquilt.artifacts.folder import RunFolder
 from alphaquilt.artifacts.header import read_header
-from alphaquilt.artifacts.kinds import RECORDS
 from alphaquilt.artifacts.paths import is_per_zone, path_of
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.numerics import spool
 from alphaquilt.reading import known_points
 from alphaquilt.stages import gather
-from alphaquilt.stages.plan import STAGES
+from alphaquilt.stages.sequence import SEQUENCE
 from alphaquilt.workflow.compute import run_stage
 
 FORMAT_1 = Path(__file__).parents[1] / "release/d7fb461/results/cells"
-KINDS = [kind for stage in STAGES.values() for kind in stage.writes]
+KINDS = [kind for stage in SEQUENCE.stages.values() for kind in stage.writes]
 
 
 def leaves(record, prefix=""):
@@ -111,7 +110,7 @@ def test_a_file_that_another_program_repacked_reads_the_same(large, chunks, filt
         file["H1"].create_dataset(
             "death_triangle", data=rows, chunks=chunks, compression="gzip", **filters
         )
-    with files.view(tmp_path / "barcode.h5", RECORDS["barcode"]) as barcode:
+    with files.view(tmp_path / "barcode.h5", SEQUENCE.kinds["barcode"].record) as barcode:
         np.testing.assert_array_equal(barcode.H1.death_triangle[5:40_000], rows[5:40_000])
 
 
@@ -151,7 +150,7 @@ def test_rows_past_two_to_the_32(tmp_path):
     source.rows_read = first + 2000
     run = api.in_memory(points, "3x3", 1, "balanced", "squared_radius")
     run = dataclasses.replace(run, store=RunFolder(tmp_path), source=lambda: source)
-    for stage in STAGES:
+    for stage in SEQUENCE.stages:
         clouds.perform_everywhere(stage, run)
     found, expected = run.store.load("barcode"), alphaquilt.persistence(points)
     assert run.store.load("partition").rows_read == first + 2000
@@ -169,7 +168,7 @@ def test_a_changed_byte_is_caught_or_harmless(large, kind, tmp_path):
         damaged[place] ^= 0x10
         path.write_bytes(damaged)
         try:
-            assert_same_records(files.read(path, RECORDS[kind]), expected)
+            assert_same_records(files.read(path, SEQUENCE.kinds[kind].record), expected)
         except AlphaquiltError as error:
             assert f"rm {path}" in str(error)
             caught += 1
@@ -180,13 +179,17 @@ def test_a_changed_byte_is_caught_or_harmless(large, kind, tmp_path):
 def test_a_page_that_a_power_cut_left_blank_is_caught_or_harmless(kind, tmp_path):
     folder = clouds.run_to_files(clouds.sample_of(clouds.uniform(2500), tmp_path, "1x1"))
     path = path_of(folder.path, kind, 0)
-    original, header, record = path.read_bytes(), read_header(path), files.read(path, RECORDS[kind])
+    original, header, record = (
+        path.read_bytes(),
+        read_header(path),
+        files.read(path, SEQUENCE.kinds[kind].record),
+    )
     caught = 0
     for start in range(0, len(original), 4096):
         for stop in (start + 4096, len(original)):
             path.write_bytes(original[:start] + bytes(len(original[start:stop])) + original[stop:])
             try:
-                assert_same_records(files.read(path, RECORDS[kind]), record)
+                assert_same_records(files.read(path, SEQUENCE.kinds[kind].record), record)
                 assert read_header(path) == header
             except AlphaquiltError:
                 caught += 1
@@ -224,15 +227,15 @@ def test_a_bad_file_is_named_with_its_remedy(spoil, message, tmp_path):
     assert f"rm {path}" in str(error.value)
 
 
-@pytest.mark.parametrize("stage", list(STAGES)[1:])
+@pytest.mark.parametrize("stage", list(SEQUENCE.stages)[1:])
 def test_format_1_files_open_whole_and_a_run_goes_on_from_them(stage, tmp_path):
     points = np.loadtxt(FORMAT_1.parents[1] / "cells.csv", delimiter=",", skiprows=1)
     sample = clouds.sample_of(points, tmp_path, "2x2", partition="grid")
     shutil.copytree(FORMAT_1, sample.folder)
     old = RunFolder(FORMAT_1)
-    for kind in STAGES[stage].writes:
+    for kind in SEQUENCE.stages[stage].writes:
         assert dict(leaves(old.load(kind, 0 if is_per_zone(kind) else None)))
-    stages = list(STAGES)
+    stages = list(SEQUENCE.stages)
     barcode = clouds.run_to_files(sample, stages[stages.index(stage) :]).load("barcode")
     assert_same_records(barcode, old.load("barcode"))
     oracles.assert_as_gudhi(barcode, points)

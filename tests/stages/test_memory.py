@@ -8,7 +8,7 @@ import pytest
 
 from alphaquilt import api
 from alphaquilt.stages.memory import run_all
-from alphaquilt.stages.plan import STAGES
+from alphaquilt.stages.sequence import SEQUENCE
 
 
 def finished(zones, keep):
@@ -25,7 +25,7 @@ def form(value):
 
 def test_a_lone_zones_records_have_the_form_of_any_others():
     lone, several = finished("1x1", keep=True), finished("3x3", keep=True)
-    for stage in STAGES.values():
+    for stage in SEQUENCE.stages.values():
         for kind in stage.writes:
             zone = 0 if stage.per_zone or kind == "points" else None
             assert form(lone.load(kind, zone)) == form(several.load(kind, zone)), kind

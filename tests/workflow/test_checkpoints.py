@@ -25,7 +25,7 @@ from workflow.harness import (
 )
 
 import alphaquilt
-from alphaquilt.stages.plan import STAGES
+from alphaquilt.stages.sequence import SEQUENCE
 from alphaquilt.workflow.files import relative_paths
 
 NEW_MOUNTS = ["unshare", "--map-root-user", "--mount"]
@@ -55,7 +55,7 @@ def test_killed_in_every_stage_the_same_command_keeps_finished_work(tmp_path):
     np.save(tmp_path / "cells.npy", points)
     results = tmp_path / "results/cells"
     moments = random.Random(0)
-    finished, stages = {}, list(STAGES)
+    finished, stages = {}, list(SEQUENCE.stages)
     for place in range(len(stages)):
         with running(command(points="cells.npy"), tmp_path) as process:
             stage, zone = await_job(process, stages[place:])
@@ -65,7 +65,9 @@ def test_killed_in_every_stage_the_same_command_keeps_finished_work(tmp_path):
         on_disk = stamps(results)
         for name in on_disk:
             h5py.File(results / name).close()
-        for name in relative_paths(STAGES[stage].reads, range(4) if zone is None else [zone]):
+        for name in relative_paths(
+            SEQUENCE.stages[stage].reads, range(4) if zone is None else [zone]
+        ):
             finished.setdefault(name, on_disk[name])
 
     run(tmp_path, points="cells.npy")

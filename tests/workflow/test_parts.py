@@ -14,7 +14,7 @@ from alphaquilt.artifacts import datasets
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.report.costs import stage_costs
 from alphaquilt.stages.layout import Layout
-from alphaquilt.stages.plan import STAGES
+from alphaquilt.stages.sequence import SEQUENCE
 from alphaquilt.workflow.batches import zones_in_a_job
 from alphaquilt.workflow.claims import RUN
 from alphaquilt.workflow.files import SHARED_STEPS, part_files
@@ -26,7 +26,7 @@ HELPERS = dict.fromkeys(STAGE_STEPS, 3)
 
 
 def compute(sample):
-    for stage in STAGES:
+    for stage in SEQUENCE.stages:
         if stage not in SHARED_STEPS:
             clouds.run_to_files(sample, [stage])
             continue

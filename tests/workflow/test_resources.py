@@ -4,7 +4,7 @@ import h5py
 import numpy as np
 from workflow.harness import run
 
-from alphaquilt.stages.plan import STAGES
+from alphaquilt.stages.sequence import SEQUENCE
 from alphaquilt.workflow.files import relative_paths
 from alphaquilt.workflow.resources import Size, cluster_ranks, memory_mb, runtime_minutes, threads
 
@@ -13,7 +13,7 @@ MILLION = Size(cloud=1_000_000, zone=500_000, zones=2)
 
 def peak_mb(folder, stage):
     peaks = []
-    for name in relative_paths(STAGES[stage].writes, range(2)):
+    for name in relative_paths(SEQUENCE.stages[stage].writes, range(2)):
         with h5py.File(folder / name) as file:
             peaks.append(file.attrs["peak_bytes"] / 1e6)
     return max(peaks)
@@ -23,7 +23,7 @@ def test_requests_grow_at_least_as_fast_as_the_measured_peaks(tmp_path, referenc
     np.save(tmp_path / "cells.npy", np.random.default_rng(0).random((MILLION.cloud, 2)))
     run(tmp_path, points="cells.npy", zones="2x1")
     assert "Nothing to be done" in run(tmp_path, "--cores", "1", points="cells.npy", zones="2x1")
-    for stage in STAGES:
+    for stage in SEQUENCE.stages:
         small, large = (
             peak_mb(folder / "results/cells", stage) for folder in (reference, tmp_path)
         )

@@ -7,7 +7,7 @@ from alphaquilt.analysis.overview import overview_of
 from alphaquilt.analysis.rows import Cloud, cloud_of
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.report.hole_files import write_hole_texts
-from alphaquilt.stages.plan import STAGES
+from alphaquilt.stages.sequence import SEQUENCE
 from alphaquilt.workflow.compute import WrittenThrough, run_every_stage
 from alphaquilt.workflow.due import due_steps, is_behind
 from alphaquilt.workflow.files import BULKY_KINDS, LATER_STEPS, STAGE_KINDS, files_of
@@ -24,11 +24,11 @@ def main(job: Job) -> None:
 def finish(sample: Sample, forced: bool) -> Cloud | None:
     if sample.fault:
         raise AlphaquiltError(sample.fault)
-    due = set(STAGES if forced else due_steps(sample))
+    due = set(SEQUENCE.stages if forced else due_steps(sample))
     needed = {kind for step in due & LATER_STEPS.keys() for kind in LATER_STEPS[step].reads}
     is_at_hand = all(path.exists() for path in files_of(sample, needed & set(BULKY_KINDS)))
     cloud = None
-    if due & STAGES.keys() or not is_at_hand:
+    if due & SEQUENCE.stages.keys() or not is_at_hand:
         cloud, due = compute(sample), set()
     job = Job([sample], zones=range(sample.zones.size))
     for step in LATER_STEPS:

@@ -8,7 +8,8 @@ from typing import Any
 from mpi4py import MPI
 
 from alphaquilt.errors import AlphaquiltError
-from alphaquilt.stages.plan import MOST_THREADS, STAGES
+from alphaquilt.stages.plan import MOST_THREADS
+from alphaquilt.stages.sequence import SEQUENCE
 from alphaquilt.workflow.compute import run_stage
 from alphaquilt.workflow.due import is_behind
 from alphaquilt.workflow.files import SHARED_STEPS, files_of, part_files, remove_parts
@@ -40,7 +41,7 @@ def run_stages(job: Job, world: Any) -> None:
     # While one rank runs a stage alone, the cores of its node's other ranks are idle.
     threads = min(world.allgather(socket.gethostname()).count(socket.gethostname()), MOST_THREADS)
     changed = world.bcast(outdated(sample) if world.rank == 0 else None)
-    for name, stage in STAGES.items():
+    for name, stage in SEQUENCE.stages.items():
         began = time.monotonic()
         shares = list(range(sample.zones.size)) if stage.per_zone else [None]
         is_forced = job.options["forced"] or name in changed
@@ -60,7 +61,7 @@ def run_stages(job: Job, world: Any) -> None:
 
 
 def run_in_parts(stage: str, sample: Sample, world: Any) -> None:
-    await_files(files_of(sample, STAGES[stage].reads))
+    await_files(files_of(sample, SEQUENCE.stages[stage].reads))
     for step in SHARED_STEPS[stage]:
         for part in range(world.rank, sample.parts, world.size):
             run_part(STAGE_STEPS[step], sample, part)

@@ -8,8 +8,8 @@ from alphaquilt.analysis.ranking import radii
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.numerics.arrays import Ints, pick
 from alphaquilt.numerics.sorting import run_starts
-from alphaquilt.stages.pipeline import Store
 from alphaquilt.stages.records import ZonePoints
+from alphaquilt.stages.run import Store
 
 
 def clusters(store: Store, filtration: str, radius: float, rows_in_file: int = 0) -> Ints:

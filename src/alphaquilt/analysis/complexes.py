@@ -7,7 +7,8 @@ from alphaquilt.artifacts.folder import RunFolder
 from alphaquilt.artifacts.kept import require_kept
 from alphaquilt.artifacts.paths import path_of
 from alphaquilt.stages.memory import MemoryStore
-from alphaquilt.stages.pipeline import Run, Store, perform
+from alphaquilt.stages.run import Run, Store
+from alphaquilt.stages.sequence import SEQUENCE
 
 # Each is written by the stage of its name.
 _REMADE = ("triangulation", "seam", "complex")
@@ -33,7 +34,7 @@ class WithComplexes(MemoryStore):
             return self._source.load(kind, zone, part, only)
         if (kind, zone) not in self._records:
             layout = self.load("partition").layout
-            perform(kind, Run(self, "", _no_input, layout, "", "", None, 1), zone)
+            Run(SEQUENCE, self, "", _no_input, layout, "", "", None, 1).perform(kind, zone)
         record = super().load(kind, zone, part)
         # The complexes are the bulk, and a tracer keeps what it needs of them.
         self.forget("complex", zone)

@@ -10,7 +10,7 @@ from alphaquilt.analysis.ranking import Count
 from alphaquilt.artifacts.derived import Cycles
 from alphaquilt.numerics.arrays import Ints
 from alphaquilt.numerics.parallel import WHOLE, Share
-from alphaquilt.stages.pipeline import Store
+from alphaquilt.stages.run import Store
 
 _AUTOMATIC = 10
 # In noise, a long bar's hole at its birth can be a maze across a fair part of the cloud, which

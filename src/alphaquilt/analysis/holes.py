@@ -11,7 +11,7 @@ from alphaquilt.analysis.ranking import Count, listed, radii, rank
 from alphaquilt.artifacts.derived import Holes, Loops, Ranking
 from alphaquilt.numerics.arrays import Floats, Ints
 from alphaquilt.numerics.parallel import WHOLE, Share
-from alphaquilt.stages.pipeline import Store
+from alphaquilt.stages.run import Store
 
 # Midway from birth to death, an outline has shed the chance crevices around its hole. But by then
 # a long hole may be cut at a waist. If less than this share of the area is left that it had a

@@ -9,7 +9,7 @@ import numpy as np
 from alphaquilt.artifacts.derived import Loops, Ranking
 from alphaquilt.numerics.arrays import Floats, Ints, offsets
 from alphaquilt.numerics.parallel import Share
-from alphaquilt.stages.pipeline import Store
+from alphaquilt.stages.run import Store
 
 
 @dataclass(frozen=True)

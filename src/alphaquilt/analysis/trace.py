@@ -20,7 +20,7 @@ from alphaquilt.analysis.ranking import radii, squares
 from alphaquilt.analysis.zones import Zones, find, grouped
 from alphaquilt.artifacts.derived import Loops
 from alphaquilt.numerics.arrays import Floats, offsets
-from alphaquilt.stages.pipeline import Store
+from alphaquilt.stages.run import Store
 
 
 def trace(

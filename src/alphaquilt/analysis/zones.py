@@ -9,7 +9,7 @@ from alphaquilt.analysis.kernels.sheets import Sheet, late_part, sides_of
 from alphaquilt.analysis.picking import Picked
 from alphaquilt.numerics.arrays import Floats, Ints, for_kernel, pick
 from alphaquilt.numerics.parallel import each
-from alphaquilt.stages.pipeline import Store
+from alphaquilt.stages.run import Store
 
 _BYTES_HELD = 500_000_000
 _FIELDS = ("rows", "edge_values", "triangles", "triangle_values", "boundary")

@@ -15,10 +15,14 @@ from alphaquilt.artifacts.atomic import check_guard
 from alphaquilt.artifacts.attributes import Node
 from alphaquilt.artifacts.header import Header, Parts, new_header, opened, read_header, unusable
 from alphaquilt.artifacts.kept import group_points
-from alphaquilt.artifacts.kinds import RECORDS
+from alphaquilt.artifacts.kinds import engine_of, kinds_of
 from alphaquilt.artifacts.paths import path_of
 from alphaquilt.artifacts.writing import write
 from alphaquilt.stages.records import Partition, ZonePoints
+
+
+def record_type_of(header: Header) -> type:
+    return kinds_of(engine_of(header.settings))[header.stage].record
 
 
 def check_belongs(path: Path, header: Header, kind: str, zone: int | None, cloud: str) -> None:
@@ -66,24 +70,24 @@ class RunFolder:
         return path_of(self.path, "points", zone).exists() or bool(self._group_points)
 
     @contextlib.contextmanager
-    def _checked(self, kind: str, zone: int | None) -> Iterator[tuple[Node, Path]]:
+    def _checked(self, kind: str, zone: int | None) -> Iterator[tuple[Node, Path, type]]:
         path = path_of(self.path, kind, zone)
         with opened(path) as (file, header):
             check_belongs(path, header, kind, zone, self.cloud)
-            yield file, path
+            yield file, path, record_type_of(header)
 
     def load(
         self, kind: str, zone: int | None = None, part: str = "", only: Sequence[str] = ()
     ) -> Any:
         if kind == "points" and not path_of(self.path, kind, zone).exists() and self._group_points:
             return getattr(self._group_points, part) if part else self._group_points
-        with self._checked(kind, zone) as (file, path):
-            return files.part_of(file, path, RECORDS[kind], part, only)
+        with self._checked(kind, zone) as (file, path, record_type):
+            return files.part_of(file, path, record_type, part, only)
 
     @contextlib.contextmanager
     def view(self, kind: str, zone: int | None = None) -> Iterator[Any]:
-        with self._checked(kind, zone) as (file, path):
-            yield files.part_of(file, path, RECORDS[kind], lazy=True)
+        with self._checked(kind, zone) as (file, path, record_type):
+            yield files.part_of(file, path, record_type, lazy=True)
 
     def settings_of(self, kind: str) -> dict[str, Any]:
         return self._settings
@@ -104,7 +108,7 @@ class RunFolder:
         units = units or settings.get("filtration", "squared_radius")
         if seconds is None:
             seconds = perf_counter() - getattr(self._thread, "saved", self._opened)
-        header = new_header(kind, zone, units, self.cloud, settings, seconds)
+        header = new_header(str(kind), zone, units, self.cloud, settings, seconds)
         write(path_of(self.path, kind, zone), record, dataclasses.replace(header, parts=self.parts))
         self.last_saved, self._thread.saved = header, perf_counter()
 

@@ -1,34 +1,26 @@
-"""The record that each kind of file holds."""
+"""The engines, and the kinds of HDF5 file that do not belong to any one of them."""
+
+from collections.abc import Mapping
+from typing import Any
 
 from alphaquilt.artifacts.derived import Cycles, Holes
 from alphaquilt.stages.grouping import Groups
-from alphaquilt.stages.records import (
-    Barcode,
-    Extension,
-    FirstPage,
-    Lifts,
-    Partition,
-    Row0,
-    Row1,
-    Seam,
-    Triangulation,
-    ZoneCover,
-    ZonePoints,
-)
+from alphaquilt.stages.plan import Engine, Kind
+from alphaquilt.stages.sequence import SEQUENCE
 
-RECORDS: dict[str, type] = {
-    "groups": Groups,
-    "partition": Partition,
-    "points": ZonePoints,
-    "triangulation": Triangulation,
-    "seam": Seam,
-    "complex": ZoneCover,
-    "first_page": FirstPage,
-    "row0": Row0,
-    "row1": Row1,
-    "lifts": Lifts,
-    "extension": Extension,
-    "barcode": Barcode,
-    "cycles": Cycles,
-    "holes": Holes,
-}
+ENGINES = {engine.name: engine for engine in (SEQUENCE,)}
+
+CYCLES = Kind("cycles", "cycles.h5", Cycles)
+HOLES = Kind("holes", "holes.h5", Holes)
+DERIVED: tuple[Kind[Any], ...] = CYCLES, HOLES
+# In the folder of a table that `by` splits, and not in that of any one cloud.
+GROUPED = Kind("groups", "groups.h5", Groups)
+
+
+def engine_of(settings: Mapping[str, Any]) -> Engine:
+    """That of a file whose header has these settings."""
+    return ENGINES.get(settings.get("method", ""), SEQUENCE)
+
+
+def kinds_of(engine: Engine) -> dict[str, Kind[Any]]:
+    return engine.kinds | {kind: kind for kind in (*DERIVED, GROUPED)}

@@ -10,7 +10,7 @@ from alphaquilt.artifacts.folder import RunFolder
 from alphaquilt.numerics.arrays import Floats
 from alphaquilt.numerics.parallel import WHOLE, Share
 from alphaquilt.report.thinning import Thinned
-from alphaquilt.stages.pipeline import Store
+from alphaquilt.stages.run import Store
 
 SAMPLED = 4_000_000
 _IN_A_CLOSE_UP = 8_000

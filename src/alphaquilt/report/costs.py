@@ -7,7 +7,7 @@ import numpy as np
 
 from alphaquilt.artifacts.header import read_header
 from alphaquilt.artifacts.paths import is_per_zone, path_of
-from alphaquilt.stages.plan import STAGES
+from alphaquilt.stages.sequence import SEQUENCE
 
 ZONES_READ = 256
 
@@ -23,7 +23,7 @@ class Cost(NamedTuple):
 def stage_costs(folder: Path, zone_count: int) -> dict[str, Cost | None]:
     """None for a stage whose files are gone. Of very many zones, an even sample stands for all."""
     zones = np.linspace(0, zone_count - 1, min(zone_count, ZONES_READ)).round().astype(int).tolist()
-    plan = {name: (stage.per_zone, stage.writes) for name, stage in STAGES.items()}
+    plan = {name: (stage.per_zone, stage.writes) for name, stage in SEQUENCE.stages.items()}
     derived = {kind: (False, (kind,)) for kind in ("holes", "cycles")}
     costs: dict[str, Cost | None] = {}
     for name, (per_zone, kinds) in (plan | derived).items():

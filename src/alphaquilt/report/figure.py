@@ -8,7 +8,7 @@ from alphaquilt.report.cloud_data import Points, sample_points
 from alphaquilt.report.drawing.figures import figure
 from alphaquilt.report.drawing.scene import Sheet
 from alphaquilt.report.hole_plots import diagram, hole_map
-from alphaquilt.stages.pipeline import Store
+from alphaquilt.stages.run import Store
 
 
 def holes_figure(store: Store, holes: Holes, unit: str | None = None) -> Figure:

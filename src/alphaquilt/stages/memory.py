@@ -4,20 +4,15 @@ import dataclasses
 import functools
 import itertools
 import operator
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
 import numpy as np
 
 from alphaquilt.numerics.parallel import Arrays, Sliced, each
-from alphaquilt.stages.pipeline import Run, perform
-from alphaquilt.stages.plan import STAGES
 from alphaquilt.stages.records import Partition
-
-_LAST_READER = {kind: name for name, stage in STAGES.items() for kind in stage.reads}
-# It says what the barcode is of.
-_LAST_READER["partition"] = ""
+from alphaquilt.stages.run import Run
 
 
 def run_all(run: Run, keep: bool = False) -> None:
@@ -25,8 +20,12 @@ def run_all(run: Run, keep: bool = False) -> None:
 
     A record is let go after its last reader, unless all are to be kept.
     """
-    for per_zone, stages in itertools.groupby(STAGES, lambda stage: STAGES[stage].per_zone):
-        task = functools.partial(_perform_and_let_go, list(stages), run, keep)
+    stages = run.engine.stages
+    last_readers = {kind: name for name, stage in stages.items() for kind in stage.reads}
+    # The partition says what the barcode is of.
+    spent = {kind: name for kind, name in last_readers.items() if not keep and kind != "partition"}
+    for per_zone, names in itertools.groupby(stages, lambda name: stages[name].per_zone):
+        task = functools.partial(_perform_and_let_go, list(names), run, spent)
         if per_zone:
             each(task, range(run.layout.size), run.threads)
         else:
@@ -42,14 +41,16 @@ def _keep_freed_memory() -> None:
     np.empty(2**25 - 2**16, np.uint8)
 
 
-def _perform_and_let_go(stages: list[str], run: Run, keep: bool, zone: int | None) -> None:
+def _perform_and_let_go(
+    stages: list[str], run: Run, spent: Mapping[Any, str], zone: int | None
+) -> None:
     """A zone takes consecutive stages in one go, so that few complexes exist at once."""
     assert isinstance(run.store, MemoryStore)
     for stage in stages:
         _keep_freed_memory()
-        perform(stage, run, zone)
-        for kind in STAGES[stage].reads:
-            if _LAST_READER[kind] == stage and not keep:
+        run.perform(stage, zone)
+        for kind, last_reader in spent.items():
+            if last_reader == stage:
                 run.store.forget(kind, zone)
 
 

@@ -1,63 +1,39 @@
-"""Each stage between a store of records: the one wiring behind jobs, MPI and the Python call.
+"""Each stage of the spectral sequence between a store of records.
 
 Stages are imported as they are needed, since most of them load Numba.
 """
 
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import AbstractContextManager, closing, contextmanager
-from dataclasses import dataclass
-from pathlib import Path
-from typing import Any, Protocol
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
+from typing import Any
 
 from alphaquilt.numerics.parallel import WHOLE, Share, Sliced, each
 from alphaquilt.numerics.spool import Spool
-from alphaquilt.reading import PointSource
-from alphaquilt.stages.layout import Layout
-from alphaquilt.stages.records import Barcode, Partition
+from alphaquilt.stages.records import Barcode
+from alphaquilt.stages.run import Run
+from alphaquilt.stages.sequence import (
+    BARCODE,
+    COMPLEX,
+    EXTENSION,
+    FIRST_PAGE,
+    LIFTS,
+    PARTITION,
+    POINTS,
+    ROW0,
+    ROW1,
+    SEAM,
+    TRIANGULATION,
+)
 
 # Where the spectral sequence leaves its bars of each dimension.
-DIMENSIONS = {"H0": ("row0", "E2_0_0"), "H1": ("extension", "H1")}
-
-
-class Store(Protocol):
-    def load(
-        self, kind: str, zone: int | None = None, part: str = "", only: Sequence[str] = ()
-    ) -> Any:
-        """A record, or the part of it at a path such as "sent/zone".
-
-        If `only` lists paths within that part, the fields that are not on them may be None.
-        """
-
-    def view(self, kind: str) -> AbstractContextManager[Any]:
-        """A record whose arrays are only read where they are indexed."""
-
-    def save(self, kind: str, record: Any, zone: int | None = None) -> None:
-        """A field of the record may be a context that gives it `Sliced`."""
-
-    def start_afresh(self, partition: Partition) -> None:
-        """Let go of what belongs to any other partition."""
-
-
-@dataclass(frozen=True)
-class Run:
-    store: Store
-    name: str
-    source: Callable[[], PointSource]
-    layout: Layout
-    partition: str
-    filtration: str
-    scratch: Path | None
-    threads: int
-
-    def each_zone(self, kind: str, part: str = "", only: Sequence[str] = ()) -> Iterator[Any]:
-        return (self.store.load(kind, zone, part, only) for zone in range(self.layout.size))
+DIMENSIONS: dict[str, tuple[str, str]] = {"H0": (ROW0, "E2_0_0"), "H1": (EXTENSION, "H1")}
 
 
 def partition(run: Run) -> None:
     from alphaquilt.stages.partition import partition
 
     def save_points(zone: int) -> None:
-        run.store.save("points", points_of(zone), zone)
+        run.store.save(POINTS, points_of(zone), zone)
 
     with closing(Spool(run.scratch)) as spool:
         summary, points_of = partition(
@@ -66,59 +42,59 @@ def partition(run: Run) -> None:
         run.store.start_afresh(summary)
         each(save_points, range(run.layout.size), run.threads)
     # Last, so that where it exists every zone has its points.
-    run.store.save("partition", summary)
+    run.store.save(PARTITION, summary)
 
 
 def triangulation(run: Run, zone: int) -> None:
     from alphaquilt.stages.triangulation import triangulation
 
-    box = run.store.load("partition", part="boxes")[zone]
-    run.store.save("triangulation", triangulation(run.store.load("points", zone), box), zone)
+    box = run.store.load(PARTITION, part="boxes")[zone]
+    run.store.save(TRIANGULATION, triangulation(run.store.load(POINTS, zone), box), zone)
 
 
 def seam(run: Run) -> None:
     from alphaquilt.stages.seam import seam
 
-    run.store.save("seam", seam(list(run.each_zone("triangulation", "border"))))
+    run.store.save(SEAM, seam(list(run.each_zone(TRIANGULATION, "border"))))
 
 
 def complex(run: Run, zone: int) -> None:
     from alphaquilt.stages.cover import zone_cover
 
-    points, local = run.store.load("points", zone), run.store.load("triangulation", zone)
-    with run.store.view("seam") as seam:
+    points, local = run.store.load(POINTS, zone), run.store.load(TRIANGULATION, zone)
+    with run.store.view(SEAM) as seam:
         cover = zone_cover(zone, points, local, seam)
-    run.store.save("complex", cover, zone)
+    run.store.save(COMPLEX, cover, zone)
 
 
 def first_page(run: Run, zone: int) -> None:
     from alphaquilt.stages.first_page import first_page
 
-    run.store.save("first_page", first_page(zone, run.store.load("complex", zone)), zone)
+    run.store.save(FIRST_PAGE, first_page(zone, run.store.load(COMPLEX, zone)), zone)
 
 
 def second_page(run: Run) -> None:
     from alphaquilt.stages.second_page import READS, row0, row1
 
-    sent = list(run.each_zone("first_page", "sent", only=READS))
-    run.store.save("row0", row0(sent))
-    run.store.save("row1", row1(sent))
+    sent = list(run.each_zone(FIRST_PAGE, "sent", only=READS))
+    run.store.save(ROW0, row0(sent))
+    run.store.save(ROW1, row1(sent))
 
 
 def lifts(run: Run, zone: int) -> None:
     from alphaquilt.stages.lifts import lifts
 
-    with run.store.view("row0") as row0:
-        lifted = lifts(zone, run.store.load("first_page", zone, "sent/closing"), row0)
-    run.store.save("lifts", lifted, zone)
+    with run.store.view(ROW0) as row0:
+        lifted = lifts(zone, run.store.load(FIRST_PAGE, zone, "sent/closing"), row0)
+    run.store.save(LIFTS, lifted, zone)
 
 
 def extension(run: Run) -> None:
     from alphaquilt.stages.extension import READS, extension
 
-    row0, row1 = (run.store.load(kind, only=READS[kind]) for kind in ("row0", "row1"))
-    sent = list(run.each_zone("first_page", "sent", only=READS["sent"]))
-    run.store.save("extension", extension(row0, row1, list(run.each_zone("lifts")), sent))
+    row0, row1 = run.store.load(ROW0, only=READS[ROW0]), run.store.load(ROW1, only=READS[ROW1])
+    sent = list(run.each_zone(FIRST_PAGE, "sent", only=READS["sent"]))
+    run.store.save(EXTENSION, extension(row0, row1, list(run.each_zone(LIFTS)), sent))
 
 
 def barcode(run: Run) -> None:
@@ -134,7 +110,7 @@ def withheld_runs(run: Run, dimension: str, spool: Spool, share: Share = WHOLE) 
     from alphaquilt.stages.gather import zone_run
 
     def put_down(zone: int) -> Any:
-        bars = run.store.load("first_page", zone, f"withheld/{dimension}")
+        bars = run.store.load(FIRST_PAGE, zone, f"withheld/{dimension}")
         return zone_run(bars, run.filtration, spool, is_coarse=share != WHOLE)
 
     return each(put_down, share.of(run.layout.size), run.threads)
@@ -152,27 +128,7 @@ def merged_bars(
 
 def save_barcode(run: Run, h0: Any, h1: Any) -> None:
     """Each dimension is a context that gives its bars."""
-    distinct = sum(run.each_zone("first_page", "distinct_points"))
-    duplicates = int(run.store.load("partition", part="counts").sum()) - distinct
-    collapsed = run.store.load("extension", part="collapsed")
-    run.store.save("barcode", Barcode(h0, h1, distinct, duplicates, collapsed))
-
-
-_STEPS: dict[str, Callable[..., None]] = {
-    step.__name__: step
-    for step in (
-        partition,
-        triangulation,
-        seam,
-        complex,
-        first_page,
-        second_page,
-        lifts,
-        extension,
-        barcode,
-    )
-}
-
-
-def perform(stage: str, run: Run, zone: int | None = None) -> None:
-    _STEPS[stage](run, *(() if zone is None else (zone,)))
+    distinct = sum(run.each_zone(FIRST_PAGE, "distinct_points"))
+    duplicates = int(run.store.load(PARTITION, part="counts").sum()) - distinct
+    collapsed = run.store.load(EXTENSION, part="collapsed")
+    run.store.save(BARCODE, Barcode(h0, h1, distinct, duplicates, collapsed))

@@ -1,27 +1,89 @@
-"""The stages in order, and the kinds of file that each reads and writes."""
+"""The words in which an engine is described: its kinds of record, and its steps between them."""
 
-from typing import NamedTuple
+import functools
+import math
+import pkgutil
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any, Generic, NamedTuple, Self, TypeVar
 
-
-class Stage(NamedTuple):
-    """A per-zone stage touches its own zone's files alone; any other, those of every zone."""
-
-    per_zone: bool
-    reads: tuple[str, ...]
-    writes: tuple[str, ...]
-
-
-STAGES = {
-    "partition": Stage(False, (), ("points", "partition")),
-    "triangulation": Stage(True, ("partition", "points"), ("triangulation",)),
-    "seam": Stage(False, ("partition", "triangulation"), ("seam",)),
-    "complex": Stage(True, ("partition", "points", "triangulation", "seam"), ("complex",)),
-    "first_page": Stage(True, ("partition", "complex"), ("first_page",)),
-    "second_page": Stage(False, ("partition", "first_page"), ("row0", "row1")),
-    "lifts": Stage(True, ("partition", "first_page", "row0"), ("lifts",)),
-    "extension": Stage(False, ("partition", "first_page", "row0", "row1", "lifts"), ("extension",)),
-    "barcode": Stage(False, ("partition", "first_page", "row0", "extension"), ("barcode",)),
-}
+Record = TypeVar("Record")
 
 # With more, the threads of partition and barcode would wait for the one that reads or writes.
 MOST_THREADS = 8
+
+
+class Kind(str, Generic[Record]):
+    """The name of a record, which also knows its type and its file within a cloud's folder.
+
+    A file with {zone} in its name is one of each zone. keep=results deletes the bulky ones.
+    """
+
+    file: str
+    record: type[Record]
+    is_bulky: bool
+
+    def __new__(cls, name: str, file: str, record: type[Record], is_bulky: bool = False) -> Self:
+        kind = super().__new__(cls, name)
+        kind.file, kind.record, kind.is_bulky = file, record, is_bulky
+        return kind
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Kind, (str(self), self.file, self.record, self.is_bulky)
+
+    @property
+    def per_zone(self) -> bool:
+        return "{zone}" in self.file
+
+
+class Cost(NamedTuple):
+    """For each point that a step works on: those of a zone, a part, the borders or the cloud.
+
+    Memory is above the peaks measured on uniform points and lattices. Times are ten or more times
+    those measured, for slow nodes and busy file systems.
+    """
+
+    scope: str
+    bytes: int
+    microseconds: float
+    most_mb: float = math.inf
+
+
+class Step(NamedTuple):
+    """All there is to know of a piece of work. The workflow makes a rule of each.
+
+    A step that writes files of zones alone runs for each zone, and touches only that zone's files.
+    Any other touches those of every zone.
+    """
+
+    function: str  # as module:name, since importing it may load Numba
+    reads: tuple[Kind[Any], ...]
+    writes: tuple[Kind[Any], ...]
+    cost: Cost | None  # None for a step too slight for a cluster's queue
+    is_threaded: bool = False
+    group: str | None = None  # steps of one group are one job on a cluster
+    priority: int = 0
+    part_of: str | None = None  # the step whose work it shares out, for a large cloud
+
+    @property
+    def per_zone(self) -> bool:
+        return all(kind.per_zone for kind in self.writes)
+
+    def load(self) -> Callable[..., Any]:
+        function: Callable[..., Any] = pkgutil.resolve_name(self.function)
+        return function
+
+
+@dataclass(frozen=True)
+class Engine:
+    """A way from points to a barcode. Its stages are steps that take a `Run`, and perhaps a zone.
+
+    The first is `partition` and the last is `barcode`.
+    """
+
+    name: str
+    stages: Mapping[str, Step]
+
+    @functools.cached_property
+    def kinds(self) -> dict[str, Kind[Any]]:
+        return {kind: kind for stage in self.stages.values() for kind in stage.writes}

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from alphaquilt.artifacts.paths import path_of
 from alphaquilt.errors import AlphaquiltError
-from alphaquilt.stages.plan import STAGES
+from alphaquilt.stages.sequence import SEQUENCE
 from alphaquilt.workflow.due import due_steps
 from alphaquilt.workflow.job import Job, logged_errors
 from alphaquilt.workflow.plan import Plan
@@ -60,7 +60,7 @@ def finish_cohort(job: Job, plan: Plan, settings: Settings, since: float) -> lis
 
 def _failure(cloud: Sample, since: float) -> str | None:
     try:
-        if not (cloud.fault or STAGES.keys() & due_steps(cloud)):
+        if not (cloud.fault or SEQUENCE.stages.keys() & due_steps(cloud)):
             return None
     except AlphaquiltError as error:
         return str(error)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import PurePath
 from typing import Literal
 
-from alphaquilt.stages.plan import STAGES
+from alphaquilt.stages.sequence import SEQUENCE
 from alphaquilt.workflow.files import FILES, LATER_STEPS, STAGE_KINDS, STEPS
 
 _STAGE_FILES = {PurePath(FILES[kind]).name for kind in STAGE_KINDS}
@@ -43,7 +43,7 @@ class Command:
         """A job that takes every stage could not do what is asked then."""
         early = {word for word in self.targets if not word.endswith(("barcode", "barcode.h5"))}
         return any(
-            word.endswith(tuple(STAGES)) or PurePath(word).name in _STAGE_FILES
+            word.endswith(tuple(SEQUENCE.stages)) or PurePath(word).name in _STAGE_FILES
             for word in early | self.forced | self.limits
         )
 

@@ -10,8 +10,9 @@ from alphaquilt.artifacts.atomic import unwritable
 from alphaquilt.artifacts.folder import RunFolder
 from alphaquilt.reading import PointSource, open_points
 from alphaquilt.stages.memory import MemoryStore, run_all
-from alphaquilt.stages.pipeline import Run, Store, perform
 from alphaquilt.stages.records import Partition
+from alphaquilt.stages.run import Run, Store
+from alphaquilt.stages.sequence import SEQUENCE
 from alphaquilt.workflow.files import LATER_KINDS, STAGE_KINDS, remove
 from alphaquilt.workflow.headers import recorded_settings
 from alphaquilt.workflow.sample import Sample
@@ -69,7 +70,7 @@ class WrittenThrough(MemoryStore):
 def run_stage(stage: str, sample: Sample, zone: int | None = None, threads: int = 1) -> None:
     """One stage, from files to files."""
     with running(sample, SampleFolder(sample), threads) as run:
-        perform(stage, run, zone)
+        run.perform(stage, zone)
 
 
 def run_every_stage(sample: Sample, store: WrittenThrough) -> None:
@@ -84,7 +85,15 @@ def running(sample: Sample, store: Store, threads: int) -> Iterator[Run]:
     folder: Path = sample.folder
     try:
         yield Run(
-            store, name, source, sample.zones, sample.partition, sample.filtration, folder, threads
+            SEQUENCE,
+            store,
+            name,
+            source,
+            sample.zones,
+            sample.partition,
+            sample.filtration,
+            folder,
+            threads,
         )
     except OSError as error:
         raise unwritable(folder, error) from error

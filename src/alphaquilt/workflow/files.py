@@ -3,11 +3,19 @@
 import shutil
 from collections.abc import Iterable
 from pathlib import Path
+from typing import Any, NamedTuple
 
 from alphaquilt.artifacts import paths
 from alphaquilt.artifacts.atomic import check_guard
-from alphaquilt.stages.plan import STAGES, Stage
+from alphaquilt.stages.sequence import SEQUENCE
 from alphaquilt.workflow.sample import Sample
+
+
+class Stage(NamedTuple):
+    per_zone: bool
+    reads: tuple[str, ...]
+    writes: tuple[str, ...]
+
 
 FILES = paths.FILES | {
     "holes_csv": "holes.csv",
@@ -24,7 +32,7 @@ FILES = paths.FILES | {
 COHORT_FILES = ("summary.csv", "features.csv", "features.h5", "report.html", ".cohort")
 
 _TRACED = ("partition", "points", "complex", "barcode")
-# The steps that follow the barcode. A test holds this table, like STAGES, to the rules.
+# The steps that follow the barcode. A test holds this table, like SEQUENCE.stages, to the rules.
 LATER_STEPS = {
     "holes": Stage(False, _TRACED, ("holes", "holes_csv", "holes_geojson")),
     "cycles": Stage(False, _TRACED, ("cycles", "cycles_geojson")),
@@ -37,8 +45,8 @@ LATER_STEPS = {
     "verify_gudhi": Stage(False, ("barcode",), ("gudhi",)),
     "verify_phat": Stage(True, ("complex", "first_page"), ("phat",)),
 }
-STEPS = STAGES | LATER_STEPS
-STAGE_KINDS = tuple(kind for stage in STAGES.values() for kind in stage.writes)
+STEPS: dict[str, Any] = {**SEQUENCE.stages, **LATER_STEPS}
+STAGE_KINDS = tuple(kind for stage in SEQUENCE.stages.values() for kind in stage.writes)
 LATER_KINDS = tuple(kind for step in LATER_STEPS.values() for kind in step.writes)
 BULKY_KINDS = ("points", "triangulation", "complex")
 # The steps in which jobs share the work of a rule, for a cloud that has several parts.

@@ -24,7 +24,8 @@ from alphaquilt.numerics.spool import Spool
 from alphaquilt.reading import PointSource
 from alphaquilt.reading.shares import joined, read_share
 from alphaquilt.stages import partition, pipeline
-from alphaquilt.stages.pipeline import DIMENSIONS, Run
+from alphaquilt.stages.pipeline import DIMENSIONS
+from alphaquilt.stages.run import Run
 from alphaquilt.workflow.compute import SampleFolder, run_stage, running
 from alphaquilt.workflow.headers import recorded_settings
 from alphaquilt.workflow.sample import Sample

@@ -109,7 +109,7 @@ class Plan:
             later += [f"verify_{checker}" for checker in settings.verify]
             later += (["holes"] if cloud.group else ["report"]) * settings.report
         later += ["holes", "cycles"] * ("report" in later)
-        kinds = list(STAGE_KINDS)
+        kinds: list[str] = list(STAGE_KINDS)
         is_small_group = cloud.group and cloud.zones.size == 1 and self._is_batched(cloud)
         if is_small_group and settings.keep != "all" and not (steps or "verify_phat" in later):
             kinds = ["partition", "barcode"]

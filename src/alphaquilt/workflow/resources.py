@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 from alphaquilt.artifacts.paths import path_of
 from alphaquilt.errors import AlphaquiltError
-from alphaquilt.stages.plan import MOST_THREADS, STAGES
+from alphaquilt.stages.plan import MOST_THREADS
+from alphaquilt.stages.sequence import SEQUENCE
 from alphaquilt.workflow.files import parts_in
 from alphaquilt.workflow.headers import compare_input
 from alphaquilt.workflow.sample import Sample, zones_in
@@ -133,7 +134,7 @@ def _counts(sample: Sample) -> list[int]:
 def memory_mb(step: str, size: Size, attempt: int = 1) -> int:
     """For the step `mpi`, the memory of one rank."""
     if step == "mpi":
-        return max(memory_mb(stage, size, attempt) for stage in STAGES)
+        return max(memory_mb(stage, size, attempt) for stage in SEQUENCE.stages)
     cost = _COSTS[step]
     data = min(cost.bytes * getattr(size, cost.scope) / 1e6, cost.most_mb) * size.at_once
     return math.ceil(_BASE_MB + data) * 2 ** (attempt - 1)
@@ -163,7 +164,7 @@ def _minutes(step: str, size: Size) -> float:
         turns = math.ceil(size.zones / cluster_ranks(size))
         return sum(
             _minutes(name, size) * (turns if stage.per_zone else 1)
-            for name, stage in STAGES.items()
+            for name, stage in SEQUENCE.stages.items()
         )
     cost = _COSTS[step]
     return float(cost.microseconds * getattr(size, cost.scope) / 60e6)

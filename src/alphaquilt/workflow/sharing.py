@@ -9,7 +9,7 @@ from alphaquilt.artifacts.header import Parts, peak_bytes
 from alphaquilt.artifacts.parts import read_note, write_part
 from alphaquilt.numerics.parallel import Share
 from alphaquilt.numerics.spool import Spool
-from alphaquilt.stages.pipeline import Run
+from alphaquilt.stages.run import Run
 from alphaquilt.workflow.claims import run_name
 from alphaquilt.workflow.compute import SampleFolder, running
 from alphaquilt.workflow.files import SHARED_STEPS, part_files, parts_in

@@ -11,7 +11,8 @@ from alphaquilt.analysis.blocks import blocks
 from alphaquilt.artifacts import files
 from alphaquilt.artifacts.contents import Entry, entries, identify
 from alphaquilt.artifacts.features import features_view, is_features_file
-from alphaquilt.artifacts.kinds import RECORDS
+from alphaquilt.artifacts.folder import record_type_of
+from alphaquilt.artifacts.header import Header
 from alphaquilt.errors import counted
 from alphaquilt.report.words import number, size
 
@@ -52,7 +53,7 @@ def _features_file(path: Path) -> Iterator[str]:
 
 def _stage_file(path: Path) -> Iterator[str]:
     header = identify(path)
-    with files.view(path, RECORDS[header.stage]) as record:
+    with files.view(path, record_type_of(header)) as record:
         listing = _listing(entries(record))
         figures = _key_figures(header.stage, record)
     settings = (
@@ -82,9 +83,9 @@ def _listing(found: Iterable[Entry]) -> list[str]:
     return [f"{name:<{widths[0]}}  {digest:<{widths[1]}}  {text}" for name, digest, text in rows]
 
 
-def read_through(path: Path, stage: str) -> None:
+def read_through(path: Path, header: Header) -> None:
     """Reading an array is what verifies its checksums."""
-    with files.view(path, RECORDS[stage]) as record:
+    with files.view(path, record_type_of(header)) as record:
         for entry in entries(record):
             _digest(entry)
 

@@ -100,9 +100,9 @@ def _verified(folder: Path, budget: float) -> str:
 
     def check(kind: str, zone: int | None, is_read: bool) -> None:
         path = path_of(folder, kind, zone)
-        check_belongs(path, read_header(path), kind, zone, origin.cloud)
+        check_belongs(path, header := read_header(path), kind, zone, origin.cloud)
         if is_read:
-            read_through(path, kind)
+            read_through(path, header)
 
     checks, skipped = [], 0
     # Last stage first, since those are the files that people go on to use.

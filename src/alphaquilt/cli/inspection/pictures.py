@@ -11,10 +11,9 @@ from alphaquilt.analysis.pieces import piece_bars
 from alphaquilt.artifacts import files
 from alphaquilt.artifacts.contents import entries, folder_of, identify
 from alphaquilt.artifacts.features import is_features_file, read_features
-from alphaquilt.artifacts.folder import RunFolder, check_belongs
+from alphaquilt.artifacts.folder import RunFolder, check_belongs, record_type_of
 from alphaquilt.artifacts.header import Header
 from alphaquilt.artifacts.kept import require_kept
-from alphaquilt.artifacts.kinds import RECORDS
 from alphaquilt.artifacts.paths import path_of
 from alphaquilt.cli.inspection import maps
 from alphaquilt.cli.inspection.folders import is_cohort
@@ -94,12 +93,12 @@ def _file(path: Path, dataset: str | None) -> Scene | Sheet:
         partition = run.load("partition")
         labels, unit = axis_labels(partition, partition.length_unit), partition.length_unit
     units = measure(header.units, unit)
-    with files.view(path, RECORDS[header.stage]) as record:
+    with files.view(path, record_type_of(header)) as record:
         if name := dataset or _MAIN_DATASET.get(header.stage):
             return _dataset(path, record, name.strip("/"), units)
         if header.stage == "barcode":
             return _barcodes("", survey_clusters(record.H0.bars), survey(record.H1.bars), units)
-    record = files.read(path, RECORDS[header.stage])
+    record = files.read(path, record_type_of(header))
     match header.stage:
         case "partition" | "cycles" if in_place:
             return _cloud(run)
