@@ -26,7 +26,8 @@ class Entry(NamedTuple):
 def entries(record: Any, prefix: str = "") -> Iterator[Entry]:
     for name, (_, meaning) in described_fields(record.__class__).items():
         entry = Entry(prefix + name, meaning, getattr(record, name))
-        yield entry
+        if entry.value is not None:
+            yield entry
         if entry.is_group:
             yield from entries(entry.value, f"{entry.name}/")
 

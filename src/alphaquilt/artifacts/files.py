@@ -20,9 +20,13 @@ SCALARS = (bool, int, float, str)
 
 @functools.cache
 def described_fields(record_type: Any) -> dict[str, tuple[Any, str]]:
-    """The type and the meaning of each field."""
-    fields = dataclasses.fields(record_type)
-    return {field.name: typing.get_args(field.type) for field in fields}
+    """The type and the meaning of each field. One that may be None is then not in the file."""
+    described = {}
+    for field in dataclasses.fields(record_type):
+        kind, meaning = typing.get_args(field.type)
+        is_optional = type(None) in typing.get_args(kind)
+        described[field.name] = typing.get_args(kind)[0] if is_optional else kind, meaning
+    return described
 
 
 def part_of(
@@ -60,9 +64,12 @@ def part_of(
 
     def field(group: str, owner: type, name: str, only: Sequence[str]) -> Any:
         """An older file may lack a field that has a default."""
-        if hasattr(owner, name) and not has_attribute(file, f"{group}/{name}"):
+        kind, place = described_fields(owner)[name][0], f"{group}/{name}"
+        if hasattr(owner, name) and not (
+            has_attribute(file, place) if kind in SCALARS else file.links.exists(place.encode())
+        ):
             return getattr(owner, name)
-        return whole(f"{group}/{name}", described_fields(owner)[name][0], only)
+        return whole(place, kind, only)
 
     *parents, last = part.split("/")
     for parent in parents:

@@ -117,6 +117,8 @@ def _steps(record: Any, prefix: str) -> Iterator[tuple[bool, Step]]:
     """Each step that writes the record, and whether it belongs in the skeleton."""
     for name, (kind, meaning) in described_fields(record.__class__).items():
         path, value = prefix + name, getattr(record, name)
+        if value is None:
+            continue
         if kind in SCALARS:
             yield kind is bool or not value, (set_attribute, path, kind(value))
         elif isinstance(value, np.ndarray):
