@@ -1,4 +1,4 @@
-"""All that release d7fb461 offers is still offered, and all that it stored still opens."""
+"""All that the releases offer is still offered, and all that d7fb461 stored still opens."""
 
 import functools
 import inspect
@@ -23,7 +23,9 @@ from alphaquilt.cli import main
 from alphaquilt.workflow.settings import check_config
 
 HERE = Path(__file__).parent
-SURFACE = yaml.safe_load((HERE / "surface.yaml").read_bytes())
+SURFACE, SECOND = (
+    yaml.safe_load((HERE / f"{r}.yaml").read_bytes()) for r in ("d7fb461", "3b3db47")
+)
 CELLS, OLD = HERE / "d7fb461/cells.csv", HERE / "d7fb461/results/cells"
 HDF5_FILES = [(name, name.format(zone=3)) for name in SURFACE["hdf5"]]
 
@@ -54,7 +56,9 @@ def either(request):
     return OLD if request.param == "old" else request.getfixturevalue("new")
 
 
-@pytest.mark.parametrize(("key", "values"), SURFACE["settings"].items())
+@pytest.mark.parametrize(
+    ("key", "values"), [*SURFACE["settings"].items(), *SECOND["settings"].items()]
+)
 def test_settings(key, values):
     for value in values:
         assert getattr(check_config({key: value}), key) is not None
@@ -62,11 +66,14 @@ def test_settings(key, values):
 
 def test_rules_and_targets(tmp_path):
     rules = set(re.findall(r"^\w+", run(tmp_path, "--list-rules"), re.M))
-    stages = SURFACE["stage_rules"]
-    assert {*stages, *(f"to_{rule}" for rule in stages), *SURFACE["other_rules"]} <= rules
+    for release in (SURFACE, SECOND):
+        stages = release["stage_rules"]
+        assert {*stages, *(f"to_{rule}" for rule in stages), *release["other_rules"]} <= rules
 
 
-@pytest.mark.parametrize(("command", "words"), SURFACE["commands"].items())
+@pytest.mark.parametrize(
+    ("command", "words"), [*SURFACE["commands"].items(), *SECOND["commands"].items()]
+)
 def test_commands(command, words, capsys):
     with pytest.raises(SystemExit, match="0"):
         main([*command.split(), "--help"])
