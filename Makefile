@@ -3,7 +3,7 @@ CORES ?= all
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: run test lint phat benchmark
+.PHONY: run test test-oldest lint phat benchmark
 
 run: .venv/installed
 	@$(BIN)/alphaquilt run --cores $(CORES)
@@ -11,6 +11,12 @@ run: .venv/installed
 test: .venv/installed-dev
 	$(BIN)/python -c "from alphaquilt.numerics.cache import warm_up; warm_up()"
 	$(BIN)/pytest -n 2
+
+# The workflow's tests, on the oldest Snakemake that pyproject.toml allows. TESTS chooses among them.
+TESTS ?= tests/workflow tests/release
+test-oldest: .venv/installed-dev
+	test -d .venv/oldest || $(INSTALL) --no-deps --target .venv/oldest snakemake==9.24.0
+	PYTHONPATH=$(abspath .venv/oldest) $(BIN)/pytest -n 2 $(TESTS)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

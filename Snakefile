@@ -2,7 +2,7 @@
 
 from snakemake.utils import min_version
 
-min_version("9.27")
+min_version("9.24")
 
 from alphaquilt.workflow.session import Session
 
@@ -20,22 +20,15 @@ include: "workflow/rules/common.smk"
 
 rule all:
     input:
-        of_every_cloud(lambda cloud: cloud.wanted),
-        [cohort_file("summary.csv")] if session.is_cohort else [],
-        [cohort_file("features.csv"), cohort_file("features.h5")] if session.is_cohort else [],
-        [cohort_file("report.html")] if session.is_cohort and settings.report else [],
+        words.of_every_cloud(),
+        [cohort_file(name) for name in session.facts["cohort_files"]],
     message:
         "all results"
 
 
-include: "workflow/rules/stages.smk"
-include: "workflow/rules/parts.smk"
+include: "workflow/rules/steps.smk"
 include: "workflow/rules/mpi.smk"
-include: "workflow/rules/outputs.smk"
-include: "workflow/rules/later_parts.smk"
 include: "workflow/rules/cohort.smk"
-include: "workflow/rules/verify.smk"
-include: "workflow/rules/targets.smk"
 
 
 if session.snakemake.is_module:
@@ -43,7 +36,7 @@ if session.snakemake.is_module:
 
 
 onstart:
-    session.start()
+    session.snakemake.suit_short_jobs()
 
 
 onsuccess:

@@ -16,7 +16,6 @@ import pyarrow.csv
 from alphaquilt.artifacts.folder import RunFolder
 from alphaquilt.artifacts.header import read_header
 from alphaquilt.stages.layout import parse_layout
-from alphaquilt.workflow.files import AFTER_BARCODE
 from benchmarks import measure
 from benchmarks.projection import Measured, projection
 
@@ -97,7 +96,7 @@ def _steps(costs: measure.Costs) -> None:
     ]
     header = ["step", "jobs or zones", "all, seconds", "the longest", "largest job, GB"]
     measure.table("The steps of the first run", header, rows)
-    steps = [cost.seconds for name, cost in costs.items() if name not in AFTER_BARCODE]
+    steps = [cost.seconds for name, cost in costs.items() if name not in measure.AFTER_BARCODE]
     path, work = sum(map(max, steps)), sum(map(sum, steps))
     print(f"\nLongest path to the barcode: {path:.1f} s of {work:.1f} s, or {path / work:.1%}")
 

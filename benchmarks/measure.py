@@ -21,9 +21,10 @@ from alphaquilt.analysis.blocks import blocks
 from alphaquilt.artifacts.header import read_header
 from alphaquilt.numerics.arrays import Floats
 from alphaquilt.stages.records import Barcode
-from alphaquilt.workflow.files import STEPS
+from alphaquilt.workflow.steps import CLOUD_STEPS, LATER, SHARING
 
 ROOT = Path(__file__).parents[1]
+AFTER_BARCODE = {*LATER, *(name for name, step in SHARING.items() if step.part_of in LATER)}
 
 
 class Cost(NamedTuple):
@@ -106,7 +107,7 @@ def stage_costs(results: Path) -> Costs:
     """From the files' headers. A step that is not per zone writes all its files in one job."""
     headers = [read_header(path) for path in results.rglob("*.h5")]
     costs = {}
-    for name, step in STEPS.items():
+    for name, step in CLOUD_STEPS.items():
         mine = [header for header in headers if header.stage in step.writes]
         for shared, jobs in (pair for header in mine for pair in (header.parts or {}).items()):
             costs[shared] = Cost([seconds for seconds, _ in jobs], max(peak for _, peak in jobs))

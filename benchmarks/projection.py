@@ -6,7 +6,6 @@ from typing import NamedTuple
 from alphaquilt.stages.layout import automatic_layout
 from alphaquilt.stages.sequence import SEQUENCE
 from alphaquilt.workflow.batches import MOST_PARTS
-from alphaquilt.workflow.files import AFTER_BARCODE
 from benchmarks import measure
 
 _POINTS = (10**9, 10**10)
@@ -32,7 +31,7 @@ def _seconds(run: Measured, points: int, cores: int) -> dict[str, float]:
     growth, zones = points / run.points, automatic_layout(points).size
     path = dict.fromkeys(_KINDS, 0.0)
     for name, (seconds, _) in run.costs.items():
-        if name in AFTER_BARCODE:
+        if name in measure.AFTER_BARCODE:
             continue
         # A round of jobs lasts as long as its longest.
         work = max(seconds) * len(seconds) * growth

@@ -10,7 +10,6 @@ from alphaquilt import api
 from alphaquilt.artifacts.folder import RunFolder
 from alphaquilt.numerics.arrays import Floats
 from alphaquilt.stages.layout import Layout, parse_layout
-from alphaquilt.stages.pipeline import perform
 from alphaquilt.stages.sequence import SEQUENCE
 from alphaquilt.workflow import compute
 from alphaquilt.workflow.sample import Sample
@@ -36,7 +35,7 @@ def _times(layout: Layout, step: Callable[..., None]) -> Times:
 
 def _in_memory(points: Floats, layout: Layout) -> tuple[Times, str]:
     run = api.in_memory(points, str(layout), 1, "balanced", "squared_radius")
-    times = _times(layout, partial(perform, run=run))
+    times = _times(layout, run.perform)
     return times, measure.digest(run.store.load("barcode"), len(points))
 
 

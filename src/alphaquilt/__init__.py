@@ -8,7 +8,7 @@ if TYPE_CHECKING:
     from alphaquilt.api import persistence
     from alphaquilt.results import open as open
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = ["AlphaquiltError", "persistence"]
 
 # Imported on first use, since every job imports this file and needs none of them.

@@ -16,7 +16,7 @@ from alphaquilt.artifacts import files
 from alphaquilt.artifacts.contents import entries, identify, sample_folder
 from alphaquilt.artifacts.folder import RunFolder, check_belongs, record_type_of
 from alphaquilt.artifacts.header import read_header
-from alphaquilt.artifacts.kept import require_kept
+from alphaquilt.artifacts.kept import require_kept, table_index
 from alphaquilt.artifacts.paths import path_of
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.exploring import Explorable
@@ -120,6 +120,8 @@ class Results(Explorable):
 
     @property
     def _rows_in_file(self) -> int:
+        if table := table_index(self._run.path):
+            return table.rows_read
         return read_header(path_of(self._run.path, "partition")).settings.get("rows_in_file", 0)
 
     def _stored(self, kind: str) -> Any:

@@ -1,6 +1,7 @@
 """Running the real workflow in a scratch folder, and looking at what it did."""
 
 import contextlib
+import csv
 import os
 import re
 import signal
@@ -86,6 +87,11 @@ def planned(output):
     table = output.partition("Job stats:")[2].partition("\ntotal")[0]
     counts = {rule: int(count) for rule, count in re.findall(r"^(\w+) +(\d+)$", table, re.M)}
     return {rule: n for rule, n in counts.items() if rule != "all" and not rule.startswith("to_")}
+
+
+def table_of(folder, name="summary.csv"):
+    with (folder / name).open(encoding="utf-8", newline="") as table:
+        return list(csv.DictReader(table))
 
 
 def stamps(folder):

@@ -12,6 +12,7 @@ import h5py
 import numpy as np
 import pytest
 from workflow.harness import (
+    ALPHAQUILT,
     assert_no_traceback,
     barcode,
     cloud,
@@ -25,8 +26,10 @@ from workflow.harness import (
 )
 
 import alphaquilt
+from alphaquilt.stages.layout import Layout
 from alphaquilt.stages.sequence import SEQUENCE
-from alphaquilt.workflow.files import relative_paths
+from alphaquilt.workflow.files import names_of
+from alphaquilt.workflow.sample import Sample
 
 NEW_MOUNTS = ["unshare", "--map-root-user", "--mount"]
 
@@ -54,6 +57,7 @@ def test_killed_in_every_stage_the_same_command_keeps_finished_work(tmp_path):
     points = cloud(200_000)
     np.save(tmp_path / "cells.npy", points)
     results = tmp_path / "results/cells"
+    sample = Sample("cells", tmp_path, results, Layout(2, 2))
     moments = random.Random(0)
     finished, stages = {}, list(SEQUENCE.stages)
     for place in range(len(stages)):
@@ -65,10 +69,9 @@ def test_killed_in_every_stage_the_same_command_keeps_finished_work(tmp_path):
         on_disk = stamps(results)
         for name in on_disk:
             h5py.File(results / name).close()
-        for name in relative_paths(
-            SEQUENCE.stages[stage].reads, range(4) if zone is None else [zone]
-        ):
-            finished.setdefault(name, on_disk[name])
+        for kind in SEQUENCE.stages[stage].reads:
+            for name in names_of(kind, sample, None if zone is None else [zone]):
+                finished.setdefault(name, on_disk[name])
 
     run(tmp_path, points="cells.npy")
     assert "seam.h5" in finished
@@ -137,3 +140,37 @@ def test_a_changed_byte_is_caught_by_the_job_that_reads_it(finished):
     flip_a_coordinate(finished / "results/cells/zones/1/points.h5")
     last_line = fail(finished, "--forcerun", "triangulation").splitlines()[-1]
     assert "rm results/cells/zones/1/points.h5" in last_line
+
+
+def test_a_full_disk_under_the_tables_is_told_in_place_of_the_last_answer(tmp_path):
+    if not shutil.which("unshare") or subprocess.run([*NEW_MOUNTS, "true"]).returncode:
+        pytest.skip("needs a mount namespace, for a small file system")
+    rows = "".join(f"{x},{y},{i % 70}\n" for i, (x, y) in enumerate(cloud(700)))
+    (tmp_path / "cells.csv").write_text(f"x,y,g\n{rows}")
+    script = """
+        mkdir results && mount -t tmpfs tmpfs results
+        "$@" > /dev/null 2>&1
+        mount -o remount,size=$(du -sk results | cut -f1)k results
+        rm results/cells/features.h5 && head -c 600k /dev/zero > results/filler
+        ! "$@" feature_radius=2
+    """
+    arguments = [*NEW_MOUNTS, "sh", "-ec", script, "-", *command(by="g", zones=None)]
+    output = execute(arguments, tmp_path)
+    assert "features.h5 could not be written: the disk is full" in output.splitlines()[-1]
+    assert "Summary:" not in output
+
+
+def test_a_read_only_working_folder_needs_only_a_writable_outdir(fresh, tmp_path_factory):
+    if not shutil.which("unshare") or subprocess.run([*NEW_MOUNTS, "true"]).returncode:
+        pytest.skip("needs a mount namespace, for a read-only folder")
+    outdir = tmp_path_factory.mktemp("outdir")
+    (fresh / "sheet.csv").write_text("file\ncells.csv\n")
+    script = f"""
+        mount --bind -o ro . "$PWD" && cd "$PWD"
+        ! "$@"
+        "$@" --outdir {os.path.relpath(outdir, fresh)}
+    """
+    arguments = [*ALPHAQUILT, "--samples", "sheet.csv", "--report", "false"]
+    output = execute([*NEW_MOUNTS, "sh", "-ec", script, "-", *arguments], fresh)
+    assert output.splitlines()[0].endswith("is read-only. Set --outdir to a folder that is not.")
+    assert_same_bars(outdir / "cells", cloud())

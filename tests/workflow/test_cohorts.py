@@ -18,6 +18,7 @@ from workflow.harness import (
     planned,
     run,
     running,
+    table_of,
     versions,
     write_csv,
 )
@@ -29,11 +30,6 @@ from alphaquilt.workflow.names import group_names
 from alphaquilt.workflow.sample import Sample
 
 BY = {"by": "image", "zones": None}
-
-
-def table_of(folder, name="summary.csv"):
-    with (folder / name).open(encoding="utf-8", newline="") as table:
-        return list(csv.DictReader(table))
 
 
 def write_table(path, sizes):

@@ -84,7 +84,7 @@ def test_the_conda_environment_is_in_step_with_pyproject():
     extras = project["optional-dependencies"]
     wanted = project["dependencies"] + [r for name in extras.keys() - {"dev"} for r in extras[name]]
     # These read the Snakefile, which jobs do not.
-    outside_jobs = ("alphaquilt", "snakemake", "jsonschema", "pyyaml", "rich")
+    outside_jobs = ("alphaquilt", "snakemake", "rich")
     ranges = {
         r.name: r.specifier for r in map(Requirement, wanted) if not r.name.startswith(outside_jobs)
     }

@@ -17,22 +17,22 @@ from alphaquilt.stages.layout import Layout
 from alphaquilt.stages.sequence import SEQUENCE
 from alphaquilt.workflow.batches import zones_in_a_job
 from alphaquilt.workflow.claims import RUN
-from alphaquilt.workflow.files import SHARED_STEPS, part_files
-from alphaquilt.workflow.parts import STAGE_STEPS, finish_stage, partition_read, partition_sample
+from alphaquilt.workflow.parts import finish_stage
 from alphaquilt.workflow.sample import Sample
 from alphaquilt.workflow.sharing import run_part
+from alphaquilt.workflow.steps import SHARING, sharing_steps
 
-HELPERS = dict.fromkeys(STAGE_STEPS, 3)
+HELPERS = dict.fromkeys([*sharing_steps("partition"), *sharing_steps("barcode")], 3)
 
 
 def compute(sample):
     for stage in SEQUENCE.stages:
-        if stage not in SHARED_STEPS:
+        if not sharing_steps(stage):
             clouds.run_to_files(sample, [stage])
             continue
-        for step in SHARED_STEPS[stage] * (sample.parts > 1):
+        for step in sharing_steps(stage) * (sample.parts > 1):
             for part in range(sample.parts):
-                run_part(STAGE_STEPS[step], sample, part)
+                run_part(step, sample, part)
         finish_stage(stage, sample, threads=2)
     return contents(sample.folder)
 
@@ -66,12 +66,12 @@ def test_any_number_of_parts(points, file, zones, parts, settings, tmp_path, mon
 def test_an_input_that_changes_between_the_shares_is_read_again(tmp_path):
     one = clouds.sample_of(cloud(seed=1), tmp_path, "2x1")
     two = dataclasses.replace(one, folder=tmp_path / "two", parts=2)
-    run_part(partition_read, two, 0)
+    run_part("partition_read", two, 0)
     np.save(one.points, cloud(2000))
-    run_part(partition_read, two, 1)
-    for step in SHARED_STEPS["partition"][1:]:
+    run_part("partition_read", two, 1)
+    for step in sharing_steps("partition")[1:]:
         for part in range(2):
-            run_part(STAGE_STEPS[step], two, part)
+            run_part(step, two, part)
     for sample in (one, two):
         finish_stage("partition", sample, threads=1)
     assert contents(two.folder) == contents(one.folder)
@@ -81,14 +81,14 @@ def test_a_part_that_is_short_or_of_another_run_is_refused(tmp_path, monkeypatch
     sample = dataclasses.replace(clouds.sample_of(cloud(), tmp_path, "2x1"), parts=2)
     for part in range(2):
         monkeypatch.setenv(RUN, f"run {part}")
-        run_part(partition_read, sample, part)
+        run_part("partition_read", sample, part)
     with pytest.raises(AlphaquiltError, match=r"partition_read\.0\.raw .* another run"):
-        run_part(partition_sample, sample, 0)
-    run_part(partition_read, sample, 0)
-    path = part_files(sample, "partition_read")[1]
+        run_part("partition_sample", sample, 0)
+    run_part("partition_read", sample, 0)
+    path = sample.folder / SHARING["partition_read"].writes[0].file.format(part=1)
     path.write_bytes(path.read_bytes()[:-1])
     with pytest.raises(AlphaquiltError, match=r"partition_read\.1\.raw is cut short"):
-        run_part(partition_sample, sample, 0)
+        run_part("partition_sample", sample, 0)
 
 
 @pytest.mark.parametrize("engine", ["jobs", "mpi"])

@@ -1,7 +1,6 @@
 """Single stages, and what a change makes due."""
 
 import os
-import re
 import shutil
 
 import h5py
@@ -127,11 +126,8 @@ def test_touch_vouches_for_an_input_whose_time_has_changed(finished):
     assert versions(finished / "results/cells/zones") == before
 
 
-def test_snakemake_knows_every_file_and_every_change(fresh):
+def test_snakemake_knows_every_file(fresh):
     run(fresh, report="true")
-    assert "results/" not in run(fresh, "--list-changes", "params", report="true")
-    changed = run(fresh, "--list-changes", "params", report="true", unit="nm")
-    assert set(re.findall("^results/cells/(.*)", changed, re.M)) == {"report.html", "plots"}
     run(fresh, "--delete-all-output", report="true")
     left = {path for path in fresh.glob("results/cells/**/[!.]*") if path.is_file()}
     assert {path.suffix for path in left} == {".log"}

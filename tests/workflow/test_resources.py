@@ -5,7 +5,6 @@ import numpy as np
 from workflow.harness import run
 
 from alphaquilt.stages.sequence import SEQUENCE
-from alphaquilt.workflow.files import relative_paths
 from alphaquilt.workflow.resources import Size, cluster_ranks, memory_mb, runtime_minutes, threads
 
 MILLION = Size(cloud=1_000_000, zone=500_000, zones=2)
@@ -13,7 +12,7 @@ MILLION = Size(cloud=1_000_000, zone=500_000, zones=2)
 
 def peak_mb(folder, stage):
     peaks = []
-    for name in relative_paths(SEQUENCE.stages[stage].writes, range(2)):
+    for name in {k.file.format(zone=z) for k in SEQUENCE.stages[stage].writes for z in (0, 1)}:
         with h5py.File(folder / name) as file:
             peaks.append(file.attrs["peak_bytes"] / 1e6)
     return max(peaks)

@@ -1,26 +1,105 @@
-"""The rules name the same files as the tables that MPI and batches of clouds go by."""
+"""A job opens only what its rule declares, as the kernel sees it."""
 
-import re
+import contextlib
+import ctypes
+import importlib.util
+import os
+import struct
+import sys
+from dataclasses import replace
 
+import clouds
 import pytest
-from workflow.harness import ROOT
+from workflow.harness import cloud
 
-from alphaquilt.workflow.files import FILES, STAGE_KINDS, STEPS
+from alphaquilt.workflow import groups
+from alphaquilt.workflow.files import paths_of
+from alphaquilt.workflow.job import Job
+from alphaquilt.workflow.plan import stamped
+from alphaquilt.workflow.steps import (
+    INPUT,
+    KINDS,
+    OWN_RULES,
+    SHARING,
+    STAGES,
+    TABLE,
+    TABLES,
+    sharing_steps,
+    step_of,
+    steps_of,
+)
 
-RULES = "".join(path.read_text() for path in ROOT.glob("workflow/rules/*.smk"))
+pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="needs inotify")
+
+IN_ACCESS, IN_CLOSE_NOWRITE, IN_ISDIR = 0x1, 0x10, 0x40000000
 
 
-def named(rule, directive):
-    block = re.search(rf"^rule {rule}:.*?^    {directive}:(.*?)^    \w", RULES, re.S | re.M)[1]
-    found = re.findall(r'(zone|sample)_file\("(.*?)"', block)
-    return {f"zones/{{zone}}/{name}" if owner == "zone" else name for owner, name in found}
+@contextlib.contextmanager
+def watching(root):
+    """Gives a set, which in the end has every file below the root that was opened to be read."""
+    libc, opened = ctypes.CDLL(None), set()
+    watcher = libc.inotify_init1(os.O_NONBLOCK)
+    folders = {
+        libc.inotify_add_watch(watcher, bytes(folder), IN_ACCESS | IN_CLOSE_NOWRITE): folder
+        for folder in root.glob("**/")
+    }
+    yield opened
+    with contextlib.suppress(BlockingIOError), os.fdopen(watcher, "rb", buffering=0) as events:
+        data = events.read(2**22) or b""
+    while data:
+        folder, mask, _, size = struct.unpack_from("iIII", data)
+        if size and not mask & IN_ISDIR:
+            opened.add(folders[folder] / data[16 : 16 + size].rstrip(b"\0").decode())
+        data = data[16 + size :]
 
 
-@pytest.mark.parametrize("step", STEPS)
-def test_a_step_reads_and_writes_what_its_rule_says(step):
-    assert named(step, "input") == {FILES[kind] for kind in STEPS[step].reads}
-    assert named(step, "output") == {FILES[kind] for kind in STEPS[step].writes}
+def declared(name, sample, zones):
+    step = step_of(name, sample)
+    parts = [SHARING[last].writes[0] for last in sharing_steps(name)[-1:]]
+    paths = set(paths_of([*step.reads, *parts], sample, zones if step.per_zone else None))
+    if INPUT in step.reads or (TABLE in step.reads and sample.group):
+        paths.add(sample.folder.with_name("groups.h5") if sample.group else sample.points)
+    return paths
 
 
-def test_the_mpi_job_writes_what_the_stages_do():
-    assert named("mpi", "output") == {FILES[kind] for kind in STAGE_KINDS}
+def assert_reads_only(allowed, job, name, root):
+    """Hidden files are drafts and receipts. Before a file is replaced, it is asked whose it is."""
+    with watching(root) as opened:
+        job.run(name)
+    own = paths_of(step_of(name, job.sample).writes, job.sample)
+    read = {path for path in opened if path.name[0] != "." and path not in own}
+    assert read
+    assert read - allowed == set(), name
+
+
+def compute(sample, root):
+    for name, step in steps_of(sample).items():
+        is_checked = not name.startswith("verify_") or importlib.util.find_spec(name[7:])
+        if name == "drop_intermediates" or not is_checked:
+            continue
+        parts = sample.parts if name in STAGES else sample.later_parts
+        jobs = [(shared, part) for shared in sharing_steps(name) * (parts > 1) for part in range(2)]
+        jobs += [(name, zone) for zone in range(sample.zones.size if step.per_zone else 1)]
+        for job, unit in jobs:
+            zones = range(unit, unit + 1)
+            assert_reads_only(declared(job, sample, zones), Job(sample, zones=zones), job, root)
+
+
+@pytest.mark.parametrize("parts", [1, 2])
+def test_the_steps_of_a_cloud(parts, tmp_path):
+    sample = clouds.sample_of(cloud(400), tmp_path, "2x1", parts=parts, later_parts=parts)
+    compute(sample, tmp_path)
+
+
+def test_the_steps_of_a_cohort(tmp_path):
+    rows = "".join(f"{x},{y},a\n" for x, y in clouds.noisy_circle(300, noise=0.01))
+    (tmp_path / "cells.csv").write_text(f"x,y,g\n{rows}")
+    table = clouds.sample_of(cloud(3), tmp_path, "2x1", by="g", holes=0, wanted=list(KINDS))
+    table = replace(table, points=tmp_path / "cells.csv")
+    assert_reads_only({table.points}, Job(table), "groups", tmp_path)
+    (group,) = groups.groups_of(table)
+    compute(group, tmp_path)
+    job = Job(stamped(table, [group]), [group])
+    for name, more in (("summary", ()), ("cohort_report", TABLES)):
+        allowed = {*paths_of(OWN_RULES[name].reads, group), *paths_of(more, table)}
+        assert_reads_only(allowed, job, name, tmp_path)

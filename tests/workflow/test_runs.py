@@ -102,9 +102,13 @@ module holes:
 use rule * from holes as holes_*
 
 rule publish:
-    input: "holes/cells/barcode.h5"
+    input: "holes/cells/barcode.h5", "7.txt"
     output: "published/barcode.h5"
-    shell: "cp {{input}} {{output}}"
+    shell: "cp {{input[0]}} {{output}}"
+
+rule odd_wildcards:
+    output: "{{every_zone}}.txt"
+    shell: "echo {{wildcards.every_zone}} > {{output}}"
 
 rule cells:
     input: "raw.csv"
@@ -116,6 +120,7 @@ rule cells:
     execute(outer, tmp_path)
     assert_is_barcode_of(tmp_path / "published", cloud(21_000))
     assert not (tmp_path / "made/cells.csv").exists()
+    assert (tmp_path / "7.txt").read_text() == "7\n"
     assert "Nothing to be done" in execute(outer, tmp_path)
     write_csv(tmp_path / "raw.csv", cloud(500))
     execute(outer, tmp_path)

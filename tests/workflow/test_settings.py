@@ -1,18 +1,19 @@
 """The config and the sample sheet, parsed as Snakemake parses them."""
 
-import dataclasses
 import re
 from pathlib import Path
 
 import pytest
 import yaml
 from snakemake.cli import parse_config
-from workflow.harness import ROOT, fail
+from workflow.harness import ALPHAQUILT, ROOT, execute, fail, table_of
 
+from alphaquilt.cli.run import snakemake_arguments
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.stages.layout import Layout
-from alphaquilt.workflow.settings import Settings, as_typed, check_config
+from alphaquilt.workflow.settings import DECLARED, DEFAULTS, as_typed, check_config
 from alphaquilt.workflow.sheet import list_samples
+from alphaquilt.workflow.steps import CLOUD_STEPS, OWN_RULES
 
 
 def typed(*arguments):
@@ -33,6 +34,11 @@ def typed(*arguments):
         ("columns='x,y'", "x,y"),
         ("where=qv>=20,type=a: b|#c", "qv>=20,type=a: b|#c"),
         ("by=3", "3"),
+        ("by='a,b'", "'a,b'"),
+        ('by="a,b"', "a,b"),
+        ("by=['a,b', c]", "'a,b',c"),
+        ("where='a,b'='u'", "'a,b'='u'"),
+        ("where='qv>=20'", "qv>=20"),
         ("by=[a, b]", "a,b"),
         ("project=2056", "2056"),
         ("points=007", "007"),
@@ -42,9 +48,9 @@ def typed(*arguments):
         ("report=false", False),
         ("report=False", False),
         ("report=true", True),
-        ("verify=gudhi,phat", ["gudhi", "phat"]),
-        ("verify=[phat]", ["phat"]),
-        ("verify=none", []),
+        ("verify=gudhi,phat", ("gudhi", "phat")),
+        ("verify=[phat]", ("phat",)),
+        ("verify=none", ()),
         ("cycles=0", 0),
         ("cycles=auto", "auto"),
     ],
@@ -54,10 +60,36 @@ def test_a_value_means_what_was_typed(argument, value):
 
 
 @pytest.mark.parametrize(
+    ("arguments", "key", "value"),
+    [
+        (["--by", "'a,b'"], "by", "'a,b'"),
+        (["--by", '"a,b"'], "by", '"a,b"'),
+        (["--where", "'a,b'='u'"], "where", "'a,b'='u'"),
+        (["--where", "#photons>=200"], "where", "#photons>=200"),
+        (["--config", "where=#photons>=200"], "where", "#photons>=200"),
+        (["--columns", "[4, 5]"], "columns", "4,5"),
+        (["--unit", "'"], "unit", "'"),
+        (["#3.csv"], "points", "#3.csv"),
+        (["'a'"], "points", "'a'"),
+    ],
+)
+def test_a_flag_means_what_was_typed(arguments, key, value):
+    passed = [word for word in snakemake_arguments(arguments) if "=" in word]
+    assert getattr(typed(*passed), key) == value
+
+
+def test_odd_names_reach_the_reader(tmp_path):
+    (tmp_path / "#3.csv").write_text('x,y,#n,"a,b",a,b\n0,0,1,u,1,1\n1,0,2,u,2,2\n0,1,3,v,3,3\n')
+    flags = ["--columns", "x,y", "--by", "'a,b'", "--where", "#n>=2,'a,b'='u'", "--report", "false"]
+    execute([*ALPHAQUILT, "#3.csv", *flags], tmp_path)
+    assert [(r["a,b"], r["rows_read"]) for r in table_of(tmp_path / "results/#3")] == [("u", "1")]
+
+
+@pytest.mark.parametrize(
     ("argument", "message"),
     [
         ("zones=0x4", "zones=0x4 is not a layout"),
-        ("zones=4", "zones=4 is not valid. Use auto"),
+        ("zones=4", "zones=4 is not a layout. Use auto"),
         ("zones=1000x1000", "the limit is 16,384"),
         ("zone=4x4", "the layout is set by zones"),
         ("report=maybe", "report=maybe is not valid. Use true or false."),
@@ -78,7 +110,19 @@ def test_the_config_file_shows_the_defaults_and_the_manual_every_key():
     shown = yaml.safe_load((ROOT / "config/config.yaml").read_text())
     assert check_config(shown) == check_config({})
     manual = (ROOT / "docs/running.md").read_text()
-    assert [f.name for f in dataclasses.fields(Settings) if f"| `{f.name}` |" not in manual] == []
+    rows = dict(re.findall(r"^\| `(\w+)` \|([^|]*)\|", manual.partition("## Stages")[0], re.M))
+    assert rows.keys() == DECLARED.keys()
+    for key, cell in rows.items():
+        shown = cell.strip(" `") if "`" in cell else None
+        assert getattr(check_config({key: shown}), key) == DEFAULTS[key], key
+
+
+def test_the_manual_lists_the_columns_of_a_sheet_and_settings_name_real_steps():
+    row = re.search(
+        r"^(.*)\| the setting of that name", (ROOT / "docs/cohorts.md").read_text(), re.M
+    )
+    assert set(re.findall(r"`(\w+)`", row[1])) == {k for k, s in DECLARED.items() if s.in_sheet}
+    assert {step for s in DECLARED.values() for step in s.remakes} <= {*CLOUD_STEPS, *OWN_RULES}
 
 
 def test_a_refusal_is_the_last_line_on_the_terminal(fresh):

@@ -7,18 +7,17 @@ if session.facts["has_tables"]:
     checkpoint groups:
         """Split each table by the values of `by`, in one pass."""
         input:
-            words.tables,
+            words.sources_of("groups"),
         output:
-            cohort_file(session.split_file.name),
+            cohort_file(session.split_file),
         log:
             cohort_file("logs/groups.log"),
         conda:
             "../envs/alphaquilt.yaml"
         resources:
-            mem_mb=mem_mb("groups"),
-            runtime=runtime("groups"),
+            **words.costs("groups"),
         params:
-            script=script("groups.py"),
+            script=words.script("groups"),
         message:
             "splitting into groups"
         shell:
@@ -28,7 +27,7 @@ if session.facts["has_tables"]:
 rule clouds:
     """Take a batch of small clouds through every step, into the folder of each."""
     input:
-        words.point_files_of_batch,
+        words.sources_of("clouds"),
     output:
         touch(words.batch_file),
     log:
@@ -36,10 +35,9 @@ rule clouds:
     conda:
         "../envs/alphaquilt.yaml"
     resources:
-        mem_mb=mem_mb("clouds"),
-        runtime=runtime("clouds"),
+        **words.costs("clouds"),
     params:
-        script=script("clouds.py"),
+        script=words.script("clouds"),
     message:
         "batch {wildcards.batch} of small clouds"
     shell:
@@ -49,12 +47,9 @@ rule clouds:
 rule summary:
     """Write a row for each cloud, and its features."""
     input:
-        of_every_cloud(lambda cloud: ["partition", "barcode", "holes"]),
+        words.of_every_cloud("summary"),
     output:
-        cohort_file("summary.csv"),
-        cohort_file("features.csv"),
-        cohort_file("features.h5"),
-        cohort_file(".cohort"),
+        [cohort_file(kind.file) for kind in TABLES],
     log:
         cohort_file("logs/summary.log"),
     group:
@@ -63,11 +58,9 @@ rule summary:
         "../envs/alphaquilt.yaml"
     threads: 2
     resources:
-        mem_mb=mem_mb("summary"),
-        runtime=runtime("summary"),
+        **words.costs("summary"),
     params:
-        script=script("summary.py"),
-        feature_radius=settings.feature_radius,
+        script=words.script("summary"),
     message:
         "summary and features of all clouds"
     shell:
@@ -77,9 +70,8 @@ rule summary:
 rule cohort_report:
     """Draw the report of the whole cohort."""
     input:
-        cohort_file("summary.csv"),
-        cohort_file("features.csv"),
-        cohort_file("features.h5"),
+        [cohort_file(kind.file) for kind in TABLES],
+        words.of_every_cloud("cohort_report"),
     output:
         cohort_file("report.html"),
     log:
@@ -89,12 +81,9 @@ rule cohort_report:
     conda:
         "../envs/alphaquilt.yaml"
     resources:
-        mem_mb=mem_mb("cohort_report"),
-        runtime=runtime("cohort_report"),
+        **words.costs("cohort_report"),
     params:
-        script=script("cohort_report.py"),
-        color_by=settings.color_by,
-        unit=settings.unit,
+        script=words.script("cohort_report"),
     message:
         "report of all clouds"
     shell:

@@ -17,21 +17,11 @@ ruleorder:
 rule mpi:
     """Run the stages that are due."""
     input:
-        words.point_file,
+        unpack(words.reads("mpi")),
     output:
-        words.if_mpi(sample_file("partition.h5")),
-        every_zone_file("points.h5"),
-        every_zone_file("triangulation.h5"),
-        sample_file("seam.h5"),
-        every_zone_file("complex.h5"),
-        every_zone_file("first_page.h5"),
-        sample_file("second_page/row0.h5"),
-        sample_file("second_page/row1.h5"),
-        every_zone_file("lifts.h5"),
-        sample_file("extension.h5"),
-        sample_file("barcode.h5"),
+        **words.writes(SEQUENCE.kinds.values(), only_with_mpi=True),
     log:
-        sample_file("logs/mpi.log"),
+        words.sample_file("logs/mpi.log"),
     conda:
         "../envs/alphaquilt.yaml"
     threads: words.mpi_threads
@@ -39,7 +29,7 @@ rule mpi:
         mpi=words.mpi_launcher,
         tasks=words.mpi_ranks,
         mem_mb_per_cpu=words.mpi_mem_mb_per_cpu,
-        runtime=runtime("mpi"),
+        runtime=words.costs("mpi")["runtime"],
     params:
         script=words.mpi_script,
     message:

@@ -5,44 +5,42 @@ import sys
 from alphaquilt.analysis.holes import find_holes
 from alphaquilt.analysis.overview import overview_of
 from alphaquilt.analysis.rows import Cloud, cloud_of
+from alphaquilt.artifacts.authorship import signing
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.report.hole_files import write_hole_texts
-from alphaquilt.stages.sequence import SEQUENCE
+from alphaquilt.workflow.cohort import each_handed_over
 from alphaquilt.workflow.compute import WrittenThrough, run_every_stage
-from alphaquilt.workflow.due import due_steps, is_behind
-from alphaquilt.workflow.files import BULKY_KINDS, LATER_STEPS, STAGE_KINDS, files_of
-from alphaquilt.workflow.handover import each_handed_over
+from alphaquilt.workflow.files import paths_of
+from alphaquilt.workflow.freshness import Freshness, due_steps, record_of
 from alphaquilt.workflow.job import Job
 from alphaquilt.workflow.sample import Sample
+from alphaquilt.workflow.steps import STAGES, steps_of
 
 
 def main(job: Job) -> None:
-    if not each_handed_over(job, lambda sample: finish(sample, job.options["forced"])):
+    if not each_handed_over(job, lambda sample: finish(sample, job.is_forced)):
         sys.exit(1)
 
 
-def finish(sample: Sample, forced: bool) -> Cloud | None:
+def finish(sample: Sample, is_forced: bool) -> Cloud | None:
     if sample.fault:
         raise AlphaquiltError(sample.fault)
-    due = set(SEQUENCE.stages if forced else due_steps(sample))
-    needed = {kind for step in due & LATER_STEPS.keys() for kind in LATER_STEPS[step].reads}
-    is_at_hand = all(path.exists() for path in files_of(sample, needed & set(BULKY_KINDS)))
-    cloud = None
-    if due & SEQUENCE.stages.keys() or not is_at_hand:
-        cloud, due = compute(sample), set()
-    job = Job([sample], zones=range(sample.zones.size))
-    for step in LATER_STEPS:
-        if step in due or is_behind(step, sample, sample.wanted):
-            job.run(step)
-    if "dropped" in sample.wanted:
-        job.run("drop_intermediates")
+    steps, cloud = steps_of(sample), None
+    due = set(sample.solver.stages if is_forced else due_steps(sample))
+    needed = {kind for step in due for kind in steps[step].reads if kind.is_bulky}
+    if due & STAGES.keys() or not all(path.exists() for path in paths_of(needed, sample)):
+        with signing(sample.folder, record_of("holes", sample)):
+            cloud, due = compute(sample), set()
+    for step in steps:
+        if step not in STAGES and (step in due or Freshness(sample, {}).is_due(step)):
+            Job(sample, zones=range(sample.zones.size)).run(step)
     return cloud
 
 
 def compute(sample: Sample) -> Cloud:
     """The stages and the holes, in memory. Only files that stay, or will be read, are written."""
     is_read_again = {"cycles", "phat"}.intersection(sample.wanted)
-    store = WrittenThrough(sample, STAGE_KINDS if is_read_again else sample.wanted)
+    store = WrittenThrough(sample, sample.solver.kinds if is_read_again else sample.wanted)
     run_every_stage(sample, store)
     partition, barcode = store.load("partition"), store.load("barcode")
     assert store.folder.last_saved

@@ -3,8 +3,8 @@
 import contextlib
 
 from alphaquilt.errors import AlphaquiltError
+from alphaquilt.workflow.freshness import changes_in
 from alphaquilt.workflow.groups import split
-from alphaquilt.workflow.headers import outdated
 from alphaquilt.workflow.job import Job
 from alphaquilt.workflow.sample import Sample
 
@@ -12,13 +12,13 @@ from alphaquilt.workflow.sample import Sample
 def main(job: Job) -> None:
     def split_if_due(table: Sample) -> None:
         with contextlib.suppress(AlphaquiltError):
-            if not (job.options["forced"] or outdated(table)):
+            if not (job.is_forced or changes_in(table)):
                 return
         split(table)
 
-    if job.options["is_sheet"]:
-        # A table that fails is reported with the clouds, so the others' groups go ahead.
-        job.each_sample(split_if_due)
-        (job.sample.folder.parent / ".groups").touch()
-    else:
+    if job.sample.is_table:
         split_if_due(job.sample)
+    else:
+        # A sheet's table that fails is reported with the clouds, so the others' groups go ahead.
+        job.each_member(split_if_due)
+        (job.sample.folder / ".groups").touch()

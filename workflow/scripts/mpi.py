@@ -2,6 +2,7 @@
 
 import socket
 import time
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -9,15 +10,11 @@ from mpi4py import MPI
 
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.stages.plan import MOST_THREADS
-from alphaquilt.stages.sequence import SEQUENCE
-from alphaquilt.workflow.compute import run_stage
-from alphaquilt.workflow.due import is_behind
-from alphaquilt.workflow.files import SHARED_STEPS, files_of, part_files, remove_parts
-from alphaquilt.workflow.headers import outdated
+from alphaquilt.workflow.files import paths_of, remove_parts
+from alphaquilt.workflow.freshness import Freshness, changes_in
 from alphaquilt.workflow.job import Job, logged
-from alphaquilt.workflow.parts import STAGE_STEPS, finish_stage
 from alphaquilt.workflow.sample import Sample
-from alphaquilt.workflow.sharing import run_part
+from alphaquilt.workflow.steps import SHARING, sharing_steps
 
 NFS_LATENCY_SECONDS = 60
 
@@ -40,40 +37,40 @@ def run_stages(job: Job, world: Any) -> None:
         )
     # While one rank runs a stage alone, the cores of its node's other ranks are idle.
     threads = min(world.allgather(socket.gethostname()).count(socket.gethostname()), MOST_THREADS)
-    changed = world.bcast(outdated(sample) if world.rank == 0 else None)
-    for name, stage in SEQUENCE.stages.items():
-        began = time.monotonic()
-        shares = list(range(sample.zones.size)) if stage.per_zone else [None]
-        is_forced = job.options["forced"] or name in changed
-        if name in SHARED_STEPS and sample.parts > 1:
-            shares = []
-            if world.bcast(
-                world.rank == 0 and (is_forced or is_behind(name, sample, stage.writes))
-            ):
+    changes = world.bcast(changes_in(sample) if world.rank == 0 else None)
+    changes |= dict.fromkeys(sample.solver.stages, "") if job.is_forced else {}
+    # Later stages need even the files that are not kept.
+    sample = replace(sample, wanted=list(sample.solver.kinds))
+    for name, stage in sample.solver.stages.items():
+        began, now = time.monotonic(), Freshness(sample, changes)
+        units = [range(z, z + 1) for z in range(sample.zones.size)] if stage.per_zone else [None]
+        if sharing_steps(name) and sample.parts > 1:
+            units = []
+            if world.bcast(world.rank == 0 and now.is_due(name)):
                 run_in_parts(name, sample, world)
-        for zone in shares[world.rank :: world.size]:
-            await_files(files_of(sample, stage.reads, zone))
-            if is_forced or is_behind(name, sample, stage.writes, zone):
-                run_stage(name, sample, zone, 1 if stage.per_zone else threads)
+        for zones in units[world.rank :: world.size]:
+            await_files(paths_of(stage.reads, sample, zones))
+            if now.is_due(name, zones):
+                Job(sample, zones=zones or range(0), threads=1 if zones else threads).run(name)
         wait_for_all(world)
         if world.rank == 0:
             job.say(f"{sample.name}: {name} done, {time.monotonic() - began:.1f} s")
 
 
 def run_in_parts(stage: str, sample: Sample, world: Any) -> None:
-    await_files(files_of(sample, SEQUENCE.stages[stage].reads))
-    for step in SHARED_STEPS[stage]:
+    await_files(paths_of(sample.solver.stages[stage].reads, sample))
+    steps = sharing_steps(stage)
+    for step in steps:
         for part in range(world.rank, sample.parts, world.size):
-            run_part(STAGE_STEPS[step], sample, part)
+            Job(sample, zones=range(part, part + 1)).run(step)
         wait_for_all(world)
-        await_files(part_files(sample, step))
+        await_files(paths_of(SHARING[step].writes, sample))
     # No rank may still be looking for the files when they go.
     wait_for_all(world)
     if world.rank == 0:
-        for step in SHARED_STEPS[stage][:-1]:
-            for path in part_files(sample, step):
-                path.unlink()
-        finish_stage(stage, sample, threads=2)
+        for path in paths_of((SHARING[step].writes[0] for step in steps[:-1]), sample):
+            path.unlink()
+        Job(sample, threads=2).run(stage)
         remove_parts([sample])
 
 

@@ -15,3 +15,5 @@ class Member:
     labels: dict[str, str] = field(default_factory=dict)
     failure: str | None = None
     at_hand: Callable[[], Any] | None = None  # gives its `rows.Cloud` without opening its files
+    table_told: tuple[str, str] = ("", "")  # the notes and warnings of a group's table
+    lost_rows: int = 0  # of a group that missing=drop has left without a point

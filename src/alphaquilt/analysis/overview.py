@@ -2,7 +2,7 @@
 
 import contextlib
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -10,6 +10,7 @@ from alphaquilt.artifacts.derived import Cycles, Holes
 from alphaquilt.artifacts.files import part_of
 from alphaquilt.artifacts.folder import RunFolder, check_belongs
 from alphaquilt.artifacts.header import Header, opened, read_header
+from alphaquilt.artifacts.kept import table_index
 from alphaquilt.artifacts.paths import path_of
 from alphaquilt.errors import counted
 from alphaquilt.numerics.arrays import Ints
@@ -45,6 +46,16 @@ class Overview:
             )
         return warnings
 
+    def also_telling(self, notes: str, warnings: str) -> "Overview":
+        """With what the reader told of the table that this cloud is a group of."""
+
+        def joined(*texts: str) -> str:
+            return "\n".join(dict.fromkeys(line for text in texts for line in text.splitlines()))
+
+        own = self.partition
+        told = replace(own, notes=joined(notes, own.notes), warnings=joined(warnings, own.warnings))
+        return replace(self, partition=told)
+
 
 @contextlib.contextmanager
 def viewed(folder: Path) -> Iterator[tuple[Overview, Any]]:
@@ -68,7 +79,8 @@ def overview_of(header: Header, partition: Partition, barcode: Any) -> Overview:
 
 def overview(folder: Path) -> Overview:
     with viewed(folder) as (run, _):
-        return run
+        table = table_index(folder)
+        return run.also_telling(table.notes, table.warnings) if table else run
 
 
 def holes(barcode: Any, places: Ints) -> list[Hole]:

@@ -19,7 +19,7 @@ from alphaquilt.artifacts.derived import Ranking
 from alphaquilt.artifacts.features import Vectors
 from alphaquilt.artifacts.folder import RunFolder
 from alphaquilt.artifacts.paths import path_of
-from alphaquilt.errors import AlphaquiltError
+from alphaquilt.errors import AlphaquiltError, counted
 from alphaquilt.numerics.forked import forked
 
 SUMMARY = (
@@ -65,7 +65,7 @@ def automatic_radius(members: Sequence[Member], processes: int = 1) -> float:
             return features.reach(diagrams, ranking.death_radius[: ranking.standing_out])
         return 0.0
 
-    fine = [member for member in members if member.failure is None]
+    fine = [member for member in members if not (member.failure or member.lost_rows)]
     # By a fixed draw, since a stride could fall in step with the conditions.
     drawn = random.Random(0).sample(fine, min(len(fine), _SAMPLED))
     return features.grid_radius(list(forked(reach, drawn, processes)))
@@ -74,9 +74,14 @@ def automatic_radius(members: Sequence[Member], processes: int = 1) -> float:
 def rows_of(member: Member, radius: float) -> tuple[dict[str, Any], Vectors]:
     """Its cells of SUMMARY and FEATURES, and its vectors. A cloud that failed has few and none."""
     named = {"sample": member.name, "folder": str(member.folder)}
+    if lost := member.lost_rows:
+        why = f"No point is left: missing=drop skipped {counted(lost, 'row')}."
+        counts = {"rows_read": lost, "rows_dropped": lost, "points": 0}
+        return named | counts | {"status": "empty", "notes": why, "warnings": why}, {}
     vectors: Vectors = {}
     try:
         with _cloud(member) as cloud:
+            cloud = cloud._replace(run=cloud.run.also_telling(*member.table_told))
             row = _summary(cloud)
             for dimension, diagram in enumerate(cloud.diagrams):
                 numbers, arrays = features.features(diagram, dimension, radius)

@@ -3,12 +3,15 @@
 import contextlib
 import errno
 import os
+import re
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from alphaquilt.errors import AlphaquiltError
 
+_DRAFT = re.compile(r"\.(.*)\.[0-9a-f]{8}\.part", re.S)
 _guard: Callable[[], None] | None = None
+_witnesses: list[Callable[[Path, Path], None]] = []
 
 
 def guard(check: Callable[[], None] | None) -> None:
@@ -26,6 +29,23 @@ def check_guard() -> None:
 
 
 @contextlib.contextmanager
+def before_replacing(witness: Callable[[Path, Path], None]) -> Iterator[None]:
+    """Meanwhile it is shown each path and its whole draft, in place of any earlier witness."""
+    _witnesses.append(witness)
+    try:
+        yield
+    finally:
+        _witnesses.pop()
+
+
+def remove_drafts(folder: Path, name: str | None = None) -> None:
+    """Those of one file, or of all."""
+    for draft in os.listdir(folder):  # noqa: PTH208
+        if (match := _DRAFT.fullmatch(draft)) and name in (None, match[1]):
+            (folder / draft).unlink(missing_ok=True)
+
+
+@contextlib.contextmanager
 def whole_file(path: Path, wait_for_disk: bool = True) -> Iterator[Path]:
     """A temporary path beside the file, which takes its name once it is whole."""
     draft = path.with_name(f".{path.name}.{os.urandom(4).hex()}.part")
@@ -33,14 +53,14 @@ def whole_file(path: Path, wait_for_disk: bool = True) -> Iterator[Path]:
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         # A file has one writer, so any other draft is that of a job that was killed.
-        for name in os.listdir(path.parent):  # noqa: PTH208
-            if name.startswith(f".{path.name}.") and name.endswith(".part"):
-                path.with_name(name).unlink(missing_ok=True)
+        remove_drafts(path.parent, path.name)
         yield draft
         if wait_for_disk:
             with draft.open("r+b") as written:
                 os.fsync(written.fileno())
         check_guard()
+        for witness in _witnesses[-1:]:
+            witness(path, draft)
         draft.replace(path)
     except OSError as error:
         raise unwritable(path, error) from error

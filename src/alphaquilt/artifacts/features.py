@@ -50,7 +50,12 @@ def features_file(
 
     waiting = {name: np.empty((_CHUNK_ROWS, *shape)) for name, (shape, _) in VECTORS.items()}
     texts = [name.encode(errors="backslashreplace") for name in names]
-    with whole_file(path) as draft, draft.open("w+b") as raw, h5py.File(raw, "w") as file:
+    # With no cache of chunks, a full disk shows at a write. HDF5 crashes if it shows at closing.
+    with (
+        whole_file(path) as draft,
+        draft.open("w+b") as raw,
+        h5py.File(raw, "w", rdcc_nbytes=0) as file,
+    ):
         file.attrs.update(format_version=FORMAT_VERSION, version=__version__, feature_radius=radius)
         create("sample", "each row's cloud", data=np.array(texts, h5py.string_dtype()))
         create("radii", "where curves are sampled", data=np.linspace(0, radius, CURVE_POINTS))

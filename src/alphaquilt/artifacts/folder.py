@@ -3,7 +3,6 @@
 import contextlib
 import dataclasses
 import functools
-import shutil
 import threading
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -113,10 +112,6 @@ class RunFolder:
         self.last_saved, self._thread.saved = header, perf_counter()
 
     def start_afresh(self, partition: Partition) -> None:
-        """Files saved from now on belong to this partition, and zones that it lacks are gone."""
+        """Files saved from now on belong to this partition."""
         check_guard()
         self._origin = partition.fingerprint, str(partition.layout)
-        path_of(self.path, "partition").unlink(missing_ok=True)
-        for folder in self.path.glob("zones/*"):
-            if folder.name.isdigit() and int(folder.name) >= len(partition.counts):
-                shutil.rmtree(folder)

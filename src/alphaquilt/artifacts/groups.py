@@ -2,7 +2,7 @@
 
 import contextlib
 import json
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from time import perf_counter
 from typing import Any, NamedTuple
@@ -27,38 +27,59 @@ class GroupIndex(NamedTuple):
     values: list[tuple[str, ...]]
     counts: list[int]
     checksums: list[str]
-    facts: dict[str, Any]  # the fields of the whole file's `PointSource`
+    dropped: list[int]
+    facts: dict[str, Any]  # the fields of a `PointSource` that hold for each group as for the table
+    notes: str
+    warnings: str
+    rows_read: int
 
 
-def write_groups(path: Path, source: PointSource, settings: dict[str, Any], scratch: Path) -> None:
-    """What does not fit in memory goes to a nameless temporary file in `scratch`."""
+def write_groups(
+    path: Path,
+    source: PointSource,
+    settings: dict[str, Any],
+    scratch: Path,
+    once_read: Callable[[list[tuple[str, ...]], list[int]], None] | None = None,
+) -> None:
+    """`once_read` is told the groups' values and counts before the file is written.
+
+    What does not fit in memory goes to a nameless temporary file in `scratch`.
+    """
     started = perf_counter()
     try:
         with contextlib.closing(Spool(scratch)) as spool:
             groups = grouped(source, spool)
+            if once_read:
+                once_read(_names(groups)[1:], groups.counts.tolist())
             facts = groups.fingerprint, settings, perf_counter() - started
             write(path, groups, new_header("groups", None, "squared_radius", *facts))
     except OSError as error:
         raise unwritable(path, error) from error
 
 
+def _names(groups: Groups) -> list[tuple[str, ...]]:
+    return list(map(tuple, json.loads(groups.names[:].tobytes())))
+
+
 class GroupsFile:
     def __init__(self, header: Header, stored: Groups) -> None:
         self._points, counts = stored.points, stored.counts[:]
         self._starts = offsets(counts).tolist()
-        by, *values = map(tuple, json.loads(stored.names[:].tobytes()))
+        by, *values = _names(stored)
         facts = {
             "columns": (stored.x_column, stored.y_column),
             "unit": stored.length_unit or None,
             "crs": stored.crs,
-            "notes": stored.notes.splitlines(),
-            "warnings": stored.warnings.splitlines(),
-            "rows_read": stored.rows_read,
-            "dropped": stored.rows_dropped,
-            "left_out": stored.rows_left_out,
         }
+        notes = stored.notes.splitlines()
+        if left_out := stored.rows_left_out:
+            notes.append(f"where left out {left_out:,} of the file's {stored.rows_read:,} rows.")
+        told = "\n".join(notes), stored.warnings, stored.rows_read
+        dropped = [0] * len(counts) if stored.dropped is None else stored.dropped[:].tolist()
         checksums = [f"{checksum:016x}" for checksum in stored.checksums[:].tolist()]
-        self.index = GroupIndex(header, by, values, counts.tolist(), checksums, facts)
+        self.index = GroupIndex(
+            header, by, values, counts.tolist(), checksums, dropped, facts, *told
+        )
 
     def chunks(self, group: int) -> Iterator[tuple[Floats, Ints]]:
         """The group's coordinates and input rows, while the file is open."""

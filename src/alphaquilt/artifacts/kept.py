@@ -1,10 +1,13 @@
 """The files that a run need not keep, and what can stand in for them."""
 
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from alphaquilt.artifacts.files import view
+from alphaquilt.artifacts.groups import GroupIndex, read_index
 from alphaquilt.artifacts.header import read_header
 from alphaquilt.artifacts.paths import GROUPS, path_of
 from alphaquilt.errors import AlphaquiltError
@@ -24,11 +27,22 @@ def require_kept(folder: Path, kind: str, zone: int | None, purpose: str) -> Pat
     return path
 
 
+def table_of(folder: Path, settings: Mapping[str, Any]) -> Path | None:
+    """The groups.h5 that a cloud with this partition's settings is a group of, if that is there."""
+    table = folder.resolve().parent / GROUPS
+    return table if "input_checksum" in settings and table.exists() else None
+
+
+def table_index(folder: Path) -> GroupIndex | None:
+    """What a group's own files leave out, since other groups bear on it."""
+    table = table_of(folder, read_header(path_of(folder, "partition")).settings)
+    return read_index(table) if table else None
+
+
 def group_points(folder: Path) -> ZonePoints | None:
     """If the cloud is a group of one zone, its points from the table's groups.h5."""
     settings = read_header(path_of(folder, "partition")).settings
-    table = folder.resolve().parent / GROUPS
-    if not (settings["zones"] == "1x1" and "input_checksum" in settings and table.exists()):
+    if not (settings["zones"] == "1x1" and (table := table_of(folder, settings))):
         return None
     with view(table, Groups) as groups:
         # By checksum and not by place, since the table may have been split again.

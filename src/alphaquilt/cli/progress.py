@@ -41,9 +41,8 @@ class LogHandler(LogHandlerBase):
             case LogEvent.WORKFLOW_STARTED:
                 self._has_started = True
             case LogEvent.RUN_INFO:
-                is_target = re.compile(r"total$|all$|to_").match
-                self._totals = {step: n for step, n in record.stats.items() if not is_target(step)}
-            case LogEvent.JOB_INFO if record.rule_name in self._totals:
+                self._totals = record.stats
+            case LogEvent.JOB_INFO if not re.match(r"all$|to_", record.rule_name):
                 self._steps[record.jobid] = record.rule_name
                 self._show(record.rule_name)
             case LogEvent.JOB_FINISHED if record.job_id in self._steps:
@@ -56,7 +55,8 @@ class LogHandler(LogHandlerBase):
                 self._pass_on(record)
 
     def _show(self, step: str) -> None:
-        self._display.update(step.replace("_", " "), self._done[step], self._totals[step])
+        """Snakemake does not count the jobs that it finds once a table has been split."""
+        self._display.update(step.replace("_", " "), self._done[step], self._totals.get(step))
 
     def _pass_on(self, record: logging.LogRecord) -> None:
         text = record.getMessage()
@@ -83,14 +83,19 @@ class LogHandler(LogHandlerBase):
 class _Lines:
     def __init__(self) -> None:
         self._began: dict[str, float] = {}
+        self._waiting: dict[str, str] = {}
 
-    def update(self, step: str, done: int, total: int) -> None:
+    def update(self, step: str, done: int, total: int | None) -> None:
+        """A step of unknown length is told along with the next that ends."""
         seconds = time.monotonic() - self._began.setdefault(step, time.monotonic())
+        if done and total in (done, None):
+            self._waiting[step] = f"{step:<18} {counted(done, 'job'):>9} {seconds:7.1f} s\n"
         if done == total:
-            print(f"{step:<18} {counted(total, 'job'):>9} {seconds:7.1f} s", file=sys.stderr)
+            self.close()
 
     def close(self) -> None:
-        sys.stderr.flush()
+        print(end="".join(self._waiting.values()), file=sys.stderr, flush=True)
+        self._waiting.clear()
 
 
 class _Bars:
@@ -107,12 +112,14 @@ class _Bars:
         )
         self._tasks: dict[str, Any] = {}
 
-    def update(self, step: str, done: int, total: int) -> None:
+    def update(self, step: str, done: int, total: int | None) -> None:
         if step not in self._tasks:
             self._bars.start()
-            self._tasks[step] = self._bars.add_task(step)
+            self._tasks[step] = self._bars.add_task(step, total=total)
         self._bars.update(self._tasks[step], completed=done, total=total)
 
     def close(self) -> None:
+        for task in self._bars.tasks:
+            self._bars.update(task.id, total=task.total or task.completed)
         if self._tasks:
             self._bars.stop()

@@ -5,12 +5,15 @@ import contextlib
 import io
 import itertools
 import os
+import re
 import sys
 from pathlib import Path
 from typing import NoReturn
 
+from alphaquilt.errors import AlphaquiltError
 from alphaquilt.workflow.job import QUIET, workflow_folder
-from alphaquilt.workflow.settings import read_schema
+from alphaquilt.workflow.settings import DECLARED, DEFAULTS, VERBATIM
+from alphaquilt.workflow.sheet import STARTED_IN
 
 _EPILOG = """\
 Every other flag and target goes to Snakemake, such as --cores 4, --dry-run, --profile slurm or
@@ -25,6 +28,9 @@ examples:
 """
 # Snakemake has a --report of its own, which takes a file. With true or false, ours is meant.
 _NOT_FLAGS = ("report",)
+# Snakemake strips the quotes off a value, and fails on one that YAML takes for a comment.
+_UNSAFE = re.compile(r"""[\s#'"]""")
+_COMMENT = re.compile(rf"^((?:{'|'.join(DECLARED)})=)(?=\s*#)")
 _SHOW_THE_LOG = ("dryrun", "verbose", "logger", "printshellcmds", "debug_dag")
 
 
@@ -38,11 +44,11 @@ def run_parser() -> argparse.ArgumentParser:
         allow_abbrev=False,
     )
     settings = parser.add_argument_group("settings")
-    for key, rule in read_schema()["properties"].items():
+    for key in sorted(DECLARED, key=lambda key: key not in ("points", "samples")):
         if key not in _NOT_FLAGS:
-            default = f" (default: {rule['default']})" if rule.get("default") else ""
+            default = f" (default: {DEFAULTS[key]})" if isinstance(DEFAULTS[key], str) else ""
             flag = f"--{key.replace('_', '-')}"
-            meaning = rule["description"].replace(f"{key}=", f"{flag} ") + default
+            meaning = DECLARED[key].use.replace(f"{key}=", f"{flag} ") + default
             settings.add_argument(flag, metavar="VALUE", help=meaning)
     return parser
 
@@ -52,8 +58,12 @@ def snakemake_arguments(arguments: list[str]) -> list[str]:
     given, rest = run_parser().parse_known_args(arguments)
     if rest and not rest[0].startswith("-") and not (given.points or given.samples):
         given.points = rest.pop(0)
-    settings = [f"{key}={value}" for key, value in vars(given).items() if value is not None]
-    flags = _split_values(rest)
+    settings = [
+        f"{key}={VERBATIM * bool(_UNSAFE.match(value))}{value}"
+        for key, value in vars(given).items()
+        if value is not None
+    ]
+    flags = [_COMMENT.sub(rf"\1{VERBATIM}", flag) for flag in _split_values(rest)]
     for place, (flag, value) in enumerate(itertools.pairwise(flags)):
         if flag == "--report" and value.lower() in ("true", "false"):
             settings.append(f"report={value}")
@@ -92,9 +102,26 @@ def run(arguments: list[str]) -> NoReturn:
         sys.exit(1)
     finally:
         sys.stderr.write("" if is_quiet else told.getvalue())
+    if not (
+        options.directory
+        or os.access(".snakemake" if Path(".snakemake").exists() else ".", os.W_OK)
+    ):
+        options.directory = _elsewhere(options.config or [])
     if is_quiet:
         options.logger, os.environ[QUIET] = [progress.NAME], "1"
     sys.exit(0 if cli.args_to_api(options, parser) else 1)
+
+
+def _elsewhere(settings: list[str]) -> Path:
+    """Snakemake keeps its records where it works, so it works in the results' folder."""
+    outdirs = [text.removeprefix("outdir=") for text in settings if text.startswith("outdir=")]
+    with contextlib.suppress(OSError, IndexError):
+        folder = Path(outdirs[-1].removeprefix(VERBATIM)).expanduser().absolute()
+        folder.mkdir(parents=True, exist_ok=True)
+        if os.access(folder, os.W_OK):
+            os.environ[STARTED_IN] = str(Path.cwd())
+            return folder
+    raise AlphaquiltError(f"{Path.cwd()} is read-only. Set --outdir to a folder that is not.")
 
 
 def _split_values(flags: list[str]) -> list[str]:

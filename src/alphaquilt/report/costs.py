@@ -40,7 +40,7 @@ def stage_costs(folder: Path, zone_count: int) -> dict[str, Cost | None]:
             h.seconds * weight for h, weight in zip(headers, weights.values(), strict=True)
         )
         jobs = [(h.seconds if per_zone else seconds, h.peak_bytes) for h in headers]
-        if parts := (last := headers[-1]).parts:
+        if parts := (last := headers[0]).parts:
             jobs = [(last.seconds, last.peak_bytes), *(j for step in parts.values() for j in step)]
             seconds = sum(own for own, _ in jobs)
         costs[name] = Cost(

@@ -21,10 +21,11 @@ def write_cycles(
     threads: int = 1,
     shares: Sequence[Cycles] = (),
     parts: Parts | None = None,
+    recorded: dict[str, Any] | None = None,
 ) -> None:
     """Other jobs may have traced the cycles in `shares`. `parts` tells what that cost."""
     header = read_header(path_of(folder, "barcode"))
-    run = RunFolder(folder, header.settings | {"cycles": count})
+    run = RunFolder(folder, recorded or header.settings | {"cycles": count})
     store, run.parts = WithComplexes(run), parts
     cycles = all_cycles(shares) if shares else find_cycles(store, header.units, count, threads)
     write_cycles_geojson(folder / "cycles.geojson", run, cycles)

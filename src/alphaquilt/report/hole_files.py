@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 from alphaquilt.analysis.complexes import WithComplexes
 from alphaquilt.analysis.holes import all_holes, find_holes
@@ -20,10 +21,11 @@ def write_holes(
     threads: int = 1,
     shares: Sequence[Holes] = (),
     parts: Parts | None = None,
+    recorded: dict[str, Any] | None = None,
 ) -> None:
     """Other jobs may have outlined the holes in `shares`. `parts` tells what that cost."""
     header = read_header(path_of(folder, "barcode"))
-    run = RunFolder(folder, header.settings | {"holes": count})
+    run = RunFolder(folder, recorded or header.settings | {"holes": count})
     store, run.parts = WithComplexes(run), parts
     holes = all_holes(shares) if shares else find_holes(store, header.units, count, threads)
     write_hole_texts(folder, holes, run.load("partition", only=["crs"]).crs)

@@ -44,6 +44,7 @@ class Groups:
     crs: Annotated[str, "the projection from longitude and latitude to these points, if any"]
     notes: Annotated[str, "what the reader has to tell, a sentence a line"]
     warnings: Annotated[str, "why this may not be the cloud that was meant, a warning a line"]
+    dropped: Annotated[Ints | None, "each group's rows that were skipped under missing=drop"] = None
 
     @property
     def fingerprint(self) -> str:
@@ -67,7 +68,8 @@ def grouped(source: PointSource, spool: Spool) -> Groups:
         chunks.append((len(chunk[0]), [spool.put(array) for array in chunk]))
         found = np.bincount(chunk[2], minlength=len(counts))
         counts = found + np.pad(counts, (0, len(found) - len(counts)))
-    values = source.groups
+    # A group that has lost all its rows has no code, but is listed like the others.
+    values = list(dict.fromkeys([*source.groups, *source.dropped_by_group]))
     order = sorted(range(len(values)), key=lambda code: [*map(_natural, values[code])])
     counts = np.pad(counts, (0, len(values) - len(counts)))[order]
     sorter = _Sorter(np.argsort(order).astype(np.int32), counts, spool)
@@ -89,6 +91,7 @@ def grouped(source: PointSource, spool: Spool) -> Groups:
         source.crs,
         "\n".join(source.notes),
         "\n".join(source.warnings),
+        np.array([source.dropped_by_group.get(values[code], 0) for code in order], np.int64),
     )
 
 

@@ -5,7 +5,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from alphaquilt.artifacts.atomic import check_guard, whole_file
+from alphaquilt.artifacts.atomic import whole_file
+from alphaquilt.artifacts.authorship import remove_ours, signing
 from alphaquilt.errors import AlphaquiltError
 
 if TYPE_CHECKING:
@@ -30,7 +31,7 @@ def against_gudhi(folder: Path, source: Callable[[], "PointSource"]) -> None:
     require("gudhi")
     from alphaquilt.verify.whole import check_barcode
 
-    _record(folder / "verify" / "gudhi.txt", lambda: check_barcode(folder, source()))
+    _record(folder, folder / "verify" / "gudhi.txt", lambda: check_barcode(folder, source()))
 
 
 def against_phat(folder: Path, zone: int) -> None:
@@ -38,13 +39,12 @@ def against_phat(folder: Path, zone: int) -> None:
     from alphaquilt.verify.zone import check_zone
 
     path = folder / "verify" / "phat" / f"{zone}.txt"
-    _record(path, lambda: check_zone(folder, zone))
+    _record(folder, path, lambda: check_zone(folder, zone))
 
 
-def _record(path: Path, check: Callable[[], list[str]]) -> None:
+def _record(folder: Path, path: Path, check: Callable[[], list[str]]) -> None:
     """The file exists only if the latest check passed."""
-    check_guard()
-    path.unlink(missing_ok=True)
+    remove_ours(path, folder)
     lines = check()
-    with whole_file(path) as draft:
+    with signing(folder, {}), whole_file(path) as draft:
         draft.write_text("\n".join(lines) + "\n", "utf-8", errors="backslashreplace")

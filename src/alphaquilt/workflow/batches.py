@@ -6,11 +6,12 @@ A job costs tens of milliseconds on one machine, and a wait in the queue on a cl
 import heapq
 import math
 from collections.abc import Collection
+from dataclasses import replace
 
-from alphaquilt.workflow.due import times
-from alphaquilt.workflow.files import FILES, STEPS, files_of
+from alphaquilt.workflow.freshness import Freshness
 from alphaquilt.workflow.resources import effort
 from alphaquilt.workflow.sample import Sample
+from alphaquilt.workflow.steps import KINDS, steps_of
 
 # A cloud of up to so many points goes through all its stages in one job.
 SMALL_CLOUD = 1_000_000
@@ -53,31 +54,23 @@ def zones_in_a_job(sample: Sample, cores: int, on_cluster: bool) -> int:
 
 def zone_batches(sample: Sample, size: int, alone: Collection[int], afresh: bool) -> list[str]:
     """Zones that were named are left `alone`, and so are those that are not all equally far."""
+    now = Freshness(replace(sample, wanted=list(KINDS)), {})
+    steps = [name for name, step in steps_of(sample).items() if step.per_zone]
+
+    def are_in_step(zones: range) -> bool:
+        """Snakemake redoes a whole batch that lacks one file, or has one older than an input."""
+        due = (step for step in steps if now.is_due(step, zones))
+        return all(now.is_due(step, [zone]) for step in due for zone in zones)
+
     batches = []
     for first in range(0, sample.zones.size, size):
         zones = range(first, min(first + size, sample.zones.size))
         may_share = len(zones) > 1 and not any(zone in zones for zone in alone)
-        if may_share and (afresh or _are_in_step(sample, zones)):
+        if may_share and (afresh or are_in_step(zones)):
             batches.append(f"{zones[0]}-{zones[-1]}")
         else:
             batches += map(str, zones)
     return batches
-
-
-def _are_in_step(sample: Sample, zones: range) -> bool:
-    """Snakemake would redo a whole batch if it lacks one file, or any input is newer than one."""
-    made = {
-        kind: times([path for zone in zones for path in files_of(sample, [kind], zone)])
-        for kind, name in FILES.items()
-        if "{zone}" in name
-    }
-    return all(len(found) in (0, len(zones)) for found in made.values()) and all(
-        max(made.get(read) or [0]) <= min(made[kind], default=math.inf)
-        for step in STEPS.values()
-        if step.per_zone
-        for kind in step.writes
-        for read in step.reads
-    )
 
 
 def cloud_batches(clouds: list[Sample], cores: int, on_cluster: bool) -> list[list[Sample]]:

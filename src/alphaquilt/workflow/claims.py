@@ -1,4 +1,4 @@
-"""A sample's folder belongs to the latest run that claimed it.
+"""A sample's folder, and that of a sheet's tables, belongs to the latest run that claimed it.
 
 A lock turns a second run away, and ends with its process, so kill -9 leaves nothing to unlock. A
 cluster's jobs outlive that process, so the folder also names its run. Any other's jobs stop.
@@ -12,6 +12,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from alphaquilt.errors import AlphaquiltError
+from alphaquilt.workflow.files import logs_in
 from alphaquilt.workflow.names import digest
 from alphaquilt.workflow.sample import Sample
 
@@ -48,6 +49,11 @@ def lock(outdir: Path, samples: Iterable[Sample]) -> None:
 
 def claim(samples: Iterable[Sample]) -> None:
     for sample in samples:
+        # Snakemake removes a job's log before it starts the job.
+        if not (_claim_file(sample).exists() or any(sample.folder.glob("*.h5"))):
+            for log in logs_in(sample.folder):
+                if not log.read_bytes().startswith(b"Error: "):
+                    raise AlphaquiltError(f"{log} is in the way of a log. Move it, or set outdir.")
         sample.folder.mkdir(parents=True, exist_ok=True)
         _claim_file(sample).write_text(os.environ[RUN])
 

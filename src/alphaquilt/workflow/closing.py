@@ -6,12 +6,12 @@ from dataclasses import replace
 
 from alphaquilt.artifacts.paths import path_of
 from alphaquilt.errors import AlphaquiltError
-from alphaquilt.stages.sequence import SEQUENCE
-from alphaquilt.workflow.due import due_steps
+from alphaquilt.workflow.files import discard
+from alphaquilt.workflow.freshness import due_steps, time_of
 from alphaquilt.workflow.job import Job, logged_errors
-from alphaquilt.workflow.plan import Plan
+from alphaquilt.workflow.plan import Plan, stamped
 from alphaquilt.workflow.sample import Sample
-from alphaquilt.workflow.settings import Settings
+from alphaquilt.workflow.steps import COHORT_FILES, STAGES
 
 _SHOWN = 10
 
@@ -22,37 +22,38 @@ def tell(lines: list[str]) -> None:
         print(line, file=sys.stderr, flush=True)
 
 
-def results(plan: Plan, settings: Settings) -> list[str]:
-    folder = plan.cohort or plan.members[0].folder
-    needed = folder / "summary.csv" if plan.cohort else path_of(folder, "barcode")
-    if not needed.exists() or (plan.cohort and not plan.wants_all):
-        return []
+def results(plan: Plan) -> list[str]:
     from alphaquilt.report import summary
 
+    cohort, cloud = plan.cohort, plan.members[0]
     try:
-        if plan.cohort:
-            return summary.cohort_lines(folder)
-        return summary.closing_lines(folder, settings.unit)
+        if cohort and (cohort.folder / COHORT_FILES[0]).exists():
+            return summary.cohort_lines(cohort.folder)
+        if not cohort and path_of(cloud.folder, "barcode").exists():
+            return summary.closing_lines(cloud.folder, cloud.unit)
     except AlphaquiltError as error:
         return [f"Error: {error}"]
+    return []
 
 
-def errors(plan: Plan, samples: Iterable[Sample], since: float) -> list[str]:
-    folders = dict.fromkeys(sample.folder for sample in (*samples, *plan.members))
-    folders |= dict.fromkeys(filter(None, [plan.cohort]))
+def errors(samples: Iterable[Sample], since: float) -> list[str]:
+    folders = dict.fromkeys(sample.folder for sample in samples)
     messages = (message for folder in folders for message in logged_errors(folder, since))
     return [f"Error: {message}" for message in dict.fromkeys(messages)]
 
 
-def finish_cohort(job: Job, plan: Plan, settings: Settings, since: float) -> list[str]:
+def finish_cohort(plan: Plan, since: float) -> list[str]:
     """Snakemake runs nothing after a failed job, but the other clouds deserve their tables."""
-    failures = {cloud.name: why for cloud in plan.members if (why := _failure(cloud, since))}
-    if not failures:
-        return []
-    job = replace(job, options=job.options | {"failures": failures, "stamp": "incomplete"})
+    assert plan.cohort
+    members = [replace(cloud, fault=_failure(cloud, since)) for cloud in plan.members]
     try:
-        for step in ["summary", "cohort_report"][: 1 + settings.report]:
-            job.run(step)
+        if any(cloud.fault for cloud in members):
+            for step in ["summary", "cohort_report"][: 1 + plan.cohort.report]:
+                Job(stamped(plan.cohort, members), members).run(step)
+            return results(plan)
+        # Tables from before this run would be taken for its answer.
+        if plan.are_tables_due and time_of(plan.cohort.folder, COHORT_FILES[0]) < since * 1e9:
+            discard("summary", plan.cohort)
     except (AlphaquiltError, OSError) as error:
         return [f"Error: {error}"]
     return []
@@ -60,7 +61,7 @@ def finish_cohort(job: Job, plan: Plan, settings: Settings, since: float) -> lis
 
 def _failure(cloud: Sample, since: float) -> str | None:
     try:
-        if not (cloud.fault or SEQUENCE.stages.keys() & due_steps(cloud)):
+        if cloud.lost_rows or not (cloud.fault or STAGES.keys() & due_steps(cloud)):
             return None
     except AlphaquiltError as error:
         return str(error)

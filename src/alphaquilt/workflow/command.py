@@ -5,10 +5,9 @@ from dataclasses import dataclass
 from pathlib import PurePath
 from typing import Literal
 
-from alphaquilt.stages.sequence import SEQUENCE
-from alphaquilt.workflow.files import FILES, LATER_STEPS, STAGE_KINDS, STEPS
+from alphaquilt.workflow.steps import LATER, STAGES, TARGETS
 
-_STAGE_FILES = {PurePath(FILES[kind]).name for kind in STAGE_KINDS}
+_STAGE_FILES = {PurePath(kind.file).name for stage in STAGES.values() for kind in stage.writes}
 
 
 @dataclass(frozen=True)
@@ -30,7 +29,17 @@ class Command:
     @property
     def steps(self) -> list[str]:
         """Those that have a to_ target."""
-        return [step for step in STEPS if any(t.endswith(f"to_{step}") for t in self.targets)]
+        return [step for step in TARGETS if any(t.endswith(f"to_{step}") for t in self.targets)]
+
+    @property
+    def wants_all(self) -> bool:
+        """Whether there is more to make than the to_ targets."""
+        return self.is_module or not self.targets or len(self.targets) != len(self.steps)
+
+    @property
+    def wants_everything(self) -> bool:
+        """Whether the settings are sure to be meant for every file, and not for some alone."""
+        return not self.limits and (self.is_module or not self.targets or "all" in self.targets)
 
     @property
     def zones(self) -> set[int]:
@@ -43,7 +52,7 @@ class Command:
         """A job that takes every stage could not do what is asked then."""
         early = {word for word in self.targets if not word.endswith(("barcode", "barcode.h5"))}
         return any(
-            word.endswith(tuple(SEQUENCE.stages)) or PurePath(word).name in _STAGE_FILES
+            word.endswith(tuple(STAGES)) or PurePath(word).name in _STAGE_FILES
             for word in early | self.forced | self.limits
         )
 
@@ -54,6 +63,6 @@ class Command:
         return (
             self.mode in ("run", "dry")
             and not self.singles_out_a_stage
-            and not any(re.search(rf"(?<!cohort_)({'|'.join(LATER_STEPS)})$", w) for w in steered)
+            and not any(re.search(rf"(?<!cohort_)({'|'.join(LATER)})$", w) for w in steered)
             and {str(PurePath(file)) for file in files} <= cohort_files
         )

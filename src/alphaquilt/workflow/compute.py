@@ -12,10 +12,10 @@ from alphaquilt.reading import PointSource, open_points
 from alphaquilt.stages.memory import MemoryStore, run_all
 from alphaquilt.stages.records import Partition
 from alphaquilt.stages.run import Run, Store
-from alphaquilt.stages.sequence import SEQUENCE
-from alphaquilt.workflow.files import LATER_KINDS, STAGE_KINDS, remove
-from alphaquilt.workflow.headers import recorded_settings
+from alphaquilt.workflow.files import clear, remove
+from alphaquilt.workflow.freshness import record_of
 from alphaquilt.workflow.sample import Sample
+from alphaquilt.workflow.steps import LATER, steps_of
 
 
 def source_of(sample: Sample) -> PointSource:
@@ -33,20 +33,23 @@ class SampleFolder(RunFolder):
         super().__init__(sample.folder)
         self._sample = sample
         # Before the input is read, in case it changes meanwhile.
-        self.of_partition = recorded_settings("partition", sample)
+        self.of_partition = record_of("partition", sample)
 
     def settings_of(self, kind: str) -> dict[str, Any]:
-        return self.of_partition if kind == "partition" else recorded_settings(kind, self._sample)
+        if kind == "partition":
+            return self.of_partition
+        (step,) = (name for name, step in steps_of(self._sample).items() if kind in step.writes)
+        return record_of(step, self._sample, is_stamped=False)
 
     def save(self, kind: str, *arguments: Any, **options: Any) -> None:
         if kind == "barcode":
-            remove(self.path, set(LATER_KINDS) - {"phat"})
+            remove(self.path, (k for s in LATER.values() if kind in s.reads for k in s.writes))
         super().save(kind, *arguments, **options)
 
     def start_afresh(self, partition: Partition) -> None:
         """The input has been read by now, so a mistyped column costs the user no results."""
         super().start_afresh(partition)
-        remove(self.path, (*STAGE_KINDS, *LATER_KINDS, "dropped"))
+        clear(self.path)
 
 
 class WrittenThrough(MemoryStore):
@@ -85,7 +88,7 @@ def running(sample: Sample, store: Store, threads: int) -> Iterator[Run]:
     folder: Path = sample.folder
     try:
         yield Run(
-            SEQUENCE,
+            sample.solver,
             store,
             name,
             source,

@@ -1,110 +1,104 @@
-"""The files in a sample's folder, and the step that writes each."""
+"""Where a sample's files of each kind lie, and removing those that we wrote."""
 
+import contextlib
+import glob
 import shutil
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
-from alphaquilt.artifacts import paths
-from alphaquilt.artifacts.atomic import check_guard
-from alphaquilt.stages.sequence import SEQUENCE
+from alphaquilt.artifacts.kinds import GROUPED
+from alphaquilt.artifacts.paths import PARTS
+from alphaquilt.stages.plan import Kind
 from alphaquilt.workflow.sample import Sample
+from alphaquilt.workflow.steps import (
+    CLOUD_STEPS,
+    KINDS,
+    LATER,
+    OWN_RULES,
+    SHARING,
+    TABLES,
+    step_of,
+    with_followers,
+)
 
-
-class Stage(NamedTuple):
-    per_zone: bool
-    reads: tuple[str, ...]
-    writes: tuple[str, ...]
-
-
-FILES = paths.FILES | {
-    "holes_csv": "holes.csv",
-    "holes_geojson": "holes.geojson",
-    "cycles_geojson": "cycles.geojson",
-    "report": "report.html",
-    "plots": "plots",
-    "barcode_csv": "barcode.csv",
-    "gudhi": "verify/gudhi.txt",
-    "phat": "verify/phat/{zone}.txt",
-    "dropped": ".dropped",
-    "unit": ".unit",
-}
-COHORT_FILES = ("summary.csv", "features.csv", "features.h5", "report.html", ".cohort")
-
-_TRACED = ("partition", "points", "complex", "barcode")
-# The steps that follow the barcode. A test holds this table, like SEQUENCE.stages, to the rules.
-LATER_STEPS = {
-    "holes": Stage(False, _TRACED, ("holes", "holes_csv", "holes_geojson")),
-    "cycles": Stage(False, _TRACED, ("cycles", "cycles_geojson")),
-    "report": Stage(
-        False,
-        ("partition", "seam", "row0", "row1", "extension", "barcode", "holes", "cycles"),
-        ("report", "plots"),
-    ),
-    "barcode_csv": Stage(False, ("barcode",), ("barcode_csv",)),
-    "verify_gudhi": Stage(False, ("barcode",), ("gudhi",)),
-    "verify_phat": Stage(True, ("complex", "first_page"), ("phat",)),
-}
-STEPS: dict[str, Any] = {**SEQUENCE.stages, **LATER_STEPS}
-STAGE_KINDS = tuple(kind for stage in SEQUENCE.stages.values() for kind in stage.writes)
-LATER_KINDS = tuple(kind for step in LATER_STEPS.values() for kind in step.writes)
-BULKY_KINDS = ("points", "triangulation", "complex")
-# The steps in which jobs share the work of a rule, for a cloud that has several parts.
-SHARED_STEPS = {
-    "partition": ("partition_read", "partition_sample", "partition_sort", "partition_write"),
-    "barcode": ("barcode_runs", "barcode_chunks"),
-    "holes": ("holes_rank", "holes_trace"),
-    "cycles": ("cycles_rank", "cycles_trace"),
-    "report": ("report_survey",),
-}
-AFTER_BARCODE = {step for rule in LATER_STEPS for step in (rule, *SHARED_STEPS.get(rule, ()))}
-# Snakemake would try a pattern that ends in a wildcard on every file.
-PART_FILE = paths.PARTS + "/{step}.{part}.raw"
-
-
-def relative_paths(kinds: Iterable[str], zones: Iterable[int]) -> list[str]:
-    """The files of these kinds, those that belong to a zone once for each of `zones`."""
-    zones = list(zones)
-    return [
-        FILES[kind].format(zone=zone)
-        for kind in kinds
-        for zone in (zones if "{zone}" in FILES[kind] else [None])
-    ]
-
-
-def files_of(sample: Sample, kinds: Iterable[str], zone: int | None = None) -> list[Path]:
-    """The sample's files of these kinds, of one zone or of all."""
-    zones = range(sample.zones.size) if zone is None else [zone]
-    return [sample.folder / path for path in relative_paths(kinds, zones)]
+# The patterns of the folders that our files lie in, the inner ones first.
+_FOLDERS = sorted(
+    {str(up) for kind in KINDS.values() for up in Path(kind.file.format(zone="*")).parents[:-1]},
+    reverse=True,
+)
 
 
 def parts_in(step: str, sample: Sample) -> int:
-    return sample.later_parts if step in AFTER_BARCODE else sample.parts
+    """For a step, or for one that shares its work."""
+    owner = SHARING[step].part_of if step in SHARING else step
+    return sample.later_parts if owner in LATER else sample.parts
 
 
-def part_files(sample: Sample, step: str) -> list[Path]:
-    parts = range(parts_in(step, sample))
-    return [sample.folder / PART_FILE.format(step=step, part=part) for part in parts]
+def names_of(kind: Kind[Any], sample: Sample, zones: Iterable[int] | None = None) -> list[str]:
+    """Within the sample's folder. Those of zones are of the given ones, or else of all."""
+    if kind in SHARING:
+        parts = parts_in(kind, sample)
+        return [kind.file.format(part=part) for part in range(parts) if parts > 1]
+    if kind.per_zone:
+        return [
+            kind.file.format(zone=z) for z in (range(sample.zones.size) if zones is None else zones)
+        ]
+    return [kind.file] if kind.file else []
 
 
-def handover_file(batch: list[Sample]) -> Path:
-    return batch[0].folder / paths.PARTS / "clouds"
+def paths_of(
+    kinds: Iterable[Kind[Any]], sample: Sample, zones: Iterable[int] | None = None
+) -> list[Path]:
+    return [sample.folder / name for kind in kinds for name in names_of(kind, sample, zones)]
+
+
+def remove(folder: Path, kinds: Iterable[Kind[Any]]) -> None:
+    """Our files of these kinds, whatever layout they were made for."""
+    from alphaquilt.artifacts.authorship import remove_ours
+
+    present = {path.name for path in folder.glob("*")}
+    # An earlier release's HDF5 files are what vouches for its others.
+    for kind in sorted(kinds, key=lambda kind: kind.file.endswith(".h5")):
+        if kind.file.partition("/")[0] in present:
+            for path in list(folder.glob(kind.file.format(zone="*"))):
+                remove_ours(path, folder)
+
+
+def discard(step: str, sample: Sample) -> None:
+    """Remove what the step made, and all that was made from that."""
+    names = with_followers(step, sample)
+    remove(sample.folder, (kind for name in names for kind in step_of(name, sample).writes))
+
+
+def clear(folder: Path, groups: Collection[str] | None = None) -> None:
+    """Remove all results. A table that has these `groups` keeps their folders and its groups.h5."""
+    from alphaquilt.artifacts.authorship import is_group, prune
+
+    for inner in list(folder.glob("[!.]*/")):
+        if inner.name not in (groups or ()) and is_group(inner):
+            for log in logs_in(inner):
+                log.unlink()
+            prune(inner, "logs/*", "logs")
+            clear(inner)
+            prune(inner.parent, glob.escape(inner.name))
+    remove(folder, [*KINDS.values(), *TABLES, *[GROUPED] * (groups is None)])
+    prune(folder, *_FOLDERS)
+
+
+def logs_in(folder: Path) -> list[Path]:
+    """Those that bear the name of one of our steps."""
+    names = {*CLOUD_STEPS, *SHARING, *OWN_RULES, "batch"}
+    logs = [*folder.glob("logs/*.log"), *folder.glob("logs/*/[0-9]*.log")]
+    return [log for log in logs if Path(log.relative_to(folder).parts[1]).stem in names]
 
 
 def remove_parts(samples: Iterable[Sample]) -> None:
     """Those of a table's groups too."""
     for sample in samples:
-        for folder in (sample.folder / paths.PARTS, *sample.folder.glob(f"*/{paths.PARTS}")):
-            shutil.rmtree(folder, ignore_errors=True)
-
-
-def remove(folder: Path, kinds: Iterable[str]) -> None:
-    """Delete the files of these kinds, whatever layout they were made for."""
-    check_guard()
-    present = {path.name for path in folder.glob("*")}
-    for name in (FILES[kind] for kind in kinds if FILES[kind].partition("/")[0] in present):
-        for path in list(folder.glob(name.format(zone="*"))):
-            if path.is_dir():
-                shutil.rmtree(path)
-            else:
-                path.unlink(missing_ok=True)
+        for folder in (sample.folder / PARTS, *sample.folder.glob(f"*/{PARTS}")):
+            shutil.rmtree(folder / "zones", ignore_errors=True)
+            with contextlib.suppress(OSError):
+                for part in list(folder.glob("*.raw")):
+                    part.unlink()
+                folder.rmdir()

@@ -94,6 +94,7 @@ def _load_kernels() -> bool:
 
         import numpy as np
 
+        import alphaquilt.artifacts.authorship
         import alphaquilt.workflow.job
         import alphaquilt.workflow.parts
         from alphaquilt.numerics.cache import cache_folder

@@ -2,16 +2,15 @@
 
 import contextlib
 import functools
-import shutil
+import json
 from dataclasses import replace
 from pathlib import Path
 
 from alphaquilt.artifacts.groups import GroupsFile, open_groups, read_index, write_groups
 from alphaquilt.artifacts.paths import GROUPS
-from alphaquilt.errors import AlphaquiltError
 from alphaquilt.reading import PointSource, known_points, open_points
-from alphaquilt.workflow.files import LATER_KINDS, STAGE_KINDS, remove
-from alphaquilt.workflow.headers import recorded_settings
+from alphaquilt.workflow.files import clear
+from alphaquilt.workflow.freshness import record_of
 from alphaquilt.workflow.names import group_names
 from alphaquilt.workflow.sample import Group, Sample
 
@@ -19,44 +18,42 @@ _open_files = contextlib.ExitStack()
 
 
 def split(table: Sample) -> None:
-    """Write groups.h5. Results of groups that are gone, or of the table as one cloud, go."""
-    path, settings = table.folder / GROUPS, recorded_settings("groups", table)
-    earlier: set[Path] = set()
-    with contextlib.suppress(AlphaquiltError):
-        earlier = {cloud.folder for cloud in groups_of(table)}
-    write_groups(path, open_points(table.points, table.options), settings, table.folder)
-    remove(table.folder, (*STAGE_KINDS, *LATER_KINDS, "dropped"))
-    unused = {table.folder / name for name in ("zones", "second_page")}
-    for folder in unused | earlier - {cloud.folder for cloud in groups_of(table)}:
-        shutil.rmtree(folder, ignore_errors=True)
+    """All that the folder has of other groups, or of one cloud, goes before groups.h5 is whole."""
+    record, source = record_of("groups", table), open_points(table.points, table.options)
+
+    def make_room(values: list[tuple[str, ...]], counts: list[int]) -> None:
+        named = zip(group_names(values), counts, strict=True)
+        clear(table.folder, {name for name, count in named if count})
+
+    write_groups(table.folder / GROUPS, source, record, table.folder, make_room)
 
 
 def groups_of(table: Sample) -> list[Sample]:
     index = read_index(table.folder / GROUPS)
+    told, facts = (index.notes, index.warnings), list(index.facts.values())
     return [
         replace(
             table,
             name=f"{table.name}/{name}",
             folder=table.folder / name,
             labels=table.labels | dict(zip(index.by, index.values[place], strict=True)),
-            group=Group(place, index.checksums[place], index.facts["rows_read"]),
+            group=Group(place, index.checksums[place], json.dumps([*facts, dropped]), *told),
             rows=index.counts[place],
+            lost_rows=0 if index.counts[place] else dropped,
         )
-        for place, name in enumerate(group_names(index.values))
+        for place, (name, dropped) in enumerate(
+            zip(group_names(index.values), index.dropped, strict=True)
+        )
     ]
 
 
 def group_source(cloud: Sample) -> PointSource:
-    """Its counts are of its own rows. What the reader told is of the whole file."""
+    """It tells of the group's own rows alone, so that no other group bears on its files."""
     assert cloud.group
     file = _opened(cloud.folder.parent / GROUPS)
-    facts = file.index.facts
-    if left_out := facts["left_out"]:
-        note = f"where left out {left_out:,} of the file's {facts['rows_read']:,} rows."
-        facts = facts | {"notes": [*facts["notes"], note]}
-    own = {"rows_read": cloud.rows, "dropped": 0, "left_out": 0}
+    dropped = file.index.dropped[cloud.group.place]
     chunks = ((xy, rows.astype("int64")) for xy, rows in file.chunks(cloud.group.place))
-    return known_points(chunks, **facts | own)
+    return known_points(chunks, **file.index.facts, rows_read=cloud.rows + dropped, dropped=dropped)
 
 
 @functools.lru_cache(maxsize=1)

@@ -1,4 +1,4 @@
-"""One job's process: what its script is given, its log and its exit status."""
+"""One job's process: what its step is given, its log and its exit status."""
 
 import dataclasses
 import functools
@@ -10,13 +10,14 @@ import traceback
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
-from alphaquilt.analysis.members import Member
 from alphaquilt.artifacts.atomic import guard
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.workflow.claims import check_claim
+from alphaquilt.workflow.files import discard, logs_in
+from alphaquilt.workflow.freshness import record_of
 from alphaquilt.workflow.sample import Sample, zones_in
+from alphaquilt.workflow.steps import STAGES, step_of
 
 # Set while progress bars own the terminal. Messages then go to the logs alone.
 QUIET = "ALPHAQUILT_QUIET"
@@ -32,46 +33,50 @@ def workflow_folder() -> Path:
 class Job:
     """It is handed over in a file, so that no user's text is in a command."""
 
-    samples: list[Sample]
-    options: dict[str, Any] = dataclasses.field(default_factory=dict)
-    zones: range = range(0)
+    sample: Sample  # a cloud, or else a cohort
+    members: list[Sample] = dataclasses.field(default_factory=list)  # those of it to work on
+    is_forced: bool = False
+    zones: range = range(0)  # or the one part, of a step that jobs share
     threads: int = 1
     log: Path = Path(os.devnull)
 
-    @property
-    def sample(self) -> Sample:
-        return self.samples[0]
-
-    @property
-    def part(self) -> int:
-        """For a step that jobs share, it is handed over in place of the zones."""
-        return self.zones.start
-
     def write(self, path: Path) -> None:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_text(json.dumps([list(map(vars, self.samples)), self.options], default=str))
+        samples = [sample.to_json() for sample in (self.sample, *self.members)]
+        path.write_text(json.dumps([samples, self.is_forced], default=str))
 
     @classmethod
     def read(cls, path: Path) -> "Job":
-        samples, options = json.loads(path.read_bytes())
-        return cls(list(map(Sample.from_json, samples)), options)
+        samples, is_forced = json.loads(path.read_bytes())
+        sample, *members = map(Sample.from_json, samples)
+        return cls(sample, members, is_forced)
 
-    def members(self) -> list[Member]:
-        failures = self.options.get("failures", {})
-        return [Member(s.name, s.folder, s.labels, failures.get(s.name)) for s in self.samples]
+    def run(self, name: str) -> None:
+        from alphaquilt.artifacts.authorship import signing
+        from alphaquilt.workflow import compute, parts, sharing
 
-    def run(self, step: str) -> None:
-        _script(step)(self)
+        sample, step = self.sample, step_of(name, self.sample)
+        with signing(sample.folder, record_of(name, sample)):
+            if step.part_of:
+                sharing.run_part(name, sample, self.zones.start)
+            elif name in STAGES and step.per_zone:
+                self.each_zone(functools.partial(compute.run_stage, name, sample))
+            elif name in STAGES:
+                parts.finish_stage(name, sample, self.threads)
+            else:
+                # Should it fail, no earlier result stays to be taken for its own.
+                if not (step.per_zone or name == "groups"):
+                    discard(name, sample)
+                (_script(step.function) if step.function.endswith(".py") else step.load())(self)
 
     def each_zone(self, work: Callable[[int], None]) -> None:
         from alphaquilt.numerics.parallel import each
 
         each(work, self.zones, self.threads)
 
-    def each_sample(self, work: Callable[[Sample], None]) -> bool:
+    def each_member(self, work: Callable[[Sample], None]) -> bool:
         """Whether all went well. A failure goes to its sample's log, and holds up no other."""
         all_well = True
-        for sample in self.samples:
+        for sample in self.members:
             guard(functools.partial(check_claim, sample))
             log = sample.folder / "logs/batch.log"
             log.unlink(missing_ok=True)
@@ -83,8 +88,8 @@ class Job:
 
 
 @functools.cache
-def _script(step: str) -> Callable[[Job], None]:
-    return runpy.run_path(str(workflow_folder() / f"workflow/scripts/{step}.py"))["main"]
+def _script(name: str) -> Callable[[Job], None]:
+    return runpy.run_path(str(workflow_folder() / "workflow/scripts" / name))["main"]
 
 
 def run_job(arguments: list[str]) -> int:
@@ -134,8 +139,6 @@ def _say(log: Path, text: str) -> None:
 
 def logged_errors(folder: Path, since: float = 0) -> list[str]:
     """The messages of a folder's failed jobs, the latest first. A cluster's have no terminal."""
-    logs = sorted(
-        ((log.stat().st_mtime, log) for log in folder.glob("logs/**/*.log")), reverse=True
-    )
+    logs = sorted(((log.stat().st_mtime, log) for log in logs_in(folder)), reverse=True)
     texts = (f"\n{log.read_text(errors='replace')}" for time, log in logs if time >= since)
     return [text.split("\nError: ")[1].strip() for text in texts if "\nError: " in text]

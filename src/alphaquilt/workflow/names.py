@@ -9,10 +9,10 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from alphaquilt.artifacts.paths import GROUPS
-from alphaquilt.workflow.files import COHORT_FILES, FILES
+from alphaquilt.workflow.steps import COHORT_FILES, KINDS
 
 _NOT_PLAIN = re.compile(r"[^\w .()+/-]|^[ -]| $")
-_TAKEN = {*COHORT_FILES, *(name.partition("/")[0] for name in FILES.values()), GROUPS, "logs"}
+_TAKEN = {*COHORT_FILES, *(k.file.partition("/")[0] for k in KINDS.values()), GROUPS, "logs"}
 
 
 def digest(text: str) -> str:

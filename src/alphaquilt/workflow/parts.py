@@ -7,7 +7,6 @@ The stage's own job comes last, and only puts in place what its steps have made.
 """
 
 import shutil
-from collections.abc import Callable
 from contextlib import closing, nullcontext
 from functools import partial
 from typing import Any, NamedTuple
@@ -27,7 +26,7 @@ from alphaquilt.stages import partition, pipeline
 from alphaquilt.stages.pipeline import DIMENSIONS
 from alphaquilt.stages.run import Run
 from alphaquilt.workflow.compute import SampleFolder, run_stage, running
-from alphaquilt.workflow.headers import recorded_settings
+from alphaquilt.workflow.freshness import record_of
 from alphaquilt.workflow.sample import Sample
 from alphaquilt.workflow.sharing import Work, prepared
 
@@ -39,7 +38,7 @@ class _Input(NamedTuple):
 
 
 def partition_read(work: Work) -> Any:
-    sample, settings = work.sample, recorded_settings("partition", work.sample)
+    sample, settings = work.sample, record_of("partition", work.sample)
     read = partial(partition.read, layout=sample.zones, spool=work.spool)
     return settings, read_share(sample.points, sample.options, work.share, read)
 
@@ -51,7 +50,7 @@ def partition_sample(work: Work) -> Any:
     if not found:
         if share.part:
             return None, np.empty((0, 2))
-        settings, source, share = recorded_settings("partition", sample), work.run.source(), WHOLE
+        settings, source, share = record_of("partition", sample), work.run.source(), WHOLE
         found = source, [(partition.read(source, sample.zones, work.spool), 0)]
     source, shares = found
     chunks = [chunk._replace(rows_before=rows) for some, rows in shares for chunk in some]
@@ -74,7 +73,7 @@ def partition_write(work: Work) -> Any:
     (settings, source, box, cuts), sample = work.notes[0][0], work.sample
     chunks = [chunk for _, some in work.notes for chunk in some]
     summary = partition.summary(source, work.run.name, box, cuts, chunks)
-    waiting = RunFolder(sample.folder / PARTS, recorded_settings("points", sample))
+    waiting = RunFolder(sample.folder / PARTS, record_of("partition", sample, is_stamped=False))
     waiting.start_afresh(summary)
     for zone in work.share.of(sample.zones.size):
         waiting.save("points", partition.zone_points(chunks, zone), zone)
@@ -120,19 +119,12 @@ def _finish_barcode(folder: SampleFolder, run: Run, notes: list[Any]) -> None:
     pipeline.save_barcode(run, *map(ready, DIMENSIONS))
 
 
-STAGE_STEPS: dict[str, Callable[[Work], Any]] = {
-    step.__name__: step
-    for step in (
-        *(partition_read, partition_sample, partition_sort, partition_write),
-        *(barcode_runs, barcode_chunks),
-    )
-}
 _FINISH = {"partition": _finish_partition, "barcode": _finish_barcode}
 
 
 def finish_stage(stage: str, sample: Sample, threads: int) -> None:
     """The stage's own job. With one part, that is all there is to the stage."""
-    if sample.parts == 1:
+    if sample.parts == 1 or stage not in _FINISH:
         run_stage(stage, sample, threads=threads)
         return
     folder = SampleFolder(sample)

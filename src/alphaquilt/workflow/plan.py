@@ -1,25 +1,29 @@
 """The clouds of a run, the files wanted of each, and which job takes it.
 
-The rules of the stages describe every cloud. Small clouds of a cohort go in batches instead,
+The rules of the steps describe every cloud. Small clouds of a cohort go in batches instead,
 unless the command singles out a stage or a file.
 """
 
 import contextlib
 from dataclasses import replace
-from pathlib import Path
 
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.reading import estimate_rows
 from alphaquilt.stages.layout import automatic_layout
 from alphaquilt.workflow import batches
 from alphaquilt.workflow.command import Command
-from alphaquilt.workflow.due import due_steps, times
-from alphaquilt.workflow.files import BULKY_KINDS, COHORT_FILES, FILES, STAGE_KINDS, STEPS
-from alphaquilt.workflow.headers import compare_input, first_file, outdated
+from alphaquilt.workflow.freshness import (
+    Freshness,
+    changed_steps,
+    changes_in,
+    compare_input,
+    time_of,
+)
 from alphaquilt.workflow.job import logged_errors
 from alphaquilt.workflow.names import digest, plain
 from alphaquilt.workflow.sample import Sample
-from alphaquilt.workflow.settings import Settings
+from alphaquilt.workflow.settings import DECLARED, DEFAULTS
+from alphaquilt.workflow.steps import COHORT_FILES, DROPPED, LATER, REPORT, step_of
 
 
 def wildcard_of(sample: Sample) -> str:
@@ -27,38 +31,52 @@ def wildcard_of(sample: Sample) -> str:
     return plain(table) + slash + group
 
 
-def cohort_folder(settings: Settings, samples: list[Sample]) -> Path | None:
-    if settings.samples:
-        return Path(settings.outdir).expanduser()
-    return samples[0].folder if settings.by else None
-
-
 def is_split(table: Sample, command: Command) -> bool:
     """A damaged groups.h5 is simply made again, since that loses nothing."""
     with contextlib.suppress(AlphaquiltError):
-        return not outdated(table, command.is_module)
+        return not changes_in(table, command.is_module)
     return False
+
+
+def stamped(cohort: Sample, members: list[Sample]) -> Sample:
+    """With what its tables and its report are made from, apart from the clouds' files."""
+    own = [
+        key
+        for key, setting in DECLARED.items()
+        if setting.in_sheet and "summary" in setting.remakes
+    ]
+
+    def listed(cloud: Sample) -> tuple[object, ...]:
+        chosen = [(key, getattr(cloud, key)) for key in own if getattr(cloud, key) != DEFAULTS[key]]
+        return cloud.name, str(cloud.folder), cloud.labels, *chosen, *filter(None, [cloud.fault])
+
+    linked = [m.name for m in members if REPORT in m.wanted or time_of(m.folder, REPORT.file)]
+    stamps = {
+        "summary": {"clouds": digest(repr((list(map(listed, members)), cohort.feature_radius)))},
+        "cohort_report": {"links": digest(repr(linked))},
+    }
+    return replace(cohort, stamps=stamps, wanted=[*COHORT_FILES[:-1], *[REPORT] * cohort.report])
 
 
 class Plan:
     """Tables must have been split, or have failed to be."""
 
-    def __init__(self, settings: Settings, command: Command, samples: list[Sample]) -> None:
-        self._settings, self._command = settings, command
-        self.cohort = cohort_folder(settings, samples)
+    def __init__(self, command: Command, samples: list[Sample], cohort: Sample | None) -> None:
+        self._command, self.cohort = command, cohort
         self.members: list[Sample] = []  # every cloud, in order
         self.by_rules: dict[str, Sample] = {}  # by the value of {sample}
-        self.outdated: list[str] = []  # files of those, below outdir, that are due for any time
+        self.forced: list[str] = []  # files, below outdir, that are due whatever their times
+        self.stale: list[tuple[str, Sample]] = []  # steps whose files are wrong, and not wanted
         self.news: list[str] = []
         self._batched: list[Sample] = []
-        cohort_files = {str(self.cohort / name) for name in COHORT_FILES if self.cohort}
-        self._may_batch = bool(self.cohort) and command.is_for_whole_clouds(cohort_files)
-        self.wants_all = command.is_module or len(command.targets) != len(command.steps)
-        self.wants_all |= not command.targets
+        cohort_files = {str(cohort.folder / name) for name in COHORT_FILES if cohort}
+        self._may_batch = bool(cohort) and command.is_for_whole_clouds(cohort_files)
         for sample in samples:
             for cloud in self._clouds_in(sample):
-                self._add(cloud)
+                self.members.append(cloud if cloud.lost_rows else self._planned(cloud))
         self.batches = batches.cloud_batches(self._batched, command.cores, command.on_cluster)
+        if cohort and command.mode != "look":
+            self._plan_tables(cohort)
 
     def _clouds_in(self, sample: Sample) -> list[Sample]:
         if not sample.is_table:
@@ -70,32 +88,37 @@ class Plan:
         told = logged_errors(sample.folder) or [f"{sample.points} could not be split."]
         return [replace(sample, fault=told[0])]
 
-    def _add(self, cloud: Sample) -> None:
+    def _planned(self, cloud: Sample) -> Sample:
+        command = self._command
         try:
             if cloud.fault:
                 raise AlphaquiltError(cloud.fault)
-            cloud = self._laid_out(cloud)
+            layout = compare_input(cloud, command.is_module)[1]
+            asked = automatic_layout(cloud.rows) if cloud.zones.is_automatic else cloud.zones
+            cloud = replace(cloud, zones=layout or asked)
             cloud = replace(cloud, wanted=self._wanted(cloud))
-            if not self._is_batched(cloud):
-                cloud = self._for_rules(cloud)
-            elif self._command.forces("clouds") or due_steps(cloud):
-                self._batched.append(cloud)
+            changes = changes_in(cloud, command.is_module)
         except AlphaquiltError as error:
-            if self._command.mode == "look" and not cloud.is_table:
-                cloud = self._for_rules(replace(cloud, wanted=self._wanted(cloud)), check=False)
-            elif self.cohort and self._command.mode != "touch":
-                # It fails in a batch, which holds up no other cloud.
-                cloud = replace(cloud, fault=str(error))
-                self._batched.append(cloud)
-            else:
+            if command.mode == "look" and not cloud.is_table:
+                return self._for_rules(replace(cloud, wanted=self._wanted(cloud)), {})
+            if not self.cohort or command.mode == "touch":
                 raise
-        self.members.append(cloud)
+            # It fails in a batch, which holds up no other cloud.
+            self._batched.append(replace(cloud, fault=str(error)))
+            return self._batched[-1]
+        self._note_stale(cloud, changes)
+        if not self._is_batched(cloud):
+            return self._for_rules(cloud, changes)
+        if command.forces("clouds") or Freshness(cloud, changes).due_steps():
+            self._batched.append(cloud)
+        return cloud
 
-    def _laid_out(self, cloud: Sample) -> Sample:
-        layout = compare_input(cloud, self._command.is_module)[1]
-        if layout is None:
-            layout = automatic_layout(cloud.rows) if cloud.zones.is_automatic else cloud.zones
-        return replace(cloud, zones=layout)
+    def _note_stale(self, sample: Sample, changes: dict[str, str]) -> None:
+        for step, change in changes.items():
+            kind = step_of(step, sample).writes[0]
+            if kind not in sample.wanted and self._command.wants_everything:
+                self.stale.append((step, sample))
+                self.news.append(f"{sample.folder / kind.file} goes, since {change} changed.")
 
     def _is_batched(self, cloud: Sample) -> bool:
         # The workflow that uses a module may ask for any file of a sample that it knows by name.
@@ -103,59 +126,58 @@ class Plan:
         return self._may_batch and cloud.rows <= batches.SMALL_CLOUD and not is_known
 
     def _wanted(self, cloud: Sample) -> list[str]:
-        settings, steps = self._settings, self._command.steps
-        later = [step for step in steps if not set(STEPS[step].writes) <= set(STAGE_KINDS)]
-        if self.wants_all:
-            later += [f"verify_{checker}" for checker in settings.verify]
-            later += (["holes"] if cloud.group else ["report"]) * settings.report
+        named = self._command.steps
+        later = [step for step in named if step in LATER]
+        if self._command.wants_all:
+            later += [f"verify_{checker}" for checker in cloud.verify]
+            later += (["holes"] if cloud.group else ["report"]) * cloud.report
         later += ["holes", "cycles"] * ("report" in later)
-        kinds: list[str] = list(STAGE_KINDS)
+        kinds = list(cloud.solver.kinds.values())
         is_small_group = cloud.group and cloud.zones.size == 1 and self._is_batched(cloud)
-        if is_small_group and settings.keep != "all" and not (steps or "verify_phat" in later):
-            kinds = ["partition", "barcode"]
+        if is_small_group and cloud.keep != "all" and not (named or "verify_phat" in later):
+            kinds = [kind for kind in kinds if kind in ("partition", "barcode")]
         elif self.cohort:
-            kinds.append("holes")
-        if settings.keep == "results":
-            kinds = [kind for kind in kinds if kind not in BULKY_KINDS] + ["dropped"]
-        kinds += [kind for step in later for kind in STEPS[step].writes]
-        return list(dict.fromkeys(kinds))
+            kinds.append(LATER["holes"].writes[0])
+        if cloud.keep == "results":
+            kinds = [kind for kind in kinds if not kind.is_bulky] + [DROPPED]
+        return list(dict.fromkeys([*kinds, *(k for step in later for k in LATER[step].writes)]))
 
-    def _for_rules(self, cloud: Sample, check: bool = True) -> Sample:
-        command, zone = self._command, self._settings.zone
+    def _for_rules(self, cloud: Sample, changes: dict[str, str]) -> Sample:
+        command, zone = self._command, cloud.zone
         if zone is not None and zone >= cloud.zones.size:
             raise AlphaquiltError(
                 f"zone={zone} is not valid. {cloud.name} has {cloud.zones.size} zones, "
                 f"so use 0 to {cloud.zones.size - 1}."
             )
-        changes = outdated(cloud, command.is_module) if check else {}
-        for kind, setting in changes.items():
+        for step, change in changes.items():
+            file = step_of(step, cloud).writes[0].file
             # In a new folder, Snakemake sees for itself what is missing.
             if any(cloud.folder.glob("*.h5")):
-                self.outdated.append(f"{wildcard_of(cloud)}/{FILES[kind]}")
-            if setting:
-                due = "every stage is" if kind == first_file(cloud)[0] else f"{FILES[kind]} is"
-                self.news.append(f"{cloud.name}: {setting} changed, so {due} due.")
+                self.forced.append(f"{wildcard_of(cloud)}/{file}")
+            if change and (step, cloud) not in self.stale[-len(changes) :]:
+                due = "every stage is" if step == "partition" else f"{file} is"
+                self.news.append(f"{cloud.name}: {change} changed, so {due} due.")
         size = batches.zones_in_a_job(cloud, command.cores, command.on_cluster)
         alone = command.zones | ({zone} if zone is not None else set())
         afresh = "partition" in changes or command.forces("partition")
-        cloud = replace(cloud, batches=batches.zone_batches(cloud, size, alone, afresh))
-        later_parts = batches.later_parts_of(cloud, command.cores, command.on_cluster)
-        cloud = replace(cloud, parts=batches.parts_of(cloud), later_parts=later_parts)
-        self.by_rules[wildcard_of(cloud)] = cloud
+        self.by_rules[wildcard_of(cloud)] = cloud = replace(
+            cloud,
+            batches=batches.zone_batches(cloud, size, alone, afresh),
+            parts=batches.parts_of(cloud),
+            later_parts=batches.later_parts_of(cloud, command.cores, command.on_cluster),
+        )
         return cloud
 
-    @property
-    def cohort_stamp(self) -> str:
-        """What the cohort's tables depend on, apart from the clouds' files."""
-        members = [(member.name, str(member.folder), member.labels) for member in self.members]
-        return digest(repr((members, self._settings.feature_radius)))
-
-    @property
-    def are_tables_outdated(self) -> bool:
+    def _plan_tables(self, cohort: Sample) -> None:
         """Snakemake does not see the files that batches make."""
-        assert self.cohort
-        stamp = self.cohort / ".cohort"
-        if self.batches or not stamp.exists() or stamp.read_text() != self.cohort_stamp:
-            return True
-        made = times([member.folder / FILES["barcode"] for member in self.members])
-        return max(made, default=0) > stamp.stat().st_mtime_ns
+        self.cohort = cohort = stamped(cohort, self.members)
+        changes = changed_steps(("summary", "cohort_report"), cohort)
+        self._note_stale(cohort, changes)
+        read = [
+            time_of(m.folder, name) for m in self.members for name in ("barcode.h5", "holes.h5")
+        ]
+        if self.batches or max(read, default=0) > time_of(cohort.folder, COHORT_FILES[0]):
+            changes["summary"] = ""
+        self.are_tables_due = "summary" in changes or bool(self.forced)
+        files = (step_of(step, cohort).writes[0].file for step in changes)
+        self.forced += [f"{wildcard_of(cohort)}/{file}" for file in files]

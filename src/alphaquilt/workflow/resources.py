@@ -7,60 +7,14 @@ from typing import NamedTuple
 
 from alphaquilt.artifacts.paths import path_of
 from alphaquilt.errors import AlphaquiltError
-from alphaquilt.stages.plan import MOST_THREADS
-from alphaquilt.stages.sequence import SEQUENCE
+from alphaquilt.stages.plan import MOST_THREADS, Cost
 from alphaquilt.workflow.files import parts_in
-from alphaquilt.workflow.headers import compare_input
+from alphaquilt.workflow.freshness import compare_input
 from alphaquilt.workflow.sample import Sample, zones_in
+from alphaquilt.workflow.steps import CLOUD_STEPS, OWN_RULES, SHARING, STAGES
 
-
-class _Cost(NamedTuple):
-    """For each point that a step works on: those of a zone, a part, the borders or the cloud."""
-
-    scope: str
-    bytes: int
-    microseconds: float
-    most_mb: float = math.inf
-
-
-# Memory is above the peaks measured on uniform points and lattices. Times are ten or more times
-# those measured, for slow nodes and busy file systems.
-_COSTS = {
-    "partition": _Cost("cloud", 200, 30, most_mb=2200),
-    "partition_read": _Cost("part", 100, 30, most_mb=1000),
-    # Its first job reads the whole of an input that cannot be shared.
-    "partition_sample": _Cost("cloud", 100, 30, most_mb=1000),
-    "partition_sort": _Cost("part", 100, 15, most_mb=1000),
-    "partition_write": _Cost("part", 100, 15, most_mb=2200),
-    "triangulation": _Cost("zone", 300, 30),
-    "seam": _Cost("border", 2500, 500),
-    "complex": _Cost("zone", 400, 30),
-    "first_page": _Cost("zone", 550, 60),
-    "second_page": _Cost("border", 2500, 500),
-    "lifts": _Cost("zone", 50, 1),
-    "extension": _Cost("border", 2500, 500),
-    "barcode": _Cost("cloud", 200, 15, most_mb=2200),
-    "barcode_runs": _Cost("part", 200, 15, most_mb=2200),
-    "barcode_chunks": _Cost("part", 200, 15, most_mb=2200),
-    "barcode_csv": _Cost("cloud", 200, 60, most_mb=2200),
-    "holes": _Cost("cloud", 450, 60, most_mb=3700),
-    "holes_rank": _Cost("part", 50, 2, most_mb=1000),
-    # A single hole may span the cloud.
-    "holes_trace": _Cost("cloud", 450, 60, most_mb=3700),
-    "cycles": _Cost("cloud", 450, 60, most_mb=3700),
-    "cycles_rank": _Cost("part", 50, 2, most_mb=1000),
-    "cycles_trace": _Cost("cloud", 450, 60, most_mb=3700),
-    "report": _Cost("cloud", 200, 15, most_mb=2200),
-    "report_survey": _Cost("part", 50, 2, most_mb=1000),
-    "verify_gudhi": _Cost("cloud", 2500, 1000),
-    "verify_phat": _Cost("zone", 3000, 500),
-    "groups": _Cost("cloud", 100, 30, most_mb=1200),
-    "summary": _Cost("cloud", 100, 15, most_mb=2200),
-    "cohort_report": _Cost("cloud", 100, 15, most_mb=2200),
-    # Its clouds take their turns, as a batch's zones do.
-    "clouds": _Cost("zone", 3000, 500),
-}
-
+_STEPS = CLOUD_STEPS | SHARING | OWN_RULES
+_SLIGHT = Cost("zone", 50, 1)
 # The interpreter with its libraries, or the compiler if this node's processor is new to the
 # cache; and the two Snakemake processes that wait for it.
 _BASE_MB = 1000
@@ -134,8 +88,8 @@ def _counts(sample: Sample) -> list[int]:
 def memory_mb(step: str, size: Size, attempt: int = 1) -> int:
     """For the step `mpi`, the memory of one rank."""
     if step == "mpi":
-        return max(memory_mb(stage, size, attempt) for stage in SEQUENCE.stages)
-    cost = _COSTS[step]
+        return max(memory_mb(stage, size, attempt) for stage in STAGES)
+    cost = _STEPS[step].cost or _SLIGHT
     data = min(cost.bytes * getattr(size, cost.scope) / 1e6, cost.most_mb) * size.at_once
     return math.ceil(_BASE_MB + data) * 2 ** (attempt - 1)
 
@@ -164,7 +118,7 @@ def _minutes(step: str, size: Size) -> float:
         turns = math.ceil(size.zones / cluster_ranks(size))
         return sum(
             _minutes(name, size) * (turns if stage.per_zone else 1)
-            for name, stage in SEQUENCE.stages.items()
+            for name, stage in STAGES.items()
         )
-    cost = _COSTS[step]
+    cost = _STEPS[step].cost or _SLIGHT
     return float(cost.microseconds * getattr(size, cost.scope) / 60e6)

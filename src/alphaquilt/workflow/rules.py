@@ -10,151 +10,137 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
-from snakemake.io import ancient
+from snakemake.io import ancient, directory, temp
 
 from alphaquilt.artifacts.paths import GROUPS
 from alphaquilt.numerics.parallel import Share
+from alphaquilt.stages.plan import Kind, Step
 from alphaquilt.workflow import client, resources
-from alphaquilt.workflow.files import PART_FILE, STEPS, parts_in, relative_paths
+from alphaquilt.workflow.files import names_of
 from alphaquilt.workflow.forkserver import server_address
 from alphaquilt.workflow.job import Job
 from alphaquilt.workflow.names import is_plain
-from alphaquilt.workflow.plan import Plan
 from alphaquilt.workflow.sample import Sample, zones_in
 from alphaquilt.workflow.session import Session
 from alphaquilt.workflow.snakemake_internals import marked
+from alphaquilt.workflow.steps import (
+    INPUT,
+    KINDS,
+    PLOTS,
+    SHARING,
+    STAGES,
+    TABLE,
+    sharing_steps,
+    step_of,
+)
 
-Files = Callable[[Any], list[str]]
+Files = Callable[[Any], Any]
+
+
+def unit_of(step: Step) -> str | None:
+    """The wildcard that tells a step's jobs for one cloud apart."""
+    return "part" if step.part_of else "zone" if step.per_zone else None
 
 
 class Rules:
     def __init__(self, session: Session, checkpoints: Any) -> None:
-        self._session = session
-        self._checkpoints = checkpoints
-        self._snakemake = session.snakemake
-        self._facts = session.facts
+        self._session, self._checkpoints = session, checkpoints
+        self._snakemake, self._facts = session.snakemake, session.facts
+        self.batch_file = f"{session.scratch}/batches/{{batch}}.done"
 
-    # Patterns
+    # Outputs
 
-    def sample_file(self, name: str) -> Any:
-        return marked(f"{self._session.root}/{{sample}}/{name}", self._batches)
+    def sample_file(self, name: str, only_with_mpi: bool = False) -> Any:
+        def batches(wildcard: str) -> list[str]:
+            cloud = self._session.cloud(wildcard)
+            return cloud.batches if cloud and (self._facts["uses_mpi"] or not only_with_mpi) else []
 
-    def zone_file(self, name: str) -> Any:
-        """Of each zone of the job's batch."""
-        return self.sample_file(f"zones/{{zone}}/{name}")
-
-    def every_zone_file(self, name: str) -> Any:
-        return self.sample_file(f"zones/{{every_zone}}/{name}")
-
-    def part_file(self, step: str) -> Any:
-        return self.sample_file(PART_FILE.format(step=step, part="{part}"))
+        return marked(f"{self._session.root}/{{sample}}/{name}", batches)
 
     def cohort_file(self, name: str) -> Any:
-        folder = self._session.cohort if self._session.is_cohort else self._session.scratch
-        return marked(str(folder / name), self._batches)
+        return marked(str(self._session.cohort_root / name), lambda _: [])
 
-    def if_mpi(self, pattern: str) -> Any:
-        """As a rule's first output, this keeps the rule to the runs that MPI is for."""
+    def writes(self, kinds: Iterable[Kind[Any]], per_zone: bool = False, **how: bool) -> Any:
+        def file(kind: Kind[Any]) -> Any:
+            name = kind.file if per_zone else kind.file.replace("{zone}", "{every_zone}")
+            path = self.sample_file(name, **how)
+            return temp(path) if kind in SHARING else directory(path) if kind == PLOTS else path
 
-        def batches(wildcard: str) -> list[str]:
-            return self._batches(wildcard) if self._facts["uses_mpi"] else []
+        return {str(kind): file(kind) for kind in kinds}
 
-        return marked(str(pattern), batches)
+    # Inputs
 
-    def _batches(self, wildcard: str) -> list[str]:
+    def reads(self, name: str) -> Files:
+        """By kind: all that the step's job may open, for this cloud and its zones or part."""
+
+        def files(wildcards: Any) -> dict[str, list[str]]:
+            cloud = self._cloud(wildcards)
+            step = step_of(name, cloud)
+            zones = zones_in(wildcards.zone) if wildcards.get("zone") else None
+            if step.part_of in STAGES:
+                zones = Share(int(wildcards.part), cloud.parts).of(cloud.zones.size)
+            kinds = *step.reads, *(SHARING[last].writes[0] for last in sharing_steps(name)[-1:])
+            return {
+                str(kind): self.sources([cloud])
+                if kind == INPUT or (kind == TABLE and cloud.group)
+                else self._paths(wildcards.sample, kind, zones)
+                for kind in kinds
+            }
+
+        return files
+
+    def _paths(self, wildcard: str, kind: Kind[Any], zones: Iterable[int] | None) -> list[str]:
         cloud = self._session.cloud(wildcard)
-        return cloud.batches if cloud else []
+        assert cloud
+        return [f"{self._session.root}/{wildcard}/{n}" for n in names_of(kind, cloud, zones)]
 
-    # Inputs that depend on the plan
-
-    def point_file(self, wildcards: Any) -> list[str]:
-        """The user's file, or the groups.h5 that it was split into."""
-        cloud = self._session.cloud(wildcards.sample)
-        return self._sources([cloud] if cloud else [])
-
-    def every_part(self, step: str) -> Files:
-        def files(wildcards: Any) -> list[str]:
-            parts = parts_in(step, self._cloud(wildcards))
-            names = [PART_FILE.format(step=step, part=part) for part in range(parts)]
-            return [f"{self._session.root}/{wildcards.sample}/{n}" for n in names if parts > 1]
-
-        return files
-
-    def zone_files_of_part(self, name: str) -> Files:
-        def files(wildcards: Any) -> list[str]:
-            cloud, folder = self._cloud(wildcards), f"{self._session.root}/{wildcards.sample}"
-            zones = Share(int(wildcards.part), cloud.parts).of(cloud.zones.size)
-            return [f"{folder}/zones/{zone}/{name}" for zone in zones]
-
-        return files
-
-    def last_group(self, wildcards: Any) -> str | None:
-        """The last two stages are one job of a cluster's, unless parts come between them."""
-        return "barcode" if self._cloud(wildcards).parts == 1 else None
-
-    def tables(self, wildcards: Any) -> list[str]:
-        return self._sources(self._session.tables)
-
-    def point_files_of_batch(self, wildcards: Any) -> list[str]:
-        plan = self._session.plan
-        return self._sources(plan.batches[int(wildcards.batch)]) if plan else []
-
-    def _sources(self, samples: Iterable[Sample]) -> list[str]:
+    def sources(self, samples: Iterable[Sample]) -> list[str]:
         """A missing file is left for its job to report, which holds up no other sample."""
-        settings = self._session.settings
-        if not (settings.points or settings.samples):
+        if not self._facts["has_input"]:
             return [f"{self._session.root}/example/points.csv"]
-        files = {s.folder.parent / GROUPS if s.group else s.points for s in samples}
+        files = {
+            (s.folder.parent / GROUPS if s.group else s.points, bool(s.group)) for s in samples
+        }
         return [
-            # Snakemake refuses to make a file from one whose time is in the future.
+            # A group goes by its checksum. And Snakemake refuses a time that is in the future.
             ancient(str(file))
-            if file.exists() and file.stat().st_mtime > time.time()
+            if is_table or (file.exists() and file.stat().st_mtime > time.time())
             else str(file)
-            for file in sorted(files)
+            for file, is_table in sorted(files)
             if is_plain(file) and (file.exists() or self._snakemake.is_module)
         ]
 
-    def of_every_cloud(
-        self, kinds: Callable[[Sample], Iterable[str]], zone: int | None = None
-    ) -> Files:
-        """These files of the clouds that have jobs of their own, and the batches of the others."""
+    def sources_of(self, name: str) -> Files:
+        return lambda wildcards: self.sources(self._job(name, wildcards).members)
 
-        def zones(cloud: Sample) -> list[int]:
-            """The zones of a batch are equally far, so the first stands for all."""
-            return [zones_in(batch)[0] for batch in cloud.batches] if zone is None else [zone]
+    def of_every_cloud(self, name: str | None = None, are_wanted: bool = True) -> Files:
+        """Of the clouds that have jobs of their own, with the batches of the others.
+
+        These are the wanted files, or those of them that a cohort's step reads, or a step's own.
+        """
+
+        def paths(wildcard: str, cloud: Sample) -> Iterable[str]:
+            # The zones of a batch are equally far, so the first stands for all.
+            zones = [zones_in(batch)[0] for batch in cloud.batches]
+            kinds = [KINDS[kind] for kind in cloud.wanted]
+            if name and are_wanted:
+                kinds = [kind for kind in step_of(name, cloud).reads if kind in kinds]
+            elif name:
+                step = step_of(name, cloud)
+                kinds = list(step.writes)
+                zones = [cloud.zone] if step.per_zone and cloud.zone is not None else zones
+            return (path for kind in kinds for path in self._paths(wildcard, kind, zones))
 
         def files(wildcards: Any) -> list[str]:
             if not self._snakemake.is_main_process:
                 return []
-            plan, root = self._plan(), self._session.root
-            return [
-                f"{root}/{wildcard}/{path}"
-                for wildcard, cloud in plan.by_rules.items()
-                for path in relative_paths(kinds(cloud), zones(cloud))
-            ] + [self.batch_file.format(batch=batch) for batch in range(len(plan.batches))]
+            if self._facts["has_tables"]:
+                self._checkpoints.groups.get()
+            plan = self._session.current_plan()
+            done = [self.batch_file.format(batch=batch) for batch in range(len(plan.batches))]
+            return [path for pair in plan.by_rules.items() for path in paths(*pair)] + done
 
         return files
-
-    def made_by(self, step: str) -> Files:
-        zone = self._session.settings.zone if STEPS[step].per_zone else None
-        return self.of_every_cloud(lambda _: STEPS[step].writes, zone)
-
-    def made_from_bulky_files(self, wildcards: Any) -> list[str]:
-        cloud = self._cloud(wildcards)
-        kinds = [
-            k for k in ("first_page", "holes", "cycles", "report", "phat") if k in cloud.wanted
-        ]
-        paths = relative_paths(kinds, range(cloud.zones.size))
-        return [f"{self._session.root}/{wildcards.sample}/{path}" for path in paths]
-
-    @property
-    def batch_file(self) -> str:
-        return f"{self._session.scratch}/batches/{{batch}}.done"
-
-    def _plan(self) -> Plan:
-        if self._facts["has_tables"]:
-            self._checkpoints.groups.get()
-        return self._session.current_plan()
 
     def _cloud(self, wildcards: Any) -> Sample:
         cloud = self._session.cloud(wildcards.sample)
@@ -163,25 +149,26 @@ class Rules:
 
     # Commands. Naming `output` keeps Snakemake from rerunning a job when its command changes.
 
-    def script(self, name: str) -> Callable[[Any, Any, int], list[str]]:
-        """The command that runs workflow/scripts/<name>, but for the log, which the rule adds."""
+    def script(self, step: str) -> Callable[[Any, Any, int], list[str]]:
+        """The command that runs the step, but for the log, which the rule adds."""
 
         def command(wildcards: Any, output: Any, threads: int) -> list[str]:
-            step, batch = name.removesuffix(".py"), wildcards.get("zone") or wildcards.get("part")
-            python = "python" if self._snakemake.uses_conda else sys.executable
-            request = self._request(step, wildcards)
-            # A rank must be the launcher's own child.
-            server = server_address() if step != "mpi" and self._can_fork else client.NO_SERVER
-            return [
+            snakemake, request = self._snakemake, self._request(step, wildcards)
+            if snakemake.is_main_process and snakemake.is_starting_jobs:
+                self._session.claim()
+                if not request.exists():
+                    self._job(step, wildcards).write(request)
+            # A rank must be the launcher's own child, and conda's job has another environment.
+            can_fork = step != "mpi" and snakemake.runs_jobs_here and not snakemake.uses_conda
+            python = "python" if snakemake.uses_conda else sys.executable
+            start = (
                 python,
                 "-P",
                 client.__file__,
-                server,
-                step,
-                request,
-                batch or "-",
-                str(threads),
-            ]
+                server_address() if can_fork else client.NO_SERVER,
+            )
+            batch = wildcards.get("zone") or wildcards.get("part") or "-"
+            return [*start, step, str(request), batch, str(threads)]
 
         return command
 
@@ -194,66 +181,54 @@ class Rules:
         ranks = resources.get("tasks") or resources.tasks_per_node * resources.get("nodes", 1)
         return [launcher, *options, "-n", str(ranks), *self.script("mpi")(wildcards, output, ranks)]
 
-    def _request(self, step: str, wildcards: Any) -> str:
-        session = self._session
-        path = session.request_file(
-            wildcards.get("sample") or f"/{step}{wildcards.get('batch', '')}"
-        )
-        if self._snakemake.is_main_process and self._snakemake.is_starting_jobs:
-            session.claim()
-            if not path.exists():
-                self._job(step, wildcards).write(path)
-        return str(path)
+    def _request(self, step: str, wildcards: Any) -> Path:
+        name = wildcards.get("sample") or f"/{step}{wildcards.get('batch', '')}"
+        return self._session.request_file(name)
 
     def _job(self, step: str, wildcards: Any) -> Job:
         session = self._session
         if not self._snakemake.is_main_process:
-            return Job.read(Path(self._request(step, wildcards)))
+            return Job.read(self._request(step, wildcards))
         if wildcards.get("sample"):
-            return Job([self._cloud(wildcards)], {"forced": session.command.forces("mpi")})
-        options = {
-            "forced": session.command.forces(step),
-            "is_sheet": bool(session.settings.samples),
-        }
-        match step:
-            case "example":
-                return Job(session.samples)
-            case "groups":
-                return Job(session.tables, options)
-            case "clouds":
-                return Job(session.current_plan().batches[int(wildcards.batch)], options)
-        return session.cohort_job()
-
-    @property
-    def _can_fork(self) -> bool:
-        """Whether this process is about to run jobs itself, and in its own environment."""
-        return self._snakemake.runs_jobs_here and not self._snakemake.uses_conda
+            return Job(self._cloud(wildcards), is_forced=session.command.forces("mpi"))
+        if step in ("example", "groups"):
+            return Job(
+                session.cohort or session.samples[0], session.tables, session.command.forces(step)
+            )
+        plan = session.current_plan()
+        members = plan.batches[int(wildcards.batch)] if step == "clouds" else plan.members
+        return Job(plan.cohort or members[0], members, session.command.forces(step))
 
     # Resources
 
-    def mem_mb(self, step: str) -> Callable[[Any, int, int], int]:
-        return lambda wildcards, threads, attempt: resources.memory_mb(
-            step, self._size(step, wildcards, threads), attempt
-        )
+    def costs(self, step: str) -> dict[str, Callable[[Any, int, int], int]]:
+        def asking(request: Callable[..., int]) -> Callable[[Any, int, int], int]:
+            return lambda wildcards, threads, attempt: request(
+                step, self._size(step, wildcards, threads), attempt
+            )
 
-    def runtime(self, step: str) -> Callable[[Any, int, int], int]:
-        return lambda wildcards, threads, attempt: resources.runtime_minutes(
-            step, self._size(step, wildcards, threads), attempt
-        )
+        return {"mem_mb": asking(resources.memory_mb), "runtime": asking(resources.runtime_minutes)}
 
     def _size(self, step: str, wildcards: Any, threads: int = 1) -> resources.Size:
         if wildcards.get("sample"):
             return resources.size_of(step, self._cloud(wildcards), wildcards.get("zone"), threads)
-        size = resources.size_of_many(self._job(step, wildcards).samples)
+        size = resources.size_of_many(self._job(step, wildcards).members)
         return size if step == "clouds" else size._replace(turns=1)
 
-    def cloud_threads(self, wildcards: Any) -> int:
-        return resources.threads(self._size("", wildcards))
+    def threads(self, step: Step) -> Callable[[Any], int]:
+        def count(wildcards: Any) -> int:
+            # On one machine, batches of zones go side by side instead.
+            if step.per_zone and step.cost and self._facts["on_cluster"]:
+                return int(min(len(zones_in(wildcards.zone)), self._facts["cores"]))
+            return resources.threads(self._size("", wildcards)) if step.is_threaded else 1
 
-    def batch_threads(self, wildcards: Any) -> int:
-        """On one machine, batches go side by side instead."""
-        cores = self._facts["cores"] if self._facts["on_cluster"] else 1
-        return int(min(len(zones_in(wildcards.zone)), cores))
+        return count
+
+    def group(self, step: Step) -> Callable[[Any], str | None] | str | None:
+        """Parts would come between the steps that end in the barcode."""
+        if step.group == "barcode":
+            return lambda wildcards: "barcode" if self._cloud(wildcards).parts == 1 else None
+        return step.group
 
     def mpi_launcher(self, wildcards: Any) -> str:
         return "srun --mpi=pmi2" if self._facts["on_slurm"] else "mpiexec"
@@ -273,4 +248,4 @@ class Rules:
     def mpi_mem_mb_per_cpu(self, wildcards: Any, attempt: int) -> int | None:
         if self._snakemake.is_set_by_user("mpi", "mem", "mem_mb", "mem_mib"):
             return None
-        return self.mem_mb("mpi")(wildcards, 1, attempt)
+        return self.costs("mpi")["mem_mb"](wildcards, 1, attempt)

@@ -1,40 +1,35 @@
-"""One cloud, or one table of clouds, and every setting that bears on it."""
+"""One cloud, one table of clouds or one cohort, and every setting that bears on it."""
 
+import dataclasses
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, Literal, NamedTuple
+from typing import Any, NamedTuple
 
+from alphaquilt.artifacts.kinds import engine_of
 from alphaquilt.reading import Options
 from alphaquilt.stages.layout import Layout
+from alphaquilt.stages.plan import Engine
+from alphaquilt.workflow.settings import Choices
 
 
 class Group(NamedTuple):
-    """A cloud's place in the groups.h5 beside its folder, and what vouches for its points."""
+    """A cloud's place in the groups.h5 beside its folder, and what that says of it."""
 
     place: int
     checksum: str
-    rows_in_file: int
+    facts: str  # all else that its own files tell: columns, unit, projection and dropped rows
+    notes: str  # these two are of the whole table, so the cloud's files leave them out
+    warnings: str
 
 
 @dataclass(frozen=True)
-class Sample:
-    """What a job needs to know. `folder` is <outdir>/<name>."""
+class Sample(Choices):
+    """What a job needs to know. `folder` is <outdir>/<name>, and a sheet's cohort has no name."""
 
     name: str
     points: Path
     folder: Path
     zones: Layout
-    columns: str | None = None
-    dataset: str | None = None
-    missing: str = "error"
-    where: str | None = None
-    by: str | None = None
-    project: str = "none"
-    partition: str = "balanced"
-    filtration: str = "squared_radius"
-    holes: int | Literal["auto"] = "auto"
-    cycles: int | Literal["auto"] = "auto"
-    unit: str | None = None
     labels: dict[str, str] = field(default_factory=dict)  # its sheet's extra columns and by values
     group: Group | None = None
     # The plan of a run fills in the rest.
@@ -44,6 +39,13 @@ class Sample:
     parts: int = 1  # the jobs that share each step of partition and barcode
     later_parts: int = 1  # and of holes, cycles and report
     fault: str | None = None  # why it cannot be computed
+    lost_rows: int = 0  # of a group that missing=drop has left without a point
+    stamps: dict[str, Any] = field(default_factory=dict)  # of a cohort: what each step is made from
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            key: value for key, value in vars(self).items() if value != getattr(Sample, key, ...)
+        }
 
     @classmethod
     def from_json(cls, fields: dict[str, Any]) -> "Sample":
@@ -51,13 +53,19 @@ class Sample:
             "points": Path(fields["points"]),
             "folder": Path(fields["folder"]),
             "zones": Layout(*fields["zones"]),
-            "group": fields["group"] and Group(*fields["group"]),
+            "group": fields.get("group") and Group(*fields["group"]),
         }
         return cls(**fields | typed)
 
     @property
     def options(self) -> Options:
-        return Options(self.columns, self.dataset, self.missing, self.where, self.by, self.project)
+        keys = (option.name for option in dataclasses.fields(Options))
+        return Options(**{key: getattr(self, key) for key in keys if hasattr(self, key)})
+
+    @property
+    def solver(self) -> Engine:
+        """The engine of its barcode. The setting `engine` says how the stages are started."""
+        return engine_of(vars(self))
 
     @property
     def is_table(self) -> bool:

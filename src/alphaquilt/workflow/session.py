@@ -15,7 +15,7 @@ import shlex
 import shutil
 import sys
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import chdir, contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -24,17 +24,17 @@ from alphaquilt.errors import AlphaquiltError
 from alphaquilt.reading import estimate_rows
 from alphaquilt.workflow import claims, closing
 from alphaquilt.workflow.command import Command
-from alphaquilt.workflow.due import times
-from alphaquilt.workflow.files import handover_file, remove_parts
+from alphaquilt.workflow.files import discard, remove_parts
 from alphaquilt.workflow.forkserver import start_server
-from alphaquilt.workflow.headers import vouch_for_input
+from alphaquilt.workflow.freshness import time_of, vouch_for_input
 from alphaquilt.workflow.job import Job
 from alphaquilt.workflow.names import digest, is_plain, link_folder, plain
 from alphaquilt.workflow.plan import Plan, is_split, wildcard_of
 from alphaquilt.workflow.sample import Sample
-from alphaquilt.workflow.settings import Settings, as_typed, check_config
-from alphaquilt.workflow.sheet import list_samples
+from alphaquilt.workflow.settings import as_typed, check_config
+from alphaquilt.workflow.sheet import cohort_of, list_samples, users_path
 from alphaquilt.workflow.snakemake_internals import Snakemake, quieten_log
+from alphaquilt.workflow.steps import COHORT_FILES
 
 _SCRATCH = Path(".snakemake/alphaquilt")
 # A workflow may use this one as a module several times.
@@ -45,27 +45,25 @@ class Session:
     def __init__(self, workflow: Any, config: Mapping[str, Any]) -> None:
         self.snakemake = snakemake = Snakemake(workflow)
         self.plan: Plan | None = None
-        self.tables: list[Sample] = []
-        self._closing: list[str] = []
+        self._lines: list[str] = []
         self._errors: list[str] = []
+        self.facts: dict[str, Any]  # all that the rules need, in a cluster's job too
         if snakemake.is_main_process:
             claims.begin_run()
             if not (snakemake.is_module or snakemake.uses_conda):
                 # It loads while Snakemake plans.
                 start_server()
-        self.scratch = _SCRATCH / os.environ.get(claims.RUN, "") / str(next(_readings))
+        self.scratch = _SCRATCH / claims.run_name() / str(next(_readings))
         with _plain_errors():
             if snakemake.is_main_process:
                 self._read_config(config)
             else:
                 self.facts = json.loads((self.scratch / "facts.json").read_bytes())
-                self.settings = Settings(**self.facts["settings"])
-        self.outdir = Path(self.settings.outdir).expanduser()
         # The paths that Snakemake is given.
-        self.root = self.outdir if is_plain(self.outdir) else _SCRATCH / plain(str(self.outdir))
-        self.is_cohort = bool(self.settings.samples or self.settings.by)
-        self.cohort = self.root / self.facts["cohort"]
-        self.split_file = self.cohort / (".groups" if self.settings.samples else "groups.h5")
+        outdir, cohort = self.facts["outdir"], self.facts["cohort"]
+        self.root = Path(outdir) if is_plain(outdir) else _SCRATCH / plain(outdir)
+        self.cohort_root = self.scratch if cohort is None else self.root / cohort
+        self.split_file = "groups.h5" if cohort else ".groups"
         snakemake.before_planning(self._prepare)
 
     def _read_config(self, config: Mapping[str, Any]) -> None:
@@ -84,9 +82,6 @@ class Session:
             quieten_log()
             # Planning makes millions of lasting objects, which each collection would go through.
             gc.set_threshold(200_000)
-            snakemake.when_nothing_is_due(self.succeed)
-            # Snakemake prints after its handlers.
-            atexit.register(self._close)
         self.settings = settings = check_config(config)
         self.samples = list_samples(settings)
         self.tables = [
@@ -94,9 +89,13 @@ class Session:
             for sample in self.samples
             if sample.is_table
         ]
+        self.cohort = cohort_of(settings, self.samples)
+        self._claimed = [*self.samples, self.cohort] if self.cohort else self.samples
         self.facts = {
-            "settings": vars(settings),
-            "cohort": "" if settings.samples else wildcard_of(self.samples[0]),
+            "outdir": str(users_path(settings.outdir)),
+            "cohort": self.cohort and wildcard_of(self.cohort),
+            "cohort_files": COHORT_FILES[: 3 + settings.report] if self.cohort else [],
+            "has_input": bool(settings.points or settings.samples),
             "has_tables": bool(self.tables),
         }
 
@@ -113,25 +112,27 @@ class Session:
                 "uses_mpi": self.settings.engine == "mpi" and not command.singles_out_a_stage,
             }
             self.scratch.mkdir(parents=True, exist_ok=True)
-            atexit.register(shutil.rmtree, self.scratch.parent, ignore_errors=True)
+            atexit.register(shutil.rmtree, self.scratch.parent.absolute(), ignore_errors=True)
             (self.scratch / "facts.json").write_text(json.dumps(self.facts))
-            link_folder(self.root, self.outdir)
+            outdir = Path(self.facts["outdir"])
+            link_folder(self.root, outdir)
             for sample in self.samples:
-                link_folder(self.outdir / wildcard_of(sample), sample.folder)
+                link_folder(outdir / wildcard_of(sample), sample.folder)
                 if command.mode == "touch":
                     vouch_for_input(sample)
             if command.mode == "run" and not command.is_module:
-                claims.lock(self.outdir, self.samples)
+                claims.lock(outdir, self._claimed)
                 self.claim()
             if command.mode == "run":
                 # Nothing tells what a killed run's parts were made from.
                 remove_parts(self.samples)
-                atexit.register(remove_parts, self.samples)
             if self.facts["on_slurm"] and "SLURM_CONF" in os.environ:
                 self._keep_slurm_conf()
             if not all(is_split(table, command) for table in self.tables):
-                self.snakemake.force([str(self.split_file)])
+                self.snakemake.force([str(self.cohort_root / self.split_file)])
             members = self.current_plan().members
+            # Snakemake prints after its handlers. This comes before h5py's exit, if that is loaded.
+            atexit.register(self._close, Path.cwd())
             if self.settings.color_by and not any(member.is_table for member in members):
                 from alphaquilt.report.cohort.colours import check_color_by
 
@@ -167,21 +168,22 @@ class Session:
     @functools.cache  # noqa: B019
     def claim(self) -> float:
         """Returns the time by the file system's clock."""
-        claims.claim(self.samples)
+        claims.claim(self._claimed)
         return (self.samples[0].folder / ".run").stat().st_mtime
 
     def current_plan(self) -> Plan:
         """It is made again once the tables have been split."""
-        split_at = times([self.split_file])
+        split_at = time_of(self.cohort_root, self.split_file)
         if self.plan is None or split_at != self._split_at:
-            self._split_at: list[int] = split_at
-            self.plan = plan = Plan(self.settings, self.command, self.samples)
-            self.snakemake.force(f"{self.root}/{file}" for file in plan.outdated)
+            self._split_at: int = split_at
+            with _plain_errors():
+                self.plan = plan = Plan(self.command, self.samples, self.cohort)
+                for step, sample in plan.stale if self.command.mode == "run" else ():
+                    discard(step, sample)
+            self.snakemake.force(str(Path(f"{self.root}/{file}")) for file in plan.forced)
             closing.tell(plan.news)
-            if plan.cohort and not self.command.is_module:
+            if self.cohort and not self.command.is_module:
                 self.snakemake.keep_going()
-            if plan.cohort and plan.are_tables_outdated and self.command.mode != "look":
-                self.snakemake.force([str(self.cohort / "summary.csv")])
         return self.plan
 
     # Jobs
@@ -195,38 +197,27 @@ class Session:
             return self.plan.by_rules.get(wildcard) if self.plan else None
         return _requested(self.request_file(wildcard))
 
-    def cohort_job(self) -> Job:
-        plan, settings = self.current_plan(), self.settings
-        options = {key: getattr(settings, key) for key in ("color_by", "feature_radius", "unit")}
-        title = Path(settings.samples or settings.points or "example").name
-        options |= {"folder": plan.cohort, "title": title, "stamp": plan.cohort_stamp}
-        return Job(plan.members, options | {"handed": list(map(handover_file, plan.batches))})
-
     # Snakemake's handlers. It calls none in a module.
 
-    def start(self) -> None:
-        self.snakemake.suit_short_jobs()
-        self.snakemake.count_jobs_after_checkpoints()
-
     def succeed(self) -> None:
-        self._closing = closing.results(self.current_plan(), self.settings)
+        if self.command.wants_all or not self.cohort:
+            self._lines = closing.results(self.current_plan())
 
     def fail(self) -> None:
-        plan = self.current_plan()
-        self._errors = closing.errors(plan, self.samples, since=self.claim())
-        if (
-            plan.cohort
-            and plan.wants_all
-            and (self.settings.samples or not plan.members[0].is_table)
-        ):
-            self._errors += closing.finish_cohort(
-                self.cohort_job(), plan, self.settings, self.claim()
-            )
-            self.succeed()
+        plan, since = self.current_plan(), self.claim()
+        self._errors = closing.errors((*self._claimed, *plan.members), since)
+        is_whole = self.settings.samples or not plan.members[0].is_table
+        if self.cohort and self.command.wants_all and is_whole:
+            self._lines = closing.finish_cohort(plan, since)
 
-    def _close(self) -> None:
-        if self._closing:
-            print("", *self._closing, sep="\n", flush=True)
+    def _close(self, folder: Path) -> None:
+        with chdir(folder):
+            if not self.command.is_module and self.snakemake.had_nothing_to_do:
+                self.succeed()
+            if self.command.mode == "run":
+                remove_parts(self.samples)
+        if self._lines:
+            print("", *self._lines, sep="\n", flush=True)
         closing.tell(self._errors)
         # Spares the interpreter a last collection, half a second with all that Snakemake loads.
         gc.freeze()

@@ -1,112 +1,189 @@
-"""The config, checked against its schema."""
+"""Each setting, declared once. Its flag, sheet column and record in the files follow from that."""
 
+import dataclasses
 import difflib
-from collections.abc import Iterable, Mapping
+import math
+import re
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Literal
-
-import yaml
+from typing import Any, Literal, NamedTuple
 
 from alphaquilt.errors import AlphaquiltError
-from alphaquilt.workflow.job import workflow_folder
+from alphaquilt.reading.options import quoted
+from alphaquilt.stages.layout import Layout, parse_layout
 
-_TEXT_KEYS = (
-    "points",
-    "samples",
-    "columns",
-    "dataset",
-    "where",
-    "by",
-    "outdir",
-    "unit",
-    "color_by",
-)
-_LISTS = ("columns", "where", "by")
+AUTOMATIC = Layout(1, 1, is_automatic=True)
+# Before a value after --config, this keeps it from being read as YAML.
+VERBATIM = "verbatim:"
+_READING = "groups partition"
 
 
-@dataclass(frozen=True)
-class Settings:
-    """One field for each key of the schema, which also holds the defaults."""
+class Setting(NamedTuple):
+    use: str  # completes the sentence "Use ..."
+    parse: Callable[[Any], Any]  # takes text or YAML's values, and raises ValueError or TypeError
+    remakes: list[str]  # the steps whose files it bears on. What follows those is made again too
+    in_sheet: bool
 
-    points: str | None
-    samples: str | None
-    columns: str | None
-    dataset: str | None
-    missing: str
-    where: str | None
-    by: str | None
-    project: str
-    zones: str
-    partition: str
-    filtration: str
-    engine: str
-    verify: list[str]
-    keep: str
-    outdir: str
-    report: bool
-    holes: int | Literal["auto"]
-    cycles: int | Literal["auto"]
-    unit: str | None
-    color_by: str | None
-    feature_radius: float | None
-    zone: int | None
+
+def _text(value: Any) -> str:
+    return str(value) if isinstance(value, Path) else "" + value
+
+
+def _unwrapped(value: Any, quotes: str = "\"'") -> str:
+    return re.sub(rf"^([{quotes}])((?:(?!\1).)*)\1$", r"\2", _text(value))
+
+
+def _names(value: Any) -> str:
+    return ",".join(quoted(str(name)) for name in value) if type(value) is list else _text(value)
+
+
+def _columns(value: Any) -> str:
+    if type(value) is list and len(value) != 2:
+        raise ValueError
+    return _unwrapped(_names(value))
+
+
+def _conditions(value: Any) -> str:
+    return ",".join(value) if type(value) is list else _unwrapped(value)
+
+
+def _checkers(value: Any) -> tuple[str, ...]:
+    names = value if type(value) is list else map(str.strip, _text(value).split(","))
+    return () if str(value).lower() == "none" else tuple(map(_one_of("gudhi", "phat"), names))
+
+
+def _one_of(*choices: str) -> Callable[[Any], str]:
+    return lambda value: choices[choices.index(value)]
+
+
+def _truth(value: Any) -> bool:
+    return _one_of("true", "false")(str(value).lower()) == "true"
+
+
+def _whole(value: Any) -> int:
+    if not ((number := float(str(value))) >= 0 and number.is_integer()):
+        raise ValueError
+    return int(number)
+
+
+def _count(value: Any) -> int | str:
+    return value if value == "auto" else _whole(value)
+
+
+def _positive(value: Any) -> float:
+    if not 0 < (number := float(str(value))) < math.inf:
+        raise ValueError
+    return int(number) if str(value).isdigit() else number
+
+
+def _layout(value: Any) -> Layout:
+    return AUTOMATIC if value == "auto" else parse_layout(value)
+
+
+def setting(
+    default: Any, use: str, parse: Any = _text, remakes: str = "", in_sheet: bool = False
+) -> Any:
+    declared = Setting(use, parse, remakes.split(), in_sheet)
+    return dataclasses.field(default=default, metadata={Setting: declared})
+
+
+def choice(*choices: str, remakes: str = "", in_sheet: bool = False) -> Any:
+    """The first is the default."""
+    use = f"{', '.join(choices[:-1])} or {choices[-1]}"
+    return setting(choices[0], use, _one_of(*choices), remakes, in_sheet)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Choices:
+    """The settings that a sample carries. A file that does not record one has its default."""
+
+    columns: str | None = setting(
+        None, "two names or 0-based positions, as in columns=x,y", _columns, _READING, True
+    )
+    dataset: str | None = setting(
+        None, "the name of an HDF5 dataset, as in dataset=obsm/spatial", _text, _READING, True
+    )
+    missing: str = choice("error", "drop", remakes=_READING)
+    where: str | None = setting(
+        None, 'conditions on rows, as in where="qv>=20,type=CD8|CD4"', _conditions, _READING, True
+    )
+    by: str | None = setting(
+        None, "the columns that tell clouds apart, as in by=Image,Class", _names, _READING, True
+    )
+    project: str = setting(
+        "none", "none, auto or an EPSG code, to turn degrees into metres", str, _READING, True
+    )
+    partition: str = choice("balanced", "grid", remakes="partition")
+    filtration: str = choice("squared_radius", "radius", remakes="barcode")
+    engine: str = choice("jobs", "mpi")
+    verify: tuple[str, ...] = setting((), "none, gudhi, phat or gudhi,phat", _checkers)
+    keep: str = choice("auto", "all", "results", remakes="summary")
+    outdir: str = setting("results", "the path of a folder")
+    report: bool = setting(True, "true or false", _truth)
+    holes: int | Literal["auto"] = setting(
+        "auto", "auto, or how many of the most prominent holes to list", _count, "holes"
+    )
+    cycles: int | Literal["auto"] = setting(
+        "auto", "auto, or how many of the longest holes get a cycle", _count, "cycles"
+    )
+    unit: str | None = setting(
+        None, "a label for the axes, as in unit=nm", remakes="report cohort_report"
+    )
+    color_by: str | None = setting(
+        None, "the label that colours a cohort's report", remakes="cohort_report"
+    )
+    feature_radius: float | None = setting(
+        None, "a radius above 0, where the grid of a cohort's features ends", _positive, "summary"
+    )
+    zone: int | None = setting(
+        None, "the number of one zone, from 0 (the layout is set by zones)", _whole
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings(Choices):
+    """With those that say what the samples are."""
+
+    points: str | None = setting(None, "the path of a point file")
+    samples: str | None = setting(None, "the path of a sample sheet")
+    zones: Layout = setting(AUTOMATIC, "auto, or COLUMNSxROWS as in 4x4", _layout, "", True)  # noqa: RUF009
+
+
+DECLARED: dict[str, Setting] = {f.name: f.metadata[Setting] for f in dataclasses.fields(Settings)}
+DEFAULTS = vars(Settings())
 
 
 def as_typed(config: Mapping[str, Any], arguments: Iterable[str]) -> dict[str, Any]:
     """The config with its text as it stood after --config.
 
     Snakemake reads each value as YAML, so `a: b,c` becomes a mapping, `x #1,y` loses its end, and
-    a file named 007 becomes a number.
+    a file named 007 becomes a number. Quotes around a whole value go, unless they make it one name.
     """
     restored = dict(config)
     for key, _, text in (argument.partition("=") for argument in arguments):
-        if key not in _TEXT_KEYS or config.get(key) is None:
-            continue
-        is_list = key in _LISTS and isinstance(config[key], list)
-        is_quoted = text in (f"'{config[key]}'", f'"{config[key]}"') and '","' not in text
-        if not (is_list or is_quoted):
-            restored[key] = text
+        parse = DECLARED[key].parse if key in DECLARED else None
+        if text.startswith(VERBATIM):
+            restored[key] = text.removeprefix(VERBATIM)
+        elif type(config[key]) is not list or parse in (_text, str):
+            restored[key] = _unwrapped(text, '"' if parse is _names else "\"'")
     return restored
 
 
-def read_schema() -> dict[str, Any]:
-    text = (workflow_folder() / "workflow/schemas/config.schema.yaml").read_text(encoding="utf-8")
-    return dict(yaml.load(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader)))
-
-
-def check_config(config: Mapping[str, Any]) -> Settings:
-    """The settings, with defaults for the keys that are absent or empty."""
-    import jsonschema
-
-    schema = read_schema()
-    keys = schema["properties"]
-    for key in config:
-        if key not in keys:
-            raise AlphaquiltError(_unknown_key(str(key), list(keys)))
-    given = {key: _coerced(key, value) for key, value in config.items() if value not in (None, "")}
-    for error in jsonschema.Draft202012Validator(schema).iter_errors(given):
-        key = str(error.path[0])
-        raise AlphaquiltError(f"{key}={config[key]} is not valid. Use {keys[key]['description']}.")
+def check_config(config: Mapping[str, Any], base: Settings | None = None) -> Settings:
+    """Keys that are absent or empty keep their defaults, or else their values in `base`."""
+    given: dict[str, Any] = {}
+    for key, value in config.items():
+        if key not in DECLARED:
+            close = difflib.get_close_matches(str(key), DECLARED, n=1)
+            hint = f"Did you mean {close[0]}?" if close else f"Use one of {', '.join(DECLARED)}."
+            raise AlphaquiltError(f"{key} is not a setting. {hint}")
+        try:
+            given |= {} if value in (None, "") else {key: DECLARED[key].parse(value)}
+        except AlphaquiltError:
+            raise
+        except (ValueError, TypeError):
+            raise AlphaquiltError(f"{key}={value} is not valid. Use {DECLARED[key].use}.") from None
     if "points" in given and "samples" in given:
         raise AlphaquiltError("Both points and samples are set. Give one file, or one sheet.")
-    for key in _LISTS:
-        if isinstance(given.get(key), list):
-            given[key] = ",".join(map(str, given[key]))
-    return Settings(**{key: given.get(key, rule.get("default")) for key, rule in keys.items()})
-
-
-def _unknown_key(key: str, known: list[str]) -> str:
-    if close := difflib.get_close_matches(key, known, n=1):
-        return f"{key} is not a setting. Did you mean {close[0]}?"
-    return f"{key} is not a setting. The settings are {', '.join(known)}."
-
-
-def _coerced(key: str, value: Any) -> Any:
-    if isinstance(value, Path) or (key == "project" and isinstance(value, int)):
-        return str(value)
-    if key == "report" and isinstance(value, str):
-        return {"true": True, "false": False}.get(value.lower(), value)
-    if key == "verify" and isinstance(value, str):
-        return [] if value.lower() == "none" else [name.strip() for name in value.split(",")]
-    return value
+    return dataclasses.replace(base or Settings(), **given)

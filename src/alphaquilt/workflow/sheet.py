@@ -3,32 +3,48 @@
 import csv
 import difflib
 import io
+import os
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.reading import check_options, sample_name
-from alphaquilt.stages.layout import Layout, parse_layout
-from alphaquilt.workflow.files import COHORT_FILES
 from alphaquilt.workflow.sample import Sample
-from alphaquilt.workflow.settings import Settings
+from alphaquilt.workflow.settings import DECLARED, Settings, check_config
+from alphaquilt.workflow.steps import COHORT_FILES
 
-EXAMPLE = "example/points.csv"
-# The settings that a sheet can give for each sample.
-_OWN = ("columns", "dataset", "where", "by", "project", "zones")
+# The variable of the environment that names the user's folder, if Snakemake works in another.
+STARTED_IN = "ALPHAQUILT_STARTED_IN"
+_OWN = [key for key, setting in DECLARED.items() if setting.in_sheet]
 _COLUMNS = ("name", "file", *_OWN)
-_SHARED = ("missing", "partition", "filtration", "holes", "cycles", "unit")
+
+
+def users_path(text: str) -> Path:
+    return Path(os.environ.get(STARTED_IN, ""), Path(text).expanduser())
 
 
 def list_samples(settings: Settings) -> list[Sample]:
     if settings.samples:
-        return _read_sheet(Path(settings.samples).expanduser(), settings)
+        return _read_sheet(users_path(settings.samples), settings)
     if settings.points:
-        return [_sample(Path(settings.points).expanduser(), settings, {})]
-    zones = "2x2" if settings.zones == "auto" else settings.zones
-    example = Path(settings.outdir).expanduser() / EXAMPLE
-    return [_sample(example, replace(settings, dataset=None, zones=zones), {"name": "example"})]
+        return [_sample(users_path(settings.points), settings, {})]
+    cells = {"name": "example", "zones": "2x2" * settings.zones.is_automatic}
+    example = users_path(settings.outdir) / "example/points.csv"
+    return [_sample(example, replace(settings, dataset=None), cells)]
+
+
+def cohort_of(settings: Settings, samples: list[Sample]) -> Sample | None:
+    if settings.samples:
+        return _named("", users_path(settings.samples), replace(settings, by=None))
+    return samples[0] if settings.by else None
+
+
+def _named(name: str, file: Path, settings: Settings, **more: Any) -> Sample:
+    chosen = {
+        key: value for key, value in vars(settings).items() if key not in ("points", "samples")
+    }
+    return Sample(name, file, users_path(settings.outdir) / name, **chosen, **more)
 
 
 def _sample(file: Path, settings: Settings, cells: dict[str, str]) -> Sample:
@@ -36,17 +52,9 @@ def _sample(file: Path, settings: Settings, cells: dict[str, str]) -> Sample:
     is_taken = name in ("", ".", "..", *COHORT_FILES)
     if is_taken or "/" in name or "\0" in name or len(name.encode(errors="replace")) > 200:
         raise AlphaquiltError(f"'{name}' cannot name a folder of results. Use another name.")
-    chosen: dict[str, Any] = {key: cells.get(key) or getattr(settings, key) for key in _OWN}
-    zones = chosen.pop("zones")
-    sample = Sample(
-        name,
-        file,
-        Path(settings.outdir).expanduser() / name,
-        Layout(1, 1, is_automatic=True) if zones == "auto" else parse_layout(zones),
-        **chosen,
-        **{key: getattr(settings, key) for key in _SHARED},
-        labels={column: cell for column, cell in cells.items() if column not in _COLUMNS},
-    )
+    settings = check_config({key: cells.get(key) for key in _OWN}, settings)
+    labels = {column: cell for column, cell in cells.items() if column not in _COLUMNS}
+    sample = _named(name, file, settings, labels=labels)
     check_options(sample.options)
     return sample
 
@@ -102,7 +110,5 @@ def _of_row(header: list[str], row: list[str], sheet_folder: Path, settings: Set
     cells.pop("", None)
     if not cells["file"]:
         raise AlphaquiltError("file is empty. Give the path of a point file.")
-    file = Path(cells["file"]).expanduser()
-    if not file.exists() and (sheet_folder / file).exists():
-        file = sheet_folder / file
-    return _sample(file, settings, cells)
+    file, beside = users_path(cells["file"]), sheet_folder / cells["file"]
+    return _sample(beside if beside.exists() and not file.exists() else file, settings, cells)

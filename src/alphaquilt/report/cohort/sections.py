@@ -125,7 +125,7 @@ class Report:
             row = self._rows[i]
             named = self._name(i), *(column[i] for column in self._labels.values())
             if not row.is_ok:
-                return [*named, "failed", *[""] * (1 + len(features))]
+                return [*named, row.status, *[""] * (1 + len(features))]
             return [*named, count(row.points), count(row.standing_out), *map(measured, values[i])]
 
         columns = ["Cloud", *self._labels, "Points", "Holes that stand out", *features]

@@ -15,12 +15,16 @@ _NAMED = 3
 
 class Row(NamedTuple):
     name: str
-    is_ok: bool
+    status: str
     points: int
     standing_out: int
     notes: str
     warnings: str
     unit: str
+
+    @property
+    def is_ok(self) -> bool:
+        return self.status == "ok"
 
 
 def read_rows(folder: Path) -> list[Row]:
@@ -28,7 +32,7 @@ def read_rows(folder: Path) -> list[Row]:
         return [
             Row(
                 row["sample"],
-                row["status"] == "ok",
+                row["status"],
                 int(row["distinct_points"] or 0),
                 int(row["holes_standing_out"] or 0),
                 row["notes"],
@@ -42,7 +46,7 @@ def read_rows(folder: Path) -> list[Row]:
 def headline(rows: list[Row]) -> tuple[str, str]:
     """The answer, and what to weigh it against."""
     counts = [row.standing_out for row in rows if row.is_ok]
-    failed = len(rows) - len(counts)
+    failed = sum(row.status == "failed" for row in rows)
     if not counts:
         return "No cloud has a barcode.", ""
     but = f", and {failed:,} more failed" * bool(failed)
@@ -62,7 +66,7 @@ def shared_unit(rows: list[Row]) -> str:
 
 
 def failures(rows: list[Row]) -> list[str]:
-    return _gathered(((row.name, row.notes) for row in rows if not row.is_ok), len(rows))
+    return _gathered(((row.name, row.notes) for row in rows if row.status == "failed"), len(rows))
 
 
 def warnings(rows: list[Row]) -> list[str]:

@@ -1,28 +1,29 @@
-"""A batch hands the bars of its small clouds to the cohort's summary, in one temporary file.
+"""A cohort's clouds, as its tables and its report take them.
 
-Opening a small cloud's own files again would take as long as computing it did.
+A batch hands the bars of its small clouds to the summary in one temporary file, since opening a
+small cloud's own files again would take as long as computing it did.
 """
 
 import contextlib
-from collections.abc import Callable, Iterable
-from dataclasses import replace
-from pathlib import Path
+from collections.abc import Callable
 
 from alphaquilt.analysis.members import Member
 from alphaquilt.analysis.rows import Cloud
 from alphaquilt.artifacts.parts import put_object, read_note, write_part
+from alphaquilt.artifacts.paths import PARTS
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.numerics.spool import Spool
 from alphaquilt.workflow.claims import run_name
-from alphaquilt.workflow.files import handover_file
 from alphaquilt.workflow.job import Job
 from alphaquilt.workflow.sample import Sample
 
 _MOST_POINTS = 30_000
+# In the folder of a batch's first cloud.
+_HANDED_OVER = f"{PARTS}/clouds.raw"
 
 
 def each_handed_over(job: Job, work: Callable[[Sample], Cloud | None]) -> bool:
-    """As `Job.each_sample`, for work that gives the cloud if it has computed it."""
+    """As `Job.each_member`, for work that gives the cloud if it has computed it."""
     all_well = True
 
     def fill(spool: Spool) -> dict[str, Callable[[], Cloud]]:
@@ -32,17 +33,24 @@ def each_handed_over(job: Job, work: Callable[[Sample], Cloud | None]) -> bool:
 
         nonlocal all_well
         fetches: dict[str, Callable[[], Cloud]] = {}
-        all_well = job.each_sample(take)
+        all_well = job.each_member(take)
         return fetches
 
-    write_part(handover_file(job.samples), run_name(), fill)
+    write_part(job.members[0].folder / _HANDED_OVER, run_name(), fill)
     return all_well
 
 
-def with_clouds_at_hand(members: list[Member], files: Iterable[str]) -> list[Member]:
+def members_of(job: Job) -> list[Member]:
     """A batch that was killed has handed nothing over, and its clouds' own files serve."""
     fetches: dict[str, Callable[[], Cloud]] = {}
-    for file in files:
+    for cloud in job.members:
         with contextlib.suppress(OSError, AlphaquiltError):
-            fetches |= read_note(Path(file), run_name())
-    return [replace(member, at_hand=fetches.get(member.name)) for member in members]
+            fetches |= read_note(cloud.folder / _HANDED_OVER, run_name())
+    return [
+        Member(
+            *(cloud.name, cloud.folder, cloud.labels, cloud.fault, fetches.get(cloud.name)),
+            table_told=(cloud.group.notes, cloud.group.warnings) if cloud.group else ("", ""),
+            lost_rows=cloud.lost_rows,
+        )
+        for cloud in job.members
+    ]

@@ -1,1 +1,0 @@
-"""The second method: reduce each zone as far as its border allows, glue, and reduce again."""

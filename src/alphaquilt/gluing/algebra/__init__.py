@@ -1,1 +1,0 @@
-"""From filtered cells to their pairs. Nothing here knows coordinates or files."""

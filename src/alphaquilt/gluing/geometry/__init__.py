@@ -1,1 +1,0 @@
-"""From weighted points to an alpha complex. Nothing here knows homology or files."""

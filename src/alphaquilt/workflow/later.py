@@ -1,0 +1,78 @@
+"""The steps that follow a barcode, and those that share their work for a large cloud.
+
+    holes, cycles: rank a share of the bars -> trace a share of the best of all
+    report:        survey a share of the points and bars
+
+The step's own job comes last, pools their notes and writes its files.
+"""
+
+from alphaquilt import verify
+from alphaquilt.analysis.complexes import WithComplexes
+from alphaquilt.analysis.cycles import longest_bars, share_of_cycles
+from alphaquilt.analysis.holes import Ranked, ranked, share_of_holes
+from alphaquilt.analysis.picking import Picked
+from alphaquilt.artifacts.derived import Cycles, Holes
+from alphaquilt.report import write_report
+from alphaquilt.report.barcode_csv import write_barcode_csv
+from alphaquilt.report.cycles import write_cycles
+from alphaquilt.report.hole_files import write_holes
+from alphaquilt.report.survey import Survey, survey_cloud
+from alphaquilt.workflow.compute import source_of
+from alphaquilt.workflow.files import remove
+from alphaquilt.workflow.freshness import record_of
+from alphaquilt.workflow.job import Job
+from alphaquilt.workflow.sharing import Work, prepared
+from alphaquilt.workflow.steps import DROPPED, KINDS
+
+
+def holes(job: Job) -> None:
+    sample, record = job.sample, record_of("holes", job.sample)
+    write_holes(sample.folder, sample.holes, job.threads, *prepared("holes", sample), record)
+
+
+def cycles(job: Job) -> None:
+    sample, record = job.sample, record_of("cycles", job.sample)
+    write_cycles(sample.folder, sample.cycles, job.threads, *prepared("cycles", sample), record)
+
+
+def report(job: Job) -> None:
+    sample = job.sample
+    write_report(sample.folder, sample.name, sample.unit, prepared("report", sample)[0])
+
+
+def barcode_csv(job: Job) -> None:
+    write_barcode_csv(job.sample.folder)
+
+
+def verify_gudhi(job: Job) -> None:
+    verify.against_gudhi(job.sample.folder, lambda: source_of(job.sample))
+
+
+def verify_phat(job: Job) -> None:
+    job.each_zone(lambda zone: verify.against_phat(job.sample.folder, zone))
+
+
+def drop_intermediates(job: Job) -> None:
+    remove(job.sample.folder, (kind for kind in KINDS.values() if kind.is_bulky))
+    (job.sample.folder / DROPPED.file).touch()
+
+
+def holes_rank(work: Work) -> Ranked:
+    return ranked(work.run.store, work.run.filtration, work.sample.holes, work.share)
+
+
+def holes_trace(work: Work) -> Holes:
+    return share_of_holes(WithComplexes(work.run.store), work.notes, work.sample.holes, work.share)
+
+
+def cycles_rank(work: Work) -> Picked:
+    return longest_bars(work.run.store, work.sample.cycles, work.share)
+
+
+def cycles_trace(work: Work) -> Cycles:
+    store, count = WithComplexes(work.run.store), work.sample.cycles
+    return share_of_cycles(store, work.run.filtration, work.notes, count, work.share)
+
+
+def report_survey(work: Work) -> Survey:
+    return survey_cloud(work.sample.folder, work.share)

@@ -1,0 +1,177 @@
+"""Every step around an engine's stages. Its rule, files and requests follow from its entry."""
+
+import functools
+from typing import Any
+
+from alphaquilt.artifacts.kinds import CYCLES, ENGINES, GROUPED, HOLES
+from alphaquilt.artifacts.paths import PARTS
+from alphaquilt.stages.plan import Cost, Kind, Step
+from alphaquilt.stages.sequence import (
+    BARCODE,
+    COMPLEX,
+    EXTENSION,
+    FIRST_PAGE,
+    PARTITION,
+    POINTS,
+    ROW0,
+    SEQUENCE,
+)
+from alphaquilt.workflow.sample import Sample
+
+
+def _file(name: str, file: str) -> Kind[Any]:
+    return Kind(name, file, object)
+
+
+# These lie outside a cloud's folder: what it is read from, and that only if it is a groups.h5.
+INPUT, TABLE = _file("input", ""), _file("table", "")
+REPORT, PLOTS = _file("report", "report.html"), _file("plots", "plots")
+DROPPED = _file("dropped", ".dropped")
+TABLES = tuple(_file(name, name) for name in ("summary.csv", "features.csv", "features.h5"))
+
+_LATER = "alphaquilt.workflow.later:"
+_TRACED = PARTITION, POINTS, COMPLEX, BARCODE
+# A single hole may span the cloud.
+_TRACING = Cost("cloud", 450, 60, most_mb=3700)
+_SCANNING = Cost("part", 50, 2, most_mb=1000)
+_GATHERING = Cost("part", 200, 15, most_mb=2200)
+
+# What follows a barcode. Each function takes a `Job`, and its first file records its settings.
+LATER = {
+    "holes": Step(
+        f"{_LATER}holes",
+        reads=_TRACED,
+        writes=(HOLES, _file("holes_csv", "holes.csv"), _file("holes_geojson", "holes.geojson")),
+        cost=_TRACING,
+        is_threaded=True,
+        group="report",
+    ),
+    "cycles": Step(
+        f"{_LATER}cycles",
+        reads=_TRACED,
+        writes=(CYCLES, _file("cycles_geojson", "cycles.geojson")),
+        cost=_TRACING,
+        group="report",
+    ),
+    "report": Step(
+        f"{_LATER}report",
+        # It tells what every stage cost.
+        reads=(*SEQUENCE.kinds.values(), HOLES, CYCLES, TABLE),
+        writes=(REPORT, PLOTS),
+        cost=Cost("cloud", 200, 15, most_mb=2200),
+        group="report",
+    ),
+    "barcode_csv": Step(
+        f"{_LATER}barcode_csv",
+        reads=(PARTITION, BARCODE),
+        writes=(_file("barcode_csv", "barcode.csv"),),
+        cost=Cost("cloud", 200, 60, most_mb=2200),
+    ),
+    "verify_gudhi": Step(
+        f"{_LATER}verify_gudhi",
+        reads=(INPUT, PARTITION, BARCODE),
+        writes=(_file("gudhi", "verify/gudhi.txt"),),
+        cost=Cost("cloud", 2500, 1000),
+    ),
+    "verify_phat": Step(
+        f"{_LATER}verify_phat",
+        reads=(PARTITION, COMPLEX, FIRST_PAGE),
+        writes=(_file("phat", "verify/phat/{zone}.txt"),),
+        cost=Cost("zone", 3000, 500),
+    ),
+}
+
+
+def _parts(name: str) -> Kind[Any]:
+    # Snakemake would try a pattern that ends in a wildcard on every file.
+    return _file(name, f"{PARTS}/{name}.{{part}}.raw")
+
+
+def _sharing(name: str, cost: Cost, *reads: Kind[Any] | str) -> dict[str, Step]:
+    """Its name begins with that of the step whose work it shares, and is that of its function."""
+    owner = name.partition("_")[0]
+    module = _LATER if owner in LATER else "alphaquilt.workflow.parts:"
+    kinds = tuple(kind if isinstance(kind, Kind) else _parts(kind) for kind in reads)
+    return {name: Step(module + name, kinds, (_parts(name),), cost, part_of=owner)}
+
+
+# For a large cloud, each has a job for every part. Its function takes a `Work`.
+SHARING = {
+    **_sharing("partition_read", Cost("part", 100, 30, 1000), INPUT),
+    # Its first job reads the whole of an input that cannot be shared.
+    **_sharing("partition_sample", Cost("cloud", 100, 30, 1000), INPUT, "partition_read"),
+    **_sharing("partition_sort", Cost("part", 100, 15, 1000), "partition_read", "partition_sample"),
+    **_sharing("partition_write", Cost("part", 100, 15, 2200), "partition_sort"),
+    **_sharing("barcode_runs", _GATHERING, PARTITION, FIRST_PAGE),
+    **_sharing("barcode_chunks", _GATHERING, PARTITION, ROW0, EXTENSION, "barcode_runs"),
+    **_sharing("holes_rank", _SCANNING, PARTITION, BARCODE),
+    **_sharing("holes_trace", _TRACING, *_TRACED, "holes_rank"),
+    **_sharing("cycles_rank", _SCANNING, PARTITION, BARCODE),
+    **_sharing("cycles_trace", _TRACING, *_TRACED, "cycles_rank"),
+    **_sharing("report_survey", _SCANNING, PARTITION, POINTS, BARCODE),
+}
+
+_POOLING = Cost("cloud", 100, 15, most_mb=2200)
+# These have rules of their own, and scripts in workflow/scripts. The last two read the files of
+# a cohort's clouds, as far as those are kept.
+OWN_RULES = {
+    "example": Step("example.py", (), (), None),
+    "mpi": Step("mpi.py", (INPUT,), (), None),
+    "groups": Step("groups.py", (INPUT,), (GROUPED,), Cost("cloud", 100, 30, most_mb=1200)),
+    # Its clouds take their turns, as a batch's zones do.
+    "clouds": Step("clouds.py", (INPUT,), (), Cost("zone", 3000, 500)),
+    "summary": Step("summary.py", (*_TRACED, HOLES), TABLES, _POOLING),
+    "cohort_report": Step(
+        "cohort_report.py", (PARTITION, POINTS, HOLES, REPORT), (REPORT,), _POOLING
+    ),
+}
+COHORT_FILES = tuple(kind.file for kind in (*TABLES, REPORT))
+
+
+def sharing_steps(owner: str) -> list[str]:
+    return [name for name, step in SHARING.items() if step.part_of == owner]
+
+
+def steps_of(sample: Sample) -> dict[str, Step]:
+    """Those that make a cloud's own files, in order."""
+    return _steps(sample.solver.name, frozenset(sample.wanted))
+
+
+@functools.cache
+def _steps(engine: str, wanted: frozenset[str]) -> dict[str, Step]:
+    steps = {**ENGINES[engine].stages, **LATER}
+    steps["partition"] = steps["partition"]._replace(reads=(INPUT,))
+    # It only waits for these.
+    readers = (step.writes[0] for step in steps.values() if any(k.is_bulky for k in step.reads))
+    waits_for = tuple(kind for kind in readers if kind in wanted)
+    drop = Step(f"{_LATER}drop_intermediates", waits_for, (DROPPED,), None, priority=2)
+    return steps | {"drop_intermediates": drop}
+
+
+# By name. Engines that share a step's name agree in all but its function, reads and cost.
+CLOUD_STEPS = {n: step for e in reversed(ENGINES) for n, step in _steps(e, frozenset()).items()}
+STAGES = {name: CLOUD_STEPS[name] for engine in ENGINES.values() for name in engine.stages}
+TARGETS = [*STAGES, *LATER]
+KINDS: dict[str, Kind[Any]] = {kind: kind for step in CLOUD_STEPS.values() for kind in step.writes}
+
+
+def step_of(name: str, sample: Sample) -> Step:
+    return (steps_of(sample) if name in CLOUD_STEPS else SHARING | OWN_RULES)[name]
+
+
+def with_followers(name: str, sample: Sample) -> list[str]:
+    """The step, and all that read its files, or theirs."""
+    return _with_followers(name, sample.solver.name, frozenset(sample.wanted))
+
+
+@functools.cache
+def _with_followers(name: str, engine: str, wanted: frozenset[str]) -> list[str]:
+    if name not in CLOUD_STEPS:
+        return [name, "cohort_report"] if name == "summary" else [name]
+    names: list[str] = []
+    made: set[str] = set()
+    for other, step in _steps(engine, wanted).items():
+        if other == name or made.intersection(step.reads):
+            names.append(other)
+            made.update(step.writes)
+    return names

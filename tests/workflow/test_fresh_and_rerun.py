@@ -1,0 +1,110 @@
+"""After any sequence of changes to settings and input, a folder equals that of a fresh run."""
+
+import os
+import random
+import re
+import shutil
+
+import numpy as np
+import pytest
+from workflow.harness import contents, run
+
+# ALPHAQUILT_SEEDS=30 tries more.
+SEEDS = range(int(os.environ.get("ALPHAQUILT_SEEDS", 3)))
+ROUNDS = 4
+# The first value of each is the one to begin with.
+SETTINGS = {
+    "columns": [None, "1,0"],
+    "where": [None, "quality>0.2"],
+    "missing": ["drop"],
+    "by": [None, "image", "image,half"],
+    "zones": [None, "2x1", "1x2"],
+    "partition": [None, "grid"],
+    "filtration": [None, "radius"],
+    "holes": [None, 0, 3],
+    "cycles": [None, 2],
+    "unit": [None, "mm"],
+    "report": ["true", "false"],
+    "keep": [None, "all", "results"],
+    "feature_radius": [None, 0.5],
+    "color_by": [None, "image"],
+}
+INPUT = {
+    "seed": [0, 1],
+    "length": ["nm", "um"],
+    "images": ["ab", "abc", "b", "ca"],
+    "lost": ["", "b"],
+    "is_sheet": [False, True],
+}
+CHOICES = SETTINGS | INPUT
+
+
+def write_input(folder, state, time):
+    """Each image has a hole that stands out, and a row with no x. A lost one has no x at all."""
+    lines = [f"x [{state['length']}],y [{state['length']}],quality,image,half"]
+    for image in state["images"]:
+        generator = np.random.default_rng([state["seed"], ord(image)])
+        angles = generator.uniform(0, 2 * np.pi, 150)
+        xy = np.column_stack([np.cos(angles), np.sin(angles)]) + generator.normal(0, 0.02, (150, 2))
+        for row, (x, y) in enumerate(xy):
+            x = "" if row == 7 or (image == state["lost"] != state["images"]) else f"{x:.5f}"
+            lines.append(f"{x},{y:.5f},{generator.random():.2f},{image},{row % 2}")
+    text, path = "\n".join(lines) + "\n", folder / "cells.csv"
+    (folder / "sheet.csv").write_text("file,ward\ncells.csv,3\n")
+    if not path.exists() or path.read_text() != text:
+        path.write_text(text)
+        # Each version is older than the last, which Snakemake alone would not notice.
+        os.utime(path, (time, time))
+
+
+def run_on(folder, state):
+    settings = {key: state[key] for key in SETTINGS}
+    settings |= {} if state["by"] else {"color_by": None}
+    settings |= {"points": None, "samples": "sheet.csv"} if state["is_sheet"] else {}
+    return run(folder, **settings).rpartition("\n\n")[2]
+
+
+def results_in(folder):
+    """By file. A report's last section tells of times."""
+    found = {}
+    for (path, name), value in contents(folder).items():
+        found.setdefault(path, {})[name] = value
+    for path in folder.rglob("[!.]*.*"):
+        if path.suffix not in (".h5", ".log", ".pdf"):
+            text = re.sub(r"Time and memory.*", "", path.read_text(), flags=re.S)
+            found[str(path.relative_to(folder))] = text
+    return found
+
+
+def of_a_fresh_run(folder, original, state):
+    shutil.rmtree(folder, ignore_errors=True)
+    shutil.copytree(original, folder, ignore=shutil.ignore_patterns("results", ".snakemake"))
+    return run_on(folder, state), results_in(folder / "results")
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_rerun_equals_a_fresh_run(seed, tmp_path):
+    draw, kept, fresh = random.Random(seed), tmp_path / "kept", tmp_path / "fresh"
+    kept.mkdir()
+    state = {key: values[0] for key, values in CHOICES.items()}
+    state |= {"by": "image" if seed % 3 else None, "is_sheet": seed % 3 == 2}
+    for round in range(ROUNDS):
+        for key in draw.sample(sorted(CHOICES), draw.randint(1, 3)) if round else []:
+            state[key] = draw.choice([v for v in CHOICES[key] if v != state[key]] or [state[key]])
+        write_input(kept, state, time=1e9 - round)
+        if draw.random() < 0.5:
+            shutil.rmtree(kept / ".snakemake", ignore_errors=True)
+        closing = run_on(kept, state)
+        if not round:
+            continue
+        found = results_in(kept / "results")
+        expected_closing, expected = of_a_fresh_run(fresh, kept, state)
+        assert [name for name in expected if found.get(name) != expected[name]] == [], state
+        # A file that is no longer asked for may stay, if asking for it would make the same.
+        extra = {name for name in found.keys() - expected if state["is_sheet"] or "/" in name}
+        if extra:
+            more = state | {"report": "true", "keep": "all"}
+            everything = of_a_fresh_run(fresh, kept, more)[1]
+            assert [name for name in extra if found[name] != everything.get(name)] == [], state
+        else:
+            assert closing == expected_closing, state

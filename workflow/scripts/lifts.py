@@ -1,8 +1,0 @@
-"""Lift the chains of the second page into the basis of each zone of the batch."""
-
-from alphaquilt.workflow.compute import run_stage
-from alphaquilt.workflow.job import Job
-
-
-def main(job: Job) -> None:
-    job.each_zone(lambda zone: run_stage("lifts", job.sample, zone))
