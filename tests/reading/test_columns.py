@@ -27,6 +27,12 @@ def table(header):
         ("vx\tvy\tsigma_x\tsigma_y\tx_index\ty_index\tx\ty", 6, 7, None),
         ("index\tUMAP_1\tUMAP_2", 1, 2, None),
         ("a\tb", 0, 1, None),
+        ("Person\tcellx\tcelly", 1, 2, None),
+        ("cellx\tcelly\tx\ty", 2, 3, None),
+        ("id\tRAJ2000\tDEJ2000\te_RA", 1, 2, "degrees"),
+        ("ra\tdec\tX_IMAGE\tY_IMAGE", 2, 3, None),
+        ("Area\tWeightedCentroid_1\tWeightedCentroid_2\tWeightedCentroid_3", 1, 2, None),
+        ("centroid-0\tcentroid-1\tcentroid-2\tcentroid-3", 3, 2, None),
         ("label\tcentroid.0\tcentroid.1", 2, 1, None),
         ("centroid-0\tcentroid-1\tx\ty", 2, 3, None),
         ("XMin\tXMax\tYMin\tYMax\tXM\tYM", 4, 5, None),
@@ -47,7 +53,7 @@ def test_plain_coordinates_are_found(write, header, x, y, unit):
     assert result.xy[0] == [x + 0.5, y + 0.5]
     assert (result.source.columns, result.source.unit) == ((names[x], names[y]), unit)
     assert names[x] in result.notes and names[y] in result.notes
-    assert ("planar" in result.notes) == (unit == "degrees")
+    assert ("planar" in result.warnings) == (unit == "degrees")
 
 
 @pytest.mark.parametrize(
@@ -57,6 +63,9 @@ def test_plain_coordinates_are_found(write, header, x, y, unit):
         table("lx\tly\tpx\tpy"),
         table("x\ty\tx\ty"),
         table("id\tvalue"),
+        table("Frame\tT"),
+        table("area\tmean intensity"),
+        table("n\tvelx\tvely"),
         table("label\tbbox-0\tbbox-1"),
         table("Area\tXStart\tYStart"),
         table("x\tintensity"),
@@ -147,7 +156,8 @@ def test_a_stage_position_alone_is_taken_with_a_warning(write):
 def test_a_pair_that_never_varies_is_taken_with_a_warning(write, any_block_size):
     text = "n,x,y\n" + "a,5,7\n" * 4
     assert "All 4 rows have the same x and y" in read(write(text)).warnings
-    assert not read(write(text + "a,5,8\n")).warnings
+    assert "the same x, so they lie on a line" in read(write(text + "a,5,8\n")).warnings
+    assert not read(write(text + "a,6,8\n")).warnings
 
 
 def test_repeated_names_are_offered_as_positions(write):

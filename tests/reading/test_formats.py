@@ -216,7 +216,7 @@ def test_pandas_columns_are_read_by_name_and_never_unpickled(tmp_path):
         table["table"].attrs["values_block_0_kind"] = pickled(["y", "x"])
     result = read(path, dataset="fixed")
     assert result.xy == POINTS and "by=image" in result.warnings
-    assert "pandas pickled image" in refusal(path, dataset="fixed", by="image")
+    assert "Not read: image. pandas pickled it" in refusal(path, dataset="fixed", by="image")
     assert read(path, dataset="appended", where="kind=b").xy == POINTS[1::2]
 
 

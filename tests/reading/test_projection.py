@@ -36,9 +36,9 @@ def test_auto_keeps_distances_on_the_ground(write, any_block_size, rows):
     lengths = np.hypot(*(xy - np.roll(xy, 1, axis=0)).T)
     # The Earth is not quite the sphere of the formula.
     np.testing.assert_allclose(lengths, haversine(rows, np.roll(rows, 1, axis=0)), rtol=0.006)
-    assert (result.source.unit, result.warnings) == ("m", "") and "planar" not in result.notes
+    assert (result.source.unit, result.warnings) == ("m", "")
     assert haversine(to_degrees(xy, result.source.crs), rows).max() < 1e-3
-    assert ("project=auto" in read(path).warnings) == (np.ptp(rows, axis=0)[0] > 300)
+    assert ("cut in two" in read(path).warnings) == (np.ptp(rows, axis=0)[0] > 300)
 
 
 def test_a_code_gives_that_system(write):

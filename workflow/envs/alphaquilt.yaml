@@ -6,6 +6,7 @@ dependencies:
   - python=3.11
   - pip
   - pip:
+      - astropy==8.0.3
       - backports.zstd==1.9.0
       - gudhi==3.13.0
       - h5py==3.16.0
@@ -19,7 +20,9 @@ dependencies:
       - openpyxl==3.1.5
       - pillow==13.0.0
       - pyarrow==26.0.1
+      - pyogrio==0.13.0
       - pyproj==3.7.2
+      - rdata==1.1.0
       - scipy==1.17.1
       - shapely==2.2.0
       - zarr==3.1.6

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache, partial
+from math import prod
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,6 +16,7 @@ from alphaquilt.reading.table import Batch, Column, Heading, Request, Table, bat
 
 CHUNK_ROWS = 1 << 20
 CHUNK_BYTES = 1 << 26
+MAX_COLUMNS = 100_000
 REAL_KINDS = "fiu"
 # About what Python takes for a short string.
 _OBJECT_BYTES = 256
@@ -68,7 +70,9 @@ def check_shape(name: object, array: Any, chosen: bool) -> None:
     if shape[:1] == (0,):
         raise no_points(name)
     if dtype.names and len(shape) == 1:
-        return
+        return check_width(name, _leaves(dtype))
+    if len(shape) == 2:
+        check_width(name, shape[1])
     if len(shape) != 2 or shape[1] < 2 or (shape[1] > 2 and not chosen):
         remedy = "Save one row of x and y per point"
         if len(shape) == 2 and shape[1] > 2:
@@ -79,8 +83,29 @@ def check_shape(name: object, array: Any, chosen: bool) -> None:
         raise fault(name, f"it holds {dtype}, not real numbers. Convert it to floats or integers.")
 
 
+def check_width(name: object, width: int) -> None:
+    if width > MAX_COLUMNS:
+        problem = f"it has {width:,} columns, and the limit is {MAX_COLUMNS:,}"
+        raise fault(name, f"{problem}. If x and y are its rows, transpose it.")
+
+
+def _leaves(dtype: np.dtype[Any]) -> int:
+    base = dtype.base
+    return prod(dtype.shape) * (sum(_leaves(base[key]) for key in base.names) if base.names else 1)
+
+
+def _paths(dtype: np.dtype[Any]) -> Iterator[tuple[tuple[str | int, ...], str]]:
+    """The fields and positions that lead to each value of a record, and its kind."""
+    base = dtype.base
+    for index in np.ndindex(dtype.shape):
+        if not base.names:
+            yield index, base.kind
+        for key in base.names or ():
+            yield from (((*index, key, *path), kind) for path, kind in _paths(base[key]))
+
+
 def vectors_of(array: Any) -> list[Vector]:
-    """The columns of a vector, a matrix or records. Only a field of one value has a name."""
+    """The columns of a vector, a matrix or records. A record's are named as itr/4/loc/0 is."""
     dtype = array.dtype
     width = array.shape[1] if len(array.shape) > 1 else 1
     row_bytes = max(1, width * (_OBJECT_BYTES if dtype.kind in "OT" else dtype.itemsize))
@@ -90,24 +115,29 @@ def vectors_of(array: Any) -> list[Vector]:
     def rows(start: int, stop: int) -> NDArray[Any]:
         return np.asarray(array[start:stop])
 
-    def read(field: str | None, i: int, start: int, stop: int) -> Column:
-        values = rows(start, stop)[field] if field else rows(start, stop)
-        return values.reshape(len(values), -1)[:, i]
+    def read(path: tuple[str | int, ...], start: int, stop: int) -> Column:
+        values = rows(start, stop) if dtype.names else rows(start, stop).reshape(stop - start, -1)
+        for step in path:
+            values = values[step] if isinstance(step, str) else values[:, step]
+        return values
 
-    def vector(name: str, kind: str, field: str | None, i: int) -> Vector:
-        return Vector(name, kind in REAL_KINDS, array.shape[0], row_bytes, partial(read, field, i))
-
-    if not dtype.names:
-        return [vector("", dtype.kind, None, i) for i in range(width)]
+    paths = _paths(dtype) if dtype.names else (((i,), dtype.kind) for i in range(width))
     return [
-        vector(f"{field}/{i}" if dtype[field].shape else field, dtype[field].base.kind, field, i)
-        for field in dtype.names
-        for i in range(dtype[field].shape[0] if dtype[field].shape else 1)
+        Vector(
+            "/".join(map(str, path)) if dtype.names else "",
+            kind in REAL_KINDS,
+            array.shape[0],
+            row_bytes,
+            partial(read, path),
+        )
+        for path, kind in paths
     ]
 
 
 def vector_table(name: object, vectors: Sequence[Vector], **facts: Any) -> Table:
     """`facts` are further fields of the heading."""
+    if not vectors:
+        raise no_points(name)
     names = [vector.name for vector in vectors]
     text = {i for i, vector in enumerate(vectors) if not vector.real}
     lengths = [vector.length for vector in vectors]
@@ -115,7 +145,7 @@ def vector_table(name: object, vectors: Sequence[Vector], **facts: Any) -> Table
 
     def read(request: Request) -> Iterator[Batch]:
         wanted = {i: vectors[i] for i in request.positions}
-        first = request.numbers[0]
+        first = request.positions[0]
         count = vectors[first].length
         for i in (i for i in (*request.numbers, *request.texts) if vectors[i].length != count):
             sizes = f"{heading.label(first)} has {count:,} values"

@@ -1,12 +1,13 @@
 """Arrow arrays as NumPy arrays. Arrow's own `to_numpy` would import pandas."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from alphaquilt.reading.table import Labels, as_labels, text_of
+from alphaquilt.reading.table import Batch, Column, Labels, Request, as_labels, as_numbers, text_of
 
 
 def _bits(array: pa.Array, buffer: int) -> NDArray[np.bool_]:
@@ -53,3 +54,26 @@ def to_labels(array: pa.Array) -> Labels:
     if array.null_count:
         codes = np.where(_bits(indices, 0), codes, len(values))
     return Labels(codes, [*map(text_of, distinct), ""])
+
+
+def is_real(kind: pa.DataType) -> bool:
+    return pa.types.is_floating(kind) or pa.types.is_integer(kind) or pa.types.is_decimal(kind)
+
+
+def to_hexadecimal(array: pa.Array) -> Labels:
+    return Labels(np.arange(len(array)), [(value or b"").hex() for value in array.to_pylist()])
+
+
+def to_batch(request: Request, columns: Mapping[int, pa.Array | Column]) -> Batch:
+    def numbers(column: Any) -> NDArray[Any]:
+        if isinstance(column, pa.Array):
+            column = to_floats(column) if is_real(column.type) else to_labels(column)
+        return as_numbers(column)
+
+    def labels(column: Any) -> Labels:
+        return to_labels(column) if isinstance(column, pa.Array) else as_labels(column)
+
+    return Batch(
+        {i: numbers(columns[i]) for i in (*request.numbers, *request.spare)},
+        {i: labels(columns[i]) for i in request.texts},
+    )

@@ -1,7 +1,7 @@
 """Which columns are the coordinates: as the user says, or an instrument, or their names."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from alphaquilt.errors import AlphaquiltError
@@ -11,11 +11,14 @@ from alphaquilt.reading.names import (
     coordinate_pairs,
     doubt,
     fold,
+    grid_pairs,
+    in_atlas,
     is_box,
     is_embedding,
     is_label,
     meaning,
     names_images,
+    names_no_position,
     third_axis,
 )
 from alphaquilt.reading.options import setting, unquoted
@@ -35,6 +38,9 @@ class Choice:
     unit: str | None
     # Whether all rows are in one frame whatever image they are from: a map's or an embedding's.
     shared_frame: bool
+    # The reference system that the file states, unless that is plain degrees.
+    crs: str
+    on_sky: bool
     matches: list[Match]
     notes: list[str]
     warnings: list[str]
@@ -63,15 +69,15 @@ def choose_columns(name: object, heading: Heading, columns: str | None) -> Choic
             f"{labels[0]} and {labels[1]} may be where the microscope's stage was, not the "
             f"points. If they are meant, set {setting('columns', ','.join(labels))}."
         )
-    for image in filter(names_images, heading.pickled):
-        warnings.append(
-            f"Images may be overlaid, but pandas pickled {image}, which is not read. "
-            f'Save the file with format="table", and set {setting("by", image)}.'
-        )
+    for image in filter(names_images, heading.unread):
+        remedy = f"{heading.unread[image]} Then set {setting('by', image)}."
+        warnings.append(f"Images may be overlaid, but {image} is not read. {remedy}")
     unit = _unit(heading, x, y, notes) or (maker.instrument.unit if maker else None)
-    mapped = unit == "degrees" or meaning(labels[0]).family in ("globe", "map")
+    crs = heading.systems.get(x, "") if y == x + 1 else ""
+    mapped = unit == "degrees" or meaning(labels[0]).family in ("globe", "map") or bool(crs)
+    shared, on_sky = embedded or mapped or in_atlas(labels[0]), bool(maker and maker.instrument.sky)
     z = _third(heading, x, y, maker) if len(axes[0]) == 1 else None
-    return Choice(axes, z, labels, unit, embedded or mapped, matches, notes, warnings)
+    return Choice(axes, z, labels, unit, shared, crs, on_sky, matches, notes, warnings)
 
 
 def check_real(name: object, heading: Heading, columns: Iterable[int]) -> None:
@@ -163,17 +169,25 @@ def _detect(name: object, heading: Heading, matches: list[Match]) -> Axes:
         if axes and not any(_outranks(heading, pair, match) for pair in pairs):
             return axes
     if len(pairs) > 1:
-        options = [f'columns="{heading.spelling(x)},{heading.spelling(y)}"' for x, y in pairs]
-        raise _ask(name, heading, f"more than one pair could be x and y ({listing(options, 6)})")
+        raise _ask(name, heading, f"more than one pair could be x and y ({_offer(heading, pairs)})")
     pair = pairs[0] if pairs else _only_pair(heading)
     if pair is None:
         reason = "no two names say x and y" if heading.names else "no header says which are x and y"
+        if grids := grid_pairs(heading.names or ()):
+            reason += f" (if rows and columns are those of pixels: {_offer(heading, grids)})"
         raise _ask(name, heading, f"cannot tell the coordinates, as {reason}")
     return [{i: 1} for i in pair]
 
 
+def _offer(heading: Heading, pairs: list[tuple[int, int]]) -> str:
+    shown = [f'columns="{heading.spelling(x)},{heading.spelling(y)}"' for x, y in pairs[:6]]
+    return listing(shown + [""] * (len(pairs) - len(shown)), 6)
+
+
 def _outranks(heading: Heading, pair: tuple[int, int], match: Match) -> bool:
     """Whether the pair is plainly a position, and is not the instrument's: somebody added it."""
+    if match.instrument.sky:
+        return True
     x = match.axes()[0]
     own = {*x, *(i for sign in match.instrument.signs for i in match.find(sign))}
     return pair[0] not in own and doubt(heading.name(pair[0])) <= (1 if len(x) > 1 else 0)
@@ -195,7 +209,8 @@ def _only_pair(heading: Heading) -> tuple[int, int] | None:
     x, y = left
     if names:
         numbered = len({re.sub(r"\d+$", "#", names[i]) for i in left}) == 1  # UMAP_1, UMAP_2
-        alone = heading.width == 2 and not any(meaning(name).axis for name in names)
+        alone = heading.width == 2 and not heading.unread
+        alone = alone and not any(meaning(name).axis or names_no_position(name) for name in names)
         if not (numbered or alone) or is_box(names[x]):
             return None
     return x, y
@@ -215,13 +230,17 @@ def _ask(
     close = get_close_matches(sought, heading.names or (), 3) if sought else []
     hint = f" (nearest: {listing([*map(excerpt, close)])})" if close else ""
     columns = listing([*map(describe, range(heading.width))])
-    return fault(name, f"{problem}{hint}. The columns are {columns}. {remedy}{_pickled(heading)}")
+    return fault(
+        name, f"{problem}{hint}. The columns are {columns}. {remedy}{unread(heading.unread)}"
+    )
 
 
-def _pickled(heading: Heading) -> str:
-    if not heading.pickled:
-        return ""
-    return f' pandas pickled {listing(heading.pickled)}: to use them, save with format="table".'
+def unread(columns: Mapping[str, str]) -> str:
+    """The sentences on columns that are not read."""
+    return "".join(
+        f" Not read: {listing([name for name in columns if columns[name] == reason])}. {reason}"
+        for reason in dict.fromkeys(columns.values())
+    )
 
 
 def _unit(heading: Heading, x: int, y: int, notes: list[str]) -> str | None:

@@ -1,6 +1,6 @@
 """The wording that all readers share."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from importlib import import_module
 from typing import Any
 
@@ -18,7 +18,23 @@ def no_points(name: object) -> AlphaquiltError:
 
 
 def damaged(name: object, kind: str, cause: object) -> AlphaquiltError:
+    # A library's message may quote the file's bytes.
+    cause = "".join(c if c.isprintable() else " " for c in str(cause)[:300])
     return fault(name, f"the {kind} is cut short or damaged ({cause}). Copy or export it again.")
+
+
+def chosen(
+    name: object, kind: str, dataset: str | None, every: Collection[str], likely: Collection[str]
+) -> str:
+    """The one of a file's sheets, layers or the like that `dataset` names, or that is `likely`."""
+    found = [key for key in every if key == dataset] if dataset else list(likely)
+    if len(found) == 1:
+        return found[0]
+    if not likely:
+        raise no_points(name)
+    problem = f"there is no {kind} {excerpt(dataset)}" if dataset else f"it has several {kind}s"
+    keys = listing([excerpt(key) for key in (every if dataset else likely)])
+    raise fault(name, f"{problem}. Set dataset to one of {keys}.")
 
 
 def library(module: str, extra: str, purpose: str) -> Any:

@@ -15,3 +15,35 @@ def open_to_read(path: Path | BinaryIO) -> h5py.File:
             raise
         # This process has the file open already, and HDF5 wants all handles to lock alike.
         return h5py.File(path, "r")
+
+
+def linked_files(path: Path) -> list[Path]:
+    """Those that it reaches by external links, virtual datasets and external storage."""
+    found = [path]
+    for file in found:
+        for name in _named_files(file) if h5py.is_hdf5(file) else ():
+            # HDF5 looks beside the file, and in the working folder.
+            places = (file.parent / name, Path(name), file.parent / Path(name).name)
+            known = {each.resolve() for each in found}
+            found += [p for p in places if p.is_file() and p.resolve() not in known][:1]
+    return found[1:]
+
+
+def _named_files(path: Path) -> list[str]:
+    names: list[str] = []
+
+    def visit(key: str, link: object) -> None:
+        if isinstance(link, h5py.ExternalLink):
+            names.append(link.filename)
+        # MATLAB keeps a dataset there for each cell of each array.
+        elif isinstance(link, h5py.HardLink) and not key.startswith("#refs#"):
+            node = file[key]
+            if isinstance(node, h5py.Dataset):
+                names.extend(part[0] for part in node.external or ())
+                names.extend(
+                    s.file_name for s in (node.virtual_sources() if node.is_virtual else ())
+                )
+
+    with open_to_read(path) as file:
+        file.visititems_links(visit)
+    return list(dict.fromkeys(names))

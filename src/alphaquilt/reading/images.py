@@ -7,7 +7,12 @@ from typing import NamedTuple
 
 from alphaquilt.reading.columns import Choice
 from alphaquilt.reading.instruments import recognise
-from alphaquilt.reading.names import names_images, names_images_or_parts
+from alphaquilt.reading.names import (
+    names_censuses,
+    names_images,
+    names_images_or_parts,
+    names_times,
+)
 from alphaquilt.reading.table import Batch, Heading, Labels, Request, Table
 
 _MOST_COLUMNS = 8
@@ -24,14 +29,20 @@ class Suspects(NamedTuple):
 
 
 def image_columns(heading: Heading, choice: Choice, by: list[int]) -> Suspects:
-    if choice.shared_frame:
-        return Suspects([], [])
     names = list(enumerate(heading.names or ()))
+    unfit = {
+        *choice.positions,
+        *by,
+        *(i for i, _ in names if not heading.fits(i, choice.positions[0])),
+    }
+    if choice.shared_frame:
+        return Suspects([i for i, name in names if names_censuses(name) and i not in unfit], [])
     likely = {i for i, name in names if names_images(name)}
     likely |= {i for i, cell in enumerate(heading.examples) if _FILE.fullmatch(cell)}
     doubtful = {i for i, name in names if names_images_or_parts(name) and i not in heading.counters}
-    length = heading.lengths[choice.positions[0]] if heading.lengths else None
-    unfit = {*choice.positions, *by, *(i for i, n in enumerate(heading.lengths) if n != length)}
+    # A time in whole numbers may count frames, where another has a value for every row.
+    whole = {i for i, cell in enumerate(heading.examples) if cell.isdecimal() and len(cell) < 6}
+    doubtful |= {i for i, name in names if i in whole and names_times(name)} - {*heading.counters}
     for match in choice.matches:
         likely -= (single := set(match.find(match.instrument.one_image)))
         doubtful -= single
@@ -51,17 +62,14 @@ def with_titles(table: Table) -> Table:
         return table
 
     def read(request: Request) -> Iterator[Batch]:
-        def stored(part: tuple[int, ...]) -> tuple[int, ...]:
-            return tuple(dict.fromkeys(labels if i == added else i for i in part))
-
-        numbers, spare, texts = map(stored, (request.numbers, request.spare, request.texts))
-        for batch in table.read(replace(request, numbers=numbers, spare=spare, texts=texts)):
-            if added in request.texts:
+        for batch in table.read(
+            request.stored(added, texts=[labels] * (added in request.positions))
+        ):
+            if added in request.positions:
                 codes, values = batch.texts[labels]
-                batch.texts[added] = Labels(codes, [value.partition(":")[0] for value in values])
-            if labels in batch.numbers:
-                batch.numbers[added] = batch.numbers[labels]
+                titles = Labels(codes, [value.partition(":")[0] for value in values])
+                batch = batch.joined(request, {added: titles})
             yield batch
 
-    wider = replace(heading, width=added + 1, names=[*(heading.names or ()), "Image title"])
-    return replace(table, heading=replace(wider, text={*heading.text, added}), read=read)
+    wider = replace(heading.widened(["Image title"]), text={*heading.text, added})
+    return replace(table, heading=wider, read=read)

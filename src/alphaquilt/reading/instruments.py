@@ -1,7 +1,7 @@
 """All that is known of particular instruments and programs: one table, and its look-up."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
@@ -37,10 +37,32 @@ class Instrument:
     outlines: str | None = None
     # Where the file has no header: the pattern of a row, and the names that it stands for.
     headless: tuple[str, str] | None = None
+    # Whether, of several columns that fit an axis, the last is meant.
+    last: bool = False
+    # Whether x and y are degrees on the sky. Any pair of positions outranks them.
+    sky: bool = False
 
 
 def _middle(low: str, high: str) -> Axis:
     return {low: 0.5, high: 0.5}
+
+
+def _image_axes(name: str, stem: str, framed: bool = False) -> Iterator[Instrument]:
+    """Axes that are numbered as NumPy's, from 0: the last is x, and any before z may be frames."""
+    for x in range(5, 0, -1):
+        z = f"{stem}{x - 2}" if x > 1 else None
+        frames = f"{stem}[0-{x - 3}]" if framed and x > 2 else None
+        yield Instrument(name, f"{stem}{x}", f"{stem}{x - 1}", z, (f"{stem}0",), images=frames)
+
+
+def _flag(column: str, sound: str, others: str, *signs: str) -> Instrument:
+    return Instrument("a flag", signs=(column, *signs), sound=(column, sound, others))
+
+
+def _any_case(words: str) -> str:
+    """The condition that a row has none of these words, in their usual spellings."""
+    spelt = (spell(w) for w in words.split("|") for spell in (str, str.capitalize, str.upper))
+    return "!=" + "|".join(spelt)
 
 
 _OFF = "are off the tissue"
@@ -51,6 +73,8 @@ _FITTED = (
 )
 _FRAMES = ".*frame.*|z?slice|image-id|imagenumber00"
 _WEIGHTED = "(weightedcentroid|centroidweighted)"
+_EPOCH = "(j?2000|b?1950|icrs|deg|degrees|mean)?"
+_STEMS = "dbh.*|stem(id|tag)?|tree(id|tag)?"
 
 # The first that has a pair gives it. All that fit give the rest.
 INSTRUMENTS = (
@@ -64,7 +88,7 @@ INSTRUMENTS = (
             "barcode,in_tissue,array_row,array_col,pxl_row_in_fullres,pxl_col_in_fullres",
         ),
     ),
-    Instrument("Visium", signs=("intissue",), sound=("intissue", "=1", _OFF)),
+    _flag("intissue", "=1", _OFF),
     Instrument("Seurat", "imagecol", "imagerow", one_image="tissue", sound=("tissue", "=1", _OFF)),
     Instrument("Xenium", "xlocation", "ylocation", signs=("featurename", "qv"), unit=MICROMETRE),
     Instrument(
@@ -87,8 +111,10 @@ INSTRUMENTS = (
     Instrument("SpatialData", signs=("region", "instanceid"), images="region"),
     Instrument("inForm", "cellxposition", "cellyposition", images="annotationid"),
     Instrument("QuPath", "centroidx", "centroidy", signs=("roi", "parent"), one_image="roi"),
-    Instrument("QuPath", signs=("objecttype",), sound=("objecttype", "!=annotation", _DRAWN)),
-    Instrument("QuPath", signs=("objecttype",), sound=("objecttype", "!=Annotation", _DRAWN)),
+    Instrument("QuPath", signs=("objecttype", "roi"), one_image="roi"),
+    Instrument("QuPath", signs=("planet", "planez"), images="plane[tz]"),
+    _flag("objecttype", _any_case("annotation"), _DRAWN),
+    _flag("masktype", "=whole_cell", "are nuclei or other parts of cells"),
     Instrument("CellProfiler", "locationcenterx", "locationcentery", unit="px"),
     Instrument("CellProfiler", ".+locationcenterx", ".+locationcentery", unit="px"),
     Instrument("CellProfiler", "areashapecenterx", "areashapecentery", unit="px"),
@@ -96,19 +122,19 @@ INSTRUMENTS = (
     Instrument("Imaris", signs=("positionx", "category", "collection"), images="time"),
     Instrument("a tracker", signs=("track(id)?|particle|trajectory",), images="t|time|edgetime"),
     Instrument("Harmony", signs=("row", "column", "field", "objectno"), images="row|column"),
-    Instrument("ilastik", "centeroftheobject0", "centeroftheobject1", unit="px"),
+    Instrument(
+        "ilastik", "centeroftheobject0", "centeroftheobject1", "centeroftheobject2", unit="px"
+    ),
     Instrument("ImageJ", "x", "y", signs=("xm", "ym")),
     Instrument("ImageJ", signs=("", "label", "area|mean"), images="label"),
     Instrument("ImageJ", signs=("label", "x|xm|bx"), titles="label"),
-    Instrument("scikit-image", "centroid2", "centroid1", "centroid0", signs=("centroid0",)),
-    Instrument("scikit-image", "centroid1", "centroid0"),
+    *_image_axes("scikit-image", "centroid"),
+    *_image_axes("scikit-image", _WEIGHTED),
+    Instrument("MATLAB", "centroid_1", "centroid_2", "centroid_3"),
+    Instrument("MATLAB", "weightedcentroid_1", "weightedcentroid_2", "weightedcentroid_3"),
     Instrument("scikit-image", "centroid-2", "centroid-1"),
-    Instrument("scikit-image", f"{_WEIGHTED}2", f"{_WEIGHTED}1", f"{_WEIGHTED}0"),
-    Instrument("scikit-image", f"{_WEIGHTED}1", f"{_WEIGHTED}0"),
-    Instrument("MATLAB", "centroid_1", "centroid_2"),
-    Instrument("napari", "axis3", "axis2", "axis1", signs=("axis0",), images="axis0"),
-    Instrument("napari", "axis2", "axis1", "axis0", signs=("axis0",)),
-    Instrument("napari", "axis1", "axis0"),
+    Instrument("scikit-image", f"{_WEIGHTED}2", f"{_WEIGHTED}1"),
+    *_image_axes("napari", "axis", framed=True),
     Instrument("napari", signs=("shapetype", "vertexindex"), outlines="index"),
     Instrument("an outline", signs=("vertex(id|index|order)?",), outlines="(cell|object)(id)?"),
     Instrument("N-STORM", "xc", "yc", signs=("x", "y", "channelname"), unit="nm"),
@@ -117,9 +143,29 @@ INSTRUMENTS = (
     Instrument("Nanoimager", "x nm", "y nm", signs=("x px", "y px")),
     Instrument("SMAP", "xnm", "ynm", "znm", unit="nm"),
     Instrument("rapidSTORM", "position00", "position10", "position20"),
+    Instrument("MINFLUX", "loc/0", "loc/1", "loc/2", signs=("tid", "vld"), unit="m"),
+    Instrument(
+        "MINFLUX", r"itr/\d+/loc/0", r"itr/\d+/loc/1", r"itr/\d+/loc/2", unit="m", last=True
+    ),
+    _flag("fnl", "=1", "are early iterations", "itr"),
+    _flag("(is)?valid|vld", "=1", "are marked as not valid"),
     Instrument("a localisation microscope", signs=(_FITTED,), one_image=_FRAMES),
     Instrument("LAMMPS", "xu", "yu", "zu", signs=("timestep",)),
     Instrument("Darwin Core", "decimallongitude", "decimallatitude"),
+    _flag(
+        "(df|tree|stem)?status",
+        _any_case("dead|d|stem dead|gone|g|missing|prior|p"),
+        "are stems that are dead or absent",
+        _STEMS,
+    ),
+    Instrument(
+        "a sky survey",
+        f"(ra|rightascension){_EPOCH}|alphaj2000",
+        f"(dec?l?|declination){_EPOCH}|deltaj2000",
+        unit="degrees",
+        sky=True,
+    ),
+    Instrument("a sky survey", "glon", "glat", unit="degrees", sky=True),
     # Boxes, which any pair of positions outranks.
     Instrument("HALO", _middle("xmin", "xmax"), _middle("ymin", "ymax")),
     Instrument(
@@ -140,7 +186,8 @@ class Match:
         if pattern is None:
             return []
         fits = re.compile(pattern).fullmatch
-        return [i for i, forms in enumerate(self.columns) if any(map(fits, forms))]
+        found = [i for i, forms in enumerate(self.columns) if any(map(fits, forms))]
+        return found[-1:] if self.instrument.last else found
 
     def axes(self) -> list[dict[int, float]]:
         """The weight of each column in x and in y. Empty if it has none, or names repeat."""

@@ -2,9 +2,11 @@
 
 import re
 import unicodedata
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import islice
 
 
 def _set(words: str) -> frozenset[str]:
@@ -22,6 +24,7 @@ _UNITS = {
     "\xe2\N{GREEK SMALL LETTER MU}m": MICROMETRE,
     **dict.fromkeys(_set("pixel pixels pix"), "px"),
     **dict.fromkeys(_set("meter meters metre metres"), "m"),
+    **dict.fromkeys(_set("kilometer kilometers kilometre kilometres"), "km"),
     **dict.fromkeys(_set("deg degree degrees degrees_east degrees_north °"), "degrees"),
 }
 # Word -> axis, and the family within which an x and a y make a pair.
@@ -43,6 +46,11 @@ _NOT_POSITIONS = _LABELS | _set(
 # Letters that make vx or dx a velocity or a step, where px or xc is a position.
 _AFFIX = "pos|position|coord|coords|coordinate|loc|centroid|center|centre|utm|[cglmpw]"
 _GLUED = re.compile(rf"({_AFFIX})([xyz])|([xyz])({_AFFIX})")
+_THING = (
+    "cell|nuc|nucleus|spot|point|tree|stem|obj|object|pixel|pix|image|img|global|local|cent?|"
+    "particle|atom|mol|peak|plot|map|world|site|node|grid|slide"
+)
+_THING_AND_AXIS = re.compile(rf"^(?:({_THING})([xyz])|([xyz])({_THING}))(?![a-z])", re.I)
 _BRACKETED = re.compile(r"\s*[\[(]([^\[\]()]*)[\])]$")
 # Words that say no more than that a column is a position, and those that cast doubt on it.
 _PLAIN = _set("pos position coord coords coordinate loc location centroid center centre global p g")
@@ -51,22 +59,29 @@ _PLANES = _set("index idx id slice plane layer stack")
 _IMAGE = (
     "image|img|sample|slide|section|slice|fov|field|[xy]?tile|roi|core|library|acquisition|scene|"
     "series|file|well|site|plate|patient|donor|specimen|subject|mouse|animal|batch|replicate|"
-    "origident|uniqueregion|plot|quadrat|movie|video|frame|timestep|timepoint|embryo|puck"
+    "origident|uniqueregion|plot|quadrat|movie|video|frame|time(?:step|point|index|frame)|embryo|"
+    "puck|folder|census"
 )
 # These name an image in one table, and a part of an image in the next.
 _IMAGE_OR_PART = (
-    "reg|region|tissue|case|position|point|condition|treatment|experiment|dataset|stack|path|run|ac"
+    "reg|region|tissue|case|position|point|condition|treatment|experiment|dataset|stack|path|run|"
+    "ac|survey|visit|session|year"
 )
 _OF_IMAGE = (
     "id|name|title|tag|number|num|no|nr|nb|index|idx|key|code|label|labels|location|path|metadata|"
     "tissue|tma|ofview"
 )
-_IMAGES = re.compile(rf"(?:{_OF_IMAGE})*(?:{_IMAGE})(?:{_OF_IMAGE}|{_IMAGE})*")
+_IMAGES = re.compile(rf"(?:{_OF_IMAGE})*(?:{_IMAGE})(?:{_OF_IMAGE}|{_IMAGE})*|folder\d")
 _IMAGES_OR_PARTS = re.compile(rf"(?:metadata)?(?:{_IMAGE_OR_PART})s?(?:{_OF_IMAGE})?|spots?")
 _AMONG_WORDS = re.compile(rf"\b(?:{_IMAGE})(?:$| (?:{_OF_IMAGE})\b)")
+# One row for each of these is a picture's worth, where one for each sample is a list of samples.
+_PICTURES = re.compile("tile|fov|slice|section")
+_TIMES = _set("t time")
+_QUANTITIES = _TIMES | _set("area volume intensity mass count counts value density score")
 # Words that make a name that of a measurement, or of a single row.
 _NOT_IMAGES = _set("to from per in within distance dist count counts n mean is cell object x y")
 _POSITIONS = re.compile(r"x?spatial(3d)?|pos|positions?|coords?|coordinates|xyz?|points")
+_MOST_PAIRS = 10_000
 _EMBEDDINGS = _set("umap tsne sne pca pc phate diffmap mds nmds embedding graph scvi harmony")
 
 
@@ -109,7 +124,7 @@ def _words_and_unit(name: str) -> tuple[list[str], str | None]:
     return _words(name), None
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=1 << 16)
 def meaning(name: str) -> Meaning:
     words, unit = _words_and_unit(name.strip()[:200])
     axes = [word for word in words if word in _AXES]
@@ -140,6 +155,29 @@ def names_images_or_parts(name: str) -> bool:
     return _IMAGES_OR_PARTS.fullmatch(spellings(name)[0]) is not None
 
 
+def names_pictures(name: str) -> bool:
+    return _PICTURES.search(spellings(name)[0]) is not None
+
+
+def names_censuses(name: str) -> bool:
+    """Whether the column may count the times that the same things were mapped."""
+    return "census" in spellings(name)[0]
+
+
+def names_times(name: str) -> bool:
+    return spellings(name)[0] in _TIMES
+
+
+def names_no_position(name: str) -> bool:
+    """Whether the name is that of a time, an image or a quantity."""
+    return names_images(name) or not _QUANTITIES.isdisjoint(meaning(name).rest)
+
+
+def in_atlas(name: str) -> bool:
+    """Whether the axis is that of a reference, to which all the images were registered."""
+    return not {"atlas", "ccf", "allen"}.isdisjoint(meaning(name).rest)
+
+
 def names_positions(name: str) -> bool:
     """Whether an array of this name has x, y and perhaps z for its columns."""
     return _POSITIONS.fullmatch(spellings(name)[0]) is not None
@@ -168,11 +206,34 @@ def is_label(name: str) -> bool:
     return bool(_LABELS.intersection(words) or glued or words in {("row",), ("no",), ("i",)})
 
 
+def _parted(name: str) -> str:
+    """cellx as "cell x". Such a pair counts only where there is no other."""
+    return _THING_AND_AXIS.sub(r"\1\3 \2\4", name)
+
+
 def coordinate_pairs(names: Sequence[str]) -> list[tuple[int, int]]:
     """The positions of every plausible x and its y, the likeliest first."""
+    return _pairs(names) or _pairs(list(map(_parted, names)))
+
+
+def grid_pairs(names: Sequence[str]) -> list[tuple[int, int]]:
+    """Names of a column and its row, which are those of pixels, or else of a plate's wells."""
+    words = [" ".join(meaning(name).rest) for name in names]
+    rows = {text: i for i, text in enumerate(words) if "row" in text}
+    twins = (re.sub(r"col(umn)?", "row", text) if "col" in text else "" for text in words)
+    return [(i, rows[twin]) for i, twin in enumerate(twins) if twin in rows]
+
+
+def _pairs(names: Sequence[str]) -> list[tuple[int, int]]:
     meanings = [meaning(name) for name in names]
-    xs, ys = ([(i, m) for i, m in enumerate(meanings) if m.axis == axis] for axis in "xy")
-    pairs = [(i, j) for i, x in xs for j, y in ys if (x.family, x.rest) == (y.family, y.rest)]
+    ys: dict[object, list[int]] = defaultdict(list)
+    seen, repeats = Counter[str](), []
+    for i, (name, m) in enumerate(zip(names, meanings, strict=True)):
+        ys[m.family, m.rest] += [i] * (m.axis == "y")
+        repeats.append(seen[name])
+        seen[name] += 1
+    xs = ((i, m) for i, m in enumerate(meanings) if m.axis == "x")
+    pairs = [*islice(((i, j) for i, x in xs for j in ys[x.family, x.rest]), _MOST_PAIRS)]
     pairs = [(i, j) for i, j in pairs if meanings[i].unit == meanings[j].unit] or pairs
     pairs = [(i, j) for i, j in pairs if "stage" not in meanings[i].rest] or pairs
 
@@ -181,7 +242,7 @@ def coordinate_pairs(names: Sequence[str]) -> list[tuple[int, int]]:
         # A capital X beside a small y is the row counter that R adds.
         mixed = x.isupper() != y.isupper()
         # Where names repeat, the second x goes with the second y.
-        crossed = names[: pair[0]].count(x) != names[: pair[1]].count(y)
+        crossed = repeats[pair[0]] != repeats[pair[1]]
         return doubt(x), crossed, mixed, "global" not in meaning(x).rest
 
     return sorted(pairs, key=rank)
@@ -189,6 +250,7 @@ def coordinate_pairs(names: Sequence[str]) -> list[tuple[int, int]]:
 
 def third_axis(names: Sequence[str], x: int, y: int) -> list[int]:
     """The columns that may be a third axis to these two, the likeliest first."""
+    names = names if meaning(names[x]).axis else list(map(_parted, names))
     ours = meaning(names[x])
     stems = [re.sub(r"\d+", "#", name) for name in names]
 

@@ -8,7 +8,7 @@ from alphaquilt.errors import AlphaquiltError
 from alphaquilt.reading.faults import excerpt
 
 NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,4})?", re.ASCII)
-DATE = re.compile(r"\d{4}-\d\d(?:-\d\d)?")
+DATE = re.compile(r"\d{4}-\d\d(?:-\d\d(?:[ T]\d\d:\d\d(?::\d\d(?:\.\d+)?)?)?)?")
 _QUOTED = r"""\s*(?:"[^"]*"|'[^']*')\s*"""
 _VALUE = rf"(?:{_QUOTED}|[^,|<>=]*)"
 _CONDITION = re.compile(
@@ -26,6 +26,13 @@ class Options:
     where: str | None = None
     by: str | None = None
     project: str = "none"
+    # The columns that the caller asks for along with the points.
+    further: tuple[str, ...] = ()
+
+    @property
+    def named(self) -> list[str]:
+        """The columns that are needed beside the coordinates."""
+        return [*parse_by(self.by), *(c.column for c in parse_where(self.where)), *self.further]
 
 
 @dataclass(frozen=True)

@@ -11,14 +11,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from alphaquilt.reading.columns import Choice
+from alphaquilt.reading.faults import excerpt, listing
 from alphaquilt.reading.groups import MAX_GROUPS, Groups
 from alphaquilt.reading.images import Suspects
+from alphaquilt.reading.names import names_pictures
 from alphaquilt.reading.options import setting
 from alphaquilt.reading.source import PointSource
 from alphaquilt.reading.table import Batch, Doubles, Heading
 from alphaquilt.reading.watches import Watch
 
-_FEWEST_POINTS = 3
 _COMPARISONS = 4_000_000
 
 
@@ -97,11 +98,26 @@ class Overlay(Watch):
             if cures:
                 if size:
                     source.warnings.append(self._warning(min(cures, key=self._count), size))
+                else:
+                    source.warnings += self._lone_rows()
                 return
+
+    def _lone_rows(self) -> list[str]:
+        """With a row for each picture, no box can show whether the pictures share a frame."""
+        rows = int(self._boxes.counts.sum())
+        for column in range(len(self._by), len(self.texts)):
+            name = self._heading.label(self.texts[column])
+            if names_pictures(name) and self._count([column]) == rows > 2:
+                values = listing([excerpt(key[column]) for key in self._groups.codes], 3)
+                return [
+                    f"The rows come from {rows:,} values of {name}, one from each ({values}). They "
+                    "are one cloud only if x and y are on the slide, not within a picture."
+                ]
+        return []
 
     def _could_be_images(self, column: int) -> bool:
         """Tables of images are joined one below the other, whereas an image's parts are mixed."""
-        if not 1 < self._count([column]) <= self._boxes.counts.sum() / _FEWEST_POINTS:
+        if not 1 < self._count([column]) < self._boxes.counts.sum():
             return False
         changes = self._changes.get(self.texts[column], 0)
         return changes < self._count([*range(len(self.texts) - len(self._changes)), column])

@@ -1,5 +1,6 @@
 """From a table's rows to points: select, check, project, group. Every format goes through here."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import reduce
@@ -12,19 +13,21 @@ from numpy.typing import NDArray
 from alphaquilt.errors import AlphaquiltError, counted
 from alphaquilt.numerics.parallel import WHOLE, Share
 from alphaquilt.reading.columns import check_real, choose_columns, find_column
+from alphaquilt.reading.extents import Degrees, Extent
 from alphaquilt.reading.faults import excerpt, fault, listing, no_points
 from alphaquilt.reading.groups import MAX_GROUPS, Groups, Texts
 from alphaquilt.reading.images import image_columns
 from alphaquilt.reading.options import Options, parse_by, parse_project, parse_where, setting
 from alphaquilt.reading.overlay import Overlay
-from alphaquilt.reading.projection import Projection, centred_on
-from alphaquilt.reading.selection import Selector
+from alphaquilt.reading.projection import ANGLES, Projection, centred_on, to_degrees
+from alphaquilt.reading.selection import Selector, narrowed
 from alphaquilt.reading.source import Chunk, Further, PointSource
-from alphaquilt.reading.table import Batch, Doubles, Labels, Mask, Request, Table
-from alphaquilt.reading.watches import Degrees, watches_for
+from alphaquilt.reading.table import Batch, Doubles, Mask, Request, Table
+from alphaquilt.reading.watches import Walls, Watch, flag_watches
 
 # Squared distances must stay finite.
 MAX_COORDINATE = 1e150
+_SEXAGESIMAL = re.compile(r"[-+NSEW]? ?\d{1,3}[:hd° ] ?\d\d?[:m'\N{PRIME} .]")
 
 
 def points_of(table: Table, options: Options, has_settings: bool = True) -> PointSource:
@@ -46,7 +49,7 @@ class Reading:
         name, heading = table.name, table.heading
         self.choice = choose_columns(name, heading, options.columns or None)
         self.selectors = [
-            Selector(condition, find_column(name, heading, condition.column, "where"))
+            Selector(name, condition, find_column(name, heading, condition.column, "where"))
             for condition in parse_where(options.where)
         ]
         self.by = [find_column(name, heading, text, "by") for text in parse_by(options.by)]
@@ -58,24 +61,34 @@ class Reading:
         for axis in self.needed:
             check_real(name, heading, axis)
         self.plane = parse_project(options.project)
-        self.watches = list(watches_for(heading, self.choice, self.selectors))
-        if any(suspects := image_columns(heading, self.choice, self.by)):
-            self.watches.append(Overlay(heading, self.choice, self.by, suspects))
-        unit = self.choice.unit
-        if unit == "degrees" and not self.plane:
-            self.watches.append(Degrees())
-        if unit not in (None, "degrees") and self.plane:
+        unit, crs = self.choice.unit, self.choice.crs
+        if self.plane and unit not in (None, "degrees") and not crs:
             problem = f"project needs degrees, and {self.choice.labels[0]} is in {unit}"
             raise fault(name, f"{problem}. Set project=none.")
+        if self.choice.on_sky and self.plane not in (None, "auto"):
+            raise fault(name, f"{self.plane} is a map of the Earth, not the sky. Set project=auto.")
+        self.extent = Extent(heading, self.choice, self.selectors, not self.plane)
+        self.watches = list(self._watches()) if has_settings else []
         self.first_dropped = ("row", 0)
         self.source = PointSource(
             self._chunks(),
             self.choice.labels,
-            "m" if self.plane else unit,
+            ("degrees of arc" if self.choice.on_sky else "m") if self.plane else unit,
             notes=self.choice.notes,
             warnings=self.choice.warnings,
             by=tuple(map(heading.label, self.by)),
         )
+
+    def _watches(self) -> Iterator[Watch]:
+        heading, choice = self.table.heading, self.choice
+        yield self.extent
+        yield from flag_watches(self.table.name, heading, choice, self.selectors)
+        if any(suspects := image_columns(heading, choice, self.by)):
+            yield Overlay(heading, choice, self.by, suspects)
+        if set(choice.positions) <= set(heading.boxed):
+            yield Walls([heading.boxed[i] for i in choice.positions])
+        if choice.unit in ANGLES and not self.plane:
+            yield Degrees(choice.on_sky)
 
     def _request(self) -> Request:
         numbers = [i for axis in self.needed for i in axis]
@@ -91,7 +104,8 @@ class Reading:
         if crs == "auto":
             # The plane must be known before the first point is given, so this reads them twice.
             places = points_of(self.table, replace(self.options, by=None, project="none"))
-            crs = centred_on(xy for xy, _ in places.chunks())
+            degrees = (to_degrees(xy, self.choice.crs) for xy, _ in places.chunks())
+            crs = centred_on(degrees, self.choice.on_sky)
         return Projection(self.table.name, crs)
 
     def _chunks(self) -> Iterator[Chunk]:
@@ -106,13 +120,15 @@ class Reading:
             rows = np.arange(source.rows_read, source.rows_read + len(xy), dtype=np.int64)
             keep, count = self._kept(batch, xy), len(xy)
             if keep is not None:
-                xy, rows, batch = xy.compress(keep, axis=0), rows[keep], _rows_of(batch, keep)
+                xy, rows, batch = xy.compress(keep, axis=0), rows[keep], batch.take(keep)
             source.rows_read += count
             if len(xy):
                 groups = self._group(self.groups, batch) if self.by else np.zeros(len(xy), np.int32)
                 for watch in self.watches:
                     watch.see(xy, batch)
-                yield project(xy, rows) if project else xy, rows, groups, *self._further(batch)
+                if project:
+                    xy = project(to_degrees(xy, self.choice.crs), rows)
+                yield xy, rows, groups, *self._further(batch)
         if self.share == WHOLE:
             self.conclude()
         elif lines_read:
@@ -143,6 +159,10 @@ class Reading:
             watch.absorb(other)
 
     def conclude(self) -> None:
+        table, count = self.table, self.source.rows_read
+        if table.counted and count != table.length:
+            problem = f"a line above its rows counts {table.length:,} of them, and it has {count:,}"
+            raise fault(table.name, f"{problem}. Copy it again, or remove that line.")
         self._refuse_nothing()
         self._tell()
 
@@ -153,7 +173,7 @@ class Reading:
         if keep is not None:
             self.source.left_out += len(keep) - int(np.count_nonzero(keep))
         others = [_coordinate(batch, axis) for axis in self.needed[xy.shape[1] :]]
-        if all(map(in_range, (xy, *others))):
+        if all(map(in_range, (self.extent.sides(xy), *others))):
             return keep
         values = np.column_stack((xy, *others))
         keep = np.ones(len(xy), np.bool_) if keep is None else keep
@@ -173,7 +193,7 @@ class Reading:
             self.first_dropped = self._place(batch, int(dropped.argmax()))
         source.dropped += int(np.count_nonzero(dropped))
         if self.by:
-            counts = np.bincount(self._group(self.dropped_groups, _rows_of(batch, dropped)))
+            counts = np.bincount(self._group(self.dropped_groups, batch.take(dropped)))
             for values, count in zip(self.dropped_groups.codes, counts.tolist(), strict=False):
                 source.dropped_by_group[values] = source.dropped_by_group.get(values, 0) + count
 
@@ -204,8 +224,32 @@ class Reading:
             remedy = "Rescale the points, or remove the row."
         else:
             problem = f"{shown}, not a finite number" if text else "empty"
+            if self.has_settings and not self._has_points():
+                remedy = self._no_numbers(text)
         place = "{}, {} {}".format(self.table.name, *self._place(batch, row))
         return fault(place, f"{self.table.heading.label(column)} is {problem}. {remedy}")
+
+    def _has_points(self) -> bool:
+        """Whether missing=drop would leave any. This reads up to the first."""
+        try:
+            for batch in self.table.read(self._request()):
+                masks = [np.isfinite(_coordinate(batch, axis)) for axis in self.needed]
+                if (
+                    len(masks[0])
+                    and np.all(masks + [s.meets(batch) for s in self.selectors], 0).any()
+                ):
+                    return True
+        except AlphaquiltError:
+            return True
+        return False
+
+    def _no_numbers(self, example: str = "") -> str:
+        names = " and ".join(self.table.heading.label(i) for axis in self.needed for i in axis)
+        remedy = self.table.elsewhere or "Set columns to those that hold the coordinates."
+        if _SEXAGESIMAL.match(example):
+            remedy = "Convert hours or degrees, minutes and seconds to decimal degrees."
+        selected = " that meets where" if self.selectors else ""
+        return f"No row{selected} has a number in each of {names}. {remedy}"
 
     def _refuse_nothing(self) -> None:
         source, name = self.source, self.table.name
@@ -216,16 +260,12 @@ class Reading:
             where = setting("where", self.options.where or "")
             raise fault(name, f"no row meets {where}: {contents}. Change the conditions.")
         if source.dropped + source.left_out == source.rows_read:
-            x, y = source.columns
-            raise fault(
-                name,
-                f"no points are left, as no row has a number in both {x} and {y}. "
-                "Set columns to the two that hold the coordinates.",
-            )
+            raise fault(name, f"no points are left. {self._no_numbers()}")
 
     def _tell(self) -> None:
         source = self.source
         source.notes += dict.fromkeys(self.table.notes)
+        source.warnings += dict.fromkeys(self.table.warnings)
         where = setting("where", self.options.where or "")
         if source.left_out:
             source.notes.append(f"Left out {counted(source.left_out, 'row')} by {where}.")
@@ -247,23 +287,15 @@ class Reading:
         for i, values in zip(self.by, zip(*source.groups, strict=True), strict=True):
             if "" in values:
                 name = self.table.heading.spelling(i)
-                filled = ",".join([*(str(s.condition) for s in self.selectors), f"{name}!="])
                 source.warnings.append(
                     f"Some rows have an empty {name}, and are a group of their own. "
-                    f"Set {setting('where', filled)} to leave them out."
+                    f"Set {narrowed(self.selectors, f'{name}!=')} to leave them out."
                 )
 
 
 def in_range(xy: Doubles) -> bool:
     """NaN fails both comparisons, so clean input costs two passes and no copy."""
     return bool(xy.min() >= -MAX_COORDINATE and xy.max() <= MAX_COORDINATE)
-
-
-def _rows_of(batch: Batch, keep: Mask) -> Batch:
-    return Batch(
-        {i: values[keep] for i, values in batch.numbers.items()},
-        {i: Labels(codes[keep], texts) for i, (codes, texts) in batch.texts.items()},
-    )
 
 
 def _coordinate(batch: Batch, axis: dict[int, float]) -> Doubles:

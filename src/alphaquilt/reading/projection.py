@@ -1,29 +1,93 @@
-"""Longitude and latitude to metres on a plane, and back."""
+"""Longitude and latitude to metres on a plane, and back; and what a reference system means."""
 
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.reading.faults import fault, library
+from alphaquilt.reading.names import known_unit
 from alphaquilt.reading.source import PointSource, Rows
 from alphaquilt.reading.table import Doubles
 
 _DEGREES = "OGC:CRS84"
-_TOLERATED_DISTORTION = 0.01
+# A sphere on which a degree has the length 1.
+_SKY = f"+R={180 / np.pi}"
+TOLERATED_DISTORTION = 0.01
+ANGLES = ("degrees", "grad", "radian")
 
 
 def to_degrees(xy: Doubles, crs: str) -> Doubles:
     """The longitude and latitude of projected points. Without a `crs`, the points themselves."""
+    if not crs:
+        return xy
+    degrees = _transform(_transformer(crs, _globe_of(crs)), xy)
+    if _SKY in crs:
+        degrees[:, 0] %= 360
     # Rounding to a hundredth of a millimetre gives back the digits that the user typed.
-    return _transform(_transformer(crs, _DEGREES), xy).round(10) if crs else xy
+    return degrees.round(10)
+
+
+def from_degrees(degrees: Doubles, crs: str) -> Doubles:
+    return _transform(_transformer(_globe_of(crs), crs), degrees)
+
+
+def _globe_of(crs: str) -> str:
+    return f"+proj=longlat {_SKY}" if _SKY in crs else _DEGREES
+
+
+def stated_system(stated: Any) -> tuple[str | None, str]:
+    """The unit of a file's reference system, and the system unless it is plain degrees."""
+    if not stated:
+        return None, ""
+    if isinstance(stated, str) and stated.endswith(("CRS84", ":4326")):
+        return "degrees", ""
+    try:
+        system = _pyproj().CRS.from_user_input(stated).to_2d()
+        system = (system.sub_crs_list or [system])[0]
+        name = system.axis_info[0].unit_name
+    except (AlphaquiltError, RuntimeError, IndexError, TypeError):
+        # The points can be read all the same. pyproj's own errors are RuntimeErrors.
+        return None, ""
+    unit = known_unit(name) or ("ft" if "foot" in name.lower() else name)
+    plain = unit == "degrees" and not system.prime_meridian.longitude
+    return unit, system.to_wkt() if system.geodetic_crs and not plain else ""
+
+
+def title_of(crs: str) -> str:
+    return _pyproj().CRS(crs).name
+
+
+def stretch(xy: Doubles, crs: str) -> float:
+    """By how much a length at one of these points is most too long, or if negative too short.
+
+    It is measured on the system's own ellipsoid. PROJ's factors go wrong with a prime meridian
+    other than Greenwich, and take Web Mercator's Earth for a sphere.
+    """
+    system = _pyproj().CRS(crs)
+    globe, ellipsoid = system.geodetic_crs, system.get_geod()
+    back, length = _transformer(crs, globe.to_wkt()), ellipsoid.a * 1e-5
+    step, angle = (s.axis_info[0].unit_conversion_factor for s in (system, globe))
+    corners = xy + np.array([[[0, 0]], [[1, 0]], [[0, 1]]]) * length / step
+    o, a, b = (np.degrees(_transform(back, corner) * angle).T for corner in corners)
+    # The squares of a small triangle's true sides give the metric, whose eigenvalues are wanted.
+    xx, yy, across = (
+        (np.array(ellipsoid.inv(*p.tolist(), *q.tolist())[2]) / length) ** 2
+        for p, q in ((o, a), (o, b), (a, b))
+    )
+    with np.errstate(all="ignore"):
+        spread = np.hypot(xx - yy, xx + yy - across)
+        errors = ((xx + yy + np.array([spread, -spread])) / 2) ** -0.5 - 1
+    return float(max(errors[np.isfinite(errors)], key=abs, default=0))
 
 
 def _pyproj() -> Any:
     return library("pyproj", "geo", "project")
 
 
+@lru_cache(16)
 def _transformer(start: str, end: str) -> Any:
     return _pyproj().Transformer.from_crs(start, end, always_xy=True)
 
@@ -34,7 +98,7 @@ def _transform(transformer: Any, xy: Doubles) -> Doubles:
     return np.column_stack(transformer.transform(x, y))
 
 
-def centred_on(chunks: Iterable[Doubles]) -> str:
+def centred_on(chunks: Iterable[Doubles], on_sky: bool = False) -> str:
     """The plane that keeps distances from the middle of these places.
 
     The middle is found in space, where neither the date line nor a pole is special.
@@ -46,7 +110,8 @@ def centred_on(chunks: Iterable[Doubles]) -> str:
         low, high = np.minimum(low, space.min(axis=1)), np.maximum(high, space.max(axis=1))
     x, y, z = low + high
     lon, lat = np.degrees([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))])
-    return f"+proj=aeqd +lon_0={lon:.2f} +lat_0={lat:.2f} +datum=WGS84 +units=m"
+    globe = _SKY if on_sky else "+datum=WGS84"
+    return f"+proj=aeqd +lon_0={lon:.2f} +lat_0={lat:.2f} {globe} +units=m"
 
 
 class Projection:
@@ -58,7 +123,7 @@ class Projection:
             system = pyproj.CRS(crs)
             if not system.is_projected or system.axis_info[0].unit_name != "metre":
                 raise pyproj.exceptions.CRSError(crs)
-            self._plane, self._forward = pyproj.Proj(system), _transformer(_DEGREES, crs)
+            _transformer(_globe_of(crs), crs)
         except pyproj.exceptions.ProjError:
             raise AlphaquiltError(
                 f"project={crs} is not a known projection to metres. Set it to auto, or to the "
@@ -69,7 +134,7 @@ class Projection:
         self._distortion = 0.0
 
     def __call__(self, degrees: Doubles, rows: Rows) -> Doubles:
-        xy = _transform(self._forward, degrees)
+        xy = from_degrees(degrees, self._crs)
         sound = (np.abs(degrees) <= (360, 90)).all(axis=1) & np.isfinite(xy).all(axis=1)
         if not sound.all():
             lon, lat = degrees[row := sound.argmin()]
@@ -79,17 +144,16 @@ class Projection:
                 "columns to the longitude and then the latitude, or set project=none.",
             )
         farthest = [*xy.argmin(axis=0), *xy.argmax(axis=0), np.hypot(*xy.T).argmax()]
-        tried = np.concatenate([degrees[farthest], degrees[:: len(xy) // 200 + 1]])
-        factors = self._plane.get_factors(*tried.T)
-        errors = np.abs(np.array([factors.tissot_semimajor, factors.tissot_semiminor]) - 1)
-        self._distortion = errors.max(initial=self._distortion, where=np.isfinite(errors))
+        tried = np.concatenate([xy[farthest], xy[:: len(xy) // 200 + 1]])
+        self._distortion = max(self._distortion, abs(stretch(tried, self._crs)))
         return xy
 
     def tell(self, source: PointSource) -> None:
         source.crs = self._crs
+        unit = "degrees of arc" if _SKY in self._crs else "metres"
         off = f"lengths are off by up to {self._distortion:,.2%}"
-        source.notes.append(f"Projected to metres by {self._title}, in which {off}.")
-        if self._distortion <= _TOLERATED_DISTORTION:
+        source.notes.append(f"Projected to {unit} by {self._title}, in which {off}.")
+        if self._distortion <= TOLERATED_DISTORTION:
             return
         source.warnings.append(
             f"{self._crs} distorts this region: {off}. Set project=auto for a plane centred on it."

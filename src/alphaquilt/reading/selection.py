@@ -1,36 +1,55 @@
 """Which rows meet a condition of `where`."""
 
 import operator
+import re
+from collections.abc import Sequence
 from decimal import Decimal
 
 import numpy as np
 
-from alphaquilt.reading.faults import excerpt, listing
-from alphaquilt.reading.options import DATE, NUMBER, Condition, unquoted
-from alphaquilt.reading.table import Batch, Mask, Span
+from alphaquilt.reading.faults import excerpt, fault, listing
+from alphaquilt.reading.options import DATE, NUMBER, Condition, setting, unquoted
+from alphaquilt.reading.table import MISSING_TEXTS, Batch, Mask, Span
 
 _ORDER = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 _TRUTH = {"true": Decimal(1), "false": Decimal(0)}
 _VALUES_SHOWN = 30
+_YEAR_FIRST = re.compile(
+    r"(\d{4})(?:-(\d\d)$|[-/.](\d\d?)[-/.](\d\d?)(?:[ T]+(\d\d?):(\d\d)(?::(\d\d)(\.\d+)?)?|\b))"
+)
+_YEAR_LAST = re.compile(r"\w{1,9}[-/. ]\w{1,9}[-/., ]+\d\d(\d\d)?\b(?![-/.])")
 
 
 def _value(text: str) -> Decimal | str:
     """1, 1.0 and true are one value. Doubles would confuse long ids."""
-    return Decimal(text) if NUMBER.fullmatch(text) else _TRUTH.get(text.lower(), text)
+    if NUMBER.fullmatch(text):
+        return Decimal(text)
+    return "" if text in MISSING_TEXTS else _TRUTH.get(text.lower(), text)
+
+
+def _moment(text: str) -> str:
+    """A date as text that is in order of time. A period, such as a day, is a start of that text."""
+    if not (match := _YEAR_FIRST.match(text)):
+        return ""
+    year, alone, month, day, hour, minute, second, part = match.groups("")
+    time = f"{hour:0>2}:{minute:0>2}:{second:0>2}{part or '.':0<10}"
+    return f"{year}-{month or alone:0>2}-{day or 1:0>2} {time}"
 
 
 class Selector:
     """One condition on one column. It remembers enough to say what the column holds."""
 
-    def __init__(self, condition: Condition, position: int):
-        self.condition = condition
-        self.position = position
+    def __init__(self, name: object, condition: Condition, position: int):
+        self._name, self.condition, self.position = name, condition, position
         self.numbers = () if condition.bound is None else (position,)
         self.texts = () if self.numbers else (position,)
         self._wanted = {
             _value(text) if text == unquoted(text) else unquoted(text) for text in condition.values
         }
-        self._found: set[Decimal | str] = set()
+        # A day takes in all its hours. Without its day, 2020-06 may be a mere label.
+        days = (text for text in condition.values if DATE.fullmatch(text) and len(text) >= 10)
+        self._periods = {day: day.replace("T", " ") for day in days}
+        self.found: set[Decimal | str] = set()
         self._seen: dict[str, None] = {}
         self._span = Span()
 
@@ -44,16 +63,29 @@ class Selector:
         if len(self._seen) <= _VALUES_SHOWN:
             self._seen |= dict.fromkeys(texts[i] for i in np.unique(codes)[: _VALUES_SHOWN + 1])
         if sign in _ORDER:
-            # ISO dates are in order as text, and a day takes in all its hours.
-            date = self.condition.values[0]
-            fits = [DATE.match(text) and _ORDER[sign](text[: len(date)], date) for text in texts]
-            return np.array(fits, np.bool_).take(codes)
+            return np.array(list(map(self._is_in_time, texts)), np.bool_).take(codes)
         matches = [self._wanted.intersection((text, _value(text))) for text in texts]
-        self._found.update(*filter(None, matches))
+        for day, start in self._periods.items():
+            for match, text in zip(matches, texts, strict=True):
+                match.update([day] * _moment(text).startswith(start))
+        self.found.update(*filter(None, matches))
         return (np.array(list(map(bool, matches))) == (sign == "=")).take(codes)
 
+    def _is_in_time(self, text: str) -> bool:
+        column, sign, bound = (
+            self.condition.column,
+            self.condition.operator,
+            self.condition.values[0],
+        )
+        if moment := _moment(text):
+            return _ORDER[sign](moment[: len(bound)], bound.replace("T", " "))
+        if _YEAR_LAST.match(text):
+            problem = f"{column} holds {excerpt(text)}, which is not a date with its year first"
+            raise fault(self._name, f"{problem}. To compare dates, write them as 2024-01-31.")
+        return False
+
     def absorb(self, later: "Selector") -> None:
-        self._found |= later._found
+        self.found |= later.found
         self._span.absorb(later._span)
         if len(self._seen) <= _VALUES_SHOWN:
             self._seen |= later._seen
@@ -62,10 +94,15 @@ class Selector:
         """The values named that no row has, which may be misspelt."""
         if self.condition.operator in _ORDER:
             return []
-        return sorted(str(value) for value in self._wanted - self._found if value != "")
+        return sorted(str(value) for value in self._wanted - self.found if value != "")
 
     def contents(self) -> str:
         if self.numbers:
             return f"runs {self._span}" if self._span.low <= self._span.high else "holds no numbers"
         values = listing([excerpt(text) for text in sorted(self._seen)[:_VALUES_SHOWN]])
         return f"holds {values}{' and more' if len(self._seen) > _VALUES_SHOWN else ''}"
+
+
+def narrowed(selectors: Sequence[Selector], *conditions: object) -> str:
+    """The setting that has the user's conditions, and these too."""
+    return setting("where", ",".join(map(str, (*(s.condition for s in selectors), *conditions))))

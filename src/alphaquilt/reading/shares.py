@@ -14,7 +14,6 @@ from alphaquilt.errors import AlphaquiltError
 from alphaquilt.numerics.parallel import Share
 from alphaquilt.reading.formats import read_table
 from alphaquilt.reading.formats.detect import identify
-from alphaquilt.reading.images import with_titles
 from alphaquilt.reading.options import Options, check_options, parse_project
 from alphaquilt.reading.points import Reading
 from alphaquilt.reading.source import PointSource
@@ -39,7 +38,7 @@ def read_share(
         # Packed bytes cannot be entered midway. Groups and projections look at all rows together.
         if stream.layers or kind not in _KINDS or options.by or parse_project(options.project):
             return None
-        table = with_titles(read_table(kind, stream, replace(options, dataset=dataset)))
+        table = read_table(kind, stream, replace(options, dataset=dataset))
         reading = Reading(table, options, share=share)
         result = use(reading.source)
     except AlphaquiltError:

@@ -6,11 +6,13 @@ import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import Any, BinaryIO, NamedTuple
 
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.reading.faults import damaged, fault, library
+from alphaquilt.reading.packings import Concatenated
 
 # For a format that cannot be read in pieces.
 MAX_HELD_BYTES = 1 << 28
@@ -22,6 +24,7 @@ _PACKINGS = {
     "xz": rb"\xfd7zXZ",
     "zstd": rb"\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18",
 }
+_HIDDEN = re.compile(r"(^|/)(\.(?!\.?/)|__MACOSX)|/$")
 
 
 class Layer(NamedTuple):
@@ -82,10 +85,15 @@ class Stream:
 
         try:
             with zipfile.ZipFile(self.whole("A zip archive")) as archive:
-                sizes = {entry.filename: entry.file_size for entry in archive.infolist()}
-        except (zipfile.BadZipFile, NotImplementedError, OSError) as error:
+                entries = [e for e in archive.infolist() if not _HIDDEN.search(e.filename)]
+        except AlphaquiltError:
+            raise
+        except (zipfile.BadZipFile, NotImplementedError, OSError, ValueError) as error:
             raise damaged(self, "zip archive", error) from None
-        return {k: v for k, v in sizes.items() if not re.search(r"(^|/)(\.|__MACOSX)|/$", k)}
+        sizes = {entry.filename: entry.file_size for entry in entries}
+        if len(sizes) < len(entries):
+            raise fault(self, "two files in the zip archive have one name. Pack them anew.")
+        return sizes
 
     def member(self, key: str) -> "Stream":
         suffix = without_packing(PurePosixPath(key)).suffix.lower()
@@ -124,22 +132,26 @@ def _unpacked(name: object, file: BinaryIO, layer: Layer, faults: list[Any]) -> 
     if layer.packing == "bzip2":
         import bz2
 
-        return bz2.open(file)
+        return io.BufferedReader(Concatenated(file, bz2.BZ2Decompressor))
     if layer.packing == "xz":
         import lzma
 
         faults.append(lzma.LZMAError)
-        return lzma.open(file)
+        return io.BufferedReader(Concatenated(file, partial(lzma.LZMADecompressor, lzma.FORMAT_XZ)))
     if layer.packing == "zstd":
         module = "compression.zstd" if sys.version_info >= (3, 14) else "backports.zstd"
         zstd = library(module, "zstd", f"{name}: zstd")
         faults.append(zstd.ZstdError)
-        return zstd.open(file)
+        # zstd --long=31 writes windows that the library refuses by default.
+        start = partial(
+            zstd.ZstdDecompressor, options={zstd.DecompressionParameter.window_log_max: 31}
+        )
+        return io.BufferedReader(Concatenated(file, start))
     import zipfile
 
     faults.append(zipfile.BadZipFile)
     try:
         return zipfile.ZipFile(file).open(layer.member)
-    except RuntimeError:
+    except (RuntimeError, UnicodeError):
         problem = "it is encrypted, or packed by a method that is not read"
         raise AlphaquiltError(f"{name}: {problem}. Unpack it first.") from None

@@ -1,18 +1,21 @@
 """What every format gives: named columns, of which any can be read in batches."""
 
-from collections.abc import Callable, Collection, Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from alphaquilt.numerics.parallel import WHOLE, Share
+from alphaquilt.reading.boxes import Boxes
 from alphaquilt.reading.names import meaning
 from alphaquilt.reading.options import NUMBER, quoted
 
 Doubles: TypeAlias = NDArray[np.float64]
 Mask: TypeAlias = NDArray[np.bool_]
+# What NumPy, pandas and MATLAB write for no value. R's NA is also a country and a gene.
+MISSING_TEXTS = frozenset(("nan", "NaN", "<NA>", "NaT"))
 
 
 class Labels(NamedTuple):
@@ -42,10 +45,14 @@ class Heading:
     typed: bool = True
     # The name of the array whose columns come first, and have no names of their own.
     matrix: str = ""
-    # Columns that pandas has pickled, and that are never read.
-    pickled: Sequence[str] = ()
+    # Columns that are not read, each with why not and what to do about it.
+    unread: Mapping[str, str] = field(default_factory=dict)
     # The length of each column, where they are separate arrays.
     lengths: Sequence[int] = ()
+    # The reference system of a column of x and the next, unless that is plain degrees.
+    systems: Mapping[int, str] = field(default_factory=dict)
+    # Which axis of the file's box a column lies along.
+    boxed: Mapping[int, int] = field(default_factory=dict)
 
     def name(self, column: int) -> str:
         return self.names[column] if self.names else ""
@@ -61,7 +68,19 @@ class Heading:
 
     def unit(self, column: int) -> str | None:
         stated = self.units[column] if column < len(self.units) else None
-        return meaning(self.name(column)).unit or stated
+        named = meaning(self.name(column)).unit
+        # In x(4), the brackets hold the column's number.
+        return named if named and not named.isdecimal() else stated
+
+    def fits(self, column: int, other: int) -> bool:
+        """Whether the two are of one length."""
+        return not self.lengths or self.lengths[column] == self.lengths[other]
+
+    def widened(self, names: Sequence[str], units: Sequence[str | None] = ()) -> "Heading":
+        """With more columns at the end."""
+        own = [*self.units, *[None] * self.width][: self.width]
+        every = [*(self.names or [""] * self.width), *names]
+        return replace(self, width=len(every), names=every, units=[*own, *units])
 
 
 @dataclass(frozen=True)
@@ -81,6 +100,14 @@ class Request:
     def positions(self) -> list[int]:
         return list(dict.fromkeys((*self.numbers, *self.spare, *self.texts)))
 
+    def stored(
+        self, width: int, numbers: Sequence[int] = (), texts: Sequence[int] = ()
+    ) -> "Request":
+        """What to read of a table's first `width` columns, to make the others from."""
+        parts = (*self.numbers, *numbers), self.spare, (*self.texts, *texts)
+        first, spare, last = (tuple(dict.fromkeys(i for i in part if i < width)) for part in parts)
+        return Request(first, spare, last, self.share)
+
 
 @dataclass(frozen=True)
 class Batch:
@@ -95,11 +122,32 @@ class Batch:
     cell: Callable[[int, int], str] | None = None
     # The lines so far, blank ones included. A share counts them from its own start.
     lines_read: Callable[[], int] | None = None
+    boxes: Boxes | None = None
+
+    def __len__(self) -> int:
+        columns = (*self.numbers.values(), *(labels.codes for labels in self.texts.values()))
+        return len(columns[0])
+
+    def take(self, rows: NDArray[Any]) -> "Batch":
+        """The rows of a mask, or those at some positions. They no longer know their lines."""
+        return Batch(
+            {i: values[rows] for i, values in self.numbers.items()},
+            {i: Labels(codes[rows], texts) for i, (codes, texts) in self.texts.items()},
+            boxes=self.boxes and self.boxes._replace(codes=self.boxes.codes[rows]),
+        )
+
+    def joined(self, request: Request, columns: Mapping[int, Column]) -> "Batch":
+        """With those of some more columns that are asked for."""
+        numbers = {
+            i: as_numbers(c) for i, c in columns.items() if i in request.numbers + request.spare
+        }
+        texts = {i: as_labels(c) for i, c in columns.items() if i in request.texts}
+        return replace(self, numbers=self.numbers | numbers, texts=self.texts | texts)
 
 
 @dataclass(frozen=True)
 class Table:
-    """Each call of `read` goes through the rows anew, and may add to `notes`."""
+    """Each call of `read` goes through the rows anew, and may add to `notes` and `warnings`."""
 
     name: object
     heading: Heading
@@ -107,6 +155,11 @@ class Table:
     notes: list[str] = field(default_factory=list)
     # The number of rows, where the format states it.
     length: int | None = None
+    warnings: list[str] = field(default_factory=list)
+    # Where else in the file the points may be, as a remedy.
+    elsewhere: str = ""
+    # Whether a line of text states `length`, which the rows must then bear out.
+    counted: bool = False
 
 
 class Span:
@@ -125,18 +178,16 @@ class Span:
         return f"from {self.low:g} to {self.high:g}"
 
 
-def batch_of(request: Request, columns: dict[int, Column]) -> Batch:
-    return Batch(
-        {i: as_numbers(columns[i]) for i in (*request.numbers, *request.spare)},
-        {i: as_labels(columns[i]) for i in request.texts},
-    )
+def batch_of(request: Request, columns: Mapping[int, Column]) -> Batch:
+    return Batch({}, {}).joined(request, columns)
 
 
 def as_numbers(column: Column) -> NDArray[Any]:
     if not isinstance(column, Labels) and column.dtype.kind in "fiub":
         return column
     codes, texts = as_labels(column)
-    return np.array([float(text) if NUMBER.fullmatch(text) else np.nan for text in texts])[codes]
+    values = [float(text) if NUMBER.fullmatch(text) else np.nan for text in texts]
+    return np.array(values, np.float64)[codes]
 
 
 def as_labels(column: Column) -> Labels:
@@ -153,13 +204,16 @@ def as_labels(column: Column) -> Labels:
 
 def text_of(value: object) -> str:
     """One spelling for a value, whatever type its format or its batch gives it."""
-    if isinstance(value, bytes):
-        return decode(value).strip()
     if isinstance(value, bool | np.bool_):
         return str(value).lower()
     if isinstance(value, float | np.floating):
-        return "" if value != value else str(value + 0).removesuffix(".0")
-    return "" if value is None else str(value).strip()
+        value = str(value + 0).removesuffix(".0")
+    elif isinstance(value, np.datetime64):
+        value = np.datetime_as_string(value, "auto")
+    text = (
+        decode(value) if isinstance(value, bytes) else "" if value is None else str(value)
+    ).strip()
+    return "" if text in MISSING_TEXTS else text
 
 
 def decode(text: bytes) -> str:

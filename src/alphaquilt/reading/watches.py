@@ -1,16 +1,17 @@
 """What is worth telling about the points, and shows only as they go by."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Self
 
 import numpy as np
 
 from alphaquilt.errors import counted
 from alphaquilt.reading.columns import Choice
-from alphaquilt.reading.options import parse_where, setting
-from alphaquilt.reading.selection import Selector
+from alphaquilt.reading.options import parse_where
+from alphaquilt.reading.selection import Selector, narrowed
 from alphaquilt.reading.source import PointSource
-from alphaquilt.reading.table import Batch, Doubles, Heading, Span
+from alphaquilt.reading.table import Batch, Doubles, Heading
 
 
 class Watch:
@@ -30,11 +31,10 @@ class Watch:
         raise NotImplementedError
 
 
-def watches_for(heading: Heading, choice: Choice, selectors: list[Selector]) -> Iterator[Watch]:
-    if choice.z is not None:
-        yield _ThirdAxis(choice.z, heading.label(choice.z))
-    if heading.width > 2:
-        yield _OnePlace(choice.labels)
+def flag_watches(
+    name: object, heading: Heading, choice: Choice, selectors: list[Selector]
+) -> Iterator[Watch]:
+    """For what the instrument says of its rows."""
     decided = {selector.position for selector in selectors}
     for match in choice.matches:
         known = match.instrument
@@ -42,55 +42,10 @@ def watches_for(heading: Heading, choice: Choice, selectors: list[Selector]) -> 
             column, rule, others = known.sound
             for i in set(match.find(column)) - decided:
                 [condition] = parse_where(heading.spelling(i) + rule)
-                yield _Flags(Selector(condition, i), others, selectors)
+                if heading.fits(i, choice.positions[0]):
+                    yield _Flags(Selector(name, condition, i), others, selectors)
         for i in match.find(known.outlines):
             yield _Outlines(i)
-
-
-class _ThirdAxis(Watch):
-    def __init__(self, position: int, label: str):
-        self.numbers, self._label, self._span = (position,), label, Span()
-
-    def see(self, xy: Doubles, batch: Batch) -> None:
-        self._span.add(batch.numbers[self.numbers[0]])
-
-    def absorb(self, later: Self) -> None:
-        self._span.absorb(later._span)
-
-    def tell(self, source: PointSource) -> None:
-        if self._span.low < self._span.high:
-            source.notes.append(
-                f"Ignored {self._label}, which varies {self._span}: "
-                "the points are projected onto the plane."
-            )
-
-
-class _OnePlace(Watch):
-    """A pair that is the same in every row belongs to the image, not to its points."""
-
-    def __init__(self, labels: tuple[str, str]):
-        self._labels, self._spans, self._rows = labels, (Span(), Span()), 0
-
-    def _varies(self) -> bool:
-        return any(span.low < span.high for span in self._spans)
-
-    def see(self, xy: Doubles, batch: Batch) -> None:
-        self._rows += len(xy)
-        if not self._varies():
-            for span, values in zip(self._spans, xy.T, strict=True):
-                span.add(values)
-
-    def absorb(self, later: Self) -> None:
-        self._rows += later._rows
-        for span, other in zip(self._spans, later._spans, strict=True):
-            span.absorb(other)
-
-    def tell(self, source: PointSource) -> None:
-        if self._rows > 2 and not self._varies():
-            source.warnings.append(
-                f"All {self._rows:,} rows have the same {' and '.join(self._labels)}, so they are "
-                "one point. Set columns to the pair that holds their positions."
-            )
 
 
 class _Flags(Watch):
@@ -108,13 +63,18 @@ class _Flags(Watch):
     def absorb(self, later: Self) -> None:
         self._seen += later._seen
         self._met += later._met
+        self._sound.absorb(later._sound)
 
     def tell(self, source: PointSource) -> None:
         if 0 < self._met < self._seen:
-            where = ",".join(str(s.condition) for s in (*self._selectors, self._sound))
+            sound = self._sound.condition
+            if sound.operator == "!=":
+                sound = replace(
+                    sound, values=tuple(v for v in sound.values if v in self._sound.found)
+                )
             source.warnings.append(
                 f"{self._seen - self._met:,} of the {self._seen:,} rows {self._others}, and were "
-                f"kept. Set {setting('where', where)} to leave them out."
+                f"kept. Set {narrowed(self._selectors, sound)} to leave them out."
             )
 
 
@@ -146,31 +106,22 @@ class _Outlines(Watch):
             )
 
 
-class Degrees(Watch):
-    """Longitude and latitude that are not projected."""
+class Walls(Watch):
+    """A periodic box that is not used."""
 
-    def __init__(self) -> None:
-        # The longitudes as given, and with the globe cut at 180 and at 0.
-        self._spans = Span(), Span(), Span()
+    def __init__(self, axes: list[int]):
+        self._axes, self._periodic = axes, False
 
     def see(self, xy: Doubles, batch: Batch) -> None:
-        x = xy[:, 0]
-        for span, values in zip(self._spans, (x, (x + 180) % 360, x % 360), strict=True):
-            span.add(values)
+        if batch.boxes and not self._periodic:
+            boxes = filter(None, batch.boxes.boxes)
+            self._periodic = any(box.along(self._axes).is_periodic for box in boxes)
 
     def absorb(self, later: Self) -> None:
-        for span, other in zip(self._spans, later._spans, strict=True):
-            span.absorb(other)
+        self._periodic |= later._periodic
 
     def tell(self, source: PointSource) -> None:
-        source.notes.append(
-            "Degrees are treated as planar coordinates. "
-            "Set project=auto if distances on the ground matter."
-        )
-        given, *others = (span.high - span.low for span in self._spans)
-        if min(others) + 1 < given <= 360:
-            line = "date line" if self._spans[0].low < 0 else "prime meridian"
-            source.warnings.append(
-                f"The points lie on both sides of the {line}, where the cloud is cut in two. "
-                "Set project=auto to join it."
+        if self._periodic:
+            source.notes.append(
+                "The box is periodic, but its walls were not joined, so a hole across one is cut."
             )

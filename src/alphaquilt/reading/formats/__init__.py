@@ -5,11 +5,13 @@ from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
 
-from alphaquilt.reading.faults import fault
+from alphaquilt.reading.faults import damaged, fault
 from alphaquilt.reading.formats.detect import identify
+from alphaquilt.reading.formats.folders import files_of
 from alphaquilt.reading.images import with_titles
 from alphaquilt.reading.options import Options, check_options
 from alphaquilt.reading.points import Reading
+from alphaquilt.reading.shapes import with_wkt
 from alphaquilt.reading.source import Further, PointSource
 from alphaquilt.reading.streams import Stream, without_packing
 from alphaquilt.reading.table import Table
@@ -29,8 +31,12 @@ _READERS = {
     "HDF5": ("formats.hdf5", "read_hdf5", True),
     "MATLAB": ("formats.matlab", "read_matlab", True),
     "MATLAB 7.3": ("formats.hdf5", "read_matlab_hdf5", True),
+    "FITS": ("formats.fits", "read_fits", True),
+    "R": ("formats.r_data", "read_r", True),
+    "a map layer": ("formats.layers", "read_layer", True),
     "Zarr": ("formats.zarr_store", "read_zarr", True),
 }
+_MANY_ROWS, _MOST_ROWS_A_BYTE = 10**7, 100
 
 
 def sample_name(path: Path) -> str:
@@ -41,8 +47,10 @@ def open_points(path: Path, options: Options, further: Sequence[Further] = ()) -
     """Find the coordinates in a file. Its rows are read, and checked, by `chunks()`."""
     check_options(options)
     kind, stream, dataset = identify(path, options.dataset)
-    table = read_table(kind, stream, replace(options, dataset=dataset))
-    return Reading(with_titles(table), options, further).source
+    table = read_table(
+        kind, stream, replace(options, dataset=dataset, further=tuple(c.column for c in further))
+    )
+    return Reading(table, options, further).source
 
 
 def read_table(kind: str, stream: Stream, options: Options) -> Table:
@@ -50,4 +58,15 @@ def read_table(kind: str, stream: Stream, options: Options) -> Table:
     if options.dataset and not has_datasets:
         problem = f"dataset={options.dataset} is for HDF5 and other files of several tables"
         raise fault(stream, f"{problem}, and this is {kind}. Leave it unset.")
-    return getattr(import_module(f"alphaquilt.reading.{module}"), function)(stream, options)
+    table = getattr(import_module(f"alphaquilt.reading.{module}"), function)(stream, options)
+    _check_length(stream, table.length or 0)
+    return with_wkt(with_titles(table))
+
+
+def _check_length(stream: Stream, length: int) -> None:
+    """Formats give zeros for what was never written, so a few bytes can claim any length."""
+    if length > _MANY_ROWS and isinstance(stream.origin, Path):
+        size = sum(file.stat().st_size for file in files_of(stream.origin))
+        if length > _MOST_ROWS_A_BYTE * size:
+            cause = f"it claims {length:,} rows in {size:,} bytes"
+            raise damaged(stream, "table", cause)

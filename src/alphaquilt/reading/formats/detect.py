@@ -4,23 +4,27 @@ import re
 from pathlib import Path
 
 from alphaquilt.reading.faults import excerpt, fault, listing, no_points
-from alphaquilt.reading.formats.folders import is_zarr
+from alphaquilt.reading.formats.folders import HDF5_START, is_zarr
 from alphaquilt.reading.streams import Stream, without_packing
 from alphaquilt.reading.text.blocks import encoding_of
 
 OFF_KEYWORD = r"(?:ST)?C?N?(4?)(n?)OFF"
 _BINARY = {
     "NumPy": rb"\x93NUMPY",
-    "MATLAB 7.3": rb"MATLAB 7\.3 MAT-file",
-    "MATLAB": rb"MATLAB 5\.0 MAT-file",
-    "HDF5": rb"(?:.{512}|.{1024}|.{2048})?\x89HDF\r\n\x1a\n",
+    # The text says 5.0 in some writers' files of either version.
+    "MATLAB 7.3": rb"MATLAB 7\.3 MAT-file|MATLAB.{506}\x89HDF",
+    "MATLAB": rb"MATLAB \d\.\d MAT-file",
+    "HDF5": HDF5_START,
     "Parquet": rb"PAR1\x15",
+    "FITS": rb"SIMPLE  = {1,20}[TF]",
+    "R": rb"RD[XAB][23]\n|X\n\0\0\0[\2\3]|B\n[\2\3]\0\0\0|A\r?\n[23]\r?\n\d{6}\r?\n",
+    "a map layer": rb"\0\0\x27\x0a|SQLite format 3.{53}GP(?:KG|1\d)|fgb\x03fgb",
     "zip": rb"PK\x03\x04|PK\x05\x06",
 }
 _TEXT = {
     "OFF": rf"(?:\s|#[^\r\n]*+)*+{OFF_KEYWORD}[ \t\d]*[\r\n#]",
     "JSON": r"\s*\[\s*\[",
-    "GeoJSON": r'\s*[\[{].*"(?:features|geometry|coordinates|Feature|FeatureCollection)"',
+    "GeoJSON": r'[\s\x1e]*[\[{].*"(?:features|geometry|coordinates|Feature|FeatureCollection)"',
     "LAMMPS": r"\s*ITEM: ",
 }
 _SUFFIXES = {
@@ -29,12 +33,25 @@ _SUFFIXES = {
     ".geojson": "GeoJSON",
     ".off": "OFF",
     ".mat": "MATLAB",
+    ".gpkg": "a map layer",
     **dict.fromkeys((".parquet", ".pq", ".geoparquet"), "Parquet"),
     **dict.fromkeys((".h5", ".hdf5", ".h5ad"), "HDF5"),
 }
 _FOREIGN = {
     "an old Excel workbook (.xls), or one with a password": rb"\xd0\xcf\x11\xe0",
-    "R data (.rds or .RData)": rb"RD[XAB][23]\n|[XB]\n\0\0\0",
+    "a Stata file": rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01\0",
+    "an SPSS file": rb"\$FL[23]@",
+    "a SAS file": rb"\0{12}\xc2\xea\x81\x60|HEADER RECORD\*{7}LIB",
+    "an R file of qs": rb"\x0b\x0e\x0a[\x0c\xc1]",
+    "a GSD trajectory": rb"\xdf\x65\xdf\x65\xdf\x65\xdf\x65",
+    "a DCD, XTC or TRR trajectory": rb".{4}CORD|\0\0\x07[\xcb\xc9]",
+    "an E57 scan": rb"ASTM-E57",
+    "a ROOT file": rb"root\0",
+    "an Avro or ORC file": rb"Obj\x01|ORC[\0-\x1f]",
+    "a DuckDB database": rb".{8}DUCK[\0-\xff]\0\0",
+    "a Zeiss or Nikon image": rb"ZISRAWFILE|\xda\xce\xbe\x0a",
+    "an ImageJ ROI": rb"Iout\0",
+    "a dBASE table (of a shapefile, give the .shp)": rb"\x03.[\x01-\x0c][\x01-\x1f].{8}\0\0",
     "a Python pickle": rb"\x80[\x02-\x05]",
     "an Arrow or Feather file": rb"(?:ARROW1|FEA1)\0",
     "a TIFF image": rb"II[*+]\0|MM\0[*+]",
@@ -42,8 +59,7 @@ _FOREIGN = {
     "a JPEG image": rb"\xff\xd8\xff",
     "a PDF document": rb"%PDF-",
     "an FCS file": rb"FCS\d\.\d  ",
-    "an SQLite database or GeoPackage": rb"SQLite format 3",
-    "a shapefile": rb"\0\0\x27\x0a",
+    "an SQLite database": rb"SQLite format 3",
     "a LAS point cloud": rb"LASF.{0,20}\0",
     "a NetCDF 3 file": rb"CDF[\x01\x02\x05]",
     "a Java object, such as QuPath's .qpdata": rb"\xac\xed\0\x05",
@@ -59,11 +75,16 @@ _FOREIGN_MEMBERS = {
     "a binary Excel workbook (.xlsb)": r"xl/workbook\.bin",
     "a Word or PowerPoint document": r"(word|ppt)/.*",
     "a zipped Zarr store": r"(.*/)?(zarr\.json|0\.0)",
-    "a zipped shapefile": r".*\.shp",
+    "an SMLM archive of ShareLoc": r"table-?\w*\.bin",
+    "a KMZ map": r".*\.kml",
+    "an Esri file geodatabase": r".*\.gdbtable",
     "a set of ImageJ ROIs": r".*\.roi",
 }
 _NOT_TABLES = re.compile(
-    r"(.*/)?(readme|licen[cs]e|citation|rights)[^/]*|.*\.(md|pdf|xml|png)", re.I
+    r"(.*/)?(readme|licen[cs]e|citation|rights)[^/]*|.*\.(md|pdf|xml|png|html)|"
+    # What lies beside a shapefile.
+    r".*\.(shx|dbf|prj|cpg|sbn|sbx|qix|qpj|qmd|qml|lyr)",
+    re.I,
 )
 _CONVERT = "Unpack it, or export the points as CSV or Parquet."
 
@@ -83,8 +104,8 @@ def identify(path: Path, dataset: str | None) -> tuple[str, Stream, str | None]:
     kind = _format_of(stream)
     if kind == "zip":
         members = [key for key in stream.members() if not _NOT_TABLES.fullmatch(key)]
-        if dataset in members:
-            members, dataset = [dataset], None
+        if named := [key for key in members if dataset in (key, key.removeprefix("./"))]:
+            members, dataset = named, None
         if not members:
             raise no_points(stream)
         if len(members) > 1:

@@ -41,7 +41,8 @@ def _estimate(kind: str, stream: Stream, dataset: str | None) -> int:
     if kind == "OFF":
         head = sample[:_WINDOW].decode(encoding_of(sample), "replace")
         if counts := _OFF_COUNTS.search(re.sub(r"#[^\r\n]*", "", head)):
-            return int(counts[4] if counts[2] else counts[3])
+            # The header may claim more than the file has room for.
+            return min(int(counts[4] if counts[2] else counts[3]), round(len(sample) / share))
     return max(1, round(max(map(sample.count, _ROW_MARKS[kind])) / share) - (kind == "JSON"))
 
 

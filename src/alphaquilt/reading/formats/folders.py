@@ -3,8 +3,14 @@
 import json
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 
+from alphaquilt.errors import AlphaquiltError
+from alphaquilt.reading.faults import fault
+from alphaquilt.reading.streams import Stream
+
+HDF5_START = rb"(?:.{512}|.{1024}|.{2048})?\x89HDF\r\n\x1a\n"
 _PART_SUFFIXES = (".parquet", ".pq", ".parq", ".geoparquet")
 _ZARR_FACTS = ("zarr.json", ".zarray", ".zgroup")
 _BESIDE_SHAPES = (".shx", ".dbf", ".prj", ".cpg")
@@ -17,7 +23,23 @@ def files_of(path: Path) -> list[Path]:
     beside = [Path(f"{path}-wal")] if path.suffix.lower() == ".gpkg" else []
     if path.suffix.lower() == ".shp":
         beside = [path.with_suffix(s) for end in _BESIDE_SHAPES for s in (end, end.upper())]
-    return [path, *filter(Path.exists, beside)]
+    return [path, *filter(Path.exists, beside), *_linked(path)]
+
+
+def _linked(path: Path) -> list[Path]:
+    """The files that an HDF5 file takes data from. The reader says what is wrong with a file."""
+    with suppress(OSError, KeyError, RuntimeError, TypeError, ValueError):
+        if path.is_file() and re.match(HDF5_START, Stream(str(path), path).head(), re.S):
+            from alphaquilt.reading.hdf5_files import linked_files
+
+            return linked_files(path)
+    return []
+
+
+def astray(link: Path) -> AlphaquiltError:
+    """For one of a folder's files that is no file."""
+    problem = "leads to a folder that was read already" if link.is_dir() else "leads to no file"
+    return fault(link, f"it {problem}, and may stand for some of the rows. Mend or remove it.")
 
 
 def is_zarr(folder: Path) -> bool:

@@ -33,7 +33,7 @@ def read_json(stream: Stream, options: Options) -> Table:
         first = 0
         for batch in table.read(request):
             yield located(batch, first)
-            first += len(batch.numbers[request.numbers[0]])
+            first += len(batch)
 
     def located(batch: Batch, first: int) -> Batch:
         return replace(

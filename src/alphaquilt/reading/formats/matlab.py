@@ -1,20 +1,24 @@
 """MATLAB's formats before 7.3. SciPy reads a variable whole, hence the limit on its size."""
 
 import struct
+import warnings
 import zlib
 from collections.abc import Iterator
 from contextlib import nullcontext
+from itertools import repeat
 from typing import Any, BinaryIO
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import io
 
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.reading.faults import damaged
+from alphaquilt.reading.formats.nodes import MATLAB_CELLS, MATLAB_OBJECT
 from alphaquilt.reading.formats.trees import read_tree
 from alphaquilt.reading.options import Options
 from alphaquilt.reading.streams import Stream, check_held
-from alphaquilt.reading.table import Table
+from alphaquilt.reading.table import Table, text_of
 
 _HEADER_BYTES = 128
 _COMPRESSED = 15
@@ -25,18 +29,29 @@ def read_matlab(stream: Stream, options: Options) -> Table:
     wanted = (options.dataset or "").strip("/").partition("/")[0]
     with stream.open() as file:
         try:
-            names = [name for name, _, _ in io.whosmat(file)]
-            chosen = [wanted] if wanted in names else names
-            sizes = zip(names, _sizes(file), strict=False)
-            check_held(stream, "A MAT-file", sum(n for k, n in sizes if k in chosen), _REMEDY)
+            names = _names(file)
+            chosen = [wanted] if wanted in names else None
+            sizes = zip(_sizes(file), names or repeat(""), strict=False)
+            size = sum(count for count, name in sizes if not chosen or name == wanted)
+            check_held(stream, "A MAT-file", size, _REMEDY)
             file.seek(0)
-            variables = io.loadmat(file, variable_names=chosen, simplify_cells=True)
+            # It warns that all objects, such as strings and tables, have the name None.
+            with warnings.catch_warnings(action="ignore"):
+                variables = io.loadmat(file, variable_names=chosen, simplify_cells=True)
         except AlphaquiltError:
             raise
         except Exception as error:
             # SciPy raises errors of a dozen types for a damaged file.
             raise damaged(stream, "MAT-file", error) from None
     return read_tree(stream, lambda: nullcontext(_node(variables)), options)
+
+
+def _names(file: BinaryIO) -> list[str]:
+    try:
+        return [name for name, _, _ in io.whosmat(file)]
+    except TypeError:
+        # SciPy cannot list a file that holds an object, though it reads the rest.
+        return []
 
 
 def _sizes(file: BinaryIO) -> Iterator[int]:
@@ -53,18 +68,29 @@ def _sizes(file: BinaryIO) -> Iterator[int]:
 
 
 def _node(value: Any) -> Any:
-    """A struct as a group, an array as it is, and None for what holds no columns."""
+    """A struct as a group, an array as it is, and None for what is no column."""
     if isinstance(value, list) and value and all(isinstance(item, dict) for item in value):
         # An array of structs, as regionprops gives, is a table with a row for each.
-        columns = {key: [item.get(key) for item in value] for key in value[0]}
-        even = {k: rows for k, rows in columns.items() if len(set(map(np.shape, rows))) == 1}
-        value = {key: np.array(rows) for key, rows in even.items()}
+        value = {key: _stacked([item.get(key) for item in value]) for key in value[0]}
     if isinstance(value, dict):
         nodes = {key: _node(item) for key, item in value.items() if not key.startswith("__")}
+        if isinstance(last := value.get("None"), io.matlab.MatlabOpaque):
+            nodes[text_of(last[0][0])] = nodes.pop("None")
         return {key: node for key, node in nodes.items() if node is not None}
+    if isinstance(value, io.matlab.MatlabOpaque):
+        return MATLAB_OBJECT
     if type(value) is not np.ndarray:
-        return None
-    if value.dtype.hasobject:
-        texts = [item if isinstance(item, str) else "" for item in value.ravel()]
-        return np.array(texts) if value.ndim == 1 and any(texts) else None
-    return value
+        return MATLAB_CELLS if isinstance(value, list) else None
+    if not value.dtype.hasobject:
+        return value
+    if value.ndim != 1 or any(np.size(item) > 1 or isinstance(item, dict) for item in value):
+        return MATLAB_CELLS
+    cells = [item if np.size(item) else np.nan for item in value]
+    real = all(isinstance(item, int | float) for item in cells)
+    return np.array(cells, float) if real else np.array(list(map(text_of, cells)))
+
+
+def _stacked(rows: list[Any]) -> NDArray[Any]:
+    """A matrix if the rows are alike, and else a cell for each."""
+    alike = len(set(map(np.shape, rows))) == 1
+    return np.array(rows) if alike else np.fromiter(rows, object)

@@ -1,11 +1,10 @@
-"""The columns in a group of arrays, as AnnData and pandas lay them out.
+"""The columns in a group of arrays, as AnnData lays them out.
 
 A node is an array, which has a `shape`, or a group. h5py, Zarr and dictionaries all serve.
 """
 
-import re
 from collections.abc import Mapping
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -13,6 +12,18 @@ from alphaquilt.reading.arrays import Vector, vectors_of
 from alphaquilt.reading.table import Column, Labels, as_labels, text_of
 
 Node: TypeAlias = Any
+
+
+class Unread(NamedTuple):
+    """A member that cannot be read, with why not and what to do about it."""
+
+    reason: str
+
+
+MATLAB_CELLS = Unread(
+    "Join such cell arrays into columns, with one for the cell that a row is from."
+)
+MATLAB_OBJECT = Unread("Save MATLAB's tables with writetable, and its strings with cellstr.")
 
 
 def is_array(node: Node) -> bool:
@@ -37,26 +48,35 @@ def is_frame(node: Node) -> bool:
 _FRAME_ATTRIBUTES = ("pandas_type", "_index", "column-order")
 
 
-def columns_of(group: Node) -> tuple[list[Vector], list[str]]:
-    """The group's columns, and the names of those that are pickled."""
+def columns_of(group: Node) -> tuple[list[Vector], dict[str, str]]:
+    """The group's columns, and the reasons why others are not read."""
     facts, found = attributes(group), members(group)
-    if "pandas_type" in facts:
-        return (_pandas_table(group), []) if "table" in found else _pandas_blocks(found)
+    unread = (
+        {k: m.reason for k, m in group.items() if isinstance(m, Unread)}
+        if isinstance(group, dict)
+        else {}
+    )
     order = dict.fromkeys([*map(text_of, facts.get("column-order", ())), *found])
     categories = found.get("__categories", {})
-    vectors = {key: _vector(group.get(key), categories.get(key)) for key in order}
-    return [vector._replace(name=key) for key, vector in vectors.items() if vector], []
+    vectors = {key: vector_of(group.get(key), categories.get(key)) for key in order}
+    return [vector._replace(name=key) for key, vector in vectors.items() if vector], unread
 
 
-def _vector(node: Node, categories: Node = None) -> Vector | None:
+def vector_of(node: Node, categories: Node = None) -> Vector | None:
+    if isinstance(node, Unread):
+        return None
     if is_array(node):
         if len(node.shape or ()) != 1 or node.dtype.names:
             return None
         [vector] = vectors_of(node)
-        return vector if categories is None else _categorical(vector, _vector(categories))
-    parts = {key: _vector(part) for key, part in members(node or {}).items() if key in _PARTS}
+        return vector if categories is None else categorical(vector, vector_of(categories))
+    found = {key: node.get(key) for key in _PARTS} if hasattr(node, "keys") else {}
+    parts = {key: vector_of(part) for key, part in found.items() if is_array(part)}
+    if hasattr(found.get("categories"), "keys"):
+        # Texts that may be missing are a group themselves.
+        parts["categories"] = vector_of(found["categories"].get("values"))
     if (codes := parts.get("codes")) and "categories" in parts:
-        return _categorical(codes, parts["categories"])
+        return categorical(codes, parts["categories"])
     values, mask = parts.get("values"), parts.get("mask")
     return _nullable(values, mask) if values and mask else None
 
@@ -64,7 +84,7 @@ def _vector(node: Node, categories: Node = None) -> Vector | None:
 _PARTS = ("codes", "categories", "values", "mask")
 
 
-def _categorical(codes: Vector, categories: Vector | None) -> Vector | None:
+def categorical(codes: Vector, categories: Vector | None) -> Vector | None:
     if categories is None:
         return None
     texts: list[str] = []
@@ -74,7 +94,10 @@ def _categorical(codes: Vector, categories: Vector | None) -> Vector | None:
             known = as_labels(categories.read(0, categories.length)) if categories.length else None
             texts.extend(["", *([known.texts[i] for i in known.codes] if known else ())])
         # A missing value has the code -1.
-        return Labels(np.asarray(codes.read(start, stop), np.intp) + 1, texts)
+        found = np.asarray(codes.read(start, stop), np.intp) + 1
+        if found.min() < 0 or found.max() >= len(texts):
+            raise KeyError("a code has no category")
+        return Labels(found, texts)
 
     return codes._replace(real=False, read=read)
 
@@ -88,53 +111,3 @@ def _nullable(values: Vector, mask: Vector) -> Vector:
         return Labels(np.where(absent, len(texts), codes), [*texts, ""])
 
     return values._replace(read=read)
-
-
-def _pandas_blocks(found: dict[str, Node]) -> tuple[list[Vector], list[str]]:
-    """format="fixed": a matrix for the columns of each type, and their names beside it."""
-    vectors: dict[str, Vector] = {}
-    pickled = []
-    for key in (key for key in found if key.endswith("_items")):
-        names = [] if found[key].dtype.hasobject else list(map(text_of, found[key][:]))
-        values = found[key.replace("_items", "_values")]
-        if values.dtype.hasobject:
-            pickled += names
-        elif len(values.shape) == 2 and values.shape[1] == len(names):
-            vectors |= dict(zip(names, vectors_of(values), strict=True))
-    order = list(map(text_of, found["axis0"][:])) if vectors else []
-    # The index, or the levels of one that has several.
-    for key in (key for key in found if re.fullmatch(r"axis1(_level\d+)?", key)):
-        name = text_of(attributes(found[key]).get("name", "N."))
-        # "N." is None, pickled.
-        if name == "N." or name in order or found[key].dtype.hasobject:
-            continue
-        codes = found.get(key.replace("level", "label")) if "level" in key else None
-        if level := _vector(found[key]) if codes is None else _vector(codes, found[key]):
-            vectors[name] = level
-            order.append(name)
-    return [vectors[k]._replace(name=k) for k in order if k in vectors], pickled
-
-
-def _pandas_table(group: Node) -> list[Vector]:
-    """format="table": records with a field for each block, whose names are in attributes."""
-    table, vectors = group["table"], {}
-    for vector in vectors_of(table):
-        field, _, i = vector.name.partition("/")
-        categories = group.get(f"meta/{field}/meta/table")
-        column = _categorical(vector, vectors_of(categories)[-1]) if categories else vector
-        name = _literals(table.attrs[f"{field}_kind"])[int(i)] if i else field
-        if column:
-            vectors[name] = column
-    described = _literals(group.attrs["info"])
-    if "index_name" in described:
-        vectors.setdefault(described[described.index("index_name") + 1], vectors.pop("index"))
-    order = dict.fromkeys([*_literals(group.attrs["non_index_axes"])[1:], *vectors])
-    return [vectors[name]._replace(name=name) for name in order if name in vectors]
-
-
-def _literals(pickle: bytes) -> list[str]:
-    """The strings and integers that a pickle spells out. Nothing in it is run."""
-    from pickletools import genops
-
-    kinds = ("UNICODE", "STRING", "INT", "LONG")
-    return [str(value) for code, value, _ in genops(bytes(pickle)) if code.name in kinds]

@@ -50,8 +50,10 @@ class _Array:
                 npy_format.read_array_header_1_0 if major == 1 else npy_format.read_array_header_2_0
             )
             self.shape, self._by_column, self.dtype = read(file)
-        except (ValueError, SyntaxError, TokenError) as error:
+        except (ValueError, SyntaxError, TokenError, TypeError) as error:
             raise damaged(name, ".npy header", error) from None
+        if min(self.shape, default=0) < 0 or not self.dtype.itemsize:
+            raise damaged(name, ".npy header", "its shape or type is impossible")
         if major == 3 and self.dtype.names:
             # Version 3 is version 2 with its field names in UTF-8.
             self.dtype.names = tuple(key.encode("latin-1").decode() for key in self.dtype.names)

@@ -1,8 +1,10 @@
 """Parquet, as one file or a folder of parts. Only the columns asked for are read."""
 
 import json
-from collections.abc import Iterator
+import re
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 from urllib.parse import unquote
@@ -12,84 +14,132 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from alphaquilt.errors import counted
-from alphaquilt.reading.arrow import to_floats, to_labels
-from alphaquilt.reading.faults import damaged, excerpt, fault, library, listing
-from alphaquilt.reading.formats.folders import parts_of
+from alphaquilt.reading.arrow import is_real, to_batch, to_hexadecimal
+from alphaquilt.reading.faults import damaged, excerpt, fault, listing
+from alphaquilt.reading.formats.folders import astray, parts_of
 from alphaquilt.reading.names import coordinate_pairs
 from alphaquilt.reading.options import Options
-from alphaquilt.reading.streams import Stream
-from alphaquilt.reading.table import Batch, Heading, Labels, Request, Table, as_labels, as_numbers
+from alphaquilt.reading.projection import stated_system
+from alphaquilt.reading.shapes import with_places, with_shapes
+from alphaquilt.reading.streams import MAX_HELD_BYTES, Stream
+from alphaquilt.reading.table import Batch, Heading, Labels, Request, Table
 
 BATCH_ROWS = 1 << 20
+BATCH_BYTES = 1 << 26
 # A shape takes far more memory than a row of numbers.
 BATCH_SHAPES = 1 << 15
+# Where each text repeats the start of the last, nothing tells their size before they are read.
+_BATCH_PREFIXED = 1 << 8
 _WKB = (pa.binary(), pa.large_binary(), pa.binary_view())
-_AXES = ("geometry x", "geometry y", "geometry z")
+# The names that writers give to the parts of one table. Others may be those of images.
+_PART = re.compile(r"part|data|chunk|shard|batch|[0-9a-f]{8}|^[\d_.-]+$", re.I)
 
 
 def read_parquet(stream: Stream, options: Options) -> Table:
     parts, others = _parts(stream)
-    schemas, length, groups = [], 0, [0]
-    for part in parts:
-        with _open(part) as file:
-            schemas.append(file.schema_arrow)
-            length += file.metadata.num_rows
-            groups.append(groups[-1] + file.num_row_groups)
-        if schemas[-1].names != schemas[0].names:
-            problem = f"its columns are not those of {next(iter(parts))}"
-            raise fault(part, f"{problem}. Give one file, or a folder of one table's parts.")
-    schema = schemas[0]
-    geometry, unit = _geometry(schema)
-    keys = dict.fromkeys(key for values in parts.values() for key in values)
-    names = [*schema.names, *(key for key in keys if key not in schema.names)]
-    text = {i for i in range(len(names)) if i >= len(schema) or not _is_real(schema.types[i])}
-    heading = Heading(len(names), names, text)
-    if geometry:
-        own, count = coordinate_pairs(names), len(names)
-        axes = own[0] if len(own) == 1 else (count, count + 1, count + 2)
-        heading = Heading(
-            count + 3, [*names, *_AXES], text, units=[None] * count + [unit] * 2, axes=axes
-        )
+    schema, length, groups = _survey(list(parts))
+    stored = schema.names
+    names = list(dict.fromkeys(key for values in parts.values() for key in values))
+    names = [*stored, *(key for key in names if key not in stored)]
+    real = {i for i, kind in enumerate(schema.types) if is_real(kind)}
+    geometry, crs = _geometry(stream, schema)
 
     def read(request: Request) -> Iterator[Batch]:
-        stored = {i: names[i] for i in request.positions if i < len(schema)}
-        if any(names.count(name) > 1 for name in stored.values()):
+        # Columns beyond these are the fields of GeoArrow's points.
+        sources = {i: i if i < len(names) else geometry for i in request.positions}
+        wanted = list(dict.fromkeys(stored[i] for i in sources.values() if i < len(stored)))
+        if any(stored.count(name) > 1 for name in wanted):
             raise fault(stream, "two of the columns to read have one name. Rename one of them.")
-        shapes = [geometry] if max(request.positions) >= len(names) else []
-        wanted = list(dict.fromkeys([*stored.values(), *shapes]))
+        shapes = stored[geometry] if geometry in request.positions else None
         mine = request.share.of(groups[-1])
         for (part, constants), first, stop in zip(parts.items(), groups, groups[1:], strict=False):
             own = [group - first for group in range(max(first, mine.start), min(stop, mine.stop))]
-            if not own:
-                continue
-            with _open(part) as file:
-                size = BATCH_SHAPES if shapes else BATCH_ROWS
-                for rows in file.iter_batches(size, own, columns=wanted, use_threads=False):
-                    columns = {i: rows[name] for i, name in stored.items()}
-                    for i in range(len(schema), len(names)):
-                        columns[i] = Labels(
-                            np.zeros(len(rows), np.int32), [constants.get(names[i], "")]
-                        )
-                    if shapes:
-                        columns |= enumerate(_centres(table, rows[geometry]), len(names))
-                    yield Batch(
-                        {i: _numbers(columns[i]) for i in (*request.numbers, *request.spare)},
-                        {i: _labels(columns[i]) for i in request.texts},
-                    )
+            for rows in _batches(part, own, wanted, shapes) if own else ():
+                yield to_batch(request, {i: column(rows, i, constants) for i in sources})
 
+    def column(rows: pa.RecordBatch, i: int, constants: dict[str, str]) -> Any:
+        if i >= len(names):
+            return [*rows[stored[geometry]].flatten(), np.full(len(rows), np.nan)][i - len(names)]
+        if i >= len(stored):
+            return Labels(np.zeros(len(rows), np.int32), [constants.get(names[i], "")])
+        values = rows[stored[i]]
+        return to_hexadecimal(values) if i == geometry and values.type in _WKB else values
+
+    heading = Heading(len(names), names, set(range(len(names))) - real)
     table = Table(stream, heading, read, length=length)
     if len(parts) > 1:
         table.notes.append(f"Read {len(parts):,} parts, in the order of their names.")
     if others:
-        names_shown = listing([*map(excerpt, others)], 5)
-        table.notes.append(
-            f"Skipped {counted(len(others), 'file')} of another format: {names_shown}."
-        )
-    return table
+        shown = listing([*map(excerpt, others)], 5)
+        table.notes.append(f"Skipped {counted(len(others), 'file')} of another format: {shown}.")
+    return table if geometry < 0 else _placed(table, geometry, schema.field(geometry).type, crs)
+
+
+def _placed(table: Table, geometry: int, kind: pa.DataType, crs: Any) -> Table:
+    own = coordinate_pairs(table.heading.names or ())
+    if kind in _WKB:
+        table = with_shapes(table, geometry, *stated_system(crs))
+    elif pa.types.is_struct(kind) and kind.num_fields > 1:
+        table = replace(table, heading=with_places(table.heading, *stated_system(crs)))
+    elif not own:
+        problem = "its shapes are GeoArrow lines or polygons, which are not read"
+        raise fault(table.name, f"{problem}. Save it with the geometry encoded as WKB.")
+    return replace(table, heading=replace(table.heading, axes=own[0])) if len(own) == 1 else table
+
+
+def _survey(parts: Sequence[Stream]) -> tuple[pa.Schema, int, list[int]]:
+    """The columns, the number of rows, and the number of row groups before each part."""
+    schemas: list[pa.Schema] = []
+    length, groups = 0, [0]
+    for part in parts:
+        with _open(part) as file:
+            schemas[1:] = [file.schema_arrow]
+            length += file.metadata.num_rows
+            groups.append(groups[-1] + file.num_row_groups)
+            # Parts that were written apart may list their columns in another order.
+            same = sorted(schemas[-1].names) == sorted(schemas[0].names)
+        if not same:
+            problem = f"its columns are not those of {parts[0]}"
+            raise fault(part, f"{problem}. Give one file, or a folder of one table's parts.")
+    return schemas[0], length, groups
+
+
+def _batches(
+    part: Stream, groups: list[int], names: list[str], shapes: str | None
+) -> Iterator[pa.RecordBatch]:
+    """Few enough rows at a time that their texts fit in memory."""
+    size, coded = BATCH_SHAPES if shapes else BATCH_ROWS, []
+    with _open(part) as file:
+        facts = file.metadata
+        for i, leaf in enumerate(file.schema):
+            if leaf.physical_type != "BYTE_ARRAY" or leaf.path not in names:
+                continue
+            chunks = [facts.row_group(group).column(i) for group in groups]
+            if rows := _rows_that_fit(part, chunks, leaf.path == shapes):
+                size = min(size, rows)
+            else:
+                coded.append(leaf.path)
+    with _open(part, metadata=facts, read_dictionary=coded) as file:
+        yield from file.iter_batches(size, groups, columns=names, use_threads=False)
+
+
+def _rows_that_fit(part: Stream, chunks: list[Any], distinct: bool) -> int | None:
+    """None for labels that are small as stored, and stay so if they are read as codes."""
+    largest = max(chunks, key=lambda chunk: chunk.total_uncompressed_size)
+    size = largest.total_uncompressed_size
+    if size > max(MAX_HELD_BYTES, 100 * largest.total_compressed_size):
+        problem = f"its column {excerpt(largest.path_in_schema)} unpacks from "
+        problem += f"{largest.total_compressed_size:,} bytes to {size:,}"
+        raise fault(part, f"{problem}. Save it without that column, or in smaller row groups.")
+    if any("DELTA_BYTE_ARRAY" in chunk.encodings for chunk in chunks):
+        return _BATCH_PREFIXED
+    if size <= BATCH_BYTES and not distinct and all(c.has_dictionary_page for c in chunks):
+        return None
+    return max(1, BATCH_BYTES * largest.num_values // max(1, size))
 
 
 def _parts(stream: Stream) -> tuple[dict[Stream, dict[str, str]], list[str]]:
-    """Each file, with the values that folders such as sample=A give its rows; and other files."""
+    """Each file, with the values that its path gives its rows; and other files."""
     folder = stream.origin
     if not (isinstance(folder, Path) and folder.is_dir()):
         return {stream: {}}, []
@@ -103,75 +153,51 @@ def _parts(stream: Stream) -> tuple[dict[Stream, dict[str, str]], list[str]]:
         problem = "it is a folder, but not a Zarr store or a table in Parquet parts"
         raise fault(stream, f"{problem}. Give the path of one point file.")
     for path in (path for path in paths if not path.is_file()):
-        problem = "leads to a folder that was read already" if path.is_dir() else "leads to no file"
-        raise fault(path, f"it {problem}, and may stand for parts of the table. Mend or remove it.")
-    parts = {Stream(str(path), path): _folder_values(path.relative_to(folder)) for path in paths}
+        raise astray(path)
+    named = len(paths) > 1 and not all(_PART.search(path.stem) for path in paths)
+    parts = {Stream(str(p), p): _path_values(p.relative_to(folder), named) for p in paths}
     return parts, [str(path.relative_to(folder)) for path in others]
 
 
-def _folder_values(path: Path) -> dict[str, str]:
-    pairs = (name.split("=", 1) for name in path.parent.parts if "=" in name)
-    return {key: unquote(value).replace("__HIVE_DEFAULT_PARTITION__", "") for key, value in pairs}
+def _path_values(path: Path, named: bool) -> dict[str, str]:
+    """A folder sample=A gives the column sample, and a folder A the column folder."""
+    values = {}
+    for depth, name in enumerate(path.parent.parts, 1):
+        key, sign, value = name.partition("=")
+        key, value = (key, value) if sign else (f"folder{f'_{depth}' * (depth > 1)}", name)
+        values[key] = unquote(value).replace("__HIVE_DEFAULT_PARTITION__", "")
+    return values | ({"file": path.stem} if named else {})
 
 
 @contextmanager
-def _open(stream: Stream) -> Iterator[pq.ParquetFile]:
+def _open(stream: Stream, **how: Any) -> Iterator[pq.ParquetFile]:
     try:
         # Without a buffer size, Arrow loads a whole row group's column at once.
         with (
             stream.whole("Parquet") if stream.layers else stream.open_packed() as source,
             pq.ParquetFile(
-                source, buffer_size=1 << 20, pre_buffer=False, page_checksum_verification=True
+                source,
+                buffer_size=1 << 20,
+                pre_buffer=False,
+                page_checksum_verification=True,
+                **how,
             ) as file,
         ):
             yield file
-    except (OSError, pa.ArrowException) as error:
+    except (OSError, UnicodeError, pa.ArrowException) as error:
         raise damaged(stream, "Parquet file", str(error).strip()) from None
 
 
-def _is_real(kind: pa.DataType) -> bool:
-    return pa.types.is_floating(kind) or pa.types.is_integer(kind) or pa.types.is_decimal(kind)
-
-
-def _numbers(column: Any) -> Any:
-    if isinstance(column, pa.Array):
-        column = to_floats(column) if _is_real(column.type) else to_labels(column)
-    return as_numbers(column)
-
-
-def _labels(column: Any) -> Labels:
-    return to_labels(column) if isinstance(column, pa.Array) else as_labels(column)
-
-
-def _geometry(schema: pa.Schema) -> tuple[str, str | None]:
-    """GeoParquet's column of shapes, if there is one, and their unit."""
-    facts = json.loads((schema.metadata or {}).get(b"geo", "{}"))
-    name = facts.get("primary_column", "geometry")
-    if schema.names.count(name) != 1:
-        return "", None
-    kind = schema.field(name).type
-    if not (facts or pa.types.is_struct(kind) or kind in _WKB):
-        return "", None
-    # With no word on it the system is longitude and latitude, and null means that it is unknown.
-    crs = json.dumps(facts.get("columns", {}).get(name, {"crs": None}).get("crs", "GeographicCRS"))
-    if "ProjectedCRS" in crs:
-        return name, "ft" if "foot" in crs else "m"
-    return name, "degrees" if "GeographicCRS" in crs else None
-
-
-def _centres(table: Table, column: pa.Array) -> list[Any]:
-    """x, y and z of each point, or of each other shape's centroid."""
-    if pa.types.is_struct(column.type):
-        return [*column.flatten(), np.zeros(len(column))][:3]
-    if column.type not in _WKB:
-        problem = "its shapes are GeoArrow lines or polygons, which are not read"
-        raise fault(table.name, f"{problem}. Save it with the geometry encoded as WKB.")
-    shapely = library("shapely", "geo", f"{table.name}: its geometry")
+def _geometry(name: object, schema: pa.Schema) -> tuple[int, Any]:
+    """The position of GeoParquet's column of shapes, or -1, and their reference system."""
     try:
-        shapes = shapely.from_wkb(np.array(column.to_pylist(), object))
-    except shapely.errors.ShapelyError as error:
-        raise damaged(table.name, "geometry", error) from None
-    if (shapely.get_type_id(shapes) > shapely.GeometryType.POINT).any():
-        table.notes.append("Took the centroid of each shape that is not a point.")
-    x, y = shapely.bounds(shapely.centroid(shapes)).T[:2]
-    return [x, y, shapely.get_z(shapes)]
+        facts = json.loads((schema.metadata or {}).get(b"geo", "{}"))
+        column = facts.get("primary_column", "geometry")
+        # With no word on it the system is longitude and latitude, and null means unknown.
+        crs = facts.get("columns", {}).get(column, {"crs": None}).get("crs", "OGC:CRS84")
+        i = schema.get_field_index(column)
+    except (ValueError, AttributeError, TypeError) as error:
+        raise damaged(name, "description of its geometry", error) from None
+    if i < 0 or not (facts or pa.types.is_struct(kind := schema.field(i).type) or kind in _WKB):
+        return -1, None
+    return i, crs

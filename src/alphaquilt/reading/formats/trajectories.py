@@ -1,175 +1,184 @@
-"""LAMMPS dumps and XYZ files: frames, each some lines of heading and then an atom a line."""
+"""LAMMPS dumps and XYZ files. Their atoms go through the parser of text, many frames at a time."""
 
 import re
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
-from typing import Any
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import reduce
 
 import numpy as np
 
-from alphaquilt.reading.faults import damaged, excerpt, fault, no_points
+from alphaquilt.reading.arrays import MAX_COLUMNS
+from alphaquilt.reading.boxes import Box, Boxes
+from alphaquilt.reading.faults import damaged, listing, no_points
+from alphaquilt.reading.formats.frames import Cut, Frame, Head, Runs, atom_blocks, excuse
 from alphaquilt.reading.options import Options
 from alphaquilt.reading.streams import Stream
-from alphaquilt.reading.table import (
-    Batch,
-    Heading,
-    Labels,
-    Request,
-    Table,
-    as_labels,
-    as_numbers,
-    decode,
-)
-from alphaquilt.reading.text.blocks import Block, line_ends, read_blocks
+from alphaquilt.reading.table import Batch, Column, Heading, Labels, Request, Table, decode
+from alphaquilt.reading.text.blocks import Block
 from alphaquilt.reading.text.parser import BlockParser
-from alphaquilt.reading.text.tidy import squeeze_spaces
 
 _MOST_HEAD_LINES = 20
 _LAMMPS = re.compile(
     r"ITEM: TIMESTEP\n(\d+).*ITEM: NUMBER OF ATOMS\n(\d+)\n"
-    r"(?:ITEM: BOX BOUNDS[^\n]*\n([^\n]*\n[^\n]*\n[^\n]*))?.*ITEM: ATOMS ([^\n]+)",
+    r"(?:ITEM: BOX BOUNDS([^\n]*)\n([^\n]*\n[^\n]*\n[^\n]*))?.*ITEM: ATOMS ([^\n]+)",
     re.S,
 )
-
-
-@dataclass(frozen=True)
-class _Frame:
-    atoms: int
-    label: str | None
-    names: list[str]
-    # For x and y: the origin, and the steps that xs, ys and zs are fractions of.
-    box: tuple[float, ...] = ()
-
-
-# A frame, once the lines are all of its heading. It raises ValueError if they are no heading.
-_Head = Callable[[list[str]], _Frame | None]
+_KEY = re.compile(r"""(?:^|\s)(\w+) ?= ?("[^"]*"|'[^']*'|\{[^}]*\}|\[[-+\w., \[\]]*\]|\S+)""")
 
 
 def read_lammps(stream: Stream, options: Options) -> Table:
-    return _table(stream, _lammps_head, "timestep")
+    return _Trajectory(stream, _lammps_head, "timestep", options).table
 
 
 def read_xyz(stream: Stream, options: Options) -> Table:
-    return _table(stream, _xyz_head, "frame")
+    return _Trajectory(stream, _xyz_head, "frame", options).table
 
 
-def _lammps_head(lines: list[str]) -> _Frame | None:
+def _lammps_head(lines: list[str]) -> Frame | None:
     if not lines[0].startswith("ITEM: ") or len(lines) > _MOST_HEAD_LINES:
         raise ValueError
     if not lines[-1].startswith("ITEM: ATOMS"):
         return None
     if not (match := _LAMMPS.search("\n".join(lines))):
         raise ValueError
-    names = match[4].split()
-    scaled = {"xs", "ys"} <= {*names} and not {"x", "xu"} & {*names}
-    return _Frame(int(match[2]), match[1], names, _box(match[3] or "") if scaled else ())
+    frame = Frame(int(match[2]), match[1], tuple(match[5].split()))
+    if not match[4]:
+        return frame
+    cell = _lammps_cell([[*map(float, line.split())] for line in match[4].split("\n")], match[3])
+    walls = re.findall(r"\b[pfsm]{2}\b", match[3]) or ["pp"] * 3
+    return replace(frame, cell=cell, box=Box.of(*cell, [wall == "pp" for wall in walls]))
 
 
-def _box(bounds: str) -> tuple[float, ...]:
-    """The bounds of a sheared box take in its tilts, which are the third number of each line."""
-    (x0, x1, xy), (y0, y1, xz), (_, _, yz) = (
-        [*map(float, line.split()), 0][:3] for line in bounds.split("\n")
-    )
+def _lammps_cell(rows: list[list[float]], kind: str) -> Box:
+    if "abc" in kind:
+        # Each line has a vector, and one coordinate of the origin.
+        numbers = np.reshape(rows, (3, 4))
+        return Box.of(numbers[:, :3], numbers[:, 3])
+    # The bounds of a sheared box take in its tilts, which are the third number of each line.
+    (x0, x1, xy), (y0, y1, xz), (z0, z1, yz) = ([*row, 0][:3] for row in rows)
     x0, x1 = x0 - min(0, xy, xz, xy + xz), x1 - max(0, xy, xz, xy + xz)
     y0, y1 = y0 - min(0, yz), y1 - max(0, yz)
-    return x0, x1 - x0, xy, xz, y0, 0, y1 - y0, yz
+    return Box(((x1 - x0, 0, 0), (xy, y1 - y0, 0), (xz, yz, z1 - z0)), (x0, y0, z0))
 
 
-def _xyz_head(lines: list[str]) -> _Frame | None:
+def _xyz_head(lines: list[str]) -> Frame | None:
     if not lines[0].isdecimal():
         raise ValueError
     if len(lines) < 2:
         return None
+    stated = {key.lower(): value.strip("\"'{}") for key, value in _KEY.findall(lines[1])}
     # Extended XYZ names its columns, as Properties=species:S:1:pos:R:3.
-    stated = re.search(r'Properties="?([\w:]+)', lines[1])
     names: list[str] = []
-    for name, count in re.findall(r"(\w+):\w:(\d)", stated[1] if stated else ""):
-        many = [f"{name}_{i}" for i in range(int(count))]
-        names += [*"xyz"][: len(many)] if name == "pos" else many if len(many) > 1 else [name]
-    return _Frame(int(lines[0]), None, names)
-
-
-def _table(stream: Stream, head: _Head, frame_name: str) -> Table:
-    block, runs = next(_atoms(stream, head), (None, []))
-    if block is None:
-        raise no_points(stream)
-    first = runs[0][0]
-    cells = decode(next(block.lines())[1]).split(" ")
-    names = (
-        first.names
-        or ["element", *"xyz", *(f"column {i}" for i in range(4, len(cells)))][: len(cells)]
+    for name, count in re.findall(r"([^:]+):\w:(\d+)", stated.get("properties", "")):
+        many = [f"{name}_{i}" for i in range(min(int(count), MAX_COLUMNS - len(names)))]
+        is_place = name.lower() in ("pos", "positions")
+        names += [*"xyz"[: len(many)], *many[3:]] if is_place else many if len(many) > 1 else [name]
+    lattice, origin, walls = (
+        re.findall(r"[^\s,\[\]]+", stated.get(key, "")) for key in ("lattice", "origin", "pbc")
     )
-    width = len(names)
-    added = [frame_name, *("xy" if first.box else ())]
-    scaled = [names.index(name) for name in ("xs", "ys", "zs") if first.box and name in names]
-    notes = ["Scaled xs and ys by the box, to give x and y."] if scaled else []
-    stored = Table(stream, Heading(width, names), lambda _: iter(()), notes)
+    if len(lattice) != 9:
+        return Frame(int(lines[0]), None, tuple(names))
+    periodic = [wall[0] in "Tt1" for wall in walls] or True
+    box = Box.of(np.array(lattice, float).reshape(3, 3), np.array(origin or 0, float), periodic)
+    return Frame(int(lines[0]), None, tuple(names), box)
 
-    def read(request: Request) -> Iterator[Batch]:
-        parts = (*request.numbers, *scaled), request.spare, request.texts
-        numbers, spare, texts = (
-            tuple(dict.fromkeys(i for i in part if i < width)) for part in parts
+
+class _Trajectory:
+    """The columns are the first frame's; the frame's label; and x, y, z made from fractions."""
+
+    def __init__(self, stream: Stream, head: Head, frame_name: str, options: Options):
+        self._stream, self._head, self._options = stream, head, options
+        try:
+            block, runs = next(atom_blocks(stream, head))
+        except StopIteration:
+            raise no_points(stream) from None
+        except Cut:
+            raise damaged(stream, "first frame", "it ends before its last atom") from None
+        first, cells = runs[0][0], decode(next(block.lines())[1]).count(" ") + 1
+        plain = ("element", *"xyz", *(f"column {i}" for i in range(4, cells)))[:cells]
+        self._names = names = first.names or plain
+        ends = [end for end in ("", "u", "s", "su") if {f"x{end}", f"y{end}"} <= {*names}]
+        scaled = (
+            [axis + ends[0] for axis in "xyz"] if ends and "s" in ends[0] and first.cell else []
         )
-        parser = BlockParser(stored, " ", Request(numbers, spare, texts))
-        for block, runs in _atoms(stream, head):
-            frames, counts = zip(*runs, strict=True)
-            if any(frame.names != first.names for frame in frames):
-                raise fault(stream, "its frames have different columns. Give frames of one kind.")
-            batch = parser.parse(block)
-            if len(batch.numbers[numbers[0]]) != sum(counts):
-                raise fault(
-                    stream,
-                    "a frame has blank lines for atoms. Correct its count.",
-                    block.first_line,
-                )
-            codes = np.repeat(np.arange(len(frames)), counts)
-            columns: list[Any] = [Labels(codes, [frame.label or "" for frame in frames])]
-            if scaled:
-                fractions = [np.ones(len(codes)), *(batch.numbers[i] for i in scaled)]
-                boxes = np.array([frame.box for frame in frames]).T.reshape(2, 4, -1)
+        self._scaled = [names.index(name) for name in scaled if name in names]
+        every = [*names, frame_name, *"xyz"[: len(self._scaled)]]
+        boxed = {
+            i: "xyz".index(name[0]) for i, name in enumerate(every) if re.fullmatch("[xyz]u?", name)
+        }
+        heading = Heading(len(every), every, {len(names)}, boxed=boxed)
+        self.table = Table(stream, heading, self._read)
+        self._parsers: dict[tuple[str, ...], BlockParser] = {}
+
+    def _read(self, request: Request) -> Iterator[Batch]:
+        width = len(self._names)
+        made = max(request.positions) > width
+        stored = request.stored(width, self._scaled * made)
+        self._parsers = {}
+        self.table.notes.extend(self._remarks(request.numbers[0] if request.numbers else width))
+        try:
+            for block, runs in atom_blocks(self._stream, self._head):
+                yield self._batch(self._parse(block, runs, stored), runs, request, made)
+        except Cut as cut:
+            excuse(self.table, width, self._options, cut)
+
+    def _remarks(self, x: int) -> Iterator[str]:
+        made = x > len(self._names)
+        name = self.table.heading.name(self._scaled[x - len(self._names) - 1] if made else x)
+        if made:
+            yield f"Scaled {listing([self._names[i] for i in self._scaled])} by the box."
+        elif re.fullmatch("[xyz]su?", name):
+            self.table.warnings.append(
+                f"{name} is a fraction of the box, and was taken as a length."
+            )
+        if re.fullmatch("[xyz]s?u", name):
+            yield f"{name} is unwrapped: atoms that crossed a wall lie outside the periodic box."
+
+    def _parse(self, block: Block, runs: Runs, request: Request) -> Batch:
+        """A later frame may have other columns. One that it lacks is empty."""
+        names = runs[0][0].names or self._names
+        places = {
+            i: names.index(self._names[i]) for i in request.positions if self._names[i] in names
+        }
+        if names == self._names:
+            places = {i: i for i in request.positions}
+        if names not in self._parsers:
+            parts = request.numbers, request.spare, request.texts
+            numbers, spare, texts = (
+                tuple(places[i] for i in part if i in places) for part in parts
+            )
+            table = replace(self.table, heading=Heading(len(names), names))
+            self._parsers[names] = BlockParser(
+                table, " ", Request(numbers, spare, texts or (() if places else (0,)))
+            )
+        batch = self._parsers[names].parse(block)
+        if len(batch) != sum(count for _, count in runs):
+            raise damaged(self._stream, "frame", f"an atom after line {block.first_line} is blank")
+        if names == self._names:
+            return batch
+        empty = Labels(np.zeros(len(batch), np.int32), [""])
+        found = Batch(
+            {i: batch.numbers[at] for i, at in places.items() if at in batch.numbers},
+            {i: batch.texts[at] for i, at in places.items() if at in batch.texts},
+            batch.line,
+        )
+        return found.joined(request, {i: empty for i in request.positions if i not in places})
+
+    def _batch(self, batch: Batch, runs: Runs, request: Request, made: bool) -> Batch:
+        frames, counts = zip(*runs, strict=True)
+        codes = np.repeat(np.arange(len(frames)), counts)
+        columns: list[Column] = [Labels(codes, [frame.label for frame in frames])]
+        if made:
+            unknown = np.full((4, 3), np.nan)
+            cells = np.array(
+                [(f.cell.origin, *f.cell.vectors) if f.cell else unknown for f in frames]
+            )
+            fractions = [np.ones(len(codes)), *(batch.numbers[i] for i in self._scaled)]
+            with np.errstate(all="ignore"):
                 columns += [
-                    sum(s[codes] * f for s, f in zip(steps, fractions, strict=False))
-                    for steps in boxes
+                    reduce(np.add, map(np.multiply, steps[:, codes], fractions))
+                    for steps in cells.T[: len(self._scaled)]
                 ]
-            for i, column in enumerate(columns, width):
-                batch.numbers[i] = as_numbers(column)
-                if i in request.texts:
-                    batch.texts[i] = as_labels(column)
-            yield replace(batch, cell=None) if scaled else batch
-
-    return Table(stream, Heading(width + len(added), [*names, *added], {width}), read, notes)
-
-
-def _atoms(stream: Stream, head: _Head) -> Iterator[tuple[Block, list[tuple[_Frame, int]]]]:
-    """Blocks in which headings are blank, and how many of their atoms are in each frame."""
-    lines: list[str] = []
-    frame, left, seen = _Frame(0, None, []), 0, 0
-    for block in read_blocks(stream):
-        data = squeeze_spaces(block.data)
-        starts = np.append(0, line_ends(data) + 1)
-        parts, runs, at = [], [], 0
-        while at < len(starts) - 1:
-            count = min(left, len(starts) - 1 - at) or 1
-            text = data[starts[at] : starts[at + count]]
-            at += count
-            parts.append(text if left else b"\n")
-            if left:
-                runs.append((frame, count))
-                left -= count
-            elif lines or text.strip():
-                lines.append(decode(text[:-1]))
-                try:
-                    found = head(lines)
-                except ValueError:
-                    problem = f"{excerpt(lines[0])} does not begin a frame of atoms"
-                    remedy = "Check the count of atoms in the frame above."
-                    raise fault(
-                        stream, f"{problem}. {remedy}", block.first_line + at - len(lines)
-                    ) from None
-                if found:
-                    frame = replace(found, label=found.label or str(seen))
-                    lines, left, seen = [], found.atoms, seen + 1
-        if runs:
-            yield Block(b"".join(parts), block.first_line), runs
-    if left or lines:
-        raise damaged(stream, "last frame", "it ends before its last atom")
+            batch = replace(batch, cell=None)
+        batch = replace(batch, boxes=Boxes(codes, [frame.box for frame in frames]))
+        return batch.joined(request, dict(enumerate(columns, len(self._names))))

@@ -3,13 +3,21 @@
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from alphaquilt.errors import AlphaquiltError
-from alphaquilt.reading.arrays import REAL_KINDS, check_shape, vector_table, vectors_of
-from alphaquilt.reading.columns import requested_pairs
+from alphaquilt.reading.arrays import REAL_KINDS, Vector, check_shape, vector_table, vectors_of
+from alphaquilt.reading.columns import requested_pairs, unread
 from alphaquilt.reading.faults import excerpt, fault, listing
-from alphaquilt.reading.formats.nodes import Node, columns_of, is_array, is_frame, members
+from alphaquilt.reading.formats.nodes import (
+    Node,
+    attributes,
+    columns_of,
+    is_array,
+    is_frame,
+    members,
+)
+from alphaquilt.reading.formats.pandas_store import frame_columns
 from alphaquilt.reading.instruments import names_axes
 from alphaquilt.reading.names import coordinate_pairs, is_embedding, names_positions
 from alphaquilt.reading.options import Options
@@ -32,63 +40,81 @@ def read_tree(
 ) -> Table:
     """The file is open only while it is searched, and while its rows are read."""
     with opened() as root:
-        key = _find(name, root, options)
+        key, others = _find(name, root, options)
         table = _table(name, root, key, options)
 
     def read(request: Request) -> Iterator[Batch]:
         with opened() as root:
             yield from _table(name, root, key, options).read(request)
 
-    return replace(table, read=read)
+    elsewhere = f"Set dataset to one of {_listed(others)}." if others else ""
+    return replace(table, read=read, elsewhere=elsewhere)
+
+
+def _columns(group: Node) -> tuple[list[Vector], dict[str, str]]:
+    return frame_columns(group) if "pandas_type" in attributes(group) else columns_of(group)
 
 
 def _at(root: Node, key: str) -> Node:
     for part in filter(None, key.split("/")):
-        root = None if root is None or is_array(root) else root.get(part)
-    return root
+        root = root.get(part) if hasattr(root, "keys") else None
+    return root if is_array(root) or hasattr(root, "keys") else None
 
 
-def _find(name: object, root: Node, options: Options) -> str:
+def _find(name: object, root: Node, options: Options) -> tuple[str, list[Candidate]]:
+    """The dataset, and others that were likely."""
     key = (options.dataset or "").strip("/")
     node = _at(root, key)
-    if is_array(node) or (options.dataset and node is not None and columns_of(node)[0]):
-        return key
+    if is_array(node) or (options.dataset and node is not None and _columns(node)[0]):
+        return key, []
     if node is None:
         raise ask(name, f"there is no dataset {excerpt(key)}", [*candidates(root, "", options)])
-    return choose(name, [*candidates(node, key, options)])
+    if not (found := [*candidates(node, key, options)]):
+        problem = "it holds no datasets that can be read. Save the points as an array of shape "
+        raise fault(name, f"{problem}(n, 2), or as CSV.{unread(_columns(node)[1])}")
+    key = choose(name, found)
+    return key, [other for other in found if other.key != key and other.rank <= PLAUSIBLE]
 
 
 def choose(name: object, found: Sequence[Candidate]) -> str:
-    best = [candidate for candidate in found if candidate.rank == min(found).rank]
+    least = min(found).rank
+    best = [candidate for candidate in found if candidate.rank == least]
     if len(best) != 1:
         raise ask(name, "cannot tell which dataset holds the points", found)
     return best[0].key
 
 
 def ask(name: object, problem: str, found: Sequence[Candidate]) -> AlphaquiltError:
-    if not found:
-        return fault(
-            name,
-            "it holds no datasets that can be read. MATLAB's tables and cell arrays, and pickled "
-            "objects, are not. Save the points as an array of shape (n, 2), or as CSV.",
-        )
     likely = [candidate for candidate in found if candidate.rank <= EMBEDDING] or found
-    options = [f"{candidate.key or '/'} {candidate.shape}" for candidate in sorted(likely)]
-    return fault(name, f"{problem}. Set dataset to one of {listing(options)}.")
+    remedy = f"Set dataset to one of {_listed(likely)}." if found else "It holds none that is read."
+    return fault(name, f"{problem}. {remedy}")
 
 
-def candidates(node: Node, key: str, options: Options) -> Iterator[Candidate]:
+def _listed(found: Sequence[Candidate]) -> str:
+    return listing([f"{candidate.key or '/'} {candidate.shape}" for candidate in sorted(found)])
+
+
+def candidates(
+    node: Node, key: str, options: Options, seen: set[Any] | None = None
+) -> Iterator[Candidate]:
     if is_array(node):
         yield Candidate(_rank_of_array(node, key, options), key, str(node.shape))
         return
-    if len(names := [vector.name for vector in columns_of(node)[0]]) > 1:
-        yield Candidate(_rank_of_names(names, key, options), key, "(a group of columns)")
+    # In HDF5, links may lead to a group by any number of ways.
+    seen, identity = set() if seen is None else seen, getattr(node, "id", key)
+    if identity in seen:
+        return
+    seen.add(identity)
+    if len(names := [vector.name for vector in _columns(node)[0]]) > 1:
+        pair = [names[i] for pair in coordinate_pairs(names)[:1] for i in pair]
+        shape = f"(with {' and '.join(pair)})" if pair else "(a group of columns)"
+        yield Candidate(_rank_of_names(names, key, options), key, shape)
     found = {} if is_frame(node) else members(node)
     skipped = _BESIDE_OBS if "obs" in found and found.keys() & {"obsm", "var"} else set()
     if skipped and not is_array(found.get("X")):
         skipped = skipped | {"X"}
-    for part in found.keys() - skipped:
-        for candidate in candidates(found[part], f"{key}/{part}".lstrip("/"), options):
+    for part in (part for part in found if part not in skipped):
+        for candidate in candidates(found[part], f"{key}/{part}".lstrip("/"), options, seen):
             least = EMBEDDING if skipped and part == "X" else NAMED
             yield candidate._replace(rank=max(candidate.rank, least))
 
@@ -123,9 +149,9 @@ def _table(name: object, root: Node, key: str, options: Options) -> Table:
         width = node.shape[1] if len(node.shape or ()) == 2 else 0
         axes = tuple(range(width)) if width == 2 or (width == 3 and names_positions(last)) else ()
         check_shape(name, node, bool(options.columns or axes))
-        vectors, pickled = vectors_of(node), list[str]()
+        vectors, unused = vectors_of(node), dict[str, str]()
     else:
-        vectors, pickled = columns_of(node)
+        vectors, unused = _columns(node)
         axes = ()
     # What is known of each point lies beside the array, or in AnnData's obs.
     home, _, folder = parent.rpartition("/")
@@ -141,7 +167,7 @@ def _table(name: object, root: Node, key: str, options: Options) -> Table:
         axes = axes or (pairs[0] if len(pairs) == 1 else ())
         # A data frame that was made from a matrix.
         axes = axes or ((0, 1) if own[:2] == ["0", "1"] and len(own) <= 3 else ())
-        others = columns_of(beside)[0]
+        others, unused = _columns(beside)
         vectors += [v for v in others if v.length == vectors[0].length and v.name not in own]
-    table = vector_table(name, vectors, axes=axes, matrix=last, pickled=pickled)
+    table = vector_table(name, vectors, axes=axes, matrix=last, unread=unused)
     return replace(table, notes=notes)

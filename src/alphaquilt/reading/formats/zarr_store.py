@@ -8,6 +8,7 @@ from pathlib import Path
 
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.reading.faults import damaged, library
+from alphaquilt.reading.formats.folders import astray, files_of
 from alphaquilt.reading.formats.nodes import Node, is_array, members
 from alphaquilt.reading.formats.parquet import read_parquet
 from alphaquilt.reading.formats.trees import NAMED, Candidate, ask, candidates, choose, read_tree
@@ -18,6 +19,8 @@ from alphaquilt.reading.table import Table
 
 def read_zarr(stream: Stream, options: Options) -> Table:
     folder = Path(stream.name)
+    for path in (path for path in files_of(folder) if not path.is_file()):
+        raise astray(path)
     files = (file for at in ("", "*/*/") for file in folder.glob(f"{at}*.parquet"))
     elements = {"/".join(file.relative_to(folder).parts[:-1]): file for file in files}
     key = (options.dataset or "").strip("/")

@@ -4,6 +4,7 @@ import re
 from itertools import pairwise
 
 from alphaquilt.reading.columns import requested_pairs
+from alphaquilt.reading.instruments import names_axes
 from alphaquilt.reading.names import coordinate_pairs, fold, is_label, known_unit, meaning
 from alphaquilt.reading.text.cells import is_numeral, is_value
 from alphaquilt.reading.text.sample import Row, Sample, counts_rows
@@ -22,6 +23,9 @@ def find_header(sample: Sample, columns: str | None) -> Row | None:
         return next((row for row in named if _fits(row, sample)), named[-1])
     if first and _is_numeric_header(first, sample, columns):
         return first
+    if first and first.has_shape:
+        # There may be no column of numbers, over which words would stand out.
+        return next((row for row in above if _fits(row, sample)), None)
     return _plain_header(above, sample) or _commented_header(sample, columns)
 
 
@@ -77,7 +81,7 @@ def _fits(row: Row, sample: Sample) -> bool:
 
 
 def names_coordinates(row: Row, sample: Sample, columns: str | None) -> bool:
-    return bool(coordinate_pairs(row.cells)) or _has_requested(row, sample, columns)
+    return names_axes(row.cells) or _has_requested(row, sample, columns)
 
 
 def _has_requested(row: Row, sample: Sample, columns: str | None) -> bool:

@@ -29,6 +29,7 @@ TOP_BYTES = 1 << 17
 # A line of a table with thousands of columns is a sample in itself.
 FEWEST_LINES = 12
 MAX_PREAMBLE = 10_000
+_SF_START = re.compile(r"(list\()*c\(-?[\d.]+")
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,8 @@ class Layout:
     first_line: int
     rows: list[Row]
     notes: list[str]
+    # The number of rows, if a line above them gives it.
+    count: int | None
 
 
 def find_layout(stream: Stream, columns: str | None) -> Layout:
@@ -46,16 +49,20 @@ def find_layout(stream: Stream, columns: str | None) -> Layout:
     rows = sample.rows_after(header.line) if header else sample.rows_from_first_value()
     if not rows:
         raise no_points(stream)
+    _check_sf(stream, rows[-1])
+    # CloudCompare and laser scanners give the number of points above them.
+    count = rows.pop(0) if len(rows) > 1 and sample.width > 2 and _is_count(rows[0]) else None
     names, units = declared_fields(top.data)
     if header or len(names) != sample.width:
         names = (
             fit_names(header.cells, sample) if header else implied_names([r.cells for r in rows])
         )
         units = []
+    names[:1] = [name.removeprefix("//") for name in names[:1]]
     width = len(names) if names else sample.width
     notes = [] if names else _check_headerless(stream, rows)
     start = header.line if header else rows[0].line
-    if titles := [row for row in sample.rows if row.line < start]:
+    if titles := [row for row in sample.rows if row.line < start and row != count]:
         notes.append(f"Skipped {counted(len(titles), 'line')} above the table at line {start}.")
     more = 0
     if header:
@@ -65,13 +72,25 @@ def find_layout(stream: Stream, columns: str | None) -> Layout:
         notes.append(f"Took {counted(more, 'line')} from line {rows[0].line} for {what}.")
     # From the header on, so that the check on rows that begin with # sees every line.
     first_line = rows[more - 1].line + 1 if more else start + 1 if header else _after(titles)
+    first_line = max(first_line, count.line + 1 if count else 0)
     rows = rows[more:]
     counters = {i for i in sample.numeric if counts_rows(rows, i)}
     text = sample.text_columns(rows)
     heading = Heading(
         width, names or None, text, counters, _examples(rows, width), units, typed=False
     )
-    return Layout(sample.separator, heading, first_line, rows, notes)
+    return Layout(sample.separator, heading, first_line, rows, notes, count and int(count.cells[0]))
+
+
+def _check_sf(stream: Stream, row: Row) -> None:
+    if any(map(_SF_START.fullmatch, row.cells)):
+        problem = "R wrote the geometry column as c(x, y) without quotes, which breaks the rows"
+        remedy = 'Write it with sf::st_write(..., layer_options="GEOMETRY=AS_XY"), or as GeoPackage'
+        raise fault(stream, f"{problem}. {remedy}.", row.line)
+
+
+def _is_count(row: Row) -> bool:
+    return len(row.cells) == 1 and bool(re.fullmatch("[0-9]{1,18}", row.cells[0]))
 
 
 def _after(titles: list[Row]) -> int:
@@ -79,7 +98,9 @@ def _after(titles: list[Row]) -> int:
 
 
 def _examples(rows: list[Row], width: int) -> list[str]:
-    return next((row.cells for row in rows if len(row.cells) == width), [])
+    """The first cell of each column, or a later shape in place of an empty one."""
+    whole = [row for row in rows if len(row.cells) == width]
+    return next((row.cells for row in whole[:20] if row.has_shape), whole[0].cells if whole else [])
 
 
 def _top(stream: Stream) -> Block:

@@ -38,16 +38,16 @@ class BlockParser:
         self.grouped = False
 
     def parse(self, block: Block) -> Batch:
-        x, y = self.request.numbers[:2]
+        pair = self.request.numbers[:2]
         batch = self._plain(block)
-        if batch is None or (np.isnan(batch.numbers[x]) & np.isnan(batch.numbers[y])).any():
+        if batch is None or all(np.isnan(batch.numbers[i]).any() for i in pair):
             data = blank_empty_rows(block.data, self.separator)
             if len(data) < len(block.data):
                 self._note_empty_rows(block.data, data)
                 block = Block(data, block.first_line)
                 batch = self._plain(block)
-        batch = batch or self._any(block)
-        if b'"' in block.data and not block.has_rows(len(batch.numbers[x])):
+        batch = self._any(block) if batch is None else batch
+        if b'"' in block.data and not block.has_rows(len(batch)):
             raise self._malformed(block)
         return replace(
             batch,

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from itertools import pairwise, zip_longest
 from typing import NamedTuple
 
+from alphaquilt.reading.shapes import SHAPE
 from alphaquilt.reading.table import decode
 from alphaquilt.reading.text.blocks import Block
 from alphaquilt.reading.text.cells import is_comment, is_missing, is_numeral, is_value, split_cells
@@ -15,6 +16,10 @@ from alphaquilt.reading.text.tidy import join_quoted, squeeze_spaces
 class Row(NamedTuple):
     line: int
     cells: list[str]
+
+    @property
+    def has_shape(self) -> bool:
+        return any(map(SHAPE.match, self.cells))
 
 
 @dataclass(frozen=True)
@@ -36,7 +41,7 @@ class Sample:
         return (
             len(row.cells) == self.width
             and all(is_value(row.cells[i]) for i in self.numeric)
-            and sum(is_numeral(row.cells[i]) for i in self.numeric) >= 2
+            and (sum(is_numeral(row.cells[i]) for i in self.numeric) >= 2 or row.has_shape)
         )
 
     def could_be_data(self, row: Row) -> bool:
@@ -44,7 +49,7 @@ class Sample:
         if len(row.cells) != self.width:
             numbers = sum(map(is_numeral, row.cells))
             return all(map(is_value, row.cells)) or numbers >= max(2, len(row.cells) - 1)
-        return any(row.cells[i] and is_value(row.cells[i]) for i in self.numeric)
+        return row.has_shape or any(row.cells[i] and is_value(row.cells[i]) for i in self.numeric)
 
     def rows_from_first_value(self) -> list[Row]:
         first = next((i for i, row in enumerate(self.rows) if self.could_be_data(row)), None)
@@ -88,7 +93,7 @@ def take_sample(top: Block, separator: str) -> Sample:
             # A spreadsheet that took the header for one cell saves it quoted as one.
             whole = len(cells) == 1 and f'{separator}"' in cells[0]
             rows.append(Row(line, split_cells(cells[0], separator) if whole else cells))
-    numbers = [row.cells for row in rows if sum(map(is_numeral, row.cells)) >= 2]
+    numbers = [row.cells for row in rows if sum(map(is_numeral, row.cells)) >= 2 or row.has_shape]
     widths = Counter(map(len, numbers or [row.cells for row in rows]))
     width = widths.most_common(1)[0][0] if widths else 0
     columns = zip(*(cells for cells in numbers if len(cells) == width), strict=True)

@@ -28,7 +28,12 @@ _SUMMARY_ROWS = 5
 def read_text(stream: Stream, options: Options) -> Table:
     layout = find_layout(stream, options.columns)
     table = Table(
-        stream, layout.heading, lambda asked: _batches(stream, table, layout, asked), layout.notes
+        stream,
+        layout.heading,
+        lambda asked: _batches(stream, table, layout, asked),
+        layout.notes,
+        layout.count,
+        counted=layout.count is not None,
     )
     return table
 

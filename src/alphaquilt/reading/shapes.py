@@ -1,0 +1,133 @@
+"""A column of shapes, as WKT or as WKB in hexadecimal, gives the places of a table's rows."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from alphaquilt.reading.faults import excerpt, fault, library
+from alphaquilt.reading.instruments import names_axes
+from alphaquilt.reading.names import fold
+from alphaquilt.reading.projection import centred_on, from_degrees, stated_system, to_degrees
+from alphaquilt.reading.table import Batch, Doubles, Heading, Request, Table
+
+AXES = ("geometry x", "geometry y", "geometry z")
+CENTROIDS = "Took the centroid of each shape that is not a point."
+MULTIPOINTS = "Each point of a MultiPoint is a row."
+# WKT, perhaps with PostGIS's code of its system; or WKB in hexadecimal, as PostGIS exports it.
+SHAPE = re.compile(
+    r"(?:SRID=(\d{1,6});)?(?:(?:MULTI)?(?:POINT|LINESTRING|POLYGON)|GEOMETRYCOLLECTION)"
+    r" ?(?:Z|M|ZM)? ?(?:\([-+\d(. A-Z]|EMPTY$)|010[1-7]0000[02468ACE]0[\dA-F]{32,}$",
+    re.I,
+)
+_NAMES = re.compile(r".*(wkt|geom|shape|location|point|position|centroid|coord).*")
+
+
+def with_places(heading: Heading, unit: str | None, crs: str) -> Heading:
+    """With the columns of the shapes' x, y and z at the end, which are its axes."""
+    x = heading.width
+    wider = heading.widened(AXES, [unit] * 3)
+    return replace(wider, axes=(x, x + 1, x + 2), systems={x: crs} if crs else {})
+
+
+def with_wkt(table: Table) -> Table:
+    """If no columns are named as positions and one holds shapes, the table with their places."""
+    heading = table.heading
+    texts = [] if heading.axes else sorted(heading.text)
+    if not heading.examples:
+        texts = [i for i in texts if _NAMES.fullmatch(fold(heading.name(i)))]
+    elif not any(map(SHAPE.match, heading.examples)):
+        texts = []
+    if not texts or names_axes(heading.names or ()):
+        return table
+    found = [(i, match) for i in texts if (match := SHAPE.match(_example(table, i)))]
+    if not found:
+        return table
+    column, match = found[0]
+    table.notes.append(f"Took the shapes in {heading.label(column)}.")
+    return with_shapes(table, column, *stated_system(match[1] and f"EPSG:{match[1]}"))
+
+
+def _example(table: Table, column: int) -> str:
+    if table.heading.examples:
+        return "".join(table.heading.examples[column : column + 1])
+    batch = next(table.read(Request((), texts=(column,))), None)
+    return next(filter(None, batch.texts[column].texts), "") if batch is not None else ""
+
+
+def with_shapes(table: Table, column: int, unit: str | None, crs: str) -> Table:
+    width = table.heading.width
+
+    def read(request: Request) -> Iterator[Batch]:
+        if max(request.positions) < width:
+            yield from table.read(request)
+            return
+        for batch in table.read(request.stored(width, texts=[column])):
+            codes, texts = batch.texts[column]
+            shapes = _parsed(table.name, texts)[codes]
+            xyz, owners = _places(table, shapes, unit == "degrees")
+            if owners is not None:
+                batch = batch.take(owners)
+            batch = replace(batch, cell=batch.cell and partial(_cell, batch, width, column))
+            yield batch.joined(request, dict(enumerate(xyz.T, width)))
+
+    return replace(table, heading=with_places(table.heading, unit, crs), read=read)
+
+
+def _cell(batch: Batch, width: int, shapes: int, row: int, column: int) -> str:
+    return batch.cell(row, column if column < width else shapes) if batch.cell else ""
+
+
+def _parsed(name: object, texts: Any) -> NDArray[Any]:
+    """None for what is no shape at all, as a word is no number."""
+    shapely = library("shapely", "geo", f"{name}: its geometry")
+    binary = any(text[:2] in ("00", "01") for text in texts[:100])
+    cells = [text.rpartition(";")[2] or None for text in texts]
+    parse = shapely.from_wkb if binary else shapely.from_wkt
+    try:
+        shapes = parse(np.array(cells, object), on_invalid="ignore")
+    except NotImplementedError:
+        raise fault(name, "it holds curved shapes. Export their centroids.") from None
+    for text in (texts[i] for i in np.flatnonzero(shapely.is_missing(shapes))):
+        if SHAPE.match(text) or (binary and text[:2] in ("00", "01")):
+            raise fault(name, f"the shape {excerpt(text)} is cut short or not valid. Mend it.")
+    return shapes
+
+
+def _places(table: Table, shapes: NDArray[Any], in_degrees: bool) -> tuple[Doubles, Any]:
+    """x, y and z of each row; and which shape it is of, unless each shape has one row."""
+    import shapely
+
+    kinds, owners = shapely.get_type_id(shapes), None
+    many = (kinds == shapely.GeometryType.MULTIPOINT) & ~shapely.is_empty(shapes)
+    if ((kinds > shapely.GeometryType.POINT) & ~many).any():
+        table.notes.append(CENTROIDS)
+    if many.any():
+        table.notes.append(MULTIPOINTS)
+        owners = np.arange(len(shapes)).repeat(
+            np.where(many, shapely.get_num_geometries(shapes), 1)
+        )
+        points, shapes = shapely.get_parts(shapes[many]), shapes[owners]
+        shapes[many[owners]] = points
+    return np.column_stack([centroids(shapes, in_degrees), shapely.get_z(shapes)]), owners
+
+
+def centroids(shapes: NDArray[Any], in_degrees: bool) -> Doubles:
+    """A shape that was cut at 180 degrees, or lies around a pole, is made whole on a plane."""
+    import shapely
+
+    xy = shapely.bounds(shapely.centroid(shapes))[:, :2]
+    if not in_degrees:
+        return xy
+    west, south, east, north = shapely.bounds(shapes).T
+    for i in np.flatnonzero((east - west > 180) & (east - west <= 360) & (north - south < 90)):
+        # Its sides are straight in degrees, and so bent on the plane.
+        shape = shapely.segmentize(shapes[i], 1)
+        plane = centred_on([shapely.get_coordinates(shape)])
+        whole = shapely.transform(shape, partial(from_degrees, crs=plane))
+        xy[i] = to_degrees(shapely.bounds(whole.centroid)[None, :2], plane)
+    return xy
