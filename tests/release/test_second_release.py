@@ -113,5 +113,5 @@ def test_an_old_folder_is_up_to_date_and_ours_to_change(old):
     (old / "results/cells/plots/figure1.svg").write_text("mine")
     assert planned(run(old, **CELLS | {"unit": None})) == {"report": 1}
     run(old, **CELLS | {"zones": "1x1", "report": "false"})
-    texts = [path.name for path in old.glob("results/cells/**/[!.]*.*") if path.suffix != ".h5"]
-    assert texts == ["figure1.svg"]
+    left = old.glob("results/cells/**/[!.]*.*")
+    assert [path.name for path in left if path.suffix not in (".h5", ".log")] == ["figure1.svg"]

@@ -123,8 +123,10 @@ def contents(folder):
         attributes = {key: np.asarray(value).tolist() for key, value in node.attrs.items()}
         for key in ("seconds", "peak_bytes", "parts", "settings"):
             attributes.pop(key, None)
-        is_array = isinstance(node, h5py.Dataset)
-        found[path, name] = attributes, is_array and (node.dtype, node.shape, node[:].tobytes())
+        found[path, name] = [attributes]
+        if isinstance(node, h5py.Dataset):
+            data = node[:].tolist() if node.dtype == object else node[:].tobytes()
+            found[path, name] += node.dtype, node.shape, data
 
     for path in stamps(folder):
         with h5py.File(folder / path) as file:

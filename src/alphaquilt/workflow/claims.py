@@ -52,7 +52,7 @@ def claim(samples: Iterable[Sample]) -> None:
         # Snakemake removes a job's log before it starts the job.
         if not (_claim_file(sample).exists() or any(sample.folder.glob("*.h5"))):
             for log in logs_in(sample.folder):
-                if not log.read_bytes().startswith(b"Error: "):
+                if log.read_bytes()[:7] not in (b"", b"Error: "):
                     raise AlphaquiltError(f"{log} is in the way of a log. Move it, or set outdir.")
         sample.folder.mkdir(parents=True, exist_ok=True)
         _claim_file(sample).write_text(os.environ[RUN])
