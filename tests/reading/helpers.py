@@ -38,7 +38,7 @@ def drain(source):
     chunks = list(source.grouped_chunks())
     for xy, rows, codes in chunks:
         assert xy.dtype == np.float64 and xy.flags.c_contiguous and rows.dtype == np.int64
-        assert xy.shape == (len(rows), 2) and len(rows)
+        assert xy.shape == (len(rows), len(source.columns) + source.weighted) and len(rows)
         assert codes.dtype == np.int32 and codes.shape == rows.shape
     xy, rows, codes = (np.concatenate(part) for part in zip(*chunks, strict=True))
     assert len(rows) + source.dropped + source.left_out == source.rows_read

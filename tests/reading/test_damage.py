@@ -42,6 +42,9 @@ MADE = {
     "a.json": json.dumps([[1.5, 2], [3, "4"], [5, 6e2]]).encode(),
     "a.npy": saved(np.ones(3, [("x", "f4"), ("y", "i2"), ("image", "U2")])),
     "a.csv": 'title\n"x [µm]";y;image\n1,5;2;"a\nb"\n3;1.234,5;c\n'.encode(),
+    "a.ply": b"ply\nformat binary_big_endian 1.0\nelement vertex 2\n"
+    + b"".join(b"property short %c\n" % axis for axis in b"xyz")
+    + b"end_header\n123456789012",
     "a.csv.xz": lzma.compress(b"x,y\n1,2\n") + lzma.compress(b"3,4\n"),
 }
 STORED = [
@@ -54,6 +57,13 @@ STORED = [
     "nad83.geojson",
     "qupath_planes.geojson",
     "rapidstorm.txt",
+    "ring.gro",
+    "ring.pcd",
+    "ring.pdb",
+    "ring_count_line.pts",
+    "ring_lammps.data",
+    "ring_mesh.obj",
+    "ring_mesh.ply",
     "wkt_points.csv",
 ]
 
@@ -74,7 +84,8 @@ def test_damage_gives_points_or_our_error(write, name):
         path = write(damaged(data, rng), name)
         assert 0 <= estimate_rows(path) < 10**8
         try:
-            assert np.isfinite(read(path, missing=rng.choice(["error", "drop"])).xy).all()
+            settings = {"missing": rng.choice(["error", "drop"]), "dimensions": "auto"}
+            assert np.isfinite(read(path, **settings).xy).all()
         except AlphaquiltError as error:
             assert str(error).startswith(str(path))
             refused += 1

@@ -32,7 +32,7 @@ def test_off_reports_the_axis_left_out(write):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        ("OFF\n3 0 0\n1 2\n3 4\n", "ends after 2 of the 3 vertices"),
+        ("OFF\n3 0 0\n1 2\n3 4\n", "ends after 2 of the 3 points"),
         ("OFF\n1 0 0\n1 2\n3 4\n", "line 4: there are more lines than the header counts"),
         ("OFF\n3 1 0\n1 2 0\n3 4 0\n3 0 1 2\n", "line 5: '3 0 1 2' has 4 cells"),
         ("OFF\n# c\n2 0 0\n1 2\n\n3 nan\n", "line 6: y is 'nan'"),

@@ -8,10 +8,14 @@ dependencies:
   - pip:
       - astropy==8.0.3
       - backports.zstd==1.9.0
+      - gemmi==0.7.5
+      - gsd==5.0.1
       - gudhi==3.13.0
       - h5py==3.16.0
       - hdf5plugin==7.1.0
       - isal==1.9.1
+      - laspy==2.7.0
+      - lazrs==0.8.2
       - matplotlib==3.11.2
       - mpi4py==4.1.2
       - mpich==5.0.2
@@ -21,6 +25,7 @@ dependencies:
       - pillow==13.0.0
       - pyarrow==26.0.1
       - pyogrio==0.13.0
+      - pypcd4==1.5.1
       - pyproj==3.7.2
       - rdata==1.1.0
       - scipy==1.17.1

@@ -4,6 +4,7 @@ pyarrow and h5py are imported only for a file that needs them, since every job p
 """
 
 from alphaquilt.reading.arrays import array_points
+from alphaquilt.reading.boxes import Box
 from alphaquilt.reading.formats import open_points, sample_name
 from alphaquilt.reading.formats.estimate import estimate_rows
 from alphaquilt.reading.formats.folders import files_of
@@ -11,6 +12,7 @@ from alphaquilt.reading.options import Options, check_options
 from alphaquilt.reading.source import Further, PointSource, known_points
 
 __all__ = [
+    "Box",
     "Further",
     "Options",
     "PointSource",

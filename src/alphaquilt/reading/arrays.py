@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from alphaquilt.reading.faults import fault, no_points
 from alphaquilt.reading.options import Options
-from alphaquilt.reading.points import in_range, points_of
+from alphaquilt.reading.points import Reading, in_range
 from alphaquilt.reading.source import PointSource, known_points
 from alphaquilt.reading.table import Batch, Column, Heading, Request, Table, batch_of
 
@@ -32,16 +32,20 @@ class Vector(NamedTuple):
     read: Callable[[int, int], Column]
 
 
-def array_points(points: ArrayLike) -> PointSource:
-    """Points held in memory. Chunks are views where the array is C-contiguous float64."""
+def array_points(points: ArrayLike, space: bool = False) -> PointSource:
+    """Points held in memory, which may be in `space`. Chunks are views of C-contiguous doubles."""
     array = _as_array(points)
-    if array.size and array.dtype.names is None and array.shape[1:] != (2,):
-        raise fault("points", f"the shape is {array.shape}. Pass one row of x and y per point.")
+    size = 3 if space and array.shape[1:] == (3,) else 2
+    if array.size and array.dtype.names is None and array.shape[1:] != (size,):
+        axes = "x and y, and perhaps z," if space else "x and y"
+        raise fault("points", f"the shape is {array.shape}. Pass one row of {axes} per point.")
     # Many small clouds are common, and clean doubles need nothing that a table offers.
-    if array.dtype == np.float64 and 0 < array.size <= 2 * CHUNK_ROWS and in_range(array):
+    if array.dtype == np.float64 and 0 < array.size <= size * CHUNK_ROWS and in_range(array):
         chunk = np.ascontiguousarray(array), np.arange(len(array), dtype=np.int64)
-        return known_points([chunk], columns=("column 0", "column 1"), rows_read=len(array))
-    return points_of(array_table("points", array, None), Options(), has_settings=False)
+        columns = tuple(f"column {i}" for i in range(size))
+        return known_points([chunk], columns=columns, rows_read=len(array))
+    table = array_table("points", array, size == 3)
+    return Reading(table, Options(dimensions=str(size)), has_settings=False).source
 
 
 def _as_array(points: ArrayLike) -> NDArray[Any]:
@@ -59,8 +63,8 @@ def _as_array(points: ArrayLike) -> NDArray[Any]:
     return array
 
 
-def array_table(name: object, array: Any, columns: str | None) -> Table:
-    check_shape(name, array, bool(columns))
+def array_table(name: object, array: Any, chosen: bool) -> Table:
+    check_shape(name, array, chosen)
     return vector_table(name, vectors_of(array))
 
 

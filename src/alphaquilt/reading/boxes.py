@@ -23,6 +23,14 @@ class Box(NamedTuple):
     def is_periodic(self) -> bool:
         return any(map(any, self.vectors))
 
+    @property
+    def is_flat(self) -> bool:
+        """Whether its periodic directions enclose no room."""
+        rows = np.array([row for row in self.vectors if any(row)])
+        if not np.isfinite(rows).all():
+            return True
+        return bool(np.linalg.matrix_rank(rows / np.abs(rows).max(axis=1)[:, None]) < len(rows))
+
     def along(self, axes: Sequence[int]) -> "Box":
         """The box of points that have only these axes, in this order."""
         vectors = tuple(tuple(self.vectors[i][j] for j in axes) for i in axes)
@@ -34,3 +42,9 @@ class Boxes(NamedTuple):
 
     codes: NDArray[Any]
     boxes: Sequence[Box | None]
+
+
+def box_of(numbers: Sequence[float]) -> Box:
+    """From its sides, or its vectors row by row."""
+    size = {4: 2, 9: 3}.get(len(numbers))
+    return Box.of(np.reshape(numbers, (size, size)) if size else np.diag(numbers))

@@ -1,8 +1,9 @@
 """Which columns are the coordinates: as the user says, or an instrument, or their names."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import combinations, islice, pairwise, product
 
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.reading.faults import excerpt, fault, listing
@@ -21,20 +22,22 @@ from alphaquilt.reading.names import (
     names_no_position,
     third_axis,
 )
-from alphaquilt.reading.options import setting, unquoted
+from alphaquilt.reading.options import Options, setting, unquoted
 from alphaquilt.reading.table import Heading
 
-# The weight of each column in x, and in y.
+# The weight of each column in x, in y, and perhaps in z.
 Axes = list[dict[int, float]]
 
+_MOST_COMMAS = 20
 _SET_COLUMNS = "Set columns to two names or 0-based positions, as columns=X,Y."
 
 
 @dataclass(frozen=True)
 class Choice:
     axes: Axes
+    # A third axis that is not used.
     z: int | None
-    labels: tuple[str, str]
+    labels: tuple[str, ...]
     unit: str | None
     # Whether all rows are in one frame whatever image they are from: a map's or an embedding's.
     shared_frame: bool
@@ -50,12 +53,27 @@ class Choice:
         return [i for axis in self.axes for i in axis]
 
 
-def choose_columns(name: object, heading: Heading, columns: str | None) -> Choice:
-    matches = recognise(heading.names)
-    axes = _resolve(name, heading, columns) if columns else _detect(name, heading, matches)
-    x, y = (next(iter(axis)) for axis in axes)
-    labels = _label(heading, axes[0]), _label(heading, axes[1])
-    maker = next((m for m in matches if m.axes() in (axes, axes[::-1])), None)
+def choose_columns(name: object, heading: Heading, options: Options) -> Choice:
+    matches, columns = recognise(heading.names), options.columns
+    if heading.in_space and not (columns or options.dimensions):
+        pair = setting("columns", ",".join(map(heading.spelling, heading.axes[:2])))
+        problem = f"it is {heading.in_space}, in space, and holes are found in the plane"
+        raise fault(name, f"{problem}. To flatten it, name two axes, as {pair}.")
+    in_space = options.dimensions == "3" or bool(
+        heading.in_space and options.dimensions == "auto" and not columns
+    )
+    axes = (
+        _resolve(name, heading, options) if columns else _detect(name, heading, matches, in_space)
+    )
+    x, y = (next(iter(axis)) for axis in axes[:2])
+    maker = next((m for m in matches if m.axes() in (axes[:2], axes[1::-1])), None)
+    z = _third(heading, x, y, maker) if len(axes[0]) == 1 and len(axes) == 2 else None
+    if in_space and len(axes) == 2:
+        if z is None:
+            remedy = "Set columns to three names or 0-based positions, or set dimensions=2."
+            raise _ask(name, heading, "cannot tell the third coordinate", remedy)
+        axes, z = [*axes, {z: 1}], None
+    labels = tuple(_label(heading, axis) for axis in axes)
     notes = _notes(heading, x, y, labels, maker if maker and not columns else None)
     embedded = is_embedding(heading.name(x) or heading.matrix)
     if embedded:
@@ -76,7 +94,12 @@ def choose_columns(name: object, heading: Heading, columns: str | None) -> Choic
     crs = heading.systems.get(x, "") if y == x + 1 else ""
     mapped = unit == "degrees" or meaning(labels[0]).family in ("globe", "map") or bool(crs)
     shared, on_sky = embedded or mapped or in_atlas(labels[0]), bool(maker and maker.instrument.sky)
-    z = _third(heading, x, y, maker) if len(axes[0]) == 1 else None
+    if (
+        len(axes) == 3
+        and (third := heading.unit(*axes[2]))
+        and unit not in (None, third, "degrees")
+    ):
+        warnings.append(f"x is in {unit} and z in {third}, and neither was converted.")
     return Choice(axes, z, labels, unit, shared, crs, on_sky, matches, notes, warnings)
 
 
@@ -99,13 +122,15 @@ def _third(heading: Heading, x: int, y: int, maker: Match | None) -> int | None:
 
 
 def _notes(
-    heading: Heading, x: int, y: int, labels: tuple[str, str], maker: Match | None
+    heading: Heading, x: int, y: int, labels: tuple[str, ...], maker: Match | None
 ) -> list[str]:
-    first, second = labels
+    first, second = labels[:2]
     layout = f", as in {maker.instrument.name}'s layout" if maker else ""
-    if (fold(first), fold(second)) == ("x", "y"):
-        return [f"Took the columns {first} and {second}{layout}."]
-    notes = [f"Took {first} as x and {second} as y{layout}."]
+    plain = all(fold(label) == axis for label, axis in zip(labels, "xyz", strict=False))
+    *some, last = labels if plain else map("{} as {}".format, labels, "xyz")
+    notes = [f"Took {'the columns ' * plain}{', '.join(some)} and {last}{layout}."]
+    if plain or len(labels) == 3:
+        return notes
     if first.isdecimal() or second.isdecimal():
         notes.append(f"These are names in the header; their positions are {x} and {y}.")
     if not heading.names and heading.width > 2 and not heading.axes:
@@ -115,10 +140,13 @@ def _notes(
     return notes
 
 
-def requested_pairs(columns: str) -> list[tuple[str, str]]:
-    """Every way to cut the user's text in two, since a name may itself hold commas."""
-    cuts = [(columns[: m.start()], columns[m.end() :]) for m in re.finditer(",", columns)]
-    return [(unquoted(first), unquoted(second)) for first, second in cuts]
+def requested(columns: str, counts: Sequence[int] = (2, 3)) -> list[tuple[str, ...]]:
+    """Every way to cut the user's text in so many parts, since a name may itself hold commas."""
+    commas = [m.start() for m in re.finditer(",", columns)][:_MOST_COMMAS]
+    cuts = (
+        (-1, *some, len(columns)) for count in counts for some in combinations(commas, count - 1)
+    )
+    return [tuple(unquoted(columns[a + 1 : b]) for a, b in pairwise(cut)) for cut in cuts]
 
 
 def find_column(name: object, heading: Heading, text: str, key: str) -> int:
@@ -133,7 +161,7 @@ def find_column(name: object, heading: Heading, text: str, key: str) -> int:
 def matching_columns(heading: Heading, text: str) -> list[int]:
     """Columns that `text` can mean: by exact name, else by loose name, else by position."""
     names = list(enumerate(heading.names or ())) if text else []
-    position = [int(text)] if re.fullmatch("[0-9]{1,9}", text) else []
+    position = [int(m[1])] if (m := re.fullmatch("(?:column )?([0-9]{1,9})", text)) else []
     return (
         [i for i, name in names if name == text]
         or [i for i, name in names if fold(name) == fold(text)]
@@ -143,24 +171,26 @@ def matching_columns(heading: Heading, text: str) -> list[int]:
     )
 
 
-def _resolve(name: object, heading: Heading, columns: str) -> Axes:
-    cuts = requested_pairs(columns)
-    options = [[matching_columns(heading, text) for text in cut] for cut in cuts]
-    found = [(x, y) for xs, ys in options for x in xs for y in ys]
+def _resolve(name: object, heading: Heading, options: Options) -> Axes:
+    columns, counts = options.columns or "", (2,) if options.dimensions in (None, "2") else (2, 3)
+    cuts = requested(columns, counts)
+    fits = [[matching_columns(heading, text) for text in cut] for cut in cuts]
+    found = [some for each in fits for some in islice(product(*each), 2)]
     typed = f"columns={excerpt(columns, 200)}"
     if len(found) > 1:
         raise _ask(name, heading, f"{typed} fits more than one pair, so give positions")
-    if not found and len(cuts) == 1:
-        unknown = cuts[0][options[0].index([])]
+    if not found and cuts and len(cuts[-1]) == columns.count(",") + 1:
+        unknown = cuts[-1][fits[-1].index([])]
         raise _ask(name, heading, f"there is no column {excerpt(unknown)}", sought=unknown)
     if not found:
-        raise _ask(name, heading, f"{typed} is not two columns with a comma between them")
-    if found[0][0] == found[0][1]:
+        number = " or ".join(("two", "three")[: len(counts)])
+        raise _ask(name, heading, f"{typed} is not {number} columns with commas between them")
+    if len(set(found[0])) < len(found[0]):
         raise _ask(name, heading, f"{typed} names one column twice")
     return [{i: 1} for i in found[0]]
 
 
-def _detect(name: object, heading: Heading, matches: list[Match]) -> Axes:
+def _detect(name: object, heading: Heading, matches: list[Match], in_space: bool) -> Axes:
     if heading.axes:
         return [{i: 1} for i in heading.axes[:2]]
     pairs = coordinate_pairs(heading.names or ())
@@ -170,7 +200,7 @@ def _detect(name: object, heading: Heading, matches: list[Match]) -> Axes:
             return axes
     if len(pairs) > 1:
         raise _ask(name, heading, f"more than one pair could be x and y ({_offer(heading, pairs)})")
-    pair = pairs[0] if pairs else _only_pair(heading)
+    pair = pairs[0] if pairs else _only_columns(heading, 2 + in_space)
     if pair is None:
         reason = "no two names say x and y" if heading.names else "no header says which are x and y"
         if grids := grid_pairs(heading.names or ()):
@@ -193,27 +223,26 @@ def _outranks(heading: Heading, pair: tuple[int, int], match: Match) -> bool:
     return pair[0] not in own and doubt(heading.name(pair[0])) <= (1 if len(x) > 1 else 0)
 
 
-def _only_pair(heading: Heading) -> tuple[int, int] | None:
-    """The two columns left when labels are set aside, unless their names speak against it."""
+def _only_columns(heading: Heading, count: int) -> Sequence[int] | None:
+    """So many columns left when labels are set aside, unless their names speak against it."""
     names = heading.names
     left = [
         i
         for i in range(heading.width)
         if i not in heading.text and not (names and is_label(names[i]))
     ]
-    if len(left) != 2:
+    if len(left) != count:
         return None
     # A bare pair of numbers a line is the usual point file, and a lattice may well count up.
-    if (names or heading.width > 2) and any(i in heading.counters for i in left):
+    if (names or heading.width > count) and any(i in heading.counters for i in left):
         return None
-    x, y = left
     if names:
         numbered = len({re.sub(r"\d+$", "#", names[i]) for i in left}) == 1  # UMAP_1, UMAP_2
-        alone = heading.width == 2 and not heading.unread
+        alone = heading.width == count and not heading.unread
         alone = alone and not any(meaning(name).axis or names_no_position(name) for name in names)
-        if not (numbered or alone) or is_box(names[x]):
+        if not (numbered or alone) or is_box(names[left[0]]):
             return None
-    return x, y
+    return left
 
 
 def _ask(

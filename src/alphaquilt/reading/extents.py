@@ -8,7 +8,7 @@ import numpy as np
 
 from alphaquilt.errors import counted
 from alphaquilt.reading.columns import Choice
-from alphaquilt.reading.options import setting
+from alphaquilt.reading.options import Options, parse_project, setting
 from alphaquilt.reading.projection import ANGLES, TOLERATED_DISTORTION, stretch, title_of
 from alphaquilt.reading.selection import Selector, narrowed
 from alphaquilt.reading.source import PointSource
@@ -19,7 +19,7 @@ from alphaquilt.reading.watches import Watch
 _FILLER = re.compile(
     r"-99|9{3,}|-9{3,}(\.9\d*)?|-?3276[78]|65535|-?214748364[78]|-?(1|3\.40\d*|9\.969\d*)e\+[239]\d"
 )
-# What does so in both, and the axis under which such rows are counted.
+# What does so in all at once, and the axis under which such rows are counted.
 _ORIGINS, _BOTH = (0, -1), -1
 _MOST_PLACEHOLDERS = 6
 _FEWEST_ROWS = 8
@@ -58,9 +58,12 @@ class _Box:
 class Extent(Watch):
     """Keeps the box of all the points, and that of those which are no placeholders."""
 
-    def __init__(self, heading: Heading, choice: Choice, selectors: list[Selector], flat: bool):
-        """The points are `flat` if they are taken as they are, and not projected."""
-        self._heading, self._choice, self._selectors, self._flat = heading, choice, selectors, flat
+    def __init__(
+        self, heading: Heading, choice: Choice, selectors: list[Selector], options: Options
+    ):
+        self._heading, self._choice, self._selectors = heading, choice, selectors
+        self._flat = not parse_project(options.project)
+        self._offers_space = options.dimensions == "auto" and choice.unit not in ANGLES
         self.numbers = () if choice.z is None else (choice.z,)
         size = len(choice.axes)
         self._all, self._sound, self._third = _Box(size), _Box(size), Span()
@@ -94,7 +97,7 @@ class Extent(Watch):
         origins = {v for _, v in sides} | ({0} if self._choice.unit == "degrees" else set())
         for axis, value in (*found, *((_BOTH, v) for v in _ORIGINS if v in origins)):
             rows = np.flatnonzero(xy[:, max(axis, 0)] == value)
-            if len(rows := rows[xy[rows, 1] == value] if axis == _BOTH else rows):
+            if len(rows := rows[(xy[rows] == value).all(axis=1)] if axis == _BOTH else rows):
                 self._placeholders[axis, value] += len(rows)
                 return np.delete(xy, rows, axis=0)
         return None
@@ -114,6 +117,8 @@ class Extent(Watch):
             source.notes.append(
                 f"Ignored {self._heading.label(self.numbers[0])}, which varies {self._third}: "
                 "the points are projected onto the plane."
+                + " Set dimensions=3 to use it."
+                * self._offers_space
             )
         told = self._constant(), self._placed(), self._total(), self._stretched()
         source.warnings += filter(None, told)
@@ -141,7 +146,7 @@ class Extent(Watch):
             return ""
         for (axis, value), count in sorted(self._placeholders.items()):
             gaps = np.maximum(self._sound.low - value, value - self._sound.high) / size
-            side = int(gaps[:2].argmax()) if axis == _BOTH else axis
+            side = int(gaps.argmax()) if axis == _BOTH else axis
             # A lattice has many points at 999, but they are next to the others.
             least = 1 if count == 1 or value > 0 else 0 if axis == _BOTH else 0.05
             if gaps[side] > least:
@@ -151,7 +156,11 @@ class Extent(Watch):
             else:
                 continue
             text = text_of(value)
-            place = f"at {text},{text}" if axis == _BOTH else f"with {choice.labels[axis]} = {text}"
+            place = (
+                f"at {','.join([text] * len(gaps))}"
+                if axis == _BOTH
+                else f"with {choice.labels[axis]} = {text}"
+            )
             found.append(f"{counted(count, 'row')} {place}")
             conditions.append(f"{self._heading.spelling(choice.positions[side])}{sign}{text}")
         return ", ".join(found) and (

@@ -151,6 +151,12 @@ INSTRUMENTS = (
     _flag("(is)?valid|vld", "=1", "are marked as not valid"),
     Instrument("a localisation microscope", signs=(_FITTED,), one_image=_FRAMES),
     Instrument("LAMMPS", "xu", "yu", "zu", signs=("timestep",)),
+    Instrument("a structure", signs=("altloc", "residue"), images="model"),
+    _flag("altloc", "=|A", "are other locations of atoms that are there already"),
+    _flag("residue", "!=HOH|WAT|SOL|DOD|TIP3", "are of water", "residuenumber"),
+    _flag("siteoccupancy", ">=1", "are sites that are only partly occupied"),
+    _flag("withheld", "=0", "are withheld by their scanner", "returnnumber"),
+    _flag("classification", "!=7|18", "are classed as noise", "returnnumber"),
     Instrument("Darwin Core", "decimallongitude", "decimallatitude"),
     _flag(
         "(df|tree|stem)?status",

@@ -3,12 +3,14 @@
 import re
 import shlex
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.reading.faults import excerpt
 
 NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,4})?", re.ASCII)
 DATE = re.compile(r"\d{4}-\d\d(?:-\d\d(?:[ T]\d\d:\d\d(?::\d\d(?:\.\d+)?)?)?)?")
+_LARGEST = 1e150
 _QUOTED = r"""\s*(?:"[^"]*"|'[^']*')\s*"""
 _VALUE = rf"(?:{_QUOTED}|[^,|<>=]*)"
 _CONDITION = re.compile(
@@ -26,13 +28,24 @@ class Options:
     where: str | None = None
     by: str | None = None
     project: str = "none"
+    # auto, 2 or 3. None is for a caller that has the plane alone: it is offered no space or box.
+    dimensions: str | None = None
+    radii: str | None = None
+    weights: str | None = None
+    box: str = "auto"
     # The columns that the caller asks for along with the points.
     further: tuple[str, ...] = ()
 
     @property
     def named(self) -> list[str]:
         """The columns that are needed beside the coordinates."""
-        return [*parse_by(self.by), *(c.column for c in parse_where(self.where)), *self.further]
+        weighed = filter(None, (self.weights, parse_radii(self.radii).column))
+        return [
+            *parse_by(self.by),
+            *(c.column for c in parse_where(self.where)),
+            *weighed,
+            *self.further,
+        ]
 
 
 @dataclass(frozen=True)
@@ -53,13 +66,31 @@ class Condition:
         return f"{quoted(self.column)}{self.operator}{'|'.join(self.values)}"
 
 
+class Radii(NamedTuple):
+    """One of: a `number`; a `column`; the `values` of elements or types, beside `vdw` or alone."""
+
+    number: float | None = None
+    column: str | None = None
+    values: tuple[tuple[str, float], ...] = ()
+    vdw: bool = False
+
+
 def check_options(options: Options) -> None:
     """Refuse what no file could satisfy."""
     if options.missing not in ("error", "drop"):
         raise AlphaquiltError(f"missing={options.missing} is not known. Set it to error or drop.")
     parse_where(options.where)
     parse_by(options.by)
-    parse_project(options.project)
+    plane = parse_project(options.project)
+    parse_radii(options.radii)
+    if options.dimensions not in (None, "auto", "2", "3"):
+        raise AlphaquiltError(
+            f"dimensions={options.dimensions} is not known. Set it to auto, 2 or 3."
+        )
+    if options.radii and options.weights:
+        raise AlphaquiltError("radii and weights say the same in two ways. Set one of them.")
+    if parse_box(options.box) not in ("auto", "none") and plane:
+        raise AlphaquiltError("A projected map has no periodic box. Set box=none or project=none.")
 
 
 def parse_where(text: str | None) -> list[Condition]:
@@ -106,6 +137,45 @@ def parse_project(text: str | None) -> str | None:
             f"project={text} is not known. Set it to none, auto or an EPSG code, as EPSG:2056."
         )
     return None if word == "none" else word
+
+
+def parse_radii(text: str | None) -> Radii:
+    def size(word: str) -> float:
+        if not NUMBER.fullmatch(word) or not 0 <= float(word) <= _LARGEST:
+            raise AlphaquiltError(
+                f"{setting('radii', text or '')}: {excerpt(word)} is not a radius. Give a column, "
+                "a number from 0 up, vdw, or values by element or type, as radii=Si=0.375,O=1.275."
+            )
+        return float(word)
+
+    whole = (text or "").strip()
+    if NUMBER.fullmatch(whole):
+        return Radii(size(whole))
+    if whole != unquoted(whole) or ("=" not in whole and whole.lower() != "vdw"):
+        return Radii(column=unquoted(whole) or None)
+    parts = [part.strip() for part in whole.split(",")]
+    pairs = [part.rpartition("=") for part in parts if part.lower() != "vdw"]
+    values = {unquoted(key): size(value.strip()) for key, _, value in pairs}
+    if len(values) < len(pairs) or "" in values:
+        problem = f"{setting('radii', whole)} has an empty or repeated name"
+        raise AlphaquiltError(f"{problem}. Give each once.")
+    return Radii(values=tuple(values.items()), vdw=len(pairs) < len(parts))
+
+
+def parse_box(text: str | None) -> str | tuple[float, ...]:
+    """auto, none or file; or the sides, or the vectors row by row."""
+    word = (text or "auto").strip().lower()
+    if word in ("auto", "none", "file"):
+        return word
+    cells = re.findall(r"[^\s,;\[\]]+", word)
+    numbers = tuple(float(cell) for cell in cells if NUMBER.fullmatch(cell))
+    sound = len(numbers) == len(cells) in (2, 3, 4, 9) and 0 < max(map(abs, numbers)) <= _LARGEST
+    if not sound or (len(numbers) < 4 and min(numbers) < 0):
+        raise AlphaquiltError(
+            f"{setting('box', word)} is not a box. Set it to auto, none or file; to the sides, as "
+            "30,30 with 0 for an open direction; or to the cell's vectors, row by row."
+        )
+    return numbers
 
 
 def _split(text: str, separator: str) -> tuple[str, ...]:

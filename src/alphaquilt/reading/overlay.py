@@ -24,14 +24,14 @@ _COMPARISONS = 4_000_000
 
 
 class _Boxes(NamedTuple):
-    """For each set of points: the least x, y, -x and -y, and their number."""
+    """For each set of points: the least x, y, -x and -y, in space with z, and their number."""
 
     least: Doubles
     counts: Doubles
 
     @staticmethod
-    def empty(size: int) -> "_Boxes":
-        return _Boxes(np.full((4, size), np.inf), np.zeros(size))
+    def empty(size: int, axes: int) -> "_Boxes":
+        return _Boxes(np.full((2 * axes, size), np.inf), np.zeros(size))
 
     def add(self, codes: NDArray[np.integer], sides: Doubles, counts: Doubles | None) -> None:
         for least, values in zip(self.least, sides, strict=True):
@@ -49,7 +49,8 @@ class Overlay(Watch):
         self._changes = dict.fromkeys(suspects.doubtful, 0)
         self._heading, self._choice, self._by = heading, choice, list(range(len(by)))
         self._groups = Groups()
-        self._boxes = _Boxes.empty(0)
+        self._axes = len(choice.axes)
+        self._boxes = _Boxes.empty(0, self._axes)
 
     def see(self, xy: Doubles, batch: Batch) -> None:
         # So many images are evidence enough, and memory must not grow with the file.
@@ -59,14 +60,13 @@ class Overlay(Watch):
         self._make_room()
         for i in self._changes:
             self._changes[i] += int(np.count_nonzero(np.diff(batch.texts[i].codes)))
-        x, y = xy.T
         starts = np.flatnonzero(np.diff(codes, prepend=-1))
         if 8 * len(starts) > len(codes):
-            self._boxes.add(codes, np.array([x, y, -x, -y]), None)
+            self._boxes.add(codes, np.array([*xy.T, *-xy.T]), None)
             return
         # An image's rows usually come together, and a run is reduced much faster.
-        sides = [np.minimum.reduceat(v, starts) for v in (x, y)]
-        sides += [-np.maximum.reduceat(v, starts) for v in (x, y)]
+        sides = [np.minimum.reduceat(v, starts) for v in xy.T]
+        sides += [-np.maximum.reduceat(v, starts) for v in xy.T]
         self._boxes.add(codes[starts], np.array(sides), np.diff(starts, append=len(codes)))
 
     def absorb(self, later: Self) -> None:
@@ -79,7 +79,9 @@ class Overlay(Watch):
 
     def _make_room(self) -> None:
         if new := len(self._groups.codes) - len(self._boxes.counts):
-            self._boxes = _Boxes(*map(np.hstack, zip(self._boxes, _Boxes.empty(new), strict=True)))
+            self._boxes = _Boxes(
+                *map(np.hstack, zip(self._boxes, _Boxes.empty(new, self._axes), strict=True))
+            )
 
     def tell(self, source: PointSource) -> None:
         columns = zip(*self._groups.codes, strict=True)
@@ -134,15 +136,17 @@ class Overlay(Watch):
     def _overlaid(self, apart: list[int], column: int) -> bool:
         """Whether the values of `column` overlie each other in the clouds that `apart` makes."""
         codes = self._codes([*apart, column])
-        images = _Boxes.empty(size := int(codes.max()) + 1)
+        images = _Boxes.empty(size := int(codes.max()) + 1, self._axes)
         images.add(codes, *self._boxes)
         cloud = np.empty(size, np.intp)
         cloud[codes] = self._codes(apart)
         tried = np.flatnonzero(np.bincount(cloud)[cloud] > 1)
         tried = tried[:: len(tried) * size // _COMPARISONS + 1]
-        low, high = images.least[:2], -images.least[2:]
+        low, high = images.least[: self._axes], -images.least[self._axes :]
         inside = (cloud[tried, None] == cloud) & (tried[:, None] != np.arange(size))
         for least, greatest in zip(low, high, strict=True):
+            if self._axes == 3 and least.min() == greatest.max():
+                continue
             middle = (least + greatest)[tried, None] / 2
             inside &= (least < middle) & (middle < greatest)
         # A field at the tissue's edge may have its few points in the rim that it shares, and one

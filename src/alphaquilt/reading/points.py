@@ -23,19 +23,18 @@ from alphaquilt.reading.projection import ANGLES, Projection, centred_on, to_deg
 from alphaquilt.reading.selection import Selector, narrowed
 from alphaquilt.reading.source import Chunk, Further, PointSource
 from alphaquilt.reading.table import Batch, Doubles, Mask, Request, Table
-from alphaquilt.reading.watches import Walls, Watch, flag_watches
+from alphaquilt.reading.walls import Walls
+from alphaquilt.reading.watches import Watch, flag_watches
+from alphaquilt.reading.weights import Weigher
 
 # Squared distances must stay finite.
 MAX_COORDINATE = 1e150
 _SEXAGESIMAL = re.compile(r"[-+NSEW]? ?\d{1,3}[:hd° ] ?\d\d?[:m'\N{PRIME} .]")
 
 
-def points_of(table: Table, options: Options, has_settings: bool = True) -> PointSource:
-    """A message offers a setting as its remedy only if the caller `has_settings`."""
-    return Reading(table, options, has_settings=has_settings).source
-
-
 class Reading:
+    """A message offers a setting as its remedy only if the caller `has_settings`."""
+
     def __init__(
         self,
         table: Table,
@@ -47,7 +46,7 @@ class Reading:
         self.table, self.options, self.has_settings = table, options, has_settings
         self.share, self.lines_read = share, 0
         name, heading = table.name, table.heading
-        self.choice = choose_columns(name, heading, options.columns or None)
+        self.choice = choose_columns(name, heading, options)
         self.selectors = [
             Selector(name, condition, find_column(name, heading, condition.column, "where"))
             for condition in parse_where(options.where)
@@ -56,28 +55,41 @@ class Reading:
         self.groups, self.dropped_groups = Groups(), Groups()
         self.further = [(c, find_column(name, heading, c.column, c.key)) for c in further]
         self.texts = {column.key: Texts() for column in further if column.is_label}
+        weighted = bool(options.radii or options.weights)
+        self.weigher = Weigher(name, heading, self.choice, options) if weighted else None
+        self.walls = Walls(name, heading, self.choice, options)
         # What a row must have a number in: the coordinates, and then further columns.
-        self.needed = [*self.choice.axes, *({i: 1.0} for c, i in self.further if not c.is_label)]
+        others = [i for column, i in self.further if not column.is_label]
+        others += self.weigher.numbers if self.weigher else ()
+        self.needed = [*self.choice.axes, *({i: 1.0} for i in others)]
         for axis in self.needed:
             check_real(name, heading, axis)
         self.plane = parse_project(options.project)
-        unit, crs = self.choice.unit, self.choice.crs
-        if self.plane and unit not in (None, "degrees") and not crs:
-            problem = f"project needs degrees, and {self.choice.labels[0]} is in {unit}"
-            raise fault(name, f"{problem}. Set project=none.")
-        if self.choice.on_sky and self.plane not in (None, "auto"):
-            raise fault(name, f"{self.plane} is a map of the Earth, not the sky. Set project=auto.")
-        self.extent = Extent(heading, self.choice, self.selectors, not self.plane)
+        self._check_plane()
+        self.extent = Extent(heading, self.choice, self.selectors, options)
         self.watches = list(self._watches()) if has_settings else []
         self.first_dropped = ("row", 0)
         self.source = PointSource(
             self._chunks(),
-            self.choice.labels,
-            ("degrees of arc" if self.choice.on_sky else "m") if self.plane else unit,
-            notes=self.choice.notes,
+            self.choice.labels,  # type: ignore[arg-type]
+            ("degrees of arc" if self.choice.on_sky else "m") if self.plane else self.choice.unit,
+            notes=self.choice.notes + (self.weigher.notes if self.weigher else []),
             warnings=self.choice.warnings,
             by=tuple(map(heading.label, self.by)),
+            weighted=weighted,
+            boxes=self.walls.boxes,
         )
+
+    def _check_plane(self) -> None:
+        name, choice, plane = self.table.name, self.choice, self.plane
+        if plane and choice.unit not in (None, "degrees") and not choice.crs:
+            problem = f"project needs degrees, and {choice.labels[0]} is in {choice.unit}"
+            raise fault(name, f"{problem}. Set project=none.")
+        if choice.on_sky and plane not in (None, "auto"):
+            raise fault(name, f"{plane} is a map of the Earth, not the sky. Set project=auto.")
+        if len(choice.axes) == 3 and choice.unit in ANGLES and (choice.on_sky or not plane):
+            remedy = "Convert them" if choice.on_sky else "If it is in metres, set project=auto"
+            raise fault(name, f"two axes are angles, and {choice.labels[2]} is not. {remedy}.")
 
     def _watches(self) -> Iterator[Watch]:
         heading, choice = self.table.heading, self.choice
@@ -85,8 +97,6 @@ class Reading:
         yield from flag_watches(self.table.name, heading, choice, self.selectors)
         if any(suspects := image_columns(heading, choice, self.by)):
             yield Overlay(heading, choice, self.by, suspects)
-        if set(choice.positions) <= set(heading.boxed):
-            yield Walls([heading.boxed[i] for i in choice.positions])
         if choice.unit in ANGLES and not self.plane:
             yield Degrees(choice.on_sky)
 
@@ -96,6 +106,7 @@ class Reading:
         spare = [i for watch in self.watches for i in watch.numbers if i not in numbers]
         texts = [*self.by, *(i for s in self.selectors for i in s.texts)]
         texts += [i for column, i in self.further if column.is_label]
+        texts += self.weigher.texts if self.weigher else ()
         texts += [i for watch in self.watches for i in watch.texts]
         once = [tuple(dict.fromkeys(part)) for part in (numbers, spare, texts)]
         return Request(once[0], once[1], once[2], self.share)
@@ -103,7 +114,11 @@ class Reading:
     def _projection(self, crs: str) -> Projection:
         if crs == "auto":
             # The plane must be known before the first point is given, so this reads them twice.
-            places = points_of(self.table, replace(self.options, by=None, project="none"))
+            options = replace(self.options, by=None, project="none", radii=None, weights=None)
+            if len(self.choice.axes) == 3:
+                pair = ",".join(map(self.table.heading.spelling, self.choice.positions[:2]))
+                options = replace(options, columns=pair, dimensions="2")
+            places = Reading(self.table, options).source
             degrees = (to_degrees(xy, self.choice.crs) for xy, _ in places.chunks())
             crs = centred_on(degrees, self.choice.on_sky)
         return Projection(self.table.name, crs)
@@ -114,7 +129,7 @@ class Reading:
         lines_read = None
         for batch in self.table.read(self._request()):
             lines_read = batch.lines_read
-            xy = _pair(*(_coordinate(batch, axis) for axis in self.choice.axes))
+            xy = _side_by_side([_coordinate(batch, axis) for axis in self.choice.axes])
             if not len(xy):
                 continue
             rows = np.arange(source.rows_read, source.rows_read + len(xy), dtype=np.int64)
@@ -126,8 +141,12 @@ class Reading:
                 groups = self._group(self.groups, batch) if self.by else np.zeros(len(xy), np.int32)
                 for watch in self.watches:
                     watch.see(xy, batch)
+                self.walls.see(batch, groups)
                 if project:
-                    xy = project(to_degrees(xy, self.choice.crs), rows)
+                    degrees = to_degrees(xy[:, :2], self.choice.crs)
+                    xy = np.column_stack((project(degrees, rows), xy[:, 2:]))
+                if self.weigher:
+                    xy = np.column_stack((xy, self.weigher(batch, rows)))
                 yield xy, rows, groups, *self._further(batch)
         if self.share == WHOLE:
             self.conclude()
@@ -153,6 +172,7 @@ class Reading:
         source.rows_read += later.source.rows_read
         source.dropped += later.source.dropped
         source.left_out += later.source.left_out
+        source.boxes = source.boxes or later.source.boxes
         for selector, twin in zip(self.selectors, later.selectors, strict=True):
             selector.absorb(twin)
         for watch, other in zip(self.watches, later.watches, strict=True):
@@ -276,6 +296,7 @@ class Reading:
             )
         for watch in self.watches:
             watch.tell(source)
+        self.walls.tell(source)
         for selector in self.selectors:
             if absent := selector.absent():
                 source.warnings.append(
@@ -303,11 +324,15 @@ def _coordinate(batch: Batch, axis: dict[int, float]) -> Doubles:
     return columns[0] if len(axis) == 1 else np.dot(list(axis.values()), columns)
 
 
-def _pair(x: Doubles, y: Doubles) -> Doubles:
-    """The (n, 2) array, which is no copy if x and y are the columns of one."""
-    if x.strides == y.strides == (16,) and x.flags.aligned and y.ctypes.data == x.ctypes.data + 8:
-        return as_strided(x, (len(x), 2), (16, 8))
-    return np.column_stack((x, y))
+def _side_by_side(columns: list[Doubles]) -> Doubles:
+    """The (n, d) array, which is no copy if these are the columns of one."""
+    x, step = columns[0], 8 * len(columns)
+    if x.flags.aligned and all(
+        (c.strides, c.ctypes.data) == ((step,), x.ctypes.data + 8 * i)
+        for i, c in enumerate(columns)
+    ):
+        return as_strided(x, (len(x), len(columns)), (step, 8))
+    return np.column_stack(columns)
 
 
 def _doubles(values: NDArray[Any]) -> Doubles:

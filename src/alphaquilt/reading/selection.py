@@ -49,7 +49,7 @@ class Selector:
         # A day takes in all its hours. Without its day, 2020-06 may be a mere label.
         days = (text for text in condition.values if DATE.fullmatch(text) and len(text) >= 10)
         self._periods = {day: day.replace("T", " ") for day in days}
-        self.found: set[Decimal | str] = set()
+        self._found: set[Decimal | str] = set()
         self._seen: dict[str, None] = {}
         self._span = Span()
 
@@ -68,7 +68,7 @@ class Selector:
         for day, start in self._periods.items():
             for match, text in zip(matches, texts, strict=True):
                 match.update([day] * _moment(text).startswith(start))
-        self.found.update(*filter(None, matches))
+        self._found.update(*filter(None, matches))
         return (np.array(list(map(bool, matches))) == (sign == "=")).take(codes)
 
     def _is_in_time(self, text: str) -> bool:
@@ -85,16 +85,20 @@ class Selector:
         return False
 
     def absorb(self, later: "Selector") -> None:
-        self.found |= later.found
+        self._found |= later._found
         self._span.absorb(later._span)
         if len(self._seen) <= _VALUES_SHOWN:
             self._seen |= later._seen
+
+    def has(self, value: str) -> bool:
+        """Whether a row has had this one of the values named."""
+        return _value(value) in self._found
 
     def absent(self) -> list[str]:
         """The values named that no row has, which may be misspelt."""
         if self.condition.operator in _ORDER:
             return []
-        return sorted(str(value) for value in self._wanted - self.found if value != "")
+        return sorted(str(value) for value in self._wanted - self._found if value != "")
 
     def contents(self) -> str:
         if self.numbers:

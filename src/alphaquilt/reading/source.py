@@ -21,6 +21,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from alphaquilt.reading.boxes import Box
 from alphaquilt.reading.table import Doubles
 
 Rows: TypeAlias = NDArray[np.int64]
@@ -44,6 +45,7 @@ class PointSource:
     """
 
     stream: Iterable[Chunk] | None
+    # In space there is a third.
     columns: tuple[str, str]
     unit: str | None = None
     crs: str = ""
@@ -59,9 +61,13 @@ class PointSource:
     dropped_by_group: dict[tuple[str, ...], int] = field(default_factory=dict)
     # The text of each code, by the key of a further column of labels.
     labels: dict[str, list[str]] = field(default_factory=dict)
+    # Whether each point has its weight after its coordinates.
+    weighted: bool = False
+    # The periodic box of each group, known by its first chunk. Empty where no box is used.
+    boxes: list[Box] = field(default_factory=list)
 
     def chunks(self) -> Iterator[tuple[Doubles, Rows]]:
-        """Finite C-contiguous (k, 2) coordinates and their 0-based data rows, with k > 0."""
+        """A C-contiguous row of finite doubles for each of k > 0 points, and their data rows."""
         return ((xy, rows) for xy, rows, *_ in self.grouped_chunks())
 
     def grouped_chunks(self) -> Iterator[Chunk]:

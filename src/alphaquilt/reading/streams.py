@@ -103,10 +103,13 @@ class Stream:
         """A path or an open file, for a library that seeks, which unpacking cannot do."""
         if isinstance(self.origin, Path) and not self.layers:
             return self.origin
+        return io.BytesIO(self.held(f"{kind} that is packed", "Unpack it first."))
+
+    def held(self, kind: str, remedy: str) -> bytes:
         with self.open() as file:
             data = file.read(MAX_HELD_BYTES + 1)
-        check_held(self, f"{kind} that is packed", len(data), "Unpack it first.")
-        return io.BytesIO(data)
+        check_held(self, kind, len(data), remedy)
+        return data
 
 
 def without_packing(path: Any) -> Any:

@@ -53,6 +53,11 @@ class Heading:
     systems: Mapping[int, str] = field(default_factory=dict)
     # Which axis of the file's box a column lies along.
     boxed: Mapping[int, int] = field(default_factory=dict)
+    # The column of frames, which have a box each; and whether the box is a crystal's cell.
+    frames: str = ""
+    crystal: bool = False
+    # The name of the format, if it is one for structures or scans in space.
+    in_space: str = ""
 
     def name(self, column: int) -> str:
         return self.names[column] if self.names else ""

@@ -69,9 +69,7 @@ class _Flags(Watch):
         if 0 < self._met < self._seen:
             sound = self._sound.condition
             if sound.operator == "!=":
-                sound = replace(
-                    sound, values=tuple(v for v in sound.values if v in self._sound.found)
-                )
+                sound = replace(sound, values=tuple(v for v in sound.values if self._sound.has(v)))
             source.warnings.append(
                 f"{self._seen - self._met:,} of the {self._seen:,} rows {self._others}, and were "
                 f"kept. Set {narrowed(self._selectors, sound)} to leave them out."
@@ -103,25 +101,4 @@ class _Outlines(Watch):
             source.notes.append(
                 f"The rows are the vertices of the outlines of {counted(self._outlines, 'cell')}, "
                 "so each cell is a hole. For a point a cell, give the table of their centres."
-            )
-
-
-class Walls(Watch):
-    """A periodic box that is not used."""
-
-    def __init__(self, axes: list[int]):
-        self._axes, self._periodic = axes, False
-
-    def see(self, xy: Doubles, batch: Batch) -> None:
-        if batch.boxes and not self._periodic:
-            boxes = filter(None, batch.boxes.boxes)
-            self._periodic = any(box.along(self._axes).is_periodic for box in boxes)
-
-    def absorb(self, later: Self) -> None:
-        self._periodic |= later._periodic
-
-    def tell(self, source: PointSource) -> None:
-        if self._periodic:
-            source.notes.append(
-                "The box is periodic, but its walls were not joined, so a hole across one is cut."
             )

@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 from alphaquilt.reading.faults import excerpt, fault, listing, no_points
-from alphaquilt.reading.formats.folders import HDF5_START, is_zarr
+from alphaquilt.reading.formats.folders import is_zarr
 from alphaquilt.reading.streams import Stream, without_packing
 from alphaquilt.reading.text.blocks import encoding_of
 
@@ -14,11 +14,15 @@ _BINARY = {
     # The text says 5.0 in some writers' files of either version.
     "MATLAB 7.3": rb"MATLAB 7\.3 MAT-file|MATLAB.{506}\x89HDF",
     "MATLAB": rb"MATLAB \d\.\d MAT-file",
-    "HDF5": HDF5_START,
+    "HDF5": rb"(?:.{512}|.{1024}|.{2048})?\x89HDF\r\n\x1a\n",
     "Parquet": rb"PAR1\x15",
     "FITS": rb"SIMPLE  = {1,20}[TF]",
     "R": rb"RD[XAB][23]\n|X\n\0\0\0[\2\3]|B\n[\2\3]\0\0\0|A\r?\n[23]\r?\n\d{6}\r?\n",
     "a map layer": rb"\0\0\x27\x0a|SQLite format 3.{53}GP(?:KG|1\d)|fgb\x03fgb",
+    "GSD": rb"(?:\xdf\x65){4}",
+    "LAS": rb"LASF.{0,20}\0",
+    "PLY": rb"ply\r?\n",
+    "PCD": rb"(?:#[^\n]*\n)*+(?:VERSION [^\n]*\n)?FIELDS [^\n]*\nSIZE ",
     "zip": rb"PK\x03\x04|PK\x05\x06",
 }
 _TEXT = {
@@ -26,6 +30,11 @@ _TEXT = {
     "JSON": r"\s*\[\s*\[",
     "GeoJSON": r'[\s\x1e]*[\[{].*"(?:features|geometry|coordinates|Feature|FeatureCollection)"',
     "LAMMPS": r"\s*ITEM: ",
+    "LAMMPS data": r"(?=.*\n[ \t]*\d+[ \t]+atoms\b).*\d[ \t]+(?:xlo[ \t]+xhi|avec)\b",
+    "CIF": r"(?:\s|#[^\r\n]*+)*+data_.*\n\s*_(?:atom_site|cell|entry|audit|symmetry)[._]",
+    "PDB": r"HEADER {4}[^,;\t]*\n(?:TITLE|COMPND|OBSLTE) |"
+    r"(?:.*\n)?(?:ATOM  |HETATM)[^\n]{24}(?:[ \d-]{4}\.\d{3}){3}",
+    "OBJ": r"(?:(?:#|mtllib |[og] )[^\n]*\n|\s)*+(?:v(?: +[-+.\deE]+){3,7} *\r?\n){3}",
 }
 _SUFFIXES = {
     ".npy": "NumPy",
@@ -34,6 +43,10 @@ _SUFFIXES = {
     ".off": "OFF",
     ".mat": "MATLAB",
     ".gpkg": "a map layer",
+    ".gro": "GRO",
+    ".obj": "OBJ",
+    **dict.fromkeys((".pdb", ".ent"), "PDB"),
+    **dict.fromkeys((".cif", ".mmcif"), "CIF"),
     **dict.fromkeys((".parquet", ".pq", ".geoparquet"), "Parquet"),
     **dict.fromkeys((".h5", ".hdf5", ".h5ad"), "HDF5"),
 }
@@ -43,8 +56,8 @@ _FOREIGN = {
     "an SPSS file": rb"\$FL[23]@",
     "a SAS file": rb"\0{12}\xc2\xea\x81\x60|HEADER RECORD\*{7}LIB",
     "an R file of qs": rb"\x0b\x0e\x0a[\x0c\xc1]",
-    "a GSD trajectory": rb"\xdf\x65\xdf\x65\xdf\x65\xdf\x65",
     "a DCD, XTC or TRR trajectory": rb".{4}CORD|\0\0\x07[\xcb\xc9]",
+    "a mesh in STL, glTF or VTK": rb"solid [^\n]*\n\s*facet|glTF[\1\2]\0|# vtk DataFile",
     "an E57 scan": rb"ASTM-E57",
     "a ROOT file": rb"root\0",
     "an Avro or ORC file": rb"Obj\x01|ORC[\0-\x1f]",
@@ -60,7 +73,6 @@ _FOREIGN = {
     "a PDF document": rb"%PDF-",
     "an FCS file": rb"FCS\d\.\d  ",
     "an SQLite database": rb"SQLite format 3",
-    "a LAS point cloud": rb"LASF.{0,20}\0",
     "a NetCDF 3 file": rb"CDF[\x01\x02\x05]",
     "a Java object, such as QuPath's .qpdata": rb"\xac\xed\0\x05",
     "an XML or HTML document": rb"(?i)(?:\xef\xbb\xbf)?\s*<(?:\?xml|!doctype|html)",
@@ -137,9 +149,13 @@ def _format_of(stream: Stream) -> str:
     # Without the count of atoms above them, these are plain rows of x, y and z.
     if stream.suffix in (".xyz", ".extxyz") and re.match(r"\s*\d+[ \t]*[\r\n]", text):
         return "XYZ"
+    if stream.suffix == ".pts" and re.match(
+        r"\s*\d+[ \t]*[\r\n]+(?:[ \t]*\S+[ \t]){2}[ \t]*\S", text
+    ):
+        return "PTS"
     is_binary = len(re.findall(r"[\0-\x08\x0e-\x19\x1c-\x1f]", text)) > 1 + len(text) // 50
     kind = _SUFFIXES.get(stream.suffix, "text")
-    if is_binary and kind in ("text", "JSON", "GeoJSON", "OFF"):
+    if is_binary and kind in ("text", "JSON", "GeoJSON", "OFF", "OBJ", "PDB"):
         raise fault(stream, f"it is neither text nor a known format. {_CONVERT}")
     # MATLAB's save -ascii writes text under the same suffix.
     return "text" if kind == "MATLAB" and not is_binary else kind

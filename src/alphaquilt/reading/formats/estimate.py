@@ -15,7 +15,9 @@ _WINDOWS = 16
 _OFF_COUNTS = re.compile(rf"{OFF_KEYWORD}\s*(\d+)\s+(\d+)")
 # What a format that does not state its length has once a row.
 _ROW_MARKS = {
-    **dict.fromkeys(("text", "OFF", "LAMMPS", "XYZ"), (b"\n", b"\r")),
+    **dict.fromkeys(("text", "OFF", "LAMMPS", "XYZ", "PTS", "GRO"), (b"\n", b"\r")),
+    "PDB": (b"\nATOM", b"\nHETATM"),
+    "OBJ": (b"\nv ",),
     "JSON": (b"[",),
     "GeoJSON": (b'"geometry"',),
     "Excel": (b"<row",),

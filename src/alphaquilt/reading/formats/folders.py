@@ -8,9 +8,8 @@ from pathlib import Path
 
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.reading.faults import fault
-from alphaquilt.reading.streams import Stream
 
-HDF5_START = rb"(?:.{512}|.{1024}|.{2048})?\x89HDF\r\n\x1a\n"
+_HDF5_SUFFIXES = (".h5", ".hdf5", ".hdf", ".he5", ".h5ad", ".h5md", ".nxs", ".nx", ".cxi")
 _PART_SUFFIXES = (".parquet", ".pq", ".parq", ".geoparquet")
 _ZARR_FACTS = ("zarr.json", ".zarray", ".zgroup")
 _BESIDE_SHAPES = (".shx", ".dbf", ".prj", ".cpg")
@@ -29,7 +28,7 @@ def files_of(path: Path) -> list[Path]:
 def _linked(path: Path) -> list[Path]:
     """The files that an HDF5 file takes data from. The reader says what is wrong with a file."""
     with suppress(OSError, KeyError, RuntimeError, TypeError, ValueError):
-        if path.is_file() and re.match(HDF5_START, Stream(str(path), path).head(), re.S):
+        if path.suffix.lower() in _HDF5_SUFFIXES and path.is_file():
             from alphaquilt.reading.hdf5_files import linked_files
 
             return linked_files(path)

@@ -11,7 +11,7 @@ from alphaquilt.reading.faults import damaged, library
 from alphaquilt.reading.formats.nodes import Node, Unread
 from alphaquilt.reading.formats.trees import read_tree
 from alphaquilt.reading.options import Options
-from alphaquilt.reading.streams import MAX_HELD_BYTES, Stream, check_held
+from alphaquilt.reading.streams import Stream
 from alphaquilt.reading.table import Table, text_of
 
 _OTHER = Unread("Of R's objects, only data frames, matrices and named lists of them are read.")
@@ -28,9 +28,7 @@ class _Frame(dict[str, Node]):
 
 def read_r(stream: Stream, options: Options) -> Table:
     rdata = library("rdata", "r", f"{stream}: R data")
-    with stream.open() as file:
-        data = file.read(MAX_HELD_BYTES + 1)
-    check_held(stream, "R data", len(data), "Save the table alone, or as Parquet or CSV.")
+    data = stream.held("A file of R data", "Save the table alone, or as Parquet or CSV.")
     try:
         # It warns of each class that it leaves as the list or vector that it is made of.
         with warnings.catch_warnings(action="ignore"):

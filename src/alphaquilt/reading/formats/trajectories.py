@@ -1,4 +1,4 @@
-"""LAMMPS dumps and XYZ files. Their atoms go through the parser of text, many frames at a time."""
+"""LAMMPS dumps, XYZ, and scans in PTS. Their rows go through the parser of text, many at a time."""
 
 import re
 from collections.abc import Iterator
@@ -32,6 +32,17 @@ def read_lammps(stream: Stream, options: Options) -> Table:
 
 def read_xyz(stream: Stream, options: Options) -> Table:
     return _Trajectory(stream, _xyz_head, "frame", options).table
+
+
+def read_pts(stream: Stream, options: Options) -> Table:
+    table = _Trajectory(stream, _pts_head, "scan", options, ("x", "y", "z")).table
+    return replace(table, heading=replace(table.heading, axes=(0, 1, 2), in_space="a PTS scan"))
+
+
+def _pts_head(lines: list[str]) -> Frame:
+    if not lines[0].isdecimal():
+        raise ValueError
+    return Frame(int(lines[0]))
 
 
 def _lammps_head(lines: list[str]) -> Frame | None:
@@ -86,7 +97,14 @@ def _xyz_head(lines: list[str]) -> Frame | None:
 class _Trajectory:
     """The columns are the first frame's; the frame's label; and x, y, z made from fractions."""
 
-    def __init__(self, stream: Stream, head: Head, frame_name: str, options: Options):
+    def __init__(
+        self,
+        stream: Stream,
+        head: Head,
+        frame_name: str,
+        options: Options,
+        unnamed: tuple[str, ...] = ("element", *"xyz"),
+    ):
         self._stream, self._head, self._options = stream, head, options
         try:
             block, runs = next(atom_blocks(stream, head))
@@ -95,7 +113,7 @@ class _Trajectory:
         except Cut:
             raise damaged(stream, "first frame", "it ends before its last atom") from None
         first, cells = runs[0][0], decode(next(block.lines())[1]).count(" ") + 1
-        plain = ("element", *"xyz", *(f"column {i}" for i in range(4, cells)))[:cells]
+        plain = (*unnamed, *(f"column {i}" for i in range(len(unnamed), cells)))[:cells]
         self._names = names = first.names or plain
         ends = [end for end in ("", "u", "s", "su") if {f"x{end}", f"y{end}"} <= {*names}]
         scaled = (
@@ -106,7 +124,7 @@ class _Trajectory:
         boxed = {
             i: "xyz".index(name[0]) for i, name in enumerate(every) if re.fullmatch("[xyz]u?", name)
         }
-        heading = Heading(len(every), every, {len(names)}, boxed=boxed)
+        heading = Heading(len(every), every, {len(names)}, boxed=boxed, frames=frame_name)
         self.table = Table(stream, heading, self._read)
         self._parsers: dict[tuple[str, ...], BlockParser] = {}
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.reading.arrays import REAL_KINDS, Vector, check_shape, vector_table, vectors_of
-from alphaquilt.reading.columns import requested_pairs, unread
+from alphaquilt.reading.columns import requested, unread
 from alphaquilt.reading.faults import excerpt, fault, listing
 from alphaquilt.reading.formats.nodes import (
     Node,
@@ -125,15 +125,16 @@ def _rank_of_array(array: Node, key: str, options: Options) -> int:
         return _rank_of_names(array.dtype.names, key, options)
     if len(shape) != 2 or array.dtype.kind not in REAL_KINDS or min(shape) < 1 or shape[1] < 2:
         return OTHER
-    if shape[1] > 3:
+    in_space = options.dimensions == "3"
+    if shape[1] > 3 or (in_space and shape[1] < 3):
         return TABLE
     last = key.rpartition("/")[2]
-    named = names_positions(last) and not last.lower().endswith("3d")
+    named = names_positions(last) and (in_space or not last.lower().endswith("3d"))
     return EMBEDDING if is_embedding(last) else NAMED if named else PLAUSIBLE
 
 
 def _rank_of_names(names: Sequence[str], key: str, options: Options) -> int:
-    asked = any({*pair} <= {*names} for pair in requested_pairs(options.columns or ""))
+    asked = any({*pair} <= {*names} for pair in requested(options.columns or ""))
     named = names_positions(key.rpartition("/")[2])
     if not (asked or names_axes(names) or (named and "obsm/" in key)):
         return TABLE
@@ -147,7 +148,8 @@ def _table(name: object, root: Node, key: str, options: Options) -> Table:
     name = f"{name}, dataset {key or '/'}" if notes else name
     if is_array(node):
         width = node.shape[1] if len(node.shape or ()) == 2 else 0
-        axes = tuple(range(width)) if width == 2 or (width == 3 and names_positions(last)) else ()
+        placed = names_positions(last) or options.dimensions == "3"
+        axes = tuple(range(width)) if width == 2 or (width == 3 and placed) else ()
         check_shape(name, node, bool(options.columns or axes))
         vectors, unused = vectors_of(node), dict[str, str]()
     else:
@@ -166,7 +168,7 @@ def _table(name: object, root: Node, key: str, options: Options) -> Table:
         pairs = coordinate_pairs(own)
         axes = axes or (pairs[0] if len(pairs) == 1 else ())
         # A data frame that was made from a matrix.
-        axes = axes or ((0, 1) if own[:2] == ["0", "1"] and len(own) <= 3 else ())
+        axes = axes or (tuple(range(len(own))) if own in (["0", "1"], ["0", "1", "2"]) else ())
         others, unused = _columns(beside)
         vectors += [v for v in others if v.length == vectors[0].length and v.name not in own]
     table = vector_table(name, vectors, axes=axes, matrix=last, unread=unused)

@@ -3,7 +3,7 @@
 import re
 from itertools import pairwise
 
-from alphaquilt.reading.columns import requested_pairs
+from alphaquilt.reading.columns import requested
 from alphaquilt.reading.instruments import names_axes
 from alphaquilt.reading.names import coordinate_pairs, fold, is_label, known_unit, meaning
 from alphaquilt.reading.text.cells import is_numeral, is_value
@@ -89,7 +89,7 @@ def _has_requested(row: Row, sample: Sample, columns: str | None) -> bool:
     cells = set(map(fold, row.cells))
     # One past the end is a position counted from 1 by mistake.
     positions = set(map(str, range(sample.width + 1)))
-    pairs = [set(map(fold, pair)) for pair in requested_pairs(columns or "")]
+    pairs = [set(map(fold, pair)) for pair in requested(columns or "")]
     return any(pair <= cells and not pair <= positions for pair in pairs)
 
 

@@ -1,0 +1,48 @@
+"""HOOMD-blue's trajectories, a frame at a time, through gsd."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from alphaquilt.reading.boxes import Box
+from alphaquilt.reading.faults import fault, library
+from alphaquilt.reading.formats.batches import Rows, batched_table, constant, faults_of
+from alphaquilt.reading.options import Options
+from alphaquilt.reading.streams import Stream
+from alphaquilt.reading.table import Labels, Table
+
+
+def read_gsd(stream: Stream, options: Options) -> Table:
+    hoomd = library("gsd.hoomd", "structures", f"{stream}: GSD")
+    if stream.layers:
+        raise fault(stream, "a GSD trajectory is read only as it was written. Unpack it first.")
+
+    def rows() -> Iterator[Rows]:
+        with faults_of(stream, "GSD trajectory"), hoomd.open(stream.origin) as frames:
+            for number, frame in enumerate(frames):
+                yield _particles(frame, number)
+
+    table = batched_table(stream, rows, in_space="a GSD trajectory", frames="frame")
+    with faults_of(stream, "GSD trajectory"), hoomd.open(stream.origin) as frames:
+        return replace(table, length=len(frames) * int(frames[0].particles.N))
+
+
+def _particles(frame: Any, number: int) -> Rows:
+    particles, facts = frame.particles, frame.configuration
+    if particles.N and particles.typeid.max() >= len(particles.types):
+        raise ValueError("a particle has a type that is not named")
+    columns = {
+        **dict(zip("xyz"[: facts.dimensions], particles.position.T, strict=False)),
+        "type": Labels(particles.typeid, particles.types),
+        "diameter": particles.diameter,
+        "radius": particles.diameter / 2,
+        "frame": constant(number, particles.N),
+        "step": constant(facts.step, particles.N),
+    }
+    # The tilts are slopes, and the origin of the coordinates is the middle of the box.
+    x, y, z, xy, xz, yz = facts.box.tolist()
+    z = z if facts.dimensions == 3 else 0
+    vectors = np.array([(x, 0, 0), (xy * y, y, 0), (xz * z, yz * z, z)])
+    return columns, Box.of(vectors, -vectors.sum(axis=0) / 2)
