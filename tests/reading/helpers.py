@@ -42,6 +42,7 @@ def drain(source):
         assert codes.dtype == np.int32 and codes.shape == rows.shape
     xy, rows, codes = (np.concatenate(part) for part in zip(*chunks, strict=True))
     assert len(rows) + source.dropped + source.left_out == source.rows_read
+    assert len(source.boxes) == source.boxed * (codes.max() + 1)
     return Result(xy.tolist(), rows.tolist(), source, codes.tolist())
 
 

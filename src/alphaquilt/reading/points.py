@@ -77,6 +77,7 @@ class Reading:
             warnings=self.choice.warnings,
             by=tuple(map(heading.label, self.by)),
             weighted=weighted,
+            boxed=self.walls.are_joined,
             boxes=self.walls.boxes,
         )
 

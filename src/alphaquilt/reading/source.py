@@ -63,7 +63,8 @@ class PointSource:
     labels: dict[str, list[str]] = field(default_factory=dict)
     # Whether each point has its weight after its coordinates.
     weighted: bool = False
-    # The periodic box of each group, known by its first chunk. Empty where no box is used.
+    # Whether a periodic box is used; and if so that of each group, known by its first chunk.
+    boxed: bool = False
     boxes: list[Box] = field(default_factory=list)
 
     def chunks(self) -> Iterator[tuple[Doubles, Rows]]:

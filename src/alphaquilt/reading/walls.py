@@ -24,6 +24,7 @@ class Walls:
             self._how = "file"
         if how == "file" and not self._has_box:
             raise self._no_box(f"it states no box for {' and '.join(choice.labels)}")
+        self.are_joined = self._how not in ("auto", "none")
         self._given = None if isinstance(how, str) else self._sound(box_of(how))
         if self._given and len(self._given.origin) != (size := len(choice.axes)):
             problem = f"{setting('box', options.box)} is not a box in {size} dimensions"
