@@ -92,7 +92,7 @@ def test_the_python_call_needs_nothing_of_posix():
 def test_nor_does_a_first_run(tmp_path):
     first_run = """
 from alphaquilt.numerics import cache
-cache._compile_into = lambda folder: folder.mkdir()
+cache._compile_into = lambda folder, family: folder.mkdir()
 cache.warm_up()
 print(*cache._roots())
 """

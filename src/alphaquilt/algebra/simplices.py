@@ -5,7 +5,7 @@ Simplices enter by value, and then by the keys of `ties`.
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Annotated
+from typing import Annotated, Self, TypeVar
 
 import numpy as np
 
@@ -84,8 +84,8 @@ class Bars:
         """Told by the simplex, since a sliver's radius may overflow to inf."""
         return self.death[:, 0] >= 0
 
-    def take(self, chosen: Ints) -> "Bars":
-        return Bars(pick(self.bars, chosen), pick(self.birth, chosen), pick(self.death, chosen))
+    def take(self, chosen: Ints) -> Self:
+        return type(self)(*(pick(column, chosen) for column in vars(self).values()))
 
     def standard_order(self) -> Ints:
         """The bars that are not empty: by birth, then longest first, then by their edge."""
@@ -119,12 +119,13 @@ def between(births: Simplices, deaths: Simplices) -> Bars:
     return Bars(np.column_stack([births.values, deaths.values]), births.rows, deaths.rows)
 
 
-def all_bars(parts: Sequence[Bars]) -> Bars:
-    return Bars(
-        np.concatenate([part.bars for part in parts]),
-        np.concatenate([part.birth for part in parts], dtype=np.int64),
-        np.concatenate([part.death for part in parts], dtype=np.int64),
-    )
+AnyBars = TypeVar("AnyBars", bound=Bars)
+
+
+def all_bars(parts: Sequence[AnyBars]) -> AnyBars:
+    bars, *others = zip(*(vars(part).values() for part in parts), strict=True)
+    integers = (np.concatenate(columns, dtype=np.int64) for columns in others)
+    return type(parts[0])(np.concatenate(bars), *integers)
 
 
 def or_never(simplices: Simplices, chosen: Ints) -> Simplices:

@@ -11,7 +11,7 @@ from alphaquilt.numerics.jit import AHEAD, inlined, kernel, prefetch
 
 
 @inlined
-def _vertex_hash(row: int) -> np.uint64:
+def vertex_hash(row: int) -> np.uint64:
     """The SplitMix64 finaliser, shifted so that the padding, -1, gives 0."""
     mixed = np.uint64(row + 1)
     mixed = (mixed ^ mixed >> np.uint64(30)) * np.uint64(0xBF58476D1CE4E5B9)
@@ -23,7 +23,7 @@ def _vertex_hash(row: int) -> np.uint64:
 def tie_key(first: int, second: int, third: int) -> np.uint64:
     """Of the simplex with these input rows, of which the last two may be padding."""
     size = np.uint64(1 + (second >= 0) + (third >= 0))
-    hashes = _vertex_hash(first) + _vertex_hash(second) + _vertex_hash(third)
+    hashes = vertex_hash(first) + vertex_hash(second) + vertex_hash(third)
     return size << np.uint64(62) | hashes >> np.uint64(2)
 
 

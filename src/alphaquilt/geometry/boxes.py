@@ -21,6 +21,13 @@ class Cuts(NamedTuple):
         boxes[:, 1:, 2] = boxes[:, :-1, 3] = self.y
         return boxes.reshape(-1, 4)
 
+    @property
+    def size(self) -> int:
+        return len(self.y) + self.y.size
+
+    def sort(self, xy: Floats, rows: Ints) -> tuple[Floats, Ints, Ints]:
+        return by_box(xy, rows, self)
+
 
 @inner
 def _pass_cuts(xy: Floats, axis: int, cuts: Floats, count: int, at: Ints) -> None:

@@ -32,7 +32,7 @@ def _carried(number: Ints) -> Ints:
 
 
 @allocating
-def _number(x: float) -> Ints:
+def number_of(x: float) -> Ints:
     fraction, exponent = math.frexp(x)
     mantissa = int(fraction * 2.0**53)
     shift = (exponent - 53) % _BITS
@@ -57,17 +57,17 @@ def _combined(a: Ints, b: Ints, factor: int) -> Ints:
 
 
 @allocating
-def _plus(a: Ints, b: Ints) -> Ints:
+def plus(a: Ints, b: Ints) -> Ints:
     return _combined(a, b, signed(1))
 
 
 @allocating
-def _minus(a: Ints, b: Ints) -> Ints:
+def minus(a: Ints, b: Ints) -> Ints:
     return _combined(a, b, signed(-1))
 
 
 @allocating
-def _times(a: Ints, b: Ints) -> Ints:
+def times(a: Ints, b: Ints) -> Ints:
     product = np.zeros(len(a) + len(b), np.int64)
     product[0] = a[0] + b[0]
     for i in range(1, len(a)):
@@ -77,40 +77,40 @@ def _times(a: Ints, b: Ints) -> Ints:
 
 
 @allocating
-def _sign(number: Ints) -> int:
+def sign(number: Ints) -> int:
     return 0 if len(number) == 1 else 1 if number[-1] > 0 else -1
 
 
 @allocating
 def _vector(a: Point, b: Point) -> tuple[Ints, Ints]:
-    return _minus(_number(b[0]), _number(a[0])), _minus(_number(b[1]), _number(a[1]))
+    return minus(number_of(b[0]), number_of(a[0])), minus(number_of(b[1]), number_of(a[1]))
 
 
 @allocating
 def _cross(u: tuple[Ints, Ints], v: tuple[Ints, Ints]) -> Ints:
-    return _minus(_times(u[0], v[1]), _times(u[1], v[0]))
+    return minus(times(u[0], v[1]), times(u[1], v[0]))
 
 
 @allocating
 def _dot(u: tuple[Ints, Ints], v: tuple[Ints, Ints]) -> Ints:
-    return _plus(_times(u[0], v[0]), _times(u[1], v[1]))
+    return plus(times(u[0], v[0]), times(u[1], v[1]))
 
 
 @allocating
 def orientation(a: Point, b: Point, c: Point) -> int:
-    return _sign(_cross(_vector(c, a), _vector(c, b)))
+    return sign(_cross(_vector(c, a), _vector(c, b)))
 
 
 @allocating
 def cosine_sign(a: Point, b: Point, apex: Point) -> int:
-    return _sign(_dot(_vector(apex, a), _vector(apex, b)))
+    return sign(_dot(_vector(apex, a), _vector(apex, b)))
 
 
 @allocating
 def circle_side(a: Point, b: Point, c: Point, d: Point) -> int:
     u, v, w = _vector(d, a), _vector(d, b), _vector(d, c)
-    total = _plus(_times(_dot(u, u), _cross(v, w)), _times(_dot(v, v), _cross(w, u)))
-    return _sign(_plus(total, _times(_dot(w, w), _cross(u, v))))
+    total = plus(times(_dot(u, u), _cross(v, w)), times(_dot(v, v), _cross(w, u)))
+    return sign(plus(total, times(_dot(w, w), _cross(u, v))))
 
 
 @allocating
@@ -126,13 +126,13 @@ def _leading(number: Ints) -> tuple[float, int]:
 def _rounds_above(numerator: Ints, denominator: Ints, bits: int) -> bool:
     """Whether the ratio rounds to more than the finite double with these bits."""
     spacing = math.ldexp(1.0, max(bits >> 52, 1) - 1075)
-    midpoint = _plus(_number(float_of(bits)), _times(_number(spacing), _number(0.5)))
-    side = _sign(_minus(numerator, _times(midpoint, denominator)))
+    midpoint = plus(number_of(float_of(bits)), times(number_of(spacing), number_of(0.5)))
+    side = sign(minus(numerator, times(midpoint, denominator)))
     return side > 0 or (side == 0 and bits & 1 == 1)
 
 
 @allocating
-def _rounded_ratio(numerator: Ints, denominator: Ints) -> float:
+def rounded_ratio(numerator: Ints, denominator: Ints) -> float:
     """The double nearest to a ratio of positive numbers, ties to even."""
     top, top_exponent = _leading(numerator)
     bottom, bottom_exponent = _leading(denominator)
@@ -147,11 +147,11 @@ def _rounded_ratio(numerator: Ints, denominator: Ints) -> float:
 @allocating
 def edge_radius(a: Point, b: Point) -> float:
     u = _vector(a, b)
-    return _rounded_ratio(_dot(u, u), _number(4.0))
+    return rounded_ratio(_dot(u, u), number_of(4.0))
 
 
 @allocating
 def triangle_radius(a: Point, b: Point, c: Point) -> float:
     u, v, w = _vector(a, b), _vector(a, c), _vector(b, c)
-    area = _times(_cross(u, v), _number(2.0))
-    return _rounded_ratio(_times(_times(_dot(u, u), _dot(v, v)), _dot(w, w)), _times(area, area))
+    area = times(_cross(u, v), number_of(2.0))
+    return rounded_ratio(times(times(_dot(u, u), _dot(v, v)), _dot(w, w)), times(area, area))

@@ -10,6 +10,7 @@ import functools
 import hashlib
 import importlib.util
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -17,26 +18,64 @@ import tempfile
 import uuid
 from collections.abc import Iterator
 from pathlib import Path
+from typing import NamedTuple
 
 from alphaquilt.errors import AlphaquiltError
 
-# The folder being filled, in the process that compiles.
-BUILDING = "ALPHAQUILT_BUILDING"
 _PACKAGE = Path(__file__).parents[1]
-_SOURCES = (
-    "numerics/hashing.py",
-    "numerics/jit.py",
-    "numerics/numba_internals.py",
-    "numerics/radix.py",
-    "algebra/*.py",
-    "geometry/*.py",
-    "analysis/kernels/*.py",
-)
+_DECORATORS = b"\nfrom alphaquilt.numerics.jit import"
+_IMPORT = re.compile(rb"\nfrom alphaquilt\.([\w.]+) import (\([^)]*\)|.*)")
 # Numba's settings that change the machine code.
 _SETTINGS = (
     *("CPU_NAME", "CPU_FEATURES", "ENABLE_AVX", "OPT", "LOOP_VECTORIZE", "SLP_VECTORIZE"),
     *("BOUNDSCHECK", "DEBUGINFO"),
 )
+
+
+class Family(NamedTuple):
+    """Kernels that are compiled together, so that nobody waits for those of another."""
+
+    folder: str
+    title: str
+    precompiler: str  # the module that runs them all
+    building: str  # the variable that names the folder being filled, in the process that compiles
+
+
+COMMON = Family("kernels", "kernels", "alphaquilt.cli.precompile", "ALPHAQUILT_BUILDING")
+GLUING = Family(
+    "gluing", "kernels for gluing", "alphaquilt.gluing.precompile", "ALPHAQUILT_BUILDING_GLUING"
+)
+
+
+def family_of(name: str) -> Family:
+    """Of a module or a kernel."""
+    return GLUING if name.startswith("alphaquilt.gluing.") else COMMON
+
+
+def _sources(family: Family) -> dict[str, bytes]:
+    """The family's modules that import the decorators, and all that they import in turn."""
+    start = len(_PACKAGE.parts)
+    texts = {
+        ".".join(path.parts[start:])[:-3]: path.read_bytes() for path in _PACKAGE.rglob("*.py")
+    }
+    found: dict[str, bytes] = {}
+    pending = [
+        module
+        for module, text in texts.items()
+        if family_of(f"alphaquilt.{module}") is family and _DECORATORS in text
+    ]
+    while pending:
+        if (module := pending.pop()) in texts and module not in found:
+            found[module] = texts[module]
+            pending += _imports(texts[module])
+    return found
+
+
+def _imports(text: bytes) -> Iterator[str]:
+    """Modules, and names within them that may be modules too."""
+    for module, names in _IMPORT.findall(text):
+        yield module.decode()
+        yield from (f"{module.decode()}.{name}" for name in re.findall(r"\w+", names.decode()))
 
 
 def _target() -> str:
@@ -52,16 +91,15 @@ def _target() -> str:
     return f"{binding.get_process_triple()}{chosen}"
 
 
-def _key() -> str:
+def _key(family: Family = COMMON) -> str:
     digest = hashlib.sha256((sys.implementation.cache_tag + _target()).encode())
-    for pattern in _SOURCES:
-        for source in sorted(_PACKAGE.glob(pattern)):
-            digest.update(source.read_bytes())
+    for _, text in sorted(_sources(family).items()):
+        digest.update(text)
     for library in ("numba", "llvmlite"):
         spec = importlib.util.find_spec(library)
         assert spec and spec.origin
         digest.update(Path(spec.origin).with_name("_version.py").read_bytes())
-    return f"kernels-{digest.hexdigest()[:20]}"
+    return f"{family.folder}-{digest.hexdigest()[:20]}"
 
 
 def _roots() -> Iterator[Path]:
@@ -79,11 +117,11 @@ def _roots() -> Iterator[Path]:
 
 
 @functools.cache
-def cache_folder() -> Path:
+def cache_folder(family: Family) -> Path:
     """In the first place that holds these kernels or could."""
-    if building := os.environ.get(BUILDING):
+    if building := os.environ.get(family.building):
         return Path(building)
-    key = _key()
+    key = _key(family)
     for root in _roots():
         with contextlib.suppress(OSError):
             if not (root / key).is_dir():
@@ -95,12 +133,15 @@ def cache_folder() -> Path:
     )
 
 
-def warm_up() -> None:
+def warm_up(family: Family = COMMON) -> None:
     """Make sure that the kernels are compiled, telling the user if that means a wait."""
-    folder = cache_folder()
+    folder = cache_folder(family)
     if folder.is_dir():
         return
-    _say(f"Compiling alphaquilt's kernels into {folder.parent}. This takes about a minute, once.")
+    _say(
+        f"Compiling alphaquilt's {family.title} into {folder.parent}. "
+        "This takes about a minute, once."
+    )
     with folder.with_suffix(".lock").open("a") as lock:
         # Windows has no such lock, and nor have some network file systems.
         with contextlib.suppress(ImportError, OSError):
@@ -108,27 +149,29 @@ def warm_up() -> None:
 
             fcntl.flock(lock, fcntl.LOCK_EX)
         if not folder.is_dir():
-            _compile_into(folder)
+            _compile_into(folder, family)
 
 
 def load(kernel: str, variant: str) -> bytes | None:
     """A kernel's code for some argument types and processor, or None if it must be compiled."""
-    warm_up()
+    family = family_of(kernel)
+    warm_up(family)
     try:
         return _file(kernel, variant).read_bytes()
     except OSError:
-        if BUILDING not in os.environ:
-            _say(f"Compiling {kernel}, which is not yet in {cache_folder()}.")
+        if family.building not in os.environ:
+            _say(f"Compiling {kernel}, which is not yet in {cache_folder(family)}.")
         return None
 
 
 def save(kernel: str, variant: str, code: bytes) -> None:
-    draft = cache_folder() / f"draft-{uuid.uuid4().hex}"
+    family = family_of(kernel)
+    draft = cache_folder(family) / f"draft-{uuid.uuid4().hex}"
     try:
         draft.write_bytes(code)
         draft.replace(_file(kernel, variant))
     except OSError as error:
-        if BUILDING in os.environ:
+        if family.building in os.environ:
             raise
         _say(
             f"It could not be kept ({error.strerror}), so every run will compile it. "
@@ -137,21 +180,22 @@ def save(kernel: str, variant: str, code: bytes) -> None:
 
 
 def _file(kernel: str, variant: str) -> Path:
-    return cache_folder() / f"{kernel}-{hashlib.sha256(variant.encode()).hexdigest()[:16]}"
+    digest = hashlib.sha256(variant.encode()).hexdigest()
+    return cache_folder(family_of(kernel)) / f"{kernel}-{digest[:16]}"
 
 
 def _say(message: str) -> None:
     print(message, file=sys.stderr, flush=True)
 
 
-def _compile_into(folder: Path) -> None:
+def _compile_into(folder: Path, family: Family) -> None:
     draft = Path(tempfile.mkdtemp(dir=folder.parent, prefix="draft-"))
     try:
         # A new process, since one that has already used a kernel would not compile it again.
         search_path = os.pathsep.join([str(_PACKAGE.parent), *filter(None, sys.path)])
         result = subprocess.run(
-            [sys.executable, "-P", "-m", "alphaquilt.cli.precompile"],
-            env=os.environ | {BUILDING: str(draft), "PYTHONPATH": search_path},
+            [sys.executable, "-P", "-m", family.precompiler],
+            env=os.environ | {family.building: str(draft), "PYTHONPATH": search_path},
             capture_output=True,
             text=True,
         )

@@ -1,15 +1,16 @@
 """Merge the withheld bars with those of the spectral sequence, any range of places at a time."""
 
+import dataclasses
 import functools
 import math
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from alphaquilt.algebra.simplices import NONE, Bars, all_bars, no_bars
 from alphaquilt.algebra.sparse import Matrix
-from alphaquilt.numerics.arrays import Ints, offsets
+from alphaquilt.numerics.arrays import Floats, Ints, offsets
 from alphaquilt.numerics.parallel import Arrays, Sliced
 from alphaquilt.numerics.sorting import inverse
 from alphaquilt.numerics.spool import Fetch, Spool
@@ -31,7 +32,7 @@ class BarRun(NamedTuple):
     columns: list[Fetch]
 
     def fetch(self, start: int, stop: int) -> Bars:
-        return Bars(*(column(start, stop) for column in self.columns))
+        return type(self.firsts)(*(column(start, stop) for column in self.columns))
 
 
 def zone_run(withheld: Bars, filtration: str, spool: Spool, is_coarse: bool = False) -> BarRun:
@@ -50,24 +51,11 @@ def gather(
     threads: int,
     wanted: Callable[[int], range] = range,
 ) -> Sliced:
-    """One dimension's barcode. `zones` tells of the computed bars, which are in standard order.
-
-    Given the number of all bars, `wanted` tells the only places that will be asked for.
-    """
+    """One dimension's barcode. `zones` tells of the computed bars, which are in standard order."""
     if filtration == "radius":
         computed, order = _as_radii(computed)
         zones = zones.columns(order)
-    runs = [_put_down(computed, spool), *withheld]
-    index = _Index(runs)
-    length = index.length
-    skipped: Ints = np.zeros(len(runs), np.int64)
-    if len(wanted(length)) < length:
-        # Each run is fetched just once, and what matters of it gets a finer index.
-        skipped, ends = index.spans(wanted(length))
-        spans = map(BarRun.fetch, runs, skipped.tolist(), ends.tolist())
-        runs = [_put_down(bars, spool) for bars in spans]
-        index = _Index(runs)
-    first = int(skipped.sum())
+    merger = Merger([_put_down(computed, spool), *withheld], spool, wanted)
     is_h0 = computed.death.shape[1] == 2
     # The arrays of the record, and the fields of `Bars` that fill them.
     simplices = (
@@ -76,28 +64,55 @@ def gather(
     fields = {"bars": "bars"} | simplices
 
     def fill(places: range, room: Arrays) -> Arrays:
-        starts, stops = index.spans(range(places.start - first, places.stop - first))
-        pool = all_bars(list(map(BarRun.fetch, runs, starts.tolist(), stops.tolist())))
-        chosen = pool.standard_order()[places.start - first - starts.sum() :][: len(places)]
+        pool, chosen, starts, stops = merger.pool(places)
         for name, field in fields.items():
             getattr(pool, field).take(chosen, axis=0, out=room[name], mode="clip")
         zone = np.arange(NONE, zones.height, dtype=np.int32).repeat(stops - starts)
         zone = zone.take(chosen, out=room["zone"], mode="clip")
         own = np.flatnonzero(zone == NONE)
-        zones_of_own = zones.columns(chosen[own] + skipped[0] + starts[0])
-        zone[own], joined = _localised(zones_of_own, own + places.start)
+        zone[own], joined = _localised(zones.columns(chosen[own] + starts[0]), own + places.start)
         return {"joined": joined}
 
     like = no_bars(0 if is_h0 else 1)
     even = {name: getattr(like, field) for name, field in fields.items()}
     even["zone"] = np.empty(0, np.int32)
-    step = min(max(16 * index.slack, _LEAST_STEP), _GREATEST_STEP)
-    return Sliced(BarcodeH0 if is_h0 else BarcodeH1, even, length, step, fill, threads)
+    return Sliced(
+        BarcodeH0 if is_h0 else BarcodeH1, even, merger.length, merger.step, fill, threads
+    )
+
+
+class Merger:
+    """Given the number of all bars, `wanted` tells the only places that will be asked for."""
+
+    def __init__(self, runs: list[BarRun], spool: Spool, wanted: Callable[[int], range]) -> None:
+        index = _Index(runs)
+        self.length = index.length
+        self._skipped: Ints = np.zeros(len(runs), np.int64)
+        if len(wanted(self.length)) < self.length:
+            # Each run is fetched just once, and what matters of it gets a finer index.
+            self._skipped, ends = index.spans(wanted(self.length))
+            spans = map(BarRun.fetch, runs, self._skipped.tolist(), ends.tolist())
+            runs = [_put_down(bars, spool) for bars in spans]
+            index = _Index(runs)
+        self._runs, self._index = runs, index
+        self.step = min(max(16 * index.slack, _LEAST_STEP), _GREATEST_STEP)
+
+    def pool(self, places: range) -> tuple[Any, Ints, Ints, Ints]:
+        """Spans of the runs end to end, which bars have the places, and each span's two ends."""
+        first = places.start - int(self._skipped.sum())
+        starts, stops = self._index.spans(range(first, first + len(places)))
+        pool = all_bars(list(map(BarRun.fetch, self._runs, starts.tolist(), stops.tolist())))
+        chosen = pool.standard_order()[first - starts.sum() :][: len(places)]
+        return pool, chosen, self._skipped + starts, self._skipped + stops
+
+
+def signed_root(squares: Floats) -> Floats:
+    return np.copysign(np.sqrt(np.abs(squares)), squares)
 
 
 def _as_radii(squares: Bars) -> tuple[Bars, Ints]:
-    """Two squares may share a root, so order and emptiness are settled again."""
-    radii = Bars(np.sqrt(squares.bars), squares.birth, squares.death)
+    """Signed roots. Two squares may share one, so order and emptiness are settled again."""
+    radii = dataclasses.replace(squares, bars=signed_root(squares.bars))
     order = radii.standard_order()
     return radii.take(order), order
 
@@ -105,7 +120,7 @@ def _as_radii(squares: Bars) -> tuple[Bars, Ints]:
 def _put_down(bars: Bars, spool: Spool, is_coarse: bool = False) -> BarRun:
     """Short blocks make a long index, and long ones a large slack."""
     block = math.isqrt(len(bars)) * (8 if is_coarse else 1) // 4 + 1
-    columns = [spool.put(column) for column in (bars.bars, bars.birth, bars.death)]
+    columns = [spool.put(column) for column in vars(bars).values()]
     return BarRun(len(bars), block, bars.take(np.arange(0, len(bars), block)), columns)
 
 

@@ -1,5 +1,6 @@
 """How many zones a cloud is cut into."""
 
+import math
 import re
 from typing import NamedTuple
 
@@ -13,9 +14,13 @@ MAX_POINTS_PER_ZONE = 300_000_000
 _POINTS_PER_ZONE = 1_000_000
 _SINGLE_ZONE_BELOW = 20_000
 
+# Of the tree in which zones are glued, not counting the zones themselves.
+LEVELS = 3
+_LEAST_FAN_IN = 8
+
 
 class Layout(NamedTuple):
-    """Zones are numbered column by column: zone = column * rows + row.
+    """The paper's engine numbers zones column by column: zone = column * rows + row.
 
     Of an automatic layout only the size is settled until the partition has seen the points.
     """
@@ -23,33 +28,64 @@ class Layout(NamedTuple):
     columns: int
     rows: int
     is_automatic: bool = False
+    layers: int = 1
+
+    @property
+    def shape(self) -> tuple[int, int, int]:
+        return self.columns, self.rows, self.layers
 
     @property
     def size(self) -> int:
-        return self.columns * self.rows
+        return math.prod(self.shape)
 
-    def fitted(self, width: float, height: float) -> "Layout":
+    def fitted(self, *sides: float) -> "Layout":
         """For a cloud of this shape. Cutting a long one lengthwise would make much of it border."""
 
-        def length_of_cuts(layout: Layout) -> float:
-            return (layout.columns - 1) * height + (layout.rows - 1) * width
+        def size_of_cuts(layout: Layout) -> float:
+            faces = (math.prod(sides[:i] + sides[i + 1 :]) for i in range(len(sides)))
+            return sum((count - 1) * face for count, face in zip(layout.shape, faces, strict=False))
 
+        if any(count > 1 for count in self.shape[len(sides) :]):
+            raise AlphaquiltError(
+                f"zones={self} has layers, but the points are in the plane. Use "
+                f"zones={self.columns}x{self.rows}, or dimensions=3."
+            )
         if not self.is_automatic:
             return self
-        divisors = (n for n in range(1, self.size + 1) if self.size % n == 0)
-        best = min((Layout(n, self.size // n, True) for n in divisors), key=length_of_cuts)
-        return best if 2 * length_of_cuts(best) < length_of_cuts(self) else self
+        divisors = [n for n in range(1, self.size + 1) if self.size % n == 0]
+        layouts = (
+            Layout(columns, self.size // (columns * layers), True, layers)
+            for layers in (divisors if len(sides) == 3 else [1])
+            for columns in divisors
+            if self.size % (columns * layers) == 0
+        )
+        best = min(layouts, key=size_of_cuts)
+        return best if 2 * size_of_cuts(best) < size_of_cuts(self) else self
+
+    def span(self, level: int) -> int:
+        """How many consecutive zones a node of the tree of joins has. Level 0 is the zones."""
+        fan_in = _LEAST_FAN_IN
+        while fan_in**LEVELS < self.size:
+            fan_in += 1
+        return fan_in**level
+
+    def node(self, zone: int, level: int) -> range:
+        first = zone - zone % self.span(level)
+        return range(first, min(first + self.span(level), self.size))
 
     def __str__(self) -> str:
-        return f"{self.columns}x{self.rows}"
+        return "x".join(map(str, self.shape[: 3 if self.layers > 1 else 2]))
 
 
 def parse_layout(text: str) -> Layout:
-    """The layout written as COLUMNSxROWS."""
-    match = re.fullmatch(r"([0-9]{1,9})[xX]([0-9]{1,9})", str(text).strip())
-    layout = Layout(int(match[1]), int(match[2])) if match else Layout(0, 0)
+    """The layout written as COLUMNSxROWS, or COLUMNSxROWSxLAYERS."""
+    match = re.fullmatch(r"([0-9]{1,9})[xX]([0-9]{1,9})(?:[xX]([0-9]{1,9}))?", str(text).strip())
+    columns, rows, layers = map(int, match.groups(1)) if match else (0, 0, 0)
+    layout = Layout(columns, rows, layers=layers)
     if layout.size == 0:
-        raise AlphaquiltError(f"zones={text} is not a layout. Use auto, or COLUMNSxROWS as in 4x4.")
+        raise AlphaquiltError(
+            f"zones={text} is not a layout. Use auto, or COLUMNSxROWS as in 4x4, or 4x4x4 in space."
+        )
     if layout.size > MAX_ZONES:
         raise AlphaquiltError(
             f"zones={text} makes {layout.size:,} zones, and the limit is {MAX_ZONES:,}. "
@@ -58,12 +94,12 @@ def parse_layout(text: str) -> Layout:
     return layout
 
 
-def automatic_layout(points: int, at_least: int = 2) -> Layout:
-    """The smallest near-square layout whose zones are of a comfortable size."""
-    if points < _SINGLE_ZONE_BELOW:
-        return Layout(1, 1, is_automatic=True)
-    columns = rows = 1
+def automatic_layout(points: int, at_least: int = 2, dimensions: int = 2) -> Layout:
+    """The smallest layout near a square or a cube whose zones are of a comfortable size."""
+    shape = [1, 1, 1]
     wanted = min(max(points / _POINTS_PER_ZONE, at_least), MAX_ZONES)
-    while columns * rows < wanted:
-        columns, rows = (columns + 1, rows) if columns == rows else (columns, rows + 1)
-    return Layout(columns, rows, is_automatic=True)
+    while points >= _SINGLE_ZONE_BELOW and math.prod(shape) < wanted:
+        shape[shape.index(min(shape[:dimensions]))] += 1
+    # No cube has quite the most zones.
+    shape[0] -= math.prod(shape) > MAX_ZONES
+    return Layout(shape[0], shape[1], True, shape[2])

@@ -2,7 +2,6 @@
 
 import dataclasses
 import functools
-import itertools
 import operator
 from collections.abc import Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
@@ -11,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from alphaquilt.numerics.parallel import Arrays, Sliced, each
+from alphaquilt.stages.plan import Step
 from alphaquilt.stages.records import Partition
 from alphaquilt.stages.run import Run
 
@@ -18,18 +18,25 @@ from alphaquilt.stages.run import Run
 def run_all(run: Run, keep: bool = False) -> None:
     """Every stage, on a run whose store is a `MemoryStore`.
 
-    A record is let go after its last reader, unless all are to be kept.
+    A record is let go after its last reader, unless other zones read it too or all are to be kept.
     """
     stages = run.engine.stages
     last_readers = {kind: name for name, stage in stages.items() for kind in stage.reads}
     # The partition says what the barcode is of.
     spent = {kind: name for kind, name in last_readers.items() if not keep and kind != "partition"}
-    for per_zone, names in itertools.groupby(stages, lambda name: stages[name].per_zone):
-        task = functools.partial(_perform_and_let_go, list(names), run, spent)
-        if per_zone:
-            each(task, range(run.layout.size), run.threads)
-        else:
-            task(None)
+    for names in _in_one_go(stages):
+        first, task = stages[names[0]], functools.partial(_perform_and_let_go, names, run, spent)
+        each(task, first.zones(run.layout) if first.per_zone else [None], run.threads)
+
+
+def _in_one_go(stages: Mapping[str, Step]) -> list[list[str]]:
+    """A stage that reads other zones' records has to wait for them all."""
+    goes: list[list[str]] = []
+    for name, stage in stages.items():
+        if not goes or stage.reach or stage.per_zone != stages[goes[-1][-1]].per_zone:
+            goes.append([])
+        goes[-1].append(name)
+    return goes
 
 
 def _keep_freed_memory() -> None:
@@ -50,7 +57,7 @@ def _perform_and_let_go(
         _keep_freed_memory()
         run.perform(stage, zone)
         for kind, last_reader in spent.items():
-            if last_reader == stage:
+            if last_reader == stage and not run.engine.stages[stage].reach:
                 run.store.forget(kind, zone)
 
 

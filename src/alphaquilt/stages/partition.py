@@ -5,7 +5,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 from isal.isal_zlib import crc32, crc32_combine
@@ -29,11 +29,21 @@ _SMALLEST_EXTENT = 1e-150
 _LEAST_POINTS_A_ZONE = 256
 
 
+class Zoning(Protocol):
+    @property
+    def size(self) -> int: ...
+
+    def boxes(self) -> Floats: ...
+
+    def sort(self, points: Floats, rows: Ints, /) -> tuple[Floats, Ints, Ints]:
+        """The points and their rows in a stable order by zone, and where each zone starts."""
+
+
 class Chunk(NamedTuple):
     size: int
     xy: Fetch
     rows: Fetch
-    box: tuple[float, float, float, float]
+    box: tuple[float, ...]  # the least and the greatest of each column
     rows_before: int = 0  # of the input, where `rows` counts from the start of a share of it
 
 
@@ -61,8 +71,7 @@ def partition(
 def read(source: PointSource, layout: Layout, spool: Spool) -> list[Chunk]:
     chunks = []
     for xy, rows in _joined(source.chunks(), _LEAST_POINTS_A_ZONE * layout.size):
-        x, y = xy.T
-        box = x.min(), x.max(), y.min(), y.max()
+        box = tuple(end for column in xy.T for end in (column.min(), column.max()))
         chunks.append(Chunk(len(xy), spool.put(xy), spool.put(rows), box))
     return chunks
 
@@ -83,8 +92,8 @@ def _end_to_end(arrays: Sequence[NDArray[Any]]) -> NDArray[Any]:
 def bounding_box(chunks: list[Chunk], name: str) -> Floats:
     boxes = np.array([chunk.box for chunk in chunks])
     # Adding zero settles its sign, which would otherwise depend on where the chunks were cut.
-    box = np.where([True, False] * 2, boxes.min(axis=0), boxes.max(axis=0)) + 0.0
-    extent = max(box[1] - box[0], box[3] - box[2])
+    box = np.where(np.arange(boxes.shape[1]) % 2 == 0, boxes.min(axis=0), boxes.max(axis=0)) + 0.0
+    extent = (box[1::2] - box[::2])[:3].max()
     if 0 < extent < _SMALLEST_EXTENT:
         raise AlphaquiltError(
             f"{name}: all points are within {extent:.3g} of each other, too close for squared "
@@ -98,8 +107,9 @@ def sample(chunks: list[Chunk], layout: Layout, method: str, share: Share = WHOL
 
     The samples of the shares of the chunks, end to end, are that of the whole.
     """
+    nothing = np.empty((0, len(chunks[0].box) // 2))
     if layout.size == 1 or method == "grid":
-        return np.empty((0, 2))
+        return nothing
     firsts = offsets([chunk.size for chunk in chunks])
     total = int(firsts[-1])
     size = min(total, max(2**16, 2**13 * layout.size), 2**22)
@@ -111,7 +121,7 @@ def sample(chunks: list[Chunk], layout: Layout, method: str, share: Share = WHOL
     picked = [
         pick(chunks[i].xy(0, chunks[i].size), parts[i] - firsts[i]) for i in share.of(len(chunks))
     ]
-    return np.concatenate([np.empty((0, 2)), *picked])
+    return np.concatenate([nothing, *picked])
 
 
 def cuts_of(box: Floats, sample: Floats, layout: Layout, method: str) -> Cuts:
@@ -127,46 +137,55 @@ def _grid(box: Floats, layout: Layout) -> Cuts:
     return Cuts(x, np.tile(y, (layout.columns, 1)))
 
 
-def _quantiles(values: Floats, parts: int) -> Floats:
+def quantiles(values: Floats, parts: int) -> Floats:
     if parts == 1 or not len(values):
         return np.zeros(parts - 1)
     return values[lexical_order(float_key(values))[np.arange(1, parts) * len(values) // parts]]
 
 
+def sides_of(sample: Floats) -> Floats:
+    """The outer tenths are left out, so that a few far points do not set the shape."""
+    deciles = np.array([quantiles(values, 10) for values in sample[:: len(sample) // 2**12 + 1].T])
+    return deciles[:, -1] - deciles[:, 0]
+
+
 def _balanced(sample: Floats, layout: Layout) -> Cuts:
-    # The outer tenths are left out, so that a few far points do not set the shape.
-    deciles = np.array([_quantiles(values, 10) for values in sample[:: len(sample) // 2**12 + 1].T])
-    layout = layout.fitted(*(deciles[:, -1] - deciles[:, 0]))
-    x = _quantiles(sample[:, 0], layout.columns)
+    layout = layout.fitted(*sides_of(sample))
+    x = quantiles(sample[:, 0], layout.columns)
     upright = Cuts(x, np.empty((layout.columns, 0)))
     sample, _, starts = by_box(sample, np.arange(len(sample)), upright)
     columns = np.split(sample[:, 1], starts[1:-1])
-    return Cuts(x, np.array([_quantiles(ys, layout.rows) for ys in columns]))
+    return Cuts(x, np.array([quantiles(ys, layout.rows) for ys in columns]))
 
 
-def sorted_by_zone(chunk: Chunk, cuts: Cuts, spool: Spool) -> SortedChunk:
+def sorted_by_zone(chunk: Chunk, cuts: Zoning, spool: Spool) -> SortedChunk:
     xy, rows = chunk.xy(0, chunk.size), chunk.rows(0, chunk.size)
     rows = rows + chunk.rows_before if chunk.rows_before else rows
     checksums = crc32(xy), crc32(rows)
     starts = offsets([chunk.size])
-    if cuts.x.size or cuts.y.size:
-        xy, rows, starts = by_box(for_kernel(xy, np.float64), for_kernel(rows, np.int64), cuts)
+    if cuts.size > 1:
+        xy, rows, starts = cuts.sort(for_kernel(xy, np.float64), for_kernel(rows, np.int64))
     return SortedChunk(starts, spool.put(xy), spool.put(rows), checksums)
 
 
 def summary(
-    source: PointSource, name: str, box: Floats, cuts: Cuts, chunks: list[SortedChunk]
+    source: PointSource,
+    name: str,
+    box: Floats,
+    cuts: Zoning,
+    chunks: list[SortedChunk],
+    most: int = MAX_POINTS_PER_ZONE,
 ) -> Partition:
     counts = np.diff(sum(chunk.starts for chunk in chunks))
-    if counts.max() > MAX_POINTS_PER_ZONE:
+    if counts.max() > most:
         raise AlphaquiltError(
             f"{name}: zone {counts.argmax()} would hold {counts.max():,} points, and the limit is "
-            f"{MAX_POINTS_PER_ZONE:,}. Use more zones, with partition=balanced."
+            f"{most:,}. Use more zones, with partition=balanced."
         )
     of_xy = of_rows = 0
     for chunk in chunks:
         size = int(chunk.starts[-1])
-        of_xy = crc32_combine(of_xy, chunk.checksums[0], 16 * size)
+        of_xy = crc32_combine(of_xy, chunk.checksums[0], 4 * len(box) * size)
         of_rows = crc32_combine(of_rows, chunk.checksums[1], 8 * size)
     boxes = cuts.boxes()
     return Partition(
@@ -176,7 +195,7 @@ def summary(
         "".join(f"{checksum:08x}" for checksum in (of_xy, of_rows, crc32(boxes))),
         source.rows_read,
         source.dropped,
-        *source.columns,
+        *source.columns[:2],
         source.unit or "",
         "\n".join(source.notes),
         source.left_out,

@@ -7,6 +7,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, Generic, NamedTuple, Self, TypeVar
 
+from alphaquilt.stages.layout import Layout
+
 Record = TypeVar("Record")
 
 # With more, the threads of partition and barcode would wait for the one that reads or writes.
@@ -16,24 +18,32 @@ MOST_THREADS = 8
 class Kind(str, Generic[Record]):
     """The name of a record, which also knows its type and its file within a cloud's folder.
 
-    A file with {zone} in its name is one of each zone. keep=results deletes the bulky ones.
+    A file with {zone} in its name is one of each zone, or else of the first zone of each node at
+    its `level` of the tree of joins. keep=results deletes the bulky ones.
     """
 
     file: str
     record: type[Record]
     is_bulky: bool
+    level: int
 
-    def __new__(cls, name: str, file: str, record: type[Record], is_bulky: bool = False) -> Self:
+    def __new__(
+        cls, name: str, file: str, record: type[Record], is_bulky: bool = False, level: int = 0
+    ) -> Self:
         kind = super().__new__(cls, name)
-        kind.file, kind.record, kind.is_bulky = file, record, is_bulky
+        kind.file, kind.record, kind.is_bulky, kind.level = file, record, is_bulky, level
         return kind
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Kind, (str(self), self.file, self.record, self.is_bulky)
+        return Kind, (str(self), self.file, self.record, self.is_bulky, self.level)
 
     @property
     def per_zone(self) -> bool:
         return "{zone}" in self.file
+
+    def zones(self, layout: Layout) -> range:
+        """Those that have a file of a kind that is `per_zone`."""
+        return range(0, layout.size, layout.span(self.level))
 
 
 class Cost(NamedTuple):
@@ -52,8 +62,8 @@ class Cost(NamedTuple):
 class Step(NamedTuple):
     """All there is to know of a piece of work. The workflow makes a rule of each.
 
-    A step that writes files of zones alone runs for each zone, and touches only that zone's files.
-    Any other touches those of every zone.
+    A step that writes files of zones alone runs for each zone that has such files, and reads only
+    that zone's, or those of its node at the level of its `reach`. Any other touches every zone's.
     """
 
     function: str  # as module:name, since importing it may load Numba
@@ -64,10 +74,19 @@ class Step(NamedTuple):
     group: str | None = None  # steps of one group are one job on a cluster
     priority: int = 0
     part_of: str | None = None  # the step whose work it shares out, for a large cloud
+    reach: int = 0
 
     @property
     def per_zone(self) -> bool:
         return all(kind.per_zone for kind in self.writes)
+
+    def zones(self, layout: Layout) -> range:
+        """Those for which a step that is `per_zone` runs."""
+        return self.writes[0].zones(layout)
+
+    def zones_read(self, kind: Kind[Any], zone: int, layout: Layout) -> range:
+        """Whose files of a kind that is `per_zone` it reads when it runs for this zone."""
+        return layout.node(zone, self.reach)[:: layout.span(kind.level)]
 
     def load(self) -> Callable[..., Any]:
         function: Callable[..., Any] = pkgutil.resolve_name(self.function)

@@ -4,7 +4,7 @@ A field with a default is one that older files may lack.
 """
 
 from dataclasses import dataclass
-from typing import Annotated
+from typing import Annotated, Any
 
 import numpy as np
 
@@ -186,20 +186,11 @@ class BarcodeH1:
     joined: Annotated[Ints, "(bar, zone) for every zone that a joined bar takes"]
 
 
-@dataclass(frozen=True)
-class Barcode:
-    """The persistent homology of a cloud."""
+class ByDimension:
+    """What the barcodes of both engines can do."""
 
-    H0: Annotated[BarcodeH0, "connected components"]
-    H1: Annotated[BarcodeH1, "holes"]
-    distinct_points: Annotated[int, "points, once duplicates are merged"]
-    duplicates: Annotated[int, "rows merged into an earlier row with the same coordinates"]
-    collapsed: Annotated[bool, "whether the spectral sequence collapsed at the second page"]
-
-    def _dimension(self, dimension: int) -> BarcodeH0 | BarcodeH1:
-        if dimension not in (0, 1):
-            raise ValueError(f"A planar cloud has bars in dimensions 0 and 1, not {dimension!r}.")
-        return self.H1 if dimension else self.H0
+    def _dimension(self, dimension: int) -> Any:
+        raise NotImplementedError
 
     def bars(self, dimension: int) -> Floats:
         """An (n, 2) array of births and deaths, as GUDHI and persim take it."""
@@ -214,6 +205,22 @@ class Barcode:
         joined = part.joined[:]
         start, stop = np.searchsorted(joined[:, 0], [bar, bar + 1])
         return joined[start:stop, 1].tolist()
+
+
+@dataclass(frozen=True)
+class Barcode(ByDimension):
+    """The persistent homology of a cloud."""
+
+    H0: Annotated[BarcodeH0, "connected components"]
+    H1: Annotated[BarcodeH1, "holes"]
+    distinct_points: Annotated[int, "points, once duplicates are merged"]
+    duplicates: Annotated[int, "rows merged into an earlier row with the same coordinates"]
+    collapsed: Annotated[bool, "whether the spectral sequence collapsed at the second page"]
+
+    def _dimension(self, dimension: int) -> BarcodeH0 | BarcodeH1:
+        if dimension not in (0, 1):
+            raise ValueError(f"A planar cloud has bars in dimensions 0 and 1, not {dimension!r}.")
+        return self.H1 if dimension else self.H0
 
     def __repr__(self) -> str:
         counts = f"{len(self.H0.bars):,} H0 bars and {len(self.H1.bars):,} H1 bars"

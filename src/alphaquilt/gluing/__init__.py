@@ -1,0 +1,1 @@
+"""The second method: reduce each zone as far as its border allows, glue, and reduce again."""

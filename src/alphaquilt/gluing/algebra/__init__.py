@@ -1,0 +1,1 @@
+"""From filtered cells to their pairs. Nothing here knows coordinates or files."""

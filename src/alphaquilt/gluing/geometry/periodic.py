@@ -1,0 +1,132 @@
+"""A periodic box, and points wrapped into it so that every image of them is exact.
+
+The box's vectors and the coordinates along them are rounded to whole multiples of a *quantum*, a
+power of two between 2^-48 and 2^-47 of the box's size.
+"""
+
+import itertools
+import math
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from alphaquilt.errors import AlphaquiltError
+from alphaquilt.numerics.arrays import Floats, Ints
+
+_BITS = 48
+# Points are wrapped from just below 0, where no lattice has a plane, so few need exact arithmetic.
+_MARGIN = math.pi * 2.0**-24
+_LARGEST = 1e148
+
+
+def cell_of(box: ArrayLike | None, dimensions: int) -> Floats:
+    """Short rounded vectors that repeat as the box does, one for each direction that is not open.
+
+    The box is its sides or its vectors, of which those of open directions are 0.
+    """
+    given = _checked(np.zeros(dimensions) if box is None else box, dimensions)
+    vectors = given[given.any(axis=1)]
+    cell = np.zeros((len(vectors), 3))
+    if not len(vectors):
+        return cell
+    cell[:, :dimensions] = _shortened(vectors)
+    lengths = np.linalg.norm(cell, axis=1)
+    # What is left of vectors that are dependent but for rounding is minute.
+    if lengths.min() <= 2.0**-32 * np.abs(given).max():
+        raise AlphaquiltError(
+            f"box={given.tolist()} is flat. Give vectors that span a cell, with 0 for a direction "
+            "that is open."
+        )
+    return np.rint(cell / _quantum(cell)) * _quantum(cell) + 0.0
+
+
+def _checked(box: ArrayLike, dimensions: int) -> Floats:
+    try:
+        given = np.asarray(box, np.float64)
+    except (TypeError, ValueError):
+        given = np.empty(0)
+    is_sides = given.shape == (dimensions,)
+    if not (is_sides or given.shape in ((dimensions, dimensions), (dimensions**2,))):
+        raise AlphaquiltError(
+            f"box={box!r} does not fit points in {dimensions} dimensions. Give {dimensions} sides, "
+            f"or {dimensions} vectors of {dimensions} numbers each."
+        )
+    size = np.abs(given).max()
+    if not (size == 0 or 1 / _LARGEST <= size <= _LARGEST) or (is_sides and given.min() < 0):
+        raise AlphaquiltError(
+            f"box={given.tolist()} cannot be used. Give lengths from {1 / _LARGEST:g} to "
+            f"{_LARGEST:g}, with 0 for a direction that is open."
+        )
+    return np.diag(given) if is_sides else given.reshape(dimensions, dimensions)
+
+
+def _fractions(array: Any) -> Any:
+    return np.vectorize(Fraction, [object])(array)
+
+
+def _shortened(vectors: Floats) -> Floats:
+    """Take whole multiples of the others from each vector, exactly, for as long as that helps."""
+    exact, is_shorter = _fractions(vectors), True
+    while is_shorter and all(v @ v > 2.0**-80 * max(u @ u for u in exact) for v in exact):
+        is_shorter = False
+        for i in range(len(exact)):
+            others = np.delete(exact, i, axis=0)
+            for signs in itertools.product((-1, 0, 1), repeat=len(others)):
+                step = np.array(signs, object) @ others if any(signs) else 0 * exact[i]
+                if step.any() and (times := round(exact[i] @ step / (step @ step))):
+                    exact[i], is_shorter = exact[i] - times * step, True
+    return exact.astype(np.float64)
+
+
+def _quantum(cell: Floats) -> float:
+    return math.ldexp(1.0, math.frexp(np.abs(cell).max())[1] - _BITS)
+
+
+def shifts_of(cell: Floats) -> Ints:
+    """Of all images that can bear on the simplices of wrapped points, ascending.
+
+    A point's power cell lies within its Voronoi cell among its own images, where the dot product
+    with each vector is at most half its square. A neighbour's neighbour is four such steps away.
+    """
+    gram = cell @ cell.T
+    reach = (2.001 * np.abs(np.linalg.inv(gram)) @ np.diag(gram)).astype(int) + 1
+    return np.array(list(itertools.product(*(range(-r, r + 1) for r in reach))), np.int8)
+
+
+def wrap(xyz: Floats, cell: Floats, name: str) -> Floats:
+    """All images of a point give the same one."""
+    quantum, is_along = _quantum(cell), cell.any(axis=0)
+    whole, vectors = np.rint(xyz[:, is_along] / quantum), cell[:, is_along] / quantum
+    inverse = np.linalg.pinv(vectors / np.linalg.norm(vectors, axis=1)[:, None])
+    inverse /= np.linalg.norm(vectors, axis=1)
+    turns = np.floor(whole @ inverse + _MARGIN)
+    room = 2.0**53 - (np.abs(shifts_of(cell)[0]) @ np.abs(vectors)).max()
+    if not (np.abs(whole).max() < 2.0**78 and np.abs(whole - turns @ vectors).max() < room):
+        raise AlphaquiltError(
+            f"{name}: some points are too far from the box for their images to be exact. They must "
+            "lie within 1e9 boxes of it, and within 8 along an open direction that is not an axis."
+        )
+    # Integers that overflow are still right modulo 2^64, and the result is small.
+    low = np.fmod(whole, 2.0**32)
+    integers = (((whole - low) * 2.0**-32).astype(np.int64) << 32) + low.astype(np.int64)
+    whole = (integers - turns.astype(np.int64) @ vectors.astype(np.int64)).astype(np.float64)
+    places = whole @ inverse + _MARGIN
+    turns = np.floor(places)
+    doubt = 2.0**-42 * np.abs(whole) @ np.abs(inverse) + 2.0**-42
+    for i in np.flatnonzero((np.abs(places - np.rint(places)) < doubt).any(axis=1)):
+        turns[i] = _exact_turns(whole[i], vectors)
+    wrapped = xyz.copy()
+    wrapped[:, is_along] = (whole - turns @ vectors) * quantum
+    return wrapped
+
+
+def _exact_turns(point: Floats, vectors: Floats) -> list[int]:
+    exact = _fractions(vectors)
+    system = np.column_stack([exact @ exact.T, exact @ _fractions(point)])
+    for i in range(len(system)):
+        row = system[i] / system[i, i]
+        system -= np.outer(system[:, i], row)
+        system[i] = row
+    return [math.floor(place + Fraction(_MARGIN)) for place in system[:, -1]]

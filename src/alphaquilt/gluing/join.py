@@ -1,0 +1,54 @@
+"""Glue what some zones or joins have left along the cells that they share, and reduce again."""
+
+import numpy as np
+
+from alphaquilt.algebra.sparse import diagonal
+from alphaquilt.gluing.algebra.chains import Chains
+from alphaquilt.gluing.algebra.names import tie_keys
+from alphaquilt.gluing.algebra.roles import NONE
+from alphaquilt.gluing.records import Left, LeftCells, Settled
+from alphaquilt.gluing.settling import Sorted, settle
+from alphaquilt.numerics.arrays import Ints, offsets, pick
+from alphaquilt.numerics.sorting import float_key, lexical_order, run_starts
+
+
+def join(parts: list[Left], dimensions: int, level: int) -> tuple[Settled, Left]:
+    def links(tables: list[Ints], k: int, node_k: int) -> Ints:
+        """Of the copies of a cell, only one has a link."""
+        glued = np.full((len(cells[k].values), 2), NONE, np.int32)
+        for table, own, nodes in zip(tables, places[k], places[node_k], strict=True):
+            linked = np.flatnonzero(table[:, 0] != NONE)
+            glued[own[linked]] = np.append(nodes, NONE).take(pick(table, linked))
+        return glued
+
+    glued = [_glued([part.cells[k] for part in parts]) for k in range(dimensions + 1)]
+    cells, places = [some for some, _ in glued], [some for _, some in glued]
+    ends = links([part.ends for part in parts], 1, 0)
+    sides = links([part.sides for part in parts], dimensions - 1, dimensions)
+    # In space no two parts have the same triangle.
+    columns = np.empty(len(cells[2].values), np.int64)
+    columns[np.concatenate(places[2])] = np.arange(sum(map(len, places[2])))
+    matrix = diagonal([part.boundaries for part in parts])
+    matrix = matrix.with_rows(np.concatenate(places[1]), len(ends))
+    return settle(cells, Chains(ends, sides, lambda some: matrix.columns(columns[some])), level)
+
+
+def _glued(parts: list[LeftCells]) -> tuple[Sorted, list[Ints]]:
+    """Each cell once, and the places that each part's cells then have."""
+    fields = zip(*(vars(part).values() for part in parts), strict=True)
+    values, names, zones, levels, roles = map(np.concatenate, fields)
+    keys = tie_keys(names)
+    order = lexical_order(float_key(values), keys, *names.T)
+    is_first = run_starts(*pick(names, order).T)
+    places, firsts = np.empty(len(order), np.int32), order[is_first]
+    places[order] = np.cumsum(is_first) - 1
+    # Only the zone that has a cell's link can know its role.
+    known, knowing = np.zeros(len(firsts), np.int8), np.flatnonzero(roles)
+    known[places[knowing]] = roles[knowing]
+    cells = Sorted(
+        values[firsts],
+        levels[firsts],
+        known,
+        lambda chosen: (pick(names, firsts[chosen]), zones[firsts[chosen]]),
+    )
+    return cells, np.split(places, offsets([len(part.values) for part in parts])[1:-1])

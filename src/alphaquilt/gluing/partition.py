@@ -1,0 +1,129 @@
+"""Cut a stream of points into zones, by the steps of the planar partition and under their names.
+
+A source has two or three `columns`. Its chunks have as many, and then perhaps one of weights.
+From `read` on, every point is (x, y, z, weight), wrapped into the box.
+"""
+
+import dataclasses
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+from isal.isal_zlib import crc32
+
+from alphaquilt.errors import AlphaquiltError
+from alphaquilt.gluing.geometry.curve import distinct_along_curve
+from alphaquilt.gluing.geometry.halo import block_boxes
+from alphaquilt.gluing.geometry.periodic import wrap
+from alphaquilt.gluing.records import Blocks, GluingPartition
+from alphaquilt.numerics.arrays import Floats, Ints, for_kernel, offsets, pick
+from alphaquilt.numerics.sorting import inverse
+from alphaquilt.numerics.spool import Spool
+from alphaquilt.reading import PointSource
+from alphaquilt.stages import partition as planar
+from alphaquilt.stages.layout import Layout
+from alphaquilt.stages.partition import Chunk, SortedChunk, quantiles
+
+# A zone numbers the corners of its triangles in 31 bits, and there are over 40 a point.
+MAX_POINTS_PER_ZONE = 30_000_000
+_HEAVIEST = 1e300
+
+
+class Cuts(NamedTuple):
+    """Slabs across x, each cut across y, and in space each piece of that across z."""
+
+    axes: list[Floats]  # for each piece so far, its cuts across the next axis
+    zones: Ints  # of the last pieces. They follow a Hilbert curve, so any range is compact
+
+    @property
+    def size(self) -> int:
+        return len(self.zones)
+
+    def boxes(self) -> Floats:
+        boxes = np.empty((1, 0))
+        for cuts in self.axes:
+            ends = np.pad(cuts, [(0, 0), (1, 1)], constant_values=(-np.inf, np.inf))
+            inherited = boxes.repeat(cuts.shape[1] + 1, axis=0)
+            boxes = np.column_stack([inherited, ends[:, :-1].ravel(), ends[:, 1:].ravel()])
+        return boxes[inverse(self.zones)]
+
+    def sort(self, points: Floats, rows: Ints) -> tuple[Floats, Ints, Ints]:
+        zones = self.zones.astype(np.uint16)[_pieces(self.axes, points)]
+        order, counts = np.argsort(zones, kind="stable"), np.bincount(zones, minlength=self.size)
+        return pick(points, order), rows[order], offsets(counts)
+
+
+def _pieces(axes: list[Floats], points: Floats) -> Ints:
+    """By binary searches that all take each step together."""
+    pieces = np.zeros(len(points), np.int64)
+    for cuts, values in zip(axes, points.T, strict=False):
+        count = cuts.shape[1]
+        at = pieces * count
+        while count:
+            half = (count + 1) // 2
+            at += half * (cuts.take(at + half - 1) <= values)
+            count -= half
+        # A piece has one part more than it has cuts.
+        pieces += at
+    return pieces
+
+
+def read(source: PointSource, name: str, layout: Layout, cell: Floats, spool: Spool) -> list[Chunk]:
+    def widened() -> Iterator[tuple[Any, ...]]:
+        for given, rows, *others in source.grouped_chunks():
+            dimensions, points = len(source.columns), np.zeros((len(rows), 4))
+            points[:, [*range(dimensions), 3][: given.shape[1]]] = given + 0.0
+            if len(bad := np.flatnonzero(~(np.abs(points[:, 3]) <= _HEAVIEST))):
+                raise AlphaquiltError(
+                    f"{name}, row {rows[bad[0]]:,} (from 0): the weight is {points[bad[0], 3]:g}. "
+                    f"Give weights within ±{_HEAVIEST:g}."
+                )
+            if len(cell):
+                points[:, :3] = wrap(points[:, :3], cell, name)
+            yield points, rows, *others
+
+    return planar.read(dataclasses.replace(source, stream=widened()), layout, spool)
+
+
+def cuts_of(box: Floats, sample: Floats, layout: Layout, method: str, dimensions: int) -> Cuts:
+    least, sides = box[::2], np.diff(box)[::2]
+    layout = layout.fitted(*(planar.sides_of(sample) if len(sample) else sides)[:dimensions])
+    axes: list[Floats] = []
+    for axis, count in enumerate(layout.shape[:dimensions]):
+        pieces = range(np.prod(layout.shape[:axis], dtype=int))
+        if method == "grid":
+            cuts = [least[axis] + sides[axis] * np.arange(1, count) / count for _ in pieces]
+        else:
+            homes = _pieces(axes, sample)
+            order = np.argsort(homes.astype(np.uint16), kind="stable")
+            parts = np.split(sample[order, axis], np.searchsorted(homes[order], pieces[1:]))
+            cuts = [quantiles(values, count) for values in parts]
+        axes.append(np.array(cuts))
+    places = np.indices((*layout.shape, 1), np.float64).reshape(4, -1).T.copy()
+    return Cuts(axes, inverse(distinct_along_curve(places, dimensions)))
+
+
+def summary(
+    source: PointSource, name: str, box: Floats, cuts: Cuts, chunks: list[SortedChunk], cell: Floats
+) -> GluingPartition:
+    dimensions = len(cuts.axes)
+    most = MAX_POINTS_PER_ZONE * (1 if dimensions == 3 else 5)
+    plain = planar.summary(source, name, box, cuts, chunks, most)
+    changed: dict[str, Any] = {
+        "bounding_box": box[: 2 * dimensions],
+        "fingerprint": f"{plain.fingerprint}{crc32(cell.tobytes()):08x}",
+    }
+    return GluingPartition(
+        **vars(plain) | changed,
+        z_column="".join(source.columns[2:]),
+        shape=np.array([*(axis.shape[1] + 1 for axis in cuts.axes), 1][:3]),
+        cell=cell,
+        weights=box[6:],
+    )
+
+
+def zone_points(chunks: list[SortedChunk], zone: int, dimensions: int) -> Blocks:
+    given = planar.zone_points(chunks, zone)
+    order = distinct_along_curve(for_kernel(given.xy, np.float64), dimensions)
+    points = pick(given.xy, order)
+    return Blocks(points, given.rows[order], block_boxes(points))

@@ -1,0 +1,112 @@
+"""Each stage of gluing between a store of records.
+
+Stages are imported as they are needed, since most of them load Numba.
+"""
+
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
+from functools import partial
+from typing import Any
+
+from alphaquilt.gluing.engine import BARCODE, GLUING, MESH, PARTITION, POINTS, REDUCTIONS
+from alphaquilt.gluing.records import DIMENSIONS, GluedBarcode, Reduction
+from alphaquilt.numerics.parallel import WHOLE, Share, Sliced, each
+from alphaquilt.numerics.spool import Spool
+from alphaquilt.stages.run import Run
+
+
+def partition(run: Run) -> None:
+    from alphaquilt.gluing.geometry.periodic import cell_of
+    from alphaquilt.gluing.partition import cuts_of, read, summary, zone_points
+    from alphaquilt.stages.partition import bounding_box, sample, sorted_by_zone
+
+    def save_points(zone: int) -> None:
+        run.store.save(POINTS, zone_points(done, zone, dimensions), zone)
+
+    source, layout, method = run.source(), run.layout, run.partition
+    dimensions = len(source.columns)
+    cell = cell_of(run.box, dimensions)
+    with closing(Spool(run.scratch)) as spool:
+        chunks = read(source, run.name, layout, cell, spool)
+        box = bounding_box(chunks, run.name)
+        cuts = cuts_of(box, sample(chunks, layout, method), layout, method, dimensions)
+        done = each(partial(sorted_by_zone, cuts=cuts, spool=spool), chunks, run.threads)
+        record = summary(source, run.name, box, cuts, done, cell)
+        run.store.start_afresh(record)
+        each(save_points, range(layout.size), run.threads)
+    # Last, so that where it exists every zone has its points.
+    run.store.save(PARTITION, record)
+
+
+def mesh(run: Run, zone: int) -> None:
+    from alphaquilt.gluing.zone import mesh
+
+    # The stores that stages run on can view a zone's record too.
+    store: Any = run.store
+    view = partial(store.view, POINTS)
+    run.store.save(MESH, mesh(zone, run.store.load(PARTITION), view, run.name), zone)
+
+
+def reduction(run: Run, zone: int) -> None:
+    from alphaquilt.gluing.zone import reduction
+
+    run.store.save(REDUCTIONS[0], reduction(zone, run.layout, run.store.load(MESH, zone)), zone)
+
+
+def _join(level: int, run: Run, zone: int) -> None:
+    from alphaquilt.gluing.join import join
+
+    below, kind = REDUCTIONS[level - 1 : level + 1]
+    zones = GLUING.stages[kind].zones_read(below, zone, run.layout)
+    parts = [run.store.load(below, z, only=("left", "vertices", "hidden")) for z in zones]
+    settled, left = join([part.left for part in parts], run.store.load(PARTITION).dimensions, level)
+    counts = sum(part.vertices for part in parts), sum(part.hidden for part in parts)
+    run.store.save(kind, Reduction(settled, left, *counts), zone)
+
+
+join1, join2, join3 = (partial(_join, kind.level) for kind in REDUCTIONS[1:])
+
+
+def barcode(run: Run) -> None:
+    @contextmanager
+    def dimension(name: str) -> Iterator[Sliced]:
+        with closing(Spool(run.scratch)) as spool:
+            yield merged_bars(run, name, withheld_runs(run, name, spool), spool)
+
+    save_barcode(run, *map(dimension, DIMENSIONS))
+
+
+def withheld_runs(run: Run, dimension: str, spool: Spool, share: Share = WHOLE) -> list[Any]:
+    from alphaquilt.stages.gather import zone_run
+
+    def put_down(place: int) -> Any:
+        bars = run.store.load(*records[place], f"settled/{dimension}")
+        return zone_run(bars, run.filtration, spool, is_coarse=share != WHOLE)
+
+    # Each join follows its first zone, so that the shares are about even.
+    records: list[tuple[str, int]] = [
+        (kind, zone)
+        for zone in share.of(run.layout.size)
+        for kind in REDUCTIONS
+        if zone in kind.zones(run.layout)
+    ]
+    return each(put_down, range(len(records)), run.threads)
+
+
+def merged_bars(
+    run: Run, dimension: str, runs: list[Any], spool: Spool, wanted: Callable[[int], range] = range
+) -> Sliced:
+    from alphaquilt.gluing.gather import gather
+    from alphaquilt.stages.gather import Merger
+
+    return gather(DIMENSIONS.index(dimension), Merger(runs, spool, wanted), run.threads)
+
+
+def save_barcode(run: Run, h0: Any, h1: Any, h2: Any, h3: Any) -> None:
+    """Each dimension is a context that gives its bars."""
+    partition = run.store.load(PARTITION)
+    root = run.store.load(REDUCTIONS[-1], 0, only=("vertices", "hidden"))
+    distinct = root.vertices + root.hidden
+    duplicates = int(partition.counts.sum()) - distinct
+    top = max(partition.dimensions - 1, len(partition.cell))
+    run.store.save(BARCODE, GluedBarcode(h0, h1, h2, h3, distinct, duplicates, root.hidden, top))

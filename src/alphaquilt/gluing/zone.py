@@ -1,0 +1,130 @@
+"""A zone's mesh, and its share of the alpha complex as chains."""
+
+from collections.abc import Callable
+from contextlib import AbstractContextManager
+
+import numpy as np
+
+from alphaquilt.algebra.sparse import from_table
+from alphaquilt.errors import AlphaquiltError
+from alphaquilt.gluing.algebra.chains import Chains
+from alphaquilt.gluing.algebra.names import names_of, packed_shifts, tie_keys
+from alphaquilt.gluing.algebra.roles import NONE
+from alphaquilt.gluing.geometry.alpha import alpha_complex
+from alphaquilt.gluing.geometry.faces import cofaces
+from alphaquilt.gluing.geometry.halo import Cloud, patch
+from alphaquilt.gluing.geometry.periodic import shifts_of
+from alphaquilt.gluing.geometry.triangulation import MOST_CELLS, MOST_CELLS_A_POINT, TooManyCells
+from alphaquilt.gluing.records import Blocks, GluingPartition, Mesh, Reduction
+from alphaquilt.gluing.settling import Sorted, settle
+from alphaquilt.numerics.arrays import Floats, Ints, for_kernel, pick
+from alphaquilt.numerics.sorting import float_key, lexical_order
+from alphaquilt.stages.layout import LEVELS, Layout
+
+
+def mesh(
+    zone: int,
+    partition: GluingPartition,
+    view: Callable[[int], AbstractContextManager[Blocks]],
+    name: str,
+) -> Mesh:
+    shifts, dimensions = shifts_of(partition.cell), partition.dimensions
+    if not partition.counts[zone]:
+        vertices = np.empty((0, 4)), np.empty(0, np.int64), np.empty(0, np.int16), shifts[:0]
+        return Mesh(*vertices, np.empty((0, dimensions + 1), np.int32), 0)
+    filled = np.flatnonzero(partition.counts)
+    cloud = Cloud(dimensions, _bounds(partition)[filled], filled, shifts @ partition.cell, view)
+    try:
+        points, images, zones, rows, cells, hidden = patch(cloud, zone)
+    except TooManyCells:
+        raise AlphaquiltError(
+            f"{name}: the triangulation of zone {zone} is too large. The limit is {MOST_CELLS:,} "
+            f"tetrahedra and {MOST_CELLS_A_POINT} more a point, which points along a few lines or "
+            "curves in space can pass. Use fewer of them, as with thin."
+        ) from None
+    return Mesh(points, rows, zones.astype(np.int16), pick(shifts, images), cells, hidden)
+
+
+def _bounds(partition: GluingPartition) -> Floats:
+    bounds, dimensions = np.zeros((len(partition.boxes), 7)), partition.dimensions
+    bounds[:, :dimensions] = np.maximum(partition.boxes, partition.bounding_box)[:, ::2]
+    bounds[:, 3 : 3 + dimensions] = np.minimum(partition.boxes, partition.bounding_box)[:, 1::2]
+    bounds[:, 6] = partition.weights[1]
+    return bounds
+
+
+def reduction(zone: int, layout: Layout, mesh: Mesh) -> Reduction:
+    share = _Share(zone, layout, mesh)
+    cells = [share.sorted(k) for k in range(len(share.simplices))]
+    settled, left = settle(cells, share.chains(cells), 0)
+    return Reduction(settled, left, int(np.count_nonzero(share.apart == 0)), mesh.hidden)
+
+
+class _Share:
+    """The zone's own simplices, and others' that are nodes of their links or rows of their columns.
+
+    Each link and each column is so in one zone alone.
+    """
+
+    def __init__(self, zone: int, layout: Layout, mesh: Mesh) -> None:
+        points, cells = for_kernel(mesh.points, np.float64), for_kernel(mesh.cells, np.int32)
+        self.simplices, self._boundaries, self._values = alpha_complex(points, cells)
+        self._mesh, self._top = mesh, cells.shape[1] - 1
+        self._labels = for_kernel(mesh.rows, np.int64), packed_shifts(mesh.shifts)
+        # The level of the join at which each vertex's zone meets this one. Its images do at 1.
+        spans = np.array([layout.span(level) for level in range(LEVELS)])
+        apart = (np.arange(layout.size)[:, None] // spans != zone // spans).sum(axis=1)
+        apart = np.maximum(apart[mesh.zones], self._labels[1] != 0)
+        self.apart = np.append(apart, [LEVELS] * cells.shape[1]).astype(np.int8)
+        self._is_finite = [table[:, -1] < len(points) for table in self.simplices]
+        self._owners = [self.apart.take(table[:, 0]) for table in self.simplices]
+        self._orders: list[Ints] = []
+
+    def _holding(self, k: int) -> tuple[Ints, Ints]:
+        """The simplices that the zone holds, and for all, the level at which they cease to be open.
+
+        Of a simplex's facets, only that across from its first vertex can be another zone's.
+        """
+        levels, is_held = self._owners[k].copy(), self._owners[k] == 0
+        if k == self._top:
+            seconds = self.apart.take(self.simplices[k][:, 1])
+            levels, is_held = np.maximum(levels, seconds), is_held | (seconds == 0)
+        elif k < self._top - 1:
+            owners, faces = self._owners[k + 1], self._boundaries[k + 1][:, 0]
+            differs = np.flatnonzero((owners != levels.take(faces)) & self._is_finite[k + 1])
+            owners, faces = owners[differs], faces[differs]
+            np.maximum.at(levels, faces, owners)
+            is_held[faces[owners == 0]] = True
+        return np.flatnonzero(is_held & self._is_finite[k]), levels
+
+    def sorted(self, k: int) -> Sorted:
+        def names(chosen: Ints) -> Ints:
+            return names_of(table, chosen, *self._labels)
+
+        def identities(chosen: Ints) -> tuple[Ints, Ints]:
+            simplices = order.take(chosen).astype(np.int64)
+            return names(simplices), zones.take(pick(table, simplices)[:, 0])
+
+        table, values, zones = self.simplices[k], self._values[k], self._mesh.zones
+        held, levels = self._holding(k)
+        order = lexical_order(float_key(values), lambda tied: tie_keys(names(tied)), among=held)
+        values, levels, order = values.take(order), levels.take(order), order.astype(np.int32)
+        self._orders.append(order)
+        return Sorted(values, levels, np.zeros(len(order), np.int8), identities)
+
+    def chains(self, cells: list[Sorted]) -> Chains:
+        def places(k: int) -> Ints:
+            found = np.full(len(self.simplices[k]), NONE, np.int32)
+            found[orders[k]] = np.arange(len(orders[k]), dtype=np.int32)
+            return found
+
+        orders, top = self._orders, self._top
+        ends = places(0).take(pick(self.simplices[1], orders[1]))
+        ends[self._owners[1].take(orders[1]) > 0] = NONE
+        sides = cofaces(self._boundaries[top], places(top), len(self.simplices[top - 1]))
+        edges, boundary, triangles = places(1), self._boundaries[2], orders[2]
+        return Chains(
+            ends,
+            pick(sides, orders[top - 1]),
+            lambda chosen: from_table(edges.take(pick(boundary, triangles[chosen])), len(ends)),
+        )
