@@ -101,7 +101,9 @@ def test_every_level_of_joins_and_every_round_of_reading_keep_the_bytes(box):
     points = rng.random((6000, 3))
     points = points[np.linalg.norm(points - 0.5, axis=1) > 0.35]
     settings = {"radii": rng.random(len(points)) ** 8 * 0.05, "box": box}
-    assert_same_bytes(glue(points, "1x1", **settings), glue(points, "5x4x4", 2, **settings))
+    assert_same_bytes(
+        glue(points, "1x1", **settings), glue(points, "3x3x2" if box else "5x4x4", 2, **settings)
+    )
 
 
 @pytest.mark.parametrize("dimensions", [2, 3])

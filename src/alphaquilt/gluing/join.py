@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from alphaquilt.algebra.sparse import diagonal
+from alphaquilt.algebra.sparse import diagonal, from_entries
 from alphaquilt.gluing.algebra.chains import Chains
 from alphaquilt.gluing.algebra.names import tie_keys
 from alphaquilt.gluing.algebra.roles import NONE
@@ -21,16 +21,24 @@ def join(parts: list[Left], dimensions: int, level: int) -> tuple[Settled, Left]
             glued[own[linked]] = np.append(nodes, NONE).take(pick(table, linked))
         return glued
 
+    def boundaries(chosen: Ints) -> tuple[Ints, Ints]:
+        columns = matrix.columns(chosen)
+        return columns.indptr, columns.indices.astype(np.int32)
+
     glued = [_glued([part.cells[k] for part in parts]) for k in range(dimensions + 1)]
     cells, places = [some for some, _ in glued], [some for _, some in glued]
     ends = links([part.ends for part in parts], 1, 0)
     sides = links([part.sides for part in parts], dimensions - 1, dimensions)
-    # In space no two parts have the same triangle.
-    columns = np.empty(len(cells[2].values), np.int64)
-    columns[np.concatenate(places[2])] = np.arange(sum(map(len, places[2])))
+    triangles = np.concatenate(places[2])
     matrix = diagonal([part.boundaries for part in parts])
-    matrix = matrix.with_rows(np.concatenate(places[1]), len(ends))
-    return settle(cells, Chains(ends, sides, lambda some: matrix.columns(columns[some])), level)
+    # A column may have two images of an edge, which cancel.
+    matrix = from_entries(
+        np.concatenate(places[1])[matrix.indices],
+        triangles[matrix.owners],
+        len(ends),
+        len(cells[2].values),
+    )
+    return settle(cells, Chains(ends, sides, boundaries), level)
 
 
 def _glued(parts: list[LeftCells]) -> tuple[Sorted, list[Ints]]:

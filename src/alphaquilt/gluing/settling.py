@@ -45,10 +45,9 @@ def settle(cells: list[Sorted], chains: Chains, level: int) -> tuple[Settled, Le
 
 def _bars(k: int, cells: list[Sorted], births: Ints, deaths: Ints) -> SettledBars:
     """Of pairs in which those that never die come last."""
-    mortal = int(np.count_nonzero(deaths != NONE))
-    killers = cells[min(k + 1, len(cells) - 1)]
-    ends = np.append(killers.values.take(deaths[:mortal]), np.full(len(deaths) - mortal, np.inf))
-    starts = cells[k].values.take(births)
+    mortal, killers = int(np.count_nonzero(deaths != NONE)), cells[min(k + 1, len(cells) - 1)]
+    starts, ends = cells[k].values.take(births), np.full(len(births), np.inf)
+    killers.values.take(deaths[:mortal], out=ends[:mortal], mode="clip")
     lasting = np.flatnonzero(starts < ends)
     mortal = int(np.searchsorted(lasting, mortal))
     names, zones = cells[k].identities(births[lasting])

@@ -5,15 +5,14 @@ from contextlib import AbstractContextManager
 
 import numpy as np
 
-from alphaquilt.algebra.sparse import from_table
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.gluing.algebra.chains import Chains
 from alphaquilt.gluing.algebra.names import names_of, packed_shifts, tie_keys
 from alphaquilt.gluing.algebra.roles import NONE
 from alphaquilt.gluing.geometry.alpha import alpha_complex
-from alphaquilt.gluing.geometry.faces import cofaces
+from alphaquilt.gluing.geometry.faces import cofaces, renumbered
 from alphaquilt.gluing.geometry.halo import Cloud, patch
-from alphaquilt.gluing.geometry.periodic import shifts_of
+from alphaquilt.gluing.geometry.periodic import axes_of, shifts_of
 from alphaquilt.gluing.geometry.triangulation import MOST_CELLS, MOST_CELLS_A_POINT, TooManyCells
 from alphaquilt.gluing.records import Blocks, GluingPartition, Mesh, Reduction
 from alphaquilt.gluing.settling import Sorted, settle
@@ -33,16 +32,17 @@ def mesh(
         vertices = np.empty((0, 4)), np.empty(0, np.int64), np.empty(0, np.int16), shifts[:0]
         return Mesh(*vertices, np.empty((0, dimensions + 1), np.int32), 0)
     filled = np.flatnonzero(partition.counts)
-    cloud = Cloud(dimensions, _bounds(partition)[filled], filled, shifts @ partition.cell, view)
+    images, axes = shifts @ partition.cell, axes_of(partition.cell, dimensions)
+    cloud = Cloud(dimensions, _bounds(partition)[filled], filled, images, axes, view)
     try:
-        points, images, zones, rows, cells, hidden = patch(cloud, zone)
+        points, which, zones, rows, cells, hidden = patch(cloud, zone)
     except TooManyCells:
         raise AlphaquiltError(
             f"{name}: the triangulation of zone {zone} is too large. The limit is {MOST_CELLS:,} "
             f"tetrahedra and {MOST_CELLS_A_POINT} more a point, which points along a few lines or "
             "curves in space can pass. Use fewer of them, as with thin."
         ) from None
-    return Mesh(points, rows, zones.astype(np.int16), pick(shifts, images), cells, hidden)
+    return Mesh(points, rows, zones.astype(np.int16), pick(shifts, which), cells, hidden)
 
 
 def _bounds(partition: GluingPartition) -> Floats:
@@ -102,15 +102,16 @@ class _Share:
             return names_of(table, chosen, *self._labels)
 
         def identities(chosen: Ints) -> tuple[Ints, Ints]:
-            simplices = order.take(chosen).astype(np.int64)
+            simplices = order.take(chosen)
             return names(simplices), zones.take(pick(table, simplices)[:, 0])
 
         table, values, zones = self.simplices[k], self._values[k], self._mesh.zones
         held, levels = self._holding(k)
         order = lexical_order(float_key(values), lambda tied: tie_keys(names(tied)), among=held)
-        values, levels, order = values.take(order), levels.take(order), order.astype(np.int32)
         self._orders.append(order)
-        return Sorted(values, levels, np.zeros(len(order), np.int8), identities)
+        return Sorted(
+            values.take(order), levels.take(order), np.zeros(len(order), np.int8), identities
+        )
 
     def chains(self, cells: list[Sorted]) -> Chains:
         def places(k: int) -> Ints:
@@ -118,13 +119,12 @@ class _Share:
             found[orders[k]] = np.arange(len(orders[k]), dtype=np.int32)
             return found
 
+        def boundaries(chosen: Ints) -> tuple[Ints, Ints]:
+            rows = renumbered(self._boundaries[2], orders[2].take(chosen), places(1))
+            return np.arange(0, len(rows) + 1, 3), rows
+
         orders, top = self._orders, self._top
-        ends = places(0).take(pick(self.simplices[1], orders[1]))
-        ends[self._owners[1].take(orders[1]) > 0] = NONE
+        ends = renumbered(self.simplices[1], orders[1], places(0)).reshape(-1, 2)
+        ends[np.flatnonzero(self._owners[1].take(orders[1]))] = NONE
         sides = cofaces(self._boundaries[top], places(top), len(self.simplices[top - 1]))
-        edges, boundary, triangles = places(1), self._boundaries[2], orders[2]
-        return Chains(
-            ends,
-            pick(sides, orders[top - 1]),
-            lambda chosen: from_table(edges.take(pick(boundary, triangles[chosen])), len(ends)),
-        )
+        return Chains(ends, pick(sides, orders[top - 1]), boundaries)

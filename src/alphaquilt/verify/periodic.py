@@ -25,8 +25,8 @@ def periodic_barcode(points: Floats, weights: Floats | None, cell: Floats) -> li
         (np.rint(array / quantum) + rng.integers(-_JITTER, _JITTER, array.shape)) * quantum
         for array in (points, cell)
     )
-    margin = size / len(points) ** (1 / points.shape[1])
-    while not (values := _quotient(points, weights, cell, margin := 2 * margin)):
+    margin = size / len(points) ** (1 / points.shape[1]) / 2
+    while not (values := _quotient(points, weights, cell, margin := 1.4 * margin)):
         pass
     return _reduced(values, points.shape[1])
 

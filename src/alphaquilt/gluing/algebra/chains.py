@@ -21,7 +21,7 @@ class Chains(NamedTuple):
 
     ends: Ints  # of each edge; twice NONE where another part has its boundary
     sides: Ints  # of each facet of the top cells; likewise
-    boundaries: Callable[[Ints], Matrix]  # of some triangles in space
+    boundaries: Callable[[Ints], tuple[Ints, Ints]]  # of some triangles, as `reduce` takes them
 
 
 class Reduced(NamedTuple):
@@ -50,7 +50,7 @@ def reduced(chains: Chains, is_open: list[Flags], roles: list[Ints]) -> Reduced:
     ends[(ends[:, 0] != NONE) & (roles[1] == BIRTH)] = NONE
     sides[(sides[:, 0] != NONE) & (roles[top - 1] == DEATH)] = NONE
     is_left = [flags.copy() for flags in is_open]
-    is_left[1][columns.indices] = is_left[2][triangles[columns.lengths > 0]] = True
+    is_left[1][columns.indices] = is_left[2][triangles] = True
     for links, k, node_k in ((ends, 1, 0), (sides, top - 1, top)):
         is_linked = links[:, 0] != NONE
         nodes = links[is_linked]
@@ -62,7 +62,7 @@ def reduced(chains: Chains, is_open: list[Flags], roles: list[Ints]) -> Reduced:
 
     left: list[Ints] = [np.flatnonzero(flags) for flags in is_left]
     lengths = np.zeros(len(left[2]), np.int64)
-    lengths[_among(left[2], triangles[columns.lengths > 0])] = columns.lengths[columns.lengths > 0]
+    lengths[_among(left[2], triangles)] = columns.lengths
     return Reduced(
         pairs,
         left,
@@ -75,17 +75,15 @@ def reduced(chains: Chains, is_open: list[Flags], roles: list[Ints]) -> Reduced:
 def _reduced_triangles(
     chains: Chains, is_open: list[Flags], roles: list[Ints]
 ) -> tuple[tuple[Ints, Ints], Ints, Matrix]:
-    """The settled pairs of H1 in space, and the triangles that were reduced with what is left."""
+    """The settled pairs of H1 in space, and the triangles that are left with their columns."""
     # Neither a triangle that starts a void nor an edge that ends a component bears on a pivot.
     triangles = np.flatnonzero(roles[2] != BIRTH if len(roles) == 4 else [])
-    columns = chains.boundaries(triangles)
     is_dropped = (roles[1] == DEATH) & ~is_open[1]
-    pivots, is_settled, starts, rows = reduce(
-        columns.indptr, columns.indices, is_dropped, is_open[1]
-    )
-    births, deaths = pivots[is_settled], triangles[is_settled]
+    pivots, left, rest = reduce(*chains.boundaries(triangles), is_dropped, is_open[1])
+    settled = np.flatnonzero(pivots != NONE)
+    births, deaths = pivots[settled], triangles[settled]
     roles[1][births], roles[2][deaths] = BIRTH, DEATH
-    return (births, deaths), triangles, Matrix(starts, rows, len(is_dropped))
+    return (births, deaths), triangles[left], rest
 
 
 def _among(left: Ints, cells: Ints) -> Ints:

@@ -8,20 +8,25 @@ from typing import NamedTuple
 
 import numpy as np
 
+from alphaquilt.algebra.sparse import Matrix
 from alphaquilt.gluing.algebra.roles import NONE
 from alphaquilt.numerics.arrays import Flags, Ints
 from alphaquilt.numerics.jit import (
-    AHEAD,
+    Array,
     allocating,
     inlined,
-    inner,
     kernel,
     leading_zeros,
-    prefetch,
     signed,
     unsigned,
     with_room,
 )
+
+
+class _Reduced(NamedTuple):
+    pivots: Ints  # of the columns; NONE for one that vanishes
+    places: Ints  # in the store, by pivot
+    store: Ints  # each column's rows but its pivot, and then NONE
 
 
 class _Column(NamedTuple):
@@ -39,6 +44,13 @@ def _empty_column(height: int) -> _Column:
     return _Column(np.zeros(starts[levels - 1] + 1, np.int64), starts[:levels])
 
 
+@allocating
+def _with_room(store: Array, size: int) -> Array:
+    if size >= 2**30:
+        raise MemoryError("The reduced columns are too long. Use more zones.")
+    return with_room(store, size)
+
+
 @inlined
 def _flip(column: _Column, row: int) -> None:
     for start in column.starts:
@@ -49,7 +61,7 @@ def _flip(column: _Column, row: int) -> None:
         row >>= 6
 
 
-@inner
+@inlined
 def _pop(column: _Column) -> int:
     """Take out the last row, or give NONE."""
     if not column.words[-1]:
@@ -61,15 +73,14 @@ def _pop(column: _Column) -> int:
     return row
 
 
-@inner
+@inlined
 def _add(column: _Column, store: Ints, place: int) -> None:
-    """A stored column is its rows but the pivot, and then NONE."""
     while store[place] != NONE:
         _flip(column, store[place])
         place += 1
 
 
-@inner
+@inlined
 def _pivot(column: _Column, store: Ints, places: Ints, is_left_out: Flags) -> int:
     """Add stored columns, each at the place of its pivot, and take out the first row with none."""
     while True:
@@ -80,7 +91,7 @@ def _pivot(column: _Column, store: Ints, places: Ints, is_left_out: Flags) -> in
             _add(column, store, places[row])
 
 
-@inner
+@inlined
 def _put_down(column: _Column, store: Ints, used: int) -> int:
     """Returns how much of the store is then in use."""
     while True:
@@ -90,51 +101,89 @@ def _put_down(column: _Column, store: Ints, used: int) -> int:
             return used
 
 
+@inlined
+def _copy_down(rows: Ints, is_dropped: Flags, store: Ints, used: int) -> tuple[int, int]:
+    """Store a column as it is. Returns its last row, and how much of the store is then in use."""
+    last = NONE
+    for row in rows:
+        last = max(last, row)
+    for row in rows:
+        store[unsigned(used)] = row
+        used += (row != last) & (not is_dropped[unsigned(row)])
+    store[unsigned(used)] = NONE
+    return last, used + 1
+
+
 @kernel
-def reduce(
-    starts: Ints, rows: Ints, is_dropped: Flags, is_open: Flags
-) -> tuple[Ints, Flags, Ints, Ints]:
-    """Each column's pivot, whether that is settled, and the starts and rows of what is left.
-
-    Columns that vanish or are settled are left empty. In the others, a settled row is replaced by
-    the rest of its column, which changes no other pair.
-    """
-    height, width = len(is_open), len(starts) - 1
+def _upper_bounds(starts: Ints, rows: Ints, is_dropped: Flags) -> tuple[_Reduced, int]:
+    """With it comes how much of its store is in use."""
+    height, width = len(is_dropped), len(starts) - 1
     column, store, used = _empty_column(height), np.empty(len(rows) + 2 * height, np.int32), 0
-    pivots, places = np.empty(width, np.int32), np.full(height, NONE, np.int64)
+    pivots, places = np.empty(width, np.int32), np.full(height, NONE, np.int32)
     for j in range(width):
-        for i in range(starts[j], starts[j + 1]):
-            prefetch(places, rows[min(i + AHEAD, len(rows) - 1)])
-            if not is_dropped[rows[i]]:
-                _flip(column, rows[i])
-        pivots[j] = _pivot(column, store, places, is_dropped)
-        if pivots[j] != NONE:
-            store = with_room(store, used + height + 1)
-            places[pivots[j]], used = used, _put_down(column, store, used)
+        if used + height >= len(store):
+            store = _with_room(store, used + height + 1)
+        pivot, stop = _copy_down(rows[starts[j] : starts[j + 1]], is_dropped, store, used)
+        if pivot != NONE and places[pivot] != NONE:
+            _add(column, store, used)
+            _add(column, store, places[pivot])
+            pivot = _pivot(column, store, places, is_dropped)
+            stop = _put_down(column, store, used)
+        pivots[j] = pivot
+        if pivot != NONE:
+            places[pivot], used = used, stop
+    return _Reduced(pivots, places, store), used
 
-    is_settled, closed = np.zeros(width, np.bool_), np.full(height, NONE, np.int64)
-    for j in range(width):
-        pivot = signed(pivots[j])
+
+@kernel
+def _lower_bounds(upper: _Reduced, used: int, is_open: Flags) -> Ints:
+    """The places of the settled columns, by their pivots."""
+    pivots, places, store = upper
+    column, closed = _empty_column(len(places)), np.full(len(places), NONE, np.int32)
+    for pivot in pivots:
         if pivot != NONE and not is_open[pivot] and closed[pivot] == NONE:
-            is_settled[j], closed[pivot] = True, places[pivot]
+            closed[pivot] = places[pivot]
         elif pivot != NONE:
-            _flip(column, pivot)
+            _flip(column, signed(pivot))
             _add(column, store, places[pivot])
             lower = _pivot(column, store, closed, is_open)
             if lower != NONE:
-                store = with_room(store, used + height + 1)
+                store = _with_room(store, used + len(places) + 1)
                 closed[lower], used = used, _put_down(column, store, used)
-
-    for row in range(height):
+    for row in range(len(places)):
         closed[row] = closed[row] if closed[row] == places[row] else NONE
-    left_starts, left, count = np.zeros(width + 1, np.int64), np.empty(2 * height, np.int32), 0
-    for j in range(width):
-        pivot = signed(pivots[j])
-        if pivot != NONE and not is_settled[j]:
-            left = with_room(left, count + height)
-            _add(column, store, places[pivot])
-            while pivot != NONE:
-                left[count], pivot = pivot, _pivot(column, store, closed, is_dropped)
-                count += 1
-        left_starts[j + 1] = count
-    return pivots, is_settled, left_starts, left[:count]
+    return closed
+
+
+@kernel
+def _substituted(
+    upper: _Reduced, settled: Ints, chosen: Ints, is_dropped: Flags
+) -> tuple[Ints, Ints]:
+    pivots, places, store = upper
+    column, starts = _empty_column(len(places)), np.zeros(len(chosen) + 1, np.int64)
+    rows, count = np.empty(2 * len(places), np.int32), 0
+    for i in range(len(chosen)):
+        rows, row = with_room(rows, count + len(places)), signed(pivots[chosen[i]])
+        _add(column, store, places[row])
+        while row != NONE:
+            rows[count], row = row, _pivot(column, store, settled, is_dropped)
+            count += 1
+        starts[i + 1] = count
+    return starts, rows[:count]
+
+
+def reduce(
+    starts: Ints, rows: Ints, is_dropped: Flags, is_open: Flags
+) -> tuple[Ints, Ints, Matrix]:
+    """Each column's pivot if that is settled, the columns that are left, and what is left of them.
+
+    No column has a row twice, and none's last row is dropped. Those that vanish are not left. In
+    the others, a settled row is replaced by the rest of its column, which changes no other pair.
+    """
+    upper, used = _upper_bounds(starts, rows, is_dropped)
+    settled = _lower_bounds(upper, used, is_open) if is_open.any() else upper.places
+    pivots = upper.pivots
+    left = np.flatnonzero((pivots != NONE) & (settled.take(pivots) == NONE))
+    starts, rows = _substituted(upper, settled, left, is_dropped)
+    pivots[left] = NONE
+    return pivots, left, Matrix(starts, rows, len(is_open))

@@ -21,9 +21,8 @@ Formula = Callable[..., Any]
 DIFFERENCE, PLUS, MINUS, TIMES = range(4)
 # In place of an input.
 ZERO = -1
-WRAPPED_BITS = 320
 
-_DOUBLE, _WORD, _WRAPPED = ir.DoubleType(), ir.IntType(64), ir.IntType(WRAPPED_BITS)
+_DOUBLE, _WORD = ir.DoubleType(), ir.IntType(64)
 # No length counts as shorter in a size, so that no size underflows and covers what does.
 _FLOOR = 2.0**-120
 _intrinsic: Any = intrinsic
@@ -96,6 +95,9 @@ class _Doubles:
             values.append(combine(*((a, b) if operation == DIFFERENCE else (values[a], values[b]))))
         return [values[step] for step in results]
 
+    def absolute(self, x: Any) -> Any:
+        return self.builder.call(self.builder.module.declare_intrinsic("llvm.fabs", [_DOUBLE]), [x])
+
     def difference(self, a: int, b: int) -> Any:
         return self.builder.fsub(self.inputs[a], self.inputs[b])
 
@@ -113,8 +115,7 @@ class _Sizes(_Doubles):
     minus = _Doubles.plus
 
     def difference(self, a: int, b: int) -> Any:
-        absolute = self.builder.module.declare_intrinsic("llvm.fabs", [_DOUBLE])
-        size = self.builder.call(absolute, [super().difference(a, b)])
+        size = self.absolute(super().difference(a, b))
         return self.builder.fadd(size, _DOUBLE(_FLOOR ** _degree(a)))
 
     def errors(self, formula: Formula, unit: float) -> list[Any]:
@@ -153,41 +154,43 @@ class _DoubleDoubles(_Doubles):
         return total, builder.fsub(low, builder.fsub(total, high))
 
 
-class _Wrapped(_Doubles):
-    """Integers modulo 2^WRAPPED_BITS. A length is counted in units of 2^grain."""
+class _Integers(_DoubleDoubles):
+    """Whole numbers of a unit, with a word for each degree. `fits` says whether the inputs are so.
+
+    Lengths are under 2^61 units and weights under 2^124, which leaves room for the formulas' sums.
+    """
 
     def __init__(self, builder: Any, points: Any) -> None:
         super().__init__(builder, points)
-        parts = [self._odd_part(x) for x in self.inputs]
-        grains = (builder.ashr(part[1], _WORD(_degree(i) - 1)) for i, part in enumerate(parts))
-        self.grain = functools.reduce(functools.partial(self._chosen, "<"), grains)
-        self.inputs = [self._whole(*part, _degree(i)) for i, part in enumerate(parts)]
+        longest = _WORD((1023 - 400) << 52)
+        for a in range(4, len(self.inputs) - 1):
+            if _degree(a) == 1:
+                bits = builder.bitcast(self.absolute(super().difference(a, a % 4)[0]), _WORD)
+                longest = builder.select(builder.icmp_signed(">", bits, longest), bits, longest)
+        exponent = builder.sub(builder.and_(longest, _WORD(-1 << 52)), _WORD(60 << 52))
+        self._unit = builder.bitcast(exponent, _DOUBLE)
+        self.fits = builder.fcmp_ordered("<", self._unit, _DOUBLE(2.0**400))
 
-    def _chosen(self, comparison: str, a: Any, b: Any) -> Any:
-        return self.builder.select(self.builder.icmp_signed(comparison, a, b), a, b)
-
-    def _odd_part(self, x: Any) -> tuple[Any, Any]:
-        """An odd integer, and the power of two that makes it x. For 0, any and a vast power."""
-        b = self.builder
-        bits = b.bitcast(x, _WORD)
-        magnitude = b.and_(bits, _WORD(2**63 - 1))
-        steps = b.sub(self._chosen(">", b.lshr(magnitude, _WORD(52)), _WORD(1)), _WORD(1))
-        mantissa = b.sub(magnitude, b.shl(steps, _WORD(52)))
-        zeros = b.cttz(b.or_(mantissa, _WORD(2**62)), ir.IntType(1)(1))
-        odd, power = b.lshr(mantissa, zeros), b.add(b.sub(steps, _WORD(1074)), zeros)
-        return (
-            b.select(b.icmp_signed("<", bits, _WORD(0)), b.neg(odd), odd),
-            b.select(b.icmp_signed("==", magnitude, _WORD(0)), _WORD(2**20), power),
+    def _whole(self, x: Any, degree: int) -> Any:
+        b, unit = self.builder, self._unit
+        units = (
+            [unit]
+            if degree == 1
+            else [b.fmul(b.fmul(unit, unit), _DOUBLE(2.0**62)), b.fmul(unit, unit)]
         )
-
-    def _whole(self, odd: Any, power: Any, degree: int) -> Any:
-        b = self.builder
-        shift = b.sub(power, b.mul(self.grain, _WORD(degree)))
-        shifted = b.shl(b.sext(odd, _WRAPPED), b.zext(shift, _WRAPPED))
-        return b.select(b.icmp_signed("<", shift, _WORD(WRAPPED_BITS)), shifted, _WRAPPED(0))
+        total = ir.IntType(64 * degree)(0)
+        for unit in units:
+            digit = b.fmul(x, b.fdiv(_DOUBLE(1.0), unit))
+            is_small = b.fcmp_ordered("<", self.absolute(digit), _DOUBLE(2.0**62))
+            digit = b.fptosi(b.select(is_small, digit, _DOUBLE(0.0)), _WORD)
+            x = b.fsub(x, b.fmul(b.sitofp(digit, _DOUBLE), unit))
+            total = b.add(b.shl(total, total.type(62)), b.sext(digit, total.type))
+        self.fits = b.and_(self.fits, b.fcmp_ordered("==", x, _DOUBLE(0.0)))
+        return total
 
     def difference(self, a: int, b: int) -> Any:
-        return self.builder.sub(self.inputs[a], self.inputs[b])
+        high, low = super().difference(a, b)
+        return self.plus(self._whole(high, _degree(a)), self._whole(low, _degree(a)))
 
     def plus(self, a: Any, b: Any) -> Any:
         return self.builder.add(a, b)
@@ -196,7 +199,8 @@ class _Wrapped(_Doubles):
         return self.builder.sub(a, b)
 
     def times(self, a: Any, b: Any) -> Any:
-        return self.builder.mul(a, b)
+        wider = ir.IntType(a.type.width + b.type.width)
+        return self.builder.mul(self.builder.sext(a, wider), self.builder.sext(b, wider))
 
 
 def _compiled(kind: Any, count: int, emit: Callable[[Any, Any], list[Any]]) -> Any:
@@ -228,14 +232,13 @@ def close_estimate(formula: Formula) -> Any:
     return _compiled(types.float64, 3 * len(program(formula).results), emit)
 
 
-def wrapped_sign(formula: Formula) -> Any:
-    """Gives a sign and an exponent. The sign is the result's if that is under 2^exponent."""
+def integer_sign(formula: Formula) -> Any:
+    """Gives the result's sign, and 1 if that is right, as it is for points with few digits."""
 
     def emit(builder: Any, points: Any) -> list[Any]:
-        integers = _Wrapped(builder, points)
-        (result,), (term,) = integers.results(formula), program(formula).results.values()
-        tests = (builder.zext(builder.icmp_signed(t, result, _WRAPPED(0)), _WORD) for t in "><")
-        unit = builder.mul(integers.grain, _WORD(term.degree))
-        return [builder.sub(*tests), builder.add(unit, _WORD(WRAPPED_BITS - 1))]
+        integers = _Integers(builder, points)
+        (result,) = integers.results(formula)
+        tests = (builder.zext(builder.icmp_signed(t, result, result.type(0)), _WORD) for t in "><")
+        return [builder.sub(*tests), builder.zext(integers.fits, _WORD)]
 
     return _compiled(types.int64, 2, emit)

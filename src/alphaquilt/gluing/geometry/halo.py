@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from alphaquilt.gluing.geometry.faces import needed_cells, renumbered_cells
-from alphaquilt.gluing.geometry.reach import WEIGHT, Cells, need_neighbours, reached
+from alphaquilt.gluing.geometry.reach import WEIGHT, Cells, Region, need_neighbours, reached
 from alphaquilt.gluing.geometry.triangulation import GHOSTS, Triangulation
 from alphaquilt.numerics.arrays import Flags, Floats, Ints, pick
 from alphaquilt.numerics.sorting import distinct
@@ -24,9 +24,9 @@ BLOCK = 256
 _IMAGE, _ZONE, _PLACE, _DEPTH = range(4)
 _WHOLE_ZONE, _ONE_BLOCK, _ONE_POINT = range(3)
 # The points within so many spacings of a zone are taken unasked, which spares most searches.
-_SKIN = 2.0
+_SKIN = 2.5
 # After so many rounds a cell takes twice as many points in each, which bounds their number.
-_PATIENCE = 6
+_PATIENCE = 4
 
 
 class Cloud(NamedTuple):
@@ -34,8 +34,13 @@ class Cloud(NamedTuple):
     bounds: Floats  # the box of each zone that has points
     zones: Ints  # their numbers
     images: Floats  # translations, ascending by their shifts, so that the middle one is 0
+    axes: Floats  # unit vectors across the sides of zones and of the box
     # Gives a zone's `points`, `rows` and `blocks`, which are read only where they are indexed.
     view: Callable[[int], AbstractContextManager[Any]]
+
+    @property
+    def extent(self) -> float:
+        return np.abs(self.bounds[:, :WEIGHT]).max() + np.abs(self.images).max()
 
 
 class Patch(NamedTuple):
@@ -57,10 +62,9 @@ def patch(cloud: Cloud, zone: int) -> Patch:
     with cloud.view(zone) as own:
         points, rows, blocks = own.points[:], own.rows[:], own.blocks[:]
     around = _Surroundings(cloud, zone)
-    extent = np.abs(cloud.bounds[:, :WEIGHT]).max() + np.abs(cloud.images).max()
-    triangulation = Triangulation(cloud.dimensions, extent)
+    triangulation = Triangulation(cloud.dimensions, cloud.extent)
     home = len(cloud.images) // 2, zone
-    empty, skin, addresses = around.skin(blocks, len(points))
+    empty, skin, addresses = around.skin(points, blocks)
     addresses = np.concatenate([_addresses(*home, rows, _ONE_POINT), addresses])
     triangulation.insert(np.concatenate([points, skin]))
 
@@ -118,23 +122,30 @@ class _Surroundings:
         self._boxes = self._moved(cloud.bounds[places], images)
         self._addresses = _addresses(images, cloud.zones[places], 0, _WHOLE_ZONE)
 
-    def skin(self, blocks: Floats, count: int) -> tuple[Floats, Floats, Ints]:
-        """A box around the given ones, and the points in it, unless it has far more than they."""
+    def skin(self, points: Floats, blocks: Floats) -> tuple[Region, Floats, Ints]:
+        """A region around the zone, and the points in it, unless they far outnumber its own."""
         diagonal = np.median(np.linalg.norm(blocks[:, 3:WEIGHT] - blocks[:, :3], axis=1))
-        spacing = diagonal / 2 / min(count, BLOCK) ** (1 / self._cloud.dimensions)
-        tight = np.append(blocks[:, :3].min(axis=0), blocks[:, 3:WEIGHT].max(axis=0))
-        box = tight + np.repeat([-_SKIN, _SKIN], 3) * spacing
-        self.take(self._meeting(box))
-        if np.count_nonzero(self._meeting(box)) > 8 * len(blocks) + 400:
-            return np.full(WEIGHT + 1, np.nan), *self.take(np.zeros(len(self._boxes), np.bool_))
-        self.take(self._meeting(box))
-        taken = self.take(self._meeting(box))
-        # A side with nothing beyond it is as good as infinitely far.
-        box[:3][box[:3] <= self._boxes[:, :3].min(axis=0, initial=np.inf)] = -np.inf
-        box[3:][box[3:] >= self._boxes[:, 3:WEIGHT].max(axis=0, initial=-np.inf)] = np.inf
-        return np.append(box, self._cloud.bounds[:, WEIGHT].max()), *taken
+        depth = _SKIN * diagonal / 2 / min(len(points), BLOCK) ** (1 / self._cloud.dimensions)
+        axes, weight = self._cloud.axes, self._cloud.bounds[:, WEIGHT].max()
+        along = axes @ points[:, :3].T
+        low, high = along.min(axis=1) - depth, along.max(axis=1) + depth
 
-    def reached(self, cells: Cells, empty: Floats, quota: int) -> Flags:
+        def meeting() -> Flags:
+            least, most = self._spans()
+            return np.all((least <= high[:, None]) & (most >= low[:, None]), axis=0)
+
+        self.take(meeting())
+        if np.count_nonzero(meeting()) > 8 * len(blocks) + 400:
+            low[:], high[:] = np.nan, np.nan
+        self.take(meeting())
+        taken = self.take(meeting())
+        # Dot products are rounded. A side with nothing beyond it is as good as infinitely far.
+        slack, (least, most) = 2.0**-46 * self._cloud.extent, self._spans()
+        low = np.where(low <= least.min(axis=1, initial=np.inf), -np.inf, low + slack)
+        high = np.where(high >= most.max(axis=1, initial=-np.inf), np.inf, high - slack)
+        return Region(axes, low, high, weight), *taken
+
+    def reached(self, cells: Cells, empty: Region, quota: int) -> Flags:
         is_point = self._addresses[:, _DEPTH] == _ONE_POINT
         return reached(cells, self._boxes, is_point, empty, quota) if len(is_point) else is_point
 
@@ -171,6 +182,8 @@ class _Surroundings:
             boxes[:, :WEIGHT] += pick(np.tile(self._cloud.images, 2), images)
         return boxes
 
-    def _meeting(self, box: Floats) -> Flags:
-        boxes = self._boxes
-        return np.all((boxes[:, :3] <= box[3:]) & (boxes[:, 3:WEIGHT] >= box[:3]), axis=1)
+    def _spans(self) -> tuple[Floats, Floats]:
+        """The least and the greatest of each box along each of the cloud's axes."""
+        rising, falling = np.maximum(self._cloud.axes, 0), np.minimum(self._cloud.axes, 0)
+        ends = self._boxes[:, :WEIGHT].T
+        return np.hstack([rising, falling]) @ ends, np.hstack([falling, rising]) @ ends

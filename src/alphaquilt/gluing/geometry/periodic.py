@@ -95,12 +95,23 @@ def shifts_of(cell: Floats) -> Ints:
     return np.array(list(itertools.product(*(range(-r, r + 1) for r in reach))), np.int8)
 
 
+def axes_of(cell: Floats, dimensions: int) -> Floats:
+    """Unit vectors: those of the coordinates, and those across any walls that are tilted."""
+    is_tilted = np.count_nonzero(cell) > len(cell)
+    across = _dual(cell).T if is_tilted else np.empty((0, 3))
+    return np.vstack([np.eye(dimensions, 3), across / np.linalg.norm(across, axis=1)[:, None]])
+
+
+def _dual(vectors: Floats) -> Floats:
+    """What gives a place in terms of the vectors."""
+    return np.asarray(np.linalg.solve(vectors @ vectors.T, vectors).T, np.float64)
+
+
 def wrap(xyz: Floats, cell: Floats, name: str) -> Floats:
     """All images of a point give the same one."""
     quantum, is_along = _quantum(cell), cell.any(axis=0)
     whole, vectors = np.rint(xyz[:, is_along] / quantum), cell[:, is_along] / quantum
-    inverse = np.linalg.pinv(vectors / np.linalg.norm(vectors, axis=1)[:, None])
-    inverse /= np.linalg.norm(vectors, axis=1)
+    inverse = _dual(vectors)
     turns = np.floor(whole @ inverse + _MARGIN)
     room = 2.0**53 - (np.abs(shifts_of(cell)[0]) @ np.abs(vectors)).max()
     if not (np.abs(whole).max() < 2.0**78 and np.abs(whole - turns @ vectors).max() < room):

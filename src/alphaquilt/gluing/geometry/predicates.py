@@ -1,7 +1,7 @@
 """The exact sign of a formula, and its correctly rounded ratio, each by the cheapest sure route.
 
-A sign is tried in doubles. If it is in doubt the result is small, so integers that wrap around
-mostly hold it. A ratio is tried in double-doubles. The last resort is integers of any length.
+A sign is tried in doubles, then in integers of a few words, then in double-doubles. A ratio is
+tried in double-doubles. The last resort is integers of any length.
 """
 
 from collections.abc import Callable
@@ -14,7 +14,7 @@ from alphaquilt.geometry import exact
 from alphaquilt.gluing.geometry import arithmetic, formulas
 from alphaquilt.gluing.geometry.arithmetic import DIFFERENCE, MINUS, PLUS, ZERO, Formula
 from alphaquilt.numerics.arrays import Floats, Ints
-from alphaquilt.numerics.jit import allocating, bits_of, inlined, inner, unsigned
+from alphaquilt.numerics.jit import allocating, inlined, inner, unsigned
 
 # x, y, z and the weight. In the plane, z is 0.
 Point = tuple[float, float, float, float]
@@ -75,16 +75,31 @@ def _for(formula: Formula, decorator: Callable[[Any], Any]) -> Callable[[Any], A
     return named
 
 
+def _quick_sign_of(formula: Formula) -> Callable[[Points], int]:
+    estimate = arithmetic.estimate(formula)
+
+    @_for(formula, inlined)
+    def _quick_sign(points: Points) -> int:
+        """Or 0 if in doubt."""
+        value, error = estimate(points)
+        return (value > error) - (value < -error)
+
+    return _quick_sign
+
+
 def _sign_of(formula: Formula) -> Callable[[Points], int]:
     steps = np.array(arithmetic.program(formula).steps)
-    estimate, wrapped = arithmetic.estimate(formula), arithmetic.wrapped_sign(formula)
+    estimate, in_integers = arithmetic.estimate(formula), arithmetic.integer_sign(formula)
+    close_estimate = arithmetic.close_estimate(formula)
 
     @_for(formula, inner)
-    def _in_doubt(points: Points, error: float) -> int:
-        sign, limit = wrapped(points)
-        # The result is at most twice the error.
-        if error < np.inf and (bits_of(error) >> 52) - 1021 <= limit:
+    def _in_doubt(points: Points) -> int:
+        sign, fits = in_integers(points)
+        if fits:
             return sign
+        value, _, error = close_estimate(points)
+        if abs(value) > error:
+            return 1 if value > 0 else -1
         return _exact_sign(steps, _five(points))
 
     @_for(formula, inlined)
@@ -92,7 +107,7 @@ def _sign_of(formula: Formula) -> Callable[[Points], int]:
         value, error = estimate(points)
         if abs(value) > error:
             return 1 if value > 0 else -1
-        return _in_doubt(points, error)
+        return _in_doubt(points)
 
     return _sign
 
@@ -107,17 +122,21 @@ def _nearest(top: wide.Wide, bottom: wide.Wide, top_error: float, bottom_error: 
     return least if is_sure else np.nan
 
 
-def _ratio_of(formula: Formula) -> Callable[[Points], float]:
+def _ratios_of(formula: Formula) -> tuple[Callable[[Points], float], ...]:
+    """A quick one with no branch, which gives NaN if in doubt, and a sure one."""
     program, estimate = arithmetic.program(formula), arithmetic.close_estimate(formula)
     steps, results = np.array(program.steps), tuple(program.results)
 
     @_for(formula, inlined)
-    def _ratio(points: Points) -> float:
+    def _quick_ratio(points: Points) -> float:
         found = estimate(points)
-        value = _nearest(found[:2], found[2:4], found[4], found[5])
-        return value if value == value else _exact_ratio(steps, _five(points), *results)
+        return _nearest(found[:2], found[2:4], found[4], found[5])
 
-    return _ratio
+    @_for(formula, inlined)
+    def _ratio(points: Points) -> float:
+        return _exact_ratio(steps, _five(points), *results)
+
+    return _quick_ratio, _ratio
 
 
 area = _sign_of(formulas.area)
@@ -127,6 +146,9 @@ in_sphere = _sign_of(formulas.in_sphere)
 vertex_clearance = _sign_of(formulas.vertex_clearance)
 edge_clearance = _sign_of(formulas.edge_clearance)
 triangle_clearance = _sign_of(formulas.triangle_clearance)
-edge_radius = _ratio_of(formulas.edge_radius)
-triangle_radius = _ratio_of(formulas.triangle_radius)
-tetrahedron_radius = _ratio_of(formulas.tetrahedron_radius)
+quick_vertex_clearance = _quick_sign_of(formulas.vertex_clearance)
+quick_edge_clearance = _quick_sign_of(formulas.edge_clearance)
+quick_triangle_clearance = _quick_sign_of(formulas.triangle_clearance)
+quick_edge_radius, edge_radius = _ratios_of(formulas.edge_radius)
+quick_triangle_radius, triangle_radius = _ratios_of(formulas.triangle_radius)
+quick_tetrahedron_radius, tetrahedron_radius = _ratios_of(formulas.tetrahedron_radius)

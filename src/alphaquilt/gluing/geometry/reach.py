@@ -9,15 +9,21 @@ from typing import NamedTuple
 import numpy as np
 
 from alphaquilt.gluing.geometry import arithmetic, formulas
-from alphaquilt.gluing.geometry.predicates import Point, point
+from alphaquilt.gluing.geometry.predicates import Point, Points, point
 from alphaquilt.gluing.geometry.triangulation import GHOSTS, NOTHING, facet, facet_side
 from alphaquilt.numerics.arrays import Flags, Floats, Ints
-from alphaquilt.numerics.jit import inlined, inner, kernel, unsigned
+from alphaquilt.numerics.jit import inlined, inner, kernel, signed, unsigned
 
 WEIGHT = 6
+# Balls may graze every box, as on a sphere. After so many visits for each box, which take about
+# half as long as inserting a point, they choose all that they come near.
+_VISITS_A_BOX = 40
+# The places in a tree's `counts`: of visits, and of boxes that have left it and are not points.
+_VISITS, _UNSEEN = range(2)
 Triple = tuple[float, float, float]
 
 _centre = arithmetic.estimate(formulas.centre)
+_close_centre = arithmetic.close_estimate(formulas.centre)
 _normal = arithmetic.estimate(formulas.normal)
 
 
@@ -34,6 +40,15 @@ class _Ball(NamedTuple):
     most_volume: float
 
 
+class Region(NamedTuple):
+    """The places whose dot product with each unit vector is between two bounds."""
+
+    axes: Floats
+    low: Floats
+    high: Floats
+    weight: float  # no point outside is heavier
+
+
 class _Tree(NamedTuple):
     """Node i bounds nodes 2i and 2i + 1. The second half are the given boxes."""
 
@@ -42,6 +57,7 @@ class _Tree(NamedTuple):
     is_point: Flags
     is_chosen: Flags
     stack: Ints
+    counts: Ints
 
 
 class Cells(NamedTuple):
@@ -59,12 +75,21 @@ def _corner(of: Cells, vertex: int, origin: Point) -> Point:
     return (origin[0], origin[1], 1.0, origin[3]) if is_above else point(of.points, vertex)
 
 
+@inner
+def _sliver_centre(corners: Points) -> tuple[float, ...]:
+    """In doubles, the slivers of a turned lattice could reach anything."""
+    x, dx, y, dy, z, dz, volume, dv, x_error, y_error, z_error, error = _close_centre(corners)
+    return x, y, z, volume, x_error + abs(dx), y_error + abs(dy), z_error + abs(dz), error + abs(dv)
+
+
 @inlined
 def _orthoball(of: Cells, cell: int) -> _Ball:
     """With any ghost taken for an ordinary point."""
     a, b = point(of.points, of.cells[cell, 0]), point(of.points, of.cells[cell, 1])
-    found = _centre((a, b, point(of.points, of.cells[cell, 2]), _corner(of, of.cells[cell, 3], a)))
-    x, y, z, volume, x_error, y_error, z_error, error = found
+    corners = a, b, point(of.points, of.cells[cell, 2]), _corner(of, of.cells[cell, 3], a)
+    x, y, z, volume, x_error, y_error, z_error, error = _centre(corners)
+    if not error < 2.0**-30 * volume:
+        x, y, z, volume, x_error, y_error, z_error, error = _sliver_centre(corners)
     if of.size == 3:
         z = z_error = 0.0
     return _Ball(a, (x, y, z), (x_error, y_error, z_error), max(volume - error, 0), volume + error)
@@ -81,32 +106,33 @@ def _half_space(of: Cells, cell: int, k: int) -> _Ball:
     return _Ball(origin, found[:3], found[3:], 0.0, 0.0)
 
 
-@inner
-def _meets(ball: _Ball, boxes: Floats, i: int) -> bool:
+@inlined
+def _gap(ball: _Ball, boxes: Floats, i: int) -> float:
+    """Positive only if no point of the box is in the ball, and less the deeper one could be."""
     lighter = ball.corner[3] - boxes[i, WEIGHT]
     least = lighter * (ball.least_volume if lighter > 0 else ball.most_volume)
-    size = abs(least)
+    size, scale = abs(least), 1 / (2 * ball.least_volume + 2.0**-1000)
     for axis in range(3):
         low, high = boxes[i, axis] - ball.corner[axis], boxes[i, 3 + axis] - ball.corner[axis]
         pull, far = ball.pull[axis], max(-low, high)
-        d = min(max(pull / (2 * ball.least_volume + 2.0**-1000), low), high)
+        d = min(max(pull * scale, low), high)
         least += (ball.least_volume * d - pull) * d - ball.pull_errors[axis] * far
         size += (ball.least_volume * far + abs(pull)) * far
-    return not least > 2.0**-48 * size + 2.0**-1000
+    return least - 2.0**-48 * size - 2.0**-1000
 
 
 @inlined
-def _is_within(ball: _Ball, box: Floats) -> bool:
-    """Whether only a point outside the box, or heavier, could be in conflict."""
+def _is_within(ball: _Ball, region: Region) -> bool:
+    """Whether only a point outside the region could be in conflict."""
     (x, y, z), errors, scale = ball.pull, ball.pull_errors, 0.5 / ball.least_volume
-    centre = x * scale, y * scale, z * scale
-    square = centre[0] ** 2 + centre[1] ** 2 + centre[2] ** 2
-    radius = 1.001 * math.sqrt(square + max(box[WEIGHT] - ball.corner[3], 0))
+    x, y, z = x * scale, y * scale, z * scale
+    radius = math.sqrt(x * x + y * y + z * z + max(region.weight - ball.corner[3], 0))
     is_within = ball.most_volume < 1.00001 * ball.least_volume
     is_within &= (errors[0] + errors[1] + errors[2]) * scale < 0.00001 * radius
-    for axis in range(3):
-        is_within &= box[axis] - ball.corner[axis] < centre[axis] - radius
-        is_within &= box[3 + axis] - ball.corner[axis] > centre[axis] + radius
+    x, y, z = x + ball.corner[0], y + ball.corner[1], z + ball.corner[2]
+    for i in range(len(region.low)):
+        along = x * region.axes[i, 0] + y * region.axes[i, 1] + z * region.axes[i, 2]
+        is_within &= min(along - region.low[i], region.high[i] - along) > 1.001 * radius
     return is_within
 
 
@@ -122,50 +148,54 @@ def _is_beyond_hull(of: Cells, cell: int, k: int, boxes: Floats, i: int) -> bool
 
 
 @inlined
-def _distance(p: Point, boxes: Floats, i: int) -> float:
-    total = 0.0
-    for axis in range(3):
-        total += max(boxes[i, axis] - p[axis], p[axis] - boxes[i, 3 + axis], 0) ** 2
-    return total
+def _is_behind(of: Cells, cell: int, k: int, ball: _Ball, boxes: Floats, i: int) -> bool:
+    return not _is_beyond_hull(of, cell, k, boxes, i) and _gap(ball, boxes, i) > 0
 
 
 @inlined
-def _choose(tree: _Tree, node: int) -> bool:
-    """Returns whether it is a point. That leaves the tree, but another box stays for all to see."""
+def _choose(tree: _Tree, node: int, is_greedy: bool) -> bool:
+    """Returns whether it is a point. Any other box stays for all cells to see, unless in greed."""
     given = node - len(tree.is_point)
-    tree.is_chosen[given] = True
-    while tree.is_point[given] and node > 0:
+    tree.is_chosen[given], is_point = True, tree.is_point[given]
+    tree.counts[_UNSEEN] += is_greedy and not is_point
+    while (is_point or is_greedy) and node > 0:
         tree.is_left[node] = False
         node = 0 if tree.is_left[node ^ 1] else node >> 1
-    return tree.is_point[given]
+    return is_point
 
 
 @inner
-def _search(of: Cells, cell: int, ball: _Ball, near: Point, tree: _Tree, quota: int) -> bool:
-    """Choose boxes that the cell reaches, the nearer first. Returns whether there was any."""
+def _search(of: Cells, cell: int, ball: _Ball, tree: _Tree, quota: int) -> bool:
+    """Choose boxes that the cell reaches, the deeper first. Returns whether it stays in doubt.
+
+    It does not if it has seen them all and they are points: it will be gone, or else it is right.
+    """
+    assert tree.boxes.shape[1] == 7
     k = ghosts = 0
     for j in range(of.size):
         ghosts += of.cells[cell, j] < GHOSTS
         k = j if of.cells[cell, j] < of.cells[cell, k] else k
-    region = _half_space(of, cell, k) if ghosts else ball
-    tree.stack[0], height, chosen = 1, 1, 0
-    while height and chosen < quota:
+    is_hull = ghosts == 1 and _is_beyond_hull(of, cell, k, tree.boxes, signed(1))
+    reach = _half_space(of, cell, k) if is_hull or ghosts > 1 else ball
+    is_greedy, has_blocks = (
+        tree.counts[_VISITS] > _VISITS_A_BOX * len(tree.is_point),
+        tree.counts[_UNSEEN] > 0,
+    )
+    tree.stack[0], height = 1, int(not _gap(reach, tree.boxes, signed(1)) > 0)
+    while height and (quota > 0 or is_greedy):
         height -= 1
         node = tree.stack[height]
-        if not (tree.is_left[node] and _meets(region, tree.boxes, node)):
-            continue
-        if ghosts == 1 and not (
-            _meets(ball, tree.boxes, node) or _is_beyond_hull(of, cell, k, tree.boxes, node)
-        ):
+        if not tree.is_left[node] or (is_hull and _is_behind(of, cell, k, ball, tree.boxes, node)):
             continue
         if node >= len(tree.is_point):
-            chosen += 1 if _choose(tree, node) else quota
+            quota, has_blocks = quota - 1, has_blocks | (not _choose(tree, node, is_greedy))
             continue
-        left = 2 * node
-        nearer = left + (_distance(near, tree.boxes, left + 1) < _distance(near, tree.boxes, left))
-        tree.stack[height], tree.stack[height + 1] = nearer ^ 1, nearer
-        height += 2
-    return chosen > 0
+        tree.counts[_VISITS] += 1
+        gaps = _gap(reach, tree.boxes, 2 * node), _gap(reach, tree.boxes, 2 * node + 1)
+        for child in (int(gaps[1] > gaps[0]), int(not gaps[1] > gaps[0])):
+            tree.stack[height] = 2 * node + child
+            height += (is_greedy and 2 * node >= len(tree.is_point)) or not gaps[child] > 0
+    return height > 0 or has_blocks
 
 
 @inner
@@ -177,32 +207,31 @@ def _bound(boxes: Floats) -> None:
 
 
 @kernel
-def _search_all(of: Cells, tree: _Tree, empty: Floats, quota: int) -> None:
+def _search_all(of: Cells, tree: _Tree, empty: Region, quota: int) -> None:
     assert of.points.shape[1] == 4 and of.cells.shape[1] == 8 and tree.boxes.shape[1] == 7
     _bound(tree.boxes)
     for cell in range(len(of.cells)):
         if not of.is_doubtful[cell] or of.cells[cell, 0] == NOTHING:
             continue
-        needed, least = 0, len(of.points)
+        is_needed, least = False, len(of.points)
         for k in range(of.size):
             vertex = unsigned(of.cells[cell, k])
-            needed, least = vertex if of.is_needed[vertex] else needed, min(least, vertex)
-        if needed:
+            is_needed, least = is_needed | of.is_needed[vertex], min(least, vertex)
+        if is_needed:
             ball = _orthoball(of, cell)
             is_clear = least >= GHOSTS and _is_within(ball, empty)
-            near = point(of.points, needed)
-            of.is_doubtful[cell] = not is_clear and _search(of, cell, ball, near, tree, quota)
+            of.is_doubtful[cell] = not is_clear and _search(of, cell, ball, tree, quota)
 
 
-def reached(of: Cells, boxes: Floats, is_point: Flags, empty: Floats, quota: int) -> Flags:
+def reached(of: Cells, boxes: Floats, is_point: Flags, empty: Region, quota: int) -> Flags:
     """Up to `quota` boxes for each doubtful cell at a needed vertex. With none, its doubt is over.
 
-    Boxes that are close in the list should be close in space. None is within `empty`, or heavier.
+    Boxes that are close in the list should be close in space. None has a point in `empty`.
     """
     nodes = np.empty((2 * len(boxes), WEIGHT + 1))
     nodes[len(boxes) :] = boxes
     is_left, is_chosen = np.ones(len(nodes), np.bool_), np.zeros(len(boxes), np.bool_)
-    tree = _Tree(nodes, is_left, is_point, is_chosen, np.empty(64, np.int64))
+    tree = _Tree(nodes, is_left, is_point, is_chosen, np.empty(64, np.int64), np.zeros(2, np.int64))
     _search_all(of, tree, empty, quota)
     return is_chosen
 

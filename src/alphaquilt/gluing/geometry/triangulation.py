@@ -99,7 +99,7 @@ def _room(capacity: int) -> _Room:
         np.empty(capacity, np.int32),
         np.empty(capacity, np.int32),
         np.empty(4 * capacity, np.int32),
-        np.zeros((max(capacity // 8, 2**12), 2), np.int64),
+        np.zeros((1 << max(capacity // 4, 2**10).bit_length(), 2), np.int64),
         np.zeros(3, np.int64),
     )
 
@@ -200,12 +200,17 @@ def _dig(points: Floats, room: _Room, first: int, vertex: int, size: int) -> tup
 
 
 @inlined
+def hashed(key: int, bits: int) -> int:
+    return unsigned(np.uint64(key) * np.uint64(0x9E3779B97F4A7C15) >> np.uint64(64 - bits))
+
+
+@inlined
 def _slot(ridges: Ints, bits: int, edge: int, content: int) -> int:
     """The first slot with this content, from where the edge belongs."""
-    slot = np.uint64(edge) * np.uint64(0x9E3779B97F4A7C15) >> np.uint64(64 - bits)
+    slot = hashed(edge, bits)
     while ridges[slot, 0] != content:
-        slot = (slot + np.uint64(1)) & np.uint64((1 << bits) - 1)
-    return unsigned(slot)
+        slot = unsigned((slot + 1) & ((1 << bits) - 1))
+    return slot
 
 
 @inlined
@@ -250,8 +255,8 @@ def _insert(points: Floats, room: _Room, vertex: int, size: int) -> bool:
     if not _is_conflict(points, cells, first, p, size):
         return True
     dug, walls = _dig(points, room, first, vertex, size)
-    bits = max(68 - leading_zeros(walls), 11)
-    if counts[_USED] + walls >= len(cells) or 1 << bits > len(room.ridges):
+    bits = min(max(68 - leading_zeros(walls), 11), 63 - leading_zeros(len(room.ridges)))
+    if counts[_USED] + walls >= len(cells) or 4 * walls > len(room.ridges):
         return False
     _fill(room, walls, vertex, bits, size)
     for i in range(dug):
