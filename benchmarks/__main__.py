@@ -6,7 +6,18 @@ from functools import partial
 from pathlib import Path
 
 from alphaquilt.numerics import cache
-from benchmarks import cohorts, files, geometry, holes, large, measure, peers, tenfold, zones
+from benchmarks import (
+    cohorts,
+    files,
+    geometry,
+    holes,
+    large,
+    measure,
+    peers,
+    questions,
+    tenfold,
+    zones,
+)
 
 PARTS = {
     "kinds": peers.kinds,
@@ -14,6 +25,10 @@ PARTS = {
     "cohorts": cohorts.cohorts,
     "holes": holes.holes,
     "significance": holes.significance,
+    "types": questions.types,
+    "check": questions.check,
+    "cleaning": questions.cleaning,
+    "rings": questions.rings,
     "tenfold": tenfold.tenfold,
     "zones": zones.zones,
     "geometry": geometry.geometry,

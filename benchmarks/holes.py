@@ -37,7 +37,7 @@ NULLS: dict[str, Callable[[int, Random], Floats]] = {
 }
 
 
-def _clumps(n: int, rng: Random, size: int, width: float) -> Floats:
+def clumps(n: int, rng: Random, size: int, width: float) -> Floats:
     """Of so many points each, spread by `width` times the spacing of the clumps."""
     spread = rng.normal(size=(n // size, size, 2)) * width / math.sqrt(n // size)
     return (rng.random((n // size, 1, 2)) + spread).reshape(-1, 2)
@@ -45,9 +45,9 @@ def _clumps(n: int, rng: Random, size: int, width: float) -> Floats:
 
 # Points that are not independent, though no hole was made in them.
 DEPENDENT: dict[str, Callable[[int, Random], Floats]] = {
-    "clusters of 50 that overlap": lambda n, rng: _clumps(n, rng, 50, 0.25),
-    "each point seen 5 times, blurred": lambda n, rng: _clumps(n, rng, 5, 0.25),
-    "each point seen 5 times, sharply": lambda n, rng: _clumps(n, rng, 5, 0.02),
+    "clusters of 50 that overlap": lambda n, rng: clumps(n, rng, 50, 0.25),
+    "each point seen 5 times, blurred": lambda n, rng: clumps(n, rng, 5, 0.25),
+    "each point seen 5 times, sharply": lambda n, rng: clumps(n, rng, 5, 0.02),
 }
 _KINDS = NULLS | DEPENDENT
 # Clouds of each size: uniform ones, and of each other kind.

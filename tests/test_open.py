@@ -55,7 +55,7 @@ def test_zones_that_do_not_meet_have_an_empty_intersection(run):
     assert results.bars(0, 0, 3).shape == (0, 2)
 
 
-@pytest.mark.parametrize("kind", FILES)
+@pytest.mark.parametrize("kind", [kind for kind in FILES if kind != "types"])
 def test_every_file_gives_what_plain_h5py_finds(finished, kind):
     path = path_of(finished.folder, kind, 0)
     opened = dict(alphaquilt.open(path))

@@ -6,9 +6,11 @@ import functools
 import numpy as np
 from numpy.typing import ArrayLike
 
+from alphaquilt.cleaning import Cleaning, cleaned
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.exploring import Explorable
 from alphaquilt.numerics import cache
+from alphaquilt.numerics.arrays import Ints
 from alphaquilt.reading import array_points
 from alphaquilt.stages.gather import FILTRATIONS
 from alphaquilt.stages.layout import automatic_layout, parse_layout
@@ -54,26 +56,54 @@ def persistence(
     *,
     partition: str = "balanced",
     filtration: str = "squared_radius",
+    merge: ArrayLike | None = None,
+    thin: float | None = None,
+    strays: float | None = None,
 ) -> Persistence:
     """The exact H0 and H1 barcodes of the alpha complex of an (n, 2) array of points.
 
     `zones`, `partition` and `filtration` mean what the workflow's settings do. `workers` threads
     share the work. Neither zones nor workers change the bars.
+
+    `merge` has an id for each point, and the points of one id become their mean. `thin` and
+    `strays` are the workflow's too. Rows keep their numbers.
     """
     if not isinstance(workers, int | np.integer) or workers < 1:
         raise AlphaquiltError(f"workers={workers!r} is not a count. Use 1 or more.")
-    run = in_memory(points, zones, workers, partition, filtration)
+    cleaning = Cleaning(None if merge is None else "id", thin, strays)
+    ids = None if merge is None else _numbered(merge)
+    again = functools.partial(in_memory, filtration=filtration, cleaning=cleaning, ids=ids)
+    run = again(points, zones, workers, partition)
     run_all(run)
     result = Persistence(**vars(run.store.load("barcode")))
     kept = copy.copy(points) if len(points) <= _POINTS_COPIED else points  # type: ignore[arg-type]
-    result._again = functools.partial(
-        in_memory, kept, zones, workers, partition, filtration=filtration
-    )
+    result._again = functools.partial(again, kept, zones, workers, partition)
+    result._threads = workers
     result._fingerprint = run.store.load("partition", part="fingerprint")
     return result
 
 
-def in_memory(points: ArrayLike, zones: str, workers: int, partition: str, filtration: str) -> Run:
+def _numbered(ids: ArrayLike) -> Ints:
+    """-1 for an id that is missing: NaN, None or empty."""
+    given = np.asarray(ids)
+    if given.ndim != 1:
+        raise AlphaquiltError(f"merge has the shape {given.shape}. Pass one id for each point.")
+    if given.dtype == object:
+        is_missing = np.isin(given := given.astype(str), ("", "None", "nan", "<NA>"))
+    else:
+        is_missing = given == "" if given.dtype.kind in "UT" else given != given
+    return np.where(is_missing, -1, np.unique_inverse(given).inverse_indices)
+
+
+def in_memory(
+    points: ArrayLike,
+    zones: str,
+    workers: int,
+    partition: str,
+    filtration: str,
+    cleaning: Cleaning | None = None,
+    ids: Ints | None = None,
+) -> Run:
     for key, value, allowed in (
         ("partition", partition, METHODS),
         ("filtration", filtration, FILTRATIONS),
@@ -82,6 +112,13 @@ def in_memory(points: ArrayLike, zones: str, workers: int, partition: str, filtr
             raise AlphaquiltError(f"{key}={value!r} is not known. Use {' or '.join(allowed)}.")
     source = array_points(points)
     count = len(points)  # type: ignore[arg-type]
+    if ids is not None:
+        if len(ids) != count:
+            raise AlphaquiltError(
+                f"merge has {len(ids):,} ids for {count:,} points. Pass one each."
+            )
+        source.stream = ((*chunk, ids[chunk[1]]) for chunk in source.grouped_chunks())
+    source = cleaned(source, cleaning, "points") if cleaning else source
     at_least = max(2 * workers, count // _POINTS_PER_ZONE)
     layout = automatic_layout(count, at_least) if zones == "auto" else parse_layout(zones)
     cache.warm_up()

@@ -9,7 +9,7 @@ import operator
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.numerics.arrays import Ints
@@ -18,12 +18,14 @@ from alphaquilt.stages.run import Store
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+    from alphaquilt.analysis.inquiry import Inquiry
     from alphaquilt.artifacts.derived import Cycles, Holes, Loop
 
 
 class Explorable:
     # The holes that were last outlined here, which a loop over their bars then asks for.
     _found: "Holes | None" = None
+    _threads = 1
 
     @property
     def _source(self) -> Store:
@@ -50,12 +52,36 @@ class Explorable:
         """If the cloud is one group of them."""
         return 0
 
+    @property
+    def _has_points(self) -> bool:
+        return True
+
     def _stored(self, kind: str) -> "Cycles | Holes | None":
         return None
 
-    def holes(self, count: int | None = None) -> NDArray[Any]:
-        """The rows of holes.csv as a structured array, or else the `count` most prominent holes."""
-        return self._holes(count).table()[:count]
+    @property
+    def _inquiry(self) -> "Inquiry":
+        """That of the run."""
+        from alphaquilt.analysis.inquiry import Inquiry
+
+        return Inquiry(self._store, self._filtration, threads=self._threads)
+
+    def holes(
+        self,
+        count: int | None = None,
+        *,
+        rank: str | None = None,
+        hole_radius: str | tuple[float | None, float | None] | None = None,
+        others: ArrayLike | None = None,
+    ) -> NDArray[Any]:
+        """The rows of holes.csv as a structured array, or else the `count` most prominent holes.
+
+        `rank` and `hole_radius` are the workflow's settings. `others` are the points of other
+        types, among which the cloud's are then shuffled. What is not given is as in the run.
+        """
+        if rank is None and hole_radius is None and others is None:
+            return self._holes(count).table()[:count]
+        return self._holes(count, self._inquiry.varied(rank, hole_radius, others)).table()
 
     def outline(self, bar: int) -> "list[Loop]":
         """The loops close around the hole of `bars(1)[bar]`, the outer one first."""
@@ -75,18 +101,20 @@ class Explorable:
         """The cloud and its holes, beside the persistence diagram."""
         from alphaquilt.report.figure import holes_figure
 
-        return holes_figure(self._source, self._holes(None), unit)
+        holes = self._holes(None)
+        pool = self._inquiry.pool if holes.contents and self._has_points else None
+        return holes_figure(self._source, holes, unit, pool)
 
-    def _holes(self, count: int | None) -> "Holes":
+    def _holes(self, count: int | None, inquiry: "Inquiry | None" = None) -> "Holes":
         """At least so many, if there are."""
         from alphaquilt.analysis.holes import find_holes
 
         if count is not None and operator.index(count) < 0:
             raise AlphaquiltError(f"count={count} is not a count. Use 0 or more.")
-        stored: Any = self._stored("holes")
+        stored: Any = None if inquiry else self._stored("holes")
         if stored and (count or 0) <= len(stored.bar):
             return stored
-        self._found = find_holes(self._store, self._filtration, "auto" if count is None else count)
+        self._found = find_holes(inquiry or self._inquiry, "auto" if count is None else count)
         return self._found
 
     def _loops(self, kind: str, bar: int) -> "list[Loop]":

@@ -3,6 +3,7 @@
 import operator
 import os
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -10,8 +11,10 @@ import numpy as np
 
 from alphaquilt.algebra.sparse import Matrix
 from alphaquilt.analysis.blocks import longest
+from alphaquilt.analysis.inquiry import Inquiry
 from alphaquilt.analysis.overview import stored
 from alphaquilt.analysis.pieces import piece_bars, piece_complex
+from alphaquilt.analysis.stored import stored_inquiry
 from alphaquilt.artifacts import files
 from alphaquilt.artifacts.contents import entries, identify, sample_folder
 from alphaquilt.artifacts.folder import RunFolder, check_belongs, record_type_of
@@ -123,6 +126,14 @@ class Results(Explorable):
         if table := table_index(self._run.path):
             return table.rows_read
         return read_header(path_of(self._run.path, "partition")).settings.get("rows_in_file", 0)
+
+    @property
+    def _has_points(self) -> bool:
+        return self._run.has_points(0)
+
+    @property
+    def _inquiry(self) -> Inquiry:
+        return replace(stored_inquiry(self._run.path), store=self._store)
 
     def _stored(self, kind: str) -> Any:
         return stored(self._run.path, kind)

@@ -244,6 +244,7 @@ def test_a_group_takes_its_points_from_its_table(points, tmp_path):
     def split():
         chunk = xy, rows, (rows % 2).astype(np.int32)
         source = PointSource([chunk], ("x", "y"), by=("n",), groups=[("even",), ("odd",)])
+        source.rows_read = len(rows)
         write_groups(table, source, {}, tmp_path)
 
     split()

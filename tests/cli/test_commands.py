@@ -41,7 +41,7 @@ def has_colour(picture):
     return np.ptp(imread(picture)[..., :3], axis=2).max() > 0.3
 
 
-@pytest.mark.parametrize("kind", FILES)
+@pytest.mark.parametrize("kind", [kind for kind in FILES if kind != "types"])
 def test_every_file_is_described_and_drawn(command, finished, kind):
     path = path_of(finished.folder, kind, 0)
     text = command("inspect", path, "--plot")

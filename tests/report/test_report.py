@@ -10,7 +10,14 @@ from report.pages import Page
 import alphaquilt
 from alphaquilt.artifacts.folder import RunFolder
 from alphaquilt.numerics.parallel import Share
-from alphaquilt.report import bar_data, cloud_data, cloud_plots, hole_plots, sections, write_report
+from alphaquilt.report import (
+    bar_data,
+    cloud_data,
+    cloud_plots,
+    hole_plots,
+    hole_table,
+    write_report,
+)
 from alphaquilt.report.cycles import write_cycles
 from alphaquilt.report.drawing.scales import Scale
 from alphaquilt.report.figure import holes_figure
@@ -135,7 +142,7 @@ def test_large_runs_are_drawn_as_samples_and_say_so(sample, page_of, monkeypatch
     monkeypatch.setattr(bar_data, "DRAWN", 20)
     monkeypatch.setattr(bar_data, "_SAMPLED", 40)
     monkeypatch.setattr("alphaquilt.report.costs.ZONES_READ", 2)
-    for module in (hole_plots, sections):
+    for module in (hole_plots, hole_table):
         monkeypatch.setattr(module, "LINKED", 1)
     page = page_of(sample)
     assert "points to a pixel, from a sample of 1 in 4" in page.figures["The map"]
@@ -214,7 +221,7 @@ def test_samples_of_unequal_steps_are_pooled_fairly():
 
 def test_a_close_up_has_every_point_unless_they_are_too_many(finished, points, monkeypatch):
     monkeypatch.setattr(cloud_data, "SAMPLED", 130)
-    monkeypatch.setattr(cloud_data, "_IN_A_CLOSE_UP", 70)
+    monkeypatch.setattr(cloud_data, "IN_A_CLOSE_UP", 70)
     run = RunFolder(finished.folder)
     samples = [cloud_data.sample_points(run, Share(part, 2)) for part in range(2)]
     windows = [(-5, -2.5, -5, -2.5), (-9, 9, -9, 9)]

@@ -15,7 +15,13 @@ ROUNDS = 4
 # The first value of each is the one to begin with.
 SETTINGS = {
     "columns": [None, "1,0"],
-    "where": [None, "quality>0.2"],
+    "where": [None, "quality>0.2", "half=0"],
+    "merge": [None, "trace"],
+    "thin": [None, 0.02],
+    "strays": [None, 2],
+    "types": [None, "half"],
+    "rank": [None, "radius"],
+    "hole_radius": [None, "0.02.."],
     "missing": ["drop"],
     "by": [None, "image", "image,half"],
     "zones": [None, "2x1", "1x2"],
@@ -41,14 +47,14 @@ CHOICES = SETTINGS | INPUT
 
 def write_input(folder, state, time):
     """Each image has a hole that stands out, and a row with no x. A lost one has no x at all."""
-    lines = [f"x [{state['length']}],y [{state['length']}],quality,image,half"]
+    lines = [f"x [{state['length']}],y [{state['length']}],quality,image,half,trace"]
     for image in state["images"]:
         generator = np.random.default_rng([state["seed"], ord(image)])
         angles = generator.uniform(0, 2 * np.pi, 150)
         xy = np.column_stack([np.cos(angles), np.sin(angles)]) + generator.normal(0, 0.02, (150, 2))
         for row, (x, y) in enumerate(xy):
             x = "" if row == 7 or (image == state["lost"] != state["images"]) else f"{x:.5f}"
-            lines.append(f"{x},{y:.5f},{generator.random():.2f},{image},{row % 2}")
+            lines.append(f"{x},{y:.5f},{generator.random():.2f},{image},{row % 2},{row % 140}")
     text, path = "\n".join(lines) + "\n", folder / "cells.csv"
     (folder / "sheet.csv").write_text("file,ward\ncells.csv,3\n")
     if not path.exists() or path.read_text() != text:
@@ -60,6 +66,8 @@ def write_input(folder, state, time):
 def run_on(folder, state):
     settings = {key: state[key] for key in SETTINGS}
     settings |= {} if state["by"] else {"color_by": None}
+    if state["types"] and "half" not in f"{state['where']} {state['by']}":
+        settings["where"] = ",".join(filter(None, [state["where"], "half=1"]))
     settings |= {"points": None, "samples": "sheet.csv"} if state["is_sheet"] else {}
     return run(folder, **settings).rpartition("\n\n")[2]
 
@@ -91,6 +99,7 @@ def test_a_rerun_equals_a_fresh_run(seed, tmp_path):
     for round in range(ROUNDS):
         for key in draw.sample(sorted(CHOICES), draw.randint(1, 3)) if round else []:
             state[key] = draw.choice([v for v in CHOICES[key] if v != state[key]] or [state[key]])
+        state |= {"types": "half"} if round == 1 and seed % 2 else {}
         write_input(kept, state, time=1e9 - round)
         if draw.random() < 0.5:
             shutil.rmtree(kept / ".snakemake", ignore_errors=True)

@@ -75,7 +75,8 @@ def assert_reads_only(allowed, job, name, root):
 def compute(sample, root):
     for name, step in steps_of(sample).items():
         is_checked = not name.startswith("verify_") or importlib.util.find_spec(name[7:])
-        if name == "drop_intermediates" or not is_checked:
+        is_asked = {"types": sample.types and not sample.group, "contents": sample.types}
+        if name == "drop_intermediates" or not (is_checked and is_asked.get(name, True)):
             continue
         parts = sample.parts if name in STAGES else sample.later_parts
         jobs = [(shared, part) for shared in sharing_steps(name) * (parts > 1) for part in range(2)]
@@ -91,11 +92,21 @@ def test_the_steps_of_a_cloud(parts, tmp_path):
     compute(sample, tmp_path)
 
 
-def test_the_steps_of_a_cohort(tmp_path):
+def test_the_steps_of_a_cloud_with_types(tmp_path):
+    rows = "".join(f"{x},{y},{i % 2}\n" for i, (x, y) in enumerate(cloud(300)))
+    (tmp_path / "cells.csv").write_text(f"x,y,g\n{rows}")
+    settings = {"where": "g=0", "types": "g", "thin": 0.01, "wanted": list(KINDS)}
+    sample = clouds.sample_of(cloud(3), tmp_path, "2x1", **settings)
+    compute(replace(sample, points=tmp_path / "cells.csv"), tmp_path)
+
+
+@pytest.mark.parametrize("types", [None, "g"])
+def test_the_steps_of_a_cohort(types, tmp_path):
     rows = "".join(f"{x},{y},a\n" for x, y in clouds.noisy_circle(300, noise=0.01))
     (tmp_path / "cells.csv").write_text(f"x,y,g\n{rows}")
-    table = clouds.sample_of(cloud(3), tmp_path, "2x1", by="g", holes=0, wanted=list(KINDS))
-    table = replace(table, points=tmp_path / "cells.csv")
+    table = clouds.sample_of(cloud(3), tmp_path, "2x1", by="g", holes=0, types=types)
+    wanted = [kind for kind in KINDS if kind != "types"]
+    table = replace(table, points=tmp_path / "cells.csv", wanted=wanted)
     assert_reads_only({table.points}, Job(table), "groups", tmp_path)
     (group,) = groups.groups_of(table)
     compute(group, tmp_path)

@@ -1,11 +1,14 @@
 """Take a batch of small clouds through every step that is due. Each is kept as it is finished."""
 
 import sys
+from functools import partial
 
 from alphaquilt.analysis.holes import find_holes
+from alphaquilt.analysis.inquiry import Inquiry
 from alphaquilt.analysis.overview import overview_of
 from alphaquilt.analysis.rows import Cloud, cloud_of
 from alphaquilt.artifacts.authorship import signing
+from alphaquilt.artifacts.pools import read_typed
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.report.hole_files import write_hole_texts
 from alphaquilt.workflow.cohort import each_handed_over
@@ -47,7 +50,10 @@ def compute(sample: Sample) -> Cloud:
     cloud = cloud_of(overview_of(store.folder.last_saved, partition, barcode), barcode)
     # The cohort's features need the outlines of holes that stand out.
     if "holes" in sample.wanted or cloud.ranking.standing_out:
-        holes = find_holes(store, sample.filtration, sample.holes)
+        if "types" in sample.wanted:
+            Job(sample).run("types")
+        typed = partial(read_typed, sample.folder, sample.origin, partition.crs)
+        holes = find_holes(Inquiry(store, sample.filtration, sample.question, typed), sample.holes)
         if "holes_csv" in sample.wanted:
             write_hole_texts(sample.folder, holes, partition.crs)
         store.folder.save("holes", holes)

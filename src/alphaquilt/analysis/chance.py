@@ -72,3 +72,9 @@ def threshold(points: int) -> float:
     """The ratio whose p-value is SIGNIFICANT."""
     x, y = _curve(points)
     return float(np.sqrt(np.interp(-np.log(-np.log1p(-SIGNIFICANT)), -y, x)))
+
+
+def share_beyond(ratio: float, points: int) -> float:
+    """Of all the holes of such a cloud."""
+    x, y = _curve(points)
+    return float(np.exp(np.interp(ratio**2, x, y) - y[0]))

@@ -33,7 +33,7 @@ class WithComplexes(MemoryStore):
         if kind not in _REMADE or (self._run and path_of(self._run.path, kind, zone).exists()):
             return self._source.load(kind, zone, part, only)
         if (kind, zone) not in self._records:
-            layout = self.load("partition").layout
+            layout = self.load("partition", only=["boxes"]).layout
             Run(SEQUENCE, self, "", _no_input, layout, "", "", None, 1).perform(kind, zone)
         record = super().load(kind, zone, part)
         # The complexes are the bulk, and a tracer keeps what it needs of them.

@@ -6,7 +6,7 @@ import numpy as np
 
 from alphaquilt.analysis.blocks import longest
 from alphaquilt.analysis.picking import Picked, picked, pooled, shared_out, taken
-from alphaquilt.analysis.ranking import Count
+from alphaquilt.analysis.question import Count
 from alphaquilt.artifacts.derived import Cycles
 from alphaquilt.numerics.arrays import Ints
 from alphaquilt.numerics.parallel import WHOLE, Share

@@ -1,15 +1,16 @@
 """The most prominent holes, outlined and measured."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from alphaquilt.analysis.inquiry import Inquiry
 from alphaquilt.analysis.picking import Picked, picked, pooled, shared_out, taken
-from alphaquilt.analysis.ranking import Count, listed, radii, rank
+from alphaquilt.analysis.question import Count
+from alphaquilt.analysis.ranking import Contest, by_prominence, decided, radii
 from alphaquilt.artifacts.derived import Holes, Loops, Ranking
-from alphaquilt.numerics.arrays import Floats, Ints
+from alphaquilt.numerics.arrays import Floats
 from alphaquilt.numerics.parallel import WHOLE, Share
 from alphaquilt.stages.run import Store
 
@@ -20,38 +21,34 @@ _LEAST_SHARE = 0.55
 
 
 class Ranked(NamedTuple):
-    ranking: Ranking
+    contest: Contest
     bars: Picked
 
 
-def find_holes(store: Store, filtration: str, count: Count = "auto", threads: int = 1) -> Holes:
-    """The store has the partition, the points, the complexes and a barcode of that filtration."""
-    return _outlined(store, *ranked(store, filtration, count), threads)
+def find_holes(inquiry: Inquiry, count: Count = "auto") -> Holes:
+    found, bars = ranked(inquiry, count)
+    ranking, best = decided([found], count)
+    return inquiry.described(_outlined(inquiry.store, ranking, taken(bars, best), inquiry.threads))
 
 
-def ranked(store: Store, filtration: str, count: Count, share: Share = WHOLE) -> Ranked:
-    with store.view("barcode") as barcode:
-        ranking = rank(barcode, filtration, count, share)
-        return Ranked(ranking, picked(barcode.H1, ranking.bar))
+def ranked(inquiry: Inquiry, count: Count, share: Share = WHOLE) -> Ranked:
+    with inquiry.store.view("barcode") as barcode:
+        found = inquiry.contest(barcode, count, share)
+        return Ranked(found, picked(barcode.H1, found.ranking.bar))
 
 
 def share_of_holes(store: Store, shares: Sequence[Ranked], count: Count, share: Share) -> Holes:
     """The cloud's most prominent holes are among the most prominent of each share of its bars."""
-    standing_out = sum(ranking.standing_out for ranking, _ in shares)
-    ranking = replace(pooled([ranking for ranking, _ in shares]), standing_out=standing_out)
-    bars = pooled([bars for _, bars in shares])
-    best = _by_prominence(ranking)[: listed(count, standing_out)]
-    mine = best[shared_out(store, taken(bars, best), share)]
-    return _outlined(store, taken(ranking, mine), taken(bars, mine), threads=1)
+    contests, bars = zip(*shares, strict=True)
+    ranking, best = decided(contests, count)
+    chosen = taken(pooled(bars), best)
+    mine = shared_out(store, chosen, share)
+    return _outlined(store, taken(ranking, mine), taken(chosen, mine), threads=1)
 
 
-def all_holes(shares: Sequence[Holes]) -> Holes:
+def all_holes(inquiry: Inquiry, shares: Sequence[Holes]) -> Holes:
     holes = pooled(shares)
-    return taken(holes, _by_prominence(holes))
-
-
-def _by_prominence(holes: Ranking) -> Ints:
-    return np.lexsort((holes.bar, -holes.ratio))
+    return inquiry.described(taken(holes, by_prominence(holes)))
 
 
 def _outlined(store: Store, ranking: Ranking, bars: Picked, threads: int) -> Holes:
@@ -79,13 +76,10 @@ def outlines(
 
 def _measures(loops: Loops, sizes: Floats) -> dict[str, Floats]:
     """Taken about a point of each hole and in units near its size, so that no digit is lost."""
-    first_point = loops.first_point
-    starts = first_point[loops.first_loop]
+    starts, following = loops.first_point[loops.first_loop], loops.following
     origins, units = loops.xy[starts[:-1]], np.ldexp(1.0, np.frexp(sizes)[1])
     lengths = np.diff(starts)
     x, y = (loops.xy - origins.repeat(lengths, axis=0)).T / units.repeat(lengths)
-    following = np.arange(1, len(x) + 1)
-    following[first_point[1:] - 1] = first_point[:-1]
     next_x, next_y = x[following], y[following]
 
     def total(terms: Floats) -> Floats:

@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from alphaquilt.analysis.question import PLAIN, Question
+
 
 @dataclass(frozen=True)
 class Member:
@@ -17,3 +19,4 @@ class Member:
     at_hand: Callable[[], Any] | None = None  # gives its `rows.Cloud` without opening its files
     table_told: tuple[str, str] = ("", "")  # the notes and warnings of a group's table
     lost_rows: int = 0  # of a group that missing=drop has left without a point
+    question: Question = PLAIN

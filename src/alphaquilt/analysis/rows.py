@@ -7,15 +7,19 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from alphaquilt.analysis import features
 from alphaquilt.analysis.blocks import BLOCK_ROWS, longest
-from alphaquilt.analysis.complexes import WithComplexes
+from alphaquilt.analysis.clustering import too_clustered
 from alphaquilt.analysis.features import Diagram
 from alphaquilt.analysis.holes import find_holes
 from alphaquilt.analysis.members import Member
 from alphaquilt.analysis.overview import Overview, stored_holes, viewed
+from alphaquilt.analysis.question import PLAIN, Question
 from alphaquilt.analysis.ranking import rank
-from alphaquilt.artifacts.derived import Ranking
+from alphaquilt.analysis.stored import stored_inquiry
+from alphaquilt.artifacts.derived import Holes, Ranking, outer, ring_diameters
 from alphaquilt.artifacts.features import Vectors
 from alphaquilt.artifacts.folder import RunFolder
 from alphaquilt.artifacts.paths import path_of
@@ -27,8 +31,19 @@ SUMMARY = (
     *("zones", "h0_bars", "h1_bars", "longest_h1_bar", "longest_h1_birth", "longest_h1_death"),
     *("filtration", "collapsed", "x_column", "y_column", "folder", "notes"),
     *("rows_left_out", "length_unit", "holes_standing_out", "warnings"),
+    *("rows_merged", "rows_thinned", "strays_removed", "p_values_from", "p_values_overstate"),
 )
 FEATURES = ("points", *features.COLUMNS, "max_ratio", "holes_standing_out", "holes_area")
+# Only a cohort that asks such a question has these.
+WITH_TYPES = (
+    "others",
+    "places_excluded",
+    "others_in_hole",
+    "others_in_holes_share",
+    "exclusion",
+    "exclusion_p",
+)
+IN_A_CENSUS = ("holes_counted", "rings", "ring_diameter_median")
 # So many clouds settle the grid, which spares the others a second reading.
 _SAMPLED = 100
 
@@ -36,7 +51,15 @@ _SAMPLED = 100
 class Cloud(NamedTuple):
     run: Overview
     diagrams: list[Diagram]
-    ranking: Ranking
+    ranking: Ranking  # by ratio and against the table, whatever was asked
+
+
+def columns_for(members: Sequence[Member]) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    """Ours in summary.csv, and in features.csv."""
+    questions = {member.question for member in members}
+    census = IN_A_CENSUS * any(question.is_census for question in questions)
+    typed = WITH_TYPES * any(question.has_types for question in questions)
+    return SUMMARY + census, FEATURES + typed + census
 
 
 def cloud_of(run: Overview, barcode: Any) -> Cloud:
@@ -83,16 +106,53 @@ def rows_of(member: Member, radius: float) -> tuple[dict[str, Any], Vectors]:
         with _cloud(member) as cloud:
             cloud = cloud._replace(run=cloud.run.also_telling(*member.table_told))
             row = _summary(cloud)
+            answer = _answer(member, cloud)
             for dimension, diagram in enumerate(cloud.diagrams):
                 numbers, arrays = features.features(diagram, dimension, radius)
                 row, vectors = row | numbers, vectors | arrays
     except AlphaquiltError as error:
         return named | {"status": "failed", "notes": str(error)}, {}
+    found, warnings = _found(answer, member.question), [*cloud.run.warnings]
+    if answer.cluster_width:
+        warnings.append(too_clustered())
+    if isinstance(answer, Holes) and answer.contents and answer.contents.warning:
+        warnings.append(answer.contents.warning)
+    notes = " ".join([*cloud.run.partition.notes.splitlines(), *warnings])
     try:
-        row["holes_area"] = _area(member.folder, cloud.ranking)
+        if not member.question.is_census:
+            found["holes_area"] = _area(member.folder, answer)
     except AlphaquiltError as error:
-        row["warnings"] = "\n".join([*cloud.run.warnings, f"holes_area is not known. {error}"])
-    return named | row, vectors
+        warnings.append(f"holes_area is not known. {error}")
+    return named | row | found | {"notes": notes, "warnings": "\n".join(warnings)}, vectors
+
+
+def _answer(member: Member, cloud: Cloud) -> Ranking:
+    removed = cloud.run.partition.removed
+    if member.question == PLAIN and not (removed and removed.strays):
+        return cloud.ranking
+    return RunFolder(member.folder).load("holes")
+
+
+def _found(answer: Ranking, question: Question) -> dict[str, Any]:
+    """A census claims no significance, so it leaves those cells empty."""
+    if question.is_census:
+        rings = ring_diameters(answer)
+        median = float(np.median(rings)) if len(rings) else ""
+        return dict(zip(IN_A_CENSUS, (answer.counted, len(rings), median), strict=True))
+    null = "shuffles" if question.has_types else "draws" if isinstance(answer, Holes) else "table"
+    row = {
+        "holes_standing_out": answer.standing_out,
+        "p_values_from": null,
+        "p_values_overstate": str(bool(answer.cluster_width)).lower(),
+    }
+    if isinstance(answer, Holes) and answer.contents and answer.others is not None:
+        others, within = answer.contents.others, answer.contents.others_within
+        row |= {"others": others, "places_excluded": outer(answer)[: answer.standing_out].sum()}
+        # With no hole or no others there is nothing to be kept from, which is not the same as 0.
+        if others and len(answer.bar):
+            measures = int(answer.others[0]), within / others, answer.excess or ""
+            row |= zip(WITH_TYPES[2:], (*measures, float(answer.p_value[0])), strict=True)
+    return row
 
 
 def _summary(cloud: Cloud) -> dict[str, Any]:
@@ -113,11 +173,10 @@ def _summary(cloud: Cloud) -> dict[str, Any]:
         "x_column": partition.x_column,
         "y_column": partition.y_column,
         "length_unit": partition.length_unit,
-        "notes": " ".join([*partition.notes.splitlines(), *run.warnings]),
-        "warnings": "\n".join(run.warnings),
-        "holes_standing_out": cloud.ranking.standing_out,
         "max_ratio": float(cloud.ranking.ratio.max(initial=0)),
     }
+    removed = partition.removed.counts.tolist() if partition.removed else (0, 0, 0)
+    row |= zip(("rows_merged", "rows_thinned", "strays_removed"), removed, strict=True)
     found = longest(cloud.diagrams[1].bars, 1)
     for bar, (birth, death) in zip(found.places.tolist(), found.bars.tolist(), strict=True):
         row |= {"longest_h1_bar": bar, "longest_h1_birth": birth, "longest_h1_death": death}
@@ -130,5 +189,5 @@ def _area(folder: Path, ranking: Ranking) -> float:
         return 0.0
     holes = stored_holes(folder)
     if holes is None or len(holes.bar) < count:
-        holes = find_holes(WithComplexes(RunFolder(folder)), ranking.filtration, count)
-    return float(holes.area[:count].sum())
+        holes = find_holes(stored_inquiry(folder), count)
+    return holes.contents.area if holes.contents else float(holes.area[:count].sum())

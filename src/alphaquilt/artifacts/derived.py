@@ -1,18 +1,31 @@
 """The records of what is derived from a barcode."""
 
-from dataclasses import dataclass
+import json
+from dataclasses import KW_ONLY, dataclass
 from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from alphaquilt.algebra.sparse import Matrix
-from alphaquilt.numerics.arrays import Floats, Ints, pick
+from alphaquilt.numerics.arrays import Flags, Floats, Ints, pick
 
-HOLE_COLUMNS = (
+# The last two are there only if the question has types, or is a census.
+_HOLE_COLUMNS = (
     *("bar", "birth_radius", "death_radius", "ratio", "p_value"),
-    *("x", "y", "area", "perimeter"),
+    *("x", "y", "area", "perimeter", "others", "diameter"),
 )
+
+
+class Typed(NamedTuple):
+    """Points with their types: a cloud's others, and perhaps its own rows too."""
+
+    xy: Floats
+    rows: Ints  # of the input, or -1
+    types: Ints  # places in `names`
+    names: list[str]
+    ids: Ints | None = None  # for merge; -1 for a row that has none
+    origin: str = ""  # where they are stored, if they are
 
 
 class Loop(NamedTuple):
@@ -30,6 +43,13 @@ class Loops:
     first_point: Annotated[Ints, "where each loop's points start"]
     rows: Annotated[Ints, "input rows along each loop, whose last point is joined to its first"]
     xy: Annotated[Floats, "their coordinates"]
+
+    @property
+    def following(self) -> Ints:
+        """For each point, the next on its loop."""
+        following = np.arange(1, len(self.rows) + 1)
+        following[self.first_point[1:] - 1] = self.first_point[:-1]
+        return following
 
     def loops(self, hole: int) -> list[Loop]:
         starts = self.first_point[self.first_loop[hole] : self.first_loop[hole + 1] + 1]
@@ -66,10 +86,42 @@ class Ranking:
     birth_radius: Annotated[Floats, "the radius of the discs when they close a ring around it"]
     death_radius: Annotated[Floats, "their radius when they fill it"]
     ratio: Annotated[Floats, "death radius over birth radius"]
-    p_value: Annotated[Floats, "the chance that as many independent points have such a hole"]
-    standing_out: Annotated[int, "how many of all the cloud's holes have p at most 0.05"]
-    threshold: Annotated[float, "the ratio from which a hole stands out in this cloud"]
+    p_value: Annotated[Floats, "the chance that the null makes so prominent a hole anywhere"]
+    standing_out: Annotated[int, "how many of all the holes have p at most 0.05; 0 in a census"]
+    threshold: Annotated[float, "the ratio from which a hole stands out; inf if none does by it"]
     filtration: Annotated[str, "what the values in barcode.h5 are"]
+    _: KW_ONLY
+    rank: Annotated[str, "the statistic by which the holes are in order"] = "ratio"
+    hole_radius: Annotated[str, "the range of death radii that count, if there is one"] = ""
+    counted: Annotated[int, "how many of all the holes are in that range"] = 0
+    draws: Annotated[int, "the clouds that were drawn for the p-values; 0 for the table"] = 0
+    excess: Annotated[float, "the best statistic over the mean of the draws' best, or 0"] = 0.0
+    cluster_width: Annotated[float, "a distance to thin by, if too clustered for p; or 0"] = 0.0
+    others: Annotated[Ints | None, "the points of other types in each largest empty disc"] = None
+
+
+@dataclass(frozen=True)
+class Contents:
+    bar: Annotated[Ints, "a hole, with a row for each type that it holds, commonest first"]
+    type: Annotated[Ints, "that type's place among the names"]
+    count: Annotated[Ints, "its points strictly within the outline"]
+    names: Annotated[str, "the types, as a JSON list"]
+    own: Annotated[str, "the cloud's own types, in words"]
+    others: Annotated[int, "all the cloud's others"]
+    others_within: Annotated[int, "those in the outlines or discs of listed holes that stand out"]
+    area: Annotated[float, "that within those outlines, of which one may enclose another"]
+    origin: Annotated[str, "JSON: the labels of its pool in groups.h5, or null for types.h5"]
+
+    @property
+    def warning(self) -> str:
+        none = "No point has another type, so every shuffle gives the same cloud, and p is 1."
+        return "" if self.others else none
+
+    def rows(self) -> list[tuple[int, str, int]]:
+        """Those of contents.csv. Others that were given as an array have no types, and no rows."""
+        names = json.loads(self.names)
+        columns = zip(self.bar.tolist(), self.type.tolist(), self.count.tolist(), strict=True)
+        return [(bar, names[kind], count) for bar, kind, count in columns if names]
 
 
 @dataclass(frozen=True)
@@ -79,10 +131,27 @@ class Holes(Loops, Ranking):
     y: Annotated[Floats, "its y"]
     area: Annotated[Floats, "the area inside the outer loop and outside the others"]
     perimeter: Annotated[Floats, "the length of all the outline's loops"]
+    _: KW_ONLY
+    centre: Annotated[Floats | None, "that of its largest empty disc"] = None
+    part_of: Annotated[Ints | None, "the wider listed hole that it is one with, or -1"] = None
+    diameter: Annotated[Floats | None, "that of the ring of points around it; NaN if none"] = None
+    contents: Annotated[Contents | None, "the types of the points within the outlines"] = None
 
     def table(self) -> NDArray[Any]:
         """The rows of holes.csv, as a structured array."""
-        table = np.empty(len(self.bar), [(c, getattr(self, c).dtype) for c in HOLE_COLUMNS])
-        for column in HOLE_COLUMNS:
-            table[column] = getattr(self, column)
+        columns = {c: values for c in _HOLE_COLUMNS if (values := getattr(self, c)) is not None}
+        table = np.empty(len(self.bar), [(c, values.dtype) for c, values in columns.items()])
+        for column, values in columns.items():
+            table[column] = values
         return table
+
+
+def ring_diameters(holes: Ranking) -> Floats:
+    found = holes.diameter if isinstance(holes, Holes) else None
+    return np.empty(0) if found is None else found[np.isfinite(found)]
+
+
+def outer(holes: Ranking) -> Flags:
+    """Which holes are not known to be parts of others."""
+    part_of = holes.part_of if isinstance(holes, Holes) else None
+    return np.ones(len(holes.bar), np.bool_) if part_of is None else part_of < 0

@@ -3,18 +3,23 @@
 import contextlib
 import json
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from pathlib import Path
 from time import perf_counter
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from alphaquilt.artifacts.atomic import unwritable
 from alphaquilt.artifacts.files import part_of
 from alphaquilt.artifacts.header import Header, new_header, opened, unusable
+from alphaquilt.artifacts.pools import Labels, Span, spans_in
 from alphaquilt.artifacts.writing import write
-from alphaquilt.numerics.arrays import Floats, Ints, offsets
+from alphaquilt.numerics.arrays import offsets
 from alphaquilt.numerics.spool import Spool
 from alphaquilt.reading import PointSource
-from alphaquilt.stages.grouping import Groups, grouped
+from alphaquilt.reading.source import Chunk
+from alphaquilt.stages.grouping import GroupPoints, Groups, grouped, pooled
 
 _CHUNK_ROWS = 2**20
 
@@ -32,6 +37,7 @@ class GroupIndex(NamedTuple):
     notes: str
     warnings: str
     rows_read: int
+    pools: tuple[Labels, dict[Labels, Span]] | None
 
 
 def write_groups(
@@ -40,6 +46,7 @@ def write_groups(
     settings: dict[str, Any],
     scratch: Path,
     once_read: Callable[[list[tuple[str, ...]], list[int]], None] | None = None,
+    every_type: PointSource | None = None,
 ) -> None:
     """`once_read` is told the groups' values and counts before the file is written.
 
@@ -49,6 +56,7 @@ def write_groups(
     try:
         with contextlib.closing(Spool(scratch)) as spool:
             groups = grouped(source, spool)
+            groups = replace(groups, types=pooled(every_type, spool) if every_type else None)
             if once_read:
                 once_read(_names(groups)[1:], groups.counts.tolist())
             facts = groups.fingerprint, settings, perf_counter() - started
@@ -77,16 +85,22 @@ class GroupsFile:
         told = "\n".join(notes), stored.warnings, stored.rows_read
         dropped = [0] * len(counts) if stored.dropped is None else stored.dropped[:].tolist()
         checksums = [f"{checksum:016x}" for checksum in stored.checksums[:].tolist()]
+        pools = spans_in(stored.types) if stored.types else None
         self.index = GroupIndex(
-            header, by, values, counts.tolist(), checksums, dropped, facts, *told
+            header, by, values, counts.tolist(), checksums, dropped, facts, *told, pools
         )
 
-    def chunks(self, group: int) -> Iterator[tuple[Floats, Ints]]:
-        """The group's coordinates and input rows, while the file is open."""
-        start, stop = self._starts[group : group + 2]
-        for first in range(start, stop, _CHUNK_ROWS):
-            span = slice(first, min(first + _CHUNK_ROWS, stop))
-            yield self._points.xy[span], self._points.rows[span]
+    def chunks(self, group: int) -> Iterator[Chunk]:
+        """While the file is open."""
+        return chunks_of(self._points, *self._starts[group : group + 2])
+
+
+def chunks_of(points: GroupPoints, start: int, stop: int) -> Iterator[Chunk]:
+    """As a `PointSource` gives them, with the ids of `merge` if there are any."""
+    for first in range(start, stop, _CHUNK_ROWS):
+        span = slice(first, min(first + _CHUNK_ROWS, stop))
+        rows, ids = points.rows[span], [] if points.ids is None else [points.ids[span]]
+        yield points.xy[span], rows.astype(np.int64), np.zeros(len(rows), np.int32), *ids
 
 
 @contextlib.contextmanager

@@ -7,10 +7,12 @@ from typing import Any
 import numpy as np
 
 from alphaquilt.artifacts.files import view
-from alphaquilt.artifacts.groups import GroupIndex, read_index
+from alphaquilt.artifacts.groups import GroupIndex, chunks_of, read_index
 from alphaquilt.artifacts.header import read_header
 from alphaquilt.artifacts.paths import GROUPS, path_of
+from alphaquilt.cleaning import Cleaning, cleaned
 from alphaquilt.errors import AlphaquiltError
+from alphaquilt.reading import PointSource
 from alphaquilt.stages.grouping import Groups
 from alphaquilt.stages.records import ZonePoints
 
@@ -50,5 +52,7 @@ def group_points(folder: Path) -> ZonePoints | None:
         if not len(places):
             return None
         counts = groups.counts[: places[0] + 1]
-        span = slice(counts[:-1].sum(), counts.sum())
-        return ZonePoints(groups.points.xy[span], groups.points.rows[span])
+        source = PointSource(chunks_of(groups.points, counts[:-1].sum(), counts.sum()), ("", ""))
+        cleaning = Cleaning(*map(settings.get, ("merge", "thin", "strays")))
+        chunks = cleaned(source, cleaning, str(folder)).chunks()
+        return ZonePoints(*map(np.concatenate, zip(*chunks, strict=True)))

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from alphaquilt.artifacts.derived import Cycles, Holes
-from alphaquilt.stages.grouping import Groups
+from alphaquilt.stages.grouping import Groups, Pools
 from alphaquilt.stages.plan import Engine, Kind
 from alphaquilt.stages.sequence import SEQUENCE
 
@@ -12,7 +12,8 @@ ENGINES = {engine.name: engine for engine in (SEQUENCE,)}
 
 CYCLES = Kind("cycles", "cycles.h5", Cycles)
 HOLES = Kind("holes", "holes.h5", Holes)
-DERIVED: tuple[Kind[Any], ...] = CYCLES, HOLES
+TYPES = Kind("types", "types.h5", Pools)
+DERIVED: tuple[Kind[Any], ...] = CYCLES, HOLES, TYPES
 # In the folder of a table that `by` splits, and not in that of any one cloud.
 GROUPED = Kind("groups", "groups.h5", Groups)
 

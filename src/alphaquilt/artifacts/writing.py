@@ -170,7 +170,7 @@ def _write_sliced(file: Node, path: str, context: AbstractContextManager[Sliced 
     for name, (_, meaning) in described_fields(record.record_type).items():
         if name in whole:
             _write_array(file, f"{path}/{name}", meaning, whole[name])
-        else:
+        elif name in (record.even if isinstance(record, Sliced) else record.chunked):
             set_attribute(file, f"{path}/{name}/meaning", meaning)
 
 

@@ -12,4 +12,8 @@ if __name__ == "__main__":
     # And one only looks into the island of a hole, if that has a larger hole.
     ring = np.exp(np.linspace(0, 2j * np.pi, 50, endpoint=False)).view(np.float64).reshape(-1, 2)
     persistence(np.concatenate([ring, 1.4 * ring])).holes()
+    # The rest serve cleaning, types and a census.
+    cleaned = persistence(np.concatenate([ring, 1.4 * ring]), thin=0.01, strays=2)
+    cleaned.holes(others=ring / 2)
+    cleaned.holes(rank="radius")
     features(Diagram(np.array([[1.0, 2.0]]), "radius"), 1, 3.0)

@@ -13,7 +13,7 @@ from alphaquilt.report.thinning import Thinned
 from alphaquilt.stages.run import Store
 
 SAMPLED = 4_000_000
-_IN_A_CLOSE_UP = 8_000
+IN_A_CLOSE_UP = 8_000
 
 Window = tuple[float, float, float, float]  # left, right, bottom, top
 
@@ -46,14 +46,14 @@ def sample_points(store: Store, share: Share = WHOLE) -> Thinned:
 
 def with_close_ups(store: Store, samples: Sequence[Thinned], windows: Sequence[Window]) -> Points:
     """Zones are read again only for a window in which the samples are too sparse to draw."""
-    points = Points(Thinned(SAMPLED), [Thinned(_IN_A_CLOSE_UP) for _ in windows])
+    points = Points(Thinned(SAMPLED), [Thinned(IN_A_CLOSE_UP) for _ in windows])
     for sample in samples:
         points.whole.add(sample.pairs, sample.step)
     pairs, step, sparse = points.whole.pairs, points.whole.step, []
     for window, close_up in zip(windows, points.close_ups, strict=True):
-        inside = _inside(window, pairs)
-        if step == 1 or len(inside) >= _IN_A_CLOSE_UP:
-            close_up.add(inside, step)
+        seen = inside(window, pairs)
+        if step == 1 or len(seen) >= IN_A_CLOSE_UP:
+            close_up.add(seen, step)
         else:
             sparse.append((window, close_up))
     for zone, box in enumerate(store.load("partition", part="boxes") if sparse else ()):
@@ -64,10 +64,10 @@ def with_close_ups(store: Store, samples: Sequence[Thinned], windows: Sequence[W
         ]
         for xy in blocks(store.load("points", zone, "xy")) if near else ():
             for window, close_up in near:
-                close_up.add(_inside(window, xy))
+                close_up.add(inside(window, xy))
     return points
 
 
-def _inside(window: Window, xy: Floats) -> Floats:
+def inside(window: Window, xy: Floats) -> Floats:
     (left, right, bottom, top), (x, y) = window, xy.T
     return xy[(x >= left) & (x <= right) & (y >= bottom) & (y <= top)]

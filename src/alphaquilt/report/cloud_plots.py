@@ -42,6 +42,9 @@ class Traced(NamedTuple):
 
 def axis_labels(partition: Partition, unit: str) -> list[str]:
     names = ("easting", "northing") if partition.crs else (partition.x_column, partition.y_column)
+    if not partition.crs and partition.length_unit not in ("", unit):
+        # The columns' names tell of another unit.
+        names = "x", "y"
     return [
         name if not unit or (unit == partition.length_unit and unit in name) else f"{name} ({unit})"
         for name in names
@@ -56,11 +59,15 @@ def scales(window: Window, labels: Sequence[str] = ("", "")) -> tuple[Scale, Sca
     return Scale(*window[:2], labels[0]), Scale(*window[2:], labels[1])
 
 
-def dots(xy: Floats, size: tuple[int, int]) -> Dots:
-    return Dots(xy, "#707070", np.clip(0.36 * min(size) / np.sqrt(len(xy) + 1), 1.0, 5))
+def dots(xy: Floats, size: tuple[int, int], among: int = 0) -> Dots:
+    """They are darker among so many points of other kinds."""
+    width = np.clip(0.36 * min(size) / np.sqrt(len(xy) + among + 1), 1.0, 5)
+    return Dots(xy, INK, 1.4 * width) if among else Dots(xy, "#707070", width)
 
 
-def map_of(window: Window, labels: Sequence[str], points: Thinned, over: Sequence[Layer]) -> Scene:
+def map_of(
+    window: Window, labels: Sequence[str], points: Thinned, over: Sequence[Layer], among: int = 0
+) -> Scene:
     axes = scales(window, labels)
     if points.seen > DOTS:
         shades, note = density(points.pairs, points.step, *axes, SIZE, INK, "points")
@@ -68,7 +75,7 @@ def map_of(window: Window, labels: Sequence[str], points: Thinned, over: Sequenc
     notes = ["The points are not drawn: their files have been deleted or moved."] * (
         not points.seen
     )
-    return Scene(*axes, SIZE, [dots(points.pairs, SIZE), *over], notes=notes)
+    return Scene(*axes, SIZE, [dots(points.pairs, SIZE, among), *over], notes=notes)
 
 
 def ring_path(loops: Sequence[Loop], among: int = 1) -> Floats:

@@ -7,7 +7,7 @@ from typing import Any
 from alphaquilt.analysis.complexes import WithComplexes
 from alphaquilt.analysis.cycles import all_cycles, find_cycles
 from alphaquilt.analysis.overview import Hole, holes
-from alphaquilt.analysis.ranking import Count
+from alphaquilt.analysis.question import Count
 from alphaquilt.artifacts.derived import Cycles
 from alphaquilt.artifacts.folder import RunFolder
 from alphaquilt.artifacts.header import Parts, read_header

@@ -1,17 +1,19 @@
 """The most prominent holes, as HDF5, CSV and GeoJSON."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
-from alphaquilt.analysis.complexes import WithComplexes
 from alphaquilt.analysis.holes import all_holes, find_holes
-from alphaquilt.analysis.ranking import Count
+from alphaquilt.analysis.question import PLAIN, Count, Question
+from alphaquilt.analysis.stored import inquiry_at
 from alphaquilt.artifacts.atomic import whole_file
-from alphaquilt.artifacts.derived import HOLE_COLUMNS, Holes
+from alphaquilt.artifacts.derived import Holes
 from alphaquilt.artifacts.folder import RunFolder
 from alphaquilt.artifacts.header import Parts, read_header
 from alphaquilt.artifacts.paths import path_of
+from alphaquilt.report.csv_text import csv_line
 from alphaquilt.report.geojson import write_geojson
 
 
@@ -22,24 +24,37 @@ def write_holes(
     shares: Sequence[Holes] = (),
     parts: Parts | None = None,
     recorded: dict[str, Any] | None = None,
+    question: Question = PLAIN,
+    origin: str = "",
 ) -> None:
     """Other jobs may have outlined the holes in `shares`. `parts` tells what that cost."""
     header = read_header(path_of(folder, "barcode"))
     run = RunFolder(folder, recorded or header.settings | {"holes": count})
-    store, run.parts = WithComplexes(run), parts
-    holes = all_holes(shares) if shares else find_holes(store, header.units, count, threads)
+    inquiry, run.parts = inquiry_at(folder, question, origin, threads), parts
+    holes = all_holes(inquiry, shares) if shares else find_holes(inquiry, count)
     write_hole_texts(folder, holes, run.load("partition", only=["crs"]).crs)
     run.save("holes", holes, units=header.units)
 
 
 def write_hole_texts(folder: Path, holes: Holes, crs: str) -> None:
-    """holes.csv and holes.geojson."""
-    rows = holes.table().tolist()
-    with whole_file(folder / "holes.csv") as draft:
-        draft.write_text("".join(f"{','.join(map(str, row))}\n" for row in [HOLE_COLUMNS, *rows]))
-    named = (dict(zip(HOLE_COLUMNS, row, strict=True)) for row in rows)
+    """holes.csv and holes.geojson. What is not known is left out."""
+    table = holes.table()
+    columns = table.dtype.names or ()
+    rows = [["" if math.isnan(value) else value for value in row] for row in table.tolist()]
+    _write_csv(folder / "holes.csv", [columns, *rows])
+    named = ({c: v for c, v in zip(columns, row, strict=True) if v != ""} for row in rows)
     properties = (
         row | {"level": level, "measurements": row}
         for row, level in zip(named, holes.level.tolist(), strict=True)
     )
     write_geojson(folder / "holes.geojson", holes, properties, crs)
+
+
+def write_contents(folder: Path) -> None:
+    rows = RunFolder(folder).load("holes", part="contents").rows()
+    _write_csv(folder / "contents.csv", [("bar", "type", "count"), *rows])
+
+
+def _write_csv(path: Path, rows: Iterable[Sequence[Any]]) -> None:
+    with whole_file(path) as draft:
+        draft.write_text("".join(map(csv_line, rows)), "utf-8", "backslashreplace", newline="")

@@ -7,34 +7,40 @@ from pathlib import Path
 import numpy as np
 
 from alphaquilt.analysis.overview import holes, overview, stored_cycles
+from alphaquilt.analysis.stored import stored_inquiry
 from alphaquilt.artifacts.derived import Holes
 from alphaquilt.artifacts.folder import RunFolder
 from alphaquilt.artifacts.header import read_header
 from alphaquilt.artifacts.paths import path_of
-from alphaquilt.numerics.arrays import Floats
-from alphaquilt.report import answer, bar_plots, cloud_plots, hole_plots, workings
+from alphaquilt.report import bar_plots, cloud_plots, hole_plots, workings
+from alphaquilt.report.answer import answer_of, row_counts
+from alphaquilt.report.backdrop import backdrop_of
 from alphaquilt.report.bar_data import summed, survey_clusters
+from alphaquilt.report.census_plots import histograms
 from alphaquilt.report.cloud_data import with_close_ups
 from alphaquilt.report.cloud_plots import Traced
 from alphaquilt.report.drawing.scene import Scene, Sheet
 from alphaquilt.report.drawing.svg import captioned, chart
-from alphaquilt.report.hole_plots import LINKED
+from alphaquilt.report.hole_table import hole_table
 from alphaquilt.report.markup import (
     Cell,
     amount,
     aside,
     count,
     figure,
-    measured,
     table,
     tag,
     warning,
 )
 from alphaquilt.report.survey import Survey, survey_cloud
-from alphaquilt.report.words import measure, p_value, squared, whereabouts
+from alphaquilt.report.words import measure, whereabouts
 
 _CYCLES_DRAWN = 200
 _LONGEST_LISTED = 10, 50
+_HISTOGRAMS = {
+    "radii": ("The holes' radii", "Each is that of the largest empty disc."),
+    "diameters": ("The rings' diameters", "Each runs through the middle of the ring's points."),
+}
 
 
 class Report:
@@ -43,119 +49,87 @@ class Report:
         self._folder, self._run = folder, RunFolder(folder)
         self._facts = overview(folder)
         self._partition = self._facts.partition
-        self._unit = unit or self._partition.length_unit
-        self._measure = measure(self._facts.header.units, self._unit)
-        self._holes = answer.ranked(folder, self._facts)
+        self._answer = answer_of(folder, self._facts, unit)
+        self._holes, self._unit = self._answer.holes, self._answer.unit
+        self._measure = measure(self._facts.header.units, self._unit.name)
+        self._factor = self._unit.of_values(self._facts.header.units)
         windows = hole_plots.close_up_windows(self._holes)
         samples, tallies = zip(*shares or [survey_cloud(folder)], strict=True)
         self._points = with_close_ups(self._run, samples, windows)
+        has_pool = self._answer.question.has_types and self._points.whole.seen
+        pool = stored_inquiry(folder).pool if has_pool else None
+        self._backdrop = backdrop_of(self._partition.removed, pool)
         with self._run.view("barcode") as barcode:
             self._h0, self._h1 = survey_clusters(barcode.H0.bars), summed(tallies)
 
     def parts(self) -> Iterator[str]:
-        yield from self._answer()
+        yield from self._top()
+        yield from self._census()
         yield from self._map_and_diagram()
-        yield from self._table()
+        yield from hole_table(self._answer)
         yield from self._close_ups()
         yield from self._input()
         yield from self._barcode()
         yield from self._cycles()
-        yield from workings.second_page(self._run, self._facts, self._measure, self.plots)
+        yield from workings.second_page(
+            self._run, self._facts, self._measure, self._factor, self.plots
+        )
         yield from workings.costs(self._folder, len(self._partition.counts))
 
     def _kept(self, name: str, scene: Scene) -> Scene:
         self.plots[name] = Sheet([scene])
         return scene
 
-    def _answer(self) -> Iterator[str]:
-        holes, facts, unit = self._holes, self._facts, self._unit
-        yield tag("p", answer.headline(holes, facts), class_="answer")
-        foremost = answer.foremost(holes, unit, self._partition.crs)
-        yield tag("p", f"{answer.sizes(holes, unit)} {foremost}".strip())
-        yield from map(warning, facts.warnings)
+    def _top(self) -> Iterator[str]:
+        answer = self._answer
+        yield tag("p", answer.headline(), class_="answer")
+        yield tag("p", f"{answer.sizes()} {answer.foremost()}".strip())
+        yield from map(warning, answer.warnings())
         if not self._points.whole.seen:
             yield warning(
                 "The points are not drawn, because keep=results has deleted their files. "
                 "Run the workflow again with keep=all to see them."
             )
 
+    def _census(self) -> Iterator[str]:
+        if not (self._answer.question.is_census and self._holes.counted):
+            return
+        scenes = histograms(self._holes, self._h1, self._unit)
+        self.plots["census"] = Sheet(list(scenes.values()))
+        figures = (captioned(scene, *_HISTOGRAMS[name]) for name, scene in scenes.items())
+        yield tag("div", *figures, class_="row")
+
     def _map_and_diagram(self) -> Iterator[str]:
         holes, unit = self._holes, self._unit
-        scene = self._kept("map", hole_plots.hole_map(self._partition, self._points, holes, unit))
-        caption = "Holes are numbered by prominence. A very small one is a dot."
+        scene = hole_plots.hole_map(self._partition, self._points, holes, unit, self._backdrop)
+        first = self._answer.foremost_is
+        caption = f"Holes are numbered from the {first}. A very small one is a dot."
         if not isinstance(holes, Holes):
             caption = "The holes have not been outlined: holes.h5 is not there."
-        left = captioned(scene, "The map", caption, "zoom map")
+        left = captioned(self._kept("map", scene), "The map", caption, "zoom map")
         scene = self._kept("diagram", hole_plots.diagram(self._h0, self._h1, holes, unit))
-        caption = "Holes above the dashed line stand out."
+        caption = "Height above the diagonal is the ratio."
+        if np.isfinite(holes.threshold):
+            caption = "Holes above the dashed line stand out."
         yield tag("div", left, captioned(scene, "The diagram", caption, "zoom"), class_="row")
-
-    def _table(self) -> Iterator[str]:
-        holes, unit = self._holes, self._unit or "input units"
-        ranks = range(min(len(holes.bar), LINKED))
-        if not ranks:
-            return
-
-        def cells(values: Floats) -> list[str | Cell]:
-            return list(map(measured, values[:LINKED]))
-
-        columns: dict[str, Sequence[str | Cell]] = {
-            "Hole": [count(rank + 1) for rank in ranks],
-            "Stands out": ["yes" if rank < holes.standing_out else "no" for rank in ranks],
-            f"Radius ({unit})": cells(holes.death_radius),
-            "Ratio": cells(holes.ratio),
-            "p": [Cell(p_value(p), p) for p in holes.p_value[:LINKED]],
-        }
-        if isinstance(holes, Holes):
-            columns |= answer.centres_of(holes, LINKED, self._partition.crs)
-            columns |= {
-                f"Area ({squared(unit)})": cells(holes.area),
-                "Perimeter": cells(holes.perimeter),
-            }
-        columns["Birth radius"] = cells(holes.birth_radius)
-        columns["Bar"] = [Cell(str(bar), bar) for bar in holes.bar[:LINKED]]
-        yield table(list(columns), list(zip(*columns.values(), strict=True)), ranks)
-        some = f"These are the first {LINKED:,} of {len(holes.bar):,}. The rest are plain dots. "
-        yield aside(
-            some * (len(holes.bar) > LINKED),
-            "The listed holes are in holes.csv, and their outlines in holes.geojson. "
-            * isinstance(holes, Holes),
-            "The setting unit names the unit, as in unit=µm. " * (not self._unit),
-            tag(
-                "span",
-                "Point at a hole to mark it everywhere, and click it to zoom the map to it. "
-                "In a plot, the wheel zooms and a drag moves the view.",
-                class_="scripted",
-            ),
-        )
-        yield tag(
-            "p",
-            "Picture a disc growing around every point. A hole is born when the discs close a "
-            "ring, and dies when they fill it. Its radius is theirs at its death: that of the "
-            "largest empty disc in it. Its ratio is that radius over the one at its birth.",
-        )
-        yield tag(
-            "p",
-            "p is the chance that as many independent points would have a hole of such a ratio "
-            "anywhere, and a hole stands out if p is at most 0.05. That does not say why it is "
-            "there. Clustered or blinking points, and gaps in the sampled area, also make holes "
-            "that stand out. Cells that cannot overlap leave few gaps, so p is too cautious there.",
-        )
 
     def _close_ups(self) -> Iterator[str]:
         if not (isinstance(self._holes, Holes) and self._points.close_ups):
             return
-        scenes = list(hole_plots.close_ups(self._holes, self._points.close_ups, self._unit))
+        scenes = list(hole_plots.close_ups(self._answer, self._points.close_ups, self._backdrop))
         self.plots["holes"] = Sheet(scenes, 3)
-        charts = (chart(scene, data_link=rank) for rank, scene in enumerate(scenes))
+        ranks = hole_plots.close_up_ranks(self._holes)
+        charts = (chart(scene, data_link=rank) for rank, scene in zip(ranks, scenes, strict=True))
         caption = "Each outline joins points of the cloud, and may enclose a few stray ones."
-        yield tag("h2", "The most prominent holes")
+        caption += " Its others are those in the dashed disc." * self._answer.question.has_types
+        caption += " The colours are those of the map." * bool(self._backdrop.kinds)
+        yield tag("h2", f"The {self._answer.foremost_is} holes")
         yield figure(tag("div", *charts, class_="grid"), "Close-ups", caption)
 
     def _input(self) -> Iterator[str]:
         facts = self._facts
         counts = [
-            *answer.row_counts(facts),
+            *row_counts(facts),
             (facts.bar_counts[0], "H0 bars (clusters)"),
             (facts.bar_counts[1], "H1 bars (holes)"),
         ]
@@ -168,11 +142,13 @@ class Report:
         yield tag("p", " ".join([source, *self._partition.notes.splitlines()]))
 
     def _barcode(self) -> Iterator[str]:
-        h0, h1, measure = self._h0, self._h1, self._measure
-        clusters = bar_plots.barcode("H0 clusters", h0, measure, bar_plots.CLUSTERS)
-        holes = bar_plots.barcode("H1 holes", h1, measure)
+        h0, h1, measure, factor = self._h0, self._h1, self._measure, self._factor
+        clusters = bar_plots.barcode("H0 clusters", h0, measure, bar_plots.CLUSTERS).stretched(
+            factor
+        )
+        holes = bar_plots.barcode("H1 holes", h1, measure).stretched(factor)
         self.plots["barcode"] = Sheet([clusters, holes])
-        curves = self._kept("betti", bar_plots.betti_curves(h0, h1, measure))
+        curves = self._kept("betti", bar_plots.betti_curves(h0, h1, measure).stretched(factor))
         yield tag("h2", "All the bars")
         yield tag(
             "div",
@@ -203,7 +179,8 @@ class Report:
                     " The next one covers too many points to be traced unasked: set "
                     f"cycles={len(longest)} to wait for it."
                 )
-        scene = cloud_plots.cloud(self._partition, self._points.whole, cycles, self._unit)
+        scene = cloud_plots.cloud(self._partition, self._points.whole, cycles, self._unit.name)
+        scene = scene.stretched(self._unit.factor, self._unit.factor)
         yield tag("h2", "The zones, and the longest bars")
         yield captioned(self._kept("cloud", scene), "The cloud", caption)
         if not longest:
@@ -212,7 +189,7 @@ class Report:
         rows = [
             [
                 Cell(str(bar), bar),
-                *map(amount, (birth, death, death - birth)),
+                *(amount(value * self._factor) for value in (birth, death, death - birth)),
                 sizes.get(bar, ""),
                 whereabouts(zones),
                 *(", ".join(map(str, simplex)) for simplex in ends),

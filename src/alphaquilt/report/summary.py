@@ -3,27 +3,31 @@
 from pathlib import Path
 
 from alphaquilt.analysis.overview import overview
-from alphaquilt.artifacts.derived import Holes, Ranking
+from alphaquilt.artifacts.derived import Holes
 from alphaquilt.artifacts.folder import RunFolder
 from alphaquilt.artifacts.paths import FILES
 from alphaquilt.errors import counted
-from alphaquilt.report import answer
+from alphaquilt.report.answer import Answer, answer_of, row_counts
 from alphaquilt.report.cohort import tally
-from alphaquilt.report.words import length, p_is, rounded
+from alphaquilt.report.words import rounded
 
 _HOLES_SHOWN = _MESSAGES_SHOWN = 5
 
 
-def closing_lines(folder: Path, unit: str | None = None) -> list[str]:
+def closing_lines(folder: Path, unit: str | None = None, needs_holes: bool = False) -> list[str]:
     run = overview(folder)
-    holes, unit = answer.ranked(folder, run), unit or run.partition.length_unit
-    h0, h1 = run.bar_counts
-    points = ", ".join(f"{count:,} {what}" for count, what in answer.row_counts(run))
-    files = {"Holes:": "holes.csv", "Barcode:": FILES["barcode"], "Report:": "report.html"}
+    answer, (h0, h1) = answer_of(folder, run, unit, needs_holes), run.bar_counts
+    points = ", ".join(f"{count:,} {what}" for count, what in row_counts(run))
+    files = {
+        "Holes:": "holes.csv",
+        "Types:": "contents.csv",
+        "Barcode:": FILES["barcode"],
+        "Report:": "report.html",
+    }
     return [
-        f"{answer.headline(holes, run)} {answer.sizes(holes, unit)}".rstrip(),
-        *_hole_lines(folder, holes, unit, run.partition.crs),
-        *(f"Warning: {warning}" for warning in run.warnings),
+        f"{answer.headline()} {answer.sizes()}".rstrip(),
+        *_hole_lines(folder, answer),
+        *(f"Warning: {warning}" for warning in answer.warnings()),
         *_joined("Input:", run.partition.notes.splitlines()),
         f"Points:  {points}, in {counted(len(run.partition.counts), 'zone')}",
         f"Bars:    {h0:,} in H0 (clusters), {h1:,} in H1 (holes)",
@@ -50,26 +54,26 @@ def _first(label: str, messages: list[str]) -> list[str]:
     return [f"{label:<8} {message}" for message in messages]
 
 
-def _hole_lines(folder: Path, holes: Ranking, unit: str, crs: str) -> list[str]:
-    """Those that stand out, or else the one that comes nearest."""
-    bars = holes.bar[: min(max(holes.standing_out, 1), _HOLES_SHOWN)]
+def _hole_lines(folder: Path, answer: Answer) -> list[str]:
+    """The first of a census, or those that stand out, or else the one that comes nearest."""
+    holes, found = answer.holes, answer.found[:_HOLES_SHOWN].tolist()
+    ranks = found or [0][: len(holes.bar)]
     if isinstance(holes, Holes):
-        centres = answer.centres_of(holes, len(bars), crs)
-        places = [answer.at(centres, rank) for rank in range(len(bars))]
+        places = [answer.at(rank) for rank in ranks]
     else:
         with RunFolder(folder).view("barcode") as barcode:
-            corners = barcode.H1.death_triangle[bars].tolist()
+            corners = barcode.H1.death_triangle[holes.bar[ranks]].tolist()
         places = [f"between rows {a}, {b} and {c}" for a, b, c in corners]
     rows = [
         (
-            f"  {rank + 1}." if holes.standing_out else "  The most prominent:",
-            f"radius {length(holes.death_radius[rank], unit)}",
+            f"  {rank + 1}." if found else f"  The {answer.foremost_is}:",
+            f"radius {answer.unit.length(holes.death_radius[rank])}",
             place,
-            f"ratio {rounded(holes.ratio[rank])}",
-            p_is(holes.p_value[rank]),
-            f"bar {bars[rank]}",
+            *[f"ratio {rounded(holes.ratio[rank])}"] * (holes.rank != "others"),
+            answer.evidence(rank),
+            f"bar {holes.bar[rank]}",
         )
-        for rank, place in enumerate(places)
+        for rank, place in zip(ranks, places, strict=True)
     ]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]

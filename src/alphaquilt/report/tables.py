@@ -2,25 +2,20 @@
 
 import contextlib
 import functools
-import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
 from alphaquilt.analysis.members import Member
-from alphaquilt.analysis.rows import FEATURES, SUMMARY, automatic_radius, rows_of
+from alphaquilt.analysis.rows import automatic_radius, columns_for, rows_of
 from alphaquilt.artifacts.atomic import whole_file
 from alphaquilt.artifacts.features import features_file
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.numerics.forked import forked
+from alphaquilt.report.csv_text import csv_line
 
 # The clouds that are worth a process.
 _LEAST_SHARE = 50
-
-# A spreadsheet takes a cell that starts with a sign for a formula, quoted or not.
-_FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
-_NEEDS_QUOTES = re.compile(r'[",\r\n]')
-_NUMBER = re.compile(r"[+-]([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
 
 
 def write_tables(
@@ -29,14 +24,16 @@ def write_tables(
     """`radius` is where the grid of features.h5 ends. By default it suits these clouds."""
     if radius is not None and not 0 < radius < float("inf"):
         raise AlphaquiltError(f"feature_radius={radius} is not a radius. Use a number above 0.")
-    labels = _label_columns(name for member in members for name in member.labels)
+    summary, features = columns_for(members)
+    names = (name for member in members for name in member.labels)
+    labels = _label_columns(names, {*summary, *features})
     processes = min(threads, len(members) // _LEAST_SHARE + 1)
     radius = radius or automatic_radius(members, processes)
     rows = forked(functools.partial(rows_of, radius=radius), members, processes)
     with (
         contextlib.closing(rows),
-        _table(folder / "summary.csv", [*SUMMARY, *labels.values()]) as add_summary,
-        _table(folder / "features.csv", ["sample", *labels.values(), *FEATURES]) as add_features,
+        _table(folder / "summary.csv", [*summary, *labels.values()]) as add_summary,
+        _table(folder / "features.csv", ["sample", *labels.values(), *features]) as add_features,
         features_file(folder / "features.h5", [m.name for m in members], radius) as add_vectors,
     ):
         for member, (row, vectors) in zip(members, rows, strict=True):
@@ -46,11 +43,11 @@ def write_tables(
             add_vectors(vectors)
 
 
-def _label_columns(names: Iterable[str]) -> dict[str, str]:
+def _label_columns(names: Iterable[str], ours: set[str]) -> dict[str, str]:
     """The column of each label: its own name, unless that is one of ours."""
     columns = {name: name for name in names}
-    taken = {*SUMMARY, *FEATURES, *columns}
-    for name in filter({*SUMMARY, *FEATURES}.__contains__, columns):
+    taken = {*ours, *columns}
+    for name in filter(ours.__contains__, columns):
         while columns[name] in taken:
             columns[name] = f"label_{columns[name]}"
     return columns
@@ -62,16 +59,5 @@ def _table(path: Path, columns: list[str]) -> Iterator[Callable[[dict[str, Any]]
         whole_file(path) as draft,
         draft.open("w", newline="", encoding="utf-8", errors="backslashreplace") as file,
     ):
-        file.write(_line(columns))
-        yield lambda row: file.write(_line(row.get(column, "") for column in columns))
-
-
-def _line(values: Iterable[object]) -> str:
-    return ",".join(_as_text(v) if isinstance(v, str) else str(v) for v in values) + "\n"
-
-
-def _as_text(text: str) -> str:
-    """The csv module would leave a lone carriage return unquoted, and so start a new row."""
-    if _FORMULA.match(text) and not _NUMBER.fullmatch(text):
-        text = f"'{text}"
-    return '"{}"'.format(text.replace('"', '""')) if _NEEDS_QUOTES.search(text) else text
+        file.write(csv_line(columns))
+        yield lambda row: file.write(csv_line(row.get(column, "") for column in columns))

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 
 _ZONES_NAMED = 6
+_LETTERS = 22
 _LEAST_P = 0.0001
 # Any area on Earth, in square metres, is written out.
 _WRITTEN_OUT = 1e15
@@ -26,8 +27,8 @@ def to_nearest(value: float, step: float) -> str:
     return f"{value:.{min(max(digits, 0), 16)}e}"
 
 
-def length(value: float, unit: str) -> str:
-    return f"{rounded(value)} {unit}".rstrip()
+def shortened(name: str) -> str:
+    return name if len(name) <= _LETTERS else f"{name[: _LETTERS - 1]}\N{HORIZONTAL ELLIPSIS}"
 
 
 def p_value(value: float) -> str:

@@ -21,7 +21,7 @@ from alphaquilt.report.words import size
 
 
 def second_page(
-    run: RunFolder, facts: Overview, measure: str, plots: dict[str, Sheet]
+    run: RunFolder, facts: Overview, measure: str, factor: float, plots: dict[str, Sheet]
 ) -> Iterator[str]:
     """Nothing for a cloud that has kept only its results."""
 
@@ -60,8 +60,8 @@ def second_page(
         "d\u2082, is not zero. It was computed and applied, so the barcode is still exact.",
     )
     if len(facts.partition.counts) > 1:
-        within = barcode("E\u00b2[0,1]", survey(local), measure)
-        across = barcode("E\u00b2[1,0]", survey(shared), measure, ACROSS_ZONES)
+        within = barcode("E\u00b2[0,1]", survey(local), measure).stretched(factor)
+        across = barcode("E\u00b2[1,0]", survey(shared), measure, ACROSS_ZONES).stretched(factor)
         plots["second_page"] = Sheet([within, across])
         caption = "Pieces of holes that are settled between zones, and spliced into H1 bars."
         yield tag(

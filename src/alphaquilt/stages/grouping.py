@@ -12,6 +12,7 @@ from typing import Annotated, Any, NamedTuple
 import numpy as np
 from isal.isal_zlib import crc32
 
+from alphaquilt.cleaning import ids_of
 from alphaquilt.numerics.arrays import Floats, Ints, offsets, pick
 from alphaquilt.numerics.parallel import Arrays, Sliced
 from alphaquilt.numerics.sorting import run_starts
@@ -27,6 +28,18 @@ _ODD = np.uint64(0x9E3779B97F4A7C15)
 class GroupPoints:
     xy: Annotated[Floats, "coordinates, duplicates included"]
     rows: Annotated[Ints, "the input row of each point, ascending within a group"]
+    ids: Annotated[Ints | None, "with merge, a number for each id; -1 for an empty one"] = None
+
+
+@dataclass(frozen=True)
+class Pools:
+    """Groups whose last label is the type. Those that agree in the rest are one cloud's pool."""
+
+    points: Annotated[GroupPoints, "the points of one type of one pool after another"]
+    names: Annotated[Ints, "bytes of a JSON table: the columns, then each group's values"]
+    counts: Annotated[Ints, "points in each group"]
+    checksums: Annotated[Ints, "a checksum of each group's points and their rows"]
+    crs: Annotated[str, "the projection, unless there is none or it is left to the cloud"]
 
 
 @dataclass(frozen=True)
@@ -45,6 +58,7 @@ class Groups:
     notes: Annotated[str, "what the reader has to tell, a sentence a line"]
     warnings: Annotated[str, "why this may not be the cloud that was meant, a warning a line"]
     dropped: Annotated[Ints | None, "each group's rows that were skipped under missing=drop"] = None
+    types: Annotated[Pools | None, "with types, the rows of every type"] = None
 
     @property
     def fingerprint(self) -> str:
@@ -58,6 +72,7 @@ class _Sorted(NamedTuple):
     rows: Fetch
     places: Fetch  # within their blocks
     starts: Ints  # of each block's points
+    ids: Fetch | None
 
 
 def grouped(source: PointSource, spool: Spool) -> Groups:
@@ -73,10 +88,11 @@ def grouped(source: PointSource, spool: Spool) -> Groups:
     order = sorted(range(len(values)), key=lambda code: [*map(_natural, values[code])])
     counts = np.pad(counts, (0, len(values) - len(counts)))[order]
     sorter = _Sorter(np.argsort(order).astype(np.int32), counts, spool)
-    for batch in _batches(chunks, sorter.block):
-        sorter.add(*batch)
+    for xy, rows, codes, *further in _batches(chunks, sorter.block):
+        sorter.add(xy, rows, codes, ids_of(source, further[-1]) if further else None)
     names = json.dumps([source.by, *(values[code] for code in order)])
     even: Arrays = {"xy": np.empty((0, 2)), "rows": np.empty(0, np.int64)}
+    even |= {"ids": np.empty(0, np.int32)} if "merge" in source.labels else {}
     points: Any = nullcontext(Sliced(GroupPoints, even, sorter.total, sorter.block, sorter.fill, 1))
     return Groups(
         points,
@@ -93,6 +109,11 @@ def grouped(source: PointSource, spool: Spool) -> Groups:
         "\n".join(source.warnings),
         np.array([source.dropped_by_group.get(values[code], 0) for code in order], np.int64),
     )
+
+
+def pooled(source: PointSource, spool: Spool) -> Pools:
+    groups = grouped(source, spool)
+    return Pools(groups.points, groups.names, groups.counts, groups.checksums, groups.crs)
 
 
 def _batches(chunks: deque[tuple[int, list[Fetch]]], size: int) -> Iterator[list[Any]]:
@@ -131,7 +152,7 @@ class _Sorter:
         self.block = max(_LEAST_BLOCK, 1 << math.isqrt(256 * self.total).bit_length())
         self.checksums = np.zeros(len(counts), np.uint64)
 
-    def add(self, xy: Floats, rows: Ints, codes: Ints) -> None:
+    def add(self, xy: Floats, rows: Ints, codes: Ints, ids: Ints | None) -> None:
         groups = self._group_of_code[codes]
         order = _stable_order(groups)
         xy, rows, groups = pick(xy, order), rows[order], groups[order]
@@ -139,11 +160,13 @@ class _Sorter:
         present, counts = groups[firsts], np.diff(firsts, append=len(rows))
         places = np.arange(len(rows)) + (self._next_place[present] - firsts).repeat(counts)
         self._next_place[present] += counts
-        self.checksums[present] += np.add.reduceat(_hashes(xy, rows), firsts)
+        named = rows if ids is None else rows ^ ids[order].astype(np.int64) << 32
+        self.checksums[present] += np.add.reduceat(_hashes(xy, named), firsts)
         starts = np.searchsorted(places, np.arange(0, self.total + self.block, self.block))
         arrays = xy, rows, (places & (self.block - 1)).astype(np.int32)
         xy_at, rows_at, places_at = map(self._spool.put, arrays)
-        self._chunks.append(_Sorted(xy_at, rows_at, places_at, starts.astype(np.int32)))
+        ids_at = None if ids is None else self._spool.put(ids[order])
+        self._chunks.append(_Sorted(xy_at, rows_at, places_at, starts.astype(np.int32), ids_at))
 
     def fill(self, places: range, room: Arrays) -> Arrays:
         """Of one whole block, or of none."""
@@ -156,6 +179,8 @@ class _Sorter:
                 within = chunk.places(start, stop).astype(np.intp)
                 xy.ravel()[within] = chunk.xy(start, stop).view(np.complex128).ravel()
                 rows[within] = chunk.rows(start, stop)
+                if chunk.ids:
+                    room["ids"][within] = chunk.ids(start, stop)
         return {}
 
 

@@ -11,6 +11,7 @@ import numpy as np
 from isal.isal_zlib import crc32, crc32_combine
 from numpy.typing import NDArray
 
+from alphaquilt.cleaning import removed_from
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.geometry.boxes import Cuts, by_box
 from alphaquilt.numerics.arrays import Floats, Ints, for_kernel, offsets, pick
@@ -201,6 +202,7 @@ def summary(
         source.left_out,
         "\n".join(source.warnings),
         source.crs,
+        removed_from(source),
     )
 
 

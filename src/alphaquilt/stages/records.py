@@ -12,6 +12,7 @@ from alphaquilt.algebra.complexes import Complex, Family
 from alphaquilt.algebra.presentation import Presentation
 from alphaquilt.algebra.simplices import Bars, Simplices
 from alphaquilt.algebra.sparse import Matrix
+from alphaquilt.cleaning import Removed
 from alphaquilt.numerics.arrays import Floats, Ints
 from alphaquilt.stages.layout import Layout
 
@@ -31,6 +32,7 @@ class Partition:
     rows_left_out: Annotated[int, "rows that do not meet `where`"] = 0
     warnings: Annotated[str, "why this may not be the cloud that was meant, a warning a line"] = ""
     crs: Annotated[str, "the projection from longitude and latitude to these points, if any"] = ""
+    removed: Annotated[Removed | None, "what merge, thin and strays took away, if set"] = None
 
     @property
     def layout(self) -> Layout:

@@ -31,11 +31,15 @@ MOST_PARTS = 48
 
 def parts_of(sample: Sample) -> int:
     """The jobs that share each step of partition and barcode. Cores have no say, as in zones."""
-    return 1 if sample.rows < _LEAST_SHARED else min(sample.rows // _POINTS_IN_PART, MOST_PARTS)
+    if sample.rows < _LEAST_SHARED or sample.cleaning:
+        return 1
+    return min(sample.rows // _POINTS_IN_PART, MOST_PARTS)
 
 
 def later_parts_of(sample: Sample, cores: int, on_cluster: bool) -> int:
     """For holes, cycles and report. Parts read zones in common, so none should wait for a core."""
+    if sample.is_simulated:
+        return 1
     most = MOST_PARTS if on_cluster else min(cores, MOST_PARTS)
     return max(1, min(sample.rows // _POINTS_IN_LATER_PART, most))
 

@@ -30,7 +30,7 @@ def results(plan: Plan) -> list[str]:
         if cohort and (cohort.folder / COHORT_FILES[0]).exists():
             return summary.cohort_lines(cohort.folder)
         if not cohort and path_of(cloud.folder, "barcode").exists():
-            return summary.closing_lines(cloud.folder, cloud.unit)
+            return summary.closing_lines(cloud.folder, cloud.unit, cloud.needs_holes)
     except AlphaquiltError as error:
         return [f"Error: {error}"]
     return []

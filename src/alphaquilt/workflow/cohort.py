@@ -51,6 +51,7 @@ def members_of(job: Job) -> list[Member]:
             *(cloud.name, cloud.folder, cloud.labels, cloud.fault, fetches.get(cloud.name)),
             table_told=(cloud.group.notes, cloud.group.warnings) if cloud.group else ("", ""),
             lost_rows=cloud.lost_rows,
+            question=cloud.question,
         )
         for cloud in job.members
     ]

@@ -8,13 +8,15 @@ from typing import Any
 
 from alphaquilt.artifacts.atomic import unwritable
 from alphaquilt.artifacts.folder import RunFolder
-from alphaquilt.reading import PointSource, open_points
+from alphaquilt.cleaning import cleaned
+from alphaquilt.reading import PointSource
 from alphaquilt.stages.memory import MemoryStore, run_all
 from alphaquilt.stages.records import Partition
 from alphaquilt.stages.run import Run, Store
 from alphaquilt.workflow.files import clear, remove
 from alphaquilt.workflow.freshness import record_of
 from alphaquilt.workflow.sample import Sample
+from alphaquilt.workflow.sources import opened
 from alphaquilt.workflow.steps import LATER, steps_of
 
 
@@ -22,8 +24,8 @@ def source_of(sample: Sample) -> PointSource:
     if sample.group:
         from alphaquilt.workflow.groups import group_source
 
-        return group_source(sample)
-    return open_points(sample.points, sample.options)
+        return cleaned(group_source(sample), sample.cleaning, sample.name)
+    return cleaned(opened(sample), sample.cleaning, str(sample.points))
 
 
 class SampleFolder(RunFolder):
@@ -39,7 +41,7 @@ class SampleFolder(RunFolder):
         if kind == "partition":
             return self.of_partition
         (step,) = (name for name, step in steps_of(self._sample).items() if kind in step.writes)
-        return record_of(step, self._sample, is_stamped=False)
+        return record_of(step, self._sample, is_stamped=step != "partition")
 
     def save(self, kind: str, *arguments: Any, **options: Any) -> None:
         if kind == "barcode":

@@ -49,7 +49,8 @@ def _stamp(step: str, sample: Sample) -> dict[str, Any]:
     if group := sample.group:
         origin = {"input_checksum": group.checksum, "input_facts": group.facts}
         told = {"table_notes": digest(group.notes + group.warnings)}
-        return {"partition": origin, "report": told}.get(step, {})
+        pool = {"others_checksum": sample.others.checksum} if sample.others else {}
+        return {"partition": origin, "holes": pool, "report": told}.get(step, {})
     if step not in ("partition", "groups"):
         return dict(sample.stamps.get(step, {}))
     stamp: dict[str, Any] = {

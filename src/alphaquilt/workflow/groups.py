@@ -6,26 +6,34 @@ import json
 from dataclasses import replace
 from pathlib import Path
 
-from alphaquilt.artifacts.groups import GroupsFile, open_groups, read_index, write_groups
+from alphaquilt.artifacts.groups import (
+    GroupIndex,
+    GroupsFile,
+    open_groups,
+    read_index,
+    write_groups,
+)
 from alphaquilt.artifacts.paths import GROUPS
-from alphaquilt.reading import PointSource, known_points, open_points
+from alphaquilt.reading import PointSource
 from alphaquilt.workflow.files import clear
 from alphaquilt.workflow.freshness import record_of
 from alphaquilt.workflow.names import group_names
-from alphaquilt.workflow.sample import Group, Sample
+from alphaquilt.workflow.sample import Group, Others, Sample
+from alphaquilt.workflow.sources import of_every_type, opened
 
 _open_files = contextlib.ExitStack()
 
 
 def split(table: Sample) -> None:
     """All that the folder has of other groups, or of one cloud, goes before groups.h5 is whole."""
-    record, source = record_of("groups", table), open_points(table.points, table.options)
+    record, source = record_of("groups", table), opened(table)
+    every_type = of_every_type(table) if table.types else None
 
     def make_room(values: list[tuple[str, ...]], counts: list[int]) -> None:
         named = zip(group_names(values), counts, strict=True)
         clear(table.folder, {name for name, count in named if count})
 
-    write_groups(table.folder / GROUPS, source, record, table.folder, make_room)
+    write_groups(table.folder / GROUPS, source, record, table.folder, make_room, every_type)
 
 
 def groups_of(table: Sample) -> list[Sample]:
@@ -38,6 +46,7 @@ def groups_of(table: Sample) -> list[Sample]:
             folder=table.folder / name,
             labels=table.labels | dict(zip(index.by, index.values[place], strict=True)),
             group=Group(place, index.checksums[place], json.dumps([*facts, dropped]), *told),
+            others=_others(index, place),
             rows=index.counts[place],
             lost_rows=0 if index.counts[place] else dropped,
         )
@@ -47,13 +56,21 @@ def groups_of(table: Sample) -> list[Sample]:
     ]
 
 
+def _others(index: GroupIndex, place: int) -> Others | None:
+    if not index.pools:
+        return None
+    columns, spans = index.pools
+    labels = tuple(index.values[place][index.by.index(column)] for column in columns)
+    return Others(json.dumps(labels), spans[labels].checksum, sum(spans[labels].counts))
+
+
 def group_source(cloud: Sample) -> PointSource:
     """It tells of the group's own rows alone, so that no other group bears on its files."""
     assert cloud.group
     file = _opened(cloud.folder.parent / GROUPS)
     dropped = file.index.dropped[cloud.group.place]
-    chunks = ((xy, rows.astype("int64")) for xy, rows in file.chunks(cloud.group.place))
-    return known_points(chunks, **file.index.facts, rows_read=cloud.rows + dropped, dropped=dropped)
+    chunks, rows_read = file.chunks(cloud.group.place), cloud.rows + dropped
+    return PointSource(chunks, **file.index.facts, rows_read=rows_read, dropped=dropped)
 
 
 @functools.lru_cache(maxsize=1)

@@ -6,28 +6,54 @@
 The step's own job comes last, pools their notes and writes its files.
 """
 
+from contextlib import closing
+
 from alphaquilt import verify
 from alphaquilt.analysis.complexes import WithComplexes
 from alphaquilt.analysis.cycles import longest_bars, share_of_cycles
 from alphaquilt.analysis.holes import Ranked, ranked, share_of_holes
+from alphaquilt.analysis.inquiry import Inquiry
 from alphaquilt.analysis.picking import Picked
 from alphaquilt.artifacts.derived import Cycles, Holes
+from alphaquilt.artifacts.kinds import TYPES
+from alphaquilt.artifacts.pools import check_size, spans_in
+from alphaquilt.errors import AlphaquiltError
+from alphaquilt.numerics.spool import Spool
 from alphaquilt.report import write_report
 from alphaquilt.report.barcode_csv import write_barcode_csv
 from alphaquilt.report.cycles import write_cycles
-from alphaquilt.report.hole_files import write_holes
+from alphaquilt.report.hole_files import write_contents, write_holes
 from alphaquilt.report.survey import Survey, survey_cloud
-from alphaquilt.workflow.compute import source_of
+from alphaquilt.stages.grouping import pooled
+from alphaquilt.workflow.compute import SampleFolder, source_of
 from alphaquilt.workflow.files import remove
 from alphaquilt.workflow.freshness import record_of
 from alphaquilt.workflow.job import Job
 from alphaquilt.workflow.sharing import Work, prepared
+from alphaquilt.workflow.sources import of_every_type
 from alphaquilt.workflow.steps import DROPPED, KINDS
+
+
+def types(job: Job) -> None:
+    sample = job.sample
+    if sample.group:
+        raise AlphaquiltError(f"{sample.name} has its types in groups.h5. Leave out to_types.")
+    with closing(Spool(sample.folder)) as spool:
+        pools = pooled(of_every_type(sample), spool)
+        check_size(spans_in(pools)[1][()], sample.points)
+        SampleFolder(sample).save(TYPES, pools)
 
 
 def holes(job: Job) -> None:
     sample, record = job.sample, record_of("holes", job.sample)
-    write_holes(sample.folder, sample.holes, job.threads, *prepared("holes", sample), record)
+    asked = sample.question, sample.origin
+    write_holes(
+        sample.folder, sample.holes, job.threads, *prepared("holes", sample), record, *asked
+    )
+
+
+def contents(job: Job) -> None:
+    write_contents(job.sample.folder)
 
 
 def cycles(job: Job) -> None:
@@ -58,7 +84,8 @@ def drop_intermediates(job: Job) -> None:
 
 
 def holes_rank(work: Work) -> Ranked:
-    return ranked(work.run.store, work.run.filtration, work.sample.holes, work.share)
+    inquiry = Inquiry(work.run.store, work.run.filtration, work.sample.question)
+    return ranked(inquiry, work.sample.holes, work.share)
 
 
 def holes_trace(work: Work) -> Holes:

@@ -132,6 +132,11 @@ class Plan:
             later += [f"verify_{checker}" for checker in cloud.verify]
             later += (["holes"] if cloud.group else ["report"]) * cloud.report
         later += ["holes", "cycles"] * ("report" in later)
+        later += ["holes"] * (cloud.needs_holes and bool(self._command.wants_all or self.cohort))
+        if cloud.types and {"holes", "contents"}.intersection(later):
+            later += ["holes", "contents", *["types"] * (not cloud.group)]
+        elif not cloud.types and (typed := {"types", "contents"}.intersection(later)):
+            raise AlphaquiltError(f"to_{min(typed)} needs types. Set it to the column of types.")
         kinds = list(cloud.solver.kinds.values())
         is_small_group = cloud.group and cloud.zones.size == 1 and self._is_batched(cloud)
         if is_small_group and cloud.keep != "all" and not (named or "verify_phat" in later):

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from alphaquilt.artifacts.paths import path_of
+from alphaquilt.cleaning import MOST_POINTS
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.stages.plan import MOST_THREADS, Cost
 from alphaquilt.workflow.files import parts_in
@@ -19,6 +20,8 @@ _SLIGHT = Cost("zone", 50, 1)
 # cache; and the two Snakemake processes that wait for it.
 _BASE_MB = 1000
 _BASE_MINUTES = 5
+# For each point that is held whole, and the microseconds for each that is cleaned or drawn.
+_BYTES_WHOLE, _DRAWING = 280, 20
 _POINTS_PER_THREAD = 250_000
 _POINTS_IN_THREADS = 16_000_000
 _POINTS_PER_RANK = 1_000_000
@@ -37,6 +40,7 @@ class Size(NamedTuple):
     at_once: int = 1
     turns: float = 1
     parts: int = 1
+    whole: int = 0  # the points that it holds at once, to clean them or to draw from them
 
     @property
     def part(self) -> float:
@@ -53,9 +57,17 @@ def size_of(step: str, sample: Sample, batch: str | None = None, threads: int = 
     zones = sample.zones.size
     counts = _counts(sample) or [math.ceil(sample.rows / zones)] * zones
     if batch is None:
-        return Size(sum(counts), max(counts), zones, parts=parts_in(step, sample))
+        whole = _held_whole(step, sample)
+        return Size(sum(counts), max(counts), zones, parts=parts_in(step, sample), whole=whole)
     mine = [counts[zone] for zone in zones_in(batch)]
     return Size(sum(counts), max(mine), zones, threads, math.ceil(len(mine) / threads))
+
+
+def _held_whole(step: str, sample: Sample) -> int:
+    cleans = step in ("partition", "mpi", "verify_gudhi") and sample.cleaning
+    draws = step in ("types", "holes", "report") and sample.is_simulated
+    rows = sample.others.rows if sample.others else sample.rows
+    return min(rows, MOST_POINTS) if cleans or draws else 0
 
 
 def size_of_many(samples: list[Sample]) -> Size:
@@ -65,7 +77,8 @@ def size_of_many(samples: list[Sample]) -> Size:
 
 def effort(sample: Sample) -> int:
     """In points. A cloud's files cost as much as some thousands, and its report far more."""
-    return sample.rows + (300_000 if "report" in sample.wanted else 5_000)
+    others = sample.others.rows // 10 if sample.others else 0
+    return sample.rows + others + (300_000 if "report" in sample.wanted else 5_000)
 
 
 _KNOWN_COUNTS: dict[tuple[Path, int], list[int]] = {}
@@ -91,6 +104,7 @@ def memory_mb(step: str, size: Size, attempt: int = 1) -> int:
         return max(memory_mb(stage, size, attempt) for stage in STAGES)
     cost = _STEPS[step].cost or _SLIGHT
     data = min(cost.bytes * getattr(size, cost.scope) / 1e6, cost.most_mb) * size.at_once
+    data = max(data, _BYTES_WHOLE * size.whole / 1e6)
     return math.ceil(_BASE_MB + data) * 2 ** (attempt - 1)
 
 
@@ -121,4 +135,6 @@ def _minutes(step: str, size: Size) -> float:
             for name, stage in STAGES.items()
         )
     cost = _STEPS[step].cost or _SLIGHT
-    return float(cost.microseconds * getattr(size, cost.scope) / 60e6)
+    # The points of all draws. There are fewer draws of a larger cloud.
+    drawn = min(200 * size.whole, 400_000_000) if step == "holes" else size.whole
+    return float(cost.microseconds * getattr(size, cost.scope) + _DRAWING * drawn) / 60e6

@@ -5,7 +5,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from alphaquilt.analysis.question import PLAIN, Question, question_of
 from alphaquilt.artifacts.kinds import engine_of
+from alphaquilt.cleaning import Cleaning
 from alphaquilt.reading import Options
 from alphaquilt.stages.layout import Layout
 from alphaquilt.stages.plan import Engine
@@ -22,6 +24,14 @@ class Group(NamedTuple):
     warnings: str
 
 
+class Others(NamedTuple):
+    """A group's pool in that groups.h5, if there are types."""
+
+    labels: str  # as JSON
+    checksum: str
+    rows: int  # with its own
+
+
 @dataclass(frozen=True)
 class Sample(Choices):
     """What a job needs to know. `folder` is <outdir>/<name>, and a sheet's cohort has no name."""
@@ -32,6 +42,7 @@ class Sample(Choices):
     zones: Layout
     labels: dict[str, str] = field(default_factory=dict)  # its sheet's extra columns and by values
     group: Group | None = None
+    others: Others | None = None
     # The plan of a run fills in the rest.
     rows: int = 0  # an estimate
     wanted: list[str] = field(default_factory=list)  # the kinds of file to leave in the folder
@@ -54,6 +65,7 @@ class Sample(Choices):
             "folder": Path(fields["folder"]),
             "zones": Layout(*fields["zones"]),
             "group": fields.get("group") and Group(*fields["group"]),
+            "others": fields.get("others") and Others(*fields["others"]),
         }
         return cls(**fields | typed)
 
@@ -61,6 +73,28 @@ class Sample(Choices):
     def options(self) -> Options:
         keys = (option.name for option in dataclasses.fields(Options))
         return Options(**{key: getattr(self, key) for key in keys if hasattr(self, key)})
+
+    @property
+    def cleaning(self) -> Cleaning:
+        return Cleaning(self.merge, self.thin, self.strays)
+
+    @property
+    def question(self) -> Question:
+        return question_of(self.rank, self.hole_radius, bool(self.types))
+
+    @property
+    def origin(self) -> str:
+        """Of its types, as `read_typed` takes it, if it has any."""
+        return self.others.labels if self.others else "null" * bool(self.types)
+
+    @property
+    def is_simulated(self) -> bool:
+        return bool(self.types or self.strays)
+
+    @property
+    def needs_holes(self) -> bool:
+        """Whether its answer takes more than its barcode and the table."""
+        return self.is_simulated or self.question != PLAIN
 
     @property
     def solver(self) -> Engine:

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
+from alphaquilt.analysis.question import RANKS, question_of
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.reading.options import quoted
 from alphaquilt.stages.layout import Layout, parse_layout
@@ -16,7 +17,8 @@ from alphaquilt.stages.layout import Layout, parse_layout
 AUTOMATIC = Layout(1, 1, is_automatic=True)
 # Before a value after --config, this keeps it from being read as YAML.
 VERBATIM = "verbatim:"
-_READING = "groups partition"
+_READING, _ASKING = "groups partition", "holes summary"
+_TYPING = f"groups types {_ASKING}"
 
 
 class Setting(NamedTuple):
@@ -77,6 +79,20 @@ def _positive(value: Any) -> float:
     return int(number) if str(value).isdigit() else number
 
 
+def _factor(value: Any) -> float:
+    if (number := _positive(value)) <= 1:
+        raise ValueError
+    return number
+
+
+def _column(value: Any) -> str:
+    return str(value) if type(value) is int else _unwrapped(value)
+
+
+def _radii(value: Any) -> str:
+    return question_of(hole_radius=value).hole_radius
+
+
 def _layout(value: Any) -> Layout:
     return AUTOMATIC if value == "auto" else parse_layout(value)
 
@@ -114,6 +130,22 @@ class Choices:
     project: str = setting(
         "none", "none, auto or an EPSG code, to turn degrees into metres", str, _READING, True
     )
+    merge: str | None = setting(
+        None, "the column whose rows of one value become one point", _column, _READING, True
+    )
+    thin: float | None = setting(
+        None, "a distance above 0, which no two points stay within", _positive, "partition", True
+    )
+    strays: float | None = setting(
+        None, "a factor above 1, such as 2, to remove lone points", _factor, "partition", True
+    )
+    types: str | None = setting(
+        None, "the column of types to shuffle, as in types=Class", _column, _TYPING, True
+    )
+    rank: str = choice(*RANKS, remakes=_ASKING, in_sheet=True)
+    hole_radius: str | None = setting(
+        None, "the radii of the holes to list, as in hole_radius=15..60", _radii, _ASKING, True
+    )
     partition: str = choice("balanced", "grid", remakes="partition")
     filtration: str = choice("squared_radius", "radius", remakes="barcode")
     engine: str = choice("jobs", "mpi")
@@ -128,7 +160,7 @@ class Choices:
         "auto", "auto, or how many of the longest holes get a cycle", _count, "cycles"
     )
     unit: str | None = setting(
-        None, "a label for the axes, as in unit=nm", remakes="report cohort_report"
+        None, "the unit to show lengths in, as in unit=nm", remakes="report cohort_report"
     )
     color_by: str | None = setting(
         None, "the label that colours a cohort's report", remakes="cohort_report"

@@ -8,6 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from alphaquilt.analysis.question import question_of
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.reading import check_options, sample_name
 from alphaquilt.workflow.sample import Sample
@@ -56,6 +57,7 @@ def _sample(file: Path, settings: Settings, cells: dict[str, str]) -> Sample:
     labels = {column: cell for column, cell in cells.items() if column not in _COLUMNS}
     sample = _named(name, file, settings, labels=labels)
     check_options(sample.options)
+    question_of(sample.rank, has_types=bool(sample.types))
     return sample
 
 
@@ -91,7 +93,7 @@ def _checked_header(header: list[str]) -> list[str]:
         if header.count(column) > 1:
             raise AlphaquiltError(f"two columns are named {column}. Give each its own name.")
         # Any other column is a label, so a mistyped setting would be passed over in silence.
-        meant = difflib.get_close_matches(column.lower(), _COLUMNS, n=1, cutoff=0.9)
+        meant = difflib.get_close_matches(column.lower(), _COLUMNS, n=1, cutoff=0.91)
         if meant and meant[0] not in header:
             raise AlphaquiltError(
                 f"the column '{column}' looks like the setting {meant[0]}. Name it {meant[0]} if "

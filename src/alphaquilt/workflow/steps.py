@@ -3,7 +3,7 @@
 import functools
 from typing import Any
 
-from alphaquilt.artifacts.kinds import CYCLES, ENGINES, GROUPED, HOLES
+from alphaquilt.artifacts.kinds import CYCLES, ENGINES, GROUPED, HOLES, TYPES
 from alphaquilt.artifacts.paths import PARTS
 from alphaquilt.stages.plan import Cost, Kind, Step
 from alphaquilt.stages.sequence import (
@@ -33,18 +33,27 @@ _LATER = "alphaquilt.workflow.later:"
 _TRACED = PARTITION, POINTS, COMPLEX, BARCODE
 # A single hole may span the cloud.
 _TRACING = Cost("cloud", 450, 60, most_mb=3700)
+_GROUPING = Cost("cloud", 100, 30, most_mb=1200)
 _SCANNING = Cost("part", 50, 2, most_mb=1000)
 _GATHERING = Cost("part", 200, 15, most_mb=2200)
 
 # What follows a barcode. Each function takes a `Job`, and its first file records its settings.
 LATER = {
+    # The partition vouches for the input, and for all settings but `types` that it is read with.
+    "types": Step(f"{_LATER}types", reads=(INPUT, PARTITION), writes=(TYPES,), cost=_GROUPING),
     "holes": Step(
         f"{_LATER}holes",
-        reads=_TRACED,
+        reads=(*_TRACED, TYPES, TABLE),
         writes=(HOLES, _file("holes_csv", "holes.csv"), _file("holes_geojson", "holes.geojson")),
         cost=_TRACING,
         is_threaded=True,
         group="report",
+    ),
+    "contents": Step(
+        f"{_LATER}contents",
+        reads=(PARTITION, BARCODE, HOLES),
+        writes=(_file("contents_csv", "contents.csv"),),
+        cost=None,
     ),
     "cycles": Step(
         f"{_LATER}cycles",
@@ -56,7 +65,7 @@ LATER = {
     "report": Step(
         f"{_LATER}report",
         # It tells what every stage cost.
-        reads=(*SEQUENCE.kinds.values(), HOLES, CYCLES, TABLE),
+        reads=(*SEQUENCE.kinds.values(), HOLES, CYCLES, TYPES, TABLE),
         writes=(REPORT, PLOTS),
         cost=Cost("cloud", 200, 15, most_mb=2200),
         group="report",
@@ -117,7 +126,7 @@ _POOLING = Cost("cloud", 100, 15, most_mb=2200)
 OWN_RULES = {
     "example": Step("example.py", (), (), None),
     "mpi": Step("mpi.py", (INPUT,), (), None),
-    "groups": Step("groups.py", (INPUT,), (GROUPED,), Cost("cloud", 100, 30, most_mb=1200)),
+    "groups": Step("groups.py", (INPUT,), (GROUPED,), _GROUPING),
     # Its clouds take their turns, as a batch's zones do.
     "clouds": Step("clouds.py", (INPUT,), (), Cost("zone", 3000, 500)),
     "summary": Step("summary.py", (*_TRACED, HOLES), TABLES, _POOLING),
@@ -141,6 +150,8 @@ def steps_of(sample: Sample) -> dict[str, Step]:
 def _steps(engine: str, wanted: frozenset[str]) -> dict[str, Step]:
     steps = {**ENGINES[engine].stages, **LATER}
     steps["partition"] = steps["partition"]._replace(reads=(INPUT,))
+    for name, step in LATER.items() if TYPES not in wanted else ():
+        steps[name] = step._replace(reads=tuple(kind for kind in step.reads if kind != TYPES))
     # It only waits for these.
     readers = (step.writes[0] for step in steps.values() if any(k.is_bulky for k in step.reads))
     waits_for = tuple(kind for kind in readers if kind in wanted)

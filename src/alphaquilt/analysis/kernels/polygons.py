@@ -3,7 +3,7 @@
 import numpy as np
 
 from alphaquilt.numerics.arrays import Flags, Floats, Ints
-from alphaquilt.numerics.jit import allocating, inner, kernel
+from alphaquilt.numerics.jit import allocating, inner, kernel, with_room
 
 
 @kernel
@@ -78,3 +78,32 @@ def _is_inside(x: float, y: float, xy: Floats, start: int, stop: int) -> bool:
             inside ^= x - xy[tail, 0] < share * (xy[head, 0] - xy[tail, 0])
         tail = head
     return inside
+
+
+@kernel
+def enclosed(marks: Floats, sides: Floats, bands: Ints, starts: Ints) -> tuple[Ints, Ints]:
+    """The marks strictly inside each polygon, and where each polygon's start among them.
+
+    A side is the x and y of both its ends, and a polygon's sides begin at its entry in `starts`.
+    The marks rise in y, and a side's band is the start and stop of those that are level with it.
+    """
+    # Bit 0 is whether a ray to the right has crossed an odd number of sides; bit 1, being on one.
+    state = np.zeros(len(marks), np.uint8)
+    inside, firsts, count = np.empty(0, np.int32), np.zeros(len(starts), np.int64), 0
+    for polygon in range(len(starts) - 1):
+        first, last = len(marks), 0
+        for side in range(starts[polygon], starts[polygon + 1]):
+            ax, ay, bx, by = sides[side, 0], sides[side, 1], sides[side, 2], sides[side, 3]
+            first, last = min(first, bands[side, 0]), max(last, bands[side, 1])
+            for mark in range(bands[side, 0], bands[side, 1]):
+                x, y = marks[mark, 0], marks[mark, 1]
+                turn = (bx - ax) * (y - ay) - (by - ay) * (x - ax)
+                state[mark] ^= ((ay > y) != (by > y)) & ((turn > 0) == (by > ay))
+                state[mark] |= 2 * ((turn == 0) & (min(ax, bx) <= x <= max(ax, bx)))
+        inside = with_room(inside, count + max(last - first, 0))
+        for mark in range(first, last):
+            inside[count] = mark
+            count += state[mark] == 1
+            state[mark] = 0
+        firsts[polygon + 1] = count
+    return inside[:count], firsts

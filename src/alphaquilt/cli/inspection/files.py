@@ -17,6 +17,7 @@ from alphaquilt.errors import counted
 from alphaquilt.report.words import number, size
 
 TITLES = {
+    "types": "the rows of every type, among which the cloud's are shuffled",
     "groups": "a table's points, sorted into the groups of by",
     "partition": "the cloud's extent, and the boxes of its zones",
     "points": "a zone's points and their input rows",
@@ -120,6 +121,8 @@ def _counts(stage: str, r: Any) -> dict[str, int]:
     match stage:
         case "groups":
             return {"groups": len(r.counts), "points": len(r.points.rows)}
+        case "types":
+            return {"types": len(r.counts), "points": len(r.points.rows)}
         case "partition":
             counts = r.counts[:]
             return {"points": counts.sum(), "zones": len(counts), "in the largest": counts.max()}

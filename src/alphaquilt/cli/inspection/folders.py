@@ -74,6 +74,8 @@ def _cloud(folder: Path, verify_all: bool) -> Iterator[str]:
     yield ""
     for kind, pattern in FILES.items():
         found = [zone for other, zone in stored if other == kind]
+        if kind == "types" and not found:
+            continue
         total = sum(path_of(folder, kind, zone).stat().st_size for zone in found)
         state = size(total) if found else "absent"
         if found and is_per_zone(kind):

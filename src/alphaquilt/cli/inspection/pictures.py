@@ -8,6 +8,7 @@ import numpy as np
 from alphaquilt.algebra.sparse import Matrix
 from alphaquilt.analysis.overview import holes, stored_cycles, stored_holes
 from alphaquilt.analysis.pieces import piece_bars
+from alphaquilt.analysis.stored import stored_inquiry
 from alphaquilt.artifacts import files
 from alphaquilt.artifacts.contents import entries, folder_of, identify
 from alphaquilt.artifacts.features import is_features_file, read_features
@@ -50,7 +51,10 @@ def _folder(path: Path) -> Scene | Sheet:
         return _curves(path / "features.h5")
     run = RunFolder(path)
     found = path_of(path, "barcode").exists() and stored_holes(path)
-    return holes_sheet(run, found) if found else _cloud(run)
+    if not found:
+        return _cloud(run)
+    pool = stored_inquiry(run.path).pool if found.contents and run.has_points(0) else None
+    return holes_sheet(run, found, pool=pool)
 
 
 def _curves(path: Path) -> Sheet:
@@ -85,6 +89,8 @@ def _file(path: Path, dataset: str | None) -> Scene | Sheet:
     header = identify(path)
     if header.stage == "groups":
         raise AlphaquiltError(f"{path} holds many clouds. To draw one, name that group's folder.")
+    if header.stage == "types":
+        raise AlphaquiltError(f"{path} is drawn beneath the holes. Name the cloud's folder.")
     run = RunFolder(folder_of(path, header))
     labels, unit = ["x", "y"], ""
     # A file that was copied out of its folder is still drawn, if it needs no other.

@@ -24,6 +24,7 @@ from alphaquilt.report.drawing.scene import (
     FONT,
     GAP,
     GREY,
+    KEY_DOT,
     LINE,
     NUDGE,
     OPAQUE,
@@ -154,7 +155,8 @@ def _artist(axes: Axes, scene: Scene, layer: Dots | Lines | Shades) -> tuple[Art
     if isinstance(layer, Dots):
         (dots,) = axes.plot(*_placed(scene, layer.xy).T, "o", color=layer.colour, ms=width, mew=0)
         dots.set_rasterized(len(layer.xy) > _VECTOR_DOTS)
-        return dots, Line2D([], [], color=layer.colour, marker="o", ls="", ms=max(width, 2), mew=0)
+        in_key = max(layer.width, KEY_DOT) * _POINTS
+        return dots, Line2D([], [], color=layer.colour, marker="o", ls="", ms=in_key, mew=0)
     xy = _placed(scene, np.concatenate([part for path in layer.paths for part in (GAP, path)]))
     dashes = "--" if layer.is_dashed else "-"
     lines: Artist

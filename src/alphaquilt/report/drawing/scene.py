@@ -1,7 +1,7 @@
 """A plot as layers of dots, lines, shades and labels on two scales. Sizes are in pixels."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +21,7 @@ FONT = 12
 LETTER = 7.5  # wide
 LINE = 17  # of text
 KEY_COLUMN = 200
+KEY_DOT = 6  # wide at least, so that its colour can be told
 # A label starts this far to the right of its place, and above it.
 NUDGE = 4
 OPAQUE = 15
@@ -112,6 +113,22 @@ class Scene:
         (left, top), (width, height) = self.corner, self.size
         below = self.notes_top + LINE * len(self.notes) + 4
         return left + width + (24 if self.has_axes else 4), top + height + below
+
+    def stretched(self, across: float, up: float = 1.0) -> "Scene":
+        """The same picture, with the values along each axis multiplied, as for another unit."""
+
+        def moved(layer: Layer) -> Layer:
+            if isinstance(layer, Lines):
+                return layer._replace(paths=[path * by for path in layer.paths])
+            return layer if isinstance(layer, Shades) else layer._replace(xy=layer.xy * by)
+
+        if (by := (across, up)) == (1, 1):
+            return self
+        x, y = (
+            scale._replace(low=scale.low * factor, high=scale.high * factor)
+            for scale, factor in zip((self.across, self.up), by, strict=True)
+        )
+        return replace(self, across=x, up=y, layers=list(map(moved, self.layers)))
 
     def pixels(self, xy: Floats) -> Floats:
         """From the frame's top left corner."""

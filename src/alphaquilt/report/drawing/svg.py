@@ -18,6 +18,7 @@ from alphaquilt.report.drawing.scene import (
     GREY,
     INK,
     KEY_COLUMN,
+    KEY_DOT,
     LINE,
     NUDGE,
     OPAQUE,
@@ -200,7 +201,7 @@ def _key(scene: Scene) -> Iterator[Markup]:
 
 def _swatch(layer: Layer, x: int, y: int) -> Markup:
     if isinstance(layer, Dots):
-        return tag("circle", cx=x + 8, cy=y, r=max(layer.width, 3) / 2, fill=layer.colour)
+        return tag("circle", cx=x + 8, cy=y, r=max(layer.width, KEY_DOT) / 2, fill=layer.colour)
     if isinstance(layer, Lines) and (layer.is_dashed or not layer.fill):
         look = {"stroke_width": 2, "stroke_dasharray": "4 2" if layer.is_dashed else None}
         return tag("path", d=f"M{x} {y}h16", stroke=layer.colour, **look)

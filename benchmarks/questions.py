@@ -1,0 +1,213 @@
+"""How well shuffled types, the cloud's own check, cleaning and a census do on made-up clouds.
+
+Every cloud has a seed of its own, and nothing in the product was tuned on these.
+"""
+
+import math
+import zlib
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from scipy.spatial import KDTree
+
+import alphaquilt
+from alphaquilt.analysis.chance import SIGNIFICANT
+from alphaquilt.analysis.ranking import rank
+from alphaquilt.numerics.arrays import Flags, Floats
+from benchmarks import measure
+from benchmarks.holes import DEPENDENT, NULLS, Random, clumps
+
+_CELLS = 5000
+_TEAR, _NEST = (0.3, 0.3), (0.7, 0.7)
+_PORE = 108
+
+
+def _randoms(name: str, count: int) -> Iterator[Random]:
+    return (np.random.default_rng([zlib.crc32(name.encode()), seed]) for seed in range(count))
+
+
+def _within(points: Floats, centre: tuple[float, float], radius: float) -> Flags:
+    return np.hypot(*(points - centre).T) < radius
+
+
+def _without(points: Floats, centre: tuple[float, float], radius: float) -> Floats:
+    return points[~_within(points, centre, radius)]
+
+
+def _stands_out(holes: Any) -> bool:
+    return bool((holes["p_value"] <= SIGNIFICANT).any())
+
+
+def _share(flags: list[bool]) -> str:
+    return f"{np.mean(flags):.1%} of {len(flags):,}"
+
+
+TISSUES: dict[str, Callable[[int, Random], Floats]] = {
+    "uniform": NULLS["uniform"],
+    "with a tear": lambda n, rng: _without(rng.random((2 * n, 2)), _TEAR, 0.15)[:n],
+    "clustered": DEPENDENT["clusters of 50 that overlap"],
+    "hard-core": NULLS["hard-core"],
+}
+
+
+def _shuffled(cells: Floats, is_own: Flags, rank: str = "auto", **cleaning: Any) -> Any:
+    return alphaquilt.persistence(cells[is_own], **cleaning).holes(others=cells[~is_own], rank=rank)
+
+
+def alarms_by_types(tissue: str, cells: int, share: float, trials: int, **cleaning: Any) -> str:
+    def is_alarm(rng: Random) -> bool:
+        points = TISSUES[tissue](cells, rng)
+        return _stands_out(_shuffled(points, rng.random(len(points)) < share, **cleaning))
+
+    return _share(list(map(is_alarm, _randoms(f"{tissue} {cells} {share} {cleaning}", trials))))
+
+
+def exclusions_found(rank: str, has_tear: bool, trials: int) -> str:
+    def is_found(rng: Random) -> bool:
+        points = TISSUES["with a tear" if has_tear else "uniform"](_CELLS, rng)
+        is_own = (rng.random(len(points)) < 0.25) & ~_within(points, _NEST, 0.08)
+        holes = _shuffled(points, is_own, rank)
+        return _stands_out(holes[_within(np.column_stack([holes["x"], holes["y"]]), _NEST, 0.08)])
+
+    return _share(list(map(is_found, _randoms(f"exclusion {has_tear}", trials))))
+
+
+def types(scratch: Path, size: int) -> None:
+    cases = {
+        "5,000 cells, a quarter of the type": (_CELLS, 0.25, {}),
+        "500 cells, four fifths": (500, 0.8, {}),
+        "500 cells, a quarter, `strays=2`": (500, 0.25, {"strays": 2}),
+    }
+    rows = [
+        measure.progress([name, *(alarms_by_types(t, n, share, 1000, **more) for t in TISSUES)])
+        for name, (n, share, more) in cases.items()
+    ]
+    measure.table("False alarms, with types given at random", ["cloud", *TISSUES], rows)
+    ranks = "others", "ratio", "radius", "lifespan"
+    rows = [
+        measure.progress([name, *(exclusions_found(rank, has_tear, 100) for rank in ranks)])
+        for name, has_tear in (("alone", False), ("beside a tear of radius 0.15", True))
+    ]
+    measure.table("An exclusion of radius 0.08 is found, by rank", ["it is", *ranks], rows)
+
+
+def _perforated(n: int, rng: Random) -> Floats:
+    points = rng.random((2 * n, 2))
+    return points[KDTree(rng.random((10, 2))).query(points)[0] > 0.05][:n]
+
+
+def _blurred_ring(n: int, rng: Random) -> Floats:
+    angles = rng.uniform(0, 2 * math.pi, n)
+    return rng.normal(np.column_stack([np.cos(angles), np.sin(angles)]), 0.05)
+
+
+def warnings(kind: Callable[[int, Random], Floats], name: str, points: int, trials: int) -> str:
+    barcodes = (alphaquilt.persistence(kind(points, rng)) for rng in _randoms(name, trials))
+    return _share([rank(found, "squared_radius").cluster_width > 0 for found in barcodes])
+
+
+def check(scratch: Path, size: int) -> None:
+    kinds = NULLS | {"ten holes planted": _perforated, "a blurred ring": _blurred_ring} | DEPENDENT
+    sizes = 300, 1500, 5000
+    rows = [
+        measure.progress([name, *(warnings(kind, f"{name} {n}", n, 400) for n in sizes)])
+        for name, kind in kinds.items()
+    ]
+    measure.table(
+        "Clouds that are called too clustered", ["points", *map("{:,}".format, sizes)], rows
+    )
+
+
+def alarms_in_blinks(blinks: int, blur: float, thin: float | None, trials: int) -> str:
+    """A thousand molecules, thinned by so many blurs, or else merged. A blur is in spacings."""
+    results = []
+    for rng in _randoms(f"blinks {blinks} {blur}", trials):
+        points = clumps(1000 * blinks, rng, blinks, blur)
+        ids = np.arange(len(points)) // blinks if thin is None else None
+        distance = thin * blur / math.sqrt(1000) if thin else None
+        found = alphaquilt.persistence(points, merge=ids, thin=distance)
+        results.append(rank(found, "squared_radius"))
+    alarms = np.mean([each.standing_out > 0 for each in results])
+    return f"{alarms:.1%} ({np.mean([each.cluster_width > 0 for each in results]):.0%})"
+
+
+def alarms_without_strays(kind: str, strays: float, trials: int) -> str:
+    clouds = (NULLS[kind](1000, rng) for rng in _randoms(f"strays {kind} {strays}", trials))
+    return _share([_stands_out(alphaquilt.persistence(p, strays=strays).holes(1)) for p in clouds])
+
+
+def void_radii(left: float, strays: float | None, trials: int) -> str:
+    """The widest hole's radius over the true one, where a void has kept a share of its points."""
+
+    def radius(rng: Random) -> float:
+        points = rng.random((_CELLS, 2))
+        stays = ~_within(points, (0.5, 0.5), 0.15) | (rng.random(len(points)) < left)
+        bars = alphaquilt.persistence(points[stays], strays=strays).bars(1)
+        return math.sqrt(bars[:, 1].max()) / 0.15
+
+    radii = np.array(list(map(radius, _randoms(f"void {left}", trials))))
+    return f"{radii.mean():.2f} ({np.mean(radii >= 0.9):.0%} reach 0.9)"
+
+
+def cleaning(scratch: Path, size: int) -> None:
+    ways = {"as they are": 0, "`merge`": None, "`thin`, twice the blur": 2, "three times": 3}
+    rows = [
+        measure.progress(
+            [f"{n} times, by {blur}", *(alarms_in_blinks(n, blur, w, 400) for w in ways.values())]
+        )
+        for n, blur in ((5, 0.25), (20, 0.25), (20, 0.15))
+    ]
+    title = "False alarms in 400 clouds of molecules that blink (and warnings of clusters)"
+    measure.table(title, ["seen, blurred", *ways], rows)
+    rows = [
+        measure.progress([f"{left:.0%}", *(void_radii(left, s, 200) for s in (None, 2))])
+        for left in (0.01, 0.03)
+    ]
+    measure.table(
+        "The radius found of a void", ["points left in it", "as it is", "`strays=2`"], rows
+    )
+    rows = [
+        measure.progress(
+            [f"{strays}", *(alarms_without_strays(kind, strays, 500) for kind in NULLS)]
+        )
+        for strays in (2, 1.5)
+    ]
+    measure.table("False alarms among 1,000 points without strays", ["`strays`", *NULLS], rows)
+
+
+def pores(rng: Random, blur: float, labelled: float, count: int = 49) -> tuple[Floats, Floats]:
+    """Rings of eight corners, each seen a dozen times if it is labelled; and their centres."""
+    side = math.isqrt(count)
+    centres = 250 * (np.indices((side, side)).reshape(2, -1).T + 0.4 * rng.random((count, 2)))
+    angles = rng.uniform(0, 2 * math.pi, (count, 1)) + np.arange(8) * math.pi / 4
+    corners = centres[:, None] + _PORE / 2 * np.stack([np.cos(angles), np.sin(angles)], axis=2)
+    seen = rng.normal(corners[rng.random(angles.shape) < labelled].repeat(12, axis=0), blur)
+    return np.concatenate([seen, 250 * side * rng.random((count, 2))]), centres
+
+
+def rings(scratch: Path, size: int) -> None:
+    rows = []
+    for blur, labelled in ((5, 1.0), (8, 0.85), (12, 0.85), (8, 0.7)):
+        fields = (pores(rng, blur, labelled)[0] for rng in _randoms(f"pores {blur} {labelled}", 20))
+        holes = np.concatenate(
+            [alphaquilt.persistence(p).holes(hole_radius="15..60") for p in fields]
+        )
+        found = holes[np.isfinite(holes["diameter"])]
+        medians = (np.median(size) for size in (2 * found["death_radius"], found["diameter"]))
+        near = np.mean(np.abs(found["diameter"] / _PORE - 1) <= 0.1)
+        counts = f"{len(holes):,}", f"{len(found):,}"
+        rows.append(
+            [f"{blur}", f"{labelled:.0%}", *counts, *map("{:.0f}".format, medians), f"{near:.0%}"]
+        )
+    header = [
+        "blur",
+        "corners seen",
+        "holes",
+        "rings",
+        "twice the radius",
+        "diameter",
+        "within 10%",
+    ]
+    measure.table(f"980 pores of diameter {_PORE}, with `hole_radius=15..60`", header, rows)

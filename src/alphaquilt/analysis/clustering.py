@@ -1,0 +1,65 @@
+"""Whether a cloud is too clustered for a null of independent points, from its H1 bars alone.
+
+Among independent points, about one hole in eighteen has a ratio above 1.5. That has no scale, and
+a few real holes do not move it. Clustered points have far fewer. So have points that keep apart,
+and those along a band or a ring, for which the null is only too cautious. But their holes are
+more alike in size than those within and between clusters.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from alphaquilt.analysis import chance
+from alphaquilt.numerics.arrays import Floats, Ints
+
+_RATIO = 1.5
+# The share must be below this much of the table's, and by so many binomial standard errors. Those
+# are over three true ones, since neighbouring holes compete for room.
+_SHARE, _ERRORS = 0.85, 2.6
+# The ninth decile of the death radii over the first: 2.7 for uniform points, up to 3.3 for a
+# blurred ring, and from 3.5 for clusters.
+_SPREAD = 3.35
+# Doubles that agree above this bit share a bin: eight bins to a factor of two.
+_BIN_SHIFT = 49
+_BINS = (0x7FF << 52 >> _BIN_SHIFT) + 1
+
+
+class Shapes(NamedTuple):
+    """Of some holes. Those of several blocks add up, field by field."""
+
+    rounded: int  # how many have a ratio above _RATIO
+    deaths: Ints  # how many death radii are in each bin
+
+    def plus(self, other: "Shapes") -> "Shapes":
+        return Shapes(self.rounded + other.rounded, self.deaths + other.deaths)
+
+
+def shapes_of(ratios: Floats, death_radii: Floats) -> Shapes:
+    bins = np.bincount(death_radii.view(np.int64) >> _BIN_SHIFT, minlength=_BINS)
+    return Shapes(int(np.count_nonzero(ratios > _RATIO)), bins)
+
+
+def cluster_width(shapes: Shapes, points: int) -> float:
+    """0 unless the points are too clustered; then a first distance to thin them by.
+
+    Most holes then lie within clusters, and nine in ten are smaller than this.
+    """
+    holes, usual = int(shapes.deaths.sum()), chance.share_beyond(_RATIO, points)
+    expected = holes * usual
+    if shapes.rounded >= min(_SHARE * expected, expected - _ERRORS * math.sqrt(expected)):
+        return 0.0
+    bins = np.flatnonzero(shapes.deaths[:-1])
+    ends = ((bins + 1) << _BIN_SHIFT).view(np.float64)
+    small, large = np.interp([0.1 * holes, 0.9 * holes], shapes.deaths[bins].cumsum(), ends)
+    return float(f"{large:.2g}") if large > _SPREAD * small else 0.0
+
+
+def too_clustered(distance: str = "DISTANCE") -> str:
+    return (
+        "The points are too clustered to be taken as independent, so the p-values overstate. If "
+        "molecules blink, set merge=COLUMN for a trace id, or "
+        f"thin={distance} (about twice the blur). If they are cells of one type "
+        "among others, set types=COLUMN to test against those."
+    )

@@ -1,0 +1,34 @@
+"""The inquiry of a cloud whose files are in a folder."""
+
+from functools import partial
+from pathlib import Path
+
+from alphaquilt.analysis.complexes import WithComplexes
+from alphaquilt.analysis.inquiry import Inquiry
+from alphaquilt.analysis.overview import stored_holes
+from alphaquilt.analysis.question import PLAIN, Question, answered_by
+from alphaquilt.artifacts.derived import Typed
+from alphaquilt.artifacts.folder import RunFolder
+from alphaquilt.artifacts.header import read_header
+from alphaquilt.artifacts.paths import path_of
+from alphaquilt.artifacts.pools import read_typed
+
+
+def inquiry_at(
+    folder: Path, question: Question = PLAIN, origin: str = "", threads: int = 1
+) -> Inquiry:
+    """With types, `origin` says where they are."""
+    filtration = read_header(path_of(folder, "barcode")).units
+    typed = partial(_typed, folder, origin) if origin else None
+    return Inquiry(WithComplexes(RunFolder(folder)), filtration, question, typed, threads)
+
+
+def stored_inquiry(folder: Path) -> Inquiry:
+    """That which holes.h5 answers, if it is there."""
+    if not (holes := stored_holes(folder)):
+        return inquiry_at(folder)
+    return inquiry_at(folder, answered_by(holes), holes.contents.origin if holes.contents else "")
+
+
+def _typed(folder: Path, origin: str) -> Typed:
+    return read_typed(folder, origin, RunFolder(folder).load("partition", part="crs"))
