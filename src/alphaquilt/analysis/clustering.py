@@ -58,8 +58,8 @@ def cluster_width(shapes: Shapes, points: int) -> float:
 
 def too_clustered(distance: str = "DISTANCE") -> str:
     return (
-        "The points are too clustered to be taken as independent, so the p-values overstate. If "
-        "molecules blink, set merge=COLUMN for a trace id, or "
-        f"thin={distance} (about twice the blur). If they are cells of one type "
-        "among others, set types=COLUMN to test against those."
+        "The points are too clustered to be taken as independent, so the holes' p-values "
+        "overstate. If molecules blink, set merge=COLUMN for a trace id, or "
+        f"thin={distance} (two or three times the blur). If they are cells of one type among "
+        "others, set types=COLUMN to test against those."
     )
