@@ -8,6 +8,7 @@ from pathlib import Path
 from alphaquilt.numerics import cache
 from benchmarks import (
     cohorts,
+    comparing,
     files,
     geometry,
     holes,
@@ -23,6 +24,7 @@ PARTS = {
     "kinds": peers.kinds,
     "sizes": peers.sizes,
     "cohorts": cohorts.cohorts,
+    "comparing": comparing.comparing,
     "holes": holes.holes,
     "significance": holes.significance,
     "types": questions.types,

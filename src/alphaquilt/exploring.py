@@ -97,13 +97,24 @@ class Explorable:
 
         return clusters(self._store, self._filtration, radius, self._rows_in_file)
 
-    def plot(self, unit: str | None = None) -> "Figure":
-        """The cloud and its holes, beside the persistence diagram."""
-        from alphaquilt.report.figure import holes_figure
+    def features(self) -> dict[str, float]:
+        """The columns of features.csv, from `points` on. An empty cell is NaN."""
+        from alphaquilt.analysis.rows import measures
+
+        row = measures(self._inquiry, radius=1)[0]
+        return {name: np.nan if v == "" else np.asarray(v).item() for name, v in row.items()}
+
+    def plot(self, unit: str | None = None, ax: Any = None) -> "Figure":
+        """The cloud and its holes, beside the persistence diagram.
+
+        Given one of Matplotlib's axes it draws the cloud there, and given two, the diagram too.
+        """
+        from alphaquilt.report.drawing.figures import figure
+        from alphaquilt.report.figure import holes_sheet
 
         holes = self._holes(None)
         pool = self._inquiry.pool if holes.contents and self._has_points else None
-        return holes_figure(self._source, holes, unit, pool)
+        return figure(holes_sheet(self._source, holes, unit, pool), ax)
 
     def _holes(self, count: int | None, inquiry: "Inquiry | None" = None) -> "Holes":
         """At least so many, if there are."""

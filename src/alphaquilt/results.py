@@ -17,10 +17,12 @@ from alphaquilt.analysis.pieces import piece_bars, piece_complex
 from alphaquilt.analysis.stored import stored_inquiry
 from alphaquilt.artifacts import files
 from alphaquilt.artifacts.contents import entries, identify, sample_folder
+from alphaquilt.artifacts.features import is_features_file
 from alphaquilt.artifacts.folder import RunFolder, check_belongs, record_type_of
 from alphaquilt.artifacts.header import read_header
 from alphaquilt.artifacts.kept import require_kept, table_index
 from alphaquilt.artifacts.paths import path_of
+from alphaquilt.cohort_results import Cohort, FeaturesFile
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.exploring import Explorable
 from alphaquilt.numerics.arrays import Floats, Ints
@@ -28,12 +30,15 @@ from alphaquilt.verify import require
 
 
 def open(path: str | os.PathLike[str]) -> Any:
-    """`Results` for a sample's folder, or a `StageFile` for any of its HDF5 files.
+    """`Results` for a cloud's folder, a `Cohort` for a cohort's, or a mapping for an HDF5 file.
 
     Nothing stays open, and only what is asked for is read.
     """
     path = Path(path)
-    return Results(path) if path.is_dir() else StageFile(path)
+    if path.is_dir():
+        is_cohort = (path / "summary.csv").exists() and not path_of(path, "partition").exists()
+        return Cohort(path, Results) if is_cohort else Results(path)
+    return FeaturesFile(path) if is_features_file(path) else StageFile(path)
 
 
 class StageFile(Mapping[str, Any]):

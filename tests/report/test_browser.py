@@ -106,3 +106,48 @@ def test_with_scripts_off_the_first_screen_has_the_answer(visit, folder):
     for part in (".answer", ".map path[data-link='0']", ".linked tbody tr"):
         assert 0 < middle(tab.locator(part).first)[1] < 800
     assert not tab.get_by_text("the wheel zooms").is_visible()
+
+
+@pytest.fixture(scope="module")
+def long_table(finished, tmp_path_factory):
+    copy = shutil.copytree(finished.folder, tmp_path_factory.mktemp("long") / "cloud")
+    write_holes(copy, 30)
+    write_report(copy, "many holes")
+    return copy
+
+
+@pytest.mark.parametrize("scrolled", [0, 2000])
+def test_a_click_on_a_row_marks_that_hole_and_no_other(visit, long_table, scrolled):
+    tab = visit(long_table)
+    tab.set_viewport_size({"width": 1280, "height": 800})
+    row = tab.locator("tr[data-link='8']")
+    tab.evaluate(f"scrollTo(0, {scrolled})")
+    row.evaluate("row => row.scrollIntoView({block: 'nearest'})")
+    place = middle(row)
+    tab.mouse.click(*place)
+    tab.wait_for_timeout(300)
+    assert tab.locator("tr.marked").get_attribute("data-link") == "8"
+    assert (middle(row) == place) == (not scrolled)
+    assert middle(tab.locator(".map .frame"))[1] > -150
+
+
+def test_by_keyboard_the_row_stays_in_sight_and_the_map_pans(visit, long_table):
+    tab = visit(long_table)
+    tab.locator("tr[data-link]").last.focus()
+    for _ in range(20):
+        tab.keyboard.press("Shift+Tab")
+    head, row = (tab.locator(part).first.bounding_box() for part in (".linked th", "tr:focus"))
+    assert row["y"] >= head["y"] + head["height"] - 1
+    tab.locator(".map > svg").focus()
+    views = []
+    for key in ("+", "ArrowRight", "ArrowLeft"):
+        tab.keyboard.press(key)
+        views.append(float(tab.locator(".map .data").get_attribute("viewBox").split()[0]))
+    assert views[1] > views[0] == pytest.approx(views[2])
+
+
+def test_on_a_phone_the_maps_text_can_be_read(visit, folder):
+    tab = visit(folder)
+    tab.set_viewport_size({"width": 390, "height": 800})
+    assert 12 * tab.locator(".map > svg").evaluate("svg => svg.getScreenCTM().a") >= 10
+    assert tab.evaluate("document.documentElement.scrollWidth") <= 390

@@ -69,10 +69,10 @@ def test_the_page_leads_with_the_answer_the_failures_and_the_warnings(folder, me
     assert "ring: holes in 2 of 2" in page.text
     assert page.row("ring 10")[:5] == ["ring 10", "p0", "ring", "1,000", "1"]
     assert float(page.row("ring 10")[5]) == pytest.approx(np.pi, rel=0.1)
-    assert page.row("lost")[3] == "failed"
+    assert page.row("lost")[3] == "failed: line 7: y is empty."
     assert page.row(ODD)[2] == "<s>other"
     assert not page.tags & {"u", "s"}
-    (link,) = set(page.links)
+    (link,) = {link for link in page.links if link[0] != "#"}
     assert "#" not in link
     assert Path(os.path.normpath(folder / unquote(link))) == members[3].folder / "report.html"
     assert "to_report" in page.text
@@ -90,7 +90,15 @@ def test_a_thousand_messages_take_few_lines(folder, monkeypatch):
     def row(i):
         overlaid = f'{i} images overlap. Set by="Image {i % 2}"'
         notes = f"cloud{i}.csv has no column {chr(97 + i % 26)}"
-        return tally.Row(f"cloud{i}", i < 900, 50, 0, notes, f"{overlaid}\n{i:,} rows are odd", "")
+        return tally.Row(
+            f"cloud{i}",
+            "ok" if i < 900 else "failed",
+            50,
+            0,
+            notes,
+            f"{overlaid}\n{i:,} rows are odd",
+            "",
+        )
 
     monkeypatch.setattr(tally, "read_rows", lambda _: list(map(row, range(1000))))
     lines = cohort_lines(folder)
@@ -103,7 +111,7 @@ def test_a_thousand_messages_take_few_lines(folder, monkeypatch):
 
 
 def test_what_every_cloud_says_alike_is_pinned_on_none():
-    rows = [tally.Row(name, True, 50, 0, "", "Set project=auto.", "") for name in "abc"]
+    rows = [tally.Row(name, "ok", 50, 0, "", "Set project=auto.", "") for name in "abc"]
     assert tally.warnings(rows) == ["Set project=auto."]
 
 
@@ -207,3 +215,71 @@ def test_in_a_browser_clouds_are_sorted_marked_and_recoloured(visit, folder):
     assert tab.locator("tr.marked td").first.text_content() == "ring 10"
     assert tab.locator(".mark").count() == 3
     assert tab.locator(".tip svg path").count() == 1
+
+
+@pytest.fixture(scope="module")
+def awkward(members, tmp_path_factory):
+    """Groups with long names, numbers for labels, and one that failed."""
+    doses, long = ["0.5", "-1", "0.125", "-20", "-dash", "3"], "a_very_long_name_" * 3
+    groups = [
+        dataclasses.replace(
+            member,
+            name=f"study/{long}{i}",
+            labels={"image": f"{long}scan{i}", "dose": dose.replace("-dash", "7"), "odd": dose},
+        )
+        for i, (member, dose) in enumerate(zip(members, doses, strict=True))
+    ]
+    return reported(groups, tmp_path_factory.mktemp("awkward"))
+
+
+def test_labels_sort_as_numbers_and_leave_room_for_the_results(visit, awkward):
+    tab = visit(awkward)
+    tab.get_by_role("button", name="dose").click()
+    doses = tab.locator("tbody td:nth-child(3)").all_text_contents()
+    assert doses == ["-20", "-1", "0.125", "0.5", "3", "7"]
+    table = tab.locator(".linked")
+    assert table.text_content().count("scan1") == 1
+    assert table.evaluate("box => box.scrollWidth <= box.clientWidth")
+    assert "failed: line 7: y is empty." in table.text_content()
+    assert "'-dash" not in tab.content()
+
+
+def test_a_row_leads_to_its_holes_in_one_step_and_back(visit, awkward):
+    tab = visit(awkward, java_script_enabled=False)
+    card = tab.locator("#cloud0")
+    assert not card.get_by_text("ratio").is_visible()
+    tab.locator("#row0 a").click()
+    assert "radius 0.9" in card.locator("li").first.inner_text()
+    assert 0 < middle(card.locator("svg"))[1] < 1100
+    card.get_by_text("Back to its row").click()
+    assert 0 < middle(tab.locator("#row0"))[1] < 1100
+
+
+def test_after_back_the_menu_names_the_colouring_that_is_shown(visit, folder):
+    tab = visit(folder)
+    tab.locator("select").select_option("patient")
+    tab.locator("#row3 a").click()
+    tab.go_back()
+    tab.wait_for_timeout(100)
+    is_by_patient = tab.locator("select").input_value() == "patient"
+    assert ("p2" in tab.locator(".key:visible").text_content()) == is_by_patient
+
+
+def test_on_a4_no_table_is_cut_and_the_key_keeps_its_colours(visit, awkward):
+    tab = visit(awkward)
+    tab.set_viewport_size({"width": 718, "height": 1000})
+    tab.emulate_media(media="print")
+    assert tab.locator("td").evaluate_all(
+        "all => all.every(c => c.getBoundingClientRect().right < 719)"
+    )
+    assert not tab.locator("th button").count()
+    style = "(element, name) => getComputedStyle(element)[name]"
+    assert tab.locator(".swatch").first.evaluate(style, "printColorAdjust") == "exact"
+    # Chromium repeats a table's head on each page, unless it sticks, scrolls or has buttons.
+    assert tab.locator("th").first.evaluate(style, "position") == "static"
+    assert tab.locator(".linked").evaluate(style, "overflowY") == "visible"
+
+
+def test_a_name_that_looks_like_a_formula_is_told_as_it_is(members, tmp_path):
+    write_tables([dataclasses.replace(members[-1], name="-dash")], tmp_path)
+    assert cohort_lines(tmp_path)[1].startswith("Failed:  -dash: ")

@@ -34,6 +34,7 @@ SETTINGS = {
     "keep": [None, "all", "results"],
     "feature_radius": [None, 0.5],
     "color_by": [None, "image"],
+    "compare": [None, "half"],
 }
 INPUT = {
     "seed": [0, 1],
@@ -66,6 +67,7 @@ def write_input(folder, state, time):
 def run_on(folder, state):
     settings = {key: state[key] for key in SETTINGS}
     settings |= {} if state["by"] else {"color_by": None}
+    settings |= {} if "half" in str(state["by"]) else {"compare": None}
     if state["types"] and "half" not in f"{state['where']} {state['by']}":
         settings["where"] = ",".join(filter(None, [state["where"], "half=1"]))
     settings |= {"points": None, "samples": "sheet.csv"} if state["is_sheet"] else {}

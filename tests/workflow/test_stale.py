@@ -77,9 +77,10 @@ def test_groups_follow_their_table(tmp_path):
     assert "where left out 61 of the file's 185 rows" in rows[1]["notes"]
     assert len(alphaquilt.open(results / "b").clusters(1)) == 185
 
-    write_groups(table, "zab", "x [um],y [um],g", more=",1,a\n")
+    write_groups(table, "zab", "x [um],y [um],g", more=",1,a\n0,0,\n")
     run(tmp_path, **settings)
-    assert [row["length_unit"] for row in table_of(results)] == ["µm", "µm"]
+    assert [row["length_unit"] for row in table_of(results)] == ["µm"] * 3
+    assert [row["g"] for row in table_of(results) if "an empty g" in row["warnings"]] == [""]
 
     run(tmp_path, zones=None, missing="drop")
     left = {path.name for path in results.glob("[!.]*")} - {"logs", "zones", "second_page"}
@@ -115,7 +116,7 @@ def test_an_interrupted_summary_gives_no_earlier_answer(tmp_path):
     assert "in 2 clouds" in run(tmp_path, **BY).replace("of 2", "in 2")
     write_groups(tmp_path / "cells.csv", "abc")
     with running(command(**BY), tmp_path) as process:
-        next(line for line in process.stdout if "summary and features" in line)
+        next(line for line in process.stdout if "summary of all clouds" in line)
         os.killpg(process.pid, signal.SIGINT)
         output = process.stdout.read()
     assert "2 clouds" not in output

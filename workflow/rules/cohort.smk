@@ -44,47 +44,28 @@ rule clouds:
         "{params.script:q} {log:q}"
 
 
-rule summary:
-    """Write a row for each cloud, and its features."""
-    input:
-        words.of_every_cloud("summary"),
-    output:
-        [cohort_file(kind.file) for kind in TABLES],
-    log:
-        cohort_file("logs/summary.log"),
-    group:
-        "cohort"
-    conda:
-        "../envs/alphaquilt.yaml"
-    threads: 2
-    resources:
-        **words.costs("summary"),
-    params:
-        script=words.script("summary"),
-    message:
-        "summary and features of all clouds"
-    shell:
-        "{params.script:q} {log:q}"
+# The tables, the comparison and the report. Their entries are in alphaquilt/workflow/steps.py.
+for name, step in COHORT.items():
 
-
-rule cohort_report:
-    """Draw the report of the whole cohort."""
-    input:
-        [cohort_file(kind.file) for kind in TABLES],
-        words.of_every_cloud("cohort_report"),
-    output:
-        cohort_file("report.html"),
-    log:
-        cohort_file("logs/cohort_report.log"),
-    group:
-        "cohort"
-    conda:
-        "../envs/alphaquilt.yaml"
-    resources:
-        **words.costs("cohort_report"),
-    params:
-        script=words.script("cohort_report"),
-    message:
-        "report of all clouds"
-    shell:
-        "{params.script:q} {log:q}"
+    rule:
+        name:
+            name
+        input:
+            words.reads_of_cohort(name),
+        output:
+            [cohort_file(kind.file) for kind in step.writes],
+        log:
+            cohort_file(f"logs/{name}.log"),
+        group:
+            "cohort"
+        conda:
+            "../envs/alphaquilt.yaml"
+        threads: 2 if step.is_threaded else 1
+        resources:
+            **words.costs(name),
+        params:
+            script=words.script(name),
+        message:
+            name.replace("_", " ") + " of all clouds"
+        shell:
+            "{params.script:q} {log:q}"

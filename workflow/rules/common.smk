@@ -3,7 +3,7 @@
 from alphaquilt.stages.sequence import SEQUENCE
 from alphaquilt.workflow.claims import RUN
 from alphaquilt.workflow.rules import Rules, unit_of
-from alphaquilt.workflow.steps import CLOUD_STEPS, SHARING, TABLES, TARGETS
+from alphaquilt.workflow.steps import CLOUD_STEPS, COHORT, SHARING, TARGETS
 
 words = Rules(session, checkpoints)
 cohort_file = words.cohort_file

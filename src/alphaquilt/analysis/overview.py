@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from alphaquilt.artifacts.derived import Cycles, Holes
 from alphaquilt.artifacts.files import part_of
 from alphaquilt.artifacts.folder import RunFolder, check_belongs
+from alphaquilt.artifacts.groups import warnings_of
 from alphaquilt.artifacts.header import Header, opened, read_header
 from alphaquilt.artifacts.kept import table_index
 from alphaquilt.artifacts.paths import path_of
@@ -80,7 +81,10 @@ def overview_of(header: Header, partition: Partition, barcode: Any) -> Overview:
 def overview(folder: Path) -> Overview:
     with viewed(folder) as (run, _):
         table = table_index(folder)
-        return run.also_telling(table.notes, table.warnings) if table else run
+        checksum = read_header(path_of(folder, "partition")).settings.get("input_checksum")
+        if not (table and checksum in table.checksums):
+            return run
+        return run.also_telling(table.notes, warnings_of(table, table.checksums.index(checksum)))
 
 
 def holes(barcode: Any, places: Ints) -> list[Hole]:

@@ -14,6 +14,7 @@ from alphaquilt.analysis.blocks import BLOCK_ROWS, longest
 from alphaquilt.analysis.clustering import too_clustered
 from alphaquilt.analysis.features import Diagram
 from alphaquilt.analysis.holes import find_holes
+from alphaquilt.analysis.inquiry import Inquiry
 from alphaquilt.analysis.members import Member
 from alphaquilt.analysis.overview import Overview, stored_holes, viewed
 from alphaquilt.analysis.question import PLAIN, Question
@@ -63,10 +64,14 @@ def columns_for(members: Sequence[Member]) -> tuple[tuple[str, ...], tuple[str, 
 
 
 def cloud_of(run: Overview, barcode: Any) -> Cloud:
+    return Cloud(run, *_ranked_bars(barcode, run.header.units))
+
+
+def _ranked_bars(barcode: Any, filtration: str) -> tuple[list[Diagram], Ranking]:
     """The barcode may be a view, of which only large arrays stay unread."""
     h0, h1 = (p.bars if len(p.bars) > BLOCK_ROWS else p.bars[:] for p in (barcode.H0, barcode.H1))
-    ranking = rank(replace(barcode, H1=replace(barcode.H1, bars=h1)), run.header.units)
-    return Cloud(run, [Diagram(bars, run.header.units) for bars in (h0, h1)], ranking)
+    ranking = rank(replace(barcode, H1=replace(barcode.H1, bars=h1)), filtration)
+    return [Diagram(bars, filtration) for bars in (h0, h1)], ranking
 
 
 @contextlib.contextmanager
@@ -101,15 +106,12 @@ def rows_of(member: Member, radius: float) -> tuple[dict[str, Any], Vectors]:
         why = f"No point is left: missing=drop skipped {counted(lost, 'row')}."
         counts = {"rows_read": lost, "rows_dropped": lost, "points": 0}
         return named | counts | {"status": "empty", "notes": why, "warnings": why}, {}
-    vectors: Vectors = {}
     try:
         with _cloud(member) as cloud:
             cloud = cloud._replace(run=cloud.run.also_telling(*member.table_told))
             row = _summary(cloud)
             answer = _answer(member, cloud)
-            for dimension, diagram in enumerate(cloud.diagrams):
-                numbers, arrays = features.features(diagram, dimension, radius)
-                row, vectors = row | numbers, vectors | arrays
+            numbers, vectors = _of_bars(cloud.diagrams, cloud.ranking, radius)
     except AlphaquiltError as error:
         return named | {"status": "failed", "notes": str(error)}, {}
     found, warnings = _found(answer, member.question), [*cloud.run.warnings]
@@ -123,7 +125,40 @@ def rows_of(member: Member, radius: float) -> tuple[dict[str, Any], Vectors]:
             found["holes_area"] = _area(member.folder, answer)
     except AlphaquiltError as error:
         warnings.append(f"holes_area is not known. {error}")
-    return named | row | found | {"notes": notes, "warnings": "\n".join(warnings)}, vectors
+    return named | row | numbers | found | {
+        "notes": notes,
+        "warnings": "\n".join(warnings),
+    }, vectors
+
+
+def measures(inquiry: Inquiry, radius: float) -> tuple[dict[str, Any], Vectors]:
+    """A cloud's cells of features.csv, and its vectors, from any store."""
+    question = inquiry.question
+    removed = inquiry.store.load("partition").removed
+    with inquiry.store.view("barcode") as barcode:
+        diagrams, answer = _ranked_bars(barcode, inquiry.filtration)
+        row, vectors = _of_bars(diagrams, answer, radius)
+        row["points"] = barcode.distinct_points + barcode.duplicates
+    if answer.standing_out or question != PLAIN or (removed and removed.strays):
+        answer = find_holes(inquiry, "auto")
+    row |= _found(answer, question)
+    if not question.is_census:
+        row["holes_area"] = (
+            _area_of(answer, answer.standing_out) if isinstance(answer, Holes) else 0.0
+        )
+    columns = columns_for([Member("", Path(), question=question)])[1]
+    return {column: row.get(column, "") for column in columns}, vectors
+
+
+def _of_bars(
+    diagrams: list[Diagram], ranking: Ranking, radius: float
+) -> tuple[dict[str, Any], Vectors]:
+    row: dict[str, Any] = {"max_ratio": float(ranking.ratio.max(initial=0))}
+    vectors: Vectors = {}
+    for dimension, diagram in enumerate(diagrams):
+        numbers, arrays = features.features(diagram, dimension, radius)
+        row, vectors = row | numbers, vectors | arrays
+    return row, vectors
 
 
 def _answer(member: Member, cloud: Cloud) -> Ranking:
@@ -173,7 +208,6 @@ def _summary(cloud: Cloud) -> dict[str, Any]:
         "x_column": partition.x_column,
         "y_column": partition.y_column,
         "length_unit": partition.length_unit,
-        "max_ratio": float(cloud.ranking.ratio.max(initial=0)),
     }
     removed = partition.removed.counts.tolist() if partition.removed else (0, 0, 0)
     row |= zip(("rows_merged", "rows_thinned", "strays_removed"), removed, strict=True)
@@ -190,4 +224,8 @@ def _area(folder: Path, ranking: Ranking) -> float:
     holes = stored_holes(folder)
     if holes is None or len(holes.bar) < count:
         holes = find_holes(stored_inquiry(folder), count)
+    return _area_of(holes, count)
+
+
+def _area_of(holes: Holes, count: int) -> float:
     return holes.contents.area if holes.contents else float(holes.area[:count].sum())

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from alphaquilt.algebra.sparse import Matrix
 from alphaquilt.artifacts.files import described_fields
 from alphaquilt.artifacts.header import Header, read_header
-from alphaquilt.artifacts.kinds import engine_of, kinds_of
+from alphaquilt.artifacts.kinds import COMPARISON, engine_of, kinds_of
 from alphaquilt.artifacts.paths import FILES, GROUPS
 from alphaquilt.errors import AlphaquiltError
 
@@ -36,7 +36,7 @@ def identify(path: Path) -> Header:
     """The header of a file that the user named, which may not be ours to tell them to delete."""
     if not path.exists():
         raise AlphaquiltError(f"{path}: no such file or folder. Check the path.")
-    names = {Path(name).name for name in (*FILES.values(), GROUPS)}
+    names = {Path(name).name for name in (*FILES.values(), GROUPS, COMPARISON.file)}
     try:
         header = read_header(path)
     except AlphaquiltError as error:

@@ -40,6 +40,13 @@ class GroupIndex(NamedTuple):
     pools: tuple[Labels, dict[Labels, Span]] | None
 
 
+def warnings_of(index: GroupIndex, place: int) -> str:
+    """The table's, but that of an empty label is only for the groups that have one."""
+    lines = index.warnings.splitlines()
+    is_named = all(index.values[place])
+    return "\n".join(line for line in lines if not (is_named and "group of their own" in line))
+
+
 def write_groups(
     path: Path,
     source: PointSource,

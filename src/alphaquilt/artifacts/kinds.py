@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+from alphaquilt.artifacts.comparison import Comparison
 from alphaquilt.artifacts.derived import Cycles, Holes
 from alphaquilt.stages.grouping import Groups, Pools
 from alphaquilt.stages.plan import Engine, Kind
@@ -16,6 +17,8 @@ TYPES = Kind("types", "types.h5", Pools)
 DERIVED: tuple[Kind[Any], ...] = CYCLES, HOLES, TYPES
 # In the folder of a table that `by` splits, and not in that of any one cloud.
 GROUPED = Kind("groups", "groups.h5", Groups)
+# In a cohort's folder.
+COMPARISON = Kind("compare", "compare.h5", Comparison)
 
 
 def engine_of(settings: Mapping[str, Any]) -> Engine:
@@ -24,4 +27,4 @@ def engine_of(settings: Mapping[str, Any]) -> Engine:
 
 
 def kinds_of(engine: Engine) -> dict[str, Kind[Any]]:
-    return engine.kinds | {kind: kind for kind in (*DERIVED, GROUPED)}
+    return engine.kinds | {kind: kind for kind in (*DERIVED, GROUPED, COMPARISON)}

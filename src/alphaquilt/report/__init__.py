@@ -11,15 +11,23 @@ if TYPE_CHECKING:
 
 
 def write_report(
-    folder: Path, name: str, unit: str | None = None, shares: "Sequence[Survey]" = ()
+    folder: Path,
+    name: str,
+    unit: str | None = None,
+    shares: "Sequence[Survey]" = (),
+    home: str = "",
 ) -> None:
-    """report.html and plots/ of one cloud, which other jobs may have surveyed in `shares`."""
+    """report.html and plots/ of one cloud, which other jobs may have surveyed in `shares`.
+
+    `home` leads to the folder of its cohort's report.
+    """
     from alphaquilt.report.drawing.figures import save
-    from alphaquilt.report.markup import write_page
+    from alphaquilt.report.markup import tag, write_page
     from alphaquilt.report.sections import Report
 
     report = Report(folder, unit, shares)
-    parts = list(report.parts())
+    back = tag("a", "All clouds", href=f"{home}/report.html#clouds", class_="home")
+    parts = [*[back] * bool(home), *report.parts()]
     for plot, sheet in report.plots.items():
         for suffix in ("pdf", "svg"):
             save(sheet, folder / "plots" / f"{plot}.{suffix}")

@@ -13,6 +13,11 @@ def csv_line(values: Iterable[object]) -> str:
     return ",".join(_as_text(v) if isinstance(v, str) else str(v) for v in values) + "\n"
 
 
+def from_cell(cell: str) -> str:
+    """The text, without the quote that keeps it from being a formula."""
+    return cell[1:] if cell.startswith("'") and _FORMULA.match(cell, 1) else cell
+
+
 def _as_text(text: str) -> str:
     """The csv module would leave a lone carriage return unquoted, and so start a new row."""
     if _FORMULA.match(text) and not _NUMBER.fullmatch(text):

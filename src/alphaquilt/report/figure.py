@@ -2,26 +2,17 @@
 
 from typing import TYPE_CHECKING
 
-from matplotlib.figure import Figure
-
 from alphaquilt.artifacts.derived import Holes
 from alphaquilt.report.answer import unit_of
 from alphaquilt.report.backdrop import backdrop_of
 from alphaquilt.report.bar_data import survey, survey_clusters
 from alphaquilt.report.cloud_data import Points, sample_points
-from alphaquilt.report.drawing.figures import figure
 from alphaquilt.report.drawing.scene import Sheet
 from alphaquilt.report.hole_plots import diagram, hole_map
 from alphaquilt.stages.run import Store
 
 if TYPE_CHECKING:
     from alphaquilt.analysis.others import Pool
-
-
-def holes_figure(
-    store: Store, holes: Holes, unit: str | None = None, pool: "Pool | None" = None
-) -> Figure:
-    return figure(holes_sheet(store, holes, unit, pool))
 
 
 def holes_sheet(

@@ -12,11 +12,24 @@ from alphaquilt.artifacts.atomic import whole_file
 from alphaquilt.report.words import number, rounded
 
 _NOT_IN_XML = re.compile("[\0-\b\v\f\x0e-\x1f]")
+# Text of more letters may take several lines of a table.
+_LONG = 24
 _VOID = ("img", "meta")
 
 
 class Markup(str):
     """Text that is already escaped."""
+
+
+class Span(str):
+    """Text that takes the place of a row's last cells."""
+
+    columns: int
+
+    def __new__(cls, text: str, columns: int) -> "Span":
+        span = super().__new__(cls, text)
+        span.columns = columns
+        return span
 
 
 class Cell(NamedTuple):
@@ -91,13 +104,20 @@ def table(
     columns: Sequence[str], rows: Sequence[Sequence[str | Cell]], links: Sequence[int] = ()
 ) -> Markup:
     """One with links is long: it scrolls, sorts, and marks its rows in the plots."""
-    numeric = [any(isinstance(row[i], Cell) for row in rows) for i in range(len(columns))]
+    numeric = [
+        any(isinstance(cell, Cell) for row in rows for cell in row[i : i + 1])
+        for i in range(len(columns))
+    ]
     names = (
         tag("th", name, class_="number" if is_numeric else None)
         for name, is_numeric in zip(columns, numeric, strict=True)
     )
     lines = (
-        tag("tr", *map(_cell, row), data_link=links[i] if links else None)
+        tag(
+            "tr",
+            *map(_cell, row),
+            **({"data_link": links[i], "id": f"row{links[i]}"} if links else {}),
+        )
         for i, row in enumerate(rows)
     )
     whole = tag("table", tag("thead", tag("tr", *names)), tag("tbody", *lines))
@@ -107,4 +127,6 @@ def table(
 def _cell(cell: str | Cell) -> Markup:
     if isinstance(cell, Cell):
         return tag("td", cell.text, class_="number", data_value=f"{cell.value:.8g}")
-    return tag("td", cell)
+    if isinstance(cell, Span):
+        return tag("td", cell, class_="long", colspan=cell.columns)
+    return tag("td", cell, class_="long" if len(re.sub("<.*?>", "", cell)) > _LONG else None)

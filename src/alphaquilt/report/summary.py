@@ -1,5 +1,6 @@
 """A run in a few lines, for the terminal."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 from alphaquilt.analysis.overview import overview
@@ -9,6 +10,7 @@ from alphaquilt.artifacts.paths import FILES
 from alphaquilt.errors import counted
 from alphaquilt.report.answer import Answer, answer_of, row_counts
 from alphaquilt.report.cohort import tally
+from alphaquilt.report.cohort.findings import Findings
 from alphaquilt.report.words import rounded
 
 _HOLES_SHOWN = _MESSAGES_SHOWN = 5
@@ -35,15 +37,22 @@ def closing_lines(folder: Path, unit: str | None = None, needs_holes: bool = Fal
     ]
 
 
-def cohort_lines(folder: Path) -> list[str]:
+def cohort_lines(folder: Path, unit: str | None = None) -> list[str]:
     """For the folder that has a cohort's summary.csv."""
-    rows = tally.read_rows(folder)
-    files = {"Summary:": "summary.csv", "Features:": "features.csv", "Report:": "report.html"}
+    rows, findings = tally.read_rows(folder), Findings.stored(folder)
+    files = {"Summary:": "summary.csv", "Features:": "features.csv"}
+    files |= {"Tests:": "compare.csv", "Plots:": "compare.pdf"} if findings else {}
+    found, doubts = [], tally.warnings(rows)
+    if findings:
+        strongest = findings.lines(_HOLES_SHOWN, tally.unit_of(rows, unit))
+        answer, context = findings.headline()
+        found, doubts = [answer, *_aligned(strongest), context], findings.warnings() + doubts
     return [
+        *found,
         " ".join(tally.headline(rows)).rstrip(),
         *_first("Failed:", tally.failures(rows)),
-        *_first("Warning:", tally.warnings(rows)),
-        *_file_lines(folder, files),
+        *_first("Warning:", doubts),
+        *_file_lines(folder, files | {"Report:": "report.html"}),
     ]
 
 
@@ -75,6 +84,10 @@ def _hole_lines(folder: Path, answer: Answer) -> list[str]:
         )
         for rank, place in zip(ranks, places, strict=True)
     ]
+    return _aligned(rows)
+
+
+def _aligned(rows: Sequence[Sequence[str]]) -> list[str]:
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
 

@@ -85,7 +85,7 @@ def grouped(source: PointSource, spool: Spool) -> Groups:
         counts = found + np.pad(counts, (0, len(found) - len(counts)))
     # A group that has lost all its rows has no code, but is listed like the others.
     values = list(dict.fromkeys([*source.groups, *source.dropped_by_group]))
-    order = sorted(range(len(values)), key=lambda code: [*map(_natural, values[code])])
+    order = sorted(range(len(values)), key=lambda code: [*map(natural, values[code])])
     counts = np.pad(counts, (0, len(values) - len(counts)))[order]
     sorter = _Sorter(np.argsort(order).astype(np.int32), counts, spool)
     for xy, rows, codes, *further in _batches(chunks, sorter.block):
@@ -127,7 +127,7 @@ def _batches(chunks: deque[tuple[int, list[Fetch]]], size: int) -> Iterator[list
         yield batch[0] if len(batch) == 1 else list(map(np.concatenate, zip(*batch, strict=True)))
 
 
-def _natural(text: str) -> tuple[Any, ...]:
+def natural(text: str) -> tuple[Any, ...]:
     """Numbers come first, by value. In other text too, 2 comes before 10."""
     try:
         number = float(text)

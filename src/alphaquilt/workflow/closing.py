@@ -6,12 +6,13 @@ from dataclasses import replace
 
 from alphaquilt.artifacts.paths import path_of
 from alphaquilt.errors import AlphaquiltError
+from alphaquilt.workflow.command import Command
 from alphaquilt.workflow.files import discard
 from alphaquilt.workflow.freshness import due_steps, time_of
 from alphaquilt.workflow.job import Job, logged_errors
 from alphaquilt.workflow.plan import Plan, stamped
 from alphaquilt.workflow.sample import Sample
-from alphaquilt.workflow.steps import COHORT_FILES, STAGES
+from alphaquilt.workflow.steps import COHORT_FILES, STAGES, cohort_steps
 
 _SHOWN = 10
 
@@ -22,15 +23,18 @@ def tell(lines: list[str]) -> None:
         print(line, file=sys.stderr, flush=True)
 
 
-def results(plan: Plan) -> list[str]:
+def results(plan: Plan, command: Command) -> list[str]:
+    """Of the one cloud whose files were asked for, or else of the whole run."""
     from alphaquilt.report import summary
 
-    cohort, cloud = plan.cohort, plan.members[0]
+    cohort = plan.cohort
+    named = [cloud for cloud in plan.members if not cohort or command.files_in(cloud.folder)]
     try:
-        if cohort and (cohort.folder / COHORT_FILES[0]).exists():
-            return summary.cohort_lines(cohort.folder)
-        if not cohort and path_of(cloud.folder, "barcode").exists():
+        if len(named) == 1 and path_of((cloud := named[0]).folder, "barcode").exists():
             return summary.closing_lines(cloud.folder, cloud.unit, cloud.needs_holes)
+        is_made = command.asks_for_reports or (command.wants_all and not named)
+        if cohort and is_made and (cohort.folder / COHORT_FILES[0]).exists():
+            return summary.cohort_lines(cohort.folder, cohort.unit)
     except AlphaquiltError as error:
         return [f"Error: {error}"]
     return []
@@ -42,15 +46,15 @@ def errors(samples: Iterable[Sample], since: float) -> list[str]:
     return [f"Error: {message}" for message in dict.fromkeys(messages)]
 
 
-def finish_cohort(plan: Plan, since: float) -> list[str]:
+def finish_cohort(plan: Plan, command: Command, since: float) -> list[str]:
     """Snakemake runs nothing after a failed job, but the other clouds deserve their tables."""
     assert plan.cohort
     members = [replace(cloud, fault=_failure(cloud, since)) for cloud in plan.members]
     try:
         if any(cloud.fault for cloud in members):
-            for step in ["summary", "cohort_report"][: 1 + plan.cohort.report]:
+            for step in cohort_steps(plan.cohort):
                 Job(stamped(plan.cohort, members), members).run(step)
-            return results(plan)
+            return results(plan, command)
         # Tables from before this run would be taken for its answer.
         if plan.are_tables_due and time_of(plan.cohort.folder, COHORT_FILES[0]) < since * 1e9:
             discard("summary", plan.cohort)

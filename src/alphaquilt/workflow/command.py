@@ -1,11 +1,12 @@
 """What the command line asks of the workflow."""
 
+import functools
 import re
 from dataclasses import dataclass
-from pathlib import PurePath
+from pathlib import Path, PurePath
 from typing import Literal
 
-from alphaquilt.workflow.steps import LATER, STAGES, TARGETS
+from alphaquilt.workflow.steps import LATER, REPORT, STAGES, TARGETS
 
 _STAGE_FILES = {PurePath(kind.file).name for stage in STAGES.values() for kind in stage.writes}
 
@@ -56,13 +57,26 @@ class Command:
             for word in early | self.forced | self.limits
         )
 
-    def is_for_whole_clouds(self, cohort_files: set[str]) -> bool:
-        """Whether no step or file of one cloud is singled out, as a batch of clouds needs."""
+    @property
+    def asks_for_reports(self) -> bool:
+        names = ("to_report", f"/{REPORT.file}")
+        return not self.is_module and any(target.endswith(names) for target in self.targets)
+
+    @functools.cached_property
+    def _files(self) -> list[Path]:
+        words = () if self.is_module else self.targets | self.forced | self.limits
+        return [Path(word).absolute() for word in words if "/" in word]
+
+    def files_in(self, folder: Path) -> list[str]:
+        """The names of those that it singles out there."""
+        return [file.name for file in self._files if file.is_relative_to(folder.absolute())]
+
+    @property
+    def is_for_whole_clouds(self) -> bool:
+        """Whether no step is singled out, as a batch of clouds needs."""
         steered = self.forced | self.limits
-        files = {word for word in self.targets | steered if "/" in word and not self.is_module}
         return (
             self.mode in ("run", "dry")
             and not self.singles_out_a_stage
             and not any(re.search(rf"(?<!cohort_)({'|'.join(LATER)})$", w) for w in steered)
-            and {str(PurePath(file)) for file in files} <= cohort_files
         )

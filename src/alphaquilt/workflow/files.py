@@ -13,11 +13,11 @@ from alphaquilt.stages.plan import Kind
 from alphaquilt.workflow.sample import Sample
 from alphaquilt.workflow.steps import (
     CLOUD_STEPS,
+    COHORT_KINDS,
     KINDS,
     LATER,
     OWN_RULES,
     SHARING,
-    TABLES,
     step_of,
     with_followers,
 )
@@ -82,7 +82,7 @@ def clear(folder: Path, groups: Collection[str] | None = None) -> None:
             prune(inner, "logs/*", "logs")
             clear(inner)
             prune(inner.parent, glob.escape(inner.name))
-    remove(folder, [*KINDS.values(), *TABLES, *[GROUPED] * (groups is None)])
+    remove(folder, [*KINDS.values(), *COHORT_KINDS, *[GROUPED] * (groups is None)])
     prune(folder, *_FOLDERS)
 
 

@@ -46,11 +46,13 @@ def _bears_on(remade: Iterable[str], step: str, sample: Sample) -> bool:
 
 def _stamp(step: str, sample: Sample) -> dict[str, Any]:
     """All but settings that a step is made from, and that no time of an input vouches for."""
+    if step == "report":
+        told = sample.group and digest(sample.group.notes + sample.group.warnings)
+        return {"table_notes": told, "home": sample.home or None}
     if group := sample.group:
         origin = {"input_checksum": group.checksum, "input_facts": group.facts}
-        told = {"table_notes": digest(group.notes + group.warnings)}
         pool = {"others_checksum": sample.others.checksum} if sample.others else {}
-        return {"partition": origin, "holes": pool, "report": told}.get(step, {})
+        return {"partition": origin, "holes": pool}.get(step, {})
     if step not in ("partition", "groups"):
         return dict(sample.stamps.get(step, {}))
     stamp: dict[str, Any] = {

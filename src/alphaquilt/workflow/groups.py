@@ -11,6 +11,7 @@ from alphaquilt.artifacts.groups import (
     GroupsFile,
     open_groups,
     read_index,
+    warnings_of,
     write_groups,
 )
 from alphaquilt.artifacts.paths import GROUPS
@@ -38,14 +39,20 @@ def split(table: Sample) -> None:
 
 def groups_of(table: Sample) -> list[Sample]:
     index = read_index(table.folder / GROUPS)
-    told, facts = (index.notes, index.warnings), list(index.facts.values())
+    facts = list(index.facts.values())
     return [
         replace(
             table,
             name=f"{table.name}/{name}",
             folder=table.folder / name,
             labels=table.labels | dict(zip(index.by, index.values[place], strict=True)),
-            group=Group(place, index.checksums[place], json.dumps([*facts, dropped]), *told),
+            group=Group(
+                place,
+                index.checksums[place],
+                json.dumps([*facts, dropped]),
+                index.notes,
+                warnings_of(index, place),
+            ),
             others=_others(index, place),
             rows=index.counts[place],
             lost_rows=0 if index.counts[place] else dropped,

@@ -63,7 +63,9 @@ def cycles(job: Job) -> None:
 
 def report(job: Job) -> None:
     sample = job.sample
-    write_report(sample.folder, sample.name, sample.unit, prepared("report", sample)[0])
+    write_report(
+        sample.folder, sample.name, sample.unit, prepared("report", sample)[0], sample.home
+    )
 
 
 def barcode_csv(job: Job) -> None:

@@ -5,11 +5,14 @@ unless the command singles out a stage or a file.
 """
 
 import contextlib
+import os
 from dataclasses import replace
+from typing import Any
 
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.reading import estimate_rows
 from alphaquilt.stages.layout import automatic_layout
+from alphaquilt.stages.plan import Kind
 from alphaquilt.workflow import batches
 from alphaquilt.workflow.command import Command
 from alphaquilt.workflow.freshness import (
@@ -23,7 +26,16 @@ from alphaquilt.workflow.job import logged_errors
 from alphaquilt.workflow.names import digest, plain
 from alphaquilt.workflow.sample import Sample
 from alphaquilt.workflow.settings import DECLARED, DEFAULTS
-from alphaquilt.workflow.steps import COHORT_FILES, DROPPED, LATER, REPORT, step_of
+from alphaquilt.workflow.sheet import check_labels
+from alphaquilt.workflow.steps import (
+    COHORT,
+    COHORT_FILES,
+    DROPPED,
+    LATER,
+    REPORT,
+    cohort_steps,
+    step_of,
+)
 
 
 def wildcard_of(sample: Sample) -> str:
@@ -36,6 +48,10 @@ def is_split(table: Sample, command: Command) -> bool:
     with contextlib.suppress(AlphaquiltError):
         return not changes_in(table, command.is_module)
     return False
+
+
+def wanted_of(cohort: Sample) -> list[Kind[Any]]:
+    return [kind for step in cohort_steps(cohort) for kind in COHORT[step].writes]
 
 
 def stamped(cohort: Sample, members: list[Sample]) -> Sample:
@@ -55,7 +71,7 @@ def stamped(cohort: Sample, members: list[Sample]) -> Sample:
         "summary": {"clouds": digest(repr((list(map(listed, members)), cohort.feature_radius)))},
         "cohort_report": {"links": digest(repr(linked))},
     }
-    return replace(cohort, stamps=stamps, wanted=[*COHORT_FILES[:-1], *[REPORT] * cohort.report])
+    return replace(cohort, stamps=stamps, wanted=list(wanted_of(cohort)))
 
 
 class Plan:
@@ -69,12 +85,13 @@ class Plan:
         self.stale: list[tuple[str, Sample]] = []  # steps whose files are wrong, and not wanted
         self.news: list[str] = []
         self._batched: list[Sample] = []
-        cohort_files = {str(cohort.folder / name) for name in COHORT_FILES if cohort}
-        self._may_batch = bool(cohort) and command.is_for_whole_clouds(cohort_files)
+        self._may_batch = bool(cohort) and command.is_for_whole_clouds
         for sample in samples:
             for cloud in self._clouds_in(sample):
                 self.members.append(cloud if cloud.lost_rows else self._planned(cloud))
         self.batches = batches.cloud_batches(self._batched, command.cores, command.on_cluster)
+        if not any(member.is_table for member in self.members):
+            check_labels(cohort or samples[0], [member.labels for member in self.members])
         if cohort and command.mode != "look":
             self._plan_tables(cohort)
 
@@ -95,7 +112,13 @@ class Plan:
                 raise AlphaquiltError(cloud.fault)
             layout = compare_input(cloud, command.is_module)[1]
             asked = automatic_layout(cloud.rows) if cloud.zones.is_automatic else cloud.zones
-            cloud = replace(cloud, zones=layout or asked)
+            is_linked = self.cohort and self.cohort.report
+            home = (
+                os.path.relpath(self.cohort.folder, cloud.folder)
+                if self.cohort and is_linked
+                else ""
+            )
+            cloud = replace(cloud, zones=layout or asked, home=home)
             cloud = replace(cloud, wanted=self._wanted(cloud))
             changes = changes_in(cloud, command.is_module)
         except AlphaquiltError as error:
@@ -123,11 +146,13 @@ class Plan:
     def _is_batched(self, cloud: Sample) -> bool:
         # The workflow that uses a module may ask for any file of a sample that it knows by name.
         is_known = self._command.is_module and not cloud.group
+        is_known |= bool(self._command.files_in(cloud.folder))
         return self._may_batch and cloud.rows <= batches.SMALL_CLOUD and not is_known
 
     def _wanted(self, cloud: Sample) -> list[str]:
         named = self._command.steps
         later = [step for step in named if step in LATER]
+        later += ["report"] * (REPORT.file in self._command.files_in(cloud.folder))
         if self._command.wants_all:
             later += [f"verify_{checker}" for checker in cloud.verify]
             later += (["holes"] if cloud.group else ["report"]) * cloud.report
@@ -176,7 +201,7 @@ class Plan:
     def _plan_tables(self, cohort: Sample) -> None:
         """Snakemake does not see the files that batches make."""
         self.cohort = cohort = stamped(cohort, self.members)
-        changes = changed_steps(("summary", "cohort_report"), cohort)
+        changes = changed_steps(COHORT, cohort)
         self._note_stale(cohort, changes)
         read = [
             time_of(m.folder, name) for m in self.members for name in ("barcode.h5", "holes.h5")

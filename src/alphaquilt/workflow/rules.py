@@ -24,9 +24,11 @@ from alphaquilt.workflow.sample import Sample, zones_in
 from alphaquilt.workflow.session import Session
 from alphaquilt.workflow.snakemake_internals import marked
 from alphaquilt.workflow.steps import (
+    COHORT,
     INPUT,
     KINDS,
     PLOTS,
+    REPORT,
     SHARING,
     STAGES,
     TABLE,
@@ -109,6 +111,13 @@ class Rules:
             for file, is_table in sorted(files)
             if is_plain(file) and (file.exists() or self._snakemake.is_module)
         ]
+
+    def reads_of_cohort(self, name: str) -> list[Any]:
+        """Its own files, and those of the clouds. It is a cloud's report that its report reads."""
+        reads = COHORT[name].reads
+        own = [k.file for k in reads if k != REPORT and k.file in self._facts["cohort_files"]]
+        sources = [self.sources_of(name)] * (INPUT in reads)
+        return [*map(self.cohort_file, own), *sources, self.of_every_cloud(name)]
 
     def sources_of(self, name: str) -> Files:
         return lambda wildcards: self.sources(self._job(name, wildcards).members)

@@ -50,6 +50,7 @@ class Sample(Choices):
     parts: int = 1  # the jobs that share each step of partition and barcode
     later_parts: int = 1  # and of holes, cycles and report
     fault: str | None = None  # why it cannot be computed
+    home: str = ""  # the way from its folder to that of its cohort's report
     lost_rows: int = 0  # of a group that missing=drop has left without a point
     stamps: dict[str, Any] = field(default_factory=dict)  # of a cohort: what each step is made from
 

@@ -29,12 +29,12 @@ from alphaquilt.workflow.forkserver import start_server
 from alphaquilt.workflow.freshness import time_of, vouch_for_input
 from alphaquilt.workflow.job import Job
 from alphaquilt.workflow.names import digest, is_plain, link_folder, plain
-from alphaquilt.workflow.plan import Plan, is_split, wildcard_of
+from alphaquilt.workflow.plan import Plan, is_split, wanted_of, wildcard_of
 from alphaquilt.workflow.sample import Sample
 from alphaquilt.workflow.settings import as_typed, check_config
 from alphaquilt.workflow.sheet import cohort_of, list_samples, users_path
 from alphaquilt.workflow.snakemake_internals import Snakemake, quieten_log
-from alphaquilt.workflow.steps import COHORT_FILES
+from alphaquilt.workflow.steps import REPORT
 
 _SCRATCH = Path(".snakemake/alphaquilt")
 # A workflow may use this one as a module several times.
@@ -94,7 +94,7 @@ class Session:
         self.facts = {
             "outdir": str(users_path(settings.outdir)),
             "cohort": self.cohort and wildcard_of(self.cohort),
-            "cohort_files": COHORT_FILES[: 3 + settings.report] if self.cohort else [],
+            "cohort_files": [kind.file for kind in wanted_of(self.cohort)] if self.cohort else [],
             "has_input": bool(settings.points or settings.samples),
             "has_tables": bool(self.tables),
         }
@@ -130,14 +130,12 @@ class Session:
                 self._keep_slurm_conf()
             if not all(is_split(table, command) for table in self.tables):
                 self.snakemake.force([str(self.cohort_root / self.split_file)])
-            members = self.current_plan().members
+            self.current_plan()
             # Snakemake prints after its handlers. This comes before h5py's exit, if that is loaded.
             atexit.register(self._close, Path.cwd())
-            if self.settings.color_by and not any(member.is_table for member in members):
-                from alphaquilt.report.cohort.colours import check_color_by
-
-                labels = dict.fromkeys(label for member in members for label in member.labels)
-                check_color_by(self.settings.color_by, list(labels))
+            if self.cohort and self.cohort.report and command.asks_for_reports:
+                # So that the cohort's report links to them.
+                self.snakemake.also_make(str(self.cohort_root / REPORT.file))
 
     def _check_prerequisites(self) -> None:
         settings, snakemake = self.settings, self.snakemake
@@ -200,15 +198,14 @@ class Session:
     # Snakemake's handlers. It calls none in a module.
 
     def succeed(self) -> None:
-        if self.command.wants_all or not self.cohort:
-            self._lines = closing.results(self.current_plan())
+        self._lines = closing.results(self.current_plan(), self.command)
 
     def fail(self) -> None:
         plan, since = self.current_plan(), self.claim()
         self._errors = closing.errors((*self._claimed, *plan.members), since)
         is_whole = self.settings.samples or not plan.members[0].is_table
         if self.cohort and self.command.wants_all and is_whole:
-            self._lines = closing.finish_cohort(plan, since)
+            self._lines = closing.finish_cohort(plan, self.command, since)
 
     def _close(self, folder: Path) -> None:
         with chdir(folder):
@@ -230,8 +227,9 @@ def _requested(path: Path) -> Sample | None:
 
 @contextmanager
 def _plain_errors() -> Iterator[None]:
-    """Snakemake would wrap any exception in a traceback."""
+    """Snakemake would wrap any exception in a traceback, and between jobs drops an exit's text."""
     try:
         yield
     except (AlphaquiltError, OSError) as error:
-        sys.exit(f"Error: {error}")
+        closing.tell([f"Error: {error}"])
+        sys.exit(1)

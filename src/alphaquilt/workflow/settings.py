@@ -18,6 +18,7 @@ AUTOMATIC = Layout(1, 1, is_automatic=True)
 # Before a value after --config, this keeps it from being read as YAML.
 VERBATIM = "verbatim:"
 _READING, _ASKING = "groups partition", "holes summary"
+_COMPARING = "compare compare_plots cohort_report"
 _TYPING = f"groups types {_ASKING}"
 
 
@@ -160,10 +161,21 @@ class Choices:
         "auto", "auto, or how many of the longest holes get a cycle", _count, "cycles"
     )
     unit: str | None = setting(
-        None, "the unit to show lengths in, as in unit=nm", remakes="report cohort_report"
+        None,
+        "the unit to show lengths in, as in unit=nm",
+        remakes="report compare_plots cohort_report",
     )
     color_by: str | None = setting(
         None, "the label that colours a cohort's report", remakes="cohort_report"
+    )
+    compare: str | None = setting(
+        None, "the label whose values are compared, as in compare=condition", _column, _COMPARING
+    )
+    within: str | None = setting(
+        None, "the labels whose values get a comparison each, as in within=type", _names, _COMPARING
+    )
+    subject: str | None = setting(
+        None, "the label of independent units, as in subject=patient", _column, _COMPARING
     )
     feature_radius: float | None = setting(
         None, "a radius above 0, where the grid of a cohort's features ends", _positive, "summary"

@@ -8,9 +8,11 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from alphaquilt.analysis.comparing.design import Design, Labels, check_design, check_label
 from alphaquilt.analysis.question import question_of
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.reading import check_options, sample_name
+from alphaquilt.reading.options import parse_by, unquoted
 from alphaquilt.workflow.sample import Sample
 from alphaquilt.workflow.settings import DECLARED, Settings, check_config
 from alphaquilt.workflow.steps import COHORT_FILES
@@ -39,6 +41,22 @@ def cohort_of(settings: Settings, samples: list[Sample]) -> Sample | None:
     if settings.samples:
         return _named("", users_path(settings.samples), replace(settings, by=None))
     return samples[0] if settings.by else None
+
+
+def design_of(cohort: Sample, labels: Labels) -> Design:
+    typed = [cohort.types] if any(cohort.types in cloud for cloud in labels) else []
+    compare, subject = (name and unquoted(name) for name in (cohort.compare, cohort.subject))
+    within = parse_by(cohort.within) or [name for name in typed if name and name != compare]
+    return Design(compare or "", tuple(within), subject)
+
+
+def check_labels(sample: Sample, labels: Labels) -> None:
+    """For the settings that name the labels of a cohort's clouds."""
+    check_label("color_by", sample.color_by, labels)
+    if sample.compare:
+        check_design(design_of(sample, labels), labels)
+    elif sample.within or sample.subject:
+        raise AlphaquiltError("within and subject belong to a comparison. Set compare too.")
 
 
 def _named(name: str, file: Path, settings: Settings, **more: Any) -> Sample:

@@ -169,7 +169,7 @@ class Snakemake:
     @_or_refusal()
     def _command(self) -> Command:
         workflow, dag = self._workflow, self._workflow.dag_settings
-        self._forced_files = workflow.dag.forcefiles
+        self._forced_files, self._target_files = workflow.dag.forcefiles, workflow.dag.targetfiles
         self.executor = str(workflow.executor_plugin.name) if workflow.executor_plugin else ""
         runs = "dry" if workflow.dryrun else "touch" if workflow.touch else "run"
         return Command(
@@ -186,6 +186,9 @@ class Snakemake:
     def force(self, files: Iterable[str]) -> None:
         """As --forcerun does, but without making them targets."""
         self._forced_files.update(files)
+
+    def also_make(self, file: str) -> None:
+        self._target_files.add(file)
 
     def keep_going(self) -> None:
         if self._workflow.execution_settings:

@@ -3,7 +3,7 @@
 import functools
 from typing import Any
 
-from alphaquilt.artifacts.kinds import CYCLES, ENGINES, GROUPED, HOLES, TYPES
+from alphaquilt.artifacts.kinds import COMPARISON, CYCLES, ENGINES, GROUPED, HOLES, TYPES
 from alphaquilt.artifacts.paths import PARTS
 from alphaquilt.stages.plan import Cost, Kind, Step
 from alphaquilt.stages.sequence import (
@@ -121,20 +121,43 @@ SHARING = {
 }
 
 _POOLING = Cost("cloud", 100, 15, most_mb=2200)
-# These have rules of their own, and scripts in workflow/scripts. The last two read the files of
-# a cohort's clouds, as far as those are kept.
+_COMPARED = COMPARISON, _file("compare.csv", "compare.csv")
+_DRAWN = (f"{name}.{suffix}" for name in ("compare", "compare_curves") for suffix in ("pdf", "svg"))
+# Each has a script in workflow/scripts, and reads its clouds' files as far as those are kept.
+COHORT = {
+    "summary": Step("summary.py", (*_TRACED, HOLES), TABLES, _POOLING, is_threaded=True),
+    "compare": Step(
+        "compare.py",
+        reads=(*TABLES, INPUT, PARTITION, POINTS, BARCODE, HOLES, TYPES),
+        writes=_COMPARED,
+        cost=Cost("cloud", 300, 500, most_mb=3700),
+        is_threaded=True,
+    ),
+    "compare_plots": Step(
+        "compare_plots.py", (*TABLES, COMPARISON), tuple(_file(n, n) for n in _DRAWN), _POOLING
+    ),
+    "cohort_report": Step(
+        "cohort_report.py",
+        (*TABLES, COMPARISON, PARTITION, POINTS, HOLES, REPORT),
+        (REPORT,),
+        _POOLING,
+    ),
+}
+COHORT_KINDS = [kind for step in COHORT.values() for kind in step.writes]
+COHORT_FILES = [kind.file for kind in COHORT_KINDS]
+# These have rules of their own, and scripts too.
 OWN_RULES = {
     "example": Step("example.py", (), (), None),
     "mpi": Step("mpi.py", (INPUT,), (), None),
     "groups": Step("groups.py", (INPUT,), (GROUPED,), _GROUPING),
     # Its clouds take their turns, as a batch's zones do.
     "clouds": Step("clouds.py", (INPUT,), (), Cost("zone", 3000, 500)),
-    "summary": Step("summary.py", (*_TRACED, HOLES), TABLES, _POOLING),
-    "cohort_report": Step(
-        "cohort_report.py", (PARTITION, POINTS, HOLES, REPORT), (REPORT,), _POOLING
-    ),
-}
-COHORT_FILES = tuple(kind.file for kind in (*TABLES, REPORT))
+} | COHORT
+
+
+def cohort_steps(cohort: Sample) -> list[str]:
+    compares = ["compare", *["compare_plots"] * cohort.report] * bool(cohort.compare)
+    return ["summary", *compares, *["cohort_report"] * cohort.report]
 
 
 def sharing_steps(owner: str) -> list[str]:
@@ -177,12 +200,10 @@ def with_followers(name: str, sample: Sample) -> list[str]:
 
 @functools.cache
 def _with_followers(name: str, engine: str, wanted: frozenset[str]) -> list[str]:
-    if name not in CLOUD_STEPS:
-        return [name, "cohort_report"] if name == "summary" else [name]
     names: list[str] = []
     made: set[str] = set()
-    for other, step in _steps(engine, wanted).items():
+    for other, step in (_steps(engine, wanted) if name in CLOUD_STEPS else COHORT).items():
         if other == name or made.intersection(step.reads):
             names.append(other)
             made.update(step.writes)
-    return names
+    return names or [name]

@@ -32,6 +32,7 @@ TITLES = {
     "barcode": "the barcode of the whole cloud",
     "cycles": "the loops of points around the longest holes",
     "holes": "the most prominent holes, with their outlines and p-values",
+    "compare": "the subjects of a comparison, and its tests",
     "features": "Betti curves, landscapes and persistence images, a row for each cloud",
 }
 _UNSHOWN_SETTINGS = ("input_size", "input_mtime_ns")
@@ -119,6 +120,8 @@ def _key_figures(stage: str, record: Any) -> str:
 
 def _counts(stage: str, r: Any) -> dict[str, int]:
     match stage:
+        case "compare":
+            return {"strata": len(r.is_paired), "tests": np.isfinite(r.whole.p_value[:]).sum()}
         case "groups":
             return {"groups": len(r.counts), "points": len(r.points.rows)}
         case "types":

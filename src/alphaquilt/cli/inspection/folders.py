@@ -24,6 +24,8 @@ _COHORT_FILES = {
     "summary.csv": "what became of each cloud, and where its folder is",
     "features.csv": "the numbers to compare clouds by",
     "features.h5": TITLES["features"],
+    "compare.csv": "a row for each test of the comparison",
+    "compare.h5": TITLES["compare"],
 }
 
 

@@ -11,10 +11,11 @@ from alphaquilt.analysis.pieces import piece_bars
 from alphaquilt.analysis.stored import stored_inquiry
 from alphaquilt.artifacts import files
 from alphaquilt.artifacts.contents import entries, folder_of, identify
-from alphaquilt.artifacts.features import is_features_file, read_features
+from alphaquilt.artifacts.features import is_features_file
 from alphaquilt.artifacts.folder import RunFolder, check_belongs, record_type_of
 from alphaquilt.artifacts.header import Header
 from alphaquilt.artifacts.kept import require_kept
+from alphaquilt.artifacts.kinds import COMPARISON
 from alphaquilt.artifacts.paths import path_of
 from alphaquilt.cli.inspection import maps
 from alphaquilt.cli.inspection.folders import is_cohort
@@ -23,12 +24,13 @@ from alphaquilt.report.bar_data import Bars, survey, survey_clusters
 from alphaquilt.report.bar_plots import CLUSTERS, barcode
 from alphaquilt.report.cloud_data import sample_points
 from alphaquilt.report.cloud_plots import Traced, axis_labels, cloud
-from alphaquilt.report.cohort.plots import curves
+from alphaquilt.report.cohort.figure import cohort_sheet, curves_sheet
 from alphaquilt.report.drawing.figures import save
 from alphaquilt.report.drawing.scales import Scale
 from alphaquilt.report.drawing.scene import BLUE, Dots, Scene, Sheet
 from alphaquilt.report.figure import holes_sheet
 from alphaquilt.report.thinning import Thinned
+from alphaquilt.report.units import Unit
 from alphaquilt.report.words import measure
 
 _FORMATS = (".png", ".pdf", ".svg")
@@ -48,24 +50,13 @@ def _folder(path: Path) -> Scene | Sheet:
     if is_cohort(path):
         if not (path / "features.h5").exists():
             raise AlphaquiltError(f"{path} holds many clouds. To draw one, name its folder.")
-        return _curves(path / "features.h5")
+        return cohort_sheet(path)
     run = RunFolder(path)
     found = path_of(path, "barcode").exists() and stored_holes(path)
     if not found:
         return _cloud(run)
     pool = stored_inquiry(run.path).pool if found.contents and run.has_points(0) else None
     return holes_sheet(run, found, pool=pool)
-
-
-def _curves(path: Path) -> Sheet:
-    stored, scenes = read_features(path, "radii", "betti_1", "betti_0"), []
-    for dimension in (1, 0):
-        betti = stored[f"betti_{dimension}"]
-        betti = betti[~np.isnan(betti[:, 0])]
-        if not len(betti):
-            raise AlphaquiltError(f"{path} has nothing to draw, as no cloud has a barcode.")
-        scenes.append(curves(stored["radii"], betti, dimension, ""))
-    return Sheet(scenes)
 
 
 def _cloud(run: RunFolder) -> Scene:
@@ -85,7 +76,9 @@ def _file(path: Path, dataset: str | None) -> Scene | Sheet:
     if is_features_file(path):
         if dataset:
             raise AlphaquiltError(f"{path} has no bars or matrix to choose. Leave out --dataset.")
-        return _curves(path)
+        return curves_sheet(path, Unit(), {})
+    if path.name == COMPARISON.file:
+        return cohort_sheet(path.parent)
     header = identify(path)
     if header.stage == "groups":
         raise AlphaquiltError(f"{path} holds many clouds. To draw one, name that group's folder.")

@@ -10,4 +10,6 @@ for (const choice of document.querySelectorAll(".colours select")) {
     }
     document.querySelectorAll(".key").forEach((key, i) => (key.hidden = i !== choice.selectedIndex));
   };
+  // A browser may put back an earlier choice, without telling of a change.
+  addEventListener("pageshow", () => setTimeout(choice.onchange));
 }

@@ -4,7 +4,9 @@
 
 const tip = Object.assign(document.createElement("div"), { className: "tip" });
 document.body.append(tip);
+const LEAST_IN_SIGHT = 100;
 let chosen = null;
+let pointed = null;
 
 const linkOf = (event) => event.target.closest("[data-link]")?.dataset.link ?? null;
 const rowOf = (link) => document.querySelector(`tr[data-link="${link}"]`);
@@ -41,7 +43,7 @@ function showTip(link, event) {
   if (thumbnail) tip.append(thumbnail.cloneNode(true));
   for (const name of row.contains(event.target) ? [] : row.closest("table").tHead.rows[0].cells) {
     const cell = (element, { textContent }) => Object.assign(document.createElement(element), { textContent });
-    tip.append(cell("span", name), cell("b", row.cells[name.cellIndex]));
+    if (row.cells[name.cellIndex]) tip.append(cell("span", name), cell("b", row.cells[name.cellIndex]));
   }
   const fitted = (at, size, room) => (at + size + 24 < room ? at + 24 : Math.max(at - size - 24, 0));
   tip.style.left = `${fitted(event.clientX, tip.offsetWidth, innerWidth)}px`;
@@ -49,7 +51,7 @@ function showTip(link, event) {
 }
 
 function choose(event) {
-  if (event.target.closest("a, button, select")) return;
+  if (event.target.closest("a, button, select, th")) return;
   chosen = linkOf(event);
   mark(chosen);
   const row = rowOf(chosen);
@@ -61,14 +63,28 @@ function choose(event) {
     const box = row.closest(".table");
     box.scrollTop = row.offsetTop - box.clientHeight / 3;
   }
-  if (!event.target.closest(".zoom")) map?.figure.scrollIntoView({ block: "nearest" });
+  // The page stays put under the pointer, unless the map is nearly out of sight.
+  if (event.type === "click" && map?.frame.getBoundingClientRect().bottom < LEAST_IN_SIGHT) {
+    map.figure.scrollIntoView({ block: "nearest" });
+  }
 }
 
-document.addEventListener("pointerover", (event) => {
+// What scrolls under a pointer at rest has not been pointed at.
+let place = "";
+document.addEventListener("pointermove", (event) => {
+  if (place === (place = `${event.screenX} ${event.screenY}`)) return;
+  if (event.target === pointed) return;
+  pointed = event.target;
   mark(linkOf(event) ?? chosen);
   showTip(linkOf(event), event);
 });
-document.addEventListener("focusin", (event) => mark(linkOf(event) ?? chosen));
+document.addEventListener("focusin", (event) => {
+  mark(linkOf(event) ?? chosen);
+  // A table's head stays in place, and would cover the row.
+  const box = event.target.closest("tbody")?.closest(".table");
+  const head = box?.querySelector("th").getBoundingClientRect();
+  if (box) box.scrollTop -= Math.max(head.bottom - event.target.closest("tr").getBoundingClientRect().top, 0);
+});
 document.addEventListener("click", choose);
 document.addEventListener("keydown", (event) => event.key === "Enter" && choose(event));
 for (const row of document.querySelectorAll("tr[data-link]")) row.tabIndex = 0;

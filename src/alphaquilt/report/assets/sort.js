@@ -11,7 +11,8 @@ function sortBy(name) {
   name.ariaSort = sign > 0 ? "ascending" : "descending";
   const rows = [...body.rows].map((row) => {
     const cell = row.cells[name.cellIndex];
-    return { row, text: cell.textContent, value: Number(cell.dataset.value) };
+    const text = cell?.colSpan === 1 ? cell.textContent : "";
+    return { row, text, value: Number(cell?.dataset.value) };
   });
   rows.sort((a, b) => !a.text - !b.text || sign * (a.value - b.value || inNaturalOrder(a.text, b.text)));
   body.replaceChildren(...rows.map(({ row }) => row));
@@ -22,7 +23,13 @@ function sortBy(name) {
 }
 
 for (const name of document.querySelectorAll(".linked th")) {
-  const button = document.createElement("button");
+  // Chromium leaves a real button blank where it repeats the head on a printed page.
+  const button = Object.assign(document.createElement("span"), { role: "button", tabIndex: 0 });
+  button.onkeydown = (event) => {
+    if (event.key !== "Enter" && event.key !== " ") return;
+    event.preventDefault();
+    sortBy(name);
+  };
   button.append(...name.childNodes);
   name.append(button);
   name.addEventListener("click", () => sortBy(name));

@@ -92,6 +92,15 @@ class Zoom {
       held.hasMoved ||= Math.hypot(...moved) > 0.01;
       if (held.hasMoved) this.show(this.zoom, held.corner.map((c, i) => c - moved[i] / this.zoom));
     });
+    svg.tabIndex = 0;
+    this.figure.addEventListener("keydown", (event) => {
+      const step = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] }[event.key];
+      const factor = { "+": 2, "=": 2, "-": 0.5 }[event.key];
+      if (event.ctrlKey || event.metaKey || event.altKey || !(factor || (step && this.zoom > 1))) return;
+      event.preventDefault();
+      if (factor) this.zoomBy(factor, [0.5, 0.5]);
+      else this.show(this.zoom, this.corner.map((c, i) => c + (0.15 * step[i]) / this.zoom));
+    });
     // The end of a drag is not a click on whatever is there.
     svg.addEventListener("click", (event) => held?.hasMoved && event.stopPropagation());
   }

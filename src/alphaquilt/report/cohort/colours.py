@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from alphaquilt.errors import AlphaquiltError
 from alphaquilt.report.drawing.scene import GREY, INK, PALE, PALETTE
+from alphaquilt.stages.grouping import natural
 
 _CLASSES = (*PALETTE, "#8c510a", INK)
 _RISING = "#440154", "#3b528b", "#21918c", "#5ec962", "#d8c200"
@@ -16,18 +16,6 @@ _RISING = "#440154", "#3b528b", "#21918c", "#5ec962", "#d8c200"
 class Colouring(NamedTuple):
     classes: list[str]  # of each cloud
     colours: dict[str, str]  # of each class, in the order of the key
-
-
-def check_color_by(color_by: str | None, columns: Sequence[str]) -> None:
-    if color_by and color_by not in columns:
-        remedy = (
-            f"Set it to one of {', '.join(columns)}."
-            if columns
-            else "Leave it out, or add a column of that name to the sample sheet or to by."
-        )
-        raise AlphaquiltError(
-            f"color_by={color_by} is neither a by column nor an extra column of the sheet. {remedy}"
-        )
 
 
 def default_column(labels: Mapping[str, Sequence[str]]) -> str | None:
@@ -43,7 +31,7 @@ def colouring(values: Sequence[str]) -> Colouring:
     if len(counts) > len(_CLASSES) and (ranges := _ranges(list(counts))):
         classes, colours = ranges, dict(zip(dict.fromkeys(ranges.values()), _RISING, strict=False))
     else:
-        named = sorted(value for value, _ in counts.most_common(len(_CLASSES)))
+        named = sorted((value for value, _ in counts.most_common(len(_CLASSES))), key=natural)
         others = f"({len(counts) - len(named):,} others)"
         classes = dict.fromkeys(counts, others) | {value: value for value in named}
         colours = dict(zip(named, _CLASSES, strict=False)) | {others: PALE}

@@ -1,12 +1,11 @@
 """The clouds beside one another: their curves, their features and their thumbnails."""
 
 from collections.abc import Sequence
-from pathlib import Path
 
 import numpy as np
 
+from alphaquilt.artifacts.derived import Holes
 from alphaquilt.artifacts.folder import RunFolder
-from alphaquilt.artifacts.paths import path_of
 from alphaquilt.numerics.arrays import Floats
 from alphaquilt.report.cloud_data import window_around
 from alphaquilt.report.cloud_plots import ring_path, scales
@@ -81,14 +80,13 @@ def feature_map(xy: Floats, shares: Floats, links: Sequence[int], tints: list[st
     return Scene(*scales(window_around(xy, 0.06, _SIZE), labels), _SIZE, [dots])
 
 
-def thumbnail(folder: Path, standing_out: int) -> Scene:
+def thumbnail(run: RunFolder, holes: Holes | None, standing_out: int) -> Scene:
     """The points, and the outlines of the holes that stand out."""
-    run, points, paths = RunFolder(folder), Thinned(_SAMPLED), []
+    points, paths = Thinned(_SAMPLED), []
     for zone in range(parse_layout(run.zones).size):
         if run.has_points(zone):
             points.add(run.load("points", zone, "xy"))
-    if standing_out and path_of(folder, "holes").exists():
-        holes = run.load("holes", only=["first_loop", "first_point", "rows", "xy"])
+    if holes:
         ranks = range(min(standing_out, len(holes.first_loop) - 1, _OUTLINED))
         paths = [ring_path(holes.loops(rank), _THUMBNAIL_SHARE) for rank in ranks]
     xy = points.pairs

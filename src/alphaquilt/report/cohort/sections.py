@@ -1,25 +1,23 @@
 """What a cohort's report says, from top to bottom."""
 
-import csv
 import json
-import os
-import shlex
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
-from urllib.parse import quote
 
 import numpy as np
 
+from alphaquilt.analysis.comparing.design import check_label
 from alphaquilt.analysis.members import Member
 from alphaquilt.artifacts.features import read_features
-from alphaquilt.errors import AlphaquiltError
-from alphaquilt.numerics.arrays import Floats
-from alphaquilt.report.cohort import plots, tally
-from alphaquilt.report.cohort.colours import Colouring, check_color_by, colouring, default_column
+from alphaquilt.reading.options import NUMBER
+from alphaquilt.report.cohort import cards, finding_sections, plots, tally
+from alphaquilt.report.cohort.colours import Colouring, colouring, default_column
+from alphaquilt.report.cohort.findings import Findings
+from alphaquilt.report.cohort.tables import read_feature_table
 from alphaquilt.report.drawing.scene import PALE, RED
-from alphaquilt.report.drawing.svg import captioned, layers
-from alphaquilt.report.markup import Cell, aside, count, measured, table, tag, warning
+from alphaquilt.report.drawing.svg import captioned
+from alphaquilt.report.markup import Cell, Span, aside, count, measured, table, tag, warning
 from alphaquilt.report.words import squared
 
 SHOWN = 2_000
@@ -33,14 +31,21 @@ class Report:
     ) -> None:
         self._members, self._folder = members, folder
         names = list(dict.fromkeys(name for member in members for name in member.labels))
-        check_color_by(color_by, names)
+        check_label("color_by", color_by, [member.labels for member in members])
         self._labels = {name: [member.labels.get(name, "") for member in members] for name in names}
         # Every group's name starts with that of its table.
         tables = {member.name.partition("/")[0] for member in members}
         self._table_name = f"{tables.pop()}/" if len(tables) == 1 else ""
         self._rows = tally.read_rows(folder)
-        self._unit = unit or tally.shared_unit(self._rows)
-        self._feature_names, self._features = _read_feature_table(folder / "features.csv")
+        self._unit = tally.unit_of(self._rows, unit)
+        self._findings = Findings.stored(folder)
+        self._features = read_feature_table(folder)[1]
+        # With no hole, a cloud's holes are not of size 0.
+        for name in (
+            n for n in self._features if n.startswith(("h1_", "max_")) and n != "h1_count"
+        ):
+            self._features[name][self._features["h1_count"] == 0] = np.nan
+        self._found = "Holes counted" if tally.is_census(self._rows) else "Holes that stand out"
         self._good = np.flatnonzero([row.is_ok for row in self._rows])
         # A fixed stride could fall in step with conditions that alternate.
         self._shown: list[int] = sorted(np.random.default_rng(0).permutation(len(members))[:SHOWN])
@@ -51,12 +56,19 @@ class Report:
         self._color_by = color_by or default_column(self._labels) or _BY_HOLES
 
     def parts(self) -> Iterator[str]:
-        answer, context = tally.headline(self._rows)
+        findings = self._findings
+        answer, context = findings.headline() if findings else tally.headline(self._rows)
         yield tag("p", answer, class_="answer")
         yield tag("p", context)
         failures = tally.failures(self._rows)
         yield from _folded([tag("p", tag("b", "Failed. "), t, class_="failure") for t in failures])
-        yield from _folded([warning(text) for text in tally.warnings(self._rows)])
+        doubts = [*filter(None, [self._unit.refusal]), *tally.warnings(self._rows)]
+        if findings:
+            yield from map(warning, findings.warnings())
+            yield from finding_sections.sections(findings, self._unit)
+            yield tag("h2", "Every cloud")
+            yield tag("p", " ".join(tally.headline(self._rows)))
+        yield from _folded([warning(text) for text in doubts])
         if len(self._shown) < len(self._rows):
             yield warning(
                 f"The plots and the table show {len(self._shown):,} of the {len(self._rows):,} "
@@ -96,40 +108,57 @@ class Report:
                 for name, colour in colours.items()
             )
             keys.append(tag("div", *entries, class_="key", hidden=not is_chosen or None))
-        choice = tag("label", "Coloured by ", tag("select", *options, disabled=True))
+        choice = tag(
+            "label", "Coloured by ", tag("select", *options, disabled=True, autocomplete="off")
+        )
         yield tag("div", choice, *keys, class_="colours")
 
     def _plots(self) -> str:
         drawn, tints = self._drawn, [self._tint(i) for i in self._drawn]
-        xy, shares = plots.principal_components(self._features[self._good])
+        xy, shares = plots.principal_components(
+            np.column_stack([*self._features.values()])[self._good]
+        )
         scene = plots.feature_map(xy[np.searchsorted(self._good, drawn)], shares, drawn, tints)
         figures = [captioned(scene, "By features", "Near means alike.", "zoom")]
         stored = read_features(self._folder / "features.h5", "radii", "betti_0", "betti_1")
         for dimension, what in ((1, "holes"), (0, "clusters")):
             betti = stored[f"betti_{dimension}"][drawn]
-            scene = plots.curves(stored["radii"], betti, dimension, self._unit, drawn, tints)
+            scene = plots.curves(
+                stored["radii"] * self._unit.factor, betti, dimension, self._unit.name, drawn, tints
+            )
             figures.append(captioned(scene, f"Betti curves of {what}", "", "zoom"))
         return tag("div", *figures, class_="row")
 
     def _table(self) -> Iterator[str]:
-        unit = self._unit or "input units"
+        unit = self._unit
         features = {
-            f"Their area ({squared(unit)})": "holes_area",
-            "Greatest ratio": "max_ratio",
-            f"Median radius of holes ({unit})": "h1_death_median",
-            "Entropy of holes": "h1_entropy",
+            f"Their area ({squared(unit.label)})": self._features["holes_area"] * unit.factor**2,
+            "Greatest ratio": self._features["max_ratio"],
+            f"Median radius of holes ({unit.label})": self._features["h1_death_median"]
+            * unit.factor,
+            "Entropy of holes": self._features["h1_entropy"],
         }
-        values = self._features[:, [self._feature_names.index(name) for name in features.values()]]
+        # A group's name would only repeat its labels.
+        are_groups = bool(self._table_name) and all("/" in m.name for m in self._members)
+        labels = {name: list(map(_sortable(cells), cells)) for name, cells in self._labels.items()}
 
         def cells(i: int) -> list[str | Cell]:
-            row = self._rows[i]
-            named = self._name(i), *(column[i] for column in self._labels.values())
+            row, named = self._rows[i], [column[i] for column in labels.values()]
+            named.insert(
+                0,
+                self._link(i, "holes" * are_groups)
+                if row.is_ok
+                else ""
+                if are_groups
+                else self._name(i),
+            )
             if not row.is_ok:
-                return [*named, row.status, *[""] * (1 + len(features))]
-            return [*named, count(row.points), count(row.standing_out), *map(measured, values[i])]
+                return [*named, Span(f"{row.status}: {row.notes}", 2 + len(features))]
+            numbers = (measured(values[i]) for values in features.values())
+            return [*named, count(row.points), count(row.standing_out), *numbers]
 
-        columns = ["Cloud", *self._labels, "Points", "Holes that stand out", *features]
-        yield table(columns, [cells(i) for i in self._shown], self._shown)
+        columns = ["Show" if are_groups else "Cloud", *labels, "Points", self._found, *features]
+        yield tag("div", table(columns, [cells(i) for i in self._shown], self._shown), id="clouds")
         yield aside(
             "The map of the clouds shows the first two principal components of the columns of "
             "features.csv, each taken by its ranks. A Betti curve counts the holes or "
@@ -141,38 +170,31 @@ class Report:
                 class_="scripted",
             ),
         )
-        reports = (self._members[i].folder / "report.html" for i in self._drawn)
-        if absent := next((path for path in reports if not path.exists()), None):
+        if not all((self._members[i].folder / "report.html").exists() for i in self._drawn):
             yield aside(
-                "A cloud's name links to its own report, once that is drawn. To draw them all, run "
-                "the same command with the target ",
+                "A row's link leads to the cloud's holes below, or to its own report once that is "
+                "drawn. To draw them all, run the same command with the target ",
                 tag("code", "to_report"),
-                ". To draw one, give its file as the target, as ",
-                tag("code", shlex.quote(str(absent))),
+                ".",
             )
 
     def _name(self, cloud: int) -> str:
-        member = self._members[cloud]
-        name, report = member.name.removeprefix(self._table_name), member.folder / "report.html"
-        if not (self._rows[cloud].is_ok and report.exists()):
-            return name
-        address = quote(os.fsencode(os.path.relpath(report, self._folder)))
-        return tag("a", name, href=address)
+        return self._members[cloud].name.removeprefix(self._table_name)
+
+    def _link(self, cloud: int, text: str = "") -> str:
+        folder = self._members[cloud].folder
+        return cards.link_to_holes(cloud, text or self._name(cloud), folder, self._folder)
 
     def _thumbnail(self, cloud: int) -> str:
-        try:
-            scene = plots.thumbnail(self._members[cloud].folder, self._rows[cloud].standing_out)
-            picture = layers(scene)
-        except AlphaquiltError as error:
-            picture = aside(str(error))
-        return tag(
-            "div",
-            picture,
-            self._name(cloud),
-            class_="thumbnail",
-            data_link=cloud,
-            style=f"border-color:{self._tint(cloud)}",
-        )
+        folder, found = self._members[cloud].folder, self._rows[cloud].standing_out
+        return cards.card(cloud, self._link(cloud), folder, found, self._tint(cloud), self._unit)
+
+
+def _sortable(cells: list[str]) -> Callable[[str], str | Cell]:
+    """Labels that are all numbers sort as numbers."""
+    if all(NUMBER.fullmatch(cell) for cell in cells if cell):
+        return lambda cell: cell and Cell(cell, float(cell))
+    return str
 
 
 def _folded(messages: list[str]) -> Iterator[str]:
@@ -181,13 +203,3 @@ def _folded(messages: list[str]) -> Iterator[str]:
     if rest := messages[_MESSAGES_OPEN:]:
         more = tag("summary", f"{len(rest):,} more, all of them in summary.csv")
         yield tag("details", more, *rest[:_MESSAGES_LISTED])
-
-
-def _read_feature_table(path: Path) -> tuple[list[str], Floats]:
-    """The columns after the labels, with NaN for an empty cell."""
-    with path.open(newline="", encoding="utf-8-sig") as file:
-        rows = csv.reader(file)
-        names = next(rows)
-        first = names.index("points")
-        values = np.fromiter((float(cell or "nan") for row in rows for cell in row[first:]), float)
-    return names[first:], values.reshape(-1, len(names) - first)

@@ -1,6 +1,5 @@
 """The few facts about a cohort that its report and its closing lines share, from summary.csv."""
 
-import csv
 import re
 from collections.abc import Iterable
 from pathlib import Path
@@ -8,6 +7,8 @@ from typing import NamedTuple
 
 from alphaquilt.analysis.chance import SIGNIFICANT
 from alphaquilt.errors import counted
+from alphaquilt.report.cohort.tables import read_columns
+from alphaquilt.report.units import Unit, unit_for
 
 _SETTING = re.compile(r"""\b\w+=(?:"[^"]*"|'[^']*'|\S+)""")
 _NAMED = 3
@@ -21,6 +22,8 @@ class Row(NamedTuple):
     notes: str
     warnings: str
     unit: str
+    question: str = ""  # a census, or where its p-values come from
+    radius: float = 0.0  # of its longest hole
 
     @property
     def is_ok(self) -> bool:
@@ -28,19 +31,26 @@ class Row(NamedTuple):
 
 
 def read_rows(folder: Path) -> list[Row]:
-    with (folder / "summary.csv").open(newline="", encoding="utf-8-sig") as file:
-        return [
-            Row(
-                row["sample"],
-                row["status"],
-                int(row["distinct_points"] or 0),
-                int(row["holes_standing_out"] or 0),
-                row["notes"],
-                row["warnings"],
-                row["length_unit"],
-            )
-            for row in csv.DictReader(file)
-        ]
+    columns = read_columns(folder / "summary.csv")
+    rows = (dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True))
+    return [
+        Row(
+            row["sample"],
+            row["status"],
+            int(row["distinct_points"] or 0),
+            int(row["holes_standing_out"] or row.get("holes_counted") or 0),
+            row["notes"],
+            row["warnings"],
+            row["length_unit"],
+            "census" if row.get("holes_counted") else row.get("p_values_from", ""),
+            float(row["longest_h1_death"] or 0) ** (1 if row["filtration"] == "radius" else 0.5),
+        )
+        for row in rows
+    ]
+
+
+def is_census(rows: list[Row]) -> bool:
+    return {row.question for row in rows if row.is_ok} == {"census"}
 
 
 def headline(rows: list[Row]) -> tuple[str, str]:
@@ -51,18 +61,23 @@ def headline(rows: list[Row]) -> tuple[str, str]:
         return "No cloud has a barcode.", ""
     but = f", and {failed:,} more failed" * bool(failed)
     clouds, having = counted(len(counts), "cloud"), sum(map(bool, counts))
+    if is_census(rows):
+        span = f"{min(counts):,} to {max(counts):,}"
+        return f"{counted(sum(counts), 'hole')} in {clouds}{but}.", f"A cloud has {span}."
     if not having:
         return f"No hole stands out from chance in {clouds}{but}.", ""
+    is_typed = {row.question for row in rows if row.is_ok} == {"shuffles"}
+    found = "A type is kept out of a hole" if is_typed else "Holes stand out"
     return (
-        f"Holes stand out in {having:,} of {clouds}{but}.",
+        f"{found} in {having:,} of {clouds}{but}.",
         f"That is {counted(sum(counts), 'hole')} in all. "
         f"By chance alone, about {SIGNIFICANT:.0%} of clouds have one.",
     )
 
 
-def shared_unit(rows: list[Row]) -> str:
-    units = {row.unit for row in rows if row.is_ok}
-    return units.pop() if len(units) == 1 else ""
+def unit_of(rows: list[Row], asked: str | None) -> Unit:
+    units, radii = {row.unit for row in rows if row.is_ok}, sorted(row.radius for row in rows)
+    return unit_for(asked, units.pop() if len(units) == 1 else "", radii[len(radii) // 2])
 
 
 def failures(rows: list[Row]) -> list[str]:

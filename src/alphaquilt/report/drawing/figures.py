@@ -5,6 +5,7 @@ import io
 import warnings
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import matplotlib
 import numpy as np
@@ -18,6 +19,7 @@ from matplotlib.path import Path as Outline
 from matplotlib.transforms import offset_copy
 
 from alphaquilt.artifacts.atomic import whole_file
+from alphaquilt.errors import AlphaquiltError
 from alphaquilt.numerics.arrays import Floats
 from alphaquilt.report.drawing import svg
 from alphaquilt.report.drawing.scene import (
@@ -45,6 +47,8 @@ _SETTINGS = {
     # Names come from the user's files, and a $ in one is not mathematics.
     "text.parse_math": False,
     "font.size": 0.95 * FONT * _POINTS,
+    # Journals refuse the fonts of type 3.
+    "pdf.fonttype": 42,
     "axes.edgecolor": PALE,
     "axes.formatter.limits": (-4, 7),
     **{f"{axis}tick.color": GREY for axis in "xy"},
@@ -80,9 +84,20 @@ def save(sheet: Sheet, path: Path) -> None:
                 _figure(sheet).savefig(draft, format=kind, dpi=2 * _DPI, metadata=undated)
 
 
-def figure(sheet: Sheet) -> Figure:
-    with _styled():
-        return _figure(sheet)
+def figure(sheet: Sheet, given: Any = None) -> Figure:
+    """A new one, or else that of the `given` axes, which take a scene each."""
+    if given is None:
+        with _styled():
+            return _figure(sheet)
+    each = np.ravel(given).tolist()
+    if not (0 < len(each) <= len(sheet.scenes) and all(isinstance(axes, Axes) for axes in each)):
+        raise AlphaquiltError(
+            f"ax must be one of Matplotlib's axes, or {len(sheet.scenes)} of them."
+        )
+    for axes, scene in zip(each, sheet.scenes, strict=False):
+        _paint(axes, scene, is_placed=False)
+        axes.set_box_aspect(scene.size[1] / scene.size[0])
+    return each[0].get_figure(root=True)
 
 
 def _figure(sheet: Sheet) -> Figure:
@@ -95,12 +110,14 @@ def _figure(sheet: Sheet) -> Figure:
     return made
 
 
-def _paint(axes: Axes, scene: Scene) -> None:
+def _paint(axes: Axes, scene: Scene, is_placed: bool = True) -> None:
+    """Only axes that we have placed have the scene's own size and margins."""
     axes.set(xlim=scene.across.limits, ylim=scene.up.limits, autoscale_on=False)
     # Given places spare Matplotlib from measuring every tick's text.
     axes.set_title(scene.title, loc="left", y=1, size="medium", weight="bold")
-    axes.xaxis.set_label_coords(0.5, -25 / scene.size[1])
-    axes.yaxis.set_label_coords((19 - scene.corner[0]) / scene.size[0], 0.5)
+    if is_placed:
+        axes.xaxis.set_label_coords(0.5, -25 / scene.size[1])
+        axes.yaxis.set_label_coords((19 - scene.corner[0]) / scene.size[0], 0.5)
     each = zip((axes.xaxis, axes.yaxis), (scene.across, scene.up), scene.ticks, strict=True)
     for axis, scale, (values, texts) in each:
         axis.set_visible(scene.has_axes)
@@ -115,6 +132,10 @@ def _paint(axes: Axes, scene: Scene) -> None:
             artist, swatch = _artist(axes, scene, layer)
             artist.set_zorder(order / len(scene.layers))
             key += [(swatch, layer.name)] * bool(layer.name)
+    if not is_placed:
+        if key:
+            axes.legend(*zip(*key, strict=True), fontsize="small")
+        return
     if key:
         anchor = 0, -scene.key_top / scene.size[1]
         axes.legend(

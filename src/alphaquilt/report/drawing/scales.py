@@ -24,6 +24,7 @@ class Scale(NamedTuple):
     label: str = ""
     is_logarithmic: bool = False
     least_step: float = 0.0  # between ticks: 1 for counts
+    named: tuple[tuple[float, str], ...] = ()  # ticks with texts, in place of numbers
 
     @property
     def limits(self) -> tuple[float, float]:
@@ -32,7 +33,7 @@ class Scale(NamedTuple):
 
     @property
     def title(self) -> str:
-        return self.label + ", log scale" * self.is_logarithmic
+        return ", ".join(filter(None, (self.label, "log scale" * self.is_logarithmic)))
 
     def place(self, values: Floats) -> Floats:
         """What is below a logarithmic scale goes at its start."""
@@ -45,6 +46,8 @@ class Scale(NamedTuple):
 
     def ticks(self, letters: float = math.inf) -> tuple[Floats, list[str]]:
         """Round values and their texts: fewer, if the axis has room for only so many letters."""
+        if self.named:
+            return np.array([place for place, _ in self.named]), [text for _, text in self.named]
         values, steps = self._round_values()
         texts = list(map(to_nearest, values, steps))
         stride = 1 + int(len(texts) * (max(map(len, texts), default=0) + 1) / letters)

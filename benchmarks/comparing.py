@@ -1,0 +1,91 @@
+"""How often `compare` finds a difference, in cohorts where the truth is known."""
+
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+import numpy as np
+
+from alphaquilt.analysis.comparing.comparison import Draw, Row, compared
+from alphaquilt.analysis.comparing.design import Design, Roster
+from alphaquilt.analysis.comparing.matching import drawn, measured
+from alphaquilt.analysis.rows import FEATURES
+from alphaquilt.artifacts.features import CURVE_POINTS
+from alphaquilt.numerics.arrays import Floats
+from alphaquilt.report.cohort.findings import Findings
+from benchmarks import measure
+
+Random = np.random.Generator
+# The subject, the condition and the points of each image.
+Images = Iterator[tuple[int, int, Floats]]
+
+_COHORTS, _SUBJECTS, _POINTS, _RADIUS = 100, 10, 400, 0.2
+_SEED = 7000
+
+
+def _uniform(random: Random, mean: float, hole: float = 0) -> Floats:
+    """About so many points, whatever the hole takes."""
+    xy = random.random((6 * int(mean), 2))
+    xy = xy[np.hypot(*(xy - random.uniform(0.3, 0.7, 2)).T) > hole]
+    return xy[: round(mean * random.uniform(0.7, 1.3))]
+
+
+def _each(cloud: Callable[[Random, int], Floats]) -> Callable[[Random], Images]:
+    return lambda random: ((s, s % 2, cloud(random, s % 2)) for s in range(2 * _SUBJECTS))
+
+
+def _unlike_subjects(random: Random) -> Images:
+    for subject in range(12):
+        mean, hole = _POINTS * random.uniform(0.4, 1.6), random.uniform(0, 0.25)
+        yield from ((subject, subject % 2, _uniform(random, mean, hole)) for _ in range(6))
+
+
+def _paired(random: Random) -> Images:
+    for subject in range(_SUBJECTS):
+        mean, hole = _POINTS * random.uniform(0.4, 1.6), random.uniform(0, 0.25)
+        yield from ((subject, condition, _uniform(random, mean, hole)) for condition in (0, 1))
+
+
+KINDS: dict[str, Callable[[Random], Images]] = {
+    "no difference": _each(lambda random, _: _uniform(random, _POINTS)),
+    "unlike subjects, six images each": _unlike_subjects,
+    "unlike subjects, each in both conditions": _paired,
+    "three times the points": _each(lambda random, c: _uniform(random, _POINTS * 3**c)),
+    "a hole": _each(lambda random, c: _uniform(random, _POINTS, 0.15 * c)),
+    "a hole, and three times the points": _each(
+        lambda random, c: _uniform(random, _POINTS * 3**c, 0.15 * c)
+    ),
+    "a hole, and a third of the points": _each(
+        lambda random, c: _uniform(random, _POINTS * 3 ** (1 - c), 0.15 * c)
+    ),
+}
+
+
+def findings_in(images: Images) -> Findings:
+    subjects, conditions, clouds = zip(*images, strict=True)
+    labels = [{"s": str(s), "c": str(c)} for s, c in zip(subjects, conditions, strict=True)]
+
+    def at_matched_count(draw: Draw) -> Row:
+        xy = clouds[draw.cloud]
+        return measured(drawn([xy], len(xy), draw.points, str(draw.cloud)), _RADIUS)
+
+    comparison = compared(
+        Roster(Design("c", subject="s"), labels),
+        FEATURES,
+        [measured(xy, _RADIUS) for xy in clouds],
+        lambda draws: list(map(at_matched_count, draws)),
+        np.linspace(0, _RADIUS, CURVE_POINTS),
+    )
+    return Findings(comparison)
+
+
+def comparing(scratch: Path, size: int) -> None:
+    rows = []
+    for place, (name, images) in enumerate(KINDS.items()):
+        found = np.zeros(3)
+        for cohort in range(_COHORTS):
+            results = findings_in(images(np.random.default_rng([_SEED, place, cohort]))).results
+            whole, matched = np.less_equal([(r.q_value, r.q_matched) for r in results], 0.05).any(0)
+            found += whole, matched, whole or matched
+        rows.append(measure.progress([name, *(f"{n / _COHORTS:.0%}" for n in found)]))
+    header = ["cohorts", "on all points", "at matched counts", "in either"]
+    measure.table(f"Cohorts with a finding, of {_COHORTS}", header, rows)

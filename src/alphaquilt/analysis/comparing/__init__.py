@@ -1,0 +1,1 @@
+"""Whether the clouds of a cohort differ between the values of a label."""

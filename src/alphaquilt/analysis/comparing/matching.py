@@ -1,0 +1,46 @@
+"""A cloud's features once so many of its points have been drawn."""
+
+import zlib
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from alphaquilt.analysis.inquiry import Inquiry
+from alphaquilt.analysis.question import PLAIN, Question
+from alphaquilt.analysis.rows import measures
+from alphaquilt.artifacts.comparison import CURVES
+from alphaquilt.numerics.arrays import Floats
+from alphaquilt.reading import array_points
+from alphaquilt.stages.layout import automatic_layout
+from alphaquilt.stages.memory import MemoryStore, run_all
+from alphaquilt.stages.run import Run
+from alphaquilt.stages.sequence import SEQUENCE
+
+
+def drawn(chunks: Iterable[Floats], total: int, count: int, name: str) -> Floats:
+    """Without replacement. The cloud's name is the seed, so no other cloud bears on its draw."""
+    random = np.random.default_rng(zlib.crc32(name.encode(errors="surrogatepass")))
+    chosen, start, taken = np.sort(random.choice(total, count, replace=False)), 0, []
+    for chunk in chunks:
+        first, last = np.searchsorted(chosen, [start, start + len(chunk)])
+        taken.append(chunk[chosen[first:last] - start])
+        start += len(chunk)
+    return np.concatenate(taken)
+
+
+def measured(
+    xy: Floats, radius: float, question: Question = PLAIN, others: Floats | None = None
+) -> dict[str, Any]:
+    """Its cells of features.csv, and its Betti curves up to the radius."""
+    layout, store = automatic_layout(len(xy)), MemoryStore()
+    facts = layout, "balanced", "radius", None, 1
+    run_all(Run(SEQUENCE, store, "points", lambda: array_points(xy), *facts), keep=True)
+    inquiry = Inquiry(store, "radius", question)
+    if question.has_types:
+        inquiry = Inquiry(store, "radius") if others is None else inquiry.varied(None, None, others)
+    row, vectors = measures(inquiry, radius)
+    if question.has_types and others is None:
+        # Against the table, these would mean something else than they do for the other clouds.
+        row |= {"holes_standing_out": "", "holes_area": ""}
+    return row | {name: vectors[name] for name in CURVES}

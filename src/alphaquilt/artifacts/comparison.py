@@ -1,0 +1,50 @@
+"""The record of a comparison. A *unit* is a subject under one value, in one stratum."""
+
+import functools
+import json
+from dataclasses import dataclass
+from typing import Annotated, NamedTuple
+
+from alphaquilt.numerics.arrays import Flags, Floats, Ints
+
+CURVES = "betti_0", "betti_1"
+
+
+class Names(NamedTuple):
+    compare: str
+    within: list[str]
+    subject: str  # empty if each cloud is one
+    values: list[str]
+    strata: list[list[str]]  # the values of `within` in each
+    features: list[str]
+    warnings: list[str]
+
+
+@dataclass(frozen=True)
+class Tested:
+    features: Annotated[
+        Floats, "units by features, each the mean of its clouds; NaN if none serves"
+    ]
+    betti_0: Annotated[Floats, "units by radii: the mean Betti curve of H0"]
+    betti_1: Annotated[Floats, "likewise of H1"]
+    left_out: Annotated[Ints, "strata by the features and then both curves: clouds in no test"]
+    effect: Annotated[Floats, "likewise, the size of the difference; NaN if it was not tested"]
+    p_value: Annotated[Floats, "the chance of such a difference, if the values are alike"]
+    q_value: Annotated[Floats, "the false discovery rate over all these tests"]
+
+
+@dataclass(frozen=True)
+class Comparison:
+    names: Annotated[Ints, "bytes of a JSON object: the labels, their values and the features"]
+    stratum: Annotated[Ints, "each unit's combination of the values of `within`"]
+    value: Annotated[Ints, "its value of `compare`"]
+    subject: Annotated[Ints, "its subject"]
+    is_paired: Annotated[Flags, "whether each stratum sets subjects against themselves"]
+    matched_points: Annotated[Ints, "how many points were drawn from each cloud of a stratum"]
+    radii: Annotated[Floats, "where the curves are sampled"]
+    whole: Annotated[Tested, "of all the points"]
+    matched: Annotated[Tested, "of as many points from every cloud"]
+
+    @functools.cached_property
+    def named(self) -> Names:
+        return Names(**json.loads(self.names[:].tobytes()))

@@ -1,0 +1,164 @@
+"""The tests of a comparison, against their definitions and SciPy on tables made by hand."""
+
+import itertools
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from alphaquilt import AlphaquiltError
+from alphaquilt.analysis.comparing import ranks
+from alphaquilt.analysis.comparing.comparison import compared
+from alphaquilt.analysis.comparing.design import Design, Roster, check_design
+from alphaquilt.analysis.comparing.matching import drawn, measured
+from alphaquilt.analysis.rows import FEATURES
+from alphaquilt.report.cohort.findings import Findings
+
+RADII = np.linspace(0, 0.2, 100)
+
+
+def findings_of(labels, rows, columns=("points", "h1_death_max"), **design):
+    """Rows stay as they are at matched counts, unless they say what they become."""
+    rows = [{"points": 50, "h0_count": 50, "h1_count": 9} | row for row in rows]
+
+    def measure(draws):
+        return [rows[d.cloud] | {"points": d.points} | rows[d.cloud].get("then", {}) for d in draws]
+
+    return Findings(compared(Roster(Design("c", **design), labels), columns, rows, measure, RADII))
+
+
+def result(findings, feature="h1_death_max", stratum=0):
+    return next(r for r in findings.results if (r.feature, r.stratum) == (feature, stratum))
+
+
+def test_images_of_one_subject_count_once():
+    values = np.random.default_rng(0).random((10, 3)) + np.arange(10)[:, None] % 2 * 0.2
+    labels = [{"c": "ab"[s % 2], "s": str(s)} for s in range(10) for _ in range(3)]
+    rows = [{"h1_death_max": value} for value in values.ravel()]
+    found, (a, b) = result(findings_of(labels, rows, subject="s")), values.mean(1).reshape(5, 2).T
+    assert found.p_value == pytest.approx(stats.mannwhitneyu(a, b).pvalue)
+    assert found.effect == pytest.approx(np.sign(b[:, None] - a).mean())
+    assert "set subject=s" in findings_of(labels, rows).warnings()[0]
+
+
+@pytest.mark.parametrize(("count", "test"), [(2, stats.wilcoxon), (3, stats.friedmanchisquare)])
+def test_a_subject_with_several_values_is_paired_with_itself(count, test):
+    random = np.random.default_rng(1)
+    values = 100 * random.random((8, 1)) + random.random((8, count)) + np.arange(count) * 0.7
+    labels = [{"c": "abc"[c], "s": str(s)} for s in range(8) for c in range(count)]
+    rows = [{"h1_death_max": value} for value in values.ravel()]
+    findings = findings_of([*labels, {"c": "a", "s": "lone"}], [*rows, rows[0]], subject="s")
+    assert result(findings).p_value == pytest.approx(test(*values.T).pvalue)
+    assert 0.5 < result(findings).effect <= 1
+    assert findings.comparison.whole.left_out[0, 1] == 1
+    assert "leaves a subject out" in findings.warnings()[0]
+
+
+def test_three_values_in_two_strata_share_one_false_discovery_rate():
+    values = np.random.default_rng(2).random((2, 3, 5))
+    values[0] += np.arange(3)[:, None]
+    labels = [{"w": w, "c": c} for w in ("9", "10") for c in ("-20", "-1", "0.5") for _ in range(5)]
+    findings = findings_of(labels, [{"h1_death_max": v} for v in values.ravel()], within=("w",))
+    assert findings.names.values == ["-20", "-1", "0.5"]
+    p = [stats.kruskal(*stratum).pvalue for stratum in values]
+    found = [result(findings, stratum=stratum) for stratum in (0, 1)]
+    assert [r.p_value for r in found] == pytest.approx(p)
+    assert [r.q_value for r in found] == pytest.approx([2 * p[0], p[1]])
+    assert findings.headline()[0] == (
+        "The holes differ by c for 9, even at matched counts of points."
+    )
+
+
+def test_a_cloud_with_no_hole_is_left_out_and_counted():
+    labels = [{"c": "ab"[i % 2]} for i in range(20)]
+    rows = [{"h1_death_max": 1 + i / 100} for i in range(10)]
+    rows += [{"h1_death_max": 0, "h1_count": 0} if i % 2 else rows[i] for i in range(10)]
+    findings = findings_of(labels, rows)
+    assert list(map(len, findings.samples(0, 1))) == [10, 5]
+    assert findings.comparison.whole.left_out[0, :2].tolist() == [0, 5]
+    assert findings.medians(result(findings)) == [1.04, 1.05]
+
+
+def test_a_difference_that_matching_takes_away_is_put_down_to_the_counts():
+    labels = [{"c": "ab"[i % 2]} for i in range(20)]
+    rows = [
+        {
+            "points": 100 + i + i % 2 * 200,
+            "h1_death_max": i % 2 + i / 100,
+            "then": {"h1_death_max": i},
+        }
+        for i in range(20)
+    ]
+    findings = findings_of(labels, rows)
+    assert findings.comparison.matched_points.tolist() == [102]
+    assert {result(findings, name).finding for name in ("points", "h1_death_max")} == {"count"}
+    assert findings.headline()[0] == "The clouds differ by c only in their counts of points."
+
+
+def test_too_few_subjects_get_a_plain_message():
+    findings = findings_of([{"c": c} for c in "aaabbbb"], [{"h1_death_max": i} for i in range(7)])
+    answer, why = findings.headline()
+    assert answer == "There are too few subjects to compare c."
+    assert "a has 3, b has 4" in why
+
+
+@pytest.mark.parametrize("paired", [False, True])
+def test_curves_are_tested_as_all_shuffles_would_have_it(paired):
+    count, random = 6 if paired else 4, np.random.default_rng(3)
+    curves = random.random((count, 2, 7)) + np.array([[0], [0.25]])
+    ranked = (
+        stats.rankdata(curves, axis=1) if paired else stats.rankdata(curves.reshape(-1, 7), axis=0)
+    )
+    flat = ranked.reshape(-1, 7) - ranked.mean()
+    firsts = (
+        [2 * np.arange(count) + flips for flips in itertools.product((0, 1), repeat=count)]
+        if paired
+        else map(list, itertools.combinations(range(2 * count), count))
+    )
+    between = np.array([np.square(flat[first].sum(0)).sum() for first in firsts])
+    own = np.square(flat[::2].sum(0)).sum()
+    found = ranks.of_curves(curves, np.ones((count, 2), bool), paired)
+    assert found.p_value == pytest.approx(np.mean(between >= own - 1e-9))
+    assert found.effect == pytest.approx(2 * own / count / np.square(flat).sum())
+
+
+def test_a_draw_is_even_and_does_not_depend_on_the_chunks():
+    xy = np.arange(2000.0).reshape(-1, 2)
+    taken = drawn(np.array_split(xy, 7), 1000, 300, "a")
+    np.testing.assert_array_equal(taken, drawn([xy], 1000, 300, "a"))
+    assert len(np.unique(taken[:, 0])) == 300
+    assert stats.kstest(taken[:, 0] / 2000, "uniform").pvalue > 0.01
+
+
+def test_a_planted_hole_is_found_and_a_greater_count_is_not_taken_for_one():
+    random = np.random.default_rng(4)
+    labels = [{"c": "ab"[i % 2], "w": w} for w in ("count", "hole") for i in range(20)]
+    clouds = [random.random((300 * 3 ** (i % 2), 2)) for i in range(40)]
+    clouds[21::2] = [xy[np.hypot(*(xy - 0.5).T) > 0.2] for xy in clouds[21::2]]
+
+    def measure(draws):
+        xy = (drawn([clouds[d.cloud]], len(clouds[d.cloud]), d.points, str(d.cloud)) for d in draws)
+        return [measured(points, RADII[-1]) for points in xy]
+
+    rows = [measured(xy, RADII[-1]) for xy in clouds]
+    findings = Findings(
+        compared(Roster(Design("c", ("w",)), labels), FEATURES, rows, measure, RADII)
+    )
+    assert result(findings, "h1_death_median", 0).finding == "count"
+    assert result(findings, "max_ratio", 1).finding == "holds"
+    assert {r.stratum for r in findings.results if r.finding == "holds"} == {1}
+    assert not any("h0_lifespan" in name for name in findings.names.features)
+
+
+@pytest.mark.parametrize(
+    ("design", "message"),
+    [
+        (Design("C"), "compare=C is neither a by column .* one of c, s"),
+        (Design("c", ("x",)), "within=x is neither"),
+        (Design("c", subject="c"), "c is both compare and subject"),
+        (Design("s"), "compare=s has 20 values"),
+    ],
+)
+def test_a_bad_design_is_refused_by_name(design, message):
+    with pytest.raises(AlphaquiltError, match=message):
+        check_design(design, [{"c": "ab"[i % 2], "s": str(i)} for i in range(20)])

@@ -1,0 +1,97 @@
+"""A comparison through the workflow, and the cohort that it leaves."""
+
+import shutil
+
+import numpy as np
+import pandas as pd
+import pytest
+from report.pages import Page
+from scipy import stats
+from workflow.harness import ALPHAQUILT, execute, versions
+
+import alphaquilt
+from alphaquilt.cli import main
+
+RUN = [*ALPHAQUILT, "study.csv", "--by", "patient,dose,type", "--where", "type=T"]
+COMPARE = ["--types", "type", "--compare", "dose", "--subject", "patient", "--unit", "um"]
+
+
+@pytest.fixture(scope="module")
+def study(tmp_path_factory):
+    """At the higher dose, T cells are kept out of a disc that others fill."""
+    folder, random, images = tmp_path_factory.mktemp("study"), np.random.default_rng(0), []
+    for patient in range(14):
+        xy = random.random((500, 2))
+        may_be = np.hypot(*(xy - 0.5).T) > 0.25 * (patient % 2)
+        is_t = may_be & (np.cumsum(may_be) <= 150 + patient)
+        cells = pd.DataFrame(xy * 1e5, columns=["x [nm]", "y [nm]"])
+        labels = {"patient": f"{patient:03}", "dose": ("2", "10")[patient % 2]}
+        images.append(cells.assign(type=np.where(is_t, "T", "B"), **labels))
+    pd.concat(images).to_csv(folder / "study.csv", index=False)
+    return folder, execute([*RUN, *COMPARE], folder)
+
+
+def test_the_closing_lines_the_table_and_the_page_lead_with_the_finding(study):
+    folder, output = study[0] / "results/study", study[1]
+    answer = "differ by dose for T, even at matched counts of points."
+    assert answer in output
+    tests, features = (pd.read_csv(folder / f"{name}.csv") for name in ("compare", "features"))
+    assert list(tests.columns[:11]) == [
+        *("type", "feature", "n_2", "median_2", "n_10", "median_10"),
+        *("effect", "p_value", "q_value", "p_matched", "q_matched"),
+    ]
+    tests = tests.set_index("feature")
+    low, high = (features.h1_death_max[features.dose == dose] for dose in (2, 10))
+    assert tests.p_value["h1_death_max"] == pytest.approx(stats.mannwhitneyu(low, high).pvalue)
+    assert tests.median_10["h1_death_max"] == pytest.approx(high.median())
+    assert set(tests.finding[["h1_death_max", "exclusion", "betti_1"]]) == {"holds"}
+    text = Page(folder).text
+    assert text.index(answer) < text.index("Mean Betti curves") < text.index("Every cloud")
+    assert f"{high.median() / 1000:.1f} um" in text
+    for name in ("compare", "compare_curves"):
+        assert (folder / f"{name}.pdf").read_bytes().startswith(b"%PDF")
+        assert "dose 10" in (folder / f"{name}.svg").read_text()
+
+
+def test_the_cohort_opens_in_python_and_in_inspect(study, tmp_path, capsys):
+    folder = study[0] / "results/study"
+    cohort = alphaquilt.open(folder)
+    summary, features = pd.DataFrame(cohort.summary), pd.DataFrame(cohort.features)
+    assert summary.patient[3] == features.patient[3] == "003"
+    assert summary.rows_read.sum() == features.points.sum()
+    assert list(cohort) == list(summary["sample"])
+    own = cohort[summary["sample"][3]].features()
+    assert own == pytest.approx(features.loc[3, "points":].to_dict(), nan_ok=True)
+    vectors = alphaquilt.open(folder / "features.h5")
+    assert vectors["betti_1"].shape == (14, 100)
+    assert vectors["radii"][-1] == vectors["feature_radius"]
+    assert len(cohort.plot().axes) == 7
+    main(["inspect", str(folder), "--plot", str(tmp_path / "a.svg")])
+    main(["inspect", str(folder / "compare.h5")])
+    assert "differ by dose" in capsys.readouterr().out
+    assert "points each" in (tmp_path / "a.svg").read_text()
+
+
+def test_dropping_compare_and_asking_for_reports(study, tmp_path):
+    folder = shutil.copytree(study[0], tmp_path / "copy")
+    results, cloud = folder / "results/study", "results/study/003_10_T"
+    before = versions(results / "002_2_T")
+    assert "#cloud3" in Page(results).links
+
+    output = execute([*RUN, *COMPARE[:2], f"{cloud}/report.html"], folder)
+    assert output.splitlines()[-1].endswith(f"{cloud}/report.html")
+    assert "003_10_T/report.html" in Page(results).links
+    assert "../report.html#clouds" in Page(folder / cloud).links
+    assert "differ by dose" not in Page(results).text
+    assert not list(results.glob("compare*"))
+    assert versions(results / "002_2_T") == before
+
+    arguments = [*ALPHAQUILT, "study.csv", "--by", "patient", "--where", "patient<2", "to_report"]
+    assert execute(arguments, folder).splitlines()[-1].endswith("results/study/report.html")
+    assert {"000/report.html", "001/report.html"} <= set(Page(results).links)
+
+
+def test_a_label_that_is_not_there_is_told_in_one_line(study, tmp_path):
+    shutil.copy(study[0] / "study.csv", tmp_path)
+    output = execute([*RUN, "--compare", "Dose"], tmp_path, succeeds=False)
+    assert output.count("Error: compare=Dose is neither a by column") == 1

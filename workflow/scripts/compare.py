@@ -1,0 +1,56 @@
+"""Test every feature between the values of a label, into compare.h5 and compare.csv."""
+
+from time import perf_counter
+
+from alphaquilt.analysis.comparing.comparison import Draw, Row, compared
+from alphaquilt.analysis.comparing.design import Roster
+from alphaquilt.analysis.comparing.matching import drawn, measured
+from alphaquilt.analysis.stored import stored_inquiry
+from alphaquilt.artifacts.comparison import CURVES
+from alphaquilt.artifacts.features import read_features
+from alphaquilt.artifacts.folder import RunFolder
+from alphaquilt.artifacts.header import new_header
+from alphaquilt.artifacts.kinds import COMPARISON
+from alphaquilt.artifacts.writing import write
+from alphaquilt.numerics.forked import forked
+from alphaquilt.report.cohort.findings import Findings
+from alphaquilt.report.cohort.tables import read_feature_table
+from alphaquilt.workflow.compute import source_of
+from alphaquilt.workflow.freshness import record_of
+from alphaquilt.workflow.job import Job
+from alphaquilt.workflow.sheet import design_of
+
+
+def main(job: Job) -> None:
+    cohort, clouds, started = job.sample, job.members, perf_counter()
+    features = read_feature_table(cohort.folder)[1]
+    columns = features | read_features(cohort.folder / "features.h5", *CURVES)
+    radii = read_features(cohort.folder / "features.h5", "radii")["radii"]
+
+    def measure(draw: Draw) -> Row:
+        cloud, others = clouds[draw.cloud], None
+        chunks = (xy for xy, _ in source_of(cloud).chunks())
+        xy = drawn(chunks, int(features["points"][draw.cloud]), draw.points, cloud.name)
+        if draw.others and RunFolder(cloud.folder).has_points(0):
+            pool = stored_inquiry(cloud.folder).pool
+            others = pool.xy[pool.is_other]
+            others = drawn([others], len(others), draw.others, cloud.name)
+        return measured(xy, radii[-1], cloud.question, others)
+
+    labels = [cloud.labels for cloud in clouds]
+    comparison = compared(
+        Roster(design_of(cohort, labels), labels),
+        list(features),
+        [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)],
+        lambda draws: list(forked(measure, draws, job.threads)),
+        radii,
+    )
+    Findings(comparison).write_csv(cohort.folder / "compare.csv")
+    facts = (
+        cohort.stamps["summary"]["clouds"],
+        record_of("compare", cohort),
+        perf_counter() - started,
+    )
+    write(
+        cohort.folder / COMPARISON.file, comparison, new_header("compare", None, "radius", *facts)
+    )
