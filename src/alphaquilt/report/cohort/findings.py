@@ -49,10 +49,10 @@ _OTHER_FEATURES = {
     "betti_0": "Betti curve of clusters",
     "betti_1": "Betti curve of holes",
     "others": "number of other points",
-    "places_excluded": "holes that the type is kept out of",
+    "places_excluded": "places that the type is kept out of",
     "others_in_hole": "others in the foremost hole",
     "others_in_holes_share": "share of others in holes that stand out",
-    "exclusion": "exclusion: others in a hole, over chance",
+    "exclusion": "exclusion, as a multiple of chance",
     "holes_counted": "holes in the census",
     "ring_diameter_median": "diameter of rings, median",
 }

@@ -46,6 +46,11 @@ class Report:
         ):
             self._features[name][self._features["h1_count"] == 0] = np.nan
         self._found = "Holes counted" if tally.is_census(self._rows) else "Holes that stand out"
+        self._counts = np.array([row.standing_out for row in self._rows], float)
+        # A wide gap has many holes that stand out, but is one place.
+        if (places := self._features.get("places_excluded")) is not None:
+            self._found = "Places it is kept out of"
+            self._counts = np.where(np.isnan(places), self._counts, places)
         self._good = np.flatnonzero([row.is_ok for row in self._rows])
         # A fixed stride could fall in step with conditions that alternate.
         self._shown: list[int] = sorted(np.random.default_rng(0).permutation(len(members))[:SHOWN])
@@ -155,7 +160,7 @@ class Report:
             if not row.is_ok:
                 return [*named, Span(f"{row.status}: {row.notes}", 2 + len(features))]
             numbers = (measured(values[i]) for values in features.values())
-            return [*named, count(row.points), count(row.standing_out), *numbers]
+            return [*named, count(row.points), count(int(self._counts[i])), *numbers]
 
         columns = ["Show" if are_groups else "Cloud", *labels, "Points", self._found, *features]
         yield tag("div", table(columns, [cells(i) for i in self._shown], self._shown), id="clouds")

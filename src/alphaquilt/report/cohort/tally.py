@@ -66,13 +66,11 @@ def headline(rows: list[Row]) -> tuple[str, str]:
         return f"{counted(sum(counts), 'hole')} in {clouds}{but}.", f"A cloud has {span}."
     if not having:
         return f"No hole stands out from chance in {clouds}{but}.", ""
-    is_typed = {row.question for row in rows if row.is_ok} == {"shuffles"}
-    found = "A type is kept out of a hole" if is_typed else "Holes stand out"
-    return (
-        f"{found} in {having:,} of {clouds}{but}.",
-        f"That is {counted(sum(counts), 'hole')} in all. "
-        f"By chance alone, about {SIGNIFICANT:.0%} of clouds have one.",
-    )
+    chance = f"By chance alone, about {SIGNIFICANT:.0%} of clouds have one."
+    if {row.question for row in rows if row.is_ok} == {"shuffles"}:
+        return f"The type is kept out of a place in {having:,} of {clouds}{but}.", chance
+    total = counted(sum(counts), "hole")
+    return f"Holes stand out in {having:,} of {clouds}{but}.", f"That is {total} in all. {chance}"
 
 
 def unit_of(rows: list[Row], asked: str | None) -> Unit:
