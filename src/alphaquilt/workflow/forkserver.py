@@ -97,9 +97,9 @@ def _load_kernels() -> bool:
         import alphaquilt.artifacts.authorship
         import alphaquilt.workflow.job
         import alphaquilt.workflow.parts
-        from alphaquilt.numerics.cache import cache_folder
+        from alphaquilt.numerics.cache import COMMON, cache_folder
 
-        if not cache_folder().is_dir():
+        if not cache_folder(COMMON).is_dir():
             return False
         alphaquilt.persistence(np.random.default_rng(0).random((50, 2)), zones="2x2")
         # A collection in a fork would copy every page that holds an object.

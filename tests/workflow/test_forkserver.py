@@ -1,0 +1,13 @@
+"""The fork server hides its own faults, so nothing else would tell that it has stopped helping."""
+
+import sys
+
+from workflow.harness import execute
+
+
+def test_it_has_the_kernels_loaded_before_any_job(tmp_path):
+    program = (
+        "import sys; from alphaquilt.workflow.forkserver import _load_kernels;"
+        "assert _load_kernels() and 'alphaquilt.algebra.dual' in sys.modules"
+    )
+    execute([sys.executable, "-c", program], tmp_path)
