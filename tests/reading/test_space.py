@@ -167,7 +167,8 @@ def test_a_box_that_is_given(write):
     assert read(path).source.boxes == []
     assert "is flat" in refusal(path, box="1,2,2,4")
     assert "not a box in 3 dimensions" in refusal(path, box="1,2", dimensions="3")
-    assert "states no box" in refusal(path, box="file")
+    for other in (path, write("v 1 2 3\n", "a.obj")):
+        assert "states no box" in refusal(other, box="file", dimensions="auto")
 
 
 def test_each_frame_of_a_dump_has_its_box(write, any_block_size):

@@ -134,6 +134,7 @@ def test_columns_of_shapes(tmp_path, spell, suffix):
 
 def test_shapes_alone_broken_or_beside_plain_positions(write):
     assert read(write("WKT\nPOINT (1 2)\nPOINT Z (3 4 5)\n")).xy == [[1, 2], [3, 4]]
+    assert read(write("Trees;\nWKT;height\nPOINT (1.5 2);12,1\n")).xy == [[1.5, 2]]
     assert "is cut short or not valid" in refusal(write("WKT\nPOINT (1 2)\nPOINT (3 4\n"))
     assert read(write("WKT,x,y\nPOINT (1 2),5,6\n")).xy == [[5, 6]]
 

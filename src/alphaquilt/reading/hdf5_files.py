@@ -31,19 +31,15 @@ def linked_files(path: Path) -> list[Path]:
 
 def _named_files(path: Path) -> list[str]:
     names: list[str] = []
-
-    def visit(key: str, link: object) -> None:
-        if isinstance(link, h5py.ExternalLink):
-            names.append(link.filename)
-        # MATLAB keeps a dataset there for each cell of each array.
-        elif isinstance(link, h5py.HardLink) and not key.startswith("#refs#"):
-            node = file[key]
-            if isinstance(node, h5py.Dataset):
-                names.extend(part[0] for part in node.external or ())
-                names.extend(
-                    s.file_name for s in (node.virtual_sources() if node.is_virtual else ())
-                )
-
+    links: dict[str, object] = {}
     with open_to_read(path) as file:
-        file.visititems_links(visit)
+        file.visititems_links(links.__setitem__)
+        for key, link in links.items():
+            if isinstance(link, h5py.ExternalLink):
+                names.append(link.filename)
+            elif isinstance(link, h5py.HardLink) and isinstance(node := file[key], h5py.Dataset):
+                names += [name for name, _, _ in node.external or ()]
+                names += (
+                    [part.file_name for part in node.virtual_sources()] if node.is_virtual else []
+                )
     return list(dict.fromkeys(names))

@@ -178,6 +178,10 @@ def in_atlas(name: str) -> bool:
     return not {"atlas", "ccf", "allen"}.isdisjoint(meaning(name).rest)
 
 
+def names_shapes(name: str) -> bool:
+    return bool(re.search("wkt|wkb|geom|shape|location|point|position|centroid|coord", fold(name)))
+
+
 def names_positions(name: str) -> bool:
     """Whether an array of this name has x, y and perhaps z for its columns."""
     return _POSITIONS.fullmatch(spellings(name)[0]) is not None

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from alphaquilt.reading.faults import excerpt, fault, library
 from alphaquilt.reading.instruments import names_axes
-from alphaquilt.reading.names import fold
+from alphaquilt.reading.names import names_shapes
 from alphaquilt.reading.projection import centred_on, from_degrees, stated_system, to_degrees
 from alphaquilt.reading.table import Batch, Doubles, Heading, Request, Table
 
@@ -24,7 +24,6 @@ SHAPE = re.compile(
     r" ?(?:Z|M|ZM)? ?(?:\([-+\d(. A-Z]|EMPTY$)|010[1-7]0000[02468ACE]0[\dA-F]{32,}$",
     re.I,
 )
-_NAMES = re.compile(r".*(wkt|geom|shape|location|point|position|centroid|coord).*")
 
 
 def with_places(heading: Heading, unit: str | None, crs: str) -> Heading:
@@ -37,9 +36,9 @@ def with_places(heading: Heading, unit: str | None, crs: str) -> Heading:
 def with_wkt(table: Table) -> Table:
     """If no columns are named as positions and one holds shapes, the table with their places."""
     heading = table.heading
-    texts = [] if heading.axes else sorted(heading.text)
+    texts = [] if heading.axes else sorted(i for i in heading.text if i < heading.width)
     if not heading.examples:
-        texts = [i for i in texts if _NAMES.fullmatch(fold(heading.name(i)))]
+        texts = [i for i in texts if names_shapes(heading.name(i))]
     elif not any(map(SHAPE.match, heading.examples)):
         texts = []
     if not texts or names_axes(heading.names or ()):
@@ -89,7 +88,8 @@ def _parsed(name: object, texts: Any) -> NDArray[Any]:
     cells = [text.rpartition(";")[2] or None for text in texts]
     parse = shapely.from_wkb if binary else shapely.from_wkt
     try:
-        shapes = parse(np.array(cells, object), on_invalid="ignore")
+        with np.errstate(all="ignore"):
+            shapes = parse(np.array(cells, object), on_invalid="ignore")
     except NotImplementedError:
         raise fault(name, "it holds curved shapes. Export their centroids.") from None
     for text in (texts[i] for i in np.flatnonzero(shapely.is_missing(shapes))):

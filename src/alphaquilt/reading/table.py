@@ -204,6 +204,10 @@ def as_labels(column: Column) -> Labels:
         codes = np.array([seen.setdefault(value, len(seen)) for value in column.tolist()], np.intp)
         return Labels(codes, list(map(text_of, seen)))
     values, codes = np.unique(column, return_inverse=True)
+    if values.dtype.kind == "U":
+        # NumPy takes any four bytes for a character, and Python does not.
+        letters = values.view(f"{values.dtype.str[0]}u4")
+        letters[(letters > 0x10FFFF) | (letters >> 11 == 0x1B)] = 0xFFFD
     return Labels(codes, list(map(text_of, values)))
 
 

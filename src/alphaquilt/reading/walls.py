@@ -35,8 +35,10 @@ class Walls:
     def see(self, batch: Batch, groups: NDArray[np.int32]) -> None:
         if self._given:
             self.boxes += [self._given] * (int(groups.max()) + 1 - len(self.boxes))
-        elif batch.boxes and self._has_box and self._how != "none" and not self._unused:
-            codes, boxes = batch.boxes
+        elif self.are_joined or (
+            batch.boxes and self._has_box and self._how == "auto" and not self._unused
+        ):
+            codes, boxes = batch.boxes or (0, [None])
             for pair in np.unique(groups * np.int64(len(boxes)) + codes).tolist():
                 group, frame = divmod(pair, len(boxes))
                 self._take(group, box.along(self._axes) if (box := boxes[frame]) else None)

@@ -27,7 +27,7 @@ def files_of(path: Path) -> list[Path]:
 
 def _linked(path: Path) -> list[Path]:
     """The files that an HDF5 file takes data from. The reader says what is wrong with a file."""
-    with suppress(OSError, KeyError, RuntimeError, TypeError, ValueError):
+    with suppress(OSError, KeyError, RuntimeError, SystemError, TypeError, ValueError):
         if path.suffix.lower() in _HDF5_SUFFIXES and path.is_file():
             from alphaquilt.reading.hdf5_files import linked_files
 

@@ -31,6 +31,8 @@ def read_gsd(stream: Stream, options: Options) -> Table:
 
 def _particles(frame: Any, number: int) -> Rows:
     particles, facts = frame.particles, frame.configuration
+    if {len(particles.position), len(particles.typeid), len(particles.diameter)} != {particles.N}:
+        raise ValueError("a frame's columns differ in length")
     if particles.N and particles.typeid.max() >= len(particles.types):
         raise ValueError("a particle has a type that is not named")
     columns = {

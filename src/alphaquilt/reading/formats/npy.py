@@ -50,7 +50,7 @@ class _Array:
                 npy_format.read_array_header_1_0 if major == 1 else npy_format.read_array_header_2_0
             )
             self.shape, self._by_column, self.dtype = read(file)
-        except (ValueError, SyntaxError, TokenError, TypeError) as error:
+        except (ValueError, SyntaxError, TokenError, TypeError, MemoryError) as error:
             raise damaged(name, ".npy header", error) from None
         if min(self.shape, default=0) < 0 or not self.dtype.itemsize:
             raise damaged(name, ".npy header", "its shape or type is impossible")

@@ -5,7 +5,14 @@ from itertools import pairwise
 
 from alphaquilt.reading.columns import requested
 from alphaquilt.reading.instruments import names_axes
-from alphaquilt.reading.names import coordinate_pairs, fold, is_label, known_unit, meaning
+from alphaquilt.reading.names import (
+    coordinate_pairs,
+    fold,
+    is_label,
+    known_unit,
+    meaning,
+    names_shapes,
+)
 from alphaquilt.reading.text.cells import is_numeral, is_value
 from alphaquilt.reading.text.sample import Row, Sample, counts_rows
 
@@ -25,7 +32,9 @@ def find_header(sample: Sample, columns: str | None) -> Row | None:
         return first
     if first and first.has_shape:
         # There may be no column of numbers, over which words would stand out.
-        return next((row for row in above if _fits(row, sample)), None)
+        fitting = [row for row in above if _fits(row, sample)]
+        named = [row for row in fitting if any(map(names_shapes, row.cells))]
+        return next(iter(named or fitting), None)
     return _plain_header(above, sample) or _commented_header(sample, columns)
 
 

@@ -87,7 +87,7 @@ class BlockParser:
 
     def _plain(self, block: Block) -> Batch | None:
         """The main path. None where the block needs a closer look."""
-        undecided = self.mark is None and b"." in block.data
+        undecided = self.mark is None and bool(self.request.numbers) and b"." in block.data
         if undecided and self.likely_mark != "." and not self._whole_numbers(block):
             return None
         try:

@@ -19,7 +19,7 @@ class Row(NamedTuple):
 
     @property
     def has_shape(self) -> bool:
-        return any(map(SHAPE.match, self.cells))
+        return any(SHAPE.match(c) and ("(" not in c or c.endswith(")")) for c in self.cells)
 
 
 @dataclass(frozen=True)
