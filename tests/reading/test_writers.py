@@ -109,6 +109,9 @@ def test_a_shapefile_zipped_cut_or_without_its_index(tmp_path):
 def test_the_layers_of_a_geopackage(tmp_path, write):
     path = layer(tmp_path / "a.gpkg", layer="trees")
     assert read(write(gzip.compress(path.read_bytes()))).xy == POINTS
+    with zipfile.ZipFile(packed := tmp_path / "a b.zip", "w") as archive:
+        archive.write(path, "a.gpkg")
+    assert read(packed).xy == POINTS
     layer(path, [shapely.MultiPoint(XY[:3]), shapely.MultiPoint(XY[3:])], layer="groves")
     assert "several layers. Set dataset to one of 'trees', 'groves'" in refusal(path)
     assert read(path, dataset="groves", by="kind").groups == {("a",): [0, 1, 2], ("",): [3]}
@@ -135,7 +138,9 @@ def test_columns_of_shapes(tmp_path, spell, suffix):
 def test_shapes_alone_broken_or_beside_plain_positions(write):
     assert read(write("WKT\nPOINT (1 2)\nPOINT Z (3 4 5)\n")).xy == [[1, 2], [3, 4]]
     assert read(write("Trees;\nWKT;height\nPOINT (1.5 2);12,1\n")).xy == [[1.5, 2]]
-    assert "is cut short or not valid" in refusal(write("WKT\nPOINT (1 2)\nPOINT (3 4\n"))
+    assert "is cut short or not valid" in refusal(
+        write("WKT\n" + "POINT (1 2)\n" * 4 + "POINT (3 4\n")
+    )
     assert read(write("WKT,x,y\nPOINT (1 2),5,6\n")).xy == [[5, 6]]
 
 
@@ -211,8 +216,13 @@ def collection(points, **members):
 
 def test_collections_that_follow_each_other(write, any_block_size):
     first, second = collection(POINTS[:1], n=123456789.125), collection(POINTS[1:])
-    for text in (first + second, f"\x1e{first}\n\x1e{second}\n", f"[{first},{second}]"):
-        assert read(write(text, "a.json")).xy == POINTS
+    for text in (
+        first + second,
+        f"\x1e{first}\n\x1e{second}\n",
+        f"[{first},{second}]",
+        f"var a = [{first},{second}];",
+    ):
+        assert read(write(text, "a.geojson")).xy == POINTS
     assert "something else follows" in refusal(write(first + "1,2\n"))
     swiss = collection(POINTS, crs={"properties": {"name": "EPSG:2056"}})
     assert read(write(swiss)).source.unit == "m"

@@ -7,6 +7,7 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
+from alphaquilt.reading.shapes import Binary
 from alphaquilt.reading.table import Batch, Column, Labels, Request, as_labels, as_numbers, text_of
 
 
@@ -60,8 +61,8 @@ def is_real(kind: pa.DataType) -> bool:
     return pa.types.is_floating(kind) or pa.types.is_integer(kind) or pa.types.is_decimal(kind)
 
 
-def to_hexadecimal(array: pa.Array) -> Labels:
-    return Labels(np.arange(len(array)), [(value or b"").hex() for value in array.to_pylist()])
+def to_shapes(array: pa.Array) -> Labels:
+    return Labels(np.arange(len(array)), Binary(array.to_pylist()))
 
 
 def to_batch(request: Request, columns: Mapping[int, pa.Array | Column]) -> Batch:

@@ -20,7 +20,7 @@ _FILLER = re.compile(
     r"-99|9{3,}|-9{3,}(\.9\d*)?|-?3276[78]|65535|-?214748364[78]|-?(1|3\.40\d*|9\.969\d*)e\+[239]\d"
 )
 # What does so in all at once, and the axis under which such rows are counted.
-_ORIGINS, _BOTH = (0, -1), -1
+_ORIGINS, _EVERY = (0, -1), -1
 _MOST_PLACEHOLDERS = 6
 _FEWEST_ROWS = 8
 _LANES = 2048
@@ -63,7 +63,8 @@ class Extent(Watch):
     ):
         self._heading, self._choice, self._selectors = heading, choice, selectors
         self._flat = not parse_project(options.project)
-        self._offers_space = options.dimensions == "auto" and choice.unit not in ANGLES
+        offers_space = options.dimensions == "auto" and choice.unit not in ANGLES
+        self._offer = " Set dimensions=3 to use it." if offers_space else ""
         self.numbers = () if choice.z is None else (choice.z,)
         size = len(choice.axes)
         self._all, self._sound, self._third = _Box(size), _Box(size), Span()
@@ -95,9 +96,9 @@ class Extent(Watch):
         found = [(i, v) for i, v in sides if _FILLER.fullmatch(f"{v:.10g}")]
         # On the globe, 0,0 is a placeholder also among the other points.
         origins = {v for _, v in sides} | ({0} if self._choice.unit == "degrees" else set())
-        for axis, value in (*found, *((_BOTH, v) for v in _ORIGINS if v in origins)):
+        for axis, value in (*found, *((_EVERY, v) for v in _ORIGINS if v in origins)):
             rows = np.flatnonzero(xy[:, max(axis, 0)] == value)
-            if len(rows := rows[(xy[rows] == value).all(axis=1)] if axis == _BOTH else rows):
+            if len(rows := rows[(xy[rows] == value).all(axis=1)] if axis == _EVERY else rows):
                 self._placeholders[axis, value] += len(rows)
                 return np.delete(xy, rows, axis=0)
         return None
@@ -107,18 +108,14 @@ class Extent(Watch):
         self._sound.absorb(later._sound)
         self._third.absorb(later._third)
         self._placeholders += later._placeholders
-        self._sum, self._last = (
-            self._sum + later._sum,
-            later._last if later._all.rows else self._last,
-        )
+        self._sum += later._sum
+        self._last = later._last if later._all.rows else self._last
 
     def tell(self, source: PointSource) -> None:
         if self._third.low < self._third.high:
             source.notes.append(
                 f"Ignored {self._heading.label(self.numbers[0])}, which varies {self._third}: "
-                "the points are projected onto the plane."
-                + " Set dimensions=3 to use it."
-                * self._offers_space
+                f"the points are projected onto the plane.{self._offer}"
             )
         told = self._constant(), self._placed(), self._total(), self._stretched()
         source.warnings += filter(None, told)
@@ -146,24 +143,23 @@ class Extent(Watch):
             return ""
         for (axis, value), count in sorted(self._placeholders.items()):
             gaps = np.maximum(self._sound.low - value, value - self._sound.high) / size
-            side = int(gaps.argmax()) if axis == _BOTH else axis
+            side = int(gaps.argmax()) if axis == _EVERY else axis
             # A lattice has many points at 999, but they are next to the others.
-            least = 1 if count == 1 or value > 0 else 0 if axis == _BOTH else 0.05
+            least = 1 if count == 1 or value > 0 else 0 if axis == _EVERY else 0.05
             if gaps[side] > least:
                 sign = ">" if value < self._sound.low[side] else "<"
-            elif (axis, value, choice.unit) == (_BOTH, 0, "degrees") and count > 1:
+            elif (axis, value, choice.unit) == (_EVERY, 0, "degrees") and count > 1:
                 sign = "!="
             else:
                 continue
             text = text_of(value)
-            place = (
-                f"at {','.join([text] * len(gaps))}"
-                if axis == _BOTH
-                else f"with {choice.labels[axis]} = {text}"
-            )
+            everywhere = f"at {','.join([text] * len(gaps))}"
+            place = everywhere if axis == _EVERY else f"with {choice.labels[axis]} = {text}"
             found.append(f"{counted(count, 'row')} {place}")
             conditions.append(f"{self._heading.spelling(choice.positions[side])}{sign}{text}")
-        return ", ".join(found) and (
+        if not found:
+            return ""
+        return (
             f"Kept {' and '.join(found)}, apart from the other {self._sound.rows:,}, though such "
             f"values often stand for no position. Set {narrowed(self._selectors, *conditions)} to "
             "leave them out."
@@ -172,15 +168,10 @@ class Extent(Watch):
     def _total(self) -> str:
         box, last = self._all, self._last
         is_sum = np.allclose(self._sum - last, last, rtol=1e-4, atol=0) and last.all()
-        if (
-            box.rows < _FEWEST_ROWS
-            or not is_sum
-            or not ((last == box.low) | (last == box.high)).all()
-        ):
+        is_corner = ((last == box.low) | (last == box.high)).all()
+        if box.rows < _FEWEST_ROWS or not (is_sum and is_corner):
             return ""
-        return (
-            "The last row is the sum of the others, and was kept. Delete it if it is their total."
-        )
+        return "The last row is the sum of the others, and was kept. If it is a total, delete it."
 
     def _stretched(self) -> str:
         """A map's own projection may be one for looking at, as Web Mercator is."""

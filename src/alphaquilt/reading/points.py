@@ -255,10 +255,7 @@ class Reading:
         try:
             for batch in self.table.read(self._request()):
                 masks = [np.isfinite(_coordinate(batch, axis)) for axis in self.needed]
-                if (
-                    len(masks[0])
-                    and np.all(masks + [s.meets(batch) for s in self.selectors], 0).any()
-                ):
+                if np.all(masks + [s.meets(batch) for s in self.selectors], axis=0).any():
                     return True
         except AlphaquiltError:
             return True

@@ -24,7 +24,7 @@ def to_degrees(xy: Doubles, crs: str) -> Doubles:
     if not crs:
         return xy
     degrees = _transform(_transformer(crs, _globe_of(crs)), xy)
-    if _SKY in crs:
+    if is_sky(crs):
         degrees[:, 0] %= 360
     # Rounding to a hundredth of a millimetre gives back the digits that the user typed.
     return degrees.round(10)
@@ -34,8 +34,12 @@ def from_degrees(degrees: Doubles, crs: str) -> Doubles:
     return _transform(_transformer(_globe_of(crs), crs), degrees)
 
 
+def is_sky(crs: str) -> bool:
+    return _SKY in crs
+
+
 def _globe_of(crs: str) -> str:
-    return f"+proj=longlat {_SKY}" if _SKY in crs else _DEGREES
+    return f"+proj=longlat {_SKY}" if is_sky(crs) else _DEGREES
 
 
 def stated_system(stated: Any) -> tuple[str | None, str]:
@@ -150,7 +154,7 @@ class Projection:
 
     def tell(self, source: PointSource) -> None:
         source.crs = self._crs
-        unit = "degrees of arc" if _SKY in self._crs else "metres"
+        unit = "degrees of arc" if is_sky(self._crs) else "metres"
         off = f"lengths are off by up to {self._distortion:,.2%}"
         source.notes.append(f"Projected to {unit} by {self._title}, in which {off}.")
         if self._distortion <= TOLERATED_DISTORTION:

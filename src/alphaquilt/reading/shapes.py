@@ -1,9 +1,10 @@
-"""A column of shapes, as WKT or as WKB in hexadecimal, gives the places of a table's rows."""
+"""A column of shapes, as WKT or WKB, gives the places of a table's rows."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -24,6 +25,19 @@ SHAPE = re.compile(
     r" ?(?:Z|M|ZM)? ?(?:\([-+\d(. A-Z]|EMPTY$)|010[1-7]0000[02468ACE]0[\dA-F]{32,}$",
     re.I,
 )
+
+
+class Binary(Sequence[str]):
+    """Shapes in WKB. As labels they are spelt in hexadecimal, which is slow to parse."""
+
+    def __init__(self, shapes: list[bytes | None]):
+        self.shapes = shapes
+
+    def __len__(self) -> int:
+        return len(self.shapes)
+
+    def __getitem__(self, i: Any) -> Any:
+        return (self.shapes[i] or b"").hex()
 
 
 def with_places(heading: Heading, unit: str | None, crs: str) -> Heading:
@@ -81,19 +95,21 @@ def _cell(batch: Batch, width: int, shapes: int, row: int, column: int) -> str:
     return batch.cell(row, column if column < width else shapes) if batch.cell else ""
 
 
-def _parsed(name: object, texts: Any) -> NDArray[Any]:
+def _parsed(name: object, texts: Sequence[str]) -> NDArray[Any]:
     """None for what is no shape at all, as a word is no number."""
     shapely = library("shapely", "geo", f"{name}: its geometry")
-    binary = any(text[:2] in ("00", "01") for text in texts[:100])
-    cells = [text.rpartition(";")[2] or None for text in texts]
+    binary = any(text[:2] in ("00", "01") for text in islice(filter(None, texts), 100))
+    cells = (
+        texts.shapes if isinstance(texts, Binary) else [text.rpartition(";")[2] for text in texts]
+    )
     parse = shapely.from_wkb if binary else shapely.from_wkt
     try:
         with np.errstate(all="ignore"):
             shapes = parse(np.array(cells, object), on_invalid="ignore")
     except NotImplementedError:
         raise fault(name, "it holds curved shapes. Export their centroids.") from None
-    for text in (texts[i] for i in np.flatnonzero(shapely.is_missing(shapes))):
-        if SHAPE.match(text) or (binary and text[:2] in ("00", "01")):
+    for text in (texts[i] for i in np.flatnonzero(shapely.is_missing(shapes)).tolist()):
+        if SHAPE.match(text) or (text and isinstance(texts, Binary)):
             raise fault(name, f"the shape {excerpt(text)} is cut short or not valid. Mend it.")
     return shapes
 

@@ -104,41 +104,36 @@ class _Sheet:
             xml, facts = file.read(), book.read()
         self.has_formulas = bool(re.search(rb"<(?:\w+:)?f[ >/]", xml))
         # Programs that cannot calculate ask Excel to, and write 0 or nothing meanwhile.
-        self._due = bool(re.search(rb'fullCalcOnLoad="(1|true)"', facts))
+        due = bool(re.search(rb'fullCalcOnLoad="(1|true)"', facts))
+        # Others leave the value out. An empty one is the result "" of a calculation.
+        bare = re.search(rb"(?:</(?:\w+:)?f>|<(?:\w+:)?f [^>]*/>)</", xml)
+        self._no_results = {None, 0} if due else {None} if bare else set()
         self._results: dict[int, set[Any]] = defaultdict(set)
+        # By their first row, the column and last row of merged cells; and those that are open.
+        self._spans: dict[int, tuple[int, Any]] = {}
         self._merged: dict[int, list[tuple[int, int]]] = defaultdict(list)
         for letters, first, last in _MERGED.findall(xml):
-            self._merged[int(first)].append(
-                (column_index_from_string(letters.decode()) - 1, int(last))
-            )
+            column = column_index_from_string(letters.decode()) - 1
+            self._merged[int(first)].append((column, int(last)))
         hidden = len(re.findall(rb'<(?:\w+:)?row [^>]*hidden="(?:1|true)"', xml))
         self.notes = [f"Read its {counted(hidden, 'hidden row')} too."] * bool(hidden)
 
     def uncalculated(self) -> set[int]:
         """The columns whose formulas have no results."""
-        empty = {None, 0} if self._due else {None}
-        return {i for i, results in self._results.items() if results <= empty}
+        return {i for i, results in self._results.items() if results <= self._no_results}
 
     def as_csv(self, formulas: Any) -> bytes:
         """A line for each row, so that a line's number in a message is the row's."""
         text, widths, totals = io.StringIO(), [], []
         writer = csv.writer(text, lineterminator="\n", quoting=csv.QUOTE_ALL)
         written = _rows(self._name, formulas) if formulas else repeat(())
-        spans: dict[int, tuple[int, Any]] = {}
-        for number, (row, typed) in enumerate(
-            zip(_rows(self._name, self._sheet), written, strict=False), 1
-        ):
+        rows = zip(_rows(self._name, self._sheet), written, strict=False)
+        for number, (row, typed) in enumerate(rows, 1):
             values = list(row)
             if self._is_total(values, typed):
                 values = []
                 totals.append(str(number))
-            spans = {i: span for i, span in spans.items() if span[0] >= number}
-            for i, (_, label) in spans.items() if any(v is not None for v in values) else ():
-                values += [None] * (i + 1 - len(values))
-                values[i] = label
-            spans |= {
-                i: (last, values[i]) for i, last in self._merged.get(number, ()) if i < len(values)
-            }
+            self._unmerge(values, number)
             writer.writerow(cells := _cells(values))
             widths.append(len(cells))
         if totals:
@@ -147,6 +142,16 @@ class _Sheet:
         check_held(self._name, "A workbook", width * len(widths), _REMEDY)
         lines = zip(text.getvalue().split("\n"), widths, strict=False)
         return "".join(f"{line}{',' * (width - n) if n else ''}\n" for line, n in lines).encode()
+
+    def _unmerge(self, values: list[Any], number: int) -> None:
+        """Give a row that is not blank the values of the merged cells that reach down to it."""
+        self._spans = {i: span for i, span in self._spans.items() if span[0] >= number}
+        if any(value is not None for value in values):
+            for i, (_, value) in self._spans.items():
+                values += [None] * (i + 1 - len(values))
+                values[i] = value
+        for i, last in self._merged.get(number, ()):
+            self._spans[i] = last, values[i] if i < len(values) else None
 
     def _is_total(self, values: list[Any], typed: tuple[Any, ...]) -> bool:
         """Whether the row's numbers only sum up their columns. Takes in its other formulas."""
@@ -164,5 +169,5 @@ class _Sheet:
             elif len(self._results[i]) < 3:
                 self._results[i].add(values[i])
                 # So that the column is seen to be one of numbers, and is refused if it is needed.
-                values[i] = 0 if self._results[i] == {None} and self._due else values[i]
+                values[i] = 0 if self._results[i] == {None} <= self._no_results else values[i]
         return sums and not any(NUMBER.fullmatch(cell) for cell in _cells(values))

@@ -1,4 +1,7 @@
-"""GROMACS' .gro: frames of atoms in columns of fixed width, each with its box in a last line."""
+"""GROMACS' .gro: frames of atoms in columns of fixed width, each with its box in a last line.
+
+ASE reads no file of several frames.
+"""
 
 import re
 from collections.abc import Iterator

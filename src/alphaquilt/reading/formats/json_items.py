@@ -1,4 +1,7 @@
-"""The features of GeoJSON, one at a time, from a text of any length."""
+"""The features of GeoJSON, one at a time, from a text of any length.
+
+Streaming parsers refuse the NaN that QuPath writes, so Python's own is given one at a time.
+"""
 
 import codecs
 import json
@@ -28,8 +31,16 @@ class Features:
         self.systems: list[Any] = []
 
     def __iter__(self) -> Iterator[Any]:
+        begun = False
         while sign := self._sign():
-            yield from self._list() if sign == "[" else self._object()
+            if sign in "[{":
+                yield from self._list() if sign == "[" else self._object()
+                begun = True
+            # Web maps wrap it as "var data = ...;", and people put remarks above it.
+            elif begun and sign not in ";`)":
+                raise damaged(self._stream, "GeoJSON", "something else follows its features")
+            else:
+                self._at += 1
 
     def _list(self) -> Iterator[Any]:
         self._at += 1
@@ -46,8 +57,6 @@ class Features:
 
     def _object(self) -> Iterator[Any]:
         """A member at a time, as one of them may be all the features."""
-        if self._sign() != "{":
-            raise damaged(self._stream, "GeoJSON", "something else follows its features")
         self._at += 1
         members: dict[str, Any] = {}
         while self._sign() != "}":

@@ -1,4 +1,7 @@
-"""LAMMPS data files: a header, and sections of which Atoms has a row for each."""
+"""LAMMPS data files: a header, and sections of which Atoms has a row for each.
+
+ASE knows too few styles of atom, and not that of spheres.
+"""
 
 import re
 from collections.abc import Iterator

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from alphaquilt.errors import counted
-from alphaquilt.reading.arrow import is_real, to_batch, to_hexadecimal
+from alphaquilt.reading.arrow import is_real, to_batch, to_shapes
 from alphaquilt.reading.faults import chosen, damaged, fault, library
 from alphaquilt.reading.formats.folders import files_of
 from alphaquilt.reading.options import Options
@@ -46,7 +46,7 @@ def read_layer(stream: Stream, options: Options) -> Table:
             for rows in reader:
                 count += len(rows)
                 columns = {
-                    i: to_hexadecimal(rows.columns[-1]) if i == geometry else rows[names[i]]
+                    i: to_shapes(rows.columns[-1]) if i == geometry else rows[names[i]]
                     for i in request.positions
                 }
                 yield to_batch(request, columns)

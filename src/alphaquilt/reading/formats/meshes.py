@@ -1,4 +1,7 @@
-"""The vertices of PLY and OBJ, and the points of PCD. Faces are not parsed."""
+"""The vertices of PLY and OBJ, and the points of PCD.
+
+Their libraries hold a whole file with its faces, so only compressed PCD is left to one.
+"""
 
 import io
 import re

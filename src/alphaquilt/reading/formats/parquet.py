@@ -14,7 +14,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from alphaquilt.errors import counted
-from alphaquilt.reading.arrow import is_real, to_batch, to_hexadecimal
+from alphaquilt.reading.arrow import is_real, to_batch, to_shapes
 from alphaquilt.reading.faults import damaged, excerpt, fault, listing
 from alphaquilt.reading.formats.folders import astray, parts_of
 from alphaquilt.reading.names import coordinate_pairs
@@ -63,7 +63,7 @@ def read_parquet(stream: Stream, options: Options) -> Table:
         if i >= len(stored):
             return Labels(np.zeros(len(rows), np.int32), [constants.get(names[i], "")])
         values = rows[stored[i]]
-        return to_hexadecimal(values) if i == geometry and values.type in _WKB else values
+        return to_shapes(values) if i == geometry and values.type in _WKB else values
 
     heading = Heading(len(names), names, set(range(len(names))) - real)
     table = Table(stream, heading, read, length=length)

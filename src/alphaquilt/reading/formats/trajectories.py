@@ -116,9 +116,8 @@ class _Trajectory:
         plain = (*unnamed, *(f"column {i}" for i in range(len(unnamed), cells)))[:cells]
         self._names = names = first.names or plain
         ends = [end for end in ("", "u", "s", "su") if {f"x{end}", f"y{end}"} <= {*names}]
-        scaled = (
-            [axis + ends[0] for axis in "xyz"] if ends and "s" in ends[0] and first.cell else []
-        )
+        fractions = ends and "s" in ends[0] and first.cell
+        scaled = [axis + ends[0] for axis in "xyz"] if fractions else []
         self._scaled = [names.index(name) for name in scaled if name in names]
         every = [*names, frame_name, *"xyz"[: len(self._scaled)]]
         boxed = {
@@ -126,17 +125,23 @@ class _Trajectory:
         }
         heading = Heading(len(every), every, {len(names)}, boxed=boxed, frames=frame_name)
         self.table = Table(stream, heading, self._read)
-        self._parsers: dict[tuple[str, ...], BlockParser] = {}
 
     def _read(self, request: Request) -> Iterator[Batch]:
         width = len(self._names)
         made = max(request.positions) > width
         stored = request.stored(width, self._scaled * made)
-        self._parsers = {}
+        parser = BlockParser(replace(self.table, heading=Heading(width, self._names)), " ", stored)
         self.table.notes.extend(self._remarks(request.numbers[0] if request.numbers else width))
         try:
             for block, runs in atom_blocks(self._stream, self._head):
-                yield self._batch(self._parse(block, runs, stored), runs, request, made)
+                names = runs[0][0].names or self._names
+                same = names == self._names
+                batch = parser.parse(block) if same else self._parse_other(block, names, stored)
+                if len(batch) != sum(count for _, count in runs):
+                    raise damaged(
+                        self._stream, "frame", f"an atom from line {block.first_line} on is blank"
+                    )
+                yield self._batch(batch, runs, request, made)
         except Cut as cut:
             excuse(self.table, width, self._options, cut)
 
@@ -152,34 +157,22 @@ class _Trajectory:
         if re.fullmatch("[xyz]s?u", name):
             yield f"{name} is unwrapped: atoms that crossed a wall lie outside the periodic box."
 
-    def _parse(self, block: Block, runs: Runs, request: Request) -> Batch:
+    def _parse_other(self, block: Block, names: tuple[str, ...], request: Request) -> Batch:
         """A later frame may have other columns. One that it lacks is empty."""
-        names = runs[0][0].names or self._names
-        places = {
-            i: names.index(self._names[i]) for i in request.positions if self._names[i] in names
-        }
-        if names == self._names:
-            places = {i: i for i in request.positions}
-        if names not in self._parsers:
-            parts = request.numbers, request.spare, request.texts
-            numbers, spare, texts = (
-                tuple(places[i] for i in part if i in places) for part in parts
-            )
-            table = replace(self.table, heading=Heading(len(names), names))
-            self._parsers[names] = BlockParser(
-                table, " ", Request(numbers, spare, texts or (() if places else (0,)))
-            )
-        batch = self._parsers[names].parse(block)
-        if len(batch) != sum(count for _, count in runs):
-            raise damaged(self._stream, "frame", f"an atom after line {block.first_line} is blank")
-        if names == self._names:
-            return batch
-        empty = Labels(np.zeros(len(batch), np.int32), [""])
+        places = {i: names.index(name) for i, name in enumerate(self._names) if name in names}
+        numbers, spare, texts = (
+            tuple(places[i] for i in part if i in places)
+            for part in (request.numbers, request.spare, request.texts)
+        )
+        table = replace(self.table, heading=Heading(len(names), names))
+        # Some column must be read, for the number of rows.
+        batch = BlockParser(table, " ", Request(numbers, spare, texts or (0,))).parse(block)
         found = Batch(
             {i: batch.numbers[at] for i, at in places.items() if at in batch.numbers},
             {i: batch.texts[at] for i, at in places.items() if at in batch.texts},
             batch.line,
         )
+        empty = Labels(np.zeros(len(batch), np.int32), [""])
         return found.joined(request, {i: empty for i in request.positions if i not in places})
 
     def _batch(self, batch: Batch, runs: Runs, request: Request, made: bool) -> Batch:

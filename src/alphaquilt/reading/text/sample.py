@@ -31,7 +31,7 @@ class Sample:
     comments: list[Row]
     score: int
     width: int
-    numeric: list[int]
+    numeric: set[int]
 
     def rows_after(self, line: int) -> list[Row]:
         return [row for row in self.rows if row.line > line]
@@ -97,7 +97,7 @@ def take_sample(top: Block, separator: str) -> Sample:
     widths = Counter(map(len, numbers or [row.cells for row in rows]))
     width = widths.most_common(1)[0][0] if widths else 0
     columns = zip(*(cells for cells in numbers if len(cells) == width), strict=True)
-    numeric = [i for i, column in enumerate(columns) if _holds_numbers(column)]
+    numeric = {i for i, column in enumerate(columns) if _holds_numbers(column)}
     return Sample(separator, rows, comments, len(numbers), width, numeric)
 
 
