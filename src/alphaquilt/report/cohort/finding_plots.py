@@ -113,8 +113,9 @@ def curves_of(
     samples = findings.samples(stratum, column, comparison.matched if is_matched else None)
     names = map(findings.value_name, range(len(samples)))
     classes = list(zip(names, _colours(findings), samples, strict=True))
-    among = f", of {comparison.matched_points[stratum]:,} points" * is_matched
-    return mean_curves(comparison.radii, classes, dimension, unit, title, notes, among)
+    if is_matched:
+        notes = [f"{comparison.matched_points[stratum]:,} points each", *notes]
+    return mean_curves(comparison.radii, classes, dimension, unit, title, notes)
 
 
 def mean_curves(
@@ -124,7 +125,6 @@ def mean_curves(
     unit: Unit,
     title: str = "",
     notes: Sequence[str] = (),
-    among: str = "",
 ) -> Scene:
     """Each class has a name, a colour and curves. Its band is the 95% interval of their mean."""
     classes = [each for each in classes if len(each[2])]
@@ -144,7 +144,7 @@ def mean_curves(
         edge = np.append(mean + reach, np.maximum(mean - reach, 0)[::-1])
         bands.append(Lines([np.column_stack([np.append(x, x[::-1]), edge])], colour, 0, fill=0.2))
         top = max(top, edge.max())
-    up = logarithmic(1.2 * _LEAST_MEAN, top, ("clusters", "holes")[dimension] + among, 1.2)
+    up = logarithmic(1.2 * _LEAST_MEAN, top, ("clusters (H0)", "holes (H1)")[dimension], 1.2)
     return Scene(Scale(0, x[-1], f"radius ({unit.label})"), up, _SIZE, bands + lines, title, notes)
 
 
