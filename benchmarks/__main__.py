@@ -31,6 +31,7 @@ PARTS = {
     "check": questions.check,
     "cleaning": questions.cleaning,
     "rings": questions.rings,
+    "slide": questions.slide,
     "tenfold": tenfold.tenfold,
     "zones": zones.zones,
     "geometry": geometry.geometry,

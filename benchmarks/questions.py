@@ -211,3 +211,34 @@ def rings(scratch: Path, size: int) -> None:
         "within 10%",
     ]
     measure.table(f"980 pores of diameter {_PORE}, with `hole_radius=15..60`", header, rows)
+
+
+SLIDE: dict[str, dict[str, Any]] = {
+    "`types`, a quarter of the type": {"where": "type=0", "types": "type"},
+    "`strays`": {"strays": 2},
+    "`merge` and `thin`": {"merge": "id", "thin": 1},
+}
+
+
+def slide_file(count: int, scratch: Path) -> Path:
+    """Points 10 apart, of which the first tenth come in pairs, with a nest that lacks type 0."""
+    rng, side = np.random.default_rng(0), 10 * math.sqrt(count)
+    xy, kinds, ids = side * rng.random((count, 2)), rng.integers(0, 4, count), np.arange(count)
+    kinds[_within(xy, (side / 2, side / 2), 200)] = 1
+    twins = ids[1 : count // 10 : 2].copy()
+    xy[twins], ids[twins] = rng.normal(xy[twins - 1], 0.5), twins - 1
+    table = np.rec.fromarrays([*xy.T, kinds, ids], names="x,y,type,id")
+    return measure.saved(table, scratch)
+
+
+def slide_row(name: str, cloud: Path) -> list[str]:
+    flow = measure.whole_run(cloud.with_name("run"), points=cloud, **SLIDE[name])
+    costs = measure.stage_costs(cloud.with_name("run") / "results" / cloud.stem)
+    peak = max(flow.peak, *(cost.peak for cost in costs.values()))
+    return measure.progress([name, f"{flow.seconds:.0f} s", f"{peak / 1e9:.2f} GB"])
+
+
+def slide(scratch: Path, size: int) -> None:
+    cloud = slide_file(10 * size, scratch)
+    rows = [slide_row(name, cloud) for name in SLIDE]
+    measure.table(f"{10 * size:,} rows, with the report", ["with", "time", "largest job"], rows)
