@@ -263,6 +263,7 @@ def test_a_cloud_checks_its_own_null(cloud, is_clustered):
             for text in ("15", "60..15", "-1..2", "1...5", "a..b", "nan..", 5, (1, 2, 3))
         ),
         ({"others": [1, 2, 3]}, r"others: the shape is \(3,\)"),
+        ({"others": uniform(60)}, "others has every point of the cloud too"),
         ({"others": [[1, np.nan]]}, "others: row 0"),
     ],
 )

@@ -8,6 +8,7 @@ from report.pages import Page
 import alphaquilt
 from alphaquilt import AlphaquiltError
 from alphaquilt.analysis.members import Member
+from alphaquilt.analysis.question import Question
 from alphaquilt.cli.inspection.files import describe_file
 from alphaquilt.report import write_report
 from alphaquilt.report.summary import closing_lines
@@ -142,3 +143,21 @@ def test_lengths_are_converted_where_the_unit_is_known(asked, known, radius, sho
 def test_a_unit_that_cannot_be_reached_is_refused(asked, known):
     unit = unit_for(asked, known, 5)
     assert unit.length(5) == f"5.00 {known}" and f"unit={asked} is not used" in unit.refusal
+
+
+def test_tiny_lengths_of_no_known_unit_get_the_setting(told):
+    ring = noisy_circle(100, radius=5e-8)
+    assert "set unit=m to see" in "\n".join(told(ring)[0])
+    assert " nm  at x = " in told(ring, unit="m")[0][1]
+
+
+@pytest.mark.parametrize("count", [0, 1])
+def test_features_do_not_depend_on_how_many_holes_are_listed(told, tmp_path, count):
+    def features(holes):
+        told(tissue(), "x,y,kind", where="kind<4", types="kind", holes=holes)
+        member = Member("c", tmp_path / "c", question=Question("others", has_types=True))
+        write_tables([member], tmp_path)
+        return (tmp_path / "features.csv").read_text()
+
+    assert features(count) == features("auto")
+    assert features("auto").endswith(",0.005\n")

@@ -9,9 +9,11 @@ from alphaquilt.analysis import discs
 from alphaquilt.analysis.blocks import spans
 from alphaquilt.artifacts.derived import Typed
 from alphaquilt.cleaning import steps
+from alphaquilt.errors import AlphaquiltError
 from alphaquilt.geometry.neighbours import Tree, tree_of
 from alphaquilt.numerics.arrays import Flags, Floats, Ints, pick
 from alphaquilt.numerics.hashing import places
+from alphaquilt.numerics.sorting import run_starts
 from alphaquilt.stages.run import Store
 
 
@@ -26,7 +28,7 @@ class Own(NamedTuple):
 class Pool:
     """A cloud's points before thin and strays, and its others, in order of their lots.
 
-    Rows that `merge` makes one are one thing, so they are one point here too, whatever their type.
+    Rows that `merge` makes one are one thing with one type, so they are shuffled as one point.
     """
 
     def __init__(self, store: Store, typed: Typed) -> None:
@@ -49,6 +51,14 @@ class Pool:
         self.xy = pick(everyone, order)
         self.types = np.append(own_types[: len(self.own.rows)], other_types)[order]
         self.is_other: Flags = order >= len(self.own.rows)
+        if not typed.names and self._has_own_among_others():
+            raise AlphaquiltError(
+                "others has every point of the cloud too. Pass only the points of other types."
+            )
+
+    def _has_own_among_others(self) -> bool:
+        place = np.cumsum(run_starts(*self.xy.T))
+        return bool(np.isin(place[~self.is_other], place[self.is_other], kind="table").all())
 
     @functools.cached_property
     def _tree(self) -> Tree:

@@ -165,22 +165,29 @@ def _answer(member: Member, cloud: Cloud) -> Ranking:
     removed = cloud.run.partition.removed
     if member.question == PLAIN and not (removed and removed.strays):
         return cloud.ranking
-    return RunFolder(member.folder).load("holes")
+    holes = RunFolder(member.folder).load("holes")
+    # No feature may depend on how many holes were asked for.
+    if holes.contents and len(holes.bar) < max(holes.standing_out, min(holes.counted, 1)):
+        with contextlib.suppress(AlphaquiltError):
+            return find_holes(stored_inquiry(member.folder))
+    return holes
 
 
 def _found(answer: Ranking, question: Question) -> dict[str, Any]:
     """A census claims no significance, so it leaves those cells empty."""
+    is_whole = len(answer.bar) >= (answer.counted if question.is_census else answer.standing_out)
     if question.is_census:
         rings = ring_diameters(answer)
-        median = float(np.median(rings)) if len(rings) else ""
-        return dict(zip(IN_A_CENSUS, (answer.counted, len(rings), median), strict=True))
+        counts = answer.counted, len(rings), float(np.median(rings)) if len(rings) else ""
+        # Only the listed holes have been searched for rings.
+        return dict(zip(IN_A_CENSUS, counts[: 3 if is_whole else 1], strict=False))
     null = "shuffles" if question.has_types else "draws" if isinstance(answer, Holes) else "table"
     row = {
         "holes_standing_out": answer.standing_out,
         "p_values_from": null,
         "p_values_overstate": str(bool(answer.cluster_width)).lower(),
     }
-    if isinstance(answer, Holes) and answer.contents and answer.others is not None:
+    if isinstance(answer, Holes) and answer.contents and answer.others is not None and is_whole:
         others, within = answer.contents.others, answer.contents.others_within
         row |= {"others": others, "places_excluded": outer(answer)[: answer.standing_out].sum()}
         # With no hole or no others there is nothing to be kept from, which is not the same as 0.

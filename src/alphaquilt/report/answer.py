@@ -24,6 +24,7 @@ Centres = dict[str, list[Cell]]
 
 REMOVALS = "merged by id", "thinned out", "removed as strays"
 _METRES_A_DEGREE = 111_000
+_LEAST_WRITTEN_OUT = 1e-5
 _FOREMOST = {
     "ratio": "most prominent",
     "radius": "widest",
@@ -64,8 +65,8 @@ class Answer(NamedTuple):
         if len(self.found) < holes.standing_out <= len(holes.bar):
             subject += f" in {counted(len(self.found), 'place')}"
         if holes.cluster_width:
-            ending = ", but the points are clustered, so p-values overstate"
-            ending = ending if holes.standing_out else ending.replace("but", "though")
+            link = "but" if holes.standing_out else "though"
+            ending = f", {link} the points are clustered, so p-values overstate"
         return f"{subject}{self._range(' with')} {verb} out from chance{ending}."
 
     def _range(self, lead: str) -> str:
@@ -163,6 +164,11 @@ class Answer(NamedTuple):
             axis: [Cell(to_nearest(*pair), pair[0]) for pair in zip(values, steps, strict=True)]
             for axis, values in zip(("longitude", "latitude") if crs else "xy", xy.T, strict=True)
         }
+
+    def notes(self) -> list[str]:
+        is_tiny = not self.unit.name and 0 < self.holes.death_radius[:1].sum() < _LEAST_WRITTEN_OUT
+        hint = "If the coordinates are in metres, set unit=m to see lengths in nm."
+        return [*self.run.partition.notes.splitlines(), *[hint] * bool(is_tiny)]
 
     def warnings(self) -> list[str]:
         holes, told = self.holes, [*self.run.warnings, self.unit.refusal]

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 # Pale, and unlike the outlines. The last is for all the rarer types.
 _OF_TYPES = "#6fc7a8", "#ecc94b", "#dda0c4", "#8fcdf0", "#c4c4c4"
-_OF_REMOVALS = "#c9b8ee", "#e3c9a8", "#a020c0"
+_OF_REMOVALS = "#c9b8ee", "#a9c8c8", "#a020c0"
 
 
 class Kind(NamedTuple):

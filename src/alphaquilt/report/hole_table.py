@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from alphaquilt.artifacts.derived import Contents, Holes
+from alphaquilt.artifacts.derived import Contents, Holes, ring_diameters
 from alphaquilt.numerics.arrays import Floats
 from alphaquilt.report.answer import Answer
 from alphaquilt.report.hole_plots import LINKED
@@ -66,7 +66,7 @@ def _columns(answer: Answer) -> dict[str, Sequence[str | Cell]]:
     if isinstance(holes, Holes) and holes.part_of is not None and (holes.part_of >= 0).any():
         columns["Part of"] = [count(r + 1) if r >= 0 else "" for r in holes.part_of[:LINKED]]
     columns[f"Radius ({unit.label})"] = cells(holes.death_radius)
-    if isinstance(holes, Holes) and holes.diameter is not None:
+    if isinstance(holes, Holes) and holes.diameter is not None and len(ring_diameters(holes)):
         columns["Ring's diameter"] = cells(holes.diameter)
     if holes.others is not None:
         columns["Others"] = list(map(count, holes.others[:LINKED].tolist()))

@@ -139,7 +139,7 @@ class Report:
         source = (
             f"Read from {facts.header.settings['points']} by alphaquilt {facts.header.version}."
         )
-        yield tag("p", " ".join([source, *self._partition.notes.splitlines()]))
+        yield tag("p", " ".join([source, *self._answer.notes()]))
 
     def _barcode(self) -> Iterator[str]:
         h0, h1, measure, factor = self._h0, self._h1, self._measure, self._factor

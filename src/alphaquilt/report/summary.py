@@ -30,7 +30,7 @@ def closing_lines(folder: Path, unit: str | None = None, needs_holes: bool = Fal
         f"{answer.headline()} {answer.sizes()}".rstrip(),
         *_hole_lines(folder, answer),
         *(f"Warning: {warning}" for warning in answer.warnings()),
-        *_joined("Input:", run.partition.notes.splitlines()),
+        *_joined("Input:", answer.notes()),
         f"Points:  {points}, in {counted(len(run.partition.counts), 'zone')}",
         f"Bars:    {h0:,} in H0 (clusters), {h1:,} in H1 (holes)",
         *_file_lines(folder, files),
