@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from alphaquilt.analysis import discs
-from alphaquilt.analysis.blocks import spans
+from alphaquilt.analysis.blocks import BLOCK_ROWS, blocks
 from alphaquilt.artifacts.derived import Typed
 from alphaquilt.cleaning import steps
 from alphaquilt.errors import AlphaquiltError
@@ -78,12 +78,15 @@ class Pool:
         A disc is empty of the points that stay, so all else in it are others.
         """
         counts, gone = np.empty(len(radii), np.int64), tree_of(taken) if len(taken) else None
-        for span in spans(len(radii)):
-            centres = discs.centres(pick(xy, corners[span]), radii[span])
-            balls = centres, discs.inner_squares(centres, radii[span])
-            counts[span] = self._tree.count_inside(*balls)
+        # A sweep across a large pool finds the tree's nodes in the processor's cache.
+        is_large = len(radii) > BLOCK_ROWS
+        order = xy[corners[:, 0], 0].argsort() if is_large else np.arange(len(radii))
+        for some in blocks(order):
+            centres = discs.centres(pick(xy, pick(corners, some)), radii[some])
+            balls = centres, discs.inner_squares(centres, radii[some])
+            counts[some] = self._tree.count_inside(*balls)
             if gone:
-                counts[span] -= gone.count_inside(*balls)
+                counts[some] -= gone.count_inside(*balls)
         return counts
 
     def others_in_own(self, triangles: Ints, radii: Floats) -> Ints:
