@@ -72,6 +72,12 @@ def test_types_among_places_are_on_the_clouds_plane(told, tmp_path):
     assert far["others"] == pytest.approx(near["others"], abs=4)
 
 
+def test_a_place_in_the_sky_has_the_digits_of_its_hole(told):
+    pytest.importorskip("pyproj")
+    lines, _ = told(noisy_circle(99, centre=(20, 30), noise=0.001), "ra,dec", project="auto")
+    assert "at ra = 20.00, dec = 30.00 " in lines[1]
+
+
 def test_a_cloud_with_no_others_is_warned_of(told):
     lines, _ = told(np.column_stack([uniform(50), np.ones(50)]), "x,y,k", where="k=1", types="k")
     assert lines[0].startswith("No hole stands out") and "No point has another type" in lines[2]

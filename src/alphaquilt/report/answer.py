@@ -14,7 +14,7 @@ from alphaquilt.artifacts.derived import Holes, Ranking, outer, ring_diameters
 from alphaquilt.artifacts.folder import RunFolder
 from alphaquilt.errors import counted
 from alphaquilt.numerics.arrays import Ints
-from alphaquilt.reading.projection import to_degrees
+from alphaquilt.reading.projection import is_sky, to_degrees
 from alphaquilt.report.markup import Cell
 from alphaquilt.report.units import Unit, unit_for
 from alphaquilt.report.words import p_is, shortened, to_nearest
@@ -156,13 +156,14 @@ class Answer(NamedTuple):
         assert isinstance(holes, Holes)
         xy = np.column_stack([holes.x[:count], holes.y[:count]])
         steps = holes.death_radius[:count] / 10
+        axes = ("ra", "dec") if is_sky(crs) else ("longitude", "latitude") if crs else ("x", "y")
         if crs:
-            xy, steps = to_degrees(xy, crs), steps / _METRES_A_DEGREE
+            xy, steps = to_degrees(xy, crs), steps / (1 if is_sky(crs) else _METRES_A_DEGREE)
         else:
             xy, steps = xy * self.unit.factor, steps * self.unit.factor
         return {
             axis: [Cell(to_nearest(*pair), pair[0]) for pair in zip(values, steps, strict=True)]
-            for axis, values in zip(("longitude", "latitude") if crs else "xy", xy.T, strict=True)
+            for axis, values in zip(axes, xy.T, strict=True)
         }
 
     def notes(self) -> list[str]:

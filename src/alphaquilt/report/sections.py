@@ -102,8 +102,7 @@ class Report:
     def _map_and_diagram(self) -> Iterator[str]:
         holes, unit = self._holes, self._unit
         scene = hole_plots.hole_map(self._partition, self._points, holes, unit, self._backdrop)
-        first = self._answer.foremost_is
-        caption = f"Holes are numbered from the {first}. A very small one is a dot."
+        caption = f"Hole 1 is the {self._answer.foremost_is}. A very small one is a dot."
         if not isinstance(holes, Holes):
             caption = "The holes have not been outlined: holes.h5 is not there."
         left = captioned(self._kept("map", scene), "The map", caption, "zoom map")
