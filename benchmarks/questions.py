@@ -221,7 +221,7 @@ SLIDE: dict[str, dict[str, Any]] = {
 
 
 def slide_file(count: int, scratch: Path) -> Path:
-    """Points 10 apart, of which the first tenth come in pairs, with a nest almost free of type 0."""
+    """Points 10 apart, a tenth of them in pairs, with a nest almost free of type 0."""
     rng, side = np.random.default_rng(0), 10 * math.sqrt(count)
     xy, kinds, ids = side * rng.random((count, 2)), rng.integers(0, 4, count), np.arange(count)
     kinds[_within(xy, (side / 2, side / 2), 200)] = 1
