@@ -12,7 +12,10 @@ from alphaquilt.analysis.comparing.comparison import compared
 from alphaquilt.analysis.comparing.design import Design, Roster, check_design
 from alphaquilt.analysis.comparing.matching import drawn, measured
 from alphaquilt.analysis.rows import FEATURES
+from alphaquilt.report.cohort.finding_plots import write_plots
+from alphaquilt.report.cohort.finding_sections import sections
 from alphaquilt.report.cohort.findings import Findings
+from alphaquilt.report.units import Unit
 
 RADII = np.linspace(0, 0.2, 100)
 
@@ -162,3 +165,29 @@ def test_a_planted_hole_is_found_and_a_greater_count_is_not_taken_for_one():
 def test_a_bad_design_is_refused_by_name(design, message):
     with pytest.raises(AlphaquiltError, match=message):
         check_design(design, [{"c": "ab"[i % 2], "s": str(i)} for i in range(20)])
+
+
+@pytest.mark.parametrize(
+    ("values", "subjects", "row"),
+    [
+        ("abc", 8, lambda i: {"h1_death_max": i % 3 + i / 50}),
+        ("ab", 8, lambda i: {"h1_death_max": 10.0 ** (3 * (i % 2)) + i}),
+        ("ab", 2, lambda i: {"h1_death_max": i}),
+        ("ab", 8, lambda i: {"h1_death_max": 0, "h1_count": 0, "points": 2}),
+        ("ab", 8, lambda i: dict.fromkeys(["points", "h0_count", "h1_count"], np.nan)),
+    ],
+    ids=["three values", "far apart", "too few", "no holes", "all failed"],
+)
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_any_outcome_of_pairs_can_be_told_and_drawn(values, subjects, row, tmp_path):
+    labels = [{"c": c, "s": str(s)} for s in range(subjects) for c in values]
+    findings = findings_of(labels, list(map(row, range(len(labels)))), subject="s")
+    findings.write_csv(tmp_path / "compare.csv")
+    write_plots(findings, Unit("nm"), tmp_path)
+    told = "".join([*findings.headline(), *sections(findings, Unit("nm"))])
+    is_found = any(result.finding for result in findings.results)
+    assert ("<table" in told) == is_found == (subjects == 8 and "h1_count" not in row(0))
+    assert (
+        "nan" not in (tmp_path / "compare.csv").read_text() + (tmp_path / "compare.svg").read_text()
+    )
+    assert ("too few subjects" in told) == (not is_found)

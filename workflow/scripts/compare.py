@@ -3,7 +3,7 @@
 from time import perf_counter
 
 from alphaquilt.analysis.comparing.comparison import Draw, Row, compared
-from alphaquilt.analysis.comparing.design import Roster
+from alphaquilt.analysis.comparing.design import Roster, check_design
 from alphaquilt.analysis.comparing.matching import drawn, measured
 from alphaquilt.analysis.stored import stored_inquiry
 from alphaquilt.artifacts.comparison import CURVES
@@ -38,8 +38,10 @@ def main(job: Job) -> None:
         return measured(xy, radii[-1], cloud.question, others)
 
     labels = [cloud.labels for cloud in clouds]
+    # The plan could not check it if one of a sheet's tables failed.
+    check_design(design := design_of(cohort, labels), labels)
     comparison = compared(
-        Roster(design_of(cohort, labels), labels),
+        Roster(design, labels),
         list(features),
         [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)],
         lambda draws: list(forked(measure, draws, job.threads)),

@@ -22,6 +22,9 @@ def main(server: str, arguments: list[str]) -> None:
         from alphaquilt.workflow.job import run_job
 
         status = run_job(arguments)
+    # MPICH signs off at exit, and without that its launcher may kill the other ranks.
+    if "mpi4py.MPI" in sys.modules:
+        sys.exit(status)
     # Every file is closed by now, and taking the interpreter down would cost 0.3 s with Numba.
     os._exit(status)
 
