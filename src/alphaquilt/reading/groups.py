@@ -10,7 +10,7 @@ from alphaquilt.reading.table import Labels
 MAX_GROUPS = 100_000
 
 
-class Groups:
+class Combinations:
     """`codes` numbers each combination in the order of its first row."""
 
     def __init__(self) -> None:
@@ -35,7 +35,7 @@ class Groups:
 
 
 class Texts:
-    """`codes` numbers the texts of one column, in half the memory that `Groups` would take."""
+    """`codes` numbers the texts of one column, in half the memory of `Combinations`."""
 
     def __init__(self) -> None:
         self.codes: dict[str, int] = {}

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from alphaquilt.reading.columns import Choice
 from alphaquilt.reading.faults import excerpt, listing
-from alphaquilt.reading.groups import MAX_GROUPS, Groups
+from alphaquilt.reading.groups import MAX_GROUPS, Combinations
 from alphaquilt.reading.images import Suspects
 from alphaquilt.reading.names import names_pictures
 from alphaquilt.reading.options import setting
@@ -48,7 +48,7 @@ class Overlay(Watch):
         # How often each doubtful column changes from one row to the next.
         self._changes = dict.fromkeys(suspects.doubtful, 0)
         self._heading, self._choice, self._by = heading, choice, list(range(len(by)))
-        self._groups = Groups()
+        self._groups = Combinations()
         self._axes = len(choice.axes)
         self._boxes = _Boxes.empty(0, self._axes)
 

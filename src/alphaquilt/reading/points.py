@@ -15,7 +15,7 @@ from alphaquilt.numerics.parallel import WHOLE, Share
 from alphaquilt.reading.columns import check_real, choose_columns, find_column
 from alphaquilt.reading.extents import Degrees, Extent
 from alphaquilt.reading.faults import excerpt, fault, listing, no_points
-from alphaquilt.reading.groups import MAX_GROUPS, Groups, Texts
+from alphaquilt.reading.groups import MAX_GROUPS, Combinations, Texts
 from alphaquilt.reading.images import image_columns
 from alphaquilt.reading.options import Options, parse_by, parse_project, parse_where, setting
 from alphaquilt.reading.overlay import Overlay
@@ -52,7 +52,7 @@ class Reading:
             for condition in parse_where(options.where)
         ]
         self.by = [find_column(name, heading, text, "by") for text in parse_by(options.by)]
-        self.groups, self.dropped_groups = Groups(), Groups()
+        self.groups, self.dropped_groups = Combinations(), Combinations()
         self.further = [(c, find_column(name, heading, c.column, c.key)) for c in further]
         self.texts = {column.key: Texts() for column in further if column.is_label}
         weighted = bool(options.radii or options.weights)
@@ -218,7 +218,7 @@ class Reading:
             for values, count in zip(self.dropped_groups.codes, counts.tolist(), strict=False):
                 source.dropped_by_group[values] = source.dropped_by_group.get(values, 0) + count
 
-    def _group(self, groups: Groups, batch: Batch) -> NDArray[np.int32]:
+    def _group(self, groups: Combinations, batch: Batch) -> NDArray[np.int32]:
         codes = groups.number([batch.texts[i] for i in self.by])
         if len(groups.codes) > MAX_GROUPS:
             raise fault(

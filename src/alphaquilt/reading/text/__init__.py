@@ -1,7 +1,7 @@
 """Delimited text.
 
     blocks (whole lines)  ->  tidy (one row a line)  ->  parser (doubles)
-        \\->  layout (separator, header and first data row, from the top of the file)
+        \\->  dialect (separator, header and first data row, from the top of the file)
 
 Tidying empties lines and never removes one, so a row's line number can always be recovered.
 """

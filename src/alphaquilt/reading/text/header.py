@@ -14,7 +14,7 @@ from alphaquilt.reading.names import (
     names_shapes,
 )
 from alphaquilt.reading.text.cells import is_numeral, is_value
-from alphaquilt.reading.text.sample import Row, Sample, counts_rows
+from alphaquilt.reading.text.preview import Preview, Row, counts_rows
 
 _PLAIN_LABELS = {"id", "index", "name", "label", "barcode"}
 _NUMBER_TYPES = {"numeric", "number", "float", "double", "real", "int", "integer", "float64"}
@@ -22,44 +22,44 @@ _OTHER_UNIT = re.compile(r"\[\D*\]|\(\D*\)|[mn]?s|sec|frames?|photons?|counts?|a
 _MOST_HEADING_ROWS = 5
 
 
-def find_header(sample: Sample, columns: str | None) -> Row | None:
-    first = next((row for row in sample.rows if sample.is_typical(row)), None)
-    above = [row for row in sample.rows if first is None or row.line < first.line]
-    named = [row for row in above if names_coordinates(row, sample, columns)]
+def find_header(preview: Preview, columns: str | None) -> Row | None:
+    first = next((row for row in preview.rows if preview.is_typical(row)), None)
+    above = [row for row in preview.rows if first is None or row.line < first.line]
+    named = [row for row in above if names_coordinates(row, preview, columns)]
     if named:
-        return next((row for row in named if _fits(row, sample)), named[-1])
-    if first and _is_numeric_header(first, sample, columns):
+        return next((row for row in named if _fits(row, preview)), named[-1])
+    if first and _is_numeric_header(first, preview, columns):
         return first
     if first and first.has_shape:
         # There may be no column of numbers, over which words would stand out.
-        fitting = [row for row in above if _fits(row, sample)]
+        fitting = [row for row in above if _fits(row, preview)]
         named = [row for row in fitting if any(map(names_shapes, row.cells))]
         return next(iter(named or fitting), None)
-    return _plain_header(above, sample) or _commented_header(sample, columns)
+    return _plain_header(above, preview) or _commented_header(preview, columns)
 
 
-def fit_names(cells: list[str], sample: Sample) -> list[str]:
+def fit_names(cells: list[str], preview: Preview) -> list[str]:
     """The header's cells, lined up with the data's where they differ for a known reason."""
-    if len(cells) == sample.width:
+    if len(cells) == preview.width:
         return cells
-    rows = [row for row in sample.rows if sample.is_typical(row)]
+    rows = [row for row in preview.rows if preview.is_typical(row)]
     if not rows:
         return cells
-    if len(cells) > sample.width and sample.separator == " ":
+    if len(cells) > preview.width and preview.separator == " ":
         # "x [nm] y [nm]": a unit belongs to the name before it.
         return re.sub(r"\n(?=[\[(])", " ", "\n".join(cells)).split("\n")
-    if len(cells) > sample.width:
-        return cells if any(cells[sample.width :]) else cells[: sample.width]
+    if len(cells) > preview.width:
+        return cells if any(cells[preview.width :]) else cells[: preview.width]
     if not any(cell for row in rows for cell in row.cells[len(cells) :]):
-        return cells + [""] * (sample.width - len(cells))
+        return cells + [""] * (preview.width - len(cells))
     # R gives its row names no heading.
-    row_names = 0 not in sample.numeric or (counts_rows(rows, 0) and sample.separator != ",")
-    if len(cells) == sample.width - 1 and row_names and sample.width - 1 in sample.numeric:
+    row_names = 0 not in preview.numeric or (counts_rows(rows, 0) and preview.separator != ",")
+    if len(cells) == preview.width - 1 and row_names and preview.width - 1 in preview.numeric:
         return ["", *cells]
     return cells
 
 
-def rows_of_heading(rows: list[Row], sample: Sample) -> tuple[int, list[str | None]]:
+def rows_of_heading(rows: list[Row], preview: Preview) -> tuple[int, list[str | None]]:
     """How many of the rows under a header go on with it, and the units that they give.
 
     Other words there are taken for a point, so that the run stops at them.
@@ -71,7 +71,7 @@ def rows_of_heading(rows: list[Row], sample: Sample) -> tuple[int, list[str | No
         stated = [cell for cell in cells if known_unit(cell) or _OTHER_UNIT.fullmatch(cell)]
         if (stated or {*cells} <= {"", "-"}) and len(stated) + cells.count("-") >= 2:
             return number, list(map(known_unit, cells))
-        kinds = [cell for i, cell in enumerate(cells) if i in sample.numeric]
+        kinds = [cell for i, cell in enumerate(cells) if i in preview.numeric]
         if coordinate_pairs(cells) or sum(fold(cell) in _NUMBER_TYPES for cell in kinds) >= 2:
             count = number
     return count, []
@@ -85,28 +85,28 @@ def declared_fields(top: bytes) -> tuple[list[str], list[str | None]]:
     return names, [known_unit(field.get("unit", "")) for field in fields]
 
 
-def _fits(row: Row, sample: Sample) -> bool:
-    return len(fit_names(row.cells, sample)) == sample.width
+def _fits(row: Row, preview: Preview) -> bool:
+    return len(fit_names(row.cells, preview)) == preview.width
 
 
-def names_coordinates(row: Row, sample: Sample, columns: str | None) -> bool:
-    return names_axes(row.cells) or _has_requested(row, sample, columns)
+def names_coordinates(row: Row, preview: Preview, columns: str | None) -> bool:
+    return names_axes(row.cells) or _has_requested(row, preview, columns)
 
 
-def _has_requested(row: Row, sample: Sample, columns: str | None) -> bool:
+def _has_requested(row: Row, preview: Preview, columns: str | None) -> bool:
     """Whether the row holds the user's two columns, where those cannot be positions."""
     cells = set(map(fold, row.cells))
     # One past the end is a position counted from 1 by mistake.
-    positions = set(map(str, range(sample.width + 1)))
+    positions = set(map(str, range(preview.width + 1)))
     pairs = [set(map(fold, pair)) for pair in requested(columns or "")]
     return any(pair <= cells and not pair <= positions for pair in pairs)
 
 
-def _is_numeric_header(row: Row, sample: Sample, columns: str | None) -> bool:
+def _is_numeric_header(row: Row, preview: Preview, columns: str | None) -> bool:
     """Names that are numbers: pandas' ",0,1", or "name,2019,2020"."""
-    pandas = row.cells == ["", *map(str, range(sample.width - 1))]
+    pandas = row.cells == ["", *map(str, range(preview.width - 1))]
     labelled = fold(row.cells[0]) in _PLAIN_LABELS and _numbers_could_be_names(row)
-    return pandas or labelled or _has_requested(row, sample, columns)
+    return pandas or labelled or _has_requested(row, preview, columns)
 
 
 def _numbers_could_be_names(row: Row) -> bool:
@@ -118,16 +118,16 @@ def _numbers_could_be_names(row: Row) -> bool:
     return all(b == a + 1 or 1800 <= a < b <= 2100 for a, b in steps)
 
 
-def _plain_header(above: list[Row], sample: Sample) -> Row | None:
+def _plain_header(above: list[Row], preview: Preview) -> Row | None:
     """The first of the last run of lines with words over the numbers; the others may be data."""
     header = previous = None
     for row in above:
-        if not _fits(row, sample):
+        if not _fits(row, preview):
             continue
-        names = fit_names(row.cells, sample)
-        words = [names[i] for i in sample.numeric if not is_value(names[i])]
+        names = fit_names(row.cells, preview)
+        words = [names[i] for i in preview.numeric if not is_value(names[i])]
         telling = any(is_label(word) or meaning(word).axis for word in words)
-        if not (telling and _numbers_could_be_names(row)) and sample.could_be_data(row):
+        if not (telling and _numbers_could_be_names(row)) and preview.could_be_data(row):
             break
         if telling or len(words) >= 2:
             header = header if previous == row.line - 1 else row
@@ -135,13 +135,13 @@ def _plain_header(above: list[Row], sample: Sample) -> Row | None:
     return header
 
 
-def _commented_header(sample: Sample, columns: str | None) -> Row | None:
+def _commented_header(preview: Preview, columns: str | None) -> Row | None:
     """A header behind #, as numpy.savetxt writes it."""
-    data = sample.rows_from_first_value()
-    for line, cells in reversed(sample.comments):
+    data = preview.rows_from_first_value()
+    for line, cells in reversed(preview.comments):
         row = Row(line, cells)
-        if data and line < data[0].line and len(cells) == sample.width:
+        if data and line < data[0].line and len(cells) == preview.width:
             labelled = fold(cells[0]) in _PLAIN_LABELS
-            if labelled or names_coordinates(row, sample, columns):
+            if labelled or names_coordinates(row, preview, columns):
                 return row
     return None

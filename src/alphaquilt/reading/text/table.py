@@ -11,7 +11,7 @@ from alphaquilt.reading.streams import Stream
 from alphaquilt.reading.table import Batch, Request, Table, decode
 from alphaquilt.reading.text.blocks import MAX_LINE_BYTES, Block, not_shared, read_blocks
 from alphaquilt.reading.text.cells import is_numeral, split_cells
-from alphaquilt.reading.text.layout import Layout, find_layout
+from alphaquilt.reading.text.dialect import Dialect, find_dialect
 from alphaquilt.reading.text.parser import OPEN_QUOTE, BlockParser
 from alphaquilt.reading.text.quotes import escape_plain_quotes
 from alphaquilt.reading.text.tidy import blank_comments, join_quoted, squeeze_spaces
@@ -26,25 +26,25 @@ _SUMMARY_ROWS = 5
 
 
 def read_text(stream: Stream, options: Options) -> Table:
-    layout = find_layout(stream, options.columns)
+    dialect = find_dialect(stream, options.columns)
     table = Table(
         stream,
-        layout.heading,
-        lambda asked: _batches(stream, table, layout, asked),
-        layout.notes,
-        layout.count,
-        counted=layout.count is not None,
+        dialect.heading,
+        lambda asked: _batches(stream, table, dialect, asked),
+        dialect.notes,
+        dialect.count,
+        counted=dialect.count is not None,
     )
     return table
 
 
-def _batches(stream: Stream, table: Table, layout: Layout, request: Request) -> Iterator[Batch]:
-    parser = BlockParser(table, layout.separator, request, _likely_mark(layout))
+def _batches(stream: Stream, table: Table, dialect: Dialect, request: Request) -> Iterator[Batch]:
+    parser = BlockParser(table, dialect.separator, request, _likely_mark(dialect))
     last_rows: list[tuple[Block, bytes]] = []
-    for block in ahead(_tidy_blocks(stream, layout, request, table.notes)):
+    for block in ahead(_tidy_blocks(stream, dialect, request, table.notes)):
         yield parser.parse(block)
-        last_rows = [*last_rows, *_last_rows(block, layout.separator)][-_SUMMARY_ROWS:]
-    _refuse_summary(stream, layout, last_rows)
+        last_rows = [*last_rows, *_last_rows(block, dialect.separator)][-_SUMMARY_ROWS:]
+    _refuse_summary(stream, dialect, last_rows)
     if parser.grouped:
         # What proves that may lie in another share than the numbers that it bears on.
         if request.share != WHOLE:
@@ -54,44 +54,46 @@ def _batches(stream: Stream, table: Table, layout: Layout, request: Request) -> 
         table.notes.append("Read commas in the coordinates as decimal marks.")
 
 
-def _likely_mark(layout: Layout) -> str | None:
+def _likely_mark(dialect: Dialect) -> str | None:
     """The decimal mark of the table as a whole, if its top shows one."""
-    cells = (cell for row in layout.rows for cell in row.cells)
+    cells = (cell for row in dialect.rows for cell in row.cells)
     marks = {match[1] for cell in cells if (match := _DECIMAL.fullmatch(cell))}
-    if "." in marks or (not marks and layout.separator != ";"):
+    if "." in marks or (not marks and dialect.separator != ";"):
         return "."
     # Semicolons come from the countries where 1.234 is over a thousand.
     return "," if marks else None
 
 
-def _is_point(text: bytes, layout: Layout, request: Request) -> bool:
-    cells = split_cells(decode(text), layout.separator)
-    return len(cells) == layout.heading.width and all(
+def _is_point(text: bytes, dialect: Dialect, request: Request) -> bool:
+    cells = split_cells(decode(text), dialect.separator)
+    return len(cells) == dialect.heading.width and all(
         is_numeral(cells[i]) for i in request.numbers[:2]
     )
 
 
 def _tidy_blocks(
-    stream: Stream, layout: Layout, request: Request, notes: list[str]
+    stream: Stream, dialect: Dialect, request: Request, notes: list[str]
 ) -> Iterator[Block]:
     def is_sound(row: bytes) -> bool:
         # Two stray quotes would swallow the points between them.
         lines = row.replace(b'"', b"").split(b"\n")
-        return not (_is_point(lines[0], layout, request) and _is_point(lines[-2], layout, request))
+        return not (
+            _is_point(lines[0], dialect, request) and _is_point(lines[-2], dialect, request)
+        )
 
     unclosed, is_last = Block(b"", 0), request.share.part + 1 == request.share.parts
     # The empty block marks the end.
-    for block in chain(_above_footer(stream, layout, request, notes), [Block(b"", 0)]):
+    for block in chain(_above_footer(stream, dialect, request, notes), [Block(b"", 0)]):
         data = unclosed.data + (
-            squeeze_spaces(block.data) if layout.separator == " " else block.data
+            squeeze_spaces(block.data) if dialect.separator == " " else block.data
         )
-        if layout.separator == "\t":
-            data = escape_plain_quotes(data, layout.heading.width, is_last and not block.data)
+        if dialect.separator == "\t":
+            data = escape_plain_quotes(data, dialect.heading.width, is_last and not block.data)
         first_line = unclosed.first_line if unclosed.data else block.first_line
-        data, rest = join_quoted(data, layout.separator, is_sound)
+        data, rest = join_quoted(data, dialect.separator, is_sound)
         whole = Block(data, first_line)
         if data:
-            yield _without_comments(stream, whole, layout, request)
+            yield _without_comments(stream, whole, dialect, request)
         unclosed = Block(rest, whole.line_at(len(data)) if rest else 0)
         if len(rest) > MAX_LINE_BYTES:
             break
@@ -100,10 +102,10 @@ def _tidy_blocks(
 
 
 def _above_footer(
-    stream: Stream, layout: Layout, request: Request, notes: list[str]
+    stream: Stream, dialect: Dialect, request: Request, notes: list[str]
 ) -> Iterator[Block]:
     """The table's blocks. Zeiss ends it with a NUL, and goes on with the microscope's settings."""
-    blocks = read_blocks(stream, layout.first_line, request.share)
+    blocks = read_blocks(stream, dialect.first_line, request.share)
     for block in blocks:
         end = _FOOTER.search(block.data) if b"\0" in block.data else None
         if end and request.share != WHOLE:
@@ -111,7 +113,7 @@ def _above_footer(
         if end:
             line = block.line_at(end.start())
             rest = (row for part in chain([block.since(line)], blocks) for row in part.lines())
-            if any(_is_point(text, layout, request) for _, text in rest):
+            if any(_is_point(text, dialect, request) for _, text in rest):
                 raise damaged(stream, "table", f"line {line} has a NUL, and points follow it")
             notes.append(f"Skipped the footer that begins at line {line}.")
             block = block.before(line)
@@ -119,11 +121,11 @@ def _above_footer(
             yield block
 
 
-def _without_comments(stream: Stream, block: Block, layout: Layout, request: Request) -> Block:
+def _without_comments(stream: Stream, block: Block, dialect: Dialect, request: Request) -> Block:
     def inspect(comment: bytes, offset: int) -> None:
         # "#12" or "#ff0000" may well be a label. A # before a coordinate is never one.
         could_be_label = comment[1:2] not in b"# " and 0 not in request.numbers[:2]
-        if could_be_label and _is_point(comment, layout, request):
+        if could_be_label and _is_point(comment, dialect, request):
             raise fault(
                 stream,
                 f"{excerpt(decode(comment))} may be a comment or a point. Put a space after "
@@ -141,12 +143,12 @@ def _last_rows(block: Block, separator: str) -> list[tuple[Block, bytes]]:
     return [(block, text) for text in islice(rows, _SUMMARY_ROWS)][::-1]
 
 
-def _refuse_summary(stream: Stream, layout: Layout, last_rows: list[tuple[Block, bytes]]) -> None:
+def _refuse_summary(stream: Stream, dialect: Dialect, last_rows: list[tuple[Block, bytes]]) -> None:
     """A totals row has numbers under x and y, and would pass for a far outlier."""
-    if any(_SUMMARY.fullmatch(cell) for cell in layout.rows[0].cells):
+    if any(_SUMMARY.fullmatch(cell) for cell in dialect.rows[0].cells):
         return
     for block, text in last_rows:
-        if any(map(_SUMMARY.fullmatch, split_cells(decode(text), layout.separator)[:2])):
+        if any(map(_SUMMARY.fullmatch, split_cells(decode(text), dialect.separator)[:2])):
             raise fault(
                 stream,
                 f"{excerpt(decode(text))} looks like a summary row, not a point. "

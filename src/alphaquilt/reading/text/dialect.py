@@ -22,18 +22,18 @@ from alphaquilt.reading.text.header import (
     names_coordinates,
     rows_of_heading,
 )
-from alphaquilt.reading.text.sample import Row, Sample, counts_rows, take_sample
+from alphaquilt.reading.text.preview import Preview, Row, counts_rows, take_preview
 
 TOP_LINES = 300
 TOP_BYTES = 1 << 17
-# A line of a table with thousands of columns is a sample in itself.
+# A line of a table with thousands of columns is a preview in itself.
 FEWEST_LINES = 12
 MAX_PREAMBLE = 10_000
 _SF_START = re.compile(r"(list\()*c\(-?[\d.]+")
 
 
 @dataclass(frozen=True)
-class Layout:
+class Dialect:
     separator: str
     heading: Heading
     first_line: int
@@ -43,30 +43,30 @@ class Layout:
     count: int | None
 
 
-def find_layout(stream: Stream, columns: str | None) -> Layout:
+def find_dialect(stream: Stream, columns: str | None) -> Dialect:
     top = _top(stream)
-    sample, header = _best_reading(stream, top, columns)
-    rows = sample.rows_after(header.line) if header else sample.rows_from_first_value()
+    preview, header = _best_reading(stream, top, columns)
+    rows = preview.rows_after(header.line) if header else preview.rows_from_first_value()
     if not rows:
         raise no_points(stream)
     _check_sf(stream, rows[-1])
     # CloudCompare and laser scanners give the number of points above them.
-    count = rows.pop(0) if len(rows) > 1 and sample.width > 2 and _is_count(rows[0]) else None
+    count = rows.pop(0) if len(rows) > 1 and preview.width > 2 and _is_count(rows[0]) else None
     names, units = declared_fields(top.data)
-    if header or len(names) != sample.width:
+    if header or len(names) != preview.width:
         names = (
-            fit_names(header.cells, sample) if header else implied_names([r.cells for r in rows])
+            fit_names(header.cells, preview) if header else implied_names([r.cells for r in rows])
         )
         units = []
     names[:1] = [name.removeprefix("//") for name in names[:1]]
-    width = len(names) if names else sample.width
+    width = len(names) if names else preview.width
     notes = [] if names else _check_headerless(stream, rows)
     start = header.line if header else rows[0].line
-    if titles := [row for row in sample.rows if row.line < start and row != count]:
+    if titles := [row for row in preview.rows if row.line < start and row != count]:
         notes.append(f"Skipped {counted(len(titles), 'line')} above the table at line {start}.")
     more = 0
     if header:
-        more, units = rows_of_heading(rows, sample)
+        more, units = rows_of_heading(rows, preview)
     if more:
         what = "the columns' units" if any(units) and more == 1 else "more of the header"
         notes.append(f"Took {counted(more, 'line')} from line {rows[0].line} for {what}.")
@@ -74,12 +74,14 @@ def find_layout(stream: Stream, columns: str | None) -> Layout:
     first_line = rows[more - 1].line + 1 if more else start + 1 if header else _after(titles)
     first_line = max(first_line, count.line + 1 if count else 0)
     rows = rows[more:]
-    counters = {i for i in sample.numeric if counts_rows(rows, i)}
-    text = sample.text_columns(rows)
+    counters = {i for i in preview.numeric if counts_rows(rows, i)}
+    text = preview.text_columns(rows)
     heading = Heading(
         width, names or None, text, counters, _examples(rows, width), units, typed=False
     )
-    return Layout(sample.separator, heading, first_line, rows, notes, count and int(count.cells[0]))
+    return Dialect(
+        preview.separator, heading, first_line, rows, notes, count and int(count.cells[0])
+    )
 
 
 def _check_sf(stream: Stream, row: Row) -> None:
@@ -121,24 +123,24 @@ def _top(stream: Stream) -> Block:
     return Block(b"\n".join(lines) + b"\n", 1)
 
 
-def _best_reading(stream: Stream, top: Block, columns: str | None) -> tuple[Sample, Row | None]:
+def _best_reading(stream: Stream, top: Block, columns: str | None) -> tuple[Preview, Row | None]:
     """The separator that gives rows of numbers, and if possible a header that fits them."""
-    samples = [take_sample(top, separator) for separator in _separators(top)]
-    most = max(sample.score for sample in samples)
-    readings = [(s, find_header(s, columns)) for s in samples if 2 * s.score >= most]
+    previews = [take_preview(top, separator) for separator in _separators(top)]
+    most = max(preview.score for preview in previews)
+    readings = [(s, find_header(s, columns)) for s in previews if 2 * s.score >= most]
 
-    def fit(reading: tuple[Sample, Row | None]) -> tuple[bool, ...]:
-        sample, header = reading
-        fits = header is not None and len(fit_names(header.cells, sample)) == sample.width
-        named = header is not None and names_coordinates(header, sample, columns)
-        return fits and named, 4 * sample.score >= 3 * most, fits, named and not most
+    def fit(reading: tuple[Preview, Row | None]) -> tuple[bool, ...]:
+        preview, header = reading
+        fits = header is not None and len(fit_names(header.cells, preview)) == preview.width
+        named = header is not None and names_coordinates(header, preview, columns)
+        return fits and named, 4 * preview.score >= 3 * most, fits, named and not most
 
-    sample, header = max(readings, key=fit)
+    preview, header = max(readings, key=fit)
     if most or header:
-        return sample, header
-    if not sample.rows:
+        return preview, header
+    if not preview.rows:
         raise no_points(stream)
-    line = sample.rows[0].line
+    line = preview.rows[0].line
     raise fault(
         stream,
         f"found no row of two numbers from here on ({excerpt(decode(dict(top.lines())[line]))}). "

@@ -23,7 +23,7 @@ class Row(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Sample:
+class Preview:
     """`score` counts the rows with two numbers, and `width` and `numeric` describe most of them."""
 
     separator: str
@@ -78,7 +78,7 @@ def counts_rows(rows: list[Row], column: int) -> bool:
     return steps == {1} or (len(cells) >= 8 and min(steps) > 0)
 
 
-def take_sample(top: Block, separator: str) -> Sample:
+def take_preview(top: Block, separator: str) -> Preview:
     data = squeeze_spaces(top.data) if separator == " " else top.data
     if separator == "\t":
         tabs = Counter(text.count(b"\t") for _, text in top.lines() if b"\t" in text)
@@ -98,7 +98,7 @@ def take_sample(top: Block, separator: str) -> Sample:
     width = widths.most_common(1)[0][0] if widths else 0
     columns = zip(*(cells for cells in numbers if len(cells) == width), strict=True)
     numeric = {i for i, column in enumerate(columns) if _holds_numbers(column)}
-    return Sample(separator, rows, comments, len(numbers), width, numeric)
+    return Preview(separator, rows, comments, len(numbers), width, numeric)
 
 
 def _holds_numbers(cells: tuple[str, ...]) -> bool:
