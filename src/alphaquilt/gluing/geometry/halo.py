@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from alphaquilt.gluing.geometry.faces import needed_cells, renumbered_cells
+from alphaquilt.gluing.geometry.periodic import times
 from alphaquilt.gluing.geometry.reach import WEIGHT, Cells, Region, need_neighbours, reached
 from alphaquilt.gluing.geometry.triangulation import GHOSTS, Triangulation
 from alphaquilt.numerics.arrays import Flags, Floats, Ints, pick
@@ -127,7 +128,7 @@ class _Surroundings:
         diagonal = np.median(np.linalg.norm(blocks[:, 3:WEIGHT] - blocks[:, :3], axis=1))
         depth = _SKIN * diagonal / 2 / min(len(points), BLOCK) ** (1 / self._cloud.dimensions)
         axes, weight = self._cloud.axes, self._cloud.bounds[:, WEIGHT].max()
-        along = axes @ points[:, :3].T
+        along = times(axes, points.T[:3].copy())
         low, high = along.min(axis=1) - depth, along.max(axis=1) + depth
 
         def meeting() -> Flags:
@@ -185,5 +186,5 @@ class _Surroundings:
     def _spans(self) -> tuple[Floats, Floats]:
         """The least and the greatest of each box along each of the cloud's axes."""
         rising, falling = np.maximum(self._cloud.axes, 0), np.minimum(self._cloud.axes, 0)
-        ends = self._boxes[:, :WEIGHT].T
-        return np.hstack([rising, falling]) @ ends, np.hstack([falling, rising]) @ ends
+        ends = self._boxes.T[:WEIGHT].copy()
+        return times(np.hstack([rising, falling]), ends), times(np.hstack([falling, rising]), ends)

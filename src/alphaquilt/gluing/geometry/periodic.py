@@ -10,7 +10,7 @@ from fractions import Fraction
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.numerics.arrays import Floats, Ints
@@ -75,8 +75,8 @@ def _shortened(vectors: Floats) -> Floats:
             others = np.delete(exact, i, axis=0)
             for signs in itertools.product((-1, 0, 1), repeat=len(others)):
                 step = np.array(signs, object) @ others if any(signs) else 0 * exact[i]
-                if step.any() and (times := round(exact[i] @ step / (step @ step))):
-                    exact[i], is_shorter = exact[i] - times * step, True
+                if step.any() and (count := round(exact[i] @ step / (step @ step))):
+                    exact[i], is_shorter = exact[i] - count * step, True
     return exact.astype(np.float64)
 
 
@@ -110,27 +110,31 @@ def _dual(vectors: Floats) -> Floats:
 def wrap(xyz: Floats, cell: Floats, name: str) -> Floats:
     """All images of a point give the same one."""
     quantum, is_along = _quantum(cell), cell.any(axis=0)
-    whole, vectors = np.rint(xyz[:, is_along] / quantum), cell[:, is_along] / quantum
-    inverse = _dual(vectors)
-    turns = np.floor(whole @ inverse + _MARGIN)
+    whole, vectors = np.rint(xyz.T[is_along] / quantum), cell[:, is_along] / quantum
+    inverse = _dual(vectors).T
+    turns = np.floor(times(inverse, whole))
     room = 2.0**53 - (np.abs(shifts_of(cell)[0]) @ np.abs(vectors)).max()
-    if not (np.abs(whole).max() < 2.0**78 and np.abs(whole - turns @ vectors).max() < room):
+    if not (np.abs(whole).max() < 2.0**78 and np.abs(whole - times(vectors.T, turns)).max() < room):
         raise AlphaquiltError(
             f"{name}: some points are too far from the box for their images to be exact. They must "
             "lie within 1e9 boxes of it, and within 8 along an open direction that is not an axis."
         )
     # Integers that overflow are still right modulo 2^64, and the result is small.
-    low = np.fmod(whole, 2.0**32)
-    integers = (((whole - low) * 2.0**-32).astype(np.int64) << 32) + low.astype(np.int64)
-    whole = (integers - turns.astype(np.int64) @ vectors.astype(np.int64)).astype(np.float64)
-    places = whole @ inverse + _MARGIN
-    turns = np.floor(places)
-    doubt = 2.0**-42 * np.abs(whole) @ np.abs(inverse) + 2.0**-42
-    for i in np.flatnonzero((np.abs(places - np.rint(places)) < doubt).any(axis=1)):
-        turns[i] = _exact_turns(whole[i], vectors)
+    high = np.floor(whole * 2.0**-32)
+    integers = (high.astype(np.int64) << 32) + (whole - high * 2.0**32).astype(np.int64)
+    whole = (integers - times(vectors.T.astype(np.int64), turns.astype(np.int64))).astype(float)
+    places = times(inverse, whole) + _MARGIN
+    turns, doubt = np.floor(places), 2.0**-42 * (times(np.abs(inverse), np.abs(whole)) + 1)
+    for i in np.flatnonzero((np.abs(places - np.rint(places)) < doubt).any(axis=0)):
+        turns[:, i] = _exact_turns(whole[:, i], vectors)
     wrapped = xyz.copy()
-    wrapped[:, is_along] = (whole - turns @ vectors) * quantum
+    wrapped.T[is_along] = (whole - times(vectors.T, turns)) * quantum
     return wrapped
+
+
+def times(small: NDArray[Any], columns: NDArray[Any]) -> NDArray[Any]:
+    """A matrix product without BLAS, whose threads would take cores that other zones are using."""
+    return np.einsum("ij,jk->ik", small, columns)
 
 
 def _exact_turns(point: Floats, vectors: Floats) -> list[int]:

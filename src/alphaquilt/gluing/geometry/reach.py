@@ -107,6 +107,12 @@ def _half_space(of: Cells, cell: int, k: int) -> _Ball:
 
 
 @inlined
+def _greater(a: float, b: float) -> float:
+    """One instruction, which `max` is not."""
+    return a if a > b else b
+
+
+@inlined
 def _gap(ball: _Ball, boxes: Floats, i: int) -> float:
     """Positive only if no point of the box is in the ball, and less the deeper one could be."""
     lighter = ball.corner[3] - boxes[i, WEIGHT]
@@ -114,8 +120,8 @@ def _gap(ball: _Ball, boxes: Floats, i: int) -> float:
     size, scale = abs(least), 1 / (2 * ball.least_volume + 2.0**-1000)
     for axis in range(3):
         low, high = boxes[i, axis] - ball.corner[axis], boxes[i, 3 + axis] - ball.corner[axis]
-        pull, far = ball.pull[axis], max(-low, high)
-        d = min(max(pull * scale, low), high)
+        pull, far = ball.pull[axis], _greater(-low, high)
+        d = -_greater(-_greater(pull * scale, low), -high)
         least += (ball.least_volume * d - pull) * d - ball.pull_errors[axis] * far
         size += (ball.least_volume * far + abs(pull)) * far
     return least - 2.0**-48 * size - 2.0**-1000
