@@ -154,8 +154,8 @@ def test_a_zone_takes_in_little_more_than_its_own_points_even_beside_a_void():
 
 def test_layouts_in_space():
     assert str(parse_layout("2x3x4")) == "2x3x4"
-    assert automatic_layout(10**8, dimensions=3).shape == (5, 5, 4)
-    assert automatic_layout(10**8, dimensions=3).fitted(100, 100, 1).shape == (10, 10, 1)
+    assert automatic_layout(3 * 10**7, dimensions=3).shape == (5, 5, 4)
+    assert automatic_layout(3 * 10**7, dimensions=3).fitted(100, 100, 1).shape == (10, 10, 1)
     assert automatic_layout(10**12, dimensions=3).size <= 16_384
 
 

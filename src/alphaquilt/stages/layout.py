@@ -10,8 +10,8 @@ MAX_ZONES = 16_384
 # A zone numbers its half-edges in 31 bits, and there are six a point.
 MAX_POINTS_PER_ZONE = 300_000_000
 
-# A zone of this size peaks well under 1 GB, and takes long enough to be worth a job's start-up.
-_POINTS_PER_ZONE = 1_000_000
+# By dimensions. Such a zone peaks under 1 GB, and takes long enough to be worth a job's start-up.
+_POINTS_PER_ZONE = {2: 1_000_000, 3: 300_000}
 _SINGLE_ZONE_BELOW = 20_000
 
 # Of the tree in which zones are glued, not counting the zones themselves.
@@ -97,7 +97,7 @@ def parse_layout(text: str) -> Layout:
 def automatic_layout(points: int, at_least: int = 2, dimensions: int = 2) -> Layout:
     """The smallest layout near a square or a cube whose zones are of a comfortable size."""
     shape = [1, 1, 1]
-    wanted = min(max(points / _POINTS_PER_ZONE, at_least), MAX_ZONES)
+    wanted = min(max(points / _POINTS_PER_ZONE[dimensions], at_least), MAX_ZONES)
     while points >= _SINGLE_ZONE_BELOW and math.prod(shape) < wanted:
         shape[shape.index(min(shape[:dimensions]))] += 1
     # No cube has quite the most zones.

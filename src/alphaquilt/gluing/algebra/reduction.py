@@ -53,12 +53,12 @@ def _with_room(store: Array, size: int) -> Array:
 
 @inlined
 def _flip(column: _Column, row: int) -> None:
-    for start in column.starts:
-        word, bit = unsigned(start + (row >> 6)), 1 << (row & 63)
+    """Through every level, which is quicker than a branch to stop."""
+    changes = 1
+    for level in range(len(column.starts)):
+        word, bit = unsigned(column.starts[level] + (row >> 6)), changes << (row & 63)
         column.words[word] ^= bit
-        if column.words[word] & ~bit:
-            break
-        row >>= 6
+        changes, row = changes & (column.words[word] & ~bit == 0), row >> 6
 
 
 @inlined
