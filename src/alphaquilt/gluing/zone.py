@@ -6,6 +6,7 @@ from contextlib import AbstractContextManager
 import numpy as np
 
 from alphaquilt.errors import AlphaquiltError
+from alphaquilt.gluing.algebra.apparent import merge_apparent
 from alphaquilt.gluing.algebra.chains import Chains
 from alphaquilt.gluing.algebra.names import names_of, packed_shifts, tie_keys
 from alphaquilt.gluing.algebra.roles import NONE
@@ -16,7 +17,7 @@ from alphaquilt.gluing.geometry.periodic import axes_of, shifts_of
 from alphaquilt.gluing.geometry.triangulation import MOST_CELLS, MOST_CELLS_A_POINT, TooManyCells
 from alphaquilt.gluing.records import Blocks, GluingPartition, Mesh, Reduction
 from alphaquilt.gluing.settling import Sorted, settle
-from alphaquilt.numerics.arrays import Floats, Ints, for_kernel, pick
+from alphaquilt.numerics.arrays import Flags, Floats, Ints, for_kernel, pick
 from alphaquilt.numerics.sorting import float_key, lexical_order
 from alphaquilt.stages.layout import LEVELS, Layout
 
@@ -55,8 +56,7 @@ def _bounds(partition: GluingPartition) -> Floats:
 
 def reduction(zone: int, layout: Layout, mesh: Mesh) -> Reduction:
     share = _Share(zone, layout, mesh)
-    cells = [share.sorted(k) for k in range(len(share.simplices))]
-    settled, left = settle(cells, share.chains(cells), 0)
+    settled, left = settle(share.cells, share.chains(), 0)
     return Reduction(settled, left, int(np.count_nonzero(share.apart == 0)), mesh.hidden)
 
 
@@ -68,63 +68,72 @@ class _Share:
 
     def __init__(self, zone: int, layout: Layout, mesh: Mesh) -> None:
         points, cells = for_kernel(mesh.points, np.float64), for_kernel(mesh.cells, np.int32)
-        self.simplices, self._boundaries, self._values = alpha_complex(points, cells)
-        self._mesh, self._top = mesh, cells.shape[1] - 1
+        self._simplices, self._boundaries, self._values = alpha_complex(points, cells)
+        self._zones, self._top = mesh.zones, cells.shape[1] - 1
         self._labels = for_kernel(mesh.rows, np.int64), packed_shifts(mesh.shifts)
         # The level of the join at which each vertex's zone meets this one. Its images do at 1.
         spans = np.array([layout.span(level) for level in range(LEVELS)])
         apart = (np.arange(layout.size)[:, None] // spans != zone // spans).sum(axis=1)
         apart = np.maximum(apart[mesh.zones], self._labels[1] != 0)
         self.apart = np.append(apart, [LEVELS] * cells.shape[1]).astype(np.int8)
-        self._is_finite = [table[:, -1] < len(points) for table in self.simplices]
-        self._owners = [self.apart.take(table[:, 0]) for table in self.simplices]
-        self._orders: list[Ints] = []
+        self._is_finite = [table[:, -1] < len(points) for table in self._simplices]
+        self._owners = [self.apart[table[:, 0]] for table in self._simplices]
 
-    def _holding(self, k: int) -> tuple[Ints, Ints]:
-        """The simplices that the zone holds, and for all, the level at which they cease to be open.
+        held, levels = zip(*map(self._holding, range(self._top + 1)), strict=True)
+        boundary, keys = self._boundaries[-1], tie_keys(self._labels[0].reshape(-1, 1))
+        self._sides = cofaces(boundary, len(self._simplices[-2]))
+        is_paired, self._heirs = merge_apparent(
+            cells, boundary, self._sides, tuple(self._values[-2:]), keys, self.apart == 0
+        )
+        held[-2][:] &= ~is_paired
+        held[-1][:] &= self._heirs == np.arange(len(cells), dtype=np.int32)
+        self._orders = [self._order(k, flags) for k, flags in enumerate(held)]
+        self.cells = [self._sorted(k, some) for k, some in enumerate(levels)]
+
+    def _holding(self, k: int) -> tuple[Flags, Ints]:
+        """Which simplices the zone holds, and the level at which each ceases to be open.
 
         Of a simplex's facets, only that across from its first vertex can be another zone's.
         """
         levels, is_held = self._owners[k].copy(), self._owners[k] == 0
         if k == self._top:
-            seconds = self.apart.take(self.simplices[k][:, 1])
+            seconds = self.apart[self._simplices[k][:, 1]]
             levels, is_held = np.maximum(levels, seconds), is_held | (seconds == 0)
         elif k < self._top - 1:
             owners, faces = self._owners[k + 1], self._boundaries[k + 1][:, 0]
-            differs = np.flatnonzero((owners != levels.take(faces)) & self._is_finite[k + 1])
+            differs = np.flatnonzero((owners != levels[faces]) & self._is_finite[k + 1])
             owners, faces = owners[differs], faces[differs]
             np.maximum.at(levels, faces, owners)
             is_held[faces[owners == 0]] = True
-        return np.flatnonzero(is_held & self._is_finite[k]), levels
+        return is_held & self._is_finite[k], levels
 
-    def sorted(self, k: int) -> Sorted:
-        def names(chosen: Ints) -> Ints:
-            return names_of(table, chosen, *self._labels)
+    def _order(self, k: int, is_held: Flags) -> Ints:
+        def keys(tied: Ints) -> Ints:
+            return tie_keys(names_of(self._simplices[k], tied, *self._labels))
 
+        return lexical_order(float_key(self._values[k]), keys, among=np.flatnonzero(is_held))
+
+    def _sorted(self, k: int, levels: Ints) -> Sorted:
         def identities(chosen: Ints) -> tuple[Ints, Ints]:
             simplices = order.take(chosen)
-            return names(simplices), zones.take(pick(table, simplices)[:, 0])
+            return names_of(table, simplices, *labels), zones[table[simplices, 0]]
 
-        table, values, zones = self.simplices[k], self._values[k], self._mesh.zones
-        held, levels = self._holding(k)
-        order = lexical_order(float_key(values), lambda tied: tie_keys(names(tied)), among=held)
-        self._orders.append(order)
-        return Sorted(
-            values.take(order), levels.take(order), np.zeros(len(order), np.int8), identities
-        )
+        order, table, labels, zones = self._orders[k], self._simplices[k], self._labels, self._zones
+        roles = np.zeros(len(order), np.int8)
+        return Sorted(self._values[k].take(order), levels.take(order), roles, identities)
 
-    def chains(self, cells: list[Sorted]) -> Chains:
-        def places(k: int) -> Ints:
-            found = np.full(len(self.simplices[k]), NONE, np.int32)
-            found[orders[k]] = np.arange(len(orders[k]), dtype=np.int32)
-            return found
+    def _places(self, k: int) -> Ints:
+        places = np.full(len(self._simplices[k]), NONE, np.int32)
+        places[self._orders[k]] = np.arange(len(self._orders[k]), dtype=np.int32)
+        return places
 
+    def chains(self) -> Chains:
         def boundaries(chosen: Ints) -> tuple[Ints, Ints]:
-            rows = renumbered(self._boundaries[2], orders[2].take(chosen), places(1))
+            rows = renumbered(self._boundaries[2], orders[2].take(chosen), self._places(1))
             return np.arange(0, len(rows) + 1, 3), rows
 
-        orders, top = self._orders, self._top
-        ends = renumbered(self.simplices[1], orders[1], places(0)).reshape(-1, 2)
+        orders = self._orders
+        ends = renumbered(self._simplices[1], orders[1], self._places(0)).reshape(-1, 2)
         ends[np.flatnonzero(self._owners[1].take(orders[1]))] = NONE
-        sides = cofaces(self._boundaries[top], places(top), len(self.simplices[top - 1]))
-        return Chains(ends, pick(sides, orders[top - 1]), boundaries)
+        sides = renumbered(self._sides, orders[-2], self._places(-1)[self._heirs])
+        return Chains(ends, sides.reshape(-1, 2), boundaries)

@@ -53,7 +53,7 @@ def _with_room(store: Array, size: int) -> Array:
 
 @inlined
 def _flip(column: _Column, row: int) -> None:
-    """Through every level, which is quicker than a branch to stop."""
+    """Through every level, with no branch to mispredict."""
     changes = 1
     for level in range(len(column.starts)):
         word, bit = unsigned(column.starts[level] + (row >> 6)), changes << (row & 63)

@@ -146,11 +146,11 @@ def renumbered(table: Ints, chosen: Ints, numbers: Ints) -> Ints:
 
 
 @kernel
-def cofaces(boundary: Ints, numbers: Ints, count: int) -> Ints:
-    """The numbers of the two cells at each of the facets; -1 in place of a missing one."""
+def cofaces(boundary: Ints, count: int) -> Ints:
+    """The two cells at each of the facets; -1 in place of a missing one."""
     found = np.full((count, 2), -1, np.int32)
     for cell in range(len(boundary)):
         for k in range(boundary.shape[1]):
             f = unsigned(boundary[cell, k])
-            found[f, 0], found[f, 1] = numbers[cell], found[f, 0]
+            found[f, 0], found[f, 1] = cell, found[f, 0]
     return found
