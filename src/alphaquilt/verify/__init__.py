@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from alphaquilt.artifacts.atomic import whole_file
-from alphaquilt.artifacts.authorship import remove_ours, signing
 from alphaquilt.errors import AlphaquiltError
 
 if TYPE_CHECKING:
@@ -44,6 +43,8 @@ def against_phat(folder: Path, zone: int) -> None:
 
 def _record(folder: Path, path: Path, check: Callable[[], list[str]]) -> None:
     """The file exists only if the latest check passed."""
+    from alphaquilt.artifacts.authorship import remove_ours, signing
+
     remove_ours(path, folder)
     lines = check()
     with signing(folder, {}), whole_file(path) as draft:
