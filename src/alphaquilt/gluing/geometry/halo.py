@@ -7,6 +7,7 @@ It takes in points until none that is left could be in conflict with any of thos
 What lies around it is a list of boxes: whole zones, which open into blocks, which open into points.
 """
 
+import itertools
 from collections.abc import Callable
 from contextlib import AbstractContextManager
 from typing import Any, NamedTuple
@@ -70,7 +71,7 @@ def patch(cloud: Cloud, zone: int) -> Patch:
     triangulation.insert(np.concatenate([points, skin]))
 
     is_needed = np.zeros(0, np.bool_)
-    for round in range(2**62):
+    for round in itertools.count():
         ranks = _ranks(addresses, home)
         is_needed = np.append(is_needed, ranks[len(is_needed) :] == 0)
         cells = Cells(

@@ -15,9 +15,9 @@ from alphaquilt.numerics.arrays import Flags, Floats, Ints
 from alphaquilt.numerics.jit import inlined, inner, kernel, signed, unsigned
 
 WEIGHT = 6
-# Balls may graze every box, as on a sphere. After so many visits for each box, which take about
-# half as long as inserting a point, they choose all that they come near.
-_VISITS_A_BOX = 40
+# Balls may graze every box, as on a sphere. After so many visits for each box, they choose all that
+# they come near, since inserting those points is then the quicker way.
+_VISITS_A_BOX = 10
 # The places in a tree's `counts`: of visits, and of boxes that have left it and are not points.
 _VISITS, _UNSEEN = range(2)
 Triple = tuple[float, float, float]
@@ -183,10 +183,8 @@ def _search(of: Cells, cell: int, ball: _Ball, tree: _Tree, quota: int) -> bool:
         k = j if of.cells[cell, j] < of.cells[cell, k] else k
     is_hull = ghosts == 1 and _is_beyond_hull(of, cell, k, tree.boxes, signed(1))
     reach = _half_space(of, cell, k) if is_hull or ghosts > 1 else ball
-    is_greedy, has_blocks = (
-        tree.counts[_VISITS] > _VISITS_A_BOX * len(tree.is_point),
-        tree.counts[_UNSEEN] > 0,
-    )
+    is_greedy = tree.counts[_VISITS] > _VISITS_A_BOX * len(tree.is_point)
+    has_blocks = tree.counts[_UNSEEN] > 0
     tree.stack[0], height = 1, int(not _gap(reach, tree.boxes, signed(1)) > 0)
     while height and (quota > 0 or is_greedy):
         height -= 1
