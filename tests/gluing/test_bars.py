@@ -95,12 +95,14 @@ def test_one_point_in_a_cube_has_the_bars_of_a_torus():
         assert barcode.bars(dimension).tolist() == [[dimension / 4, np.inf]] * count
 
 
-@pytest.mark.parametrize("box", [None, (1, 1, 1), (1, 0, 1)])
-def test_every_level_of_joins_and_every_round_of_reading_keep_the_bytes(box):
+@pytest.mark.parametrize(
+    ("box", "radius"), [(None, 0), (None, 0.05), ((1, 1, 1), 0), ((1, 0, 1), 0.05)]
+)
+def test_every_level_of_joins_and_every_round_of_reading_keep_the_bytes(box, radius):
     rng = np.random.default_rng(1)
     points = rng.random((6000, 3))
     points = points[np.linalg.norm(points - 0.5, axis=1) > 0.35]
-    settings = {"radii": rng.random(len(points)) ** 8 * 0.05, "box": box}
+    settings = {"radii": rng.random(len(points)) ** 8 * radius, "box": box}
     assert_same_bytes(
         glue(points, "1x1", **settings), glue(points, "3x3x2" if box else "5x4x4", 2, **settings)
     )

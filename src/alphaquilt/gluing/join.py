@@ -50,13 +50,14 @@ def _glued(parts: list[LeftCells]) -> tuple[Sorted, list[Ints]]:
     is_first = run_starts(*pick(names, order).T)
     places, firsts = np.empty(len(order), np.int32), order[is_first]
     places[order] = np.cumsum(is_first) - 1
-    # Only the zone that has a cell's link can know its role.
-    known, knowing = np.zeros(len(firsts), np.int8), np.flatnonzero(roles)
-    known[places[knowing]] = roles[knowing]
+    # Only the zone that a cell belongs to is sure to know its level, and its role.
+    known = np.zeros((2, len(firsts)), np.int8)
+    np.maximum.at(known[0], places, levels)
+    np.maximum.at(known[1], places, roles)
     cells = Sorted(
         values[firsts],
-        levels[firsts],
-        known,
+        known[0],
+        known[1],
         lambda chosen: (pick(names, firsts[chosen]), zones[firsts[chosen]]),
     )
     return cells, np.split(places, offsets([len(part.values) for part in parts])[1:-1])

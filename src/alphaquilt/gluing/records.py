@@ -84,7 +84,7 @@ class LeftCells:
     values: Annotated[Floats, "the value at which each enters, ascending"]
     names: Annotated[Ints, "its vertices' input rows, with their shifts from bit 39 up"]
     zones: Annotated[Ints, "the zone that it belongs to"]
-    levels: Annotated[Ints, "the level of the first join that has all zones that hold it"]
+    levels: Annotated[Ints, "the level of the first join that has all zones known to hold it"]
     roles: Annotated[Ints, "1 if it surely starts a bar that ends, 2 if it surely ends one"]
 
 

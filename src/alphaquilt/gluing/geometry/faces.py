@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from alphaquilt.gluing.geometry.reach import Cells
+from alphaquilt.gluing.geometry.reach import Cells, is_needed
 from alphaquilt.gluing.geometry.triangulation import NOTHING, hashed
 from alphaquilt.numerics.arrays import Flags, Ints
 from alphaquilt.numerics.jit import (
@@ -38,18 +38,15 @@ def _renumbered(cells: Ints, cell: int, numbers: Ints) -> tuple[int, int, int, i
 
 @kernel
 def needed_cells(of: Cells) -> tuple[Ints, Flags]:
-    """Those at a needed vertex, and which vertices they have."""
+    """Those that are needed, and which vertices they have."""
     assert of.cells.shape[1] == 8
     chosen, count = np.empty(len(of.cells), np.uint32), 0
     is_used = np.zeros(len(of.points), np.bool_)
     for cell in range(len(of.cells)):
-        is_needed = False
-        for k in range(0 if of.cells[cell, 0] == NOTHING else of.size):
-            is_needed |= of.is_needed[unsigned(of.cells[cell, k])]
-        for k in range(of.size if is_needed else 0):
-            is_used[unsigned(of.cells[cell, k])] = True
-        chosen[count] = cell
-        count += is_needed
+        if of.cells[cell, 0] != NOTHING and is_needed(of, cell):
+            for k in range(of.size):
+                is_used[unsigned(of.cells[cell, k])] = True
+            chosen[count], count = cell, count + 1
     return chosen[:count], is_used
 
 

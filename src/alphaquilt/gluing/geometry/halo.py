@@ -1,8 +1,9 @@
 """A zone's part of the whole cloud's triangulation, from its points and as few others as will do.
 
 Vertices are ordered by image and then by zone, and a simplex belongs to the zone of its first. A
-zone needs the values of its simplices and of their faces, and so all cells around their vertices.
-It takes in points until none that is left could be in conflict with any of those cells.
+zone needs the values of its simplices and of their faces, and so all cells around their edges, and
+with weights around their vertices. It takes in points until none that is left could be in conflict
+with any of those cells.
 
 What lies around it is a list of boxes: whole zones, which open into blocks, which open into points.
 """
@@ -16,7 +17,14 @@ import numpy as np
 
 from alphaquilt.gluing.geometry.faces import needed_cells, renumbered_cells
 from alphaquilt.gluing.geometry.periodic import times
-from alphaquilt.gluing.geometry.reach import WEIGHT, Cells, Region, need_neighbours, reached
+from alphaquilt.gluing.geometry.reach import (
+    FULL_NEED,
+    WEIGHT,
+    Cells,
+    Region,
+    need_neighbours,
+    reached,
+)
 from alphaquilt.gluing.geometry.triangulation import GHOSTS, Triangulation
 from alphaquilt.numerics.arrays import Flags, Floats, Ints, pick
 from alphaquilt.numerics.sorting import distinct
@@ -33,6 +41,8 @@ _PATIENCE = 4
 
 class Cloud(NamedTuple):
     dimensions: int
+    size: int
+    is_weighted: bool
     bounds: Floats  # the box of each zone that has points
     zones: Ints  # their numbers
     images: Floats  # translations, ascending by their shifts, so that the middle one is 0
@@ -70,18 +80,18 @@ def patch(cloud: Cloud, zone: int) -> Patch:
     addresses = np.concatenate([_addresses(*home, rows, _ONE_POINT), addresses])
     triangulation.insert(np.concatenate([points, skin]))
 
-    is_needed = np.zeros(0, np.bool_)
+    needs, offer = np.zeros(0, np.uint8), np.uint8(FULL_NEED if cloud.is_weighted else 1)
     for round in itertools.count():
         ranks = _ranks(addresses, home)
-        is_needed = np.append(is_needed, ranks[len(is_needed) :] == 0)
+        needs = np.append(needs, np.uint8(FULL_NEED) * (ranks[len(needs) :] == 0))
         cells = Cells(
             triangulation.points,
             triangulation.cells,
             triangulation.size,
             triangulation.is_new,
-            is_needed,
+            needs,
         )
-        need_neighbours(cells, ranks == 0, ranks > 0)
+        need_neighbours(cells, ranks == 0, offer * (ranks > 0))
         is_chosen = around.reached(cells, empty, 1 << min(max(round - _PATIENCE, 0), 30))
         if not is_chosen.any():
             break
@@ -149,7 +159,9 @@ class _Surroundings:
 
     def reached(self, cells: Cells, empty: Region, quota: int) -> Flags:
         is_point = self._addresses[:, _DEPTH] == _ONE_POINT
-        return reached(cells, self._boxes, is_point, empty, quota) if len(is_point) else is_point
+        if not len(is_point):
+            return is_point
+        return reached(cells, self._boxes, is_point, empty, quota, self._cloud.size)
 
     def take(self, is_chosen: Flags) -> tuple[Floats, Ints]:
         """The chosen points and their addresses. Any other chosen box gives way to its contents."""

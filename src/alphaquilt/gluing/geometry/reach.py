@@ -15,10 +15,12 @@ from alphaquilt.numerics.arrays import Flags, Floats, Ints
 from alphaquilt.numerics.jit import inlined, inner, kernel, signed, unsigned
 
 WEIGHT = 6
-# Balls may graze every box, as on a sphere. After so many visits for each box, they choose all that
-# they come near, since inserting those points is then the quicker way.
-_VISITS_A_BOX = 10
-# The places in a tree's `counts`: of visits, and of boxes that have left it and are not points.
+# Balls may graze every box, as on a sphere. After so many visits for each point of the cloud, they
+# choose all that they come near, since inserting those points is then the quicker way.
+_VISITS_A_POINT = 10
+# A cell has to be right if the needs of its corners add up to this.
+FULL_NEED = 2
+# The places in a tree's `counts`: of visits to go, and of blocks and zones that have left it.
 _VISITS, _UNSEEN = range(2)
 Triple = tuple[float, float, float]
 
@@ -65,7 +67,16 @@ class Cells(NamedTuple):
     cells: Ints
     size: int
     is_doubtful: Flags
-    is_needed: Flags  # by vertex: whether the cells around it have to be right
+    needs: Ints  # of the vertices
+
+
+@inlined
+def is_needed(of: Cells, cell: int) -> bool:
+    """Of a cell that is in use."""
+    total = 0
+    for k in range(4):
+        total += of.needs[unsigned(of.cells[cell, k])]
+    return total >= FULL_NEED
 
 
 @inlined
@@ -183,7 +194,7 @@ def _search(of: Cells, cell: int, ball: _Ball, tree: _Tree, quota: int) -> bool:
         k = j if of.cells[cell, j] < of.cells[cell, k] else k
     is_hull = ghosts == 1 and _is_beyond_hull(of, cell, k, tree.boxes, signed(1))
     reach = _half_space(of, cell, k) if is_hull or ghosts > 1 else ball
-    is_greedy = tree.counts[_VISITS] > _VISITS_A_BOX * len(tree.is_point)
+    is_greedy = tree.counts[_VISITS] < 0
     has_blocks = tree.counts[_UNSEEN] > 0
     tree.stack[0], height = 1, int(not _gap(reach, tree.boxes, signed(1)) > 0)
     while height and (quota > 0 or is_greedy):
@@ -194,7 +205,7 @@ def _search(of: Cells, cell: int, ball: _Ball, tree: _Tree, quota: int) -> bool:
         if node >= len(tree.is_point):
             quota, has_blocks = quota - 1, has_blocks | (not _choose(tree, node, is_greedy))
             continue
-        tree.counts[_VISITS] += 1
+        tree.counts[_VISITS] -= 1
         gaps = _gap(reach, tree.boxes, 2 * node), _gap(reach, tree.boxes, 2 * node + 1)
         for child in (int(gaps[1] > gaps[0]), int(not gaps[1] > gaps[0])):
             tree.stack[height] = 2 * node + child
@@ -215,34 +226,34 @@ def _search_all(of: Cells, tree: _Tree, empty: Region, quota: int) -> None:
     assert of.points.shape[1] == 4 and of.cells.shape[1] == 8 and tree.boxes.shape[1] == 7
     _bound(tree.boxes)
     for cell in range(len(of.cells)):
-        if not of.is_doubtful[cell] or of.cells[cell, 0] == NOTHING:
-            continue
-        is_needed, least = False, len(of.points)
-        for k in range(of.size):
-            vertex = unsigned(of.cells[cell, k])
-            is_needed, least = is_needed | of.is_needed[vertex], min(least, vertex)
-        if is_needed:
+        if of.is_doubtful[cell] and of.cells[cell, 0] != NOTHING and is_needed(of, cell):
+            row = of.cells[cell]
+            least = min(row[0], row[1], row[2], row[of.size - 1])
             ball = _orthoball(of, cell)
             is_clear = least >= GHOSTS and _is_within(ball, empty)
             of.is_doubtful[cell] = not is_clear and _search(of, cell, ball, tree, quota)
 
 
-def reached(of: Cells, boxes: Floats, is_point: Flags, empty: Region, quota: int) -> Flags:
-    """Up to `quota` boxes for each doubtful cell at a needed vertex. With none, its doubt is over.
+def reached(
+    of: Cells, boxes: Floats, is_point: Flags, empty: Region, quota: int, count: int
+) -> Flags:
+    """Up to `quota` boxes for each doubtful cell that is needed. With none, its doubt is over.
 
-    Boxes that are close in the list should be close in space. None has a point in `empty`.
+    Boxes that are close in the list should be close in space. None has a point in `empty`. `count`
+    is the size of the cloud.
     """
     nodes = np.empty((2 * len(boxes), WEIGHT + 1))
     nodes[len(boxes) :] = boxes
     is_left, is_chosen = np.ones(len(nodes), np.bool_), np.zeros(len(boxes), np.bool_)
-    tree = _Tree(nodes, is_left, is_point, is_chosen, np.empty(64, np.int64), np.zeros(2, np.int64))
+    counts = np.array([_VISITS_A_POINT * count, 0])
+    tree = _Tree(nodes, is_left, is_point, is_chosen, np.empty(64, np.int64), counts)
     _search_all(of, tree, empty, quota)
     return is_chosen
 
 
 @kernel
-def need_neighbours(of: Cells, is_own: Flags, is_later: Flags) -> None:
-    """Mark as needed each later vertex that shares a doubtful cell with an own one."""
+def need_neighbours(of: Cells, is_own: Flags, offers: Ints) -> None:
+    """Give each vertex that shares a doubtful cell with an own one the need that it is offered."""
     assert of.cells.shape[1] == 8
     for cell in range(len(of.cells)):
         if of.is_doubtful[cell] and of.cells[cell, 0] != NOTHING:
@@ -251,4 +262,4 @@ def need_neighbours(of: Cells, is_own: Flags, is_later: Flags) -> None:
                 has_own |= is_own[unsigned(of.cells[cell, k])]
             for k in range(4):
                 vertex = unsigned(of.cells[cell, k])
-                of.is_needed[vertex] |= has_own & is_later[vertex]
+                of.needs[vertex] |= has_own * offers[vertex]
