@@ -9,7 +9,7 @@ run: .venv/installed
 	@$(BIN)/alphaquilt run --cores $(CORES)
 
 test: .venv/installed-dev
-	$(BIN)/python -c "from alphaquilt.numerics.cache import warm_up; warm_up()"
+	$(BIN)/python -c "from alphaquilt.numerics.cache import GLUING, warm_up; warm_up(); warm_up(GLUING)"
 	$(BIN)/pytest -n 2
 
 # The workflow's tests, on the oldest Snakemake that pyproject.toml allows. TESTS chooses among them.

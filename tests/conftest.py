@@ -16,3 +16,4 @@ settings.load_profile("seeded")
 
 def pytest_sessionstart(session):
     cache.warm_up()
+    cache.warm_up(cache.GLUING)

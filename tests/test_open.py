@@ -10,7 +10,8 @@ from oracles import alpha_filtration, assert_same_bars, papers_cover, tree_bars
 
 import alphaquilt
 from alphaquilt import AlphaquiltError
-from alphaquilt.artifacts.paths import FILES, path_of
+from alphaquilt.artifacts.paths import path_of
+from alphaquilt.stages.sequence import SEQUENCE
 
 
 @pytest.fixture
@@ -55,7 +56,7 @@ def test_zones_that_do_not_meet_have_an_empty_intersection(run):
     assert results.bars(0, 0, 3).shape == (0, 2)
 
 
-@pytest.mark.parametrize("kind", [kind for kind in FILES if kind != "types"])
+@pytest.mark.parametrize("kind", [*SEQUENCE.kinds, "cycles", "holes"])
 def test_every_file_gives_what_plain_h5py_finds(finished, kind):
     path = path_of(finished.folder, kind, 0)
     opened = dict(alphaquilt.open(path))

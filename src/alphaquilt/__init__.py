@@ -1,4 +1,4 @@
-"""Exact persistent homology of large planar point clouds, zone by zone."""
+"""Exact persistent homology of large point clouds, zone by zone."""
 
 from alphaquilt.errors import AlphaquiltError
 

@@ -2,6 +2,8 @@
 
 import copy
 import functools
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,13 +11,17 @@ from numpy.typing import ArrayLike
 from alphaquilt.cleaning import Cleaning, cleaned
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.exploring import Explorable
+from alphaquilt.gluing import arrays
+from alphaquilt.gluing.engine import GLUING
+from alphaquilt.gluing.records import GluedBarcode
+from alphaquilt.gluing.scope import METHODS, check_cleaning, needs_gluing
 from alphaquilt.numerics import cache
 from alphaquilt.numerics.arrays import Ints
 from alphaquilt.reading import array_points
 from alphaquilt.stages.gather import FILTRATIONS
 from alphaquilt.stages.layout import automatic_layout, parse_layout
 from alphaquilt.stages.memory import MemoryStore, run_all
-from alphaquilt.stages.partition import METHODS
+from alphaquilt.stages.partition import METHODS as PARTITIONS
 from alphaquilt.stages.records import Barcode
 from alphaquilt.stages.run import Run, Store
 from alphaquilt.stages.sequence import BARCODE, SEQUENCE
@@ -49,6 +55,19 @@ class Persistence(Barcode, Explorable):
         return run.store
 
 
+class GluedPersistence(GluedBarcode, Explorable):
+    """All that is asked of it comes from its bars."""
+
+    _is_glued = True
+    _filtration: str = ""
+
+    @functools.cached_property
+    def _source(self) -> Store:
+        store = MemoryStore()
+        store.save(BARCODE, self)
+        return store
+
+
 def persistence(
     points: ArrayLike,
     zones: str = "auto",
@@ -59,22 +78,35 @@ def persistence(
     merge: ArrayLike | None = None,
     thin: float | None = None,
     strays: float | None = None,
-) -> Persistence:
-    """The exact H0 and H1 barcodes of the alpha complex of an (n, 2) array of points.
+    radii: ArrayLike | None = None,
+    weights: ArrayLike | None = None,
+    box: ArrayLike | None = None,
+    method: str = "auto",
+) -> Any:
+    """The exact barcode of the alpha complex of an (n, 2) or (n, 3) array of points.
 
     `zones`, `partition` and `filtration` mean what the workflow's settings do. `workers` threads
     share the work. Neither zones nor workers change the bars.
 
     `merge` has an id for each point, and the points of one id become their mean. `thin` and
     `strays` are the workflow's too. Rows keep their numbers.
+
+    `radii` or `weights` are one number, or one for each point. A periodic `box` is its sides or a
+    matrix of row vectors, with 0 for an open direction. With any of these, in space, or with
+    `method="gluing"`, the result is a `GluedPersistence`, and else a `Persistence`.
     """
     if not isinstance(workers, int | np.integer) or workers < 1:
         raise AlphaquiltError(f"workers={workers!r} is not a count. Use 1 or more.")
     cleaning = Cleaning(None if merge is None else "id", thin, strays)
     ids = None if merge is None else _numbered(merge)
     again = functools.partial(in_memory, filtration=filtration, cleaning=cleaning, ids=ids)
-    run = again(points, zones, workers, partition)
+    space: dict[str, Any] = {"radii": radii, "weights": weights, "box": box}
+    run = again(points, zones, workers, partition, method=method, **space)
     run_all(run)
+    if run.engine is GLUING:
+        glued = GluedPersistence(**vars(run.store.load("barcode")))
+        glued._filtration = filtration
+        return glued
     result = Persistence(**vars(run.store.load("barcode")))
     kept = copy.copy(points) if len(points) <= _POINTS_COPIED else points  # type: ignore[arg-type]
     result._again = functools.partial(again, kept, zones, workers, partition)
@@ -103,15 +135,30 @@ def in_memory(
     filtration: str,
     cleaning: Cleaning | None = None,
     ids: Ints | None = None,
+    method: str = "auto",
+    **space: ArrayLike | None,
 ) -> Run:
+    """`space` may have radii, weights and a box."""
     for key, value, allowed in (
-        ("partition", partition, METHODS),
+        ("partition", partition, PARTITIONS),
+        ("method", method, METHODS),
         ("filtration", filtration, FILTRATIONS),
     ):
         if value not in allowed:
             raise AlphaquiltError(f"{key}={value!r} is not known. Use {' or '.join(allowed)}.")
-    source = array_points(points)
+    source = array_points(points, space=True)
     count = len(points)  # type: ignore[arg-type]
+    given = {key for key, value in space.items() if value is not None}
+    check_cleaning(cleaning, "box" in given)
+    if needs_gluing(method, len(source.columns), bool(given - {"box"}), "box" in given):
+        table = np.concatenate([chunk for chunk, _ in source.chunks()])
+        run = arrays.in_memory(table, zones, workers, partition, filtration, **space)
+        source = run.source()
+    else:
+        at_least = max(2 * workers, count // _POINTS_PER_ZONE)
+        layout = automatic_layout(count, at_least) if zones == "auto" else parse_layout(zones)
+        how = layout, partition, filtration, None, workers
+        run = Run(SEQUENCE, MemoryStore(), "points", lambda: source, *how)
     if ids is not None:
         if len(ids) != count:
             raise AlphaquiltError(
@@ -119,10 +166,5 @@ def in_memory(
             )
         source.stream = ((*chunk, ids[chunk[1]]) for chunk in source.grouped_chunks())
     source = cleaned(source, cleaning, "points") if cleaning else source
-    at_least = max(2 * workers, count // _POINTS_PER_ZONE)
-    layout = automatic_layout(count, at_least) if zones == "auto" else parse_layout(zones)
     cache.warm_up()
-    store = MemoryStore()
-    return Run(
-        SEQUENCE, store, "points", lambda: source, layout, partition, filtration, None, workers
-    )
+    return replace(run, source=lambda: source)

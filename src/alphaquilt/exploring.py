@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from alphaquilt.errors import AlphaquiltError
+from alphaquilt.gluing.scope import PLANAR_ONLY
 from alphaquilt.numerics.arrays import Ints
 from alphaquilt.stages.run import Store
 
@@ -26,6 +27,7 @@ class Explorable:
     # The holes that were last outlined here, which a loop over their bars then asks for.
     _found: "Holes | None" = None
     _threads = 1
+    _is_glued = False
 
     @property
     def _source(self) -> Store:
@@ -34,8 +36,11 @@ class Explorable:
 
     @functools.cached_property
     def _store(self) -> Store:
+        """All that takes planar code comes through here."""
         from alphaquilt.analysis.complexes import WithComplexes
 
+        if self._is_glued:
+            raise AlphaquiltError(f"{PLANAR_ONLY} Use bars(), zones() or features().")
         return WithComplexes(self._source)
 
     @property
@@ -99,9 +104,15 @@ class Explorable:
 
     def features(self) -> dict[str, float]:
         """The columns of features.csv, from `points` on. An empty cell is NaN."""
-        from alphaquilt.analysis.rows import measures
+        from alphaquilt.analysis import glued, rows
 
-        row = measures(self._inquiry, radius=1)[0]
+        if self._is_glued:
+            with self._source.view("barcode") as barcode:
+                cells = glued.measures(glued.diagrams_of(barcode, self._filtration), radius=1)[0]
+            cells["points"] = barcode.distinct_points + barcode.duplicates
+            row = {name: cells.get(name, "") for name in rows.FEATURES + glued.FEATURES}
+        else:
+            row = rows.measures(self._inquiry, radius=1)[0]
         return {name: np.nan if v == "" else np.asarray(v).item() for name, v in row.items()}
 
     def plot(self, unit: str | None = None, ax: Any = None) -> "Figure":
@@ -148,7 +159,7 @@ class Explorable:
         return trace(store, filtration, bars).loops(0)
 
     def _place(self, barcode: Any, dimension: int, bar: int) -> int:
-        count = len((barcode.H1 if dimension else barcode.H0).bars)
+        count = len(getattr(barcode, f"H{dimension}").bars)
         if not -count <= operator.index(bar) < count:
             choice = f"Use 0 to {count - 1}." if count else "The cloud has no holes."
             raise AlphaquiltError(f"{self._name} has no H{dimension} bar {bar}. {choice}")

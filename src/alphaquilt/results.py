@@ -21,6 +21,7 @@ from alphaquilt.artifacts.features import is_features_file
 from alphaquilt.artifacts.folder import RunFolder, check_belongs, record_type_of
 from alphaquilt.artifacts.header import read_header
 from alphaquilt.artifacts.kept import require_kept, table_index
+from alphaquilt.artifacts.kinds import is_glued
 from alphaquilt.artifacts.paths import path_of
 from alphaquilt.cohort_results import Cohort, FeaturesFile
 from alphaquilt.errors import AlphaquiltError
@@ -71,7 +72,7 @@ class StageFile(Mapping[str, Any]):
 
     def bars(self, dimension: int, *zones: int) -> Floats:
         """Of barcode.h5; or of a first_page.h5, for its zone or where that meets `zones`."""
-        _check_dimension(dimension)
+        _check_dimension(dimension, self.get("top_dimension", 1))
         if self._header.stage == "barcode" and not zones:
             return self[f"H{dimension}/bars"]
         self._expect("first_page", "Bars come from barcode.h5, and a zone's from its first_page.h5")
@@ -113,6 +114,7 @@ class StageFile(Mapping[str, Any]):
 class Results(Explorable):
     def __init__(self, path: Path) -> None:
         self._run = RunFolder(sample_folder(path))
+        self._is_glued = is_glued(read_header(path_of(path, "partition")).settings)
 
     @property
     def _source(self) -> RunFolder:
@@ -138,7 +140,8 @@ class Results(Explorable):
 
     @property
     def _inquiry(self) -> Inquiry:
-        return replace(stored_inquiry(self._run.path), store=self._store)
+        store = self._store
+        return replace(stored_inquiry(self._run.path), store=store)
 
     def _stored(self, kind: str) -> Any:
         return stored(self._run.path, kind)
@@ -150,7 +153,7 @@ class Results(Explorable):
         """An (n, 2) array of births and deaths: the cloud's, a zone's or an intersection's."""
         if zones:
             return self._file("first_page", zones).bars(dimension, *zones)
-        _check_dimension(dimension)
+        self._check(dimension)
         return self._run.load("barcode", part=f"H{dimension}/bars")
 
     def longest(self, count: int) -> Ints:
@@ -160,7 +163,7 @@ class Results(Explorable):
 
     def zones(self, dimension: int, bar: int) -> list[int]:
         """The zone that a bar lives in, or the zones whose joining gives rise to it."""
-        _check_dimension(dimension)
+        self._check(dimension)
         with self._run.view("barcode") as barcode:
             return barcode.zones(dimension, self._place(barcode, dimension, bar))
 
@@ -168,7 +171,16 @@ class Results(Explorable):
         """A zone, or the intersection of two or three, as a `gudhi.SimplexTree`."""
         return self._file("complex", (zone, *others)).simplex_tree(*others)
 
+    def _check(self, dimension: int) -> None:
+        top = self._run.load("barcode", part="top_dimension") if self._is_glued else 1
+        _check_dimension(dimension, top)
+
     def _file(self, kind: str, zones: tuple[int, ...]) -> StageFile:
+        if self._is_glued:
+            raise AlphaquiltError(
+                f"{self._run.path} was glued, which keeps no bars or complex of a zone alone. "
+                "Open a zone's mesh.h5 or reduction.h5."
+            )
         folder, count = self._run.path, len(self._run.load("partition", part="counts"))
         for zone in zones:
             if not 0 <= operator.index(zone) < count:
@@ -180,9 +192,10 @@ class Results(Explorable):
         return StageFile(path)
 
 
-def _check_dimension(dimension: int) -> None:
-    if str(dimension) not in ("0", "1"):
-        raise AlphaquiltError(f"A planar cloud has bars in dimensions 0 and 1, not {dimension!r}.")
+def _check_dimension(dimension: int, top: int) -> None:
+    if str(dimension) not in map(str, range(top + 1)):
+        span = f"0 to {top}" if top > 1 else "0 and 1"
+        raise AlphaquiltError(f"This cloud has bars in dimensions {span}, not {dimension!r}.")
 
 
 def _sparse(matrix: Matrix) -> Any:

@@ -39,7 +39,9 @@ class Features(*_BASES):  # type: ignore[misc]
 
         def row(place: int) -> list[float]:
             try:
-                return list(persistence(clouds[place]).features().values())
+                if len(found := persistence(clouds[place]).features()) != len(FEATURES):
+                    raise AlphaquiltError("It is in space. Use persistence(points).features().")
+                return list(found.values())
             except AlphaquiltError as error:
                 raise AlphaquiltError(f"Cloud {place} of the list: {error}") from None
 

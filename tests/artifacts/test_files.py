@@ -198,7 +198,7 @@ def test_a_page_that_a_power_cut_left_blank_is_caught_or_harmless(kind, tmp_path
 
 def newer(path):
     with h5py.File(path, "r+") as file:
-        file.attrs["format_version"] = 2
+        file.attrs["format_version"] = 3
 
 
 def from_another_run(path, points, zones):

@@ -8,9 +8,10 @@ from matplotlib.image import imread
 
 import alphaquilt
 from alphaquilt.analysis.members import Member
-from alphaquilt.artifacts.paths import FILES, path_of
+from alphaquilt.artifacts.paths import path_of
 from alphaquilt.cli import main
 from alphaquilt.report.tables import write_tables
+from alphaquilt.stages.sequence import SEQUENCE
 
 
 @pytest.fixture
@@ -41,7 +42,7 @@ def has_colour(picture):
     return np.ptp(imread(picture)[..., :3], axis=2).max() > 0.3
 
 
-@pytest.mark.parametrize("kind", [kind for kind in FILES if kind != "types"])
+@pytest.mark.parametrize("kind", [*SEQUENCE.kinds, "cycles", "holes"])
 def test_every_file_is_described_and_drawn(command, finished, kind):
     path = path_of(finished.folder, kind, 0)
     text = command("inspect", path, "--plot")

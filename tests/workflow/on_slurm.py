@@ -22,6 +22,7 @@ from workflow.harness import (
     write_csv,
 )
 
+import alphaquilt
 from alphaquilt.workflow.resources import Size, memory_mb
 
 PROFILE = ("--profile", str(ROOT / "slurm"))
@@ -161,3 +162,12 @@ def test_a_failure_is_retried_with_more_and_then_told_on_the_terminal(fresh):
     first, second = submissions(output)
     assert int(second["MinMemoryNode"][:-1]) == 2 * int(first["MinMemoryNode"][:-1])
     assert second["TimeLimit"] > first["TimeLimit"]
+
+
+def test_a_cloud_in_space_is_glued(tmp_path):
+    points = np.random.default_rng(0).random((500, 3))
+    write_csv(tmp_path / "cells.csv", points, "x,y,z")
+    run(tmp_path, *PROFILE, dimensions=3, box="1,1,1", zones="2x1x2")
+    results = alphaquilt.open(tmp_path / "results/cells")
+    expected = alphaquilt.persistence(points, box=[1, 1, 1])
+    assert all(np.array_equal(results.bars(k), expected.bars(k)) for k in range(4))

@@ -10,7 +10,7 @@ import pytest
 from workflow.harness import contents, run
 
 # ALPHAQUILT_SEEDS=30 tries more.
-SEEDS = range(int(os.environ.get("ALPHAQUILT_SEEDS", 3)))
+SEEDS = range(int(os.environ.get("ALPHAQUILT_SEEDS", 4)))
 ROUNDS = 4
 # The first value of each is the one to begin with.
 SETTINGS = {
@@ -43,19 +43,29 @@ INPUT = {
     "lost": ["", "b"],
     "is_sheet": [False, True],
 }
-CHOICES = SETTINGS | INPUT
+# Every fourth seed draws these, which the settings of holes do not go with.
+GLUED = {
+    "dimensions": [None, 3],
+    "radii": [None, "0.01", "quality"],
+    "box": [None, "3,3,3", "3,0,0"],
+    "method": [None, "gluing"],
+}
+SHARED = ("where", "by", "zones", "filtration", "keep", "length", "images", "lost")
+CHOICES = SETTINGS | INPUT | GLUED
 
 
 def write_input(folder, state, time):
     """Each image has a hole that stands out, and a row with no x. A lost one has no x at all."""
-    lines = [f"x [{state['length']}],y [{state['length']}],quality,image,half,trace"]
+    lines = [f"x [{state['length']}],y [{state['length']}],quality,image,half,trace,z"]
     for image in state["images"]:
         generator = np.random.default_rng([state["seed"], ord(image)])
         angles = generator.uniform(0, 2 * np.pi, 150)
         xy = np.column_stack([np.cos(angles), np.sin(angles)]) + generator.normal(0, 0.02, (150, 2))
         for row, (x, y) in enumerate(xy):
             x = "" if row == 7 or (image == state["lost"] != state["images"]) else f"{x:.5f}"
-            lines.append(f"{x},{y:.5f},{generator.random():.2f},{image},{row % 2},{row % 140}")
+            lines.append(
+                f"{x},{y:.5f},{generator.random():.2f},{image},{row % 2},{row % 140},{row % 7 / 9}"
+            )
     text, path = "\n".join(lines) + "\n", folder / "cells.csv"
     (folder / "sheet.csv").write_text("file,ward\ncells.csv,3\n")
     if not path.exists() or path.read_text() != text:
@@ -65,7 +75,8 @@ def write_input(folder, state, time):
 
 
 def run_on(folder, state):
-    settings = {key: state[key] for key in SETTINGS}
+    settings = {key: state[key] for key in SETTINGS | GLUED}
+    settings |= {"box": state["box"][:3]} if state["box"] and not state["dimensions"] else {}
     settings |= {} if state["by"] else {"color_by": None}
     settings |= {} if "half" in str(state["by"]) else {"compare": None}
     if state["types"] and "half" not in f"{state['where']} {state['by']}":
@@ -98,10 +109,13 @@ def test_a_rerun_equals_a_fresh_run(seed, tmp_path):
     kept.mkdir()
     state = {key: values[0] for key, values in CHOICES.items()}
     state |= {"by": "image" if seed % 3 else None, "is_sheet": seed % 3 == 2}
+    glues = seed % 4 == 3
+    keys = sorted([*GLUED, *SHARED] if glues else SETTINGS | INPUT)
     for round in range(ROUNDS):
-        for key in draw.sample(sorted(CHOICES), draw.randint(1, 3)) if round else []:
+        drawn = draw.sample(keys, draw.randint(1, 3)) if round else []
+        for key in [*drawn, draw.choice(sorted(GLUED))] if glues and round else drawn:
             state[key] = draw.choice([v for v in CHOICES[key] if v != state[key]] or [state[key]])
-        state |= {"types": "half"} if round == 1 and seed % 2 else {}
+        state |= {"types": "half"} if round == 1 and seed % 4 == 1 else {}
         write_input(kept, state, time=1e9 - round)
         if draw.random() < 0.5:
             shutil.rmtree(kept / ".snakemake", ignore_errors=True)

@@ -9,11 +9,12 @@ import sys
 from dataclasses import replace
 
 import clouds
+import numpy as np
 import pytest
 from workflow.harness import cloud
 
 from alphaquilt.workflow import groups
-from alphaquilt.workflow.files import paths_of
+from alphaquilt.workflow.files import in_reach, parts_in, paths_of
 from alphaquilt.workflow.job import Job
 from alphaquilt.workflow.plan import stamped
 from alphaquilt.workflow.steps import (
@@ -21,7 +22,6 @@ from alphaquilt.workflow.steps import (
     KINDS,
     OWN_RULES,
     SHARING,
-    STAGES,
     TABLE,
     TABLES,
     sharing_steps,
@@ -56,7 +56,11 @@ def watching(root):
 def declared(name, sample, zones):
     step = step_of(name, sample)
     parts = [SHARING[last].writes[0] for last in sharing_steps(name)[-1:]]
-    paths = set(paths_of([*step.reads, *parts], sample, zones if step.per_zone else None))
+    paths = set(
+        paths_of(
+            [*step.reads, *parts], sample, in_reach(step, sample, zones) if step.per_zone else None
+        )
+    )
     if INPUT in step.reads or (TABLE in step.reads and sample.group):
         paths.add(sample.folder.with_name("groups.h5") if sample.group else sample.points)
     return paths
@@ -78,9 +82,9 @@ def compute(sample, root):
         is_asked = {"types": sample.types and not sample.group, "contents": sample.types}
         if name == "drop_intermediates" or not (is_checked and is_asked.get(name, True)):
             continue
-        parts = sample.parts if name in STAGES else sample.later_parts
+        parts = parts_in(name, sample)
         jobs = [(shared, part) for shared in sharing_steps(name) * (parts > 1) for part in range(2)]
-        jobs += [(name, zone) for zone in range(sample.zones.size if step.per_zone else 1)]
+        jobs += [(name, zone) for zone in (step.zones(sample.zones) if step.per_zone else [0])]
         for job, unit in jobs:
             zones = range(unit, unit + 1)
             assert_reads_only(declared(job, sample, zones), Job(sample, zones=zones), job, root)
@@ -90,6 +94,12 @@ def compute(sample, root):
 def test_the_steps_of_a_cloud(parts, tmp_path):
     sample = clouds.sample_of(cloud(400), tmp_path, "2x1", parts=parts, later_parts=parts)
     compute(sample, tmp_path)
+
+
+def test_the_steps_of_a_glued_cloud(tmp_path):
+    points = np.random.default_rng(0).random((300, 3))
+    settings = {"dimensions": "3", "box": "1,1,0", "method": "gluing", "parts": 2}
+    compute(clouds.sample_of(points, tmp_path, "3x1x3", **settings), tmp_path)
 
 
 def test_the_steps_of_a_cloud_with_types(tmp_path):
@@ -113,4 +123,5 @@ def test_the_steps_of_a_cohort(types, tmp_path):
     job = Job(stamped(table, [group]), [group])
     for name, more in (("summary", ()), ("cohort_report", TABLES)):
         allowed = {*paths_of(OWN_RULES[name].reads, group), *paths_of(more, table)}
+        allowed |= {table.folder / "groups.h5"} if TABLE in OWN_RULES[name].reads else set()
         assert_reads_only(allowed, job, name, tmp_path)

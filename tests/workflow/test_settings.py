@@ -96,7 +96,7 @@ def test_odd_names_reach_the_reader(tmp_path):
         ("verify=gudhi,ripser", "verify=gudhi,ripser is not valid"),
         ("engine=dask", "engine=dask is not valid. Use jobs or mpi."),
         ("cycles=-1", "cycles=-1 is not valid"),
-        ("columns=[a,b,c]", "is not valid. Use two names"),
+        ("columns=[a,b,c,d]", "is not valid. Use two or three names"),
         ("colums=x,y", "colums is not a setting. Did you mean columns?"),
         ("points=...csv", "cannot name a folder"),
     ],

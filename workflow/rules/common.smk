@@ -1,9 +1,8 @@
 # The words that the rules are written in.
 
-from alphaquilt.stages.sequence import SEQUENCE
 from alphaquilt.workflow.claims import RUN
 from alphaquilt.workflow.rules import Rules, unit_of
-from alphaquilt.workflow.steps import CLOUD_STEPS, COHORT, SHARING, TARGETS
+from alphaquilt.workflow.steps import CLOUD_STEPS, COHORT, SHARING, STAGES, TARGETS
 
 words = Rules(session, checkpoints)
 cohort_file = words.cohort_file

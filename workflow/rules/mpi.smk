@@ -1,4 +1,4 @@
-# engine=mpi: one job makes what the nine stages would, and keeps those files that are up to date.
+# engine=mpi: one job makes what a cloud's stages would, and keeps those files that are up to date.
 
 
 ruleorder:
@@ -11,6 +11,11 @@ ruleorder:
     > second_page
     > lifts
     > extension
+    > mesh
+    > reduction
+    > join1
+    > join2
+    > join3
     > barcode
 
 
@@ -19,7 +24,9 @@ rule mpi:
     input:
         unpack(words.reads("mpi")),
     output:
-        **words.writes(SEQUENCE.kinds.values(), only_with_mpi=True),
+        **words.writes(
+            (kind for stage in STAGES.values() for kind in stage.writes), only_with_mpi=True
+        ),
     log:
         words.sample_file("logs/mpi.log"),
     conda:

@@ -1,5 +1,6 @@
 # A rule for each step of a cloud. The entry of a step says what it reads, writes and costs:
-# a stage's is in its engine (alphaquilt/stages/sequence.py), the others' in alphaquilt/workflow/steps.py.
+# a stage's is in its engine (alphaquilt/stages/sequence.py, alphaquilt/gluing/engine.py), and the
+# others' in alphaquilt/workflow/steps.py.
 #
 # {sample} is a cloud's folder below outdir. {zone} is one zone, or a batch of them such as 0-15.
 

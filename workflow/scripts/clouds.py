@@ -49,7 +49,7 @@ def compute(sample: Sample) -> Cloud:
     assert store.folder.last_saved
     cloud = cloud_of(overview_of(store.folder.last_saved, partition, barcode), barcode)
     # The cohort's features need the outlines of holes that stand out.
-    if "holes" in sample.wanted or cloud.ranking.standing_out:
+    if "holes" in sample.wanted or (cloud.ranking and cloud.ranking.standing_out):
         if "types" in sample.wanted:
             Job(sample).run("types")
         typed = partial(read_typed, sample.folder, sample.origin, partition.crs)

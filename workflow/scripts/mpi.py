@@ -10,7 +10,7 @@ from mpi4py import MPI
 
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.stages.plan import MOST_THREADS
-from alphaquilt.workflow.files import paths_of, remove_parts
+from alphaquilt.workflow.files import in_reach, parts_in, paths_of, remove_parts
 from alphaquilt.workflow.freshness import Freshness, changes_in
 from alphaquilt.workflow.job import Job, logged
 from alphaquilt.workflow.sample import Sample
@@ -43,13 +43,13 @@ def run_stages(job: Job, world: Any) -> None:
     sample = replace(sample, wanted=list(sample.solver.kinds))
     for name, stage in sample.solver.stages.items():
         began, now = time.monotonic(), Freshness(sample, changes)
-        units = [range(z, z + 1) for z in range(sample.zones.size)] if stage.per_zone else [None]
-        if sharing_steps(name) and sample.parts > 1:
+        units = [range(z, z + 1) for z in stage.zones(sample.zones)] if stage.per_zone else [None]
+        if sharing_steps(name) and parts_in(name, sample) > 1:
             units = []
             if world.bcast(world.rank == 0 and now.is_due(name)):
                 run_in_parts(name, sample, world)
         for zones in units[world.rank :: world.size]:
-            await_files(paths_of(stage.reads, sample, zones))
+            await_files(paths_of(stage.reads, sample, in_reach(stage, sample, zones)))
             if now.is_due(name, zones):
                 Job(sample, zones=zones or range(0), threads=1 if zones else threads).run(name)
         wait_for_all(world)

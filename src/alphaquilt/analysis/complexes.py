@@ -22,8 +22,8 @@ class WithComplexes(MemoryStore):
         self._source = source
         self._run = source if isinstance(source, RunFolder) else None
 
-    def view(self, kind: str) -> Any:
-        return super().view(kind) if kind in _REMADE else self._source.view(kind)
+    def view(self, kind: str, zone: int | None = None) -> Any:
+        return super().view(kind, zone) if kind in _REMADE else self._source.view(kind, zone)
 
     def load(
         self, kind: str, zone: int | None = None, part: str = "", only: Sequence[str] = ()

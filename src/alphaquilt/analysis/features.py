@@ -11,7 +11,7 @@ import numpy as np
 
 from alphaquilt.analysis.blocks import blocks, spans
 from alphaquilt.analysis.kernels.vectors import add_tents, bells
-from alphaquilt.analysis.ranking import radii
+from alphaquilt.analysis.ranking import signed_radii
 from alphaquilt.artifacts.features import CURVE_POINTS, IMAGE_POINTS, LANDSCAPES, Vectors
 from alphaquilt.numerics.arrays import Floats, Ints
 
@@ -29,6 +29,7 @@ COLUMNS = (
     *(f"h{d}_{name}" for name in ("count", "entropy") for d in (0, 1)),
     *(f"h{d}_{name}_{of}" for d in (0, 1) for name in _MEASURED[d] for of in _STATISTICS),
 )
+H2_COLUMNS = tuple(name.replace("h1", "h2") for name in COLUMNS if name.startswith("h1"))
 
 
 class Diagram(NamedTuple):
@@ -36,12 +37,19 @@ class Diagram(NamedTuple):
 
     bars: Any
     filtration: str
+    is_glued: bool = False  # then bars of any dimension may be born at any value, and never die
 
     def finite(self) -> Iterator[Floats]:
         """Blocks of the bars that die, as radii."""
         for block in blocks(self.bars):
             dies = block[:, 1] < np.inf
-            yield radii(block if dies.all() else block.compress(dies, axis=0), self.filtration)
+            block = block if dies.all() else block.compress(dies, axis=0)
+            yield signed_radii(block, self.filtration)
+
+    def endless(self) -> Floats:
+        """The births of the others."""
+        births = (block[block[:, 1] == np.inf, 0] for block in blocks(self.bars))
+        return signed_radii(np.concatenate([[], *births]), self.filtration)
 
     def ascending(self, quantity: str) -> Floats:
         values, count = np.empty(len(self.bars)), 0
@@ -67,10 +75,12 @@ def _spread(diagram: Diagram, quantity: str, grid: Floats) -> _Spread:
 def features(diagram: Diagram, dimension: int, radius: float) -> tuple[dict[str, float], Vectors]:
     """Its share of COLUMNS, and its vectors on grids from 0 to the radius."""
     grid, count = np.linspace(0, radius, CURVE_POINTS), len(diagram.bars)
+    endless = diagram.endless() if diagram.is_glued else np.empty(0)
+    has_births = bool(dimension) or diagram.is_glued
     if len(list(spans(count))) == 1:
         # Once, in place of at every pass.
         diagram = Diagram(next(diagram.finite()), "radius")
-    if dimension:
+    if has_births:
         spreads = {quantity: _spread(diagram, quantity, grid) for quantity in _QUANTITIES}
     else:
         whole = _spread(diagram, "lifespan", grid)
@@ -79,14 +89,15 @@ def features(diagram: Diagram, dimension: int, radius: float) -> tuple[dict[str,
     row = {"count": count, "entropy": spreads["lifespan"].entropy}
     for quantity, spread in spreads.items():
         row |= {f"{quantity}_{name}": value for name, value in spread.statistics.items()}
-    born = spreads["birth"].reached if dimension else count
+    born = spreads["birth"].reached if has_births else count
+    born += np.searchsorted(endless, grid, "right")
 
     step, pixel = radius / (CURVE_POINTS - 1), radius / (IMAGE_POINTS - 1)
     tents = np.zeros((CURVE_POINTS, LANDSCAPES))
     image = np.zeros((IMAGE_POINTS, IMAGE_POINTS if dimension else 1))
     for block in diagram.finite():
         add_tents(block / step, tents)
-        _add_bells(block / pixel, image)
+        _add_bells((block if dimension else block - block[:, :1]) / pixel, image)
     vectors: dict[str, Any] = {
         "betti": born - spreads["death"].reached,
         "landscape": tents.T * (step * math.sqrt(2)),

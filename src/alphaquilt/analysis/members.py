@@ -20,3 +20,4 @@ class Member:
     table_told: tuple[str, str] = ("", "")  # the notes and warnings of a group's table
     lost_rows: int = 0  # of a group that missing=drop has left without a point
     question: Question = PLAIN
+    is_glued: bool = False

@@ -8,16 +8,26 @@ from typing import Any, NamedTuple
 
 from alphaquilt.artifacts.derived import Cycles, Holes
 from alphaquilt.artifacts.files import part_of
-from alphaquilt.artifacts.folder import RunFolder, check_belongs
+from alphaquilt.artifacts.folder import RunFolder, check_belongs, record_type_of
 from alphaquilt.artifacts.groups import warnings_of
 from alphaquilt.artifacts.header import Header, opened, read_header
 from alphaquilt.artifacts.kept import table_index
+from alphaquilt.artifacts.kinds import is_glued
 from alphaquilt.artifacts.paths import path_of
 from alphaquilt.errors import counted
 from alphaquilt.numerics.arrays import Ints
-from alphaquilt.stages.records import Barcode, Partition
+from alphaquilt.stages.records import Partition
 
-_BARS_ALONE = ("H0/bars", "H1/bars", "distinct_points", "duplicates", "collapsed")
+_BARS_ALONE = (
+    *(f"H{dimension}/bars" for dimension in range(4)),
+    *("distinct_points", "duplicates", "collapsed", "hidden", "top_dimension"),
+)
+_SIMPLICES = (
+    ("birth_vertex", "merging_edge"),
+    ("birth_edge", "death_triangle"),
+    ("birth_triangle", "death_tetrahedron"),
+    ("birth_tetrahedron", ""),
+)
 
 
 class Hole(NamedTuple):
@@ -33,13 +43,22 @@ class Overview:
     partition: Partition
     distinct_points: int
     duplicates: int
-    bar_counts: tuple[int, int]
-    collapsed: bool
+    bar_counts: tuple[int, ...]
+    collapsed: bool | None  # None if it was glued
+    hidden: int = 0
+
+    @property
+    def is_glued(self) -> bool:
+        return is_glued(self.header.settings)
+
+    @property
+    def is_weighted(self) -> bool:
+        return any(getattr(self.partition, "weights", ()))
 
     @property
     def warnings(self) -> list[str]:
         warnings = self.partition.warnings.splitlines()
-        if (lost := self.distinct_points - self.bar_counts[0]) > 0:
+        if (lost := self.distinct_points - self.bar_counts[0]) > 0 and not self.is_weighted:
             warnings.append(
                 f"H0 has {counted(lost, 'bar')} fewer than there are distinct points. Some points "
                 "are so close that their squared distance rounds to 0. Scale the coordinates up to "
@@ -64,18 +83,28 @@ def viewed(folder: Path) -> Iterator[tuple[Overview, Any]]:
     path = path_of(folder, "partition")
     with opened(path) as (file, origin):
         check_belongs(path, origin, "partition", None, origin.cloud)
-        partition = part_of(file, path, Partition)
+        partition = part_of(file, path, record_type_of(origin))
     path = path_of(folder, "barcode")
     with opened(path) as (file, header):
         check_belongs(path, header, "barcode", None, origin.cloud)
-        barcode = part_of(file, path, Barcode, only=_BARS_ALONE, lazy=True)
+        barcode = part_of(file, path, record_type_of(header), only=_BARS_ALONE, lazy=True)
         yield overview_of(header, partition, barcode), barcode
 
 
 def overview_of(header: Header, partition: Partition, barcode: Any) -> Overview:
-    counts = len(barcode.H0.bars), len(barcode.H1.bars)
-    facts = barcode.distinct_points, barcode.duplicates, counts, barcode.collapsed
-    return Overview(header, partition, *facts)
+    counts = tuple(len(part.bars) for part in dimensions_of(barcode))
+    own = getattr(barcode, "collapsed", None), getattr(barcode, "hidden", 0)
+    return Overview(header, partition, barcode.distinct_points, barcode.duplicates, counts, *own)
+
+
+def dimensions_of(barcode: Any) -> list[Any]:
+    """Its records H0, H1, and any other in which such a cloud can have bars."""
+    return [getattr(barcode, f"H{k}") for k in range(getattr(barcode, "top_dimension", 1) + 1)]
+
+
+def simplices_of(part: Any, dimension: int) -> list[Any]:
+    """The input rows of the simplices that start its bars, and that end them, or else None."""
+    return [getattr(part, name, None) for name in _SIMPLICES[dimension]]
 
 
 def overview(folder: Path) -> Overview:

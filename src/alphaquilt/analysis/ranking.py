@@ -28,6 +28,11 @@ def radii(values: Floats, filtration: str) -> Floats:
     return values if filtration == "radius" else np.sqrt(values)
 
 
+def signed_radii(values: Floats, filtration: str) -> Floats:
+    """With weights, a value may be negative."""
+    return values if filtration == "radius" else np.copysign(np.sqrt(np.abs(values)), values)
+
+
 def squares(radii: Floats) -> Floats:
     """The greatest value that has each of these radii. Up to three doubles share a root."""
     values = radii * radii

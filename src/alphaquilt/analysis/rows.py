@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from alphaquilt.analysis import features
+from alphaquilt.analysis import features, glued
 from alphaquilt.analysis.blocks import BLOCK_ROWS, longest
 from alphaquilt.analysis.clustering import too_clustered
 from alphaquilt.analysis.features import Diagram
@@ -52,7 +52,7 @@ _SAMPLED = 100
 class Cloud(NamedTuple):
     run: Overview
     diagrams: list[Diagram]
-    ranking: Ranking  # by ratio and against the table, whatever was asked
+    ranking: Ranking | None  # by ratio and against the table, whatever was asked. None if glued
 
 
 def columns_for(members: Sequence[Member]) -> tuple[tuple[str, ...], tuple[str, ...]]:
@@ -60,10 +60,16 @@ def columns_for(members: Sequence[Member]) -> tuple[tuple[str, ...], tuple[str, 
     questions = {member.question for member in members}
     census = IN_A_CENSUS * any(question.is_census for question in questions)
     typed = WITH_TYPES * any(question.has_types for question in questions)
-    return SUMMARY + census, FEATURES + typed + census
+    is_glued = any(member.is_glued for member in members)
+    return (
+        SUMMARY + census + glued.SUMMARY * is_glued,
+        FEATURES + typed + census + glued.FEATURES * is_glued,
+    )
 
 
 def cloud_of(run: Overview, barcode: Any) -> Cloud:
+    if run.is_glued:
+        return Cloud(run, glued.diagrams_of(barcode, run.header.units), None)
     return Cloud(run, *_ranked_bars(barcode, run.header.units))
 
 
@@ -90,7 +96,8 @@ def _cloud(member: Member) -> Iterator[Cloud]:
 def automatic_radius(members: Sequence[Member], processes: int = 1) -> float:
     def reach(member: Member) -> float:
         with contextlib.suppress(AlphaquiltError), _cloud(member) as (_, diagrams, ranking):
-            return features.reach(diagrams, ranking.death_radius[: ranking.standing_out])
+            widest = ranking.death_radius[: ranking.standing_out] if ranking else np.empty(0)
+            return features.reach(diagrams, widest)
         return 0.0
 
     fine = [member for member in members if not (member.failure or member.lost_rows)]
@@ -110,7 +117,10 @@ def rows_of(member: Member, radius: float) -> tuple[dict[str, Any], Vectors]:
         with _cloud(member) as cloud:
             cloud = cloud._replace(run=cloud.run.also_telling(*member.table_told))
             row = _summary(cloud)
-            answer = _answer(member, cloud)
+            if not cloud.ranking:
+                numbers, vectors = glued.measures(cloud.diagrams, radius)
+                return named | row | glued.summary(cloud.run) | numbers, vectors
+            answer = _answer(member, cloud.run, cloud.ranking)
             numbers, vectors = _of_bars(cloud.diagrams, cloud.ranking, radius)
     except AlphaquiltError as error:
         return named | {"status": "failed", "notes": str(error)}, {}
@@ -161,10 +171,10 @@ def _of_bars(
     return row, vectors
 
 
-def _answer(member: Member, cloud: Cloud) -> Ranking:
-    removed = cloud.run.partition.removed
+def _answer(member: Member, run: Overview, ranking: Ranking) -> Ranking:
+    removed = run.partition.removed
     if member.question == PLAIN and not (removed and removed.strays):
-        return cloud.ranking
+        return ranking
     holes = RunFolder(member.folder).load("holes")
     # No feature may depend on how many holes were asked for.
     if holes.contents and len(holes.bar) < max(holes.standing_out, min(holes.counted, 1)):

@@ -24,6 +24,12 @@ VECTORS = {
     "image_0": ((IMAGE_POINTS,), "the persistence image of H0 at birth 0, by lifespan"),
     "image_1": ((IMAGE_POINTS,) * 2, "the persistence image of H1, by lifespan and then birth"),
 }
+# Only a cohort with a glued cloud has these.
+H2_VECTORS = {
+    name.replace("1", "2"): (shape, meaning.replace("H1", "H2").replace("holes", "voids"))
+    for name, (shape, meaning) in VECTORS.items()
+    if name.endswith("1")
+}
 _CHUNK_ROWS = 64
 
 Vectors = dict[str, Floats]
@@ -31,11 +37,11 @@ Vectors = dict[str, Floats]
 
 @contextlib.contextmanager
 def features_file(
-    path: Path, names: Sequence[str], radius: float
+    path: Path, names: Sequence[str], radius: float, has_h2: bool = False
 ) -> Iterator[Callable[[Vectors], None]]:
     """A function to call with each cloud's vectors in turn, or with none if it has failed."""
 
-    done = 0
+    done, datasets = 0, VECTORS | (H2_VECTORS if has_h2 else {})
 
     def add(vectors: Vectors) -> None:
         nonlocal done
@@ -48,7 +54,7 @@ def features_file(
     def create(name: str, meaning: str, **how: Any) -> None:
         file.create_dataset(name, **how).attrs["meaning"] = meaning
 
-    waiting = {name: np.empty((_CHUNK_ROWS, *shape)) for name, (shape, _) in VECTORS.items()}
+    waiting = {name: np.empty((_CHUNK_ROWS, *shape)) for name, (shape, _) in datasets.items()}
     texts = [name.encode(errors="backslashreplace") for name in names]
     # With no cache of chunks, a full disk shows at a write. HDF5 crashes if it shows at closing.
     with (
@@ -60,7 +66,7 @@ def features_file(
         create("sample", "each row's cloud", data=np.array(texts, h5py.string_dtype()))
         create("radii", "where curves are sampled", data=np.linspace(0, radius, CURVE_POINTS))
         create("image_radii", "where images are sampled", data=np.linspace(0, radius, IMAGE_POINTS))
-        for name, (shape, meaning) in VECTORS.items():
+        for name, (shape, meaning) in datasets.items():
             chunk = (min(len(names), _CHUNK_ROWS), *shape)
             checked = {"chunks": chunk, "fletcher32": True} if names else {}
             create(name, meaning, shape=(len(names), *shape), dtype=np.float64, **checked)
@@ -83,5 +89,5 @@ def is_features_file(path: Path) -> bool:
 def features_view(path: Path) -> Iterator[tuple[dict[str, Any], list[Entry]]]:
     """Its attributes, and its datasets unread."""
     with damage_reported(path), open_to_read(path) as file:
-        names = "sample", "radii", "image_radii", *VECTORS
+        names = "sample", "radii", "image_radii", *(n for n in VECTORS | H2_VECTORS if n in file)
         yield dict(file.attrs), [Entry(n, file[n].attrs["meaning"], file[n]) for n in names]

@@ -38,6 +38,7 @@ class GroupIndex(NamedTuple):
     warnings: str
     rows_read: int
     pools: tuple[Labels, dict[Labels, Span]] | None
+    boxes: list[list[float]]  # empty if there are none
 
 
 def warnings_of(index: GroupIndex, place: int) -> str:
@@ -82,7 +83,7 @@ class GroupsFile:
         self._starts = offsets(counts).tolist()
         by, *values = _names(stored)
         facts = {
-            "columns": (stored.x_column, stored.y_column),
+            "columns": (stored.x_column, stored.y_column, *filter(None, [stored.z_column])),
             "unit": stored.length_unit or None,
             "crs": stored.crs,
         }
@@ -93,8 +94,9 @@ class GroupsFile:
         dropped = [0] * len(counts) if stored.dropped is None else stored.dropped[:].tolist()
         checksums = [f"{checksum:016x}" for checksum in stored.checksums[:].tolist()]
         pools = spans_in(stored.types) if stored.types else None
+        boxes = [] if stored.boxes is None else stored.boxes[:].tolist()
         self.index = GroupIndex(
-            header, by, values, counts.tolist(), checksums, dropped, facts, *told, pools
+            header, by, values, counts.tolist(), checksums, dropped, facts, *told, pools, boxes
         )
 
     def chunks(self, group: int) -> Iterator[Chunk]:

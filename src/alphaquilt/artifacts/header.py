@@ -14,10 +14,12 @@ from h5py import h5f, h5p
 
 from alphaquilt import __version__
 from alphaquilt.artifacts.attributes import Node, attribute, has_attribute
+from alphaquilt.artifacts.kinds import is_glued
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.reading.hdf5_files import open_to_read
 
-FORMAT_VERSION = 1
+# The files of gluing have a later format, since a reader of the first would take them for planar.
+FORMAT_VERSION, GLUED_FORMAT = 1, 2
 
 # For each step that prepared a file, the seconds and the peak bytes of each of its jobs.
 Parts = dict[str, list[tuple[float, int]]]
@@ -45,7 +47,8 @@ def new_header(
     stage: str, zone: int | None, units: str, cloud: str, settings: dict[str, Any], seconds: float
 ) -> Header:
     """That of a record that took so long to make. Writing it adds its own time, and the peak."""
-    return Header(stage, zone, FORMAT_VERSION, __version__, units, cloud, settings, seconds, 0)
+    format_version = GLUED_FORMAT if is_glued(settings) else FORMAT_VERSION
+    return Header(stage, zone, format_version, __version__, units, cloud, settings, seconds, 0)
 
 
 def peak_bytes() -> int:
@@ -107,10 +110,10 @@ def _header(path: Path, file: Node) -> Header:
     if not (has_attribute(file, "format_version") and has_attribute(file, "stage")):
         raise unusable(path, "was not written by alphaquilt")
     format_version = attribute(file, "format_version", int)
-    if format_version > FORMAT_VERSION:
+    if format_version > GLUED_FORMAT:
         raise unusable(
             path,
-            f"has format {format_version}, newer than the format {FORMAT_VERSION} that this "
+            f"has format {format_version}, newer than the format {GLUED_FORMAT} that this "
             "alphaquilt reads. Upgrade alphaquilt to keep it",
         )
     return Header(

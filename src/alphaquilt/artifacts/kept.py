@@ -9,14 +9,13 @@ import numpy as np
 from alphaquilt.artifacts.files import view
 from alphaquilt.artifacts.groups import GroupIndex, chunks_of, read_index
 from alphaquilt.artifacts.header import read_header
+from alphaquilt.artifacts.kinds import is_glued
 from alphaquilt.artifacts.paths import GROUPS, path_of
 from alphaquilt.cleaning import Cleaning, cleaned
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.reading import PointSource
 from alphaquilt.stages.grouping import Groups
 from alphaquilt.stages.records import ZonePoints
-
-DELETABLE = ("points", "triangulation", "complex")
 
 
 def require_kept(folder: Path, kind: str, zone: int | None, purpose: str) -> Path:
@@ -42,9 +41,10 @@ def table_index(folder: Path) -> GroupIndex | None:
 
 
 def group_points(folder: Path) -> ZonePoints | None:
-    """If the cloud is a group of one zone, its points from the table's groups.h5."""
+    """If the cloud is a plain group of one zone, its points from the table's groups.h5."""
     settings = read_header(path_of(folder, "partition")).settings
-    if not (settings["zones"] == "1x1" and (table := table_of(folder, settings))):
+    is_plain = settings["zones"] == "1x1" and not is_glued(settings)
+    if not (is_plain and (table := table_of(folder, settings))):
         return None
     with view(table, Groups) as groups:
         # By checksum and not by place, since the table may have been split again.

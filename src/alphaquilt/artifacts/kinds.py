@@ -5,11 +5,12 @@ from typing import Any
 
 from alphaquilt.artifacts.comparison import Comparison
 from alphaquilt.artifacts.derived import Cycles, Holes
+from alphaquilt.gluing.engine import GLUING
 from alphaquilt.stages.grouping import Groups, Pools
 from alphaquilt.stages.plan import Engine, Kind
 from alphaquilt.stages.sequence import SEQUENCE
 
-ENGINES = {engine.name: engine for engine in (SEQUENCE,)}
+ENGINES = {engine.name: engine for engine in (SEQUENCE, GLUING)}
 
 CYCLES = Kind("cycles", "cycles.h5", Cycles)
 HOLES = Kind("holes", "holes.h5", Holes)
@@ -24,6 +25,10 @@ COMPARISON = Kind("compare", "compare.h5", Comparison)
 def engine_of(settings: Mapping[str, Any]) -> Engine:
     """That of a file whose header has these settings."""
     return ENGINES.get(settings.get("method", ""), SEQUENCE)
+
+
+def is_glued(settings: Mapping[str, Any]) -> bool:
+    return engine_of(settings) is GLUING
 
 
 def kinds_of(engine: Engine) -> dict[str, Kind[Any]]:

@@ -1,6 +1,5 @@
 """The gluing engine on arrays, with memory in place of files."""
 
-from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
 import numpy as np
@@ -20,11 +19,6 @@ from alphaquilt.stages.run import Run
 _POINTS_PER_ZONE = 150_000
 _CHUNK = 2**17
 _LARGEST = 1e150
-
-
-class _Memory(MemoryStore):
-    def view(self, kind: str, zone: int | None = None) -> AbstractContextManager[Any]:
-        return nullcontext(self.load(kind, zone))
 
 
 def glue(points: ArrayLike, zones: str = "auto", workers: int = 1, **settings: Any) -> GluedBarcode:
@@ -65,7 +59,7 @@ def in_memory(
     layout = automatic if zones == "auto" else parse_layout(zones)
     cache.warm_up(cache.GLUING)
     return Run(
-        GLUING, _Memory(), "points", source, layout, partition, filtration, None, workers, box
+        GLUING, MemoryStore(), "points", source, layout, partition, filtration, None, workers, box
     )
 
 

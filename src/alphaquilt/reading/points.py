@@ -71,7 +71,7 @@ class Reading:
         self.first_dropped = ("row", 0)
         self.source = PointSource(
             self._chunks(),
-            self.choice.labels,  # type: ignore[arg-type]
+            self.choice.labels,
             ("degrees of arc" if self.choice.on_sky else "m") if self.plane else self.choice.unit,
             notes=self.choice.notes + (self.weigher.notes if self.weigher else []),
             warnings=self.choice.warnings,

@@ -45,8 +45,8 @@ class PointSource:
     """
 
     stream: Iterable[Chunk] | None
-    # In space there is a third.
-    columns: tuple[str, str]
+    # Two, or three in space.
+    columns: tuple[str, ...]
     unit: str | None = None
     crs: str = ""
     notes: list[str] = field(default_factory=list)

@@ -206,4 +206,5 @@ def row_counts(run: Overview) -> list[tuple[int, str]]:
         *(pair for pair in lost if pair[0]),
         (run.duplicates, f"duplicate{'s' * (run.duplicates != 1)} merged"),
         (run.distinct_points, "distinct"),
+        *[(run.hidden, "of them hidden by heavier ones")] * run.is_weighted,
     ]

@@ -10,15 +10,18 @@ import pyarrow.compute as pc
 from pyarrow import csv
 
 from alphaquilt.analysis.blocks import spans
+from alphaquilt.analysis.overview import dimensions_of, simplices_of
 from alphaquilt.artifacts.atomic import whole_file
 from alphaquilt.artifacts.folder import RunFolder
 from alphaquilt.numerics.arrays import Ints
 from alphaquilt.numerics.sorting import run_starts
 
-COLUMNS = (
-    *("dimension", "bar", "birth", "death"),
-    *("birth_row_1", "birth_row_2", "death_row_1", "death_row_2", "death_row_3", "zones"),
-)
+
+def _columns(top: int) -> list[str]:
+    """A bar of dimension k starts with a simplex of k + 1 rows, and ends with one of k + 2."""
+    births = (f"birth_row_{i + 1}" for i in range(top + 1))
+    deaths = (f"death_row_{i + 1}" for i in range(min(top + 2, 4)))
+    return ["dimension", "bar", "birth", "death", *births, *deaths, "zones"]
 
 
 def write_barcode_csv(folder: Path) -> None:
@@ -29,21 +32,22 @@ def write_barcode_csv(folder: Path) -> None:
         whole_file(folder / "barcode.csv") as draft,
         draft.open("wb") as file,
     ):
-        file.write(f"{','.join(COLUMNS)}\n".encode())
-        for dimension, part in enumerate((barcode.H0, barcode.H1)):
-            for table in _tables(dimension, part):
+        parts = dimensions_of(barcode)
+        file.write(f"{','.join(_columns(len(parts) - 1))}\n".encode())
+        for dimension, part in enumerate(parts):
+            for table in _tables(dimension, part, len(parts) - 1):
                 csv.write_csv(table, file, options)
 
 
-def _tables(dimension: int, part: Any) -> Iterator[pa.Table]:
+def _tables(dimension: int, part: Any, top: int) -> Iterator[pa.Table]:
+    names = _columns(top)
     joined_bars, joined_zones = part.joined[:].T.copy()
     for span in spans(len(part.bars)):
         bars = part.bars[span]
-        rows = np.full((5, len(bars)), -1)
-        if dimension:
-            rows[:2], rows[2:] = part.birth_edge[span].T, part.death_triangle[span].T
-        else:
-            rows[2:4] = part.merging_edge[span].T
+        rows = np.full((len(names) - 5, len(bars)), -1)
+        for first, simplices in zip((0, top + 1), simplices_of(part, dimension), strict=True):
+            if simplices is not None:
+                rows[first : first + simplices.shape[1]] = simplices[span].T
         joined = slice(*np.searchsorted(joined_bars, [span.start, span.stop]))
         columns = [
             np.full(len(bars), dimension, np.int8),
@@ -52,7 +56,7 @@ def _tables(dimension: int, part: Any) -> Iterator[pa.Table]:
             *(pa.array(column, mask=column < 0) for column in rows),
             _zones(part.zone[span], joined_bars[joined], joined_zones[joined]),
         ]
-        yield pa.table(columns, names=COLUMNS)
+        yield pa.table(columns, names=names)
 
 
 def _zones(zone: Ints, joined_bars: Ints, joined_zones: Ints) -> pa.Array:

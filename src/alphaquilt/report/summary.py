@@ -8,6 +8,8 @@ from alphaquilt.artifacts.derived import Holes
 from alphaquilt.artifacts.folder import RunFolder
 from alphaquilt.artifacts.paths import FILES
 from alphaquilt.errors import counted
+from alphaquilt.gluing.scope import PLANAR_ONLY
+from alphaquilt.report import glued
 from alphaquilt.report.answer import Answer, answer_of, row_counts
 from alphaquilt.report.cohort import tally
 from alphaquilt.report.cohort.findings import Findings
@@ -18,7 +20,13 @@ _HOLES_SHOWN = _MESSAGES_SHOWN = 5
 
 def closing_lines(folder: Path, unit: str | None = None, needs_holes: bool = False) -> list[str]:
     run = overview(folder)
-    answer, (h0, h1) = answer_of(folder, run, unit, needs_holes), run.bar_counts
+    if run.is_glued:
+        headline, rows, warnings = glued.findings(folder, run, unit)
+        found, notes = [*headline, *_aligned(rows)], run.partition.notes.splitlines()
+    else:
+        answer = answer_of(folder, run, unit, needs_holes)
+        found = [f"{answer.headline()} {answer.sizes()}".rstrip(), *_hole_lines(folder, answer)]
+        warnings, notes = answer.warnings(), answer.notes()
     points = ", ".join(f"{count:,} {what}" for count, what in row_counts(run))
     files = {
         "Holes:": "holes.csv",
@@ -27,13 +35,13 @@ def closing_lines(folder: Path, unit: str | None = None, needs_holes: bool = Fal
         "Report:": "report.html",
     }
     return [
-        f"{answer.headline()} {answer.sizes()}".rstrip(),
-        *_hole_lines(folder, answer),
-        *(f"Warning: {warning}" for warning in answer.warnings()),
-        *_joined("Input:", answer.notes()),
+        *found,
+        *(f"Warning: {warning}" for warning in warnings),
+        *_joined("Input:", notes),
         f"Points:  {points}, in {counted(len(run.partition.counts), 'zone')}",
-        f"Bars:    {h0:,} in H0 (clusters), {h1:,} in H1 (holes)",
+        f"Bars:    {glued.bar_counts(run)}",
         *_file_lines(folder, files),
+        *[PLANAR_ONLY] * run.is_glued,
     ]
 
 
@@ -49,11 +57,23 @@ def cohort_lines(folder: Path, unit: str | None = None) -> list[str]:
         found, doubts = [answer, *_aligned(strongest), context], findings.warnings() + doubts
     return [
         *found,
-        " ".join(tally.headline(rows)).rstrip(),
+        *_headlines(rows),
         *_first("Failed:", tally.failures(rows)),
         *_first("Warning:", doubts),
+        *_joined("Input:", tally.ignored(rows)),
         *_file_lines(folder, files | {"Report:": "report.html"}),
+        *[PLANAR_ONLY] * any(row.is_glued for row in rows),
     ]
+
+
+def _headlines(rows: list[tally.Row]) -> list[str]:
+    """Glued clouds were not searched for holes."""
+    plain = [row for row in rows if not row.is_glued]
+    lines = [" ".join(tally.headline(plain)).rstrip()]
+    if count := len(rows) - len(plain):
+        made = f"Barcodes and features of {counted(count, 'cloud')}, by gluing."
+        return [made, *lines * any(row.is_ok for row in plain)]
+    return lines
 
 
 def _first(label: str, messages: list[str]) -> list[str]:

@@ -30,11 +30,12 @@ def write_tables(
     processes = min(threads, len(members) // _LEAST_SHARE + 1)
     radius = radius or automatic_radius(members, processes)
     rows = forked(functools.partial(rows_of, radius=radius), members, processes)
+    clouds, has_h2 = [m.name for m in members], any(m.is_glued for m in members)
     with (
         contextlib.closing(rows),
         _table(folder / "summary.csv", [*summary, *labels.values()]) as add_summary,
         _table(folder / "features.csv", ["sample", *labels.values(), *features]) as add_features,
-        features_file(folder / "features.h5", [m.name for m in members], radius) as add_vectors,
+        features_file(folder / "features.h5", clouds, radius, has_h2) as add_vectors,
     ):
         for member, (row, vectors) in zip(members, rows, strict=True):
             row |= {labels[name]: value for name, value in member.labels.items()}

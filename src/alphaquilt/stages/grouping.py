@@ -26,7 +26,7 @@ _ODD = np.uint64(0x9E3779B97F4A7C15)
 
 @dataclass(frozen=True)
 class GroupPoints:
-    xy: Annotated[Floats, "coordinates, duplicates included"]
+    xy: Annotated[Floats, "coordinates and then any weight, duplicates included"]
     rows: Annotated[Ints, "the input row of each point, ascending within a group"]
     ids: Annotated[Ints | None, "with merge, a number for each id; -1 for an empty one"] = None
 
@@ -59,6 +59,8 @@ class Groups:
     warnings: Annotated[str, "why this may not be the cloud that was meant, a warning a line"]
     dropped: Annotated[Ints | None, "each group's rows that were skipped under missing=drop"] = None
     types: Annotated[Pools | None, "with types, the rows of every type"] = None
+    z_column: Annotated[str | None, "in space, the column taken for z"] = None
+    boxes: Annotated[Floats | None, "with a box, each group's cell vectors, row by row"] = None
 
     @property
     def fingerprint(self) -> str:
@@ -91,7 +93,8 @@ def grouped(source: PointSource, spool: Spool) -> Groups:
     for xy, rows, codes, *further in _batches(chunks, sorter.block):
         sorter.add(xy, rows, codes, ids_of(source, further[-1]) if further else None)
     names = json.dumps([source.by, *(values[code] for code in order)])
-    even: Arrays = {"xy": np.empty((0, 2)), "rows": np.empty(0, np.int64)}
+    width = len(source.columns) + source.weighted
+    even: Arrays = {"xy": np.empty((0, width)), "rows": np.empty(0, np.int64)}
     even |= {"ids": np.empty(0, np.int32)} if "merge" in source.labels else {}
     points: Any = nullcontext(Sliced(GroupPoints, even, sorter.total, sorter.block, sorter.fill, 1))
     return Groups(
@@ -102,13 +105,22 @@ def grouped(source: PointSource, spool: Spool) -> Groups:
         source.rows_read,
         source.dropped,
         source.left_out,
-        *source.columns,
+        source.columns[0],
+        source.columns[1],
         source.unit or "",
         source.crs,
         "\n".join(source.notes),
         "\n".join(source.warnings),
         np.array([source.dropped_by_group.get(values[code], 0) for code in order], np.int64),
+        z_column="".join(source.columns[2:]) or None,
+        boxes=_boxes(source, len(values))[order] if source.boxed else None,
     )
+
+
+def _boxes(source: PointSource, count: int) -> Floats:
+    """By code. A group with no point has none."""
+    boxes = np.reshape([box.vectors for box in source.boxes], (len(source.boxes), -1))
+    return np.pad(boxes, [(0, count - len(boxes)), (0, 0)])
 
 
 def pooled(source: PointSource, spool: Spool) -> Pools:
@@ -171,13 +183,14 @@ class _Sorter:
     def fill(self, places: range, room: Arrays) -> Arrays:
         """Of one whole block, or of none."""
         block = places.start // self.block
-        # A point is one complex number, since NumPy scatters short rows slowly.
-        xy, rows = room["xy"].view(np.complex128), room["rows"]
+        # A point is one item, since NumPy scatters short rows slowly.
+        point = f"V{8 * room['xy'].shape[1]}"
+        xy, rows = room["xy"].view(point), room["rows"]
         for chunk in self._chunks if places else ():
             start, stop = chunk.starts[block : block + 2].tolist()
             if start < stop:
                 within = chunk.places(start, stop).astype(np.intp)
-                xy.ravel()[within] = chunk.xy(start, stop).view(np.complex128).ravel()
+                xy.ravel()[within] = chunk.xy(start, stop).view(point).ravel()
                 rows[within] = chunk.rows(start, stop)
                 if chunk.ids:
                     room["ids"][within] = chunk.ids(start, stop)

@@ -71,8 +71,8 @@ class MemoryStore:
         record = self._records[kind, zone]
         return operator.attrgetter(part.replace("/", "."))(record) if part else record
 
-    def view(self, kind: str) -> AbstractContextManager[Any]:
-        return nullcontext(self.load(kind))
+    def view(self, kind: str, zone: int | None = None) -> AbstractContextManager[Any]:
+        return nullcontext(self.load(kind, zone))
 
     def save(self, kind: str, record: Any, zone: int | None = None) -> None:
         wholes = {

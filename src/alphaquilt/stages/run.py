@@ -32,10 +32,12 @@ class Store(Protocol):
         """
 
     @overload
-    def view(self, kind: Kind[Record]) -> AbstractContextManager[Record]: ...
+    def view(
+        self, kind: Kind[Record], zone: int | None = None
+    ) -> AbstractContextManager[Record]: ...
 
     @overload
-    def view(self, kind: str) -> AbstractContextManager[Any]:
+    def view(self, kind: str, zone: int | None = None) -> AbstractContextManager[Any]:
         """A record whose arrays are only read where they are indexed."""
 
     def save(self, kind: Kind[Record], record: Record, zone: int | None = None) -> None:

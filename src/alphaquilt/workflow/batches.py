@@ -7,7 +7,9 @@ import heapq
 import math
 from collections.abc import Collection
 from dataclasses import replace
+from typing import Any
 
+from alphaquilt.stages.plan import Kind
 from alphaquilt.workflow.freshness import Freshness
 from alphaquilt.workflow.resources import effort
 from alphaquilt.workflow.sample import Sample
@@ -47,7 +49,7 @@ def later_parts_of(sample: Sample, cores: int, on_cluster: bool) -> int:
 def zones_in_a_job(sample: Sample, cores: int, on_cluster: bool) -> int:
     zones = sample.zones.size
     if on_cluster:
-        return _ZONES_ON_CLUSTER
+        return _ZONES_ON_CLUSTER // sample.bulk
     rounds = math.ceil(max(sample.rows, 1) / (cores * _POINTS_IN_JOB))
     most = math.ceil(zones / (rounds * cores))
     # Large zones reuse the memory of a job's first. Small or uneven ones gain more from two rounds.
@@ -59,7 +61,9 @@ def zones_in_a_job(sample: Sample, cores: int, on_cluster: bool) -> int:
 def zone_batches(sample: Sample, size: int, alone: Collection[int], afresh: bool) -> list[str]:
     """Zones that were named are left `alone`, and so are those that are not all equally far."""
     now = Freshness(replace(sample, wanted=list(KINDS)), {})
-    steps = [name for name, step in steps_of(sample).items() if step.per_zone]
+    steps = [
+        n for n, step in steps_of(sample).items() if step.per_zone and not step.writes[0].level
+    ]
 
     def are_in_step(zones: range) -> bool:
         """Snakemake redoes a whole batch that lacks one file, or has one older than an input."""
@@ -75,6 +79,13 @@ def zone_batches(sample: Sample, size: int, alone: Collection[int], afresh: bool
         else:
             batches += map(str, zones)
     return batches
+
+
+def batches_of(kind: Kind[Any], cloud: Sample) -> list[str]:
+    """Those in which the cloud's files of a kind are made. A join has a job for each node."""
+    if kind.level:
+        return list(map(str, kind.zones(cloud.zones)))
+    return cloud.batches
 
 
 def cloud_batches(clouds: list[Sample], cores: int, on_cluster: bool) -> list[list[Sample]]:

@@ -52,6 +52,7 @@ def members_of(job: Job) -> list[Member]:
             table_told=(cloud.group.notes, cloud.group.warnings) if cloud.group else ("", ""),
             lost_rows=cloud.lost_rows,
             question=cloud.question,
+            is_glued=cloud.is_glued,
         )
         for cloud in job.members
     ]

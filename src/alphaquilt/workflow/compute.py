@@ -2,7 +2,9 @@
 
 import contextlib
 import functools
+import itertools
 from collections.abc import Collection, Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -75,12 +77,23 @@ class WrittenThrough(MemoryStore):
 def run_stage(stage: str, sample: Sample, zone: int | None = None, threads: int = 1) -> None:
     """One stage, from files to files."""
     with running(sample, SampleFolder(sample), threads) as run:
-        run.perform(stage, zone)
+        (_with_box(run) if stage == "partition" else run).perform(stage, zone)
 
 
 def run_every_stage(sample: Sample, store: WrittenThrough) -> None:
     with running(sample, store, threads=1) as run:
-        run_all(run, keep=True)
+        run_all(_with_box(run), keep=True)
+
+
+def _with_box(run: Run) -> Run:
+    """A file's box is known once its first points have been read."""
+    source = run.source()
+    if source.boxed:
+        chunks = source.grouped_chunks()
+        source.stream = itertools.chain([next(chunks)], chunks)
+    return replace(
+        run, source=lambda: source, box=source.boxes[0].vectors if source.boxed else None
+    )
 
 
 @contextlib.contextmanager

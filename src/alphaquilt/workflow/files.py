@@ -9,7 +9,7 @@ from typing import Any
 
 from alphaquilt.artifacts.kinds import GROUPED
 from alphaquilt.artifacts.paths import PARTS
-from alphaquilt.stages.plan import Kind
+from alphaquilt.stages.plan import Kind, Step
 from alphaquilt.workflow.sample import Sample
 from alphaquilt.workflow.steps import (
     CLOUD_STEPS,
@@ -32,6 +32,9 @@ _FOLDERS = sorted(
 def parts_in(step: str, sample: Sample) -> int:
     """For a step, or for one that shares its work."""
     owner = SHARING[step].part_of if step in SHARING else step
+    if owner == "partition" and sample.is_glued:
+        # It is a slight share of the work.
+        return 1
     return sample.later_parts if owner in LATER else sample.parts
 
 
@@ -41,10 +44,19 @@ def names_of(kind: Kind[Any], sample: Sample, zones: Iterable[int] | None = None
         parts = parts_in(kind, sample)
         return [kind.file.format(part=part) for part in range(parts) if parts > 1]
     if kind.per_zone:
+        having = kind.zones(sample.zones)
         return [
-            kind.file.format(zone=z) for z in (range(sample.zones.size) if zones is None else zones)
+            kind.file.format(zone=z) for z in (having if zones is None else zones) if z in having
         ]
     return [kind.file] if kind.file else []
+
+
+def in_reach(step: Step, sample: Sample, zones: Iterable[int] | None) -> Iterable[int] | None:
+    """The zones whose files a step reads, when it runs for these."""
+    if zones is None or not step.reach:
+        return zones
+    nodes = dict.fromkeys(sample.zones.node(zone, step.reach) for zone in zones)
+    return [zone for node in nodes for zone in node]
 
 
 def paths_of(

@@ -20,6 +20,8 @@ from pathlib import Path
 from alphaquilt.workflow.client import NO_SERVER, received
 
 _LIFELINE = 0
+# A file beside the socket. The server starts before it is known whether any cloud is glued.
+_GLUES = "glues"
 # Page faults would be a fifth of a job's time. With these, Numba's arrays get huge pages as NumPy's
 # do, and the memory of one array serves the next.
 _MALLOC = {"hugetlb": 1, "arena_max": 1, "mmap_threshold": 2**25, "trim_threshold": 2**28}
@@ -27,11 +29,15 @@ _UNLESS_SET = {"GLIBC_TUNABLES": ":".join(f"glibc.malloc.{k}={v}" for k, v in _M
 
 
 @functools.cache
-def server_address() -> str:
-    from alphaquilt.numerics.cache import warm_up
+def server_address(glues: bool = False) -> str:
+    from alphaquilt.numerics.cache import GLUING, warm_up
 
     # Here, so that the user hears of it, and before any job waits for it.
     warm_up()
+    if glues:
+        warm_up(GLUING)
+        if start_server() != NO_SERVER:
+            Path(start_server()).with_name(_GLUES).touch()
     return start_server()
 
 
@@ -70,9 +76,11 @@ def start_server() -> str:
 def _serve(listener: socket.socket) -> None:
     """The lifeline is a pipe from Snakemake, which closes however Snakemake ends."""
     signal.signal(signal.SIGINT, signal.SIG_DFL)
-    is_loaded = _load_kernels()
+    is_loaded, glues = _load_kernels(2), Path(listener.getsockname()).with_name(_GLUES)
+    can_glue = False
     while _LIFELINE not in select.select([listener.fileno(), _LIFELINE], [], [])[0]:
-        is_loaded = is_loaded or _load_kernels()
+        is_loaded = is_loaded or _load_kernels(2)
+        can_glue = can_glue or (glues.exists() and _load_kernels(3))
         with listener.accept()[0] as connection:
             if os.fork() == 0:
                 try:
@@ -86,7 +94,7 @@ def _serve(listener: socket.socket) -> None:
     shutil.rmtree(Path(listener.getsockname()).parent, ignore_errors=True)
 
 
-def _load_kernels() -> bool:
+def _load_kernels(dimensions: int) -> bool:
     """Unless they have yet to be compiled, which a run with no jobs is spared."""
     # The first job meets the same fault, and reports it.
     with contextlib.suppress(Exception):
@@ -101,7 +109,7 @@ def _load_kernels() -> bool:
 
         if not cache_folder(COMMON).is_dir():
             return False
-        alphaquilt.persistence(np.random.default_rng(0).random((50, 2)), zones="2x2")
+        alphaquilt.persistence(np.random.default_rng(0).random((50, dimensions)), zones="2x2")
         # A collection in a fork would copy every page that holds an object.
         gc.freeze()
     return True

@@ -18,7 +18,7 @@ from alphaquilt.errors import AlphaquiltError
 from alphaquilt.reading import files_of
 from alphaquilt.stages.layout import Layout, parse_layout
 from alphaquilt.stages.plan import Kind
-from alphaquilt.workflow.files import names_of
+from alphaquilt.workflow.files import in_reach, names_of
 from alphaquilt.workflow.names import digest
 from alphaquilt.workflow.sample import Sample
 from alphaquilt.workflow.settings import DECLARED, DEFAULTS
@@ -122,7 +122,7 @@ def compare_input(sample: Sample, may_be_gone: bool = False) -> tuple[str, Layou
     # A better estimate, or a release with other thresholds, is no reason to start again.
     if sample.zones.is_automatic and recorded.get("automatic_zones", True):
         return "", layout._replace(is_automatic=True)
-    return ("", sample.zones) if layout[:2] == sample.zones[:2] else ("zones", None)
+    return ("", sample.zones) if layout.shape == sample.zones.shape else ("zones", None)
 
 
 def changes_in(sample: Sample, may_be_gone: bool = False) -> Changes:
@@ -162,7 +162,7 @@ def _check_files(sample: Sample) -> None:
     faults, cloud = [], RunFolder(sample.folder).cloud
     kinds = (k for step in steps_of(sample).values() for k in step.writes if k.file[-3:] == ".h5")
     for kind in kinds:
-        for zone in range(sample.zones.size) if kind.per_zone else [None]:
+        for zone in kind.zones(sample.zones) if kind.per_zone else [None]:
             try:
                 if (path := path_of(sample.folder, kind, zone)).exists():
                     check_belongs(path, read_header(path), kind, zone, cloud)
@@ -189,7 +189,7 @@ class Freshness:
         """For the wanted files of one job, that of these zones or of all."""
         entry = step_of(step, self._sample)
         made = self._times([k for k in entry.writes if k in self._sample.wanted], zones)
-        read = self._times(entry.reads, zones) if made else []
+        read = self._times(entry.reads, in_reach(entry, self._sample, zones)) if made else []
         return bool(made) and (step in self._changes or min(made) < max([1, *read]))
 
     def due_steps(self) -> list[str]:

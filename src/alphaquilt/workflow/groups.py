@@ -5,6 +5,7 @@ import functools
 import json
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from alphaquilt.artifacts.groups import (
     GroupIndex,
@@ -16,6 +17,7 @@ from alphaquilt.artifacts.groups import (
 )
 from alphaquilt.artifacts.paths import GROUPS
 from alphaquilt.reading import PointSource
+from alphaquilt.reading.boxes import box_of
 from alphaquilt.workflow.files import clear
 from alphaquilt.workflow.freshness import record_of
 from alphaquilt.workflow.names import group_names
@@ -49,7 +51,7 @@ def groups_of(table: Sample) -> list[Sample]:
             group=Group(
                 place,
                 index.checksums[place],
-                json.dumps([*facts, dropped]),
+                json.dumps([*facts, dropped, *index.boxes[place : place + 1]]),
                 index.notes,
                 warnings_of(index, place),
             ),
@@ -75,9 +77,11 @@ def group_source(cloud: Sample) -> PointSource:
     """It tells of the group's own rows alone, so that no other group bears on its files."""
     assert cloud.group
     file = _opened(cloud.folder.parent / GROUPS)
-    dropped = file.index.dropped[cloud.group.place]
-    chunks, rows_read = file.chunks(cloud.group.place), cloud.rows + dropped
-    return PointSource(chunks, **file.index.facts, rows_read=rows_read, dropped=dropped)
+    dropped = file.index.dropped[place := cloud.group.place]
+    chunks, rows_read = file.chunks(place), cloud.rows + dropped
+    boxes = [box_of(box) for box in file.index.boxes[place : place + 1]]
+    own: dict[str, Any] = {"rows_read": rows_read, "dropped": dropped, "boxes": boxes}
+    return PointSource(chunks, **file.index.facts, **own, boxed=bool(boxes))
 
 
 @functools.lru_cache(maxsize=1)

@@ -6,6 +6,7 @@ The stage's own job comes last, and only puts in place what its steps have made.
     barcode:   put down a share of the zones' bars -> order and pack a share of the barcode
 """
 
+import importlib
 import shutil
 from contextlib import closing, nullcontext
 from functools import partial
@@ -22,13 +23,14 @@ from alphaquilt.numerics.parallel import WHOLE, streamed
 from alphaquilt.numerics.spool import Spool
 from alphaquilt.reading import PointSource
 from alphaquilt.reading.shares import joined, read_share
-from alphaquilt.stages import partition, pipeline
-from alphaquilt.stages.pipeline import DIMENSIONS
+from alphaquilt.stages import partition
 from alphaquilt.stages.run import Run
 from alphaquilt.workflow.compute import SampleFolder, run_stage, running
+from alphaquilt.workflow.files import parts_in
 from alphaquilt.workflow.freshness import record_of
 from alphaquilt.workflow.sample import Sample
 from alphaquilt.workflow.sharing import Work, prepared
+from alphaquilt.workflow.sources import checked
 
 
 class _Input(NamedTuple):
@@ -52,7 +54,7 @@ def partition_sample(work: Work) -> Any:
             return None, np.empty((0, 2))
         settings, source, share = record_of("partition", sample), work.run.source(), WHOLE
         found = source, [(partition.read(source, sample.zones, work.spool), 0)]
-    source, shares = found
+    source, shares = checked(found[0], sample), found[1]
     chunks = [chunk._replace(rows_before=rows) for some, rows in shares for chunk in some]
     picked = partition.sample(chunks, sample.zones, sample.partition, share)
     return None if share.part else _Input(settings, source, chunks), picked
@@ -91,9 +93,15 @@ def _finish_partition(folder: SampleFolder, run: Run, notes: list[Any]) -> None:
     shutil.rmtree(folder.path / PARTS / "zones", ignore_errors=True)
 
 
+def _pipeline(run: Run) -> Any:
+    """The module of an engine's last stage has its steps too, under the same names in each."""
+    return importlib.import_module(run.engine.stages["barcode"].function.partition(":")[0])
+
+
 def barcode_runs(work: Work) -> Any:
+    pipeline = _pipeline(work.run)
     runs = partial(pipeline.withheld_runs, work.run, spool=work.spool, share=work.share)
-    return {dimension: runs(dimension) for dimension in DIMENSIONS}
+    return {dimension: runs(dimension) for dimension in pipeline.DIMENSIONS}
 
 
 def barcode_chunks(work: Work) -> Any:
@@ -107,7 +115,8 @@ def barcode_chunks(work: Work) -> Any:
             *form, pieces = bars
             return form, [put_object(piece, work.spool) for piece in pieces]
 
-    return {dimension: pack(dimension) for dimension in DIMENSIONS}
+    pipeline = _pipeline(work.run)
+    return {dimension: pack(dimension) for dimension in pipeline.DIMENSIONS}
 
 
 def _finish_barcode(folder: SampleFolder, run: Run, notes: list[Any]) -> None:
@@ -116,7 +125,7 @@ def _finish_barcode(folder: SampleFolder, run: Run, notes: list[Any]) -> None:
         pieces = streamed(lambda fetch: fetch(), fetches, run.threads)
         return nullcontext(Packed._make([*notes[0][dimension][0], pieces]))
 
-    pipeline.save_barcode(run, *map(ready, DIMENSIONS))
+    _pipeline(run).save_barcode(run, *map(ready, notes[0]))
 
 
 _FINISH = {"partition": _finish_partition, "barcode": _finish_barcode}
@@ -124,7 +133,7 @@ _FINISH = {"partition": _finish_partition, "barcode": _finish_barcode}
 
 def finish_stage(stage: str, sample: Sample, threads: int) -> None:
     """The stage's own job. With one part, that is all there is to the stage."""
-    if sample.parts == 1 or stage not in _FINISH:
+    if parts_in(stage, sample) == 1 or stage not in _FINISH:
         run_stage(stage, sample, threads=threads)
         return
     folder = SampleFolder(sample)

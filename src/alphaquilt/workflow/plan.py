@@ -23,6 +23,7 @@ from alphaquilt.workflow.freshness import (
     time_of,
 )
 from alphaquilt.workflow.job import logged_errors
+from alphaquilt.workflow.method import check_targets
 from alphaquilt.workflow.names import digest, plain
 from alphaquilt.workflow.sample import Sample
 from alphaquilt.workflow.settings import DECLARED, DEFAULTS
@@ -87,6 +88,7 @@ class Plan:
         self._batched: list[Sample] = []
         self._may_batch = bool(cohort) and command.is_for_whole_clouds
         for sample in samples:
+            check_targets(sample, command)
             for cloud in self._clouds_in(sample):
                 self.members.append(cloud if cloud.lost_rows else self._planned(cloud))
         self.batches = batches.cloud_batches(self._batched, command.cores, command.on_cluster)
@@ -111,7 +113,9 @@ class Plan:
             if cloud.fault:
                 raise AlphaquiltError(cloud.fault)
             layout = compare_input(cloud, command.is_module)[1]
-            asked = automatic_layout(cloud.rows) if cloud.zones.is_automatic else cloud.zones
+            asked = cloud.zones
+            if asked.is_automatic:
+                asked = automatic_layout(cloud.rows, dimensions=cloud.axes)
             is_linked = self.cohort and self.cohort.report
             home = (
                 os.path.relpath(self.cohort.folder, cloud.folder)
@@ -147,7 +151,8 @@ class Plan:
         # The workflow that uses a module may ask for any file of a sample that it knows by name.
         is_known = self._command.is_module and not cloud.group
         is_known |= bool(self._command.files_in(cloud.folder))
-        return self._may_batch and cloud.rows <= batches.SMALL_CLOUD and not is_known
+        is_small = cloud.rows * cloud.bulk <= batches.SMALL_CLOUD
+        return self._may_batch and is_small and not is_known
 
     def _wanted(self, cloud: Sample) -> list[str]:
         named = self._command.steps
@@ -166,7 +171,7 @@ class Plan:
         is_small_group = cloud.group and cloud.zones.size == 1 and self._is_batched(cloud)
         if is_small_group and cloud.keep != "all" and not (named or "verify_phat" in later):
             kinds = [kind for kind in kinds if kind in ("partition", "barcode")]
-        elif self.cohort:
+        elif self.cohort and not cloud.is_glued:
             kinds.append(LATER["holes"].writes[0])
         if cloud.keep == "results":
             kinds = [kind for kind in kinds if not kind.is_bulky] + [DROPPED]

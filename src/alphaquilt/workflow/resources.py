@@ -8,11 +8,12 @@ from typing import NamedTuple
 from alphaquilt.artifacts.paths import path_of
 from alphaquilt.cleaning import MOST_POINTS
 from alphaquilt.errors import AlphaquiltError
-from alphaquilt.stages.plan import MOST_THREADS, Cost
+from alphaquilt.stages.plan import MOST_THREADS, Cost, Engine
+from alphaquilt.stages.sequence import SEQUENCE
 from alphaquilt.workflow.files import parts_in
 from alphaquilt.workflow.freshness import compare_input
 from alphaquilt.workflow.sample import Sample, zones_in
-from alphaquilt.workflow.steps import CLOUD_STEPS, OWN_RULES, SHARING, STAGES
+from alphaquilt.workflow.steps import CLOUD_STEPS, OWN_RULES, SHARING
 
 _STEPS = CLOUD_STEPS | SHARING | OWN_RULES
 _SLIGHT = Cost("zone", 50, 1)
@@ -41,6 +42,15 @@ class Size(NamedTuple):
     turns: float = 1
     parts: int = 1
     whole: int = 0  # the points that it holds at once, to clean them or to draw from them
+    engine: Engine = SEQUENCE
+    bulk: int = 1
+
+    def cost(self, step: str) -> Cost:
+        """The steps around an engine's stages are declared for the plane."""
+        if step in self.engine.stages:
+            return self.engine.stages[step].cost or _SLIGHT
+        scope, size, time, most = _STEPS[step].cost or _SLIGHT
+        return Cost(scope, size * self.bulk, time * self.bulk, most)
 
     @property
     def part(self) -> float:
@@ -56,11 +66,11 @@ def size_of(step: str, sample: Sample, batch: str | None = None, threads: int = 
     """By the true numbers of points once the cloud is partitioned, and until then by a guess."""
     zones = sample.zones.size
     counts = _counts(sample) or [math.ceil(sample.rows / zones)] * zones
+    size = Size(sum(counts), max(counts), zones, engine=sample.solver, bulk=sample.bulk)
     if batch is None:
-        whole = _held_whole(step, sample)
-        return Size(sum(counts), max(counts), zones, parts=parts_in(step, sample), whole=whole)
+        return size._replace(parts=parts_in(step, sample), whole=_held_whole(step, sample))
     mine = [counts[zone] for zone in zones_in(batch)]
-    return Size(sum(counts), max(mine), zones, threads, math.ceil(len(mine) / threads))
+    return size._replace(zone=max(mine), at_once=threads, turns=math.ceil(len(mine) / threads))
 
 
 def _held_whole(step: str, sample: Sample) -> int:
@@ -78,7 +88,7 @@ def size_of_many(samples: list[Sample]) -> Size:
 def effort(sample: Sample) -> int:
     """In points. A cloud's files cost as much as some thousands, and its report far more."""
     others = sample.others.rows // 10 if sample.others else 0
-    return sample.rows + others + (300_000 if "report" in sample.wanted else 5_000)
+    return sample.rows * sample.bulk + others + (300_000 if "report" in sample.wanted else 5_000)
 
 
 _KNOWN_COUNTS: dict[tuple[Path, int], list[int]] = {}
@@ -101,8 +111,8 @@ def _counts(sample: Sample) -> list[int]:
 def memory_mb(step: str, size: Size, attempt: int = 1) -> int:
     """For the step `mpi`, the memory of one rank."""
     if step == "mpi":
-        return max(memory_mb(stage, size, attempt) for stage in STAGES)
-    cost = _STEPS[step].cost or _SLIGHT
+        return max(memory_mb(stage, size, attempt) for stage in size.engine.stages)
+    cost = size.cost(step)
     data = min(cost.bytes * getattr(size, cost.scope) / 1e6, cost.most_mb) * size.at_once
     data = max(data, _BYTES_WHOLE * size.whole / 1e6)
     return math.ceil(_BASE_MB + data) * 2 ** (attempt - 1)
@@ -132,9 +142,9 @@ def _minutes(step: str, size: Size) -> float:
         turns = math.ceil(size.zones / cluster_ranks(size))
         return sum(
             _minutes(name, size) * (turns if stage.per_zone else 1)
-            for name, stage in STAGES.items()
+            for name, stage in size.engine.stages.items()
         )
-    cost = _STEPS[step].cost or _SLIGHT
+    cost = size.cost(step)
     # The points of all draws. There are fewer draws of a larger cloud.
     drawn = min(200 * size.whole, 400_000_000) if step == "holes" else size.whole
     return float(cost.microseconds * getattr(size, cost.scope) + _DRAWING * drawn) / 60e6

@@ -16,7 +16,8 @@ from alphaquilt.artifacts.paths import GROUPS
 from alphaquilt.numerics.parallel import Share
 from alphaquilt.stages.plan import Kind, Step
 from alphaquilt.workflow import client, resources
-from alphaquilt.workflow.files import names_of
+from alphaquilt.workflow.batches import batches_of
+from alphaquilt.workflow.files import in_reach, names_of
 from alphaquilt.workflow.forkserver import server_address
 from alphaquilt.workflow.job import Job
 from alphaquilt.workflow.names import is_plain
@@ -32,6 +33,7 @@ from alphaquilt.workflow.steps import (
     SHARING,
     STAGES,
     TABLE,
+    kinds_of,
     sharing_steps,
     step_of,
 )
@@ -52,10 +54,13 @@ class Rules:
 
     # Outputs
 
-    def sample_file(self, name: str, only_with_mpi: bool = False) -> Any:
+    def sample_file(self, name: str, kind: Kind[Any] = INPUT, only_with_mpi: bool = False) -> Any:
         def batches(wildcard: str) -> list[str]:
             cloud = self._session.cloud(wildcard)
-            return cloud.batches if cloud and (self._facts["uses_mpi"] or not only_with_mpi) else []
+            if not cloud or (only_with_mpi and not self._facts["uses_mpi"]):
+                return []
+            is_made = kind not in KINDS or kind in kinds_of(cloud)
+            return batches_of(kind, cloud) if is_made else []
 
         return marked(f"{self._session.root}/{{sample}}/{name}", batches)
 
@@ -65,7 +70,7 @@ class Rules:
     def writes(self, kinds: Iterable[Kind[Any]], per_zone: bool = False, **how: bool) -> Any:
         def file(kind: Kind[Any]) -> Any:
             name = kind.file if per_zone else kind.file.replace("{zone}", "{every_zone}")
-            path = self.sample_file(name, **how)
+            path = self.sample_file(name, kind, **how)
             return temp(path) if kind in SHARING else directory(path) if kind == PLOTS else path
 
         return {str(kind): file(kind) for kind in kinds}
@@ -85,7 +90,7 @@ class Rules:
             return {
                 str(kind): self.sources([cloud])
                 if kind == INPUT or (kind == TABLE and cloud.group)
-                else self._paths(wildcards.sample, kind, zones)
+                else self._paths(wildcards.sample, kind, in_reach(step, cloud, zones))
                 for kind in kinds
             }
 
@@ -129,16 +134,17 @@ class Rules:
         """
 
         def paths(wildcard: str, cloud: Sample) -> Iterable[str]:
-            # The zones of a batch are equally far, so the first stands for all.
-            zones = [zones_in(batch)[0] for batch in cloud.batches]
-            kinds = [KINDS[kind] for kind in cloud.wanted]
+            kinds, chosen = [KINDS[kind] for kind in cloud.wanted], None
             if name and are_wanted:
                 kinds = [kind for kind in step_of(name, cloud).reads if kind in kinds]
             elif name:
                 step = step_of(name, cloud)
-                kinds = list(step.writes)
-                zones = [cloud.zone] if step.per_zone and cloud.zone is not None else zones
-            return (path for kind in kinds for path in self._paths(wildcard, kind, zones))
+                kinds, chosen = list(step.writes), cloud.zone if step.per_zone else None
+            for kind in kinds:
+                # The zones of a batch are equally far, so the first stands for all.
+                zones = [zones_in(batch)[0] for batch in batches_of(kind, cloud)]
+                zones = zones if chosen is None else [cloud.zones.node(chosen, kind.level)[0]]
+                yield from self._paths(wildcard, kind, zones)
 
         def files(wildcards: Any) -> list[str]:
             if not self._snakemake.is_main_process:
@@ -174,7 +180,7 @@ class Rules:
                 python,
                 "-P",
                 client.__file__,
-                server_address() if can_fork else client.NO_SERVER,
+                server_address(self._facts["glues"]) if can_fork else client.NO_SERVER,
             )
             batch = wildcards.get("zone") or wildcards.get("part") or "-"
             return [*start, step, str(request), batch, str(threads)]

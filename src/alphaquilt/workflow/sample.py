@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from alphaquilt.analysis.question import PLAIN, Question, question_of
-from alphaquilt.artifacts.kinds import engine_of
+from alphaquilt.artifacts.kinds import engine_of, is_glued
 from alphaquilt.cleaning import Cleaning
 from alphaquilt.reading import Options
 from alphaquilt.stages.layout import Layout
@@ -19,7 +19,7 @@ class Group(NamedTuple):
 
     place: int
     checksum: str
-    facts: str  # all else that its own files tell: columns, unit, projection and dropped rows
+    facts: str  # all else that its own files tell: columns, unit, projection, dropped rows, box
     notes: str  # these two are of the whole table, so the cloud's files leave them out
     warnings: str
 
@@ -41,6 +41,7 @@ class Sample(Choices):
     folder: Path
     zones: Layout
     labels: dict[str, str] = field(default_factory=dict)  # its sheet's extra columns and by values
+    axes: int = 2  # of its points
     group: Group | None = None
     others: Others | None = None
     # The plan of a run fills in the rest.
@@ -90,7 +91,7 @@ class Sample(Choices):
 
     @property
     def is_simulated(self) -> bool:
-        return bool(self.types or self.strays)
+        return bool(self.types or self.strays) and not self.is_glued
 
     @property
     def needs_holes(self) -> bool:
@@ -101,6 +102,15 @@ class Sample(Choices):
     def solver(self) -> Engine:
         """The engine of its barcode. The setting `engine` says how the stages are started."""
         return engine_of(vars(self))
+
+    @property
+    def is_glued(self) -> bool:
+        return is_glued(vars(self))
+
+    @property
+    def bulk(self) -> int:
+        """How many plain planar points take the time and the memory of one of its own."""
+        return 4 if self.axes == 3 else 1
 
     @property
     def is_table(self) -> bool:

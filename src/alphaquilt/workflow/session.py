@@ -97,6 +97,7 @@ class Session:
             "cohort_files": [kind.file for kind in wanted_of(self.cohort)] if self.cohort else [],
             "has_input": bool(settings.points or settings.samples),
             "has_tables": bool(self.tables),
+            "glues": any(sample.is_glued for sample in self.samples),
         }
 
     # Before the jobs

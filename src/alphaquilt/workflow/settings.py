@@ -11,6 +11,7 @@ from typing import Any, Literal, NamedTuple
 
 from alphaquilt.analysis.question import RANKS, question_of
 from alphaquilt.errors import AlphaquiltError
+from alphaquilt.gluing.scope import METHODS
 from alphaquilt.reading.options import quoted
 from alphaquilt.stages.layout import Layout, parse_layout
 
@@ -42,7 +43,7 @@ def _names(value: Any) -> str:
 
 
 def _columns(value: Any) -> str:
-    if type(value) is list and len(value) != 2:
+    if type(value) is list and len(value) not in (2, 3):
         raise ValueError
     return _unwrapped(_names(value))
 
@@ -94,6 +95,21 @@ def _radii(value: Any) -> str:
     return question_of(hole_radius=value).hole_radius
 
 
+def _dimensions(value: Any) -> str:
+    return _one_of("auto", "2", "3")(str(value))
+
+
+def _sizes(value: Any) -> str:
+    """YAML may give a number, or values by element."""
+    if isinstance(value, Mapping):
+        return ",".join(f"{name}={size}" for name, size in value.items())
+    return str(value) if type(value) in (int, float) else _text(value)
+
+
+def _box(value: Any) -> str:
+    return ",".join(map(_box, value)) if type(value) is list else _unwrapped(_sizes(value))
+
+
 def _layout(value: Any) -> Layout:
     return AUTOMATIC if value == "auto" else parse_layout(value)
 
@@ -116,7 +132,7 @@ class Choices:
     """The settings that a sample carries. A file that does not record one has its default."""
 
     columns: str | None = setting(
-        None, "two names or 0-based positions, as in columns=x,y", _columns, _READING, True
+        None, "two or three names or 0-based positions, as in columns=x,y", _columns, _READING, True
     )
     dataset: str | None = setting(
         None, "the name of an HDF5 dataset, as in dataset=obsm/spatial", _text, _READING, True
@@ -131,6 +147,17 @@ class Choices:
     project: str = setting(
         "none", "none, auto or an EPSG code, to turn degrees into metres", str, _READING, True
     )
+    dimensions: str = setting("auto", "auto, 2 or 3", _dimensions, _READING, True)
+    radii: str | None = setting(
+        None, "a column, a number, vdw, or values as in radii=Si=0.4,O=1.3", _sizes, _READING, True
+    )
+    weights: str | None = setting(
+        None, "the column of weights, which are squared radii", _column, _READING, True
+    )
+    box: str = setting(
+        "auto", "auto, none, file, sides as in box=30,30, or cell vectors", _box, _READING, True
+    )
+    method: str = choice(*METHODS, remakes=_READING, in_sheet=True)
     merge: str | None = setting(
         None, "the column whose rows of one value become one point", _column, _READING, True
     )
@@ -191,7 +218,9 @@ class Settings(Choices):
 
     points: str | None = setting(None, "the path of a point file")
     samples: str | None = setting(None, "the path of a sample sheet")
-    zones: Layout = setting(AUTOMATIC, "auto, or COLUMNSxROWS as in 4x4", _layout, "", True)  # noqa: RUF009
+    zones: Layout = setting(  # noqa: RUF009
+        AUTOMATIC, "auto, or COLUMNSxROWS as in 4x4, or 4x4x4 in space", _layout, "", True
+    )
 
 
 DECLARED: dict[str, Setting] = {f.name: f.metadata[Setting] for f in dataclasses.fields(Settings)}

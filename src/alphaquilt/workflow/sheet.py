@@ -13,6 +13,7 @@ from alphaquilt.analysis.question import question_of
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.reading import check_options, sample_name
 from alphaquilt.reading.options import parse_by, unquoted
+from alphaquilt.workflow.method import with_method
 from alphaquilt.workflow.sample import Sample
 from alphaquilt.workflow.settings import DECLARED, Settings, check_config
 from alphaquilt.workflow.steps import COHORT_FILES
@@ -39,7 +40,9 @@ def list_samples(settings: Settings) -> list[Sample]:
 
 def cohort_of(settings: Settings, samples: list[Sample]) -> Sample | None:
     if settings.samples:
-        return _named("", users_path(settings.samples), replace(settings, by=None))
+        report = settings.report and not any(sample.is_glued for sample in samples)
+        own = replace(settings, by=None, method="auto", report=report)
+        return _named("", users_path(settings.samples), own)
     return samples[0] if settings.by else None
 
 
@@ -76,7 +79,7 @@ def _sample(file: Path, settings: Settings, cells: dict[str, str]) -> Sample:
     sample = _named(name, file, settings, labels=labels)
     check_options(sample.options)
     question_of(sample.rank, has_types=bool(sample.types))
-    return sample
+    return with_method(sample)
 
 
 def _read_sheet(path: Path, settings: Settings) -> list[Sample]:

@@ -45,7 +45,8 @@ with _or_refusal():
 
 # A rule has a fixed number of outputs, and a job for every zone is too dear. So in the patterns
 # that are marked here, {zone} may be a batch such as 0-15 and stands for a file of each of its
-# zones, and {every_zone} stands for a file of all zones.
+# zones, and {every_zone} stands for a file of all zones. Beside those, a pattern that has no
+# batches for a sample stands for no file.
 
 
 def marked(pattern: str, batches: Batches) -> Any:
@@ -82,9 +83,12 @@ def register_wildcards(method: Any, rule: Rule, item: Any) -> None:
 def expand_output(method: Any, rule: Rule, wildcards: Mapping[str, str]) -> Any:
     def each_file(pattern: str) -> list[Mapping[str, str]]:
         name = next((name for name in ("zone", "every_zone") if f"{{{name}" in pattern), None)
+        if name == "zone":
+            mine = [wildcards["zone"]]
+        else:
+            mine = get_flag_value(pattern, _FLAG)(wildcards["sample"])
         if not name:
-            return [wildcards]
-        mine = [wildcards["zone"]] if name == "zone" else _batches_of(rule)(wildcards["sample"])
+            return [wildcards] * bool(mine)
         return [{**wildcards, name: str(zone)} for batch in mine for zone in zones_in(batch)]
 
     if not any("zone" in pattern for pattern in rule.output):

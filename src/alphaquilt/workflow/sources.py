@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from alphaquilt.errors import AlphaquiltError
+from alphaquilt.gluing.scope import check_cleaning, needs_gluing
 from alphaquilt.reading import Further, Options, PointSource, open_points
 from alphaquilt.reading.options import parse_by, parse_project, parse_where, quoted, setting
 from alphaquilt.workflow.sample import Sample
@@ -10,7 +11,15 @@ from alphaquilt.workflow.sample import Sample
 
 def opened(sample: Sample, options: Options | None = None) -> PointSource:
     ids = [Further("merge", sample.merge, is_label=True)] if sample.merge else []
-    return open_points(sample.points, options or sample.options, ids)
+    return checked(open_points(sample.points, options or sample.options, ids), sample)
+
+
+def checked(source: PointSource, sample: Sample) -> PointSource:
+    """The method is chosen before the jobs, when another workflow may not have made the file."""
+    if needs_gluing("auto", len(source.columns), source.weighted, source.boxed) > sample.is_glued:
+        raise AlphaquiltError(f"{sample.points} is not a plain planar cloud. Set method=gluing.")
+    check_cleaning(sample.cleaning, source.boxed)
+    return source
 
 
 def of_every_type(sample: Sample) -> PointSource:

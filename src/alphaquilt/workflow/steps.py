@@ -5,15 +5,13 @@ from typing import Any
 
 from alphaquilt.artifacts.kinds import COMPARISON, CYCLES, ENGINES, GROUPED, HOLES, TYPES
 from alphaquilt.artifacts.paths import PARTS
-from alphaquilt.stages.plan import Cost, Kind, Step
+from alphaquilt.stages.plan import Cost, Engine, Kind, Step
 from alphaquilt.stages.sequence import (
     BARCODE,
     COMPLEX,
-    EXTENSION,
     FIRST_PAGE,
     PARTITION,
     POINTS,
-    ROW0,
     SEQUENCE,
 )
 from alphaquilt.workflow.sample import Sample
@@ -104,6 +102,14 @@ def _sharing(name: str, cost: Cost, *reads: Kind[Any] | str) -> dict[str, Step]:
     return {name: Step(module + name, kinds, (_parts(name),), cost, part_of=owner)}
 
 
+def _gathering(engine: Engine) -> dict[str, Step]:
+    """One step reads the zones' files for the barcode, and the next the others."""
+    reads = engine.stages["barcode"].reads
+    runs = _sharing("barcode_runs", _GATHERING, PARTITION, *(k for k in reads if k.per_zone))
+    others = (kind for kind in reads if not kind.per_zone)
+    return runs | _sharing("barcode_chunks", _GATHERING, *others, "barcode_runs")
+
+
 # For a large cloud, each has a job for every part. Its function takes a `Work`.
 SHARING = {
     **_sharing("partition_read", Cost("part", 100, 30, 1000), INPUT),
@@ -111,8 +117,7 @@ SHARING = {
     **_sharing("partition_sample", Cost("cloud", 100, 30, 1000), INPUT, "partition_read"),
     **_sharing("partition_sort", Cost("part", 100, 15, 1000), "partition_read", "partition_sample"),
     **_sharing("partition_write", Cost("part", 100, 15, 2200), "partition_sort"),
-    **_sharing("barcode_runs", _GATHERING, PARTITION, FIRST_PAGE),
-    **_sharing("barcode_chunks", _GATHERING, PARTITION, ROW0, EXTENSION, "barcode_runs"),
+    **_gathering(SEQUENCE),
     **_sharing("holes_rank", _SCANNING, PARTITION, BARCODE),
     **_sharing("holes_trace", _TRACING, *_TRACED, "holes_rank"),
     **_sharing("cycles_rank", _SCANNING, PARTITION, BARCODE),
@@ -125,7 +130,9 @@ _COMPARED = COMPARISON, _file("compare.csv", "compare.csv")
 _DRAWN = (f"{name}.{suffix}" for name in ("compare", "compare_curves") for suffix in ("pdf", "svg"))
 # Each has a script in workflow/scripts, and reads its clouds' files as far as those are kept.
 COHORT = {
-    "summary": Step("summary.py", (*_TRACED, HOLES), TABLES, _POOLING, is_threaded=True),
+    "summary": Step(
+        "summary.py", (*_TRACED, HOLES, TYPES, TABLE), TABLES, _POOLING, is_threaded=True
+    ),
     "compare": Step(
         "compare.py",
         reads=(*TABLES, INPUT, PARTITION, POINTS, BARCODE, HOLES, TYPES),
@@ -171,10 +178,13 @@ def steps_of(sample: Sample) -> dict[str, Step]:
 
 @functools.cache
 def _steps(engine: str, wanted: frozenset[str]) -> dict[str, Step]:
-    steps = {**ENGINES[engine].stages, **LATER}
+    steps = dict(ENGINES[engine].stages)
     steps["partition"] = steps["partition"]._replace(reads=(INPUT,))
-    for name, step in LATER.items() if TYPES not in wanted else ():
-        steps[name] = step._replace(reads=tuple(kind for kind in step.reads if kind != TYPES))
+    for name, step in LATER.items():
+        reads = tuple(kind for kind in step.reads if kind != TYPES or TYPES in wanted)
+        # What needs the planar complexes does not follow an engine that has none.
+        if set(reads) <= {INPUT, TABLE, *(kind for s in steps.values() for kind in s.writes)}:
+            steps[name] = step._replace(reads=reads)
     # It only waits for these.
     readers = (step.writes[0] for step in steps.values() if any(k.is_bulky for k in step.reads))
     waits_for = tuple(kind for kind in readers if kind in wanted)
@@ -189,8 +199,15 @@ TARGETS = [*STAGES, *LATER]
 KINDS: dict[str, Kind[Any]] = {kind: kind for step in CLOUD_STEPS.values() for kind in step.writes}
 
 
+def kinds_of(sample: Sample) -> set[str]:
+    """Those of KINDS that a cloud can have."""
+    return {kind for step in steps_of(sample).values() for kind in step.writes}
+
+
 def step_of(name: str, sample: Sample) -> Step:
-    return (steps_of(sample) if name in CLOUD_STEPS else SHARING | OWN_RULES)[name]
+    if name in CLOUD_STEPS:
+        return steps_of(sample)[name]
+    return (SHARING | _gathering(sample.solver) if name in SHARING else OWN_RULES)[name]
 
 
 def with_followers(name: str, sample: Sample) -> list[str]:

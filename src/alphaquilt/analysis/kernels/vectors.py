@@ -14,7 +14,8 @@ def add_tents(bars: Floats, highest: Floats) -> None:
     points, depth = highest.shape
     for i in range(len(bars)):
         birth, death = bars[i, 0], bars[i, 1]
-        for point in range(int(min(birth, points)) + 1, int(min(death, points - 1)) + 1):
+        first = 0 if birth < 0 else int(min(birth, points)) + 1
+        for point in range(first, int(min(max(death, 0), points - 1)) + 1):
             height, place = min(point - birth, death - point), depth - 1
             if height > highest[point, place]:
                 while place and height > highest[point, place - 1]:

@@ -8,6 +8,7 @@ import numpy as np
 
 from alphaquilt.algebra.sparse import Matrix
 from alphaquilt.analysis.blocks import blocks
+from alphaquilt.analysis.overview import dimensions_of
 from alphaquilt.artifacts import files
 from alphaquilt.artifacts.contents import Entry, entries, identify
 from alphaquilt.artifacts.features import features_view, is_features_file
@@ -29,6 +30,12 @@ TITLES = {
     "row1": "row 1 of the second page: the zones' holes, each counted once",
     "lifts": "second-page chains in a zone's basis",
     "extension": "the extension matrix, d2, and the holes that they leave",
+    "mesh": "a zone's Delaunay cells, with the points around it that they need",
+    "reduction": "the bars that a zone settles alone, and what it leaves to be joined",
+    **{
+        f"join{level}": f"the bars that level {level} of the joins settles, and what it leaves"
+        for level in (1, 2, 3)
+    },
     "barcode": "the barcode of the whole cloud",
     "cycles": "the loops of points around the longest holes",
     "holes": "the most prominent holes, with their outlines and p-values",
@@ -162,12 +169,14 @@ def _counts(stage: str, r: Any) -> dict[str, int]:
         case "extension":
             ones = {"ones in the matrix": len(r.matrix.indices), "in d2": len(r.d2.indices)}
             return {"bars": len(r.H1)} | ones
+        case "mesh":
+            return {"vertices": len(r.rows), "cells": len(r.cells), "hidden points": r.hidden}
+        case "reduction" | "join1" | "join2" | "join3":
+            settled = sum(len(part.bars) for part in vars(r.settled).values())
+            return {"bars settled": settled, "cells left": sum(len(c.values) for c in r.left.cells)}
         case "barcode":
-            return {
-                "points": r.distinct_points,
-                "H0 bars": len(r.H0.bars),
-                "H1 bars": len(r.H1.bars),
-            }
+            bars = {f"H{k} bars": len(part.bars) for k, part in enumerate(dimensions_of(r))}
+            return {"points": r.distinct_points} | bars
         case "holes":
             return {"holes": len(r.bar), "standing out in the whole cloud": r.standing_out}
         case _:

@@ -4,18 +4,19 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from math import inf
 from pathlib import Path
+from typing import Any
 
-from alphaquilt.artifacts import files
 from alphaquilt.artifacts.contents import sample_folder
 from alphaquilt.artifacts.folder import check_belongs
 from alphaquilt.artifacts.header import Header, read_header
-from alphaquilt.artifacts.kept import DELETABLE
-from alphaquilt.artifacts.paths import FILES, GROUPS, is_per_zone, path_of
+from alphaquilt.artifacts.kinds import DERIVED, engine_of, is_glued
+from alphaquilt.artifacts.paths import FILES, GROUPS, path_of
 from alphaquilt.cli.inspection.files import TITLES, describe_file, read_through
 from alphaquilt.errors import AlphaquiltError, counted
 from alphaquilt.report.summary import closing_lines, cohort_lines
 from alphaquilt.report.words import size
-from alphaquilt.stages.records import Partition
+from alphaquilt.stages.layout import parse_layout
+from alphaquilt.stages.plan import Kind
 
 _BYTES_VERIFIED = 2e9
 _FAULTS_SHOWN = 20
@@ -67,36 +68,38 @@ def _read_whole(path: Path) -> None:
 
 
 def _cloud(folder: Path, verify_all: bool) -> Iterator[str]:
-    header, zone_count, stored = _contents(sample_folder(folder))
+    header, possible, stored = _contents(sample_folder(folder))
     settings = header.settings
     yield (
         f"{folder}: results for {settings['points']}, zones={settings['zones']}, "
         f"partition={settings['partition']}, by alphaquilt {header.version}"
     )
     yield ""
-    for kind, pattern in FILES.items():
+    for kind, zones in possible.items():
         found = [zone for other, zone in stored if other == kind]
         if kind == "types" and not found:
             continue
         total = sum(path_of(folder, kind, zone).stat().st_size for zone in found)
         state = size(total) if found else "absent"
-        if found and is_per_zone(kind):
-            state = f"{len(found):,} of {zone_count:,}, {state}"
-        yield f"{pattern.format(zone='*'):<25} {state:>20}  {TITLES[kind]}"
+        if found and kind.per_zone:
+            state = f"{len(found):,} of {len(zones):,}, {state}"
+        yield f"{kind.file.format(zone='*'):<25} {state:>20}  {TITLES[kind]}"
     yield ""
     kinds = {kind for kind, _ in stored}
-    if "barcode" in kinds and not kinds.issuperset(DELETABLE):
+    if "barcode" in kinds and any(kind.is_bulky and kind not in kinds for kind in possible):
         yield "keep=results deletes bulky files, and a small group has few. keep=all makes them."
     yield _verified(folder, inf if verify_all else _BYTES_VERIFIED)
     yield from closing_lines(folder) if "barcode" in kinds else ["There is no barcode yet."]
 
 
-def _contents(folder: Path) -> tuple[Header, int, list[tuple[str, int | None]]]:
-    """The partition's header, its number of zones, and the kind and zone of each file."""
-    partition = path_of(folder, "partition")
-    header, zones = read_header(partition), range(len(files.read(partition, Partition, "counts")))
-    possible = ((kind, z) for kind in FILES for z in (zones if is_per_zone(kind) else [None]))
-    return header, len(zones), [file for file in possible if path_of(folder, *file).exists()]
+def _contents(folder: Path) -> tuple[Header, dict[Kind[Any], Any], list[tuple[str, int | None]]]:
+    """The partition's header, the zones that each kind may have, and the files that are there."""
+    header = read_header(path_of(folder, "partition"))
+    settings, layout = header.settings, parse_layout(header.settings["zones"])
+    kinds = *engine_of(settings).kinds.values(), *(() if is_glued(settings) else DERIVED)
+    possible = {kind: kind.zones(layout) if kind.per_zone else [None] for kind in kinds}
+    files = ((kind, zone) for kind, zones in possible.items() for zone in zones)
+    return header, possible, [file for file in files if path_of(folder, *file).exists()]
 
 
 def _verified(folder: Path, budget: float) -> str:

@@ -15,7 +15,7 @@ from alphaquilt.artifacts.features import is_features_file
 from alphaquilt.artifacts.folder import RunFolder, check_belongs, record_type_of
 from alphaquilt.artifacts.header import Header
 from alphaquilt.artifacts.kept import require_kept
-from alphaquilt.artifacts.kinds import COMPARISON
+from alphaquilt.artifacts.kinds import COMPARISON, is_glued
 from alphaquilt.artifacts.paths import path_of
 from alphaquilt.cli.inspection import maps
 from alphaquilt.cli.inspection.folders import is_cohort
@@ -46,11 +46,19 @@ def draw(path: Path, dataset: str | None, picture: Path) -> None:
     save(drawn if isinstance(drawn, Sheet) else Sheet([drawn]), picture)
 
 
+def _require_plain(path: Path, header: Header) -> None:
+    if is_glued(header.settings):
+        raise AlphaquiltError(
+            f"{path} was glued, and --plot draws only plain planar clouds. Leave it out."
+        )
+
+
 def _folder(path: Path) -> Scene | Sheet:
     if is_cohort(path):
         if not (path / "features.h5").exists():
             raise AlphaquiltError(f"{path} holds many clouds. To draw one, name its folder.")
         return cohort_sheet(path)
+    _require_plain(path, identify(path_of(path, "partition")))
     run = RunFolder(path)
     found = path_of(path, "barcode").exists() and stored_holes(path)
     if not found:
@@ -84,6 +92,7 @@ def _file(path: Path, dataset: str | None) -> Scene | Sheet:
         raise AlphaquiltError(f"{path} holds many clouds. To draw one, name that group's folder.")
     if header.stage == "types":
         raise AlphaquiltError(f"{path} is drawn beneath the holes. Name the cloud's folder.")
+    _require_plain(path, header)
     run = RunFolder(folder_of(path, header))
     labels, unit = ["x", "y"], ""
     # A file that was copied out of its folder is still drawn, if it needs no other.

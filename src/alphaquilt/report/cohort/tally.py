@@ -24,6 +24,7 @@ class Row(NamedTuple):
     unit: str
     question: str = ""  # a census, or where its p-values come from
     radius: float = 0.0  # of its longest hole
+    is_glued: bool = False
 
     @property
     def is_ok(self) -> bool:
@@ -43,7 +44,9 @@ def read_rows(folder: Path) -> list[Row]:
             row["warnings"],
             row["length_unit"],
             "census" if row.get("holes_counted") else row.get("p_values_from", ""),
-            float(row["longest_h1_death"] or 0) ** (1 if row["filtration"] == "radius" else 0.5),
+            abs(float(row["longest_h1_death"] or 0))
+            ** (1 if row["filtration"] == "radius" else 0.5),
+            bool(row.get("dimensions")),
         )
         for row in rows
     ]
@@ -82,10 +85,20 @@ def failures(rows: list[Row]) -> list[str]:
     return _gathered(((row.name, row.notes) for row in rows if row.status == "failed"), len(rows))
 
 
+def ignored(rows: list[Row]) -> list[str]:
+    """What the files have and the clouds lack, by the setting that their notes offer."""
+    offers = {"dimensions=3": "A z that varies", "box=file": "A periodic box"}
+    return [
+        f"{what} was ignored. Set {setting} to use it."
+        for setting, what in offers.items()
+        if any(row.is_ok and setting in row.notes for row in rows)
+    ]
+
+
 def warnings(rows: list[Row]) -> list[str]:
     told = [(row.name, line) for row in rows for line in row.warnings.splitlines()]
     few = "Fewer than three points cannot ring a hole."
-    told += [(row.name, few) for row in rows if row.is_ok and row.points < 3]
+    told += [(row.name, few) for row in rows if row.is_ok and row.points < 3 and not row.is_glued]
     units = sorted({row.unit for row in rows if row.unit})
     mixed = (
         f"The clouds are in different units ({', '.join(units)}), so their radii, areas and "

@@ -1,0 +1,27 @@
+"""Which clouds are glued, and what cannot be asked of them."""
+
+from alphaquilt.errors import AlphaquiltError
+
+METHODS = ("auto", "sequence", "gluing")
+PLANAR_ONLY = (
+    "Holes and the report are made only for plain planar clouds: with no z, radii, weights or box, "
+    "and without method=gluing."
+)
+
+
+def needs_gluing(method: str, dimensions: int, is_weighted: bool, is_boxed: bool) -> bool:
+    facts = {"is in space": dimensions == 3, "has weights": is_weighted, "has a box": is_boxed}
+    beyond = " and ".join(fact for fact, holds in facts.items() if holds)
+    if beyond and method == "sequence":
+        raise AlphaquiltError(
+            f"method=sequence is for plain planar clouds, and this one {beyond}. Use method=auto."
+        )
+    return bool(beyond) or method == "gluing"
+
+
+def check_cleaning(cleaning: object, is_boxed: bool) -> None:
+    if cleaning and is_boxed:
+        raise AlphaquiltError(
+            "merge, thin and strays do not look across the walls of a periodic box. Leave them "
+            "out, or set box=none."
+        )
