@@ -11,6 +11,7 @@ from benchmarks import (
     comparing,
     files,
     geometry,
+    glued_runs,
     holes,
     large,
     measure,
@@ -38,6 +39,10 @@ PARTS = {
     "files": files.files,
     "large": large.large,
     "largest": large.largest,
+    "space_cohort": glued_runs.space_cohort,
+    "space_tenfold": glued_runs.space_tenfold,
+    "space_largest": glued_runs.space_largest,
+    "methods": glued_runs.methods,
 }
 
 

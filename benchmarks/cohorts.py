@@ -46,22 +46,22 @@ def _groups_of(table: Path) -> Iterable[Floats]:
         yield rows[["x", "y"]].to_numpy()
 
 
-def _gudhi_loop(clouds: Iterable[Floats]) -> tuple[float, list[list[Floats]]]:
+def gudhi_loop(clouds: Iterable[Floats]) -> tuple[float, list[list[Floats]]]:
     """From files to bars in memory, with the libraries already loaded."""
     started, found = time.perf_counter(), []
     for points in clouds:
         tree = gudhi.AlphaComplex(points=points).create_simplex_tree()
         tree.compute_persistence(homology_coeff_field=2)
-        found.append([tree.persistence_intervals_in_dimension(k) for k in (0, 1)])
+        found.append([tree.persistence_intervals_in_dimension(k) for k in range(points.shape[1])])
     return time.perf_counter() - started, found
 
 
-def _require_agreement(run: Path, summary: str, theirs: list[list[Floats]], order: str) -> None:
+def require_agreement(run: Path, summary: str, theirs: list[list[Floats]], order: str) -> None:
     table = pandas.read_csv(run / summary)
     folders = (table.sort_values(order) if order else table)["folder"]
     for folder, bars in zip(folders, theirs, strict=True):
         result = alphaquilt.open(run / folder)
-        ours = measure.Result(0, 0, [result.bars(0), result.bars(1)])
+        ours = measure.Result(0, 0, [result.bars(k) for k in range(len(bars))])
         measure.require_agreement(ours, measure.Result(0, 0, bars), folder, 1e-5)
 
 
@@ -77,9 +77,9 @@ def cohorts(scratch: Path, size: int) -> None:
         add(name, flow, f"{loop / flow.seconds:.1f} times the speed of GUDHI's {loop:.1f} s")
 
     table = _write_table(scratch / "table.csv", groups)
-    loop, bars = _gudhi_loop(_groups_of(table))
+    loop, bars = gudhi_loop(_groups_of(table))
     plain = measure.whole_run(run, points=table, by="image", report="false")
-    _require_agreement(run, "results/table/summary.csv", bars, "image")
+    require_agreement(run, "results/table/summary.csv", bars, "image")
     beside(f"one CSV, `by`, {groups:,} groups", plain, loop)
     flow = measure.whole_run(run, points=table, by="image")
     add("the same, with the report", flow, f"{flow.seconds / plain.seconds:.2f} times as long")
@@ -89,9 +89,9 @@ def cohorts(scratch: Path, size: int) -> None:
     add(f"{10 * groups:,} groups", flow, f"{flow.seconds / plain.seconds:.1f} times as long")
 
     sheet, files = _write_sheet(scratch, groups // 5)
-    loop, bars = _gudhi_loop(pandas.read_csv(file, engine="pyarrow").to_numpy() for file in files)
+    loop, bars = gudhi_loop(pandas.read_csv(file, engine="pyarrow").to_numpy() for file in files)
     flow = measure.whole_run(run, samples=sheet, report="false")
-    _require_agreement(run, "results/summary.csv", bars, "")
+    require_agreement(run, "results/summary.csv", bars, "")
     beside(f"a sheet of {len(files)} files, every stage file written", flow, loop)
     header = ["input", "seconds", "largest process, GB", "ratio"]
     measure.table(f"Clouds of {_POINTS:,} points", header, rows)

@@ -19,13 +19,17 @@ from alphaquilt.stages.layout import parse_layout
 from benchmarks import measure
 from benchmarks.projection import Measured, projection
 
+HEADER = [
+    *("points", "input", "settings", "seconds to the barcode", "in all", "largest job, GB"),
+    *("bytes a point kept", "at the peak"),
+]
 _STEP = 2**22
 _LEAN = {"report": "false", "keep": "results"}
 
 
-def _uniform(scratch: Path, count: int) -> Path:
+def uniform(scratch: Path, count: int, dimensions: int = 2) -> Path:
     random, path = np.random.default_rng(0), scratch / "cloud.npy"
-    points = np.lib.format.open_memmap(path, "w+", np.float64, (count, 2))
+    points = np.lib.format.open_memmap(path, "w+", np.float64, (count, dimensions))
     random.random(out=points)
     return path
 
@@ -59,9 +63,10 @@ class _Run(NamedTuple):
     row: list[Any]
     digest: str
     measured: Measured
+    seconds: float
 
 
-def _run(points: Path, count: int, **config: str) -> _Run:
+def run(points: Path, count: int, **config: str) -> _Run:
     os.sync()
     with _disk_watched(points.parent) as disk:
         flow = measure.whole_run(points.with_name("run"), points=points, **config)
@@ -77,42 +82,41 @@ def _run(points: Path, count: int, **config: str) -> _Run:
     peak = max(flow.peak, *(cost.peak for cost in costs.values()))
     row = [f"{count:,}", points.suffix, settings, f"{to_barcode:.0f}", f"{flow.seconds:.0f}"]
     row += [f"{peak / 1e9:.2f}", f"{kept / count:.0f}", f"{max(disk) / count:.0f}"]
-    return _Run(measure.progress(row), digest, Measured(count, layout.size, costs, max(disk)))
+    measured = Measured(count, layout.size, costs, max(disk))
+    return _Run(measure.progress(row), digest, measured, flow.seconds)
 
 
-def _compare(first: _Run, second: _Run) -> None:
+def compare(first: _Run, second: _Run) -> None:
     if first.digest != second.digest:
-        raise SystemExit("The two zone layouts disagree.")
-    header = ["points", "input", "settings", "seconds to the barcode", "in all", "largest job, GB"]
-    header += ["bytes a point kept", "at the peak"]
-    measure.table("The same bars and simplices both times", header, [first.row, second.row])
+        raise SystemExit("The two runs disagree.")
+    measure.table("The same bars and simplices both times", HEADER, [first.row, second.row])
 
 
-def _steps(costs: measure.Costs) -> None:
+def steps(costs: measure.Costs) -> None:
     """Of a run that has kept every file, since each holds its job's time."""
     rows = [
         [name, len(seconds), f"{sum(seconds):.1f}", f"{max(seconds):.2f}", f"{peak / 1e9:.2f}"]
         for name, (seconds, peak) in costs.items()
     ]
     header = ["step", "jobs or zones", "all, seconds", "the longest", "largest job, GB"]
-    measure.table("The steps of the first run", header, rows)
-    steps = [cost.seconds for name, cost in costs.items() if name not in measure.AFTER_BARCODE]
-    path, work = sum(map(max, steps)), sum(map(sum, steps))
+    measure.table("The steps of a run that kept every file", header, rows)
+    times = [cost.seconds for name, cost in costs.items() if name not in measure.AFTER_BARCODE]
+    path, work = sum(map(max, times)), sum(map(sum, times))
     print(f"\nLongest path to the barcode: {path:.1f} s of {work:.1f} s, or {path / work:.1%}")
 
 
 def large(scratch: Path, size: int) -> None:
     count = 100 * size
-    cloud = _uniform(scratch, count)
-    whole = _run(cloud, count)
-    _compare(whole, _run(_as_text(cloud), count, zones="11x9", partition="grid", **_LEAN))
-    _steps(whole.measured.costs)
+    cloud = uniform(scratch, count)
+    whole = run(cloud, count)
+    compare(whole, run(_as_text(cloud), count, zones="11x9", partition="grid", **_LEAN))
+    steps(whole.measured.costs)
     projection(whole.measured)
 
 
 def largest(scratch: Path, size: int) -> None:
     """Zones of two million points, which have less border for the joining stages to hold."""
     count = 300 * size
-    cloud = _uniform(scratch, count)
-    first = _run(cloud, count, zones="12x12", **_LEAN)
-    _compare(first, _run(cloud, count, zones="13x11", partition="grid", **_LEAN))
+    cloud = uniform(scratch, count)
+    first = run(cloud, count, zones="12x12", **_LEAN)
+    compare(first, run(cloud, count, zones="13x11", partition="grid", **_LEAN))

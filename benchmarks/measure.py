@@ -143,7 +143,10 @@ def digest(barcode: Barcode, count: int) -> str:
     h0, h1, checksum = barcode.H0, barcode.H1, hashlib.sha256()
     if not len(h0.bars) == barcode.distinct_points == count:
         raise SystemExit(f"{len(h0.bars):,} H0 bars for {count:,} distinct points.")
-    for array in (h0.bars, h0.merging_edge, h1.bars, h1.birth_edge, h1.death_triangle):
+    arrays = [h0.bars, h0.merging_edge, h1.bars, h1.birth_edge, h1.death_triangle]
+    if h2 := getattr(barcode, "H2", None):
+        arrays += h2.bars, h2.birth_triangle, h2.death_tetrahedron
+    for array in arrays:
         for block in blocks(array):
             checksum.update(np.ascontiguousarray(block))
     return checksum.hexdigest()

@@ -3,15 +3,16 @@
 import math
 from typing import NamedTuple
 
-from alphaquilt.stages.layout import automatic_layout
-from alphaquilt.stages.sequence import SEQUENCE
+from alphaquilt.stages.layout import Layout, automatic_layout
 from alphaquilt.workflow.batches import MOST_PARTS
+from alphaquilt.workflow.steps import STAGES
 from benchmarks import measure
 
 _POINTS = (10**9, 10**10)
 _CORES = (256, 4096)
 _FILE_SYSTEM_BYTES_A_SECOND = 20e9
 _JOINING = ("seam", "second_page", "extension")
+_LEVELS = {f"join{level}": level for level in (1, 2, 3)}
 _KINDS = ("zones", "parts", "joining", "last writers", "file system")
 
 
@@ -26,6 +27,18 @@ def _border_growth(run: Measured, points: int) -> float:
     return math.sqrt(points * automatic_layout(points).size / (run.points * run.zones))
 
 
+def _cuts(points: int, zones: int, level: int) -> float:
+    """The length of those that the first node at a level of gluing joins, in spacings."""
+    layout = Layout(zones, 1)
+    node = layout.node(0, level)
+    return math.sqrt(points * len(node) / zones) * (len(node[:: layout.span(level - 1)]) ** 0.5 - 1)
+
+
+def _join_growth(run: Measured, points: int, level: int) -> float:
+    """Of a node, over the measured one at the first level."""
+    return _cuts(points, automatic_layout(points).size, level) / _cuts(run.points, run.zones, 1)
+
+
 def _seconds(run: Measured, points: int, cores: int) -> dict[str, float]:
     """Each step waits for the one before. Every byte is written once, and read twice."""
     growth, zones = points / run.points, automatic_layout(points).size
@@ -37,22 +50,32 @@ def _seconds(run: Measured, points: int, cores: int) -> dict[str, float]:
         work = max(seconds) * len(seconds) * growth
         if name in _JOINING:
             path["joining"] += sum(seconds) * _border_growth(run, points)
-        elif name not in SEQUENCE.stages:
+        elif level := _LEVELS.get(name):
+            rounds = math.ceil(zones / Layout(zones, 1).span(level) / cores)
+            node = max(run.costs["join1"].seconds) * _join_growth(run, points, level)
+            path["joining"] += rounds * node
+        elif name not in STAGES:
             path["parts"] += work / min(cores, MOST_PARTS)
-        elif SEQUENCE.stages[name].per_zone:
+        elif STAGES[name].per_zone:
             path["zones"] += work / zones * math.ceil(zones / cores)
         else:
             path["last writers"] += work
     return path | {"file system": 3 * run.disk * growth / _FILE_SYSTEM_BYTES_A_SECOND}
 
 
+def _joining_bytes(run: Measured, points: int) -> float:
+    if "join1" in run.costs:
+        return run.costs["join1"].peak * _join_growth(run, points, 3)
+    return max(run.costs[name].peak for name in _JOINING) * _border_growth(run, points)
+
+
 def projection(run: Measured) -> None:
-    rows, peak = [], max(run.costs[name].peak for name in _JOINING)
+    rows = []
     for points in _POINTS:
         for cores in _CORES:
             path = _seconds(run, points, cores).values()
             seconds = (f"{value:,.0f}" for value in (sum(path), *path))
-            memory = peak * _border_growth(run, points) / 1e9
+            memory = _joining_bytes(run, points) / 1e9
             rows.append([f"{points:,}", f"{cores:,}", *seconds, f"{memory:.0f}"])
     header = ["points", "cores", "seconds in all", *_KINDS, "joining job, GB"]
     speed = f"{_FILE_SYSTEM_BYTES_A_SECOND / 1e9:.0f} GB/s"

@@ -1,0 +1,66 @@
+"""The workflow in space, and gluing beside the spectral sequence in the plane."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas
+
+from alphaquilt.numerics import cache
+from benchmarks import clouds, cohorts, large, measure
+from benchmarks.projection import projection
+
+_POINTS = 2000
+_SPACE = {"dimensions": "3"}
+
+
+def space_cohort(scratch: Path, size: int) -> None:
+    cache.warm_up(cache.GLUING)
+    count, table = size // 1000, scratch / "table.csv"
+    points = np.random.default_rng(0).random((count * _POINTS, 3))
+    frames = np.arange(count).repeat(_POINTS)
+    pandas.DataFrame(points, columns=[*"xyz"]).assign(frame=frames).to_csv(table, index=False)
+    flow = measure.whole_run(scratch / "run", points=table, by="frame", **_SPACE)
+    # Unlike the workflow, GUDHI is spared reading the file.
+    loop, bars = cohorts.gudhi_loop(np.split(points, count))
+    cohorts.require_agreement(scratch / "run", "results/table/summary.csv", bars, "frame")
+    row = [f"{flow.seconds:.1f}", f"{flow.peak / 1e9:.2f}", f"{loop:.1f}"]
+    header = ["seconds", "largest process, GB", "a loop over GUDHI", "ratio"]
+    title = f"{count:,} clouds of {_POINTS:,} points in space, with `by`"
+    measure.table(title, header, [[*row, f"{loop / flow.seconds:.1f}"]])
+
+
+def space_tenfold(scratch: Path, size: int) -> None:
+    cache.warm_up(cache.GLUING)
+    few, many = (large.run(large.uniform(scratch, n, 3), n, **_SPACE) for n in (size, 10 * size))
+    measure.table("The workflow in space", large.HEADER, [few.row, many.row])
+    print(f"\nTen times the points take {many.seconds / few.seconds:.1f} times as long.")
+    large.steps(many.measured.costs)
+
+
+def space_largest(scratch: Path, size: int) -> None:
+    cache.warm_up(cache.GLUING)
+    count = 50 * size
+    cloud = large.uniform(scratch, count, 3)
+    first = large.run(cloud, count, zones="4x4x4", **_SPACE)
+    large.steps(first.measured.costs)
+    other = {"zones": "5x3x5", "partition": "grid", "keep": "results"}
+    large.compare(first, large.run(cloud, count, **other, **_SPACE))
+
+
+def methods(scratch: Path, size: int) -> None:
+    """Both give the same bytes. The last cloud's runs are projected."""
+    cache.warm_up(cache.GLUING)
+    for name, make, count in (
+        ("a noisy circle", clouds.noisy_circle, 10 * size),
+        ("a thin cross", clouds.DEGENERATE["a thin cross"], 10 * size),
+        ("uniform", clouds.uniform, 10 * size),
+        ("uniform", clouds.uniform, 100 * size),
+    ):
+        cloud = measure.saved(make(count), scratch)
+        runs = [large.run(cloud, count, method=m, report="false") for m in ("sequence", "gluing")]
+        print(f"\n{name}:")
+        large.compare(*runs)
+        for run in runs:
+            large.steps(run.measured.costs)
+    for run in runs:
+        projection(run.measured)
