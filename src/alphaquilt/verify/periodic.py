@@ -1,7 +1,7 @@
 """A periodic cloud's barcode from GUDHI's alpha complex of enough copies, and a plain reduction."""
 
 import itertools
-from collections import Counter
+from collections import Counter, defaultdict
 from typing import Any
 
 import gudhi
@@ -25,9 +25,9 @@ def periodic_barcode(points: Floats, weights: Floats | None, cell: Floats) -> li
         (np.rint(array / quantum) + rng.integers(-_JITTER, _JITTER, array.shape)) * quantum
         for array in (points, cell)
     )
-    margin = size / len(points) ** (1 / points.shape[1]) / 2
-    while not (values := _quotient(points, weights, cell, margin := 1.4 * margin)):
-        pass
+    margin = size * min(2.5 / len(points) ** (1 / points.shape[1]), 0.7)
+    while not (values := _quotient(points, weights, cell, margin)):
+        margin *= 1.5
     return _reduced(values, points.shape[1])
 
 
@@ -75,21 +75,36 @@ def _moved_home(corners: Any) -> Simplex:
 
 
 def _reduced(values: dict[Simplex, float], dimensions: int) -> list[Floats]:
-    """By cohomology, since its columns stay short."""
+    """Edges by their boundaries and all else by coboundaries, since so the columns stay short."""
     simplices = sorted(values, key=lambda simplex: (len(simplex), values[simplex]))
     places = {simplex: place for place, simplex in enumerate(simplices)}
+    # Each column is reduced by its greatest entry, so coboundaries have their places negated.
     columns: list[set[int]] = [set() for _ in simplices]
+    edges: dict[int, set[int]] = defaultdict(set)
     for simplex, place in places.items():
         for k in range(len(simplex) if len(simplex) > 1 else 0):
-            columns[places[_moved_home(simplex[:k] + simplex[k + 1 :])]] ^= {place}
-    bars: list[list[tuple[float, float]]] = [[] for _ in range(dimensions + 1)]
+            face = places[_moved_home(simplex[:k] + simplex[k + 1 :])]
+            if len(simplex) == 2:
+                edges[place] ^= {face}
+            else:
+                columns[face] ^= {-place}
     by_pivot: dict[int, set[int]] = {}
+    deaths = {_pivot(column, by_pivot): edge for edge, column in edges.items()}
+    ended = {edge for vertex, edge in deaths.items() if vertex is not None}
+    bars: list[list[tuple[float, float]]] = [[] for _ in range(dimensions + 1)]
     for simplex in sorted(simplices, key=lambda simplex: (len(simplex), -places[simplex])):
-        if places[simplex] not in by_pivot:
-            column = columns[places[simplex]]
-            while column and min(column) in by_pivot:
-                column ^= by_pivot[min(column)]
-            death = values[simplices[min(column)]] if column else np.inf
-            by_pivot[min(column, default=-1)] = column
+        place = places[simplex]
+        if place not in ended and -place not in by_pivot:
+            end = deaths.get(place) if len(simplex) == 1 else _pivot(columns[place], by_pivot)
+            death = np.inf if end is None else values[simplices[abs(end)]]
             bars[len(simplex) - 1] += [(values[simplex], death)] * (values[simplex] < death)
     return [np.reshape(some, (-1, 2)) for some in bars]
+
+
+def _pivot(column: set[int], by_pivot: dict[int, set[int]]) -> int | None:
+    while column and (pivot := max(column)) in by_pivot:
+        column ^= by_pivot[pivot]
+    if not column:
+        return None
+    by_pivot[pivot] = column
+    return pivot
