@@ -19,8 +19,9 @@ from alphaquilt.report import (
     write_report,
 )
 from alphaquilt.report.cycles import write_cycles
+from alphaquilt.report.drawing import figures
 from alphaquilt.report.drawing.scales import Scale
-from alphaquilt.report.figure import holes_figure
+from alphaquilt.report.figure import holes_sheet
 from alphaquilt.report.hole_files import write_holes
 from alphaquilt.report.summary import closing_lines
 from alphaquilt.report.thinning import Thinned
@@ -175,7 +176,7 @@ def test_a_group_that_kept_only_its_results(run, points, page_of):
 def test_the_figure_has_the_points_and_outlines_in_their_own_coordinates(finished, points):
     run = RunFolder(finished.folder)
     holes = run.load("holes")
-    figure = holes_figure(run, holes, "mm")
+    figure = figures.figure(holes_sheet(run, holes, "mm"))
     plan, diagram = figure.axes
     assert sorted(plan.lines[0].get_xydata().tolist()) == sorted(points.tolist())
     inside = plan.patches[-1].get_path().contains_points([(0, 0), (3, 3), (-3, 3)])
