@@ -22,6 +22,7 @@ def with_method(sample: Sample) -> Sample:
     """`method` becomes gluing or else auto, which is what earlier files are taken to record."""
     axes, is_boxed = _space_of(sample)
     if axes == 2:
+        # This refuses layers.
         sample.zones.fitted(1.0, 1.0)
     if not needs_gluing(sample.method, axes, bool(sample.radii or sample.weights), is_boxed):
         return replace(sample, method="auto")
