@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
+import alphaquilt
 from alphaquilt.artifacts.header import peak_bytes
-from alphaquilt.gluing.arrays import glue
 from alphaquilt.numerics.arrays import Floats
 from benchmarks import measure
 from benchmarks.measure import Result
@@ -53,7 +53,7 @@ CLOUDS: dict[str, Callable[[int], dict[str, Any]]] = {
 
 
 def _ours(**cloud: Any) -> Bars:
-    return glue(workers=2, **cloud).bars
+    return alphaquilt.persistence(workers=2, **cloud).bars
 
 
 def _oineus(points: Floats) -> Bars:
