@@ -43,7 +43,7 @@ class Components:
 
 
 @dataclass(frozen=True)
-class Holes:
+class H1Basis:
     """H1 has a generator for each triangle that another zone may affect, then those never dying."""
 
     shared_edges: Ints  # ascending
@@ -63,7 +63,7 @@ class Holes:
 class Basis:
     complex: Complex
     h0: Components
-    h1: Holes
+    h1: H1Basis
 
 
 def barcode_basis(
@@ -120,12 +120,12 @@ def _merges(deaths: Floats, edges: Ints) -> Bars:
 
 def _holes(
     complex: Complex, shared_edges: Ints, edges: Ints, ends: Ints, cuts: Flags, withheld: Bars
-) -> Holes:
+) -> H1Basis:
     """Finish on the contracted dual graph, of whose edges `cuts` marks those off the H0 forest."""
     if not len(edges):
         none: Ints = np.empty(0, np.int64)
         basis = none, none, none, no_columns(0), none
-        return Holes(shared_edges, none, *basis, no_bars(1), withheld, edges, ends)
+        return H1Basis(shared_edges, none, *basis, no_bars(1), withheld, edges, ends)
     nodes = distinct(ends)
     nodes = nodes[: nodes.searchsorted(len(complex.triangles))]
     deaths, count = complex.named_triangles(nodes), len(nodes)
@@ -140,7 +140,7 @@ def _holes(
     by_edge = Matrix(indptr, indices, len(shared_edges)).transposed()
     basis = nodes, by_age, target, by_edge, bar_of
     contacts = np.append(ages, NONE).take(ends)
-    return Holes(shared_edges, birth_edges, *basis, bars, withheld, edges, contacts)
+    return H1Basis(shared_edges, birth_edges, *basis, bars, withheld, edges, contacts)
 
 
 def whole_basis(ambient: Complex, family: Family) -> Basis:
@@ -178,7 +178,7 @@ def h0_inclusion(source: Components, target: Components, within: Ints) -> Matrix
     return replace(each, indptr=each.indptr[:: within.shape[1]].copy())
 
 
-def h1_coordinates(target: Holes, cycles: Matrix, values: Floats) -> Matrix:
+def h1_coordinates(target: H1Basis, cycles: Matrix, values: Floats) -> Matrix:
     """The classes, at the given values, of cycles that are given on the target's shared edges."""
     classes = (target.cocycles @ cycles).with_rows(target.bar_of, len(target.bars))
     return classes.where(target.bars.bars[classes.indices, 1] >= values[classes.owners])

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from alphaquilt.analysis.kernels import sheets
-from alphaquilt.analysis.kernels.sheets import Levels, Sheet
+from alphaquilt.analysis.kernels.sheets import Levels, Unfilled
 from alphaquilt.analysis.zones import Zones, find, grouped
 from alphaquilt.numerics.arrays import Ints, narrowed, pick
 
@@ -59,7 +59,7 @@ def flood(zones: Zones, triangles: Ints, starts: Ints, levels: Levels) -> Sides:
     return Sides(*map(np.concatenate, zip(*found, strict=True)))
 
 
-def _corners(sheet: Sheet, sides: Ints) -> tuple[Ints, ...]:
+def _corners(sheet: Unfilled, sides: Ints) -> tuple[Ints, ...]:
     """The hole of each side that a flood names, and the vertices: its apex, tail and head."""
     hole, side = np.divmod(sides, len(sheet.across))
     corners, each = pick(sheet.corners, side // 3), np.arange(len(side))

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from alphaquilt.analysis.kernels.sheets import Sheet, late_part, sides_of
+from alphaquilt.analysis.kernels.sheets import Unfilled, late_part, sides_of
 from alphaquilt.analysis.picking import Picked
 from alphaquilt.numerics.arrays import Floats, Ints, for_kernel, pick
 from alphaquilt.numerics.parallel import each
@@ -23,7 +23,7 @@ def grouped(numbers: Ints) -> list[tuple[int, Ints]]:
     return list(zip(values.tolist(), np.split(order, starts[1:]), strict=False))
 
 
-def find(sheet: Sheet, named: Ints) -> Ints:
+def find(sheet: Unfilled, named: Ints) -> Ints:
     """A side of each of these triangles, or along each of these edges, given by input rows."""
     order, sides = np.argsort(named[:, 0]), np.empty(len(named), np.int64)
     sides[order] = sides_of(sheet, for_kernel(named[order], np.int64))
@@ -39,13 +39,13 @@ class Zones:
 
     def __init__(self, store: Store, radius: float, threads: int) -> None:
         self._store, self._radius, self._threads = store, radius, threads
-        self._held: dict[int, Sheet] = {}
+        self._held: dict[int, Unfilled] = {}
         self.boxes: Floats = store.load("partition", part="boxes")
 
     def holds(self, zone: int) -> bool:
         return zone in self._held
 
-    def sheets(self, zones: Sequence[int]) -> Iterator[tuple[int, Sheet]]:
+    def sheets(self, zones: Sequence[int]) -> Iterator[tuple[int, Unfilled]]:
         """Those that are held come first. Those least lately used make room for the others."""
         missing = [zone for zone in zones if zone not in self._held]
         for zone in filter(self.holds, zones):
@@ -58,7 +58,7 @@ class Zones:
             self._held.update(zip(batch, each(self._sheet, batch, self._threads), strict=True))
             yield from ((zone, self._held[zone]) for zone in batch)
 
-    def _sheet(self, zone: int) -> Sheet:
+    def _sheet(self, zone: int) -> Unfilled:
         cover = self._store.load("complex", zone, only=_READ)
         whole = cover.complex
         late = np.flatnonzero(np.sqrt(whole.triangle_values) >= self._radius)
@@ -67,7 +67,7 @@ class Zones:
             triangles, boundary, late, len(whole.rows), for_kernel(whole.edge_values, np.float64)
         )
         homes = np.append(np.full(cover.own_vertices, zone), cover.guest_home)
-        return Sheet(
+        return Unfilled(
             for_kernel(whole.rows.take(vertices), np.int64),
             homes.take(vertices).astype(np.int32),
             corners,

@@ -12,7 +12,7 @@ from alphaquilt.numerics.arrays import Floats, Ints
 from alphaquilt.numerics.jit import inlined, kernel, with_room
 
 
-class Sheet(NamedTuple):
+class Unfilled(NamedTuple):
     """The triangles that are not filled before some radius, and so all that a later hole holds."""
 
     rows: Ints  # of each vertex
@@ -53,7 +53,7 @@ def late_part(
 
 
 @kernel
-def sides_of(sheet: Sheet, named: Ints) -> Ints:
+def sides_of(sheet: Unfilled, named: Ints) -> Ints:
     """A side of each triangle, or one along each edge, that has these rows; -1 if there is none.
 
     The named simplices are in order of their first rows.
@@ -89,7 +89,7 @@ def _first_with(named: Ints, row: int) -> int:
 
 
 @kernel
-def flood(sheet: Sheet, zone: int, seeds: Ints, levels: Levels) -> tuple[Ints, Ints, Ints]:
+def flood(sheet: Unfilled, zone: int, seeds: Ints, levels: Levels) -> tuple[Ints, Ints, Ints]:
     """The walls that the seeds' regions meet, their exits, and their triangles that have a guest.
 
     Each is numbered as if every hole had a copy of the sheet, and so are the seeds, which ascend.
@@ -129,7 +129,7 @@ def flood(sheet: Sheet, zone: int, seeds: Ints, levels: Levels) -> tuple[Ints, I
 
 
 @inlined
-def _is_wall(sheet: Sheet, side: int, levels: Levels, hole: int) -> bool:
+def _is_wall(sheet: Unfilled, side: int, levels: Levels, hole: int) -> bool:
     if sheet.side_values[side] != levels.values[hole]:
         return sheet.side_values[side] < levels.values[hole]
     t, k = divmod(side, 3)
