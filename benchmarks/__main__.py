@@ -17,6 +17,7 @@ from benchmarks import (
     measure,
     peers,
     questions,
+    space,
     tenfold,
     zones,
 )
@@ -39,6 +40,7 @@ PARTS = {
     "files": files.files,
     "large": large.large,
     "largest": large.largest,
+    "space": space.space,
     "space_cohort": glued_runs.space_cohort,
     "space_tenfold": glued_runs.space_tenfold,
     "space_largest": glued_runs.space_largest,

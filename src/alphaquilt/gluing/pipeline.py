@@ -41,9 +41,7 @@ def partition(run: Run) -> None:
 def mesh(run: Run, zone: int) -> None:
     from alphaquilt.gluing.zone import mesh
 
-    # The stores that stages run on can view a zone's record too.
-    store: Any = run.store
-    view = partial(store.view, POINTS)
+    view = partial(run.store.view, POINTS)
     run.store.save(MESH, mesh(zone, run.store.load(PARTITION), view, run.name), zone)
 
 
