@@ -45,6 +45,9 @@ def partitioned(points, **settings):
 def test_partitions_of_a_parquet_folder_that_swap_names_are_another_input(tmp_path):
     table = pd.DataFrame(cloud(40), columns=["x", "y"]).assign(g=["a", "b"] * 20)
     table.to_parquet(tmp_path / "hive", partition_cols=["g"])
+    # The hardest case: the parts have one name, size and time.
+    for part in tmp_path.glob("hive/*/*"):
+        os.utime(part, (1e9, 1e9))
     sample = partitioned(tmp_path / "hive", where="g=a")
     for old, new in (("a", "c"), ("b", "a"), ("c", "b")):
         (tmp_path / f"hive/g={old}").rename(tmp_path / f"hive/g={new}")

@@ -33,11 +33,11 @@ def source_of(sample: Sample) -> PointSource:
 class SampleFolder(RunFolder):
     """Each file records its settings, and takes away the files that it makes wrong."""
 
-    def __init__(self, sample: Sample) -> None:
+    def __init__(self, sample: Sample, reads_input: bool = False) -> None:
         super().__init__(sample.folder)
         self._sample = sample
         # Before the input is read, in case it changes meanwhile.
-        self.of_partition = record_of("partition", sample)
+        self.of_partition = record_of("partition", sample) if reads_input else {}
 
     def settings_of(self, kind: str) -> dict[str, Any]:
         if kind == "partition":
@@ -61,7 +61,7 @@ class WrittenThrough(MemoryStore):
 
     def __init__(self, sample: Sample, kinds: Collection[str]) -> None:
         super().__init__()
-        self.folder = SampleFolder(sample)
+        self.folder = SampleFolder(sample, reads_input=True)
         self._kinds = kinds
 
     def save(self, kind: str, record: Any, zone: int | None = None) -> None:
@@ -76,7 +76,7 @@ class WrittenThrough(MemoryStore):
 
 def run_stage(stage: str, sample: Sample, zone: int | None = None, threads: int = 1) -> None:
     """One stage, from files to files."""
-    with running(sample, SampleFolder(sample), threads) as run:
+    with running(sample, SampleFolder(sample, stage == "partition"), threads) as run:
         (_with_box(run) if stage == "partition" else run).perform(stage, zone)
 
 

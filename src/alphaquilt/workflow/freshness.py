@@ -9,6 +9,8 @@ import contextlib
 import functools
 import os
 import shlex
+import zlib
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
@@ -29,6 +31,7 @@ Changes = dict[str, str]
 _INPUT = "the input"
 _STAMP = ("input_size", "input_mtime_ns")
 _FAULTS_SHOWN = 10
+_END_BYTES = 4096
 
 
 def record_of(step: str, sample: Sample, is_stamped: bool = True) -> dict[str, Any]:
@@ -65,8 +68,22 @@ def _stamp(step: str, sample: Sample) -> dict[str, Any]:
         files = [(name, status.st_size, status.st_mtime_ns) for name, status in found]
         names, sizes, times = zip(*files, strict=True)
         stamp |= dict(zip(_STAMP, (sum(sizes), max(times)), strict=True))
-        stamp |= {} if names == (".",) else {"input_files": digest(repr(files))}
+        stamp |= {} if names == (".",) else {"input_files": _digest_of(files, sample.points)}
     return stamp
+
+
+def _digest_of(files: list[tuple[str, int, int]], start: Path) -> str:
+    """Of names, sizes and times. Files alike in both could swap names, so their ends are read."""
+    counts = Counter(file[1:] for file in files)
+    twins = (os.path.normpath(start / file[0]) for file in files if counts[file[1:]] > 1)
+    return digest(repr((files, list(map(_checksum_of_ends, twins)))))
+
+
+def _checksum_of_ends(name: str) -> int:
+    with Path(name).open("rb") as file:
+        first = file.read(_END_BYTES)
+        file.seek(max(file.seek(0, os.SEEK_END) - _END_BYTES, len(first)))
+        return zlib.crc32(first + file.read())
 
 
 def _relative(points: Path, sample: Sample) -> str:
