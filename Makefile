@@ -2,6 +2,8 @@ PYTHON ?= python3
 CORES ?= all
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+# Two workers fill two cores, and the threads of BLAS would only spin beside them.
+PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist worksteal
 
 .PHONY: run test test-oldest lint phat benchmark
 
@@ -10,13 +12,13 @@ run: .venv/installed
 
 test: .venv/installed-dev
 	$(BIN)/python -c "from alphaquilt.numerics.cache import GLUING, warm_up; warm_up(); warm_up(GLUING)"
-	$(BIN)/pytest -n 2
+	$(PYTEST)
 
 # The workflow's tests, on the oldest Snakemake that pyproject.toml allows. TESTS chooses among them.
 TESTS ?= tests/workflow tests/release
 test-oldest: .venv/installed-dev
 	test -d .venv/oldest || $(INSTALL) --no-deps --target .venv/oldest snakemake==9.24.0
-	PYTHONPATH=$(abspath .venv/oldest) $(BIN)/pytest -n 2 $(TESTS)
+	PYTHONPATH=$(abspath .venv/oldest) $(PYTEST) $(TESTS)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -42,7 +42,7 @@ def test_cached_kernels_load_without_the_compiler():
 
 
 def test_a_kernel_that_misses_the_cache_says_so_and_is_kept(tmp_path, monkeypatch, capsys):
-    monkeypatch.setattr(cache, "cache_folder", lambda: tmp_path)
+    monkeypatch.setattr(cache, "cache_folder", lambda family: tmp_path)
     for argument, misses in ((1, 1), (1, 0), (1.5, 1), (1.5, 0)):
         kernel = jit.kernel(double)
         assert kernel(argument) == 2 * argument
@@ -51,8 +51,8 @@ def test_a_kernel_that_misses_the_cache_says_so_and_is_kept(tmp_path, monkeypatc
 
 
 def test_a_kernel_that_cannot_be_kept_says_what_to_do(tmp_path, monkeypatch, capsys):
-    monkeypatch.setattr(cache, "warm_up", lambda: None)
-    monkeypatch.setattr(cache, "cache_folder", lambda: tmp_path / "absent")
+    monkeypatch.setattr(cache, "warm_up", lambda family: None)
+    monkeypatch.setattr(cache, "cache_folder", lambda family: tmp_path / "absent")
     assert jit.kernel(double)(1) == 2
     assert "every run will compile it. Set ALPHAQUILT_CACHE" in capsys.readouterr().err
 
