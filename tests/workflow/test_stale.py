@@ -62,6 +62,12 @@ def test_a_rewritten_zarr_array_is_another_input(array, tmp_path):
     assert compare_input(sample) == ("the input", None)
 
 
+def test_results_in_the_working_folder_follow_their_settings(tmp_path):
+    write_groups(tmp_path / "cells.csv", "ab")
+    assert "./" not in run(tmp_path, outdir=".", zones="1x1")
+    assert "60 left out" in run(tmp_path, outdir=".", zones="1x1", where="g=a")
+
+
 def test_groups_follow_their_table(tmp_path):
     table, results = tmp_path / "cells.csv", tmp_path / "results/cells"
     settings = BY | {"missing": "drop", "where": "g!=z"}

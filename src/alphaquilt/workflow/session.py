@@ -59,8 +59,9 @@ class Session:
                 self._read_config(config)
             else:
                 self.facts = json.loads((self.scratch / "facts.json").read_bytes())
-        # The paths that Snakemake is given.
+        # The paths that Snakemake is given. It would take ./a and a for two files.
         outdir, cohort = self.facts["outdir"], self.facts["cohort"]
+        outdir = str(Path.cwd()) if outdir == "." else outdir
         self.root = Path(outdir) if is_plain(outdir) else _SCRATCH / plain(outdir)
         self.cohort_root = self.scratch if cohort is None else self.root / cohort
         self.split_file = "groups.h5" if cohort else ".groups"
