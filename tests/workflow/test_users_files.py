@@ -62,7 +62,8 @@ def done(tmp_path):
 )
 def test_an_edited_or_foreign_file_is_neither_replaced_nor_removed(name, step, done):
     if name.endswith(".h5"):
-        h5py.File(done.folder / name, "w").close()
+        with h5py.File(done.folder / name, "w") as foreign:
+            foreign.attrs["format_version"] = 1
     else:
         with (done.folder / name).open("a") as file:
             file.write("my remark\n")

@@ -116,7 +116,8 @@ def _version(path: Path) -> str | None:
     """That of the alphaquilt that wrote an HDF5 file. One that a crash has damaged has ""."""
     try:
         with open_to_read(path) as file:
-            return str(file.attrs.get("version", "")) if "format_version" in file.attrs else None
+            is_ours = all(key in file.attrs for key in ("format_version", "stage"))
+            return str(file.attrs.get("version", "")) if is_ours else None
     except OSError:
         with contextlib.suppress(OSError), path.open("rb") as damaged:
             return "" if _HDF5.startswith(damaged.read(len(_HDF5)).rstrip(b"\0")) else None
