@@ -146,6 +146,11 @@ def test_units(name, unit):
     assert read(CASES / name).source.unit == unit
 
 
+def test_the_tumours_of_several_persons_are_not_one_cloud(write):
+    path = write("Person,cellx,celly\n1,0,0\n1,9,9\n2,1,1\n2,8,9\n")
+    assert offered(read(path).warnings) == {"by": "Person"}
+
+
 def test_censuses_and_dead_stems():
     path = CASES / "forest_three_censuses.csv"
     dead, pooled = read(path).source.warnings

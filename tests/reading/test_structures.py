@@ -130,6 +130,44 @@ def test_models_other_locations_and_water_are_told(write, any_block_size):
     )
 
 
+@pytest.mark.parametrize("letters", ["AB", "BC", "12"])
+def test_each_residue_keeps_its_first_location_whatever_it_is_called(write, letters):
+    second = (atom(7, "A") + atom(8, "B")).replace("A   1", "A   2")
+    path = write(atom(1, letters[0]) + atom(2, letters[1]) + second, "a.pdb")
+    assert in_space(path, **offered(in_space(path).warnings)).rows == [0, 2]
+
+
+def test_any_trajectory_has_a_column_frame(write):
+    assert [*in_space(write(f"{atom(1)}END\n" * 2, "a.pdb"), by="frame").groups] == [("1",), ("2",)]
+    dump = CASES / "lammps_two_frames.lammpstrj"
+    assert read(dump, by="frame").groups == read(dump, by="timestep").groups
+
+
+def test_no_advice_on_an_empty_column_would_drop_every_row(write):
+    path = write((atom(1) + atom(2)).replace("A   1", "    1"), "a.pdb")
+    assert in_space(path, by="chain").warnings.startswith("Every row has an empty chain")
+    assert "values by type" in refusal(CASES / "ring_lammps.data", dimensions="3", radii="vdw")
+
+
+def test_the_elements_of_gro(write):
+    atoms = {"ALA CA": "C", "CA CA": "Ca", "NA+ NA": "Na", "HEM FE": "Fe", "HEM NA": "N"}
+    rows = ("    1{:5}{:>5}    1   1.000   2.000   3.000\n".format(*key.split()) for key in atoms)
+    path = write(f"title\n5\n{''.join(rows)}9 9 9\n", "a.gro")
+    assert [element for (element,) in in_space(path, by="element").groups] == [*atoms.values()]
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("MOL2", "# made\n\n@<TRIPOS>MOLECULE\na\n"),
+        ("SDF", "a\n  RDKit\n\n  3  2  0  0  0  0  0  0  0  0999 V2000\n"),
+        ("POSCAR", "Si\n1.0\n5 0 0\n0 5 0\n0 0 5\nSi\n 1\nSelective dynamics\nDirect\n0 0 0\n"),
+    ],
+)
+def test_other_structures_are_refused_by_name(write, name, text):
+    assert name in refusal(write(text)).removeprefix(str(write(text)))
+
+
 def test_the_cell_of_a_protein_s_crystal_is_not_its_box(write):
     cell = "CRYST1   60.000   60.000   90.000  90.00  90.00 120.00 P 32 2 1      6\n"
     path = write(cell + atom(1) + atom(2), "a.pdb")

@@ -141,6 +141,8 @@ def test_shapes_alone_broken_or_beside_plain_positions(write):
     assert "is cut short or not valid" in refusal(
         write("WKT\n" + "POINT (1 2)\n" * 4 + "POINT (3 4\n")
     )
+    empty = write("WKT\nPOINT (1 2)\nPOINT EMPTY\nPOLYGON EMPTY\nPOINT Z EMPTY\n")
+    assert "line 3" in refusal(empty) and read(empty, missing="drop").source.dropped == 3
     assert read(write("WKT,x,y\nPOINT (1 2),5,6\n")).xy == [[5, 6]]
 
 

@@ -167,6 +167,7 @@ def matching_columns(heading: Heading, text: str) -> list[int]:
         or [i for i, name in names if fold(name) == fold(text)]
         or [i for i, name in names if f"obs/{name}" == text]
         or [i for i, name in names if fold(name) == f"{fold(text)}.name"]
+        or [i for i, name in names if name and name == heading.frames and fold(text) == "frame"]
         or [i for i in position if i < heading.width]
     )
 

@@ -152,7 +152,7 @@ INSTRUMENTS = (
     Instrument("a localisation microscope", signs=(_FITTED,), one_image=_FRAMES),
     Instrument("LAMMPS", "xu", "yu", "zu", signs=("timestep",)),
     Instrument("a structure", signs=("altloc", "residue"), images="model"),
-    _flag("altloc", "=|A", "are other locations of atoms that are there already"),
+    _flag("alternative", "=0", "are other locations of atoms that are there already", "altloc"),
     _flag("residue", "!=HOH|WAT|SOL|DOD|TIP3", "are of water", "residuenumber"),
     _flag("siteoccupancy", ">=1", "are sites that are only partly occupied"),
     _flag("withheld", "=0", "are withheld by their scanner", "returnnumber"),

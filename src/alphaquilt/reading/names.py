@@ -60,7 +60,7 @@ _IMAGE = (
     "image|img|sample|slide|section|slice|fov|field|[xy]?tile|roi|core|library|acquisition|scene|"
     "series|file|well|site|plate|patient|donor|specimen|subject|mouse|animal|batch|replicate|"
     "origident|uniqueregion|plot|quadrat|movie|video|frame|time(?:step|point|index|frame)|embryo|"
-    "puck|folder|census"
+    "puck|folder|census|person|participant|biopsy"
 )
 # These name an image in one table, and a part of an image in the next.
 _IMAGE_OR_PART = (

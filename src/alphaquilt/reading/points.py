@@ -304,8 +304,10 @@ class Reading:
         source.groups = list(self.groups.codes)
         source.labels = {key: list(texts.codes) for key, texts in self.texts.items()}
         for i, values in zip(self.by, zip(*source.groups, strict=True), strict=True):
-            if "" in values:
-                name = self.table.heading.spelling(i)
+            name = self.table.heading.spelling(i)
+            if not any(values):
+                source.warnings.append(f"Every row has an empty {name}, so it parts none of them.")
+            elif "" in values:
                 source.warnings.append(
                     f"Some rows have an empty {name}, and are a group of their own. "
                     f"Set {narrowed(self.selectors, f'{name}!=')} to leave them out."

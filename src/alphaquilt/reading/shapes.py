@@ -129,7 +129,8 @@ def _places(table: Table, shapes: NDArray[Any], in_degrees: bool) -> tuple[Doubl
         )
         points, shapes = shapely.get_parts(shapes[many]), shapes[owners]
         shapes[many[owners]] = points
-    return np.column_stack([centroids(shapes, in_degrees), shapely.get_z(shapes)]), owners
+    heights = shapely.get_z(np.where(shapely.is_empty(shapes), np.array(None), shapes))
+    return np.column_stack([centroids(shapes, in_degrees), heights]), owners
 
 
 def centroids(shapes: NDArray[Any], in_degrees: bool) -> Doubles:

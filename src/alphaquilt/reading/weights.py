@@ -93,6 +93,9 @@ class Weigher:
                 kind = texts[codes[row]]
                 problem = f"no radius is known for the {column} {excerpt(kind)}. Leave it out with "
                 problem += f"where, or give one, as {setting('radii', f'{self._typed},{kind}=1.5')}"
+                if not kind:
+                    problem = f"its {column} is not known. Set radii to a number, a column, or "
+                    problem += "values by type, as radii=1=0.5,2=0.7"
             raise fault(f"{self._name}, row {rows[row]}", f"{problem}.")
         return values * values
 

@@ -22,6 +22,8 @@ from alphaquilt.reading.text.blocks import read_blocks
 
 # The box's line has the diagonal first, and then the rest row by row.
 _BOX_ORDER = [0, 3, 4, 5, 1, 6, 7, 8, 2]
+# No atom of another element has these names, whereas CA, CD and NE are in every protein.
+_TWO_LETTERS = ("Br", "Cl", "Cu", "Fe", "Mg", "Mn", "Si", "Zn")
 _GUESSED = "Guessed each element from its atom's name, which is wrong for coarse-grained beads."
 
 
@@ -112,7 +114,12 @@ def _is_number(cell: bytes) -> bool:
 
 def _elements(cells: NDArray[Any]) -> Labels:
     """The first letter of the name; or both, of an ion, which is named as its residue is."""
-    codes, names = as_labels(cells["name"])
-    letters = [re.sub("[^A-Za-z]", "", name).capitalize() for name in names]
-    is_ion = np.strings.strip(cells["name"]) == np.strings.strip(cells["residue"])
-    return Labels(codes + len(names) * is_ion, [*(text[:1] for text in letters), *letters])
+    (codes, names), (kinds, residues) = _letters(cells["name"]), _letters(cells["residue"])
+    is_ion = np.array(names)[codes] == np.array(residues)[kinds]
+    bound = [name if name in _TWO_LETTERS else name[:1] for name in names]
+    return Labels(codes + len(names) * is_ion, [*bound, *names])
+
+
+def _letters(cells: NDArray[Any]) -> Labels:
+    codes, texts = as_labels(cells)
+    return Labels(codes, [re.sub("[^A-Za-z]", "", text).capitalize() for text in texts])

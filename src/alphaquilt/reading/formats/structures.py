@@ -14,7 +14,7 @@ from alphaquilt.reading.faults import chosen, fault, library
 from alphaquilt.reading.formats.batches import ANGSTROM, Rows, batched_table, constant, faults_of
 from alphaquilt.reading.options import Options
 from alphaquilt.reading.streams import Stream, check_held
-from alphaquilt.reading.table import Table, decode
+from alphaquilt.reading.table import Mask, Table, decode
 from alphaquilt.reading.text.blocks import read_blocks
 
 # Programs end each frame of a trajectory with one or the other, and gemmi would stop at END.
@@ -93,10 +93,21 @@ def _atoms(gemmi: Any, structure: Any) -> tuple[dict[str, Any], Box | None]:
         "element": flat.element_names,
         "altloc": np.array(flat.altlocs).view("S1"),
         "model": flat.model_num,
+        "alternative": _are_alternatives(flat),
     }
     # With any symmetry, the atoms are a part of their crystal's cell, and do not fill it.
     whole = structure.cell.is_crystal() and structure.spacegroup_hm.replace(" ", "") in ("", "P1")
     return {key: np.array(c) for key, c in columns.items()}, _box(structure.cell) if whole else None
+
+
+def _are_alternatives(flat: Any) -> Mask:
+    """The atoms at any but the first location of their residue, which need not be called A."""
+    letters, found = np.array(flat.altlocs), np.zeros(len(flat.pos), np.bool_)
+    rows, first = np.flatnonzero(letters), dict[tuple[Any, ...], int]()
+    keys = (np.array(c)[rows] for c in (flat.model_num, flat.chain_ids, flat.resnums, flat.icodes))
+    for row, residue in zip(rows, zip(*keys, strict=True), strict=True):
+        found[row] = first.setdefault(residue, letters[row]) != letters[row]
+    return found
 
 
 def _box(cell: Any) -> Box:
