@@ -19,6 +19,8 @@ from alphaquilt.reading.hdf5_files import open_to_read
 
 _BYTES_SUMMED = 2**22
 _HDF5 = b"\x89HDF\r\n\x1a\n"
+# The attributes of a record's file, and of a cohort's features. Others' files have the first too.
+_MARKS = {"format_version", "stage"}, {"format_version", "feature_radius"}
 # This version wrote no receipts, and these files.
 _FIRST_VERSION = "0.1.0"
 _FIRST_FILES = re.compile(
@@ -116,7 +118,7 @@ def _version(path: Path) -> str | None:
     """That of the alphaquilt that wrote an HDF5 file. One that a crash has damaged has ""."""
     try:
         with open_to_read(path) as file:
-            is_ours = all(key in file.attrs for key in ("format_version", "stage"))
+            is_ours = any(marks <= {*file.attrs} for marks in _MARKS)
             return str(file.attrs.get("version", "")) if is_ours else None
     except OSError:
         with contextlib.suppress(OSError), path.open("rb") as damaged:
