@@ -244,3 +244,10 @@ def test_overlay_is_judged_within_groups_and_selections(write):
     path = write(table.to_csv(index=False))
     assert 'by="Image,Celltype"' in read(path, by="Celltype").warnings
     assert not read(path, by="Celltype", where="Image<2").warnings
+
+
+def test_a_no_break_space_makes_no_other_label(write):
+    path = write("x,y,type\n1,2,T cell\n3,4,T\xa0cell\n5,6,B\n")
+    assert read(path, by="type").groups == {("T cell",): [0, 1], ("B",): [2]}
+    for where in ("type=T cell", "type='T cell'", "type=T\xa0cell"):
+        assert read(path, where=where).rows == [0, 1]

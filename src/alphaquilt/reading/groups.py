@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from alphaquilt.reading.table import Labels
+from alphaquilt.reading.table import Labels, spaced
 
 MAX_GROUPS = 100_000
 
@@ -25,7 +25,7 @@ class Combinations:
                 present, local = np.unique(local, return_inverse=True)
                 size = len(present)
         rows = _first_rows(local, size)
-        values = ([texts[code] for code in codes[rows].tolist()] for codes, texts in columns)
+        values = ([spaced(texts[i]) for i in codes[rows].tolist()] for codes, texts in columns)
         known = self.codes
         numbers = np.empty(size, np.int32)
         numbers[local[rows]] = [
@@ -44,7 +44,9 @@ class Texts:
         (local, texts), known = column, self.codes
         present = local[_first_rows(local, len(texts))]
         numbers = np.empty(len(texts), np.int32)
-        numbers[present] = [known.setdefault(texts[i], len(known)) for i in present.tolist()]
+        numbers[present] = [
+            known.setdefault(spaced(texts[i]), len(known)) for i in present.tolist()
+        ]
         return numbers.take(local)
 
 

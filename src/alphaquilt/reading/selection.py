@@ -9,7 +9,7 @@ import numpy as np
 
 from alphaquilt.reading.faults import excerpt, fault, listing
 from alphaquilt.reading.options import DATE, NUMBER, Condition, setting, unquoted
-from alphaquilt.reading.table import MISSING_TEXTS, Batch, Mask, Span
+from alphaquilt.reading.table import MISSING_TEXTS, Batch, Mask, Span, spaced
 
 _ORDER = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 _TRUTH = {"true": Decimal(1), "false": Decimal(0)}
@@ -24,7 +24,7 @@ def _value(text: str) -> Decimal | str:
     """1, 1.0 and true are one value. Doubles would confuse long ids."""
     if NUMBER.fullmatch(text):
         return Decimal(text)
-    return "" if text in MISSING_TEXTS else _TRUTH.get(text.lower(), text)
+    return "" if text in MISSING_TEXTS else _TRUTH.get(text.lower(), spaced(text))
 
 
 def _moment(text: str) -> str:
@@ -64,7 +64,7 @@ class Selector:
             self._seen |= dict.fromkeys(texts[i] for i in np.unique(codes)[: _VALUES_SHOWN + 1])
         if sign in _ORDER:
             return np.array(list(map(self._is_in_time, texts)), np.bool_).take(codes)
-        matches = [self._wanted.intersection((text, _value(text))) for text in texts]
+        matches = [self._wanted.intersection((text, spaced(text), _value(text))) for text in texts]
         for day, start in self._periods.items():
             for match, text in zip(matches, texts, strict=True):
                 match.update([day] * _moment(text).startswith(start))

@@ -225,6 +225,11 @@ def text_of(value: object) -> str:
     return "" if text in MISSING_TEXTS else text
 
 
+def spaced(label: str) -> str:
+    """Nobody can see a no-break space, so it makes no other label."""
+    return label.replace("\xa0", " ")
+
+
 def decode(text: bytes) -> str:
     """Digits are the same in every code page, so a wrong guess can only garble a name."""
     try:
