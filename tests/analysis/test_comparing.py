@@ -3,6 +3,7 @@
 import itertools
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
 
@@ -12,7 +13,7 @@ from alphaquilt.analysis.comparing.comparison import compared
 from alphaquilt.analysis.comparing.design import Design, Roster, check_design
 from alphaquilt.analysis.comparing.matching import drawn, measured
 from alphaquilt.analysis.rows import FEATURES
-from alphaquilt.report.cohort.finding_plots import write_plots
+from alphaquilt.report.cohort.finding_plots import scenes_of_findings, write_plots
 from alphaquilt.report.cohort.finding_sections import sections
 from alphaquilt.report.cohort.findings import Findings
 from alphaquilt.report.units import Unit
@@ -103,6 +104,54 @@ def test_too_few_subjects_get_a_plain_message():
     answer, why = findings.headline()
     assert answer == "There are too few subjects to compare c."
     assert "a has 3, b has 4" in why
+
+
+@pytest.mark.parametrize(
+    ("subjects", "paired", "told"),
+    [(4, False, "p = 0.029, and passes only if 4 "), (6, True, "p = 0.031"), (10, False, None)],
+)
+def test_a_study_too_small_to_find_one_difference_says_so(subjects, paired, told):
+    names = ["points", *(f"h1_death_p{i}" for i in range(10, 16))]
+    labels = [{"c": "ab"[i % 2], "s": str(i // (1 + paired))} for i in range(2 * subjects)]
+    rows = [dict.fromkeys(names[1:], i // 2 + (i % 4 in (1, 2)) / 2) for i in range(len(labels))]
+    answer, why = findings_of(labels, rows, names, subject="s").headline()
+    assert answer == "No difference by c stands out from chance."
+    assert told in why if told else "weak" not in why
+
+
+def test_the_strongest_do_not_repeat_each_other_and_include_what_was_asked():
+    sizes = [f"h1_{of}_{at}" for at in ("max", "p90") for of in ("birth", "midpoint", "death")]
+    names = ["points", *sizes, "exclusion", "ring_diameter_median"]
+    rows = [dict.fromkeys(names[1:], i % 2 + i / 100) for i in range(20)]
+    findings = findings_of([{"c": "ab"[i % 2]} for i in range(20)], rows, names)
+    assert [r.feature for r in findings.strongest(6)] == [
+        *("ring_diameter_median", "h1_death_max", "exclusion", "h1_death_p90")
+    ]
+
+
+def test_the_headline_names_only_what_differs_in_every_stratum_that_it_names():
+    labels = [{"c": "ab"[i % 2], "w": "uv"[i // 20]} for i in range(40)]
+    rows = [{"h1_death_max": i % 2 + i / 99, "h0_death_max": i % 2 * (i < 20)} for i in range(40)]
+    findings = findings_of(labels, rows, ["points", *rows[0]], within=("w",))
+    assert findings.headline()[0].startswith("The holes differ by c for u and v,")
+
+
+def test_those_left_out_at_matched_counts_are_counted_in_the_table_and_the_plot(tmp_path):
+    long = "a mouse that lacks both copies of the gene, line "
+    labels = [{"c": long + "AB"[i % 2]} for i in range(20)]
+    rows = [{"points": 50 + i % 2 * (i - 5), "h1_death_max": i % 2 + i / 100} for i in range(20)]
+    findings = findings_of(labels, rows)
+    findings.write_csv(tmp_path / "compare.csv")
+    tests = pd.read_csv(tmp_path / "compare.csv", index_col="feature")
+    assert tests.loc["h1_death_max", ["clouds_left_out", "clouds_left_out_matched"]].tolist() == [
+        0,
+        1,
+    ]
+    scene = scenes_of_findings(findings, Unit("nm"))[0]
+    assert scene.up.label == "radius (nm)"
+    assert [layer.name.split("line ")[1] for layer in scene.key] == [
+        *("A (n = 10)", "B (n = 10; 9 matched)")
+    ]
 
 
 @pytest.mark.parametrize("paired", [False, True])

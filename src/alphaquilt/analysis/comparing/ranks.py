@@ -1,6 +1,7 @@
 """SciPy's tests by ranks, on a table of subjects by values. A missing entry is NaN."""
 
 import math
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -58,6 +59,13 @@ def of_numbers(table: Floats, used: Flags, paired: bool) -> Outcome:
     test = (stats.friedmanchisquare if paired else stats.kruskal)(*samples)
     freedom = sum(map(len, samples)) - (len(samples[0]) if paired else 1)
     return Outcome(test.statistic / freedom, test.pvalue)
+
+
+def least_p(sizes: Sequence[int], paired: bool) -> float:
+    """That of values with so many subjects each, if they did not overlap at all."""
+    subjects = np.arange(max(sizes))[:, None]
+    table = subjects + np.arange(len(sizes)) * float(len(subjects))
+    return of_numbers(table, subjects < np.array(sizes), paired).p_value
 
 
 def _of_two(first: Floats, second: Floats) -> Outcome:

@@ -30,11 +30,22 @@ _SIZE = 290, 200
 _LINEAR_SPAN = 30
 # A few large holes matter beside thousands of small ones, so curves are on a logarithmic scale.
 _LEAST_MEAN = 0.1
+# The first of these among a feature's words names its axis, which has no room for them all.
+_MEASURES = (
+    *("radius", "midpoint", "lifespan", "diameter", "area"),
+    *("entropy", "ratio", "share", "multiple of chance"),
+)
 
 
 def _fitted(text: str, pixels: float) -> str:
+    """Long names often differ only at their ends, so the middle goes."""
     letters = int(pixels / (0.85 * LETTER))
-    return text if len(text) <= letters else f"{text[: letters - 1]}…"
+    half = (letters - 1) // 2
+    return text if len(text) <= letters else f"{text[:half]}…{text[-half:]}"
+
+
+def _in_key(name: str, count: str) -> str:
+    return f"{_fitted(name, _SIZE[0] - LETTER * (len(count) + 5))} ({count})"
 
 
 def _colours(findings: Findings) -> list[str]:
@@ -85,7 +96,9 @@ def _subjects(
     xy = [np.concatenate(own) for own in dots]
     heights = np.concatenate(xy)[:, 1]
     low, high = heights.min(initial=np.inf), heights[np.isfinite(heights)].max(initial=0)
-    label = unit.label if result.is_length or result.feature == "holes_area" else ""
+    label = next((word for word in _MEASURES if word in result.words), "number")
+    if result.is_length or result.feature == "holes_area":
+        label += f" ({unit.label})"
     up = Scale(-0.03 * high, 1.06 * high or 1, label)
     if 0 < low < high / _LINEAR_SPAN:
         up = logarithmic(low, high, label, 1.3)
@@ -93,7 +106,9 @@ def _subjects(
     names = ((half - 1) / 2, "all points"), ((3 * half) / 2, f"{drawn:,} points each")
     layers: list[Layer] = [Lines(pairs, PALE, 0.8)]
     for value, colour in enumerate(_colours(findings)):
-        layers.append(Dots(xy[value], colour, 6, _fitted(findings.value_name(value), 170)))
+        whole, kept = map(len, dots[value])
+        count = f"n = {whole:,}" + f"; {kept:,} matched" * (kept != whole)
+        layers.append(Dots(xy[value], colour, 6, _in_key(findings.value_name(value), count)))
     layers.append(Lines([segments(np.array(medians).reshape(-1, 2, 2))], INK, 2))
     return Scene(
         Scale(-0.7, 2 * half + 0.2, result.words, named=names), up, _SIZE, layers, title, notes
@@ -137,7 +152,7 @@ def mean_curves(
     for (name, colour, curves), mean in zip(classes, means[:, :end], strict=True):
         count = len(curves)
         lines.append(
-            Lines([np.column_stack([x, mean])], colour, 2, f"{_fitted(name, 140)} ({count:,})")
+            Lines([np.column_stack([x, mean])], colour, 2, _in_key(name, f"n = {count:,}"))
         )
         error = curves[:, :end].std(axis=0, ddof=count > 1) / count**0.5
         reach = stdtrit(max(count - 1, 1), 0.975) * error

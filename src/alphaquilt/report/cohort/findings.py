@@ -1,6 +1,7 @@
 """What a comparison found, as compare.csv, and in words for the report and the terminal."""
 
 import math
+import re
 from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
@@ -38,7 +39,13 @@ _QUANTITIES = {
     "h1_lifespan": "lifespan of holes",
 }
 _STATISTICS = {"std": "spread", "min": "least", "max": "greatest"}
-_OTHER_FEATURES = {
+_EXCLUSIONS = {
+    "exclusion": "exclusion, as a multiple of chance",
+    "places_excluded": "places that the type is kept out of",
+    "others_in_hole": "others in the foremost hole",
+    "others_in_holes_share": "share of others in holes that stand out",
+}
+_OTHER_FEATURES = _EXCLUSIONS | {
     "points": "number of points",
     "h1_count": "number of holes",
     "h0_entropy": "entropy of clusters",
@@ -49,11 +56,8 @@ _OTHER_FEATURES = {
     "betti_0": "Betti curve of clusters",
     "betti_1": "Betti curve of holes",
     "others": "number of other points",
-    "places_excluded": "places that the type is kept out of",
-    "others_in_hole": "others in the foremost hole",
-    "others_in_holes_share": "share of others in holes that stand out",
-    "exclusion": "exclusion, as a multiple of chance",
     "holes_counted": "holes in the census",
+    "rings": "number of rings",
     "ring_diameter_median": "diameter of rings, median",
 }
 
@@ -78,11 +82,16 @@ class Result(NamedTuple):
         rates = self.q_value, self.q_matched, self.p_value * self.p_matched
         whole, matched, both = (2.0 if math.isnan(rate) else rate for rate in rates)
         needed = {MATCHED: matched, COUNT: whole}.get(self.finding, max(whole, matched))
-        # Of equals, a radius is the easiest to picture.
-        return [*VERDICTS, ""].index(self.finding), needed, "_death_" not in self.feature, both
+        # Of equals, a diameter or a radius is the easiest to picture.
+        kind = "diameter" not in self.feature, "_death_" not in self.feature
+        return [*VERDICTS, ""].index(self.finding), needed, *kind, both
 
     @property
     def topic(self) -> str:
+        if self.feature in _EXCLUSIONS:
+            return "exclusions"
+        if self.feature.startswith("ring"):
+            return "rings"
         return "clusters" if self.feature.startswith(("h0_", "betti_0")) else "holes"
 
     @property
@@ -176,8 +185,16 @@ class Findings:
         return name if any(map(str.isalpha, name)) else f"{self.names.compare} {name}"
 
     def strongest(self, count: int) -> list[Result]:
-        """Each stratum's best on holes and its best on clusters, before any second best."""
-        found = [result for result in self.results if result.finding]
+        """Each stratum's best on each topic, before any second best.
+
+        Most holes die soon after their birth, so one statistic of either, or of the midpoint,
+        stands for all three.
+        """
+        distinct: dict[tuple[int, str], Result] = {}
+        for result in filter(lambda result: result.finding, self.results):
+            alike = re.sub("birth|midpoint", "death", result.feature)
+            distinct.setdefault((result.stratum, alike), result)
+        found = list(distinct.values())
         seen: dict[tuple[int, str], int] = {}
         turns = []
         for result in found:
@@ -194,8 +211,7 @@ class Findings:
             return f"There are too few subjects to compare {names.compare}.", self._too_few()
         kinds = Counter(result.finding for result in self.results if result.finding)
         best = self.results[0].finding
-        topics = sorted({r.topic for r in self.results if r.finding == best}, reverse=True)
-        differ = f"The {'clouds' if best == COUNT else _listed(topics)} differ by {names.compare}"
+        differ = f"The {self._what_differs(best)} differ by {names.compare}"
         if names.within:
             differ += f" for {self._strata_with(best)}"
         answer = {
@@ -210,6 +226,32 @@ class Findings:
         return answer, (
             f"Of {counted(tests, 'test')} on {self._subjects()}, {kinds.total() or 'none'} pass a "
             f"false discovery rate of {SIGNIFICANT:.0%}{': ' * bool(found)}{found}."
+            + ("" if kinds else self._too_weak(tests))
+        )
+
+    def _what_differs(self, finding: str) -> str:
+        """Only that which does so in every stratum with such a finding."""
+        topics: dict[int, set[str]] = {}
+        for result in (r for r in self.results if r.finding == finding):
+            topics.setdefault(result.stratum, set()).add(result.topic)
+        common = sorted(set.intersection(*topics.values()), reverse=True)
+        return _listed(common) if common and finding != COUNT else "clouds"
+
+    def _too_weak(self, tests: int) -> str:
+        """Says so if no difference in one feature could have passed, however large."""
+        from alphaquilt.analysis.comparing.ranks import least_p
+
+        each = (
+            least_p(list(map(len, self.samples(stratum, 0))), paired)
+            for stratum, paired in enumerate(self.comparison.is_paired)
+        )
+        least = np.fmin.reduce(list(each))
+        if not least * tests > SIGNIFICANT:
+            return ""
+        needed = math.ceil(least * tests / SIGNIFICANT)
+        return (
+            f" That is weak evidence: with so few subjects, even the largest difference has "
+            f"{p_is(least)}, and passes only if {needed:,} tests show it."
         )
 
     def _strata_with(self, finding: str) -> str:
@@ -266,6 +308,7 @@ class Findings:
         names, comparison = self.names, self.comparison
         ours = ["feature", *(f"{of}_{value}" for value in names.values for of in ("n", "median"))]
         ours += [*Result._fields[3:], "matched_points", "clouds_left_out", "paired"]
+        ours += ["clouds_left_out_matched"]
         within = [f"label_{name}" if name in ours else name for name in names.within]
         with (
             whole_file(path) as draft,
@@ -277,7 +320,7 @@ class Findings:
                 sizes = zip(map(len, self.samples(*at)), self.medians(result), strict=True)
                 cells = [*(cell for pair in sizes for cell in pair), *result[3:]]
                 cells += [comparison.matched_points[at[0]], comparison.whole.left_out[at]]
-                cells += [str(comparison.is_paired[at[0]]).lower()]
+                cells += [str(comparison.is_paired[at[0]]).lower(), comparison.matched.left_out[at]]
                 cells = [cell if cell == cell else "" for cell in cells]
                 file.write(csv_line([*names.strata[result.stratum], result.feature, *cells]))
 
