@@ -151,3 +151,5 @@ def test_on_a_phone_the_maps_text_can_be_read(visit, folder):
     tab.set_viewport_size({"width": 390, "height": 800})
     assert 12 * tab.locator(".map > svg").evaluate("svg => svg.getScreenCTM().a") >= 10
     assert tab.evaluate("document.documentElement.scrollWidth") <= 390
+    hint = tab.locator(".map figcaption").evaluate("c => getComputedStyle(c, '::after').content")
+    assert "Scroll sideways" in hint
