@@ -8,8 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from alphaquilt.artifacts.features import features_view, read_features
-from alphaquilt.artifacts.paths import GROUPS
-from alphaquilt.report.cohort.tables import numbers, read_columns, read_feature_table
+from alphaquilt.report.cohort.tables import cloud_folder, numbers, read_columns, read_feature_table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -47,10 +46,8 @@ class Cohort(Mapping[str, Any]):
     def __init__(self, path: Path, open_cloud: Callable[[Path], Any]) -> None:
         self._path, self._open = path, open_cloud
         self._summary = rows = read_columns(path / "summary.csv")
-        # The folder of a table's cohort is itself the first part of its clouds' names.
-        skipped = int((path / GROUPS).exists())
         self._folders = {
-            name: path.joinpath(*name.split("/")[skipped:])
+            name: cloud_folder(path, name)
             for name, status in zip(rows["sample"], rows["status"], strict=True)
             if status == "ok"
         }
@@ -84,12 +81,15 @@ class Cohort(Mapping[str, Any]):
         texts = {"sample": self._summary["sample"], **labels}
         return {name: np.array(cells, object) for name, cells in texts.items()} | features
 
-    def plot(self, unit: str | None = None) -> "Figure":
-        """The strongest differences of its comparison, or else its mean Betti curves."""
+    def plot(self, unit: str | None = None, ax: Any = None) -> "Figure":
+        """The strongest differences of its comparison, or else its mean Betti curves.
+
+        `ax` is one of Matplotlib's axes or several, which take the first panels.
+        """
         from alphaquilt.report.cohort.figure import cohort_sheet
         from alphaquilt.report.drawing.figures import figure
 
-        return figure(cohort_sheet(self._path, unit))
+        return figure(cohort_sheet(self._path, unit), ax)
 
 
 def _typed(cells: list[str]) -> NDArray[Any]:

@@ -115,6 +115,40 @@ def test_what_every_cloud_says_alike_is_pinned_on_none():
     assert tally.warnings(rows) == ["Set project=auto."]
 
 
+def test_only_warnings_about_every_cloud_are_common():
+    rows = [tally.Row(n, "ok", 50, 0, "", f"Set project=auto.\n{n} is odd", n) for n in ("m", "nm")]
+    rows[1] = rows[1]._replace(warnings="Set project=auto.")
+    mixed, degrees = tally.common_warnings(rows)
+    assert "different units" in mixed
+    assert degrees == "Set project=auto."
+
+
+def test_the_headline_says_in_how_many_clouds_p_values_overstate():
+    rows = [tally.Row("", "ok", 50, i % 3, "", "", "", overstates=i < 2) for i in range(6)]
+    assert tally.headline(rows)[0] == (
+        "Holes stand out in 4 of 6 clouds. "
+        "In 1 of those the points are clustered, so p-values overstate."
+    )
+
+
+def test_the_headline_names_the_types_that_are_kept_out():
+    rows = [
+        tally.Row("", "ok", 50, int(i < having), "", "", "", "shuffles", type=kind)
+        for having, kind in enumerate("abcde")
+        for i in range(4)
+    ]
+    answer, which = tally.headline(rows)
+    assert answer == "A type is kept out of a place in 10 of 20 clouds."
+    assert which.startswith("Most often e in 4 of 4, d in 3 of 4, c in 2 of 4, and least often a ")
+    assert tally.headline(rows[4:8])[0] == "b is kept out of a place in 1 of 4 clouds."
+
+
+def test_counts_by_a_label_come_with_the_way_to_test_them(members, folder, tmp_path):
+    many = [dataclasses.replace(m, name=f"{m.name}{i}") for m in members[:4] for i in (0, 1)]
+    assert "compare=patient" in Page(reported(many, tmp_path, "patient")).text
+    assert "compare=" not in Page(folder).text
+
+
 @pytest.mark.parametrize("units", [("nm", "nm"), ("nm", "µm")])
 def test_the_unit_is_that_of_the_columns_if_all_agree(members, tmp_path, units):
     copies = []

@@ -1,10 +1,13 @@
 """A comparison through the workflow, and the cohort that it leaves."""
 
+import re
 import shutil
 
 import numpy as np
 import pandas as pd
 import pytest
+from clouds import noisy_circle
+from matplotlib.figure import Figure
 from report.pages import Page
 from scipy import stats
 from workflow.harness import ALPHAQUILT, execute, versions
@@ -48,6 +51,10 @@ def test_the_closing_lines_the_table_and_the_page_lead_with_the_finding(study):
     text = Page(folder).text
     assert text.index(answer) < text.index("Mean Betti curves") < text.index("Every cloud")
     assert f"{high.median() / 1000:.1f} um" in text
+    for told in (output, text):
+        assert "T is kept out of a place in " in told
+    # A card's place is in the unit of its radius.
+    assert re.search(r"radius [\d.]+ um at x = [45]\d um, y = [45]\d um, \d+ others", text)
     for name in ("compare", "compare_curves"):
         assert (folder / f"{name}.pdf").read_bytes().startswith(b"%PDF")
         assert "dose 10" in (folder / f"{name}.svg").read_text()
@@ -66,6 +73,9 @@ def test_the_cohort_opens_in_python_and_in_inspect(study, tmp_path, capsys):
     assert vectors["betti_1"].shape == (14, 100)
     assert vectors["radii"][-1] == vectors["feature_radius"]
     assert len(cohort.plot().axes) == 7
+    own = Figure().subplots()
+    assert cohort.plot(ax=own) is own.figure
+    assert own.lines
     main(["inspect", str(folder), "--plot", str(tmp_path / "a.svg")])
     main(["inspect", str(folder / "compare.h5")])
     assert "differ by dose" in capsys.readouterr().out
@@ -89,6 +99,20 @@ def test_dropping_compare_and_asking_for_reports(study, tmp_path):
     arguments = [*ALPHAQUILT, "study.csv", "--by", "patient", "--where", "patient<2", "to_report"]
     assert execute(arguments, folder).splitlines()[-1].endswith("results/study/report.html")
     assert {"000/report.html", "001/report.html"} <= set(Page(results).links)
+
+
+def test_a_census_of_a_cohort_tells_of_rings_and_claims_no_significance(tmp_path):
+    rings = [
+        pd.DataFrame(noisy_circle(200, i, noise=0.01) * 50, columns=["x", "y"]).assign(image=i)
+        for i in range(2)
+    ]
+    pd.concat(rings).to_csv(tmp_path / "pores.csv", index=False)
+    census = ["pores.csv", "--by", "image", "--hole-radius", "30..", "--rank", "ratio"]
+    assert "2 holes, with 2 rings among them," in execute([*ALPHAQUILT, *census], tmp_path)
+    text = Page(tmp_path / "results/pores").text
+    assert "Their diameter" in text
+    assert re.search(r"ring (99|100)\S* across", text)
+    assert not re.search(r"stands? out|\bp [=<]", text)
 
 
 def test_a_label_that_is_not_there_is_told_in_one_line(study, tmp_path):

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from pathlib import Path
 from urllib.parse import quote
 
-from alphaquilt.artifacts.derived import Holes
+from alphaquilt.artifacts.derived import Holes, outer
 from alphaquilt.artifacts.folder import RunFolder
 from alphaquilt.artifacts.paths import path_of
-from alphaquilt.errors import AlphaquiltError
+from alphaquilt.errors import AlphaquiltError, counted
 from alphaquilt.report.cohort import plots
 from alphaquilt.report.drawing.svg import layers
 from alphaquilt.report.markup import Markup, aside, tag
@@ -59,20 +59,24 @@ def _listing(holes: Holes | None, found: int, unit: Unit) -> Iterator[Markup]:
         return
     if not found:
         yield tag("p", "No hole stands out. The most prominent:")
-    lines = []
-    for rank in range(min(max(found, 1), _LISTED, len(holes.bar))):
-        radius, chance = holes.death_radius[rank], holes.p_value[rank]
-        x, y = (to_nearest(axis[rank], radius / 10) for axis in (holes.x, holes.y))
-        facts = (
-            f"radius {unit.length(radius)} at x = {x}, y = {y}",
-            f"ratio {rounded(holes.ratio[rank])}",
-        )
-        lines.append(
-            tag(
-                "li",
-                ", ".join(
-                    [*facts, *[p_is(chance)] * (holes.rank == "ratio" or holes.others is not None)]
-                ),
-            )
-        )
+    ranks = outer(holes)[:found].nonzero()[0][:_LISTED].tolist() or [0]
+    lines = (tag("li", ", ".join(_facts(holes, rank, unit)), value=rank + 1) for rank in ranks)
     yield tag("ol", *lines)
+
+
+def _facts(holes: Holes, rank: int, unit: Unit) -> Iterator[str]:
+    radius, named = holes.death_radius[rank], f" {unit.name}" * (unit.factor != 1)
+    x, y = (
+        to_nearest(axis[rank] * unit.factor, radius * unit.factor / 10) + named
+        for axis in (holes.x, holes.y)
+    )
+    yield f"radius {unit.length(radius)} at x = {x}, y = {y}"
+    if holes.others is None:
+        yield f"ratio {rounded(holes.ratio[rank])}"
+    else:
+        yield counted(holes.others[rank], "other")
+    # Only a census has diameters, and it claims no significance.
+    if holes.diameter is None:
+        yield p_is(holes.p_value[rank])
+    elif holes.diameter[rank] > 0:
+        yield f"ring {unit.length(holes.diameter[rank])} across"

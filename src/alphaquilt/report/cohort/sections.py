@@ -7,10 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
-from alphaquilt.analysis.comparing.design import check_label
+from alphaquilt.analysis.comparing.design import MOST_VALUES, check_label
 from alphaquilt.analysis.members import Member
 from alphaquilt.artifacts.features import read_features
-from alphaquilt.reading.options import NUMBER
+from alphaquilt.reading.options import NUMBER, quoted, setting
 from alphaquilt.report.cohort import cards, finding_sections, plots, tally
 from alphaquilt.report.cohort.colours import Colouring, colouring, default_column
 from alphaquilt.report.cohort.findings import Findings
@@ -23,6 +23,7 @@ from alphaquilt.report.words import squared
 SHOWN = 2_000
 _MESSAGES_OPEN, _MESSAGES_LISTED = 4, 500
 _BY_HOLES = "whether a hole stands out"
+_LEAST_COMPARED = 8
 
 
 class Report:
@@ -45,7 +46,8 @@ class Report:
             n for n in self._features if n.startswith(("h1_", "max_")) and n != "h1_count"
         ):
             self._features[name][self._features["h1_count"] == 0] = np.nan
-        self._found = "Holes counted" if tally.is_census(self._rows) else "Holes that stand out"
+        self._is_census = tally.is_census(self._rows)
+        self._found = "Holes counted" if self._is_census else "Holes that stand out"
         self._counts = np.array([row.standing_out for row in self._rows], float)
         # A wide gap has many holes that stand out, but is one place.
         if (places := self._features.get("places_excluded")) is not None:
@@ -57,8 +59,10 @@ class Report:
         self._drawn = [i for i in self._shown if self._rows[i].is_ok]
         by_holes = ["yes" if row.standing_out else "no" for row in self._rows]
         self._colourings = {name: colouring(values) for name, values in self._labels.items()}
-        self._colourings[_BY_HOLES] = Colouring(by_holes, {"yes": RED, "no": PALE})
-        self._color_by = color_by or default_column(self._labels) or _BY_HOLES
+        self._by_holes = "whether a hole is counted" if self._is_census else _BY_HOLES
+        self._colourings[self._by_holes] = Colouring(by_holes, {"yes": RED, "no": PALE})
+        compared = self._findings and self._findings.names.compare
+        self._color_by = color_by or compared or default_column(self._labels) or self._by_holes
 
     def parts(self) -> Iterator[str]:
         findings = self._findings
@@ -67,9 +71,12 @@ class Report:
         yield tag("p", context)
         failures = tally.failures(self._rows)
         yield from _folded([tag("p", tag("b", "Failed. "), t, class_="failure") for t in failures])
-        doubts = [*filter(None, [self._unit.refusal]), *tally.warnings(self._rows)]
+        refusal = [*filter(None, [self._unit.refusal])]
+        doubts = refusal + tally.warnings(self._rows)
         if findings:
-            yield from map(warning, findings.warnings())
+            common = refusal + tally.common_warnings(self._rows)
+            doubts = [text for text in doubts if text not in common]
+            yield from map(warning, findings.warnings() + common)
             yield from finding_sections.sections(findings, self._unit)
             yield tag("h2", "Every cloud")
             yield tag("p", " ".join(tally.headline(self._rows)))
@@ -81,11 +88,13 @@ class Report:
             )
         if self._drawn:
             yield from self._key()
+            yield from self._how_to_compare()
             yield self._plots()
         yield from self._table()
         if self._drawn:
             yield tag("h2", "The clouds")
-            yield aside("Each is drawn to its own scale, with the holes that stand out outlined.")
+            outlined = "foremost holes" if self._is_census else "holes that stand out"
+            yield aside(f"Each is drawn to its own scale, with the {outlined} outlined.")
             yield tag("div", *map(self._thumbnail, self._drawn), class_="grid thumbnails")
 
     def _tint(self, cloud: int, column: str | None = None) -> str:
@@ -107,7 +116,7 @@ class Report:
                     tag("i", class_="swatch", style=f"background:{colour}"),
                     tag("b", name),
                     f" ({sizes[name]:,})"
-                    if column == _BY_HOLES
+                    if column == self._by_holes
                     else f": holes in {having[name]:,} of {sizes[name]:,}",
                 )
                 for name, colour in colours.items()
@@ -117,6 +126,17 @@ class Report:
             "label", "Coloured by ", tag("select", *options, disabled=True, autocomplete="off")
         )
         yield tag("div", choice, *keys, class_="colours")
+
+    def _how_to_compare(self) -> Iterator[str]:
+        """The key's counts invite a comparison that they cannot bear."""
+        values = set(self._labels.get(self._color_by, ())) - {""}
+        is_possible = 1 < len(values) <= MOST_VALUES and len(self._good) >= _LEAST_COMPARED
+        if is_possible and not self._findings:
+            yield aside(
+                "These counts are no test, and follow the number of points. For one, set ",
+                tag("code", setting("compare", quoted(self._color_by))),
+                ", with within for a label of kinds of cloud and subject for that of patients.",
+            )
 
     def _plots(self) -> str:
         drawn, tints = self._drawn, [self._tint(i) for i in self._drawn]
@@ -136,8 +156,15 @@ class Report:
 
     def _table(self) -> Iterator[str]:
         unit = self._unit
-        features = {
-            f"Their area ({squared(unit.label)})": self._features["holes_area"] * unit.factor**2,
+        sizes = {
+            f"Their area ({squared(unit.label)})": self._features["holes_area"] * unit.factor**2
+        }
+        if self._is_census:
+            across = self._features["ring_diameter_median"] * unit.factor
+            sizes = {"Rings": self._features["rings"], f"Their diameter ({unit.label})": across}
+        elif tally.has_types(self._rows):
+            sizes["Exclusion, times chance"] = self._features["exclusion"]
+        features = sizes | {
             "Greatest ratio": self._features["max_ratio"],
             f"Median radius of holes ({unit.label})": self._features["h1_death_median"]
             * unit.factor,
@@ -159,7 +186,10 @@ class Report:
             )
             if not row.is_ok:
                 return [*named, Span(f"{row.status}: {row.notes}", 2 + len(features))]
-            numbers = (measured(values[i]) for values in features.values())
+            numbers = (
+                count(int(values[i])) if name == "Rings" and values[i] >= 0 else measured(values[i])
+                for name, values in features.items()
+            )
             return [*named, count(row.points), count(int(self._counts[i])), *numbers]
 
         columns = ["Show" if are_groups else "Cloud", *labels, "Points", self._found, *features]

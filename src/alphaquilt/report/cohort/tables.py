@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from alphaquilt.artifacts.header import damage_reported
+from alphaquilt.artifacts.paths import GROUPS
 from alphaquilt.numerics.arrays import Floats
 from alphaquilt.report.csv_text import from_cell
 
@@ -15,6 +16,11 @@ def read_columns(path: Path) -> dict[str, list[str]]:
     with damage_reported(path), path.open(newline="", encoding="utf-8-sig") as file:
         names, *rows = ([*map(from_cell, row)] for row in csv.reader(file))
         return {name: [row[place] for row in rows] for place, name in enumerate(names)}
+
+
+def cloud_folder(cohort: Path, name: str) -> Path:
+    """The folder of a table's cohort is itself the first part of its clouds' names."""
+    return cohort.joinpath(*name.split("/")[int((cohort / GROUPS).exists()) :])
 
 
 def numbers(cells: list[str]) -> Floats:

@@ -1,13 +1,17 @@
 """The few facts about a cohort that its report and its closing lines share, from summary.csv."""
 
+import contextlib
 import re
+from collections import Counter
 from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
 
 from alphaquilt.analysis.chance import SIGNIFICANT
-from alphaquilt.errors import counted
-from alphaquilt.report.cohort.tables import read_columns
+from alphaquilt.artifacts.header import read_header
+from alphaquilt.artifacts.paths import path_of
+from alphaquilt.errors import AlphaquiltError, counted
+from alphaquilt.report.cohort.tables import cloud_folder, read_columns
 from alphaquilt.report.units import Unit, unit_for
 
 _SETTING = re.compile(r"""\b\w+=(?:"[^"]*"|'[^']*'|\S+)""")
@@ -25,6 +29,9 @@ class Row(NamedTuple):
     question: str = ""  # a census, or where its p-values come from
     radius: float = 0.0  # of its longest hole
     is_glued: bool = False
+    overstates: bool = False
+    type: str = ""  # if its types were shuffled, and are a label
+    rings: int = 0
 
     @property
     def is_ok(self) -> bool:
@@ -33,7 +40,8 @@ class Row(NamedTuple):
 
 def read_rows(folder: Path) -> list[Row]:
     columns = read_columns(folder / "summary.csv")
-    rows = (dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True))
+    rows = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+    types = _types_label(folder, rows)
     return [
         Row(
             row["sample"],
@@ -47,9 +55,24 @@ def read_rows(folder: Path) -> list[Row]:
             abs(float(row["longest_h1_death"] or 0))
             ** (1 if row["filtration"] == "radius" else 0.5),
             bool(row.get("dimensions")),
+            row.get("p_values_overstate") == "true",
+            row.get(f"label_{types}", row.get(types, "")),
+            int(row.get("rings") or 0),
         )
         for row in rows
     ]
+
+
+def _types_label(folder: Path, rows: list[dict[str, str]]) -> str:
+    for row in (row for row in rows if row.get("p_values_from") == "shuffles"):
+        with contextlib.suppress(AlphaquiltError):
+            holes = path_of(cloud_folder(folder, row["sample"]), "holes")
+            return str(read_header(holes).settings["types"])
+    return ""
+
+
+def has_types(rows: list[Row]) -> bool:
+    return {row.question for row in rows if row.is_ok} == {"shuffles"}
 
 
 def is_census(rows: list[Row]) -> bool:
@@ -65,15 +88,33 @@ def headline(rows: list[Row]) -> tuple[str, str]:
     but = f", and {failed:,} more failed" * bool(failed)
     clouds, having = counted(len(counts), "cloud"), sum(map(bool, counts))
     if is_census(rows):
-        span = f"{min(counts):,} to {max(counts):,}"
-        return f"{counted(sum(counts), 'hole')} in {clouds}{but}.", f"A cloud has {span}."
+        span, rings = f"{min(counts):,} to {max(counts):,}", sum(row.rings for row in rows)
+        among = f", with {counted(rings, 'ring')} among them," * bool(rings)
+        return f"{counted(sum(counts), 'hole')}{among} in {clouds}{but}.", f"A cloud has {span}."
     if not having:
         return f"No hole stands out from chance in {clouds}{but}.", ""
     chance = f"By chance alone, about {SIGNIFICANT:.0%} of clouds have one."
-    if {row.question for row in rows if row.is_ok} == {"shuffles"}:
-        return f"The type is kept out of a place in {having:,} of {clouds}{but}.", chance
-    total = counted(sum(counts), "hole")
-    return f"Holes stand out in {having:,} of {clouds}{but}.", f"That is {total} in all. {chance}"
+    where = f"in {having:,} of {clouds}{but}."
+    if has_types(rows):
+        subject, which = _kept_out([row for row in rows if row.is_ok])
+        return f"{subject} is kept out of a place {where}", which + chance
+    if clustered := sum(row.overstates for row in rows if row.standing_out):
+        those = "There" if clustered == having else f"In {clustered:,} of those"
+        where += f" {those} the points are clustered, so p-values overstate."
+    return f"Holes stand out {where}", f"That is {counted(sum(counts), 'hole')} in all. {chance}"
+
+
+def _kept_out(rows: list[Row]) -> tuple[str, str]:
+    """What the headline is about, and if there are several types, which those most often are."""
+    sizes = Counter(row.type for row in rows)
+    if len(sizes) == 1:
+        return rows[0].type or "The type", ""
+    having = Counter(row.type for row in rows if row.standing_out)
+    ranked = sorted(sizes, key=lambda kind: (-having[kind] / sizes[kind], -sizes[kind]))
+    each = [f"{kind or '(empty)'} in {having[kind]:,} of {sizes[kind]:,}" for kind in ranked]
+    if len(each) > _NAMED + 1:
+        return "A type", f"Most often {', '.join(each[:_NAMED])}, and least often {each[-1]}. "
+    return "A type", f"That is {', '.join(each)}. "
 
 
 def unit_of(rows: list[Row], asked: str | None) -> Unit:
@@ -99,12 +140,22 @@ def warnings(rows: list[Row]) -> list[str]:
     told = [(row.name, line) for row in rows for line in row.warnings.splitlines()]
     few = "Fewer than three points cannot ring a hole."
     told += [(row.name, few) for row in rows if row.is_ok and row.points < 3 and not row.is_glued]
+    return _mixed_units(rows) + _gathered(told, len(rows))
+
+
+def common_warnings(rows: list[Row]) -> list[str]:
+    """Those of `warnings` that are about the whole cohort."""
+    told = {line for row in rows[:1] for line in row.warnings.splitlines()}
+    return _mixed_units(rows) + [text for text in warnings(rows) if text in told]
+
+
+def _mixed_units(rows: list[Row]) -> list[str]:
     units = sorted({row.unit for row in rows if row.unit})
     mixed = (
         f"The clouds are in different units ({', '.join(units)}), so their radii, areas and "
         "features cannot be compared. Convert the coordinates to one unit."
     )
-    return [mixed] * (len(units) > 1) + _gathered(told, len(rows))
+    return [mixed] * (len(units) > 1)
 
 
 def _gathered(messages: Iterable[tuple[str, str]], clouds: int) -> list[str]:
