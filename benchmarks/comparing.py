@@ -11,7 +11,7 @@ from alphaquilt.analysis.comparing.matching import drawn, measured
 from alphaquilt.analysis.rows import FEATURES
 from alphaquilt.artifacts.features import CURVE_POINTS
 from alphaquilt.numerics.arrays import Floats
-from alphaquilt.report.cohort.findings import Findings
+from alphaquilt.report.cohort.findings import COUNT, Findings
 from benchmarks import measure
 
 Random = np.random.Generator
@@ -81,11 +81,11 @@ def findings_in(images: Images) -> Findings:
 def comparing(scratch: Path, size: int) -> None:
     rows = []
     for place, (name, images) in enumerate(KINDS.items()):
-        found = np.zeros(3)
+        found = np.zeros(4)
         for cohort in range(_COHORTS):
             results = findings_in(images(np.random.default_rng([_SEED, place, cohort]))).results
             whole, matched = np.less_equal([(r.q_value, r.q_matched) for r in results], 0.05).any(0)
-            found += whole, matched, whole or matched
+            found += whole, matched, whole or matched, results[0].finding not in ("", COUNT)
         rows.append(measure.progress([name, *(f"{n / _COHORTS:.0%}" for n in found)]))
-    header = ["cohorts", "on all points", "at matched counts", "in either"]
+    header = ["cohorts", "on all points", "at matched counts", "in either", "more than a count"]
     measure.table(f"Cohorts with a finding, of {_COHORTS}", header, rows)

@@ -99,6 +99,29 @@ def test_a_difference_that_matching_takes_away_is_put_down_to_the_counts():
     assert findings.headline()[0] == "The clouds differ by c only in their counts of points."
 
 
+@pytest.mark.parametrize(
+    ("features", "rise", "finding"),
+    [(10, 8.5, "unclear"), (20, 8.5, "count"), (100, 10.5, "unclear")],
+)
+def test_one_low_p_among_many_does_not_lead_a_difference_in_count(features, rise, finding):
+    names = [f"h1_death_p{i}" for i in range(10, 10 + features)]
+    rows = [
+        dict.fromkeys(["points", *names], 100 + i % 2 * 200)
+        | {"then": dict.fromkeys(names, i // 2) | {names[0]: i + i % 2 * (rise - 1)}}
+        for i in range(20)
+    ]
+    findings = findings_of([{"c": "ab"[i % 2]} for i in range(20)], rows, ["points", *names])
+    assert result(findings, names[0]).p_matched < 0.05 < result(findings, names[0]).q_matched
+    assert findings.results[0].finding == finding
+
+
+@pytest.mark.parametrize(("sign", "finding"), [(1, "holds"), (-1, "matched")])
+def test_three_values_whose_order_turns_at_matched_counts_do_not_hold(sign, finding):
+    sizes = [i % 3 + i / 100 for i in range(18)]
+    rows = [{"h1_death_max": size, "then": {"h1_death_max": 5 + sign * size}} for size in sizes]
+    assert result(findings_of([{"c": c} for c in "abc" * 6], rows)).finding == finding
+
+
 def test_too_few_subjects_get_a_plain_message():
     findings = findings_of([{"c": c} for c in "aaabbbb"], [{"h1_death_max": i} for i in range(7)])
     answer, why = findings.headline()

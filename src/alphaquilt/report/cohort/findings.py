@@ -30,6 +30,9 @@ VERDICTS = {
 }
 # A finding that matching takes away is put down to the counts, if they differ at least so surely.
 _COUNTS_DIFFER = 0.1
+# Of so many tests, a few keep a low p by chance. One that is not taken away also keeps so low a q,
+# or so much of its effect.
+_NEARLY_HOLDS, _EFFECT_KEPT = 0.1, 0.75
 _NAMED = 3
 _QUANTITIES = {
     "h0_death": "radius at which clusters join",
@@ -135,11 +138,19 @@ class Findings:
                 float(rates[at]) for of in (whole, matched) for rates in (of.p_value, of.q_value)
             )
             counts_differ = whole.p_value[stratum, 0] <= _COUNTS_DIFFER
+            agreement = effect * matched.effect[at]
+            if len(self.names.values) > 2 and feature not in CURVES and q <= SIGNIFICANT:
+                before, after = (self.samples(stratum, column, of) for of in (whole, matched))
+                agreement *= np.dot(_order(before), _order(after))
+            is_weak = q_matched > _NEARLY_HOLDS and abs(matched.effect[at]) < _EFFECT_KEPT * abs(
+                effect
+            )
+            is_gone = p_matched > SIGNIFICANT or is_weak or agreement <= 0
             if q_matched <= SIGNIFICANT:
-                finding = HOLDS if q <= SIGNIFICANT and effect * matched.effect[at] > 0 else MATCHED
+                finding = HOLDS if q <= SIGNIFICANT and agreement > 0 else MATCHED
             elif not q <= SIGNIFICANT:
                 finding = ""
-            elif feature in ("points", "others") or (counts_differ and p_matched > SIGNIFICANT):
+            elif feature in ("points", "others") or (counts_differ and is_gone):
                 finding = COUNT
             else:
                 finding = UNCLEAR
@@ -323,6 +334,15 @@ class Findings:
                 cells += [str(comparison.is_paired[at[0]]).lower(), comparison.matched.left_out[at]]
                 cells = [cell if cell == cell else "" for cell in cells]
                 file.write(csv_line([*names.strata[result.stratum], result.feature, *cells]))
+
+
+def _order(samples: list[Floats]) -> list[float]:
+    """Each value's mean rank, about the middle. An effect among three or more has no sign."""
+    rising = np.sort(np.concatenate(samples))
+    ranks = (
+        rising.searchsorted(s) + rising.searchsorted(s, "right") - len(rising) for s in samples
+    )
+    return [own.sum() / max(len(own), 1) for own in ranks]
 
 
 def _listed(names: list[str]) -> str:
