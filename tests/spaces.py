@@ -33,11 +33,11 @@ def assert_as_gudhi(barcode, points, weights=None, box=None):
         assert not differences(f"H{k}", "GUDHI", barcode.bars(k), theirs, tolerance, scale)
 
 
-def assert_same_bytes(first, second, dimensions=DIMENSIONS):
+def assert_same_bytes(first, second, dimensions=DIMENSIONS, but=()):
     """All that the first has, but for where the bars were found."""
     for dimension in dimensions:
         for name, array in vars(getattr(first, dimension)).items():
-            if name not in ("zone", "joined"):
+            if name not in ("zone", "joined", *but) and array is not None:
                 other = getattr(getattr(second, dimension), name)
                 np.testing.assert_array_equal(array, other, f"{dimension}/{name}", strict=True)
                 assert array.tobytes() == other.tobytes()

@@ -122,7 +122,7 @@ def test_a_shift_another_basis_or_another_order_of_rows_keeps_the_bars(seed, dim
         points + rng.integers(-999, 999, points.shape) @ box + rng.integers(0, 99, dimensions) / 8
     )
     first = glue(points, weights=weights, box=box)
-    assert_same_bytes(first, glue(moved, "2x2", weights=weights, box=basis))
+    assert_same_bytes(first, glue(moved, "2x2", weights=weights, box=basis), but=["shifts"])
     order = rng.permutation(80)
     shuffled = glue(points[order], "3x1", weights=weights[order], box=box)
     for dimension in range(dimensions + 1):

@@ -44,7 +44,7 @@ def join(parts: list[Left], dimensions: int, level: int) -> tuple[Settled, Left]
 def _glued(parts: list[LeftCells]) -> tuple[Sorted, list[Ints]]:
     """Each cell once, and the places that each part's cells then have."""
     fields = zip(*(vars(part).values() for part in parts), strict=True)
-    values, names, zones, levels, roles = map(np.concatenate, fields)
+    values, names, zones, levels, roles, _ = map(np.concatenate, fields)
     keys = tie_keys(names)
     order = lexical_order(float_key(values), keys, *names.T)
     is_first = run_starts(*pick(names, order).T)

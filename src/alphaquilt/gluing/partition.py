@@ -12,9 +12,9 @@ import numpy as np
 from isal.isal_zlib import crc32
 
 from alphaquilt.errors import AlphaquiltError
-from alphaquilt.gluing.geometry.curve import distinct_along_curve
+from alphaquilt.gluing.geometry.curve import along_curve, distinct_along_curve
 from alphaquilt.gluing.geometry.halo import block_boxes
-from alphaquilt.gluing.geometry.periodic import wrap
+from alphaquilt.gluing.geometry.periodic import Frame, wrap
 from alphaquilt.gluing.records import Blocks, GluingPartition
 from alphaquilt.numerics.arrays import Floats, Ints, for_kernel, offsets, pick
 from alphaquilt.numerics.sorting import inverse
@@ -68,21 +68,29 @@ def _pieces(axes: list[Floats], points: Floats) -> Ints:
     return pieces
 
 
-def read(source: PointSource, name: str, layout: Layout, cell: Floats, spool: Spool) -> list[Chunk]:
-    def widened() -> Iterator[tuple[Any, ...]]:
+def read(
+    source: PointSource, name: str, layout: Layout, cell: Floats, frame: Frame, spool: Spool
+) -> list[Chunk]:
+    def chunks() -> Iterator[tuple[Any, ...]]:
         for given, rows, *others in source.grouped_chunks():
-            dimensions, points = len(source.columns), np.zeros((len(rows), 4))
-            points[:, [*range(dimensions), 3][: given.shape[1]]] = given + 0.0
+            points = widened(given, len(source.columns))
             if len(bad := np.flatnonzero(~(np.abs(points[:, 3]) <= _HEAVIEST))):
                 raise AlphaquiltError(
                     f"{name}, row {rows[bad[0]]:,} (from 0): the weight is {points[bad[0], 3]:g}. "
                     f"Give weights within ±{_HEAVIEST:g}."
                 )
             if len(cell):
+                frame.take_in(points[:, :3])
                 points[:, :3] = wrap(points[:, :3], cell, name)
             yield points, rows, *others
 
-    return planar.read(dataclasses.replace(source, stream=widened()), layout, spool)
+    return planar.read(dataclasses.replace(source, stream=chunks()), layout, spool)
+
+
+def widened(given: Floats, dimensions: int) -> Floats:
+    points = np.zeros((len(given), 4))
+    points[:, [*range(dimensions), 3][: given.shape[1]]] = given + 0.0
+    return points
 
 
 def cuts_of(box: Floats, sample: Floats, layout: Layout, method: str, dimensions: int) -> Cuts:
@@ -104,7 +112,13 @@ def cuts_of(box: Floats, sample: Floats, layout: Layout, method: str, dimensions
 
 
 def summary(
-    source: PointSource, name: str, box: Floats, cuts: Cuts, chunks: list[SortedChunk], cell: Floats
+    source: PointSource,
+    name: str,
+    box: Floats,
+    cuts: Cuts,
+    chunks: list[SortedChunk],
+    cell: Floats,
+    frame: Frame,
 ) -> GluingPartition:
     dimensions = len(cuts.axes)
     most = MAX_POINTS_PER_ZONE * (1 if dimensions == 3 else 5)
@@ -119,11 +133,19 @@ def summary(
         shape=np.array([*(axis.shape[1] + 1 for axis in cuts.axes), 1][:3]),
         cell=cell,
         weights=box[6:],
+        walls=frame.walls,
+        corner=frame.corner,
     )
 
 
 def zone_points(chunks: list[SortedChunk], zone: int, dimensions: int) -> Blocks:
     given = planar.zone_points(chunks, zone)
-    order = distinct_along_curve(for_kernel(given.xy, np.float64), dimensions)
-    points = pick(given.xy, order)
-    return Blocks(points, given.rows[order], block_boxes(points))
+    return blocks_of(given.xy, given.rows, dimensions)
+
+
+def blocks_of(points: Floats, rows: Ints, dimensions: int) -> Blocks:
+    order, is_new = along_curve(for_kernel(points, np.float64), dimensions)
+    first, again = order[np.flatnonzero(is_new)], np.flatnonzero(~is_new)
+    repeats = np.column_stack([rows[order[again]], again - np.arange(len(again)) - 1])
+    points = pick(points, first)
+    return Blocks(points, rows[first], block_boxes(points), repeats)

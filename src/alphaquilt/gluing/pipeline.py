@@ -9,14 +9,14 @@ from functools import partial
 from typing import Any
 
 from alphaquilt.gluing.engine import BARCODE, GLUING, MESH, PARTITION, POINTS, REDUCTIONS
-from alphaquilt.gluing.records import DIMENSIONS, GluedBarcode, Reduction
+from alphaquilt.gluing.records import DIMENSIONS, CutOffs, GluedBarcode, Reduction
 from alphaquilt.numerics.parallel import WHOLE, Share, Sliced, each
 from alphaquilt.numerics.spool import Spool
 from alphaquilt.stages.run import Run
 
 
 def partition(run: Run) -> None:
-    from alphaquilt.gluing.geometry.periodic import cell_of
+    from alphaquilt.gluing.geometry.periodic import Frame, cell_of
     from alphaquilt.gluing.partition import cuts_of, read, summary, zone_points
     from alphaquilt.stages.partition import bounding_box, sample, sorted_by_zone
 
@@ -25,13 +25,13 @@ def partition(run: Run) -> None:
 
     source, layout, method = run.source(), run.layout, run.partition
     dimensions = len(source.columns)
-    cell = cell_of(run.box, dimensions)
+    cell, frame = cell_of(run.box, dimensions), Frame(run.box, dimensions)
     with closing(Spool(run.scratch)) as spool:
-        chunks = read(source, run.name, layout, cell, spool)
+        chunks = read(source, run.name, layout, cell, frame, spool)
         box = bounding_box(chunks, run.name)
         cuts = cuts_of(box, sample(chunks, layout, method), layout, method, dimensions)
         done = each(partial(sorted_by_zone, cuts=cuts, spool=spool), chunks, run.threads)
-        record = summary(source, run.name, box, cuts, done, cell)
+        record = summary(source, run.name, box, cuts, done, cell, frame)
         run.store.start_afresh(record)
         each(save_points, range(layout.size), run.threads)
     # Last, so that where it exists every zone has its points.
@@ -97,7 +97,8 @@ def merged_bars(
     from alphaquilt.gluing.gather import gather
     from alphaquilt.stages.gather import Merger
 
-    return gather(DIMENSIONS.index(dimension), Merger(runs, spool, wanted), run.threads)
+    partition = run.store.load(PARTITION, only=["cell", "bounding_box"])
+    return gather(DIMENSIONS.index(dimension), Merger(runs, spool, wanted), partition, run.threads)
 
 
 def save_barcode(run: Run, h0: Any, h1: Any, h2: Any, h3: Any) -> None:
@@ -107,4 +108,14 @@ def save_barcode(run: Run, h0: Any, h1: Any, h2: Any, h3: Any) -> None:
     distinct = root.vertices + root.hidden
     duplicates = int(partition.counts.sum()) - distinct
     top = max(partition.dimensions - 1, len(partition.cell))
-    run.store.save(BARCODE, GluedBarcode(h0, h1, h2, h3, distinct, duplicates, root.hidden, top))
+    facts = distinct, duplicates, root.hidden, top, partition.dimensions, any(partition.weights)
+    cut_offs = _cut_offs(run, partition.dimensions) if len(partition.cell) else None
+    run.store.save(BARCODE, GluedBarcode(h0, h1, h2, h3, *facts, cut_offs))
+
+
+def _cut_offs(run: Run, dimensions: int) -> CutOffs:
+    from alphaquilt.gluing.wrapping import cut_offs
+
+    facets, cells = ("edges", "triangles", "tetrahedra")[dimensions - 2 : dimensions]
+    parts = run.each_zone(REDUCTIONS[0], "left", ["sides", f"{facets}/values", cells])
+    return cut_offs(parts, dimensions, run.filtration)

@@ -1,9 +1,19 @@
 """Run every kernel of gluing once, so that each is compiled into the cache."""
 
+from functools import partial
+
 import numpy as np
 
-from alphaquilt.gluing.arrays import glue
+from alphaquilt.gluing.arrays import in_memory
+from alphaquilt.gluing.engine import BARCODE, MESH, PARTITION
+from alphaquilt.gluing.regions import regions
+from alphaquilt.stages.memory import run_all
 
 if __name__ == "__main__":
     points = np.random.default_rng(0).random((200, 3))
-    glue(points, "2x1x1", radii=points[:, 0] / 10, box=(1, 0, 0))
+    run = in_memory(points, "2x1x1", filtration="radius", radii=points[:, 0] / 10, box=(1, 0, 0))
+    run_all(run, keep=True)
+    voids, cell = run.store.load(BARCODE).H2, run.store.load(PARTITION).cell
+    assert voids.shifts is not None
+    last = voids.death_tetrahedron[-1:], voids.shifts[-1:, :, None], np.array([[0, 1]])
+    regions(partial(run.store.load, MESH), cell, last, voids.bars[-1:, 1].copy())

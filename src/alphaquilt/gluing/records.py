@@ -23,10 +23,8 @@ class GluingPartition(Partition):
     shape: Annotated[Ints, "the zones along x, y and z"]
     cell: Annotated[Floats, "short rounded vectors along which the cloud repeats, if any"]
     weights: Annotated[Floats, "the least and the greatest weight; 0 without weights"]
-
-    @property
-    def dimensions(self) -> int:
-        return len(self.bounding_box) // 2
+    walls: Annotated[Floats, "the vectors of the box as it was given, but for open directions"]
+    corner: Annotated[Floats, "where the box that holds the input starts, in those vectors"]
 
     @property
     def layout(self) -> Layout:
@@ -39,6 +37,7 @@ class Blocks:
     points: Annotated[Floats, "x, y, z and weight along a Hilbert curve, wrapped into the box"]
     rows: Annotated[Ints, "the input row of each: of those at one place, the first heaviest"]
     blocks: Annotated[Floats, "least x, y, z, greatest x, y, z and weight of each 256 points"]
+    repeats: Annotated[Ints, "each further row at one of these places, and which place"]
 
 
 @dataclass(frozen=True)
@@ -56,6 +55,7 @@ class Mesh:
 @dataclass(frozen=True)
 class SettledBars(Bars):
     zones: Annotated[Ints, "the zones that those two simplices belong to"]
+    shifts: Annotated[Ints, "those of the later simplex's corners from its first, 7 bits each"]
 
     def standard_order(self) -> Ints:
         """The bars that are not empty: by birth, then longest first, then by their simplices."""
@@ -66,7 +66,9 @@ class SettledBars(Bars):
             for rows in names
             for k in range(rows.shape[1])
         ]
-        order = lexical_order(float_key(births), lambda tied: float_key(-deaths[tied]), *by_name)
+        order = lexical_order(
+            float_key(births), lambda tied: float_key(-deaths[tied]), *by_name, self.shifts
+        )
         lasting = births < deaths
         return order if lasting.all() else order[lasting[order]]
 
@@ -86,6 +88,7 @@ class LeftCells:
     zones: Annotated[Ints, "the zone that it belongs to"]
     levels: Annotated[Ints, "the level of the first join that has all zones known to hold it"]
     roles: Annotated[Ints, "1 if it surely starts a bar that ends, 2 if it surely ends one"]
+    shifts: Annotated[Ints, "that of its first vertex, as in `names`; 0 after a join"]
 
 
 @dataclass(frozen=True)
@@ -111,9 +114,18 @@ class Reduction:
     hidden: Annotated[int, "those that are hidden"]
 
 
+_SHIFTS = "in a box, the cell vectors from each bar's last simplex's first corner to each corner"
+
+
 @dataclass(frozen=True)
 class WeightedH0(BarcodeH0):
     birth_vertex: Annotated[Ints, "the input row of the point that starts each bar"]
+    shifts: Annotated[Ints | None, _SHIFTS] = None
+
+
+@dataclass(frozen=True)
+class PeriodicH1(BarcodeH1):
+    shifts: Annotated[Ints | None, _SHIFTS] = None
 
 
 @dataclass(frozen=True)
@@ -123,6 +135,7 @@ class BarcodeH2:
     death_tetrahedron: Annotated[Ints, "input rows of the tetrahedron that fills it; -1 if none"]
     zone: Annotated[Ints, "the zone that each bar lives in; -1 if it arises from joining zones"]
     joined: Annotated[Ints, "(bar, zone) for every zone that a joined bar takes"]
+    shifts: Annotated[Ints | None, _SHIFTS] = None
 
 
 @dataclass(frozen=True)
@@ -131,6 +144,15 @@ class BarcodeH3:
     birth_tetrahedron: Annotated[Ints, "input rows of the last tetrahedron"]
     zone: Annotated[Ints, "the zone that it belongs to"]
     joined: Annotated[Ints, "empty"]
+    shifts: Annotated[Ints | None, _SHIFTS] = None
+
+
+@dataclass(frozen=True)
+class CutOffs:
+    """In a box, a hole may reach its own images for some time after its bar is born."""
+
+    bars: Annotated[Floats, "the value at which each ceases to, and that at which it is filled"]
+    keys: Annotated[Ints, "a hash of the rows and shifts of the simplex that fills it"]
 
 
 @dataclass(frozen=True)
@@ -138,13 +160,16 @@ class GluedBarcode(ByDimension):
     """The persistent homology of a cloud in the plane or in space, perhaps weighted or periodic."""
 
     H0: Annotated[WeightedH0, "connected components"]
-    H1: Annotated[BarcodeH1, "holes, which in space are rings"]
+    H1: Annotated[PeriodicH1, "holes, which in space are rings"]
     H2: Annotated[BarcodeH2, "voids, and the last class of a periodic plane"]
     H3: Annotated[BarcodeH3, "the last class of a periodic space"]
     distinct_points: Annotated[int, "points, once duplicates are merged"]
     duplicates: Annotated[int, "rows merged into a heavier or earlier row at the same place"]
     hidden: Annotated[int, "distinct points that never enter, since heavier ones cover them"]
     top_dimension: Annotated[int, "the greatest dimension in which such a cloud can have bars"]
+    dimensions: Annotated[int, "2 for the plane, and 3 for space"]
+    is_weighted: Annotated[bool, "whether any point has a weight"]
+    cut_offs: Annotated[CutOffs | None, "in a box, holes that once reach round it"] = None
 
     def _dimension(self, dimension: int) -> Any:
         if dimension not in range(self.top_dimension + 1):
@@ -161,4 +186,5 @@ class GluedBarcode(ByDimension):
 
 def no_settled_bars(dimension: int) -> SettledBars:
     widths = dimension + 1, dimension + 2, 2
-    return SettledBars(np.empty((0, 2)), *(np.empty((0, width), np.int32) for width in widths))
+    tables = (np.empty((0, width), np.int32) for width in widths)
+    return SettledBars(np.empty((0, 2)), *tables, np.empty(0, np.int64))  # type: ignore[call-arg]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from alphaquilt.gluing.algebra.chains import Chains, reduced
-from alphaquilt.gluing.algebra.names import rows_of
+from alphaquilt.gluing.algebra.names import rows_of, shifts_in
 from alphaquilt.gluing.algebra.roles import NONE
 from alphaquilt.gluing.records import (
     DIMENSIONS,
@@ -26,10 +26,12 @@ class Sorted(NamedTuple):
     levels: Ints
     roles: Ints
     identities: Callable[[Ints], tuple[Ints, Ints]]  # the names and the zones of some
+    shifts: Callable[[Ints], Ints] = np.zeros_like
 
     def take(self, chosen: Ints) -> LeftCells:
         names, zones = self.identities(chosen)
-        return LeftCells(self.values[chosen], names, zones, self.levels[chosen], self.roles[chosen])
+        known = self.levels[chosen], self.roles[chosen], self.shifts(chosen)
+        return LeftCells(self.values[chosen], names, zones, *known)
 
 
 def settle(cells: list[Sorted], chains: Chains, level: int) -> tuple[Settled, Left]:
@@ -52,9 +54,11 @@ def _bars(k: int, cells: list[Sorted], births: Ints, deaths: Ints) -> SettledBar
     mortal = int(np.searchsorted(lasting, mortal))
     names, zones = cells[k].identities(births[lasting])
     death, both = np.full((len(names), k + 2), NONE), np.column_stack([zones, zones])
+    shifts = np.empty(len(names), np.int64)
+    shifts[mortal:] = shifts_in(names[mortal:])
     if mortal:
         killing, both[:mortal, 1] = killers.identities(deaths[lasting[:mortal]])
-        death[:mortal] = rows_of(killing)
+        death[:mortal], shifts[:mortal] = rows_of(killing), shifts_in(killing)
     values = np.column_stack([starts[lasting], ends[lasting]])
-    bars = SettledBars(values, narrowed(rows_of(names)), narrowed(death), both)
+    bars = SettledBars(values, narrowed(rows_of(names)), narrowed(death), both, shifts)
     return bars.take(bars.standard_order())

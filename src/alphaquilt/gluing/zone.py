@@ -121,9 +121,12 @@ class _Share:
             simplices = order.take(chosen)
             return names_of(table, simplices, *labels), zones[table[simplices, 0]]
 
+        def shifts(chosen: Ints) -> Ints:
+            return labels[1][table[order.take(chosen), 0]]
+
         order, table, labels, zones = self._orders[k], self._simplices[k], self._labels, self._zones
         roles = np.zeros(len(order), np.int8)
-        return Sorted(self._values[k].take(order), levels.take(order), roles, identities)
+        return Sorted(self._values[k].take(order), levels.take(order), roles, identities, shifts)
 
     def _places(self, k: int) -> Ints:
         places = np.full(len(self._simplices[k]), NONE, np.int32)

@@ -35,6 +35,10 @@ class Partition:
     removed: Annotated[Removed | None, "what merge, thin and strays took away, if set"] = None
 
     @property
+    def dimensions(self) -> int:
+        return len(self.bounding_box) // 2
+
+    @property
     def layout(self) -> Layout:
         columns = int(np.isinf(self.boxes[:, 3]).sum())
         return Layout(columns, len(self.boxes) // columns)

@@ -54,3 +54,36 @@ def merge(ends: Ints, roles: Ints, is_open: Flags, is_dual: bool) -> Ints:
             partners[younger] = link
         parents[younger] = elder
     return partners
+
+
+@inlined
+def _shifted_root(parents: Ints, shifts: Ints, node: int) -> tuple[int, int]:
+    """With the node's shift from it."""
+    total = 0
+    while parents[node] != node:
+        shifts[node] += shifts[parents[node]]
+        parents[node] = parents[parents[node]]
+        total, node = total + shifts[node], parents[node]
+    return node, total
+
+
+@kernel
+def first_wrapped(ends: Ints, steps: Ints, outside: int) -> Ints:
+    """The link at which each node reaches its own image while it is a root, or NONE.
+
+    A link leads from its first end to an image of its second, shifted by its step. The later of
+    two nodes is the elder, and the outside is the last.
+    """
+    parents, shifts = np.empty(outside + 1, np.int64), np.zeros(outside + 1, np.int64)
+    links = np.full(outside + 1, NONE, np.int64)
+    for node in range(outside + 1):
+        parents[node] = node
+    for link in range(len(ends)):
+        a, from_a = _shifted_root(parents, shifts, ends[link, 0])
+        b, from_b = _shifted_root(parents, shifts, ends[link, 1])
+        gap, elder, younger = from_a + steps[link] - from_b, max(a, b), min(a, b)
+        if links[elder] == NONE and (gap != 0 if a == b else links[younger] != NONE):
+            links[elder] = link
+        if a != b:
+            parents[younger], shifts[younger] = elder, gap if a == elder else -gap
+    return links[:outside]

@@ -11,12 +11,12 @@ from alphaquilt.algebra.ties import vertex_hash
 from alphaquilt.numerics.arrays import Ints
 from alphaquilt.numerics.jit import AHEAD, kernel, prefetch, unsigned
 
-_ROW_BITS, _SHIFT_BITS = 39, 8
+_ROW_BITS, _SHIFT_BITS = 39, 7
 
 
 def packed_shifts(shifts: Ints) -> Ints:
     """As numbers that add as the shifts do."""
-    return shifts @ (1 << _ROW_BITS + _SHIFT_BITS * np.arange(shifts.shape[1]))
+    return shifts @ (1 << _ROW_BITS + _SHIFT_BITS * np.arange(shifts.shape[-1]))
 
 
 def rows_of(names: Ints) -> Ints:
@@ -24,6 +24,33 @@ def rows_of(names: Ints) -> Ints:
     is_shifted = np.flatnonzero(names[:, 0] < 0)
     rows[is_shifted] = np.sort(rows[is_shifted], axis=1)
     return rows
+
+
+def shifts_in(names: Ints) -> Ints:
+    """A number for each simplex: the shifts from its first corner, in the order of `rows_of`."""
+    found, is_shifted = np.zeros(len(names), np.int64), np.flatnonzero(names[:, 0] < 0)
+    if len(some := names[is_shifted]):
+        order = np.lexsort((some, some & (1 << _ROW_BITS) - 1))
+        shifts = np.take_along_axis(some >> _ROW_BITS, order, 1)
+        steps = (shifts[:, 1:] - shifts[:, :1]) // names.shape[1]
+        found[is_shifted] = steps @ (1 << 3 * _SHIFT_BITS * np.arange(steps.shape[1]))
+    return found
+
+
+def unpacked_shifts(numbers: Ints, corners: int, periods: int) -> Ints:
+    """Of what `shifts_in` gives: a row for each simplex, with the shifts of corner after corner."""
+    found, is_shifted = np.zeros((len(numbers), corners, periods), np.int8), np.flatnonzero(numbers)
+    places, half = _SHIFT_BITS * np.arange(9), 1 << _SHIFT_BITS - 1
+    digits = (numbers[is_shifted, None] + (half << places).sum() >> places) % (2 * half) - half
+    found[is_shifted, 1:] = digits.reshape(-1, 3, 3)[:, : corners - 1, :periods]
+    return found.reshape(len(numbers), corners * periods)
+
+
+def keys_of(rows: Ints, shifts: Ints) -> Ints:
+    """The tie keys of simplices, from the rows of their corners and the shifts of each."""
+    corners = np.arange(rows.size, dtype=np.int32).reshape(rows.shape)
+    labels = rows.astype(np.int64).ravel(), packed_shifts(shifts).ravel()
+    return tie_keys(names_of(corners, np.arange(len(rows)), *labels))
 
 
 @kernel

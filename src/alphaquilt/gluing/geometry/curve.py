@@ -11,14 +11,19 @@ _BITS = 10
 
 
 def distinct_along_curve(points: Floats, dimensions: int) -> Ints:
-    """Of the points at one place, only the heaviest, and of those the first."""
+    order, starts = along_curve(points, dimensions)
+    return pick(order, np.flatnonzero(starts))
+
+
+def along_curve(points: Floats, dimensions: int) -> tuple[Ints, Flags]:
+    """The order, and which in it are at a new place. There the first of the heaviest leads."""
     order, starts = np.arange(len(points), dtype=np.uint64), np.arange(len(points)) == 0
     keys = np.empty(len(points), np.uint64)
     while _place_on_curve(points, dimensions, order, starts, keys):
         sort_runs(keys, order, starts)
     if not starts.all():
         sort_runs(float_key(-points[:, 3]), order, starts.copy())
-    return pick(order.view(np.int64), np.flatnonzero(starts))
+    return order.view(np.int64), starts
 
 
 @inlined
