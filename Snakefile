@@ -1,4 +1,4 @@
-# Exact persistent homology of planar point clouds, zone by zone. See docs/running.md.
+# Exact persistent homology of point clouds, zone by zone. See docs/running.md.
 
 from snakemake.utils import min_version
 

@@ -24,7 +24,7 @@ from alphaquilt.stages.memory import MemoryStore, run_all
 from alphaquilt.stages.partition import METHODS as PARTITIONS
 from alphaquilt.stages.records import Barcode
 from alphaquilt.stages.run import Run, Store
-from alphaquilt.stages.sequence import BARCODE, SEQUENCE
+from alphaquilt.stages.sequence import SEQUENCE
 
 # With no job to start for each, zones are best small enough for the processor's cache.
 _POINTS_PER_ZONE = 200_000
@@ -32,7 +32,7 @@ _POINTS_PER_ZONE = 200_000
 _POINTS_COPIED = 250_000
 
 
-class Persistence(Barcode, Explorable):
+class _Recomputable(Explorable):
     """A barcode that can go back to its points, for what needs them."""
 
     _again: functools.partial[Run]
@@ -51,21 +51,16 @@ class Persistence(Barcode, Explorable):
                 "The points have been changed since their barcode was computed. Leave them as "
                 "they are, or pass persistence a copy."
             )
-        run.store.save(BARCODE, self)
+        run.store.save(run.engine.kinds["barcode"], self)
         return run.store
 
 
-class GluedPersistence(GluedBarcode, Explorable):
-    """All that is asked of it comes from its bars."""
+class Persistence(Barcode, _Recomputable):
+    pass
 
-    _is_glued = True
-    _filtration: str = ""
 
-    @functools.cached_property
-    def _source(self) -> Store:
-        store = MemoryStore()
-        store.save(BARCODE, self)
-        return store
+class GluedPersistence(GluedBarcode, _Recomputable):
+    pass
 
 
 def persistence(
@@ -99,17 +94,18 @@ def persistence(
         raise AlphaquiltError(f"workers={workers!r} is not a count. Use 1 or more.")
     cleaning = Cleaning(None if merge is None else "id", thin, strays)
     ids = None if merge is None else _numbered(merge)
-    again = functools.partial(in_memory, filtration=filtration, cleaning=cleaning, ids=ids)
+    again = functools.partial(
+        in_memory, filtration=filtration, cleaning=cleaning, ids=ids, method=method
+    )
     space: dict[str, Any] = {"radii": radii, "weights": weights, "box": box}
-    run = again(points, zones, workers, partition, method=method, **space)
+    run = again(points, zones, workers, partition, **space)
     run_all(run)
-    if run.engine is GLUING:
-        glued = GluedPersistence(**vars(run.store.load("barcode")))
-        glued._filtration = filtration
-        return glued
-    result = Persistence(**vars(run.store.load("barcode")))
+    kind = GluedPersistence if run.engine is GLUING else Persistence
+    result = kind(**vars(run.store.load("barcode")))
     kept = copy.copy(points) if len(points) <= _POINTS_COPIED else points  # type: ignore[arg-type]
-    result._again = functools.partial(again, kept, zones, workers, partition)
+    result._again = functools.partial(
+        again, kept, zones, workers, partition, **copy.deepcopy(space)
+    )
     result._threads = workers
     result._fingerprint = run.store.load("partition", part="fingerprint")
     return result

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from alphaquilt.errors import AlphaquiltError
-from alphaquilt.gluing.scope import PLANAR_ONLY
+from alphaquilt.gluing.scope import NO_CYCLES
 from alphaquilt.numerics.arrays import Ints
 from alphaquilt.stages.run import Store
 
@@ -20,14 +20,11 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from alphaquilt.analysis.inquiry import Inquiry
-    from alphaquilt.artifacts.derived import Cycles, Holes, Loop
+    from alphaquilt.artifacts.derived import Loop, Surface
 
 
 class Explorable:
-    # The holes that were last outlined here, which a loop over their bars then asks for.
-    _found: "Holes | None" = None
     _threads = 1
-    _is_glued = False
 
     @property
     def _source(self) -> Store:
@@ -36,12 +33,14 @@ class Explorable:
 
     @functools.cached_property
     def _store(self) -> Store:
-        """All that takes planar code comes through here."""
         from alphaquilt.analysis.complexes import WithComplexes
 
-        if self._is_glued:
-            raise AlphaquiltError(f"{PLANAR_ONLY} Use bars(), zones() or features().")
         return WithComplexes(self._source)
+
+    @functools.cached_property
+    def _found(self) -> dict[int, Any]:
+        """By dimension, what was last outlined here, which a loop over its bars then asks for."""
+        return {}
 
     @property
     def _filtration(self) -> str:
@@ -61,15 +60,14 @@ class Explorable:
     def _has_points(self) -> bool:
         return True
 
-    def _stored(self, kind: str) -> "Cycles | Holes | None":
+    def _stored(self, kind: str) -> Any:
         return None
 
-    @property
-    def _inquiry(self) -> "Inquiry":
+    def _inquiry(self, dimension: int) -> "Inquiry":
         """That of the run."""
         from alphaquilt.analysis.inquiry import Inquiry
 
-        return Inquiry(self._store, self._filtration, threads=self._threads)
+        return Inquiry(self._store, self._filtration, threads=self._threads, dimension=dimension)
 
     def holes(
         self,
@@ -84,17 +82,40 @@ class Explorable:
         `rank` and `hole_radius` are the workflow's settings. `others` are the points of other
         types, among which the cloud's are then shuffled. What is not given is as in the run.
         """
-        if rank is None and hole_radius is None and others is None:
-            return self._holes(count).table()[:count]
-        return self._holes(count, self._inquiry.varied(rank, hole_radius, others)).table()
+        return self._table(1, count, rank, hole_radius, others)
+
+    def voids(
+        self,
+        count: int | None = None,
+        *,
+        rank: str | None = None,
+        hole_radius: str | tuple[float | None, float | None] | None = None,
+        others: ArrayLike | None = None,
+    ) -> NDArray[Any]:
+        """In space, the rows of voids.csv. The arguments are those of `holes`."""
+        self._require_space()
+        return self._table(2, count, rank, hole_radius, others)
 
     def outline(self, bar: int) -> "list[Loop]":
-        """The loops close around the hole of `bars(1)[bar]`, the outer one first."""
-        return self._loops("holes", bar)
+        """The loops close around the hole of `bars(1)[bar]`, the outer one first.
+
+        In a periodic plane, -1 is the widest hole.
+        """
+        holes, place = self._outlined("holes", 1, bar)
+        return copy.deepcopy(holes.loops(place))
+
+    def surface(self, bar: int) -> "Surface":
+        """The closed mesh around the void of `bars(2)[bar]`. In a box, -1 is the widest void."""
+        self._require_space()
+        voids, place = self._outlined("voids", 2, bar)
+        return copy.deepcopy(voids.surface(place))
 
     def cycle(self, bar: int) -> "list[Loop]":
         """The loops around the hole of `bars(1)[bar]` at its birth, the outer one first."""
-        return self._loops("cycles", bar)
+        if self._inquiry(1).space.is_glued:
+            raise AlphaquiltError(NO_CYCLES)
+        cycles, place = self._outlined("cycles", 1, bar)
+        return copy.deepcopy(cycles.loops(place))
 
     def clusters(self, radius: float) -> Ints:
         """For each input row, its component once discs have this radius; -1 if it is no point."""
@@ -104,15 +125,9 @@ class Explorable:
 
     def features(self) -> dict[str, float]:
         """The columns of features.csv, from `points` on. An empty cell is NaN."""
-        from alphaquilt.analysis import glued, rows
+        from alphaquilt.analysis.rows import measures
 
-        if self._is_glued:
-            with self._source.view("barcode") as barcode:
-                cells = glued.measures(glued.diagrams_of(barcode, self._filtration), radius=1)[0]
-            cells["points"] = barcode.distinct_points + barcode.duplicates
-            row = {name: cells.get(name, "") for name in rows.FEATURES + glued.FEATURES}
-        else:
-            row = rows.measures(self._inquiry, radius=1)[0]
+        row = measures(self._inquiry(1), radius=1)[0]
         return {name: np.nan if v == "" else np.asarray(v).item() for name, v in row.items()}
 
     def plot(self, unit: str | None = None, ax: Any = None) -> "Figure":
@@ -123,40 +138,53 @@ class Explorable:
         from alphaquilt.report.drawing.figures import figure
         from alphaquilt.report.figure import holes_sheet
 
-        holes = self._holes(None)
-        pool = self._inquiry.pool if holes.contents and self._has_points else None
+        dimension = self._inquiry(1).space.dimensions - 1
+        holes = self._holes(None, None, dimension)
+        pool = self._inquiry(dimension).pool if holes.contents and self._has_points else None
         return figure(holes_sheet(self._source, holes, unit, pool), ax)
 
-    def _holes(self, count: int | None, inquiry: "Inquiry | None" = None) -> "Holes":
+    def _require_space(self) -> None:
+        if self._inquiry(1).space.dimensions == 2:
+            raise AlphaquiltError("A cloud in the plane has no voids. Use holes() or outline().")
+
+    def _table(self, dimension: int, count: int | None, *asked: Any) -> NDArray[Any]:
+        if all(each is None for each in asked):
+            return self._holes(count, None, dimension).table()[:count]
+        return self._holes(count, self._inquiry(dimension).varied(*asked), dimension).table()
+
+    def _holes(
+        self, count: int | None, inquiry: "Inquiry | None" = None, dimension: int = 1
+    ) -> Any:
         """At least so many, if there are."""
         from alphaquilt.analysis.holes import find_holes
+        from alphaquilt.artifacts.kinds import LISTS
 
         if count is not None and operator.index(count) < 0:
             raise AlphaquiltError(f"count={count} is not a count. Use 0 or more.")
-        stored: Any = None if inquiry else self._stored("holes")
+        stored = None if inquiry else self._stored(LISTS[dimension])
         if stored and (count or 0) <= len(stored.bar):
             return stored
-        self._found = find_holes(inquiry or self._inquiry, "auto" if count is None else count)
-        return self._found
+        inquiry = inquiry or self._inquiry(dimension)
+        self._found[dimension] = find_holes(inquiry, "auto" if count is None else count)
+        return self._found[dimension]
 
-    def _loops(self, kind: str, bar: int) -> "list[Loop]":
-        from alphaquilt.analysis.holes import outlines
-        from alphaquilt.analysis.picking import picked
+    def _outlined(self, kind: str, dimension: int, bar: int) -> tuple[Any, int]:
+        """A record of this kind that has the bar, and its place there."""
+        from alphaquilt.analysis.candidates import WIDEST, Candidates
+        from alphaquilt.analysis.holes import one_outlined
 
         store, filtration = self._store, self._filtration
         with store.view("barcode") as barcode:
-            place = self._place(barcode, 1, bar)
-        is_current = kind == "holes" and self._found and self._found.filtration == filtration
-        for known in (self._found if is_current else None, self._stored(kind)):
+            is_widest = bar == WIDEST and Candidates(barcode, filtration, dimension).has_widest
+            place = WIDEST if is_widest else self._place(barcode, dimension, bar)
+        found = None if kind == "cycles" else self._found.get(dimension)
+        for known in (
+            found if found and found.filtration == filtration else None,
+            self._stored(kind),
+        ):
             if known and place in known.bar:
-                return copy.deepcopy(known.loops(int(np.argmax(known.bar == place))))
-        with store.view("barcode") as barcode:
-            bars = picked(barcode.H1, np.array([place]))
-        if kind == "holes":
-            return outlines(store, filtration, bars)[0].loops(0)
-        from alphaquilt.analysis.trace import trace
-
-        return trace(store, filtration, bars).loops(0)
+                return known, int(np.argmax(known.bar == place))
+        return one_outlined(store, filtration, dimension, place, kind == "cycles"), 0
 
     def _place(self, barcode: Any, dimension: int, bar: int) -> int:
         count = len(getattr(barcode, f"H{dimension}").bars)

@@ -138,10 +138,8 @@ class Results(Explorable):
     def _has_points(self) -> bool:
         return self._run.has_points(0)
 
-    @property
-    def _inquiry(self) -> Inquiry:
-        store = self._store
-        return replace(stored_inquiry(self._run.path), store=store)
+    def _inquiry(self, dimension: int) -> Inquiry:
+        return replace(stored_inquiry(self._run.path, dimension), store=self._store)
 
     def _stored(self, kind: str) -> Any:
         return stored(self._run.path, kind)

@@ -6,6 +6,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from alphaquilt.analysis.glued import cells
 from alphaquilt.analysis.rows import FEATURES
 from alphaquilt.api import persistence
 from alphaquilt.errors import AlphaquiltError
@@ -21,13 +22,15 @@ except ImportError:
 
 
 class Features(*_BASES):  # type: ignore[misc]
-    """The columns of features.csv, a row for each (n, 2) array. `workers` take a cloud each.
+    """The columns of features.csv, a row for each (n, dimensions) array.
+
+    `workers` take a cloud each.
 
     It learns nothing from the data, so it needs no fitting. scikit-learn need not be installed.
     """
 
-    def __init__(self, workers: int = 1) -> None:
-        self.workers = workers
+    def __init__(self, workers: int = 1, dimensions: int = 2) -> None:
+        self.workers, self.dimensions = workers, dimensions
 
     def fit(self, X: Iterable[ArrayLike], y: Any = None) -> Self:
         return self
@@ -35,24 +38,30 @@ class Features(*_BASES):  # type: ignore[misc]
     def transform(self, X: Iterable[ArrayLike]) -> Floats:
         if not isinstance(self.workers, int | np.integer) or self.workers < 1:
             raise AlphaquiltError(f"workers={self.workers!r} is not a count. Use 1 or more.")
-        clouds = list(X)
+        clouds, names = list(X), self.get_feature_names_out()
 
         def row(place: int) -> list[float]:
             try:
-                if len(found := persistence(clouds[place]).features()) != len(FEATURES):
-                    raise AlphaquiltError("It is in space. Use persistence(points).features().")
-                return list(found.values())
+                found = persistence(clouds[place])
+                if (axes := getattr(found, "dimensions", 2)) != self.dimensions:
+                    raise AlphaquiltError(
+                        f"It has {axes} columns. Use Features(dimensions={axes})."
+                    )
+                return list(map(found.features().__getitem__, names))
             except AlphaquiltError as error:
                 raise AlphaquiltError(f"Cloud {place} of the list: {error}") from None
 
         rows = each(row, range(len(clouds)), self.workers)
-        return np.array(rows, float).reshape(len(clouds), len(FEATURES))
+        return np.array(rows, float).reshape(len(clouds), len(names))
 
     def fit_transform(self, X: Iterable[ArrayLike], y: Any = None) -> Floats:
         return self.transform(X)
 
     def get_feature_names_out(self, input_features: Any = None) -> NDArray[Any]:
-        return np.array(FEATURES, object)
+        in_space = (
+            n for n in FEATURES + cells.FEATURES if n not in ("holes_area", "voids_counted")
+        )
+        return np.array([*(in_space if self.dimensions == 3 else FEATURES)], object)
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()

@@ -49,7 +49,7 @@ def test_a_draw_has_the_bars_of_the_barcode(points, limit, monkeypatch):
     tree = gudhi.AlphaComplex(points=points, precision="exact").create_simplex_tree()
     tree.compute_persistence()
     theirs = np.sqrt(tree.persistence_intervals_in_dimension(1).reshape(-1, 2))
-    radii, corners = drawn.holes_among(points)
+    radii, corners, _ = drawn.holes_among(points)
     np.testing.assert_allclose(sorted(radii.tolist()), sorted(theirs.tolist()), rtol=1e-14)
     sides = np.linalg.norm(points[corners] - points[np.roll(corners, 1, axis=1)], axis=2)
     areas = np.abs(np.linalg.det(points[corners[:, 1:]] - points[corners[:, :1]])) / 2
@@ -183,7 +183,7 @@ def test_the_lobes_of_one_gap_are_parts_of_it():
     is_own = (np.arange(8000) % 2 == 0) & ((np.abs(xy - 0.5) > (0.3, 0.08)).any(axis=1))
     result = alphaquilt.persistence(xy[is_own])
     result.holes(others=xy[~is_own])
-    holes = result._found
+    holes = result._found[1]
     count, widest = holes.standing_out, holes.death_radius.argmax()
     assert count > 3
     assert holes.part_of[:count].tolist() == [-1 if i == widest else widest for i in range(count)]
@@ -201,7 +201,7 @@ def test_a_census_counts_each_pore_once_and_measures_it(blur):
 
 
 def test_a_ring_of_very_many_points_is_measured_on_some(monkeypatch):
-    monkeypatch.setattr("alphaquilt.analysis.rings._PAIRS_AT_ONCE", 500)
+    monkeypatch.setattr("alphaquilt.analysis.nearby._PAIRS_AT_ONCE", 500)
     points = np.concatenate([noisy_circle(6000, radius=3e-8), noisy_circle(99, 1, (1e-6, 0), 1e-8)])
     one, four = (
         alphaquilt.persistence(points, zones).holes(2, rank="lifespan") for zones in ("1x1", "2x2")
@@ -218,7 +218,7 @@ def test_gaps_in_noise_are_no_rings():
 @pytest.mark.parametrize("asked", ["plain", "census"])
 def test_shares_give_the_holes_of_the_whole(asked, small_blocks):
     result = alphaquilt.persistence(blinking(0, 1500), "2x2")
-    inquiry = result._inquiry.varied(None, "0.04.." if asked == "census" else None, None)
+    inquiry = result._inquiry(1).varied(None, "0.04.." if asked == "census" else None, None)
     shares = [Share(part, 3) for part in range(3)]
     notes = [ranked(inquiry, "auto", share) for share in shares]
     shared = all_holes(inquiry, [share_of_holes(inquiry.store, notes, "auto", s) for s in shares])

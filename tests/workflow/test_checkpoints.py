@@ -156,7 +156,9 @@ def test_a_full_disk_under_the_tables_is_told_in_place_of_the_last_answer(tmp_pa
     """
     arguments = [*NEW_MOUNTS, "sh", "-ec", script, "-", *command(by="g", zones=None)]
     output = execute(arguments, tmp_path)
-    assert "features.h5 could not be written: the disk is full" in output.splitlines()[-1]
+    # features.h5 fills the disk, and either other table may then be the one that is told of.
+    told = r"(features|summary)\.\w+ could not be written: the disk is full"
+    assert re.search(told, output.splitlines()[-1])
     assert "Summary:" not in output
 
 

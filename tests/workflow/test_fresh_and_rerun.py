@@ -43,14 +43,26 @@ INPUT = {
     "lost": ["", "b"],
     "is_sheet": [False, True],
 }
-# Every fourth seed draws these, which the settings of holes do not go with.
+# Every fourth seed draws these, which cycles, cleaning and types do not always go with.
 GLUED = {
     "dimensions": [None, 3],
     "radii": [None, "0.01", "quality"],
     "box": [None, "3,3,3", "3,0,0"],
     "method": [None, "gluing"],
 }
-SHARED = ("where", "by", "zones", "filtration", "keep", "length", "images", "lost")
+SHARED = (
+    "where",
+    "by",
+    "zones",
+    "filtration",
+    "keep",
+    "rank",
+    "holes",
+    "report",
+    "length",
+    "images",
+    "lost",
+)
 CHOICES = SETTINGS | INPUT | GLUED
 
 
@@ -92,7 +104,7 @@ def results_in(folder):
         found.setdefault(path, {})[name] = value
     for path in folder.rglob("[!.]*.*"):
         if path.suffix not in (".h5", ".log", ".pdf"):
-            text = re.sub(r"Time and memory.*", "", path.read_text(), flags=re.S)
+            text = re.sub(b"Time and memory.*", b"", path.read_bytes(), flags=re.S)
             found[str(path.relative_to(folder))] = text
     return found
 

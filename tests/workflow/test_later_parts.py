@@ -11,6 +11,7 @@ import pytest
 from workflow.harness import contents, planned, run, run_in_parts
 
 import alphaquilt
+from alphaquilt.analysis.overview import overview
 from alphaquilt.artifacts.datasets import StoredArray
 from alphaquilt.artifacts.folder import RunFolder
 from alphaquilt.report.costs import stage_costs
@@ -127,7 +128,7 @@ def test_through_the_workflow(fresh, finished):
     assert "<h2>The most prominent holes" in page_without_costs(results)
     assert "not drawn" not in page_without_costs(results)
     assert not (results / ".parts").exists()
-    costs = stage_costs(results, 4)
+    costs = stage_costs(results, overview(results))
     assert (costs["holes"].jobs, costs["cycles"].jobs) == (5, 5)
     assert "Nothing to be done" in run(fresh, **settings)
     jobs = planned(run_in_parts(fresh, "--dry-run", unit="mm", **settings))

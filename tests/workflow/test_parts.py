@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 from workflow.harness import cloud, contents, planned, run_in_parts, stamps, write_csv
 
+from alphaquilt.analysis.overview import overview
 from alphaquilt.artifacts import datasets
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.report.costs import stage_costs
@@ -103,7 +104,7 @@ def test_through_the_workflow(engine, fresh, reference):
     with h5py.File(results / "barcode.h5") as file:
         recorded = json.loads(file.attrs["parts"])
     assert {step: len(jobs) for step, jobs in recorded.items()}.items() < HELPERS.items()
-    costs = stage_costs(results, 4)
+    costs = stage_costs(results, overview(results))
     assert (costs["partition"].jobs, costs["barcode"].jobs) == (13, 7)
     assert "Nothing to be done" in run_in_parts(fresh, engine=engine)
 

@@ -1,16 +1,18 @@
 """Clouds in space, with weights or in a box, from settings to files and closing lines."""
 
+import itertools
 import re
 from pathlib import Path
 
 import h5py
 import numpy as np
 import pytest
+from plyfile import PlyData
 from workflow.harness import planned, rewritten, run, run_in_parts, stamps, table_of, write_csv
 
 import alphaquilt
 from alphaquilt import AlphaquiltError
-from alphaquilt.analysis import glued
+from alphaquilt.analysis import rows
 from alphaquilt.cli.inspection.folders import describe_folder
 from alphaquilt.report.summary import closing_lines
 from alphaquilt.workflow.job import Job
@@ -53,26 +55,56 @@ def expected():
 
 
 def test_files_agree_with_gudhi_and_the_python_call(cells, tmp_path, expected):
-    folder = computed(cells, tmp_path, "verify_gudhi", "barcode_csv", **SPACE)
+    folder = computed(cells, tmp_path, "verify_gudhi", "barcode_csv", "holes", "voids", **SPACE)
     results = alphaquilt.open(folder)
     assert_same_bars(results, expected)
     np.testing.assert_equal(results.features(), expected.features())
     assert {h5py.File(path).attrs["format_version"] for path in folder.rglob("*.h5")} == {2}
     voids = [row for row in table_of(folder, "barcode.csv") if row["dimension"] == "2"]
     assert [float(row["death"]) for row in voids] == expected.bars(2)[:, 1].tolist()
-    rows = [[int(row[f"death_row_{i}"] or -1) for i in (1, 2, 3, 4)] for row in voids]
-    assert rows == expected.H2.death_tetrahedron.tolist()
+    named = [[int(row[f"death_row_{i}"] or -1) for i in (1, 2, 3, 4)] for row in voids]
+    assert named == expected.H2.death_tetrahedron.tolist()
     told = "\n".join(describe_folder(folder, verify_all=True))
     assert f"{expected.hidden} of them hidden" in told
     assert re.search(r"join1.h5 +2 of 2", told)
-    for result in (results, expected):
-        for method, *given in (["holes"], ["plot"], ["outline", 0], ["cycle", 0], ["clusters", 1]):
-            with pytest.raises(AlphaquiltError, match="only for plain planar"):
-                getattr(result, method)(*given)
+    assert results.voids().tobytes() == expected.voids().tobytes()
+    assert results.holes().tobytes() == expected.holes().tobytes()
+    assert results.clusters(0.03).tolist() == expected.clusters(0.03).tolist()
+    assert len(results.plot().axes) == 4
+
+
+def test_the_ply_files_open_in_a_reader(cells, tmp_path, expected):
+    folder = computed(cells, tmp_path, "holes", "voids", "rings", **SPACE)
+    mesh, loops = (PlyData.read(folder / f"{name}.ply") for name in ("voids", "rings"))
+    voids, rings = (table_of(folder, f"{name}.csv") for name in ("voids", "holes"))
+    assert [*voids[0]] == [
+        *("bar", "birth_radius", "death_radius", "ratio", "p_value", "x", "y", "z"),
+        *("volume", "area", "clearance"),
+    ]
+    assert {row["p_value"] for row in voids + rings} == {""}
+
+    def places(data):
+        xyz = np.column_stack([data["vertex"][axis] for axis in "xyz"])
+        shifts = xyz - TABLE[data["vertex"]["row"].astype(int), :3]
+        np.testing.assert_allclose(shifts, shifts.round(), atol=1e-12)
+        return xyz
+
+    corners = np.stack(mesh["face"]["vertex_indices"])
+    volumes, bars = np.linalg.det(places(mesh)[corners]) / 6, mesh["vertex"]["bar"][corners[:, 0]]
+    for void in voids:
+        assert volumes[bars == int(void["bar"])].sum() == pytest.approx(float(void["volume"]))
+    tails, heads = loops["edge"]["vertex1"], loops["edge"]["vertex2"]
+    sides = np.linalg.norm(places(loops)[tails] - places(loops)[heads], axis=1)
+    for ring in rings:
+        own = sides[loops["vertex"]["bar"][tails] == int(ring["bar"])]
+        assert (len(own), own.sum()) == (
+            int(ring["points"]),
+            pytest.approx(float(ring["perimeter"])),
+        )
 
 
 def test_features_count_negative_births_and_bars_that_never_die(expected):
-    vectors = glued.measures(glued.diagrams_of(expected, "squared_radius"), 0.2)[1]
+    vectors = rows.measures(expected._inquiry(1), 0.2)[1]
     grid = np.linspace(0, 0.2, 100)[:, None]
     for k in range(3):
         births, deaths = (np.sign(v) * np.sqrt(np.abs(v)) for v in expected.bars(k).T)
@@ -96,7 +128,8 @@ def test_the_python_call_cleans_in_space_and_refuses_what_cannot_be():
     [
         ({"method": "sequence", "columns": "x,y,z"}, "this one is in space"),
         ({"method": "gluing", "verify": "phat"}, "Use verify=gudhi"),
-        ({"radii": "r", "rank": "radius"}, "rank cannot be used"),
+        ({"radii": "r", "rank": "ratio"}, "may have no ratio"),
+        ({"box": "1,1", "cycles": 3}, "Use the outlines"),
         ({"box": "1,1", "thin": 0.1}, "periodic box"),
         ({"zones": "2x2x2"}, "has layers"),
     ],
@@ -124,18 +157,42 @@ def test_published_bars(tmp_path):
     bars = np.concatenate([alphaquilt.open(folder).bars(k) for k in range(4)])
     births = [0, *[0.0025] * 3, *[0.005] * 3, 0.0075]
     np.testing.assert_allclose(bars[bars[:, 1] == np.inf, 0], births)
-    lines = closing_lines(computed(REAL / "IRMOF-1.cif", tmp_path))
-    assert "widest hole has a radius of 9.238 Å" in lines[0]
+
+
+@pytest.mark.skipif(not REAL.exists(), reason="needs the shared data")
+def test_the_cages_of_a_crystal_and_the_cavity_of_a_protein(tmp_path):
+    told = "\n".join(closing_lines(computed(REAL / "IRMOF-1.cif", tmp_path)))
+    assert "8 voids: 4 of radius 9.24 Å and 4 of radius 7.22 Å." in told
+    assert "14 of radius 5.17 Å" in told
+    assert "overstate" not in told
+    protein = computed(REAL / "receptor.pdb", tmp_path, radii="vdw", where="element!=H")
+    first = alphaquilt.open(protein).voids(1)[0]
+    assert (first["birth_radius"] ** 2, first["death_radius"] ** 2) == pytest.approx(
+        (4.32, 12.37), abs=0.005
+    )
+    lines = (REAL / "ligand.pdb").read_text().splitlines()
+    ligand = [
+        [float(line[i : i + 8]) for i in (30, 38, 46)]
+        for line in lines
+        if line[:4] in ("ATOM", "HETA")
+    ]
+    assert (
+        np.linalg.norm(np.subtract(ligand, first[["x", "y", "z"]].tolist()), axis=1).min()
+        < first["death_radius"]
+    )
 
 
 def test_jobs_in_parts_and_reruns(cells, tmp_path, expected):
     folder, settings = tmp_path / "results/cells", SPACE | {"report": None, "keep": "results"}
-    assert "only for plain planar clouds" in run_in_parts(tmp_path, **settings)
+    assert "the longest-lived has a clearance" in run_in_parts(tmp_path, **settings)
+    assert {"voids.ply", "rings.ply", "report.html"} < {path.name for path in folder.iterdir()}
     assert_same_bars(alphaquilt.open(folder), expected)
     assert not list(folder.rglob("mesh.h5"))
     (folder / "zones/8/join1.h5").unlink()
     due = planned(run(tmp_path, "--dry-run", **settings))
-    assert due == dict.fromkeys(("join1", "join2", "join3", "barcode"), 1)
+    assert due.keys() >= {"join1", "join2", "join3", "barcode"}
+    assert due["join1"] == 1
+    assert "reduction" not in due
 
 
 def test_mpi(cells, tmp_path, expected):
@@ -167,6 +224,37 @@ def test_a_sheet_of_frames_with_their_own_boxes_and_a_plain_cloud(cells, tmp_pat
             assert_same_bars(cohort[cohort.summary["sample"][place]], expected)
             assert cohort.features["h2_count"][place] == len(expected.bars(2))
     assert len([name for name in rewritten(results, before) if "barcode" in name]) == 1
-    assert "features of 2 clouds, by gluing" in told
     assert "Set dimensions=3" in told
     assert alphaquilt.open(results / "features.h5")["betti_2"].shape == (3, 100)
+
+
+def test_a_trajectory_of_two_conditions_is_compared_and_drawn_against_time(tmp_path):
+    rng, lines = np.random.default_rng(1), ["x,y,z,frame,state"]
+    for frame, state in itertools.product(range(7), ("cold", "hot")):
+        points = rng.random((300, 3))
+        kept = points[np.linalg.norm(points - 0.5, axis=1) > 0.33 * (state == "hot")]
+        lines += [f"{x},{y},{z},{frame},{state}" for x, y, z in kept]
+    (tmp_path / "cells.csv").write_text("\n".join(lines))
+    settings = {"dimensions": 3, "box": "1,1,1", "by": "frame,state", "compare": "state"}
+    told, folder = run(tmp_path, **settings, zones=None, report=None), tmp_path / "results/cells"
+    assert "Voids stand out in 7 of 14 clouds" in told
+    found = {row["feature"]: row["finding"] for row in table_of(folder, "compare.csv")}
+    assert found["widest_radius"] == found["voids_volume"] == "holds"
+    assert "betti_2" in found
+    assert "Against frame" in (folder / "report.html").read_text()
+    cloud = alphaquilt.open(folder / "0_hot")
+    assert not (folder / "0_hot/zones").exists()
+    assert cloud.voids(20)[:10].tobytes() == cloud.voids().tobytes()
+
+
+def test_a_type_kept_out_of_a_void(tmp_path):
+    points = np.random.default_rng(2).random((900, 3))
+    is_own = (np.arange(900) % 3 == 0) & (np.linalg.norm(points - 0.5, axis=1) > 0.3)
+    write_csv(tmp_path / "cells.csv", np.column_stack([points, is_own]), "x,y,z,type")
+    told = run(tmp_path, dimensions=3, where="type=1", types="type", report=None)
+    assert "1 void stands out from chance, with the types shuffled" in told
+    folder = tmp_path / "results/cells"
+    expected = alphaquilt.persistence(points[is_own]).voids(others=points[~is_own])
+    assert alphaquilt.open(folder).voids().tobytes() == expected.tobytes()
+    held = table_of(folder, "contents.csv")[0]
+    assert [*held.values()] == [str(expected["bar"][0]), "0", str(expected["others"][0])]

@@ -48,13 +48,15 @@ def compute(sample: Sample) -> Cloud:
     partition, barcode = store.load("partition"), store.load("barcode")
     assert store.folder.last_saved
     cloud = cloud_of(overview_of(store.folder.last_saved, partition, barcode), barcode)
-    # The cohort's features need the outlines of holes that stand out.
-    if "holes" in sample.wanted or (cloud.ranking and cloud.ranking.standing_out):
-        if "types" in sample.wanted:
-            Job(sample).run("types")
-        typed = partial(read_typed, sample.folder, sample.origin, partition.crs)
-        holes = find_holes(Inquiry(store, sample.filtration, sample.question, typed), sample.holes)
-        if "holes_csv" in sample.wanted:
-            write_hole_texts(sample.folder, holes, partition.crs)
-        store.folder.save("holes", holes)
+    if "types" in sample.wanted:
+        Job(sample).run("types")
+    typed = partial(read_typed, sample.folder, sample.origin, partition.crs)
+    for dimension, kind in enumerate(sample.lists, 1):
+        # The cohort's features need the outlines of holes that stand out.
+        if kind in sample.wanted or (kind == sample.lists[-1] and cloud.rankings[-1].standing_out):
+            inquiry = Inquiry(store, sample.filtration, sample.question, typed, 1, dimension)
+            holes = find_holes(inquiry, sample.holes)
+            if f"{kind}_csv" in sample.wanted:
+                write_hole_texts(sample.folder, holes, partition.crs)
+            store.folder.save(kind, holes)
     return cloud

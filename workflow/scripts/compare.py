@@ -5,6 +5,7 @@ from time import perf_counter
 from alphaquilt.analysis.comparing.comparison import Draw, Row, compared
 from alphaquilt.analysis.comparing.design import Roster, check_design
 from alphaquilt.analysis.comparing.matching import drawn, measured
+from alphaquilt.analysis.space import space_of
 from alphaquilt.analysis.stored import stored_inquiry
 from alphaquilt.artifacts.comparison import CURVES
 from alphaquilt.artifacts.features import read_features
@@ -24,7 +25,8 @@ from alphaquilt.workflow.sheet import design_of
 def main(job: Job) -> None:
     cohort, clouds, started = job.sample, job.members, perf_counter()
     features = read_feature_table(cohort.folder)[1]
-    columns = features | read_features(cohort.folder / "features.h5", *CURVES)
+    curves = CURVES[: max(cloud.axes for cloud in clouds)]
+    columns = features | read_features(cohort.folder / "features.h5", *curves)
     radii = read_features(cohort.folder / "features.h5", "radii")["radii"]
 
     def measure(draw: Draw) -> Row:
@@ -32,10 +34,11 @@ def main(job: Job) -> None:
         chunks = (xy for xy, _ in source_of(cloud).chunks())
         xy = drawn(chunks, int(features["points"][draw.cloud]), draw.points, cloud.name)
         if draw.others and RunFolder(cloud.folder).has_points(0):
-            pool = stored_inquiry(cloud.folder).pool
+            pool = stored_inquiry(cloud.folder, cloud.axes - 1).pool
             others = pool.xy[pool.is_other]
             others = drawn([others], len(others), draw.others, cloud.name)
-        return measured(xy, radii[-1], cloud.question, others)
+        space = space_of(RunFolder(cloud.folder).load("partition")) if cloud.is_glued else None
+        return measured(xy, radii[-1], cloud.question, others, space)
 
     labels = [cloud.labels for cloud in clouds]
     # The plan could not check it if one of a sheet's tables failed.

@@ -43,8 +43,15 @@ class Longest:
         return np.flatnonzero(lengths >= np.partition(lengths, last)[last])
 
 
-def longest(bars: Any, count: int, share: Share = WHOLE) -> Longest:
+def longest(
+    bars: Any, count: int, share: Share = WHOLE, of_those_that_die: bool = False
+) -> Longest:
     found = Longest(count)
     for span in spans(len(bars), share) if count else ():
-        found.add(bars[span], span.start)
+        block = bars[span]
+        found.add(
+            np.where(block == np.inf, -np.inf, block) if of_those_that_die else block, span.start
+        )
+    dies = found.bars[:, 1] > -np.inf
+    found.places, found.bars = found.places[dies], found.bars[dies]
     return found

@@ -4,6 +4,8 @@ Among independent points, about one hole in eighteen has a ratio above 1.5. That
 a few real holes do not move it. Clustered points have far fewer. So have points that keep apart,
 and those along a band or a ring, for which the null is only too cautious. But their holes are
 more alike in size than those within and between clusters.
+
+In space, it is the rings whose p-values overstate, and it shows first in a lack of voids.
 """
 
 import math
@@ -12,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from alphaquilt.analysis import chance
+from alphaquilt.artifacts.derived import Ranking
 from alphaquilt.numerics.arrays import Floats, Ints
 
 _RATIO = 1.5
@@ -21,6 +24,9 @@ _SHARE, _ERRORS = 0.85, 2.6
 # The ninth decile of the death radii over the first: 2.7 for uniform points, up to 3.3 for a
 # blurred ring, and from 3.5 for clusters.
 _SPREAD = 3.35
+# In space it is 1.9 for uniform points and from 2.4 for clusters. A cloud has too few voids below
+# this share of the table's, and by so many over the root of its points, which is 3.3 errors.
+_SPREAD_IN_SPACE, _VOIDS, _VOID_ERRORS = 2.3, 0.9, 4.3
 # Doubles that agree above this bit share a bin: eight bins to a factor of two.
 _BIN_SHIFT = 49
 _BINS = (0x7FF << 52 >> _BIN_SHIFT) + 1
@@ -41,25 +47,41 @@ def shapes_of(ratios: Floats, death_radii: Floats) -> Shapes:
     return Shapes(int(np.count_nonzero(ratios > _RATIO)), bins)
 
 
-def cluster_width(shapes: Shapes, points: int) -> float:
+def lacks_voids(voids: int, points: int, law: chance.Law) -> bool:
+    """As clusters do, and points in a sheet, on surfaces or along bonds."""
+    share = min(_VOIDS, 1 - _VOID_ERRORS / math.sqrt(points))
+    return voids < share * chance.usual_count(points, law._replace(dimension=2))
+
+
+def cluster_width(shapes: Shapes, points: int, law: chance.Law = chance.PLANE) -> float:
     """0 unless the points are too clustered; then a first distance to thin them by.
 
     Most holes then lie within clusters, and nine in ten are smaller than this.
     """
-    holes, usual = int(shapes.deaths.sum()), chance.share_beyond(_RATIO, points)
+    holes, usual = int(shapes.deaths.sum()), chance.share_beyond(_RATIO, points, law)
     expected = holes * usual
     if shapes.rounded >= min(_SHARE * expected, expected - _ERRORS * math.sqrt(expected)):
         return 0.0
     bins = np.flatnonzero(shapes.deaths[:-1])
     ends = ((bins + 1) << _BIN_SHIFT).view(np.float64)
     small, large = np.interp([0.1 * holes, 0.9 * holes], shapes.deaths[bins].cumsum(), ends)
-    return float(f"{large:.2g}") if large > _SPREAD * small else 0.0
+    spread = _SPREAD if law.dimensions == 2 else _SPREAD_IN_SPACE
+    return float(f"{large:.2g}") if large > spread * small else 0.0
 
 
-def too_clustered(distance: str = "DISTANCE") -> str:
-    return (
+def doubts(*rankings: Ranking, names_distance: bool = False) -> list[str]:
+    """Why the p-values of a cloud's holes, or of its rings and voids, overstate."""
+    width = max(ranking.cluster_width for ranking in rankings)
+    clustered = (
         "The points are too clustered to be taken as independent, so the holes' p-values "
         "overstate. If molecules blink, set merge=COLUMN for a trace id, or "
-        f"thin={distance} (two or three times the blur). If they are cells of one type among "
-        "others, set types=COLUMN to test against those."
+        f"thin={f'{width:g}' if names_distance else 'DISTANCE'} (two or three times the blur). If "
+        "they are cells of one type among others, set types=COLUMN to test against those. For "
+        "sizes with no test, set rank=radius."
     )
+    flat = (
+        "The points do not fill a volume as independent ones do: they lie in a sheet, on surfaces "
+        "or along bonds. So the rings' p-values overstate. For a flat section, set dimensions=2. "
+        "For sizes with no test, set rank=lifespan."
+    )
+    return [clustered] * bool(width) + [flat] * any(ranking.is_flat for ranking in rankings)

@@ -5,9 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from alphaquilt.algebra import dual
+from alphaquilt.analysis.candidates import Candidates
+from alphaquilt.analysis.space import Space
 from alphaquilt.geometry.delaunay import delaunay
 from alphaquilt.geometry.mesh import mesh
 from alphaquilt.geometry.radii import alpha_values
+from alphaquilt.gluing.arrays import glue
 from alphaquilt.numerics.arrays import Floats, Ints
 from alphaquilt.reading import array_points
 from alphaquilt.stages.layout import automatic_layout
@@ -23,15 +26,25 @@ _POINTS_PER_ZONE = 200_000
 class Drawn(NamedTuple):
     radii: Floats  # the birth and death of each hole
     corners: Ints  # the points of the simplex that fills it
+    shifts: Ints  # of each of those, in a box
 
 
-def holes_among(points: Floats, threads: int = 1) -> Drawn:
-    """The H1 bars of the barcode, in any order."""
-    if len(points) > IN_ONE_PIECE:
-        return _by_zones(points, threads)
+def holes_among(
+    points: Floats, threads: int = 1, space: Space | None = None, dimension: int = 1
+) -> Drawn:
+    """Those of the barcode, in any order."""
+    if space and (space.dimensions == 3 or len(space.cell)):
+        holes = Candidates(glue(points, workers=threads, box=space.box), "", dimension)
+        bars, radii = holes.all()
+        return Drawn(radii, *holes.filling(bars))
+    radii, corners = _by_zones(points, threads) if len(points) > IN_ONE_PIECE else _whole(points)
+    return Drawn(radii, corners, np.empty((len(corners), 3, 0), np.int8))
+
+
+def _whole(points: Floats) -> tuple[Floats, Ints]:
     local = delaunay(points)
     if not len(local.triangles):
-        return Drawn(np.empty((0, 2)), np.empty((0, 3), np.int64))
+        return np.empty((0, 2)), np.empty((0, 3), np.int64)
     sides = mesh(len(local.xy), local.triangles, local.line)
     births, deaths = alpha_values(local.xy, sides.edges, local.triangles, sides.boundary)
     none = np.zeros(len(births), np.bool_)
@@ -41,14 +54,14 @@ def holes_among(points: Floats, threads: int = 1) -> Drawn:
     bars, (_, filling), _ = dual.settle_interior(
         parent, steps, deaths, local.triangles, local.points
     )
-    return Drawn(np.sqrt(bars), local.points.take(local.triangles.take(filling, axis=0)))
+    return np.sqrt(bars), local.points.take(local.triangles.take(filling, axis=0))
 
 
-def _by_zones(points: Floats, threads: int) -> Drawn:
+def _by_zones(points: Floats, threads: int) -> tuple[Floats, Ints]:
     layout = automatic_layout(len(points), len(points) // _POINTS_PER_ZONE)
     store, source = MemoryStore(), array_points(points)
     run_all(
         Run(SEQUENCE, store, "a draw", lambda: source, layout, "balanced", "radius", None, threads)
     )
     h1 = store.load("barcode").H1
-    return Drawn(h1.bars, h1.death_triangle)
+    return h1.bars, h1.death_triangle

@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from alphaquilt.analysis.blocks import blocks, spans
+from alphaquilt.analysis.candidates import radii
 from alphaquilt.analysis.kernels.vectors import add_tents, bells
-from alphaquilt.analysis.ranking import signed_radii
 from alphaquilt.artifacts.features import CURVE_POINTS, IMAGE_POINTS, LANDSCAPES, Vectors
 from alphaquilt.numerics.arrays import Floats, Ints
 
@@ -44,12 +44,12 @@ class Diagram(NamedTuple):
         for block in blocks(self.bars):
             dies = block[:, 1] < np.inf
             block = block if dies.all() else block.compress(dies, axis=0)
-            yield signed_radii(block, self.filtration)
+            yield radii(block, self.filtration)
 
     def endless(self) -> Floats:
         """The births of the others."""
         births = (block[block[:, 1] == np.inf, 0] for block in blocks(self.bars))
-        return signed_radii(np.concatenate([[], *births]), self.filtration)
+        return radii(np.concatenate([[], *births]), self.filtration)
 
     def ascending(self, quantity: str) -> Floats:
         values, count = np.empty(len(self.bars)), 0

@@ -5,19 +5,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from alphaquilt.analysis.candidates import Candidates, radii
 from alphaquilt.analysis.inquiry import Inquiry
+from alphaquilt.analysis.outlines import chosen_levels, measures, two_levels
 from alphaquilt.analysis.picking import Picked, picked, pooled, shared_out, taken
 from alphaquilt.analysis.question import Count
-from alphaquilt.analysis.ranking import Contest, by_prominence, decided, radii
+from alphaquilt.analysis.ranking import Contest, by_prominence, decided
 from alphaquilt.artifacts.derived import Holes, Loops, Ranking
-from alphaquilt.numerics.arrays import Floats
+from alphaquilt.errors import AlphaquiltError
 from alphaquilt.numerics.parallel import WHOLE, Share
 from alphaquilt.stages.run import Store
-
-# Midway from birth to death, an outline has shed the chance crevices around its hole. But by then
-# a long hole may be cut at a waist. If less than this share of the area is left that it had a
-# quarter of the way, the earlier outline is taken.
-_LEAST_SHARE = 0.55
 
 
 class Ranked(NamedTuple):
@@ -25,10 +22,37 @@ class Ranked(NamedTuple):
     bars: Picked
 
 
-def find_holes(inquiry: Inquiry, count: Count = "auto") -> Holes:
+def find_holes(inquiry: Inquiry, count: Count = "auto") -> Any:
+    """`Holes`, or `Voids` if it asks of H2."""
+    if inquiry.space.is_glued:
+        from alphaquilt.analysis.glued.holes import outlined
+
+        with inquiry.store.view("barcode") as barcode:
+            ranking = decided([inquiry.contest(barcode, count)], count)[0]
+        holes = outlined(inquiry.store, ranking, inquiry.dimension, inquiry.threads)
+        return inquiry.described(holes)
     found, bars = ranked(inquiry, count)
     ranking, best = decided([found], count)
     return inquiry.described(_outlined(inquiry.store, ranking, taken(bars, best), inquiry.threads))
+
+
+def one_outlined(store: Store, filtration: str, dimension: int, bar: int, at_birth: bool) -> Any:
+    """`Loops` or `Surfaces` of one hole."""
+    from alphaquilt.analysis.glued.holes import outlined
+    from alphaquilt.analysis.trace import trace
+
+    with store.view("barcode") as barcode:
+        candidates, bars = Candidates(barcode, filtration, dimension), np.array([bar])
+        found: Any = candidates.radii(bar) if candidates.is_glued else picked(barcode.H1, bars)
+    if not candidates.is_glued:
+        return (
+            trace(store, filtration, found) if at_birth else outlines(store, filtration, found)[0]
+        )
+    if found[0, 1] == np.inf:
+        raise AlphaquiltError(f"H{dimension} bar {bar} is the box's own, and surrounds no hole.")
+    unknown = np.full(1, np.nan)
+    ranking = Ranking(bars, found[:, 0], found[:, 1], unknown, unknown, 0, np.inf, filtration)
+    return outlined(store, ranking, dimension)
 
 
 def ranked(inquiry: Inquiry, count: Count, share: Share = WHOLE) -> Ranked:
@@ -64,32 +88,8 @@ def outlines(
     from alphaquilt.analysis.trace import trace
 
     (births, deaths), each = radii(bars.bars, filtration).T, np.arange(len(bars.bar))
-    levels = np.concatenate([births + (deaths - births) * share for share in (0.25, 0.5)])
-    # Rounding could carry the level of a very short bar up to its death.
-    levels = np.where(levels < np.tile(deaths, 2), levels, np.tile(births, 2))
+    levels = two_levels(births, deaths)
     both = trace(store, filtration, taken(bars, np.tile(each, 2)), levels, threads)
-    measures = _measures(both, np.tile(deaths, 2)) | {"level": levels}
-    early, late = measures["area"].reshape(2, -1)
-    chosen = each + len(each) * (late >= _LEAST_SHARE * early)
-    return both.take(chosen), {name: values[chosen] for name, values in measures.items()}
-
-
-def _measures(loops: Loops, sizes: Floats) -> dict[str, Floats]:
-    """Taken about a point of each hole and in units near its size, so that no digit is lost."""
-    starts, following = loops.first_point[loops.first_loop], loops.following
-    origins, units = loops.xy[starts[:-1]], np.ldexp(1.0, np.frexp(sizes)[1])
-    lengths = np.diff(starts)
-    x, y = (loops.xy - origins.repeat(lengths, axis=0)).T / units.repeat(lengths)
-    next_x, next_y = x[following], y[following]
-
-    def total(terms: Floats) -> Floats:
-        return np.add.reduceat(terms, starts[:-1])
-
-    cross = x * next_y - y * next_x
-    area = total(cross) / 2
-    return {
-        "x": origins[:, 0] + total((x + next_x) * cross) / (6 * area) * units,
-        "y": origins[:, 1] + total((y + next_y) * cross) / (6 * area) * units,
-        "area": area * units * units,
-        "perimeter": total(np.hypot(next_x - x, next_y - y)) * units,
-    }
+    sizes = measures(both, np.tile(deaths, 2)) | {"level": levels}
+    chosen = chosen_levels(sizes["area"])
+    return both.take(chosen), {name: values[chosen] for name, values in sizes.items()}

@@ -11,10 +11,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from alphaquilt.analysis.candidates import Candidates
 from alphaquilt.analysis.nulls import Draws, Table
 from alphaquilt.analysis.question import PLAIN, Count, Measured, Question, question_of
-from alphaquilt.analysis.ranking import Contest, contest, radii
-from alphaquilt.artifacts.derived import Holes, Typed
+from alphaquilt.analysis.ranking import Contest, contest
+from alphaquilt.analysis.space import SPACE_FIELDS, Space, space_of
+from alphaquilt.artifacts.derived import Typed
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.numerics.parallel import WHOLE, Share
 from alphaquilt.reading import array_points
@@ -33,17 +35,27 @@ class Inquiry:
     question: Question = PLAIN
     typed: Callable[[], Typed] | None = None  # if the question has types
     threads: int = 1
+    dimension: int = 1  # of the bars
+
+    def __post_init__(self) -> None:
+        if self.question == PLAIN and self.space.is_weighted:
+            object.__setattr__(self, "question", question_of(is_weighted=True))
 
     def varied(self, rank: str | None, hole_radius: Any, others: ArrayLike | None) -> "Inquiry":
         """With what is not None in place of its own."""
         asked, typed = self.question, self.typed
         if rank is None:
-            is_automatic = asked == question_of("auto", asked.radii, asked.has_types)
+            is_automatic = asked == question_of("auto", *asked[1:])
             rank = "auto" if is_automatic else asked.rank
         if others is not None:
-            typed = functools.partial(_untyped, others)
+            typed = functools.partial(_untyped, others, self.space.dimensions)
         radii = asked.radii if hole_radius is None else hole_radius
-        return replace(self, question=question_of(rank, radii, bool(typed)), typed=typed)
+        question = question_of(rank, radii, bool(typed), asked.is_weighted)
+        return replace(self, question=question, typed=typed)
+
+    @functools.cached_property
+    def space(self) -> Space:
+        return space_of(self.store.load("partition", only=SPACE_FIELDS))
 
     @functools.cached_property
     def pool(self) -> "Pool":
@@ -54,48 +66,54 @@ class Inquiry:
 
     def contest(self, barcode: Any, count: Count, share: Share = WHOLE) -> Contest:
         """Draws are judged by the best hole of all, so with them there are no shares."""
-        question, points = self.question, barcode.distinct_points
+        question, holes = self.question, Candidates(barcode, self.filtration, self.dimension)
         removed = self.store.load("partition", only=["removed/counts", "removed/strays"]).removed
-        if not (question.has_types or (removed and removed.strays)):
-            return contest(barcode, self.filtration, count, question, Table(points), share=share)
+        if question.is_weighted or not (question.has_types or (removed and removed.strays)):
+            return contest(holes, count, question, Table(holes.points, holes.law), share=share)
         assert share == WHOLE
         from alphaquilt.analysis import trials
 
-        births, deaths = radii(barcode.H1.bars[:], self.filtration).T
-        others = None
+        (bars, ends), others, counts = holes.all(), None, None
         if question.has_types:
-            others = self.pool.others_in_own(barcode.H1.death_triangle[:], deaths)
-        best = question.tested.scores(Measured(births, deaths, others)).max(initial=0)
-        del births, deaths
+            others = np.zeros(len(holes), np.int64)
+            others[bars] = counts = self.pool.others_in_own(holes.filling(bars), ends[:, 1])
+        best = question.tested.scores(Measured(ends[:, 0], ends[:, 1], counts)).max(initial=0)
+        del bars, ends, counts
+        drawing = trials.Drawing(self.space, self.dimension, best, self.threads)
         if question.has_types:
-            null = trials.shuffles(self.pool, question, best, self.threads)
+            null = drawing.shuffles(self.pool, question)
         else:
-            points += int(removed.counts[-1])
-            null = trials.without_strays(points, removed.strays, best, self.threads)
-        found = contest(barcode, self.filtration, count, question, null, others)
+            null = drawing.without_strays(holes.points + int(removed.counts[-1]), removed.strays)
+        found = contest(holes, count, question, null, others)
         excess = _excess(best, null, question.tested)
         return found._replace(ranking=replace(found.ranking, draws=len(null.best), excess=excess))
 
-    def described(self, holes: Holes) -> Holes:
-        """With what each holds, if there are types; and in a census, with its ring."""
+    def described(self, holes: Any) -> Any:
+        """With what each holds, if there are types; and in a planar census, with its ring."""
         if self.question == PLAIN:
             return holes
         from alphaquilt.analysis import discs, enclosing, rings
 
-        centres = discs.centres_of(self.store, holes)
-        holes = replace(holes, centre=centres, part_of=enclosing.part_of(holes, centres))
-        if self.question.is_census:
-            return replace(holes, diameter=rings.diameters(self.store, holes, centres))
-        return replace(holes, contents=enclosing.contents(holes, centres, self.pool))
+        if holes.centre is None:
+            holes = replace(holes, centre=discs.centres_of(self.store, holes))
+        holes = replace(holes, part_of=enclosing.part_of(holes, self.space))
+        if self.question.has_types:
+            return replace(holes, contents=enclosing.contents(holes, self.pool))
+        if self.question.is_weighted or self.space.dimensions == 3:
+            return holes
+        return replace(holes, diameter=rings.diameters(self.store, holes, holes.centre))
 
 
-def _untyped(others: ArrayLike) -> Typed:
+def _untyped(others: ArrayLike, dimensions: int) -> Typed:
     try:
-        chunks = [xy for xy, _ in array_points(others).chunks()] if np.size(others) else []
+        source = array_points(others, space=dimensions == 3) if np.size(others) else None
+        chunks = [xy for xy, _ in source.chunks()] if source else []
     except (AlphaquiltError, ValueError) as error:
         problem = str(error).removeprefix("points").lstrip(":, ")
         raise AlphaquiltError(f"others: {problem}") from None
-    xy = np.concatenate([np.empty((0, 2)), *chunks])
+    if chunks and chunks[0].shape[1] != dimensions:
+        raise AlphaquiltError("others has two columns, and the cloud is in space. Give x, y and z.")
+    xy = np.concatenate([np.empty((0, dimensions)), *chunks])
     return Typed(xy, np.full(len(xy), -1), np.zeros(len(xy), np.int32), [])
 
 

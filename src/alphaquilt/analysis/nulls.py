@@ -26,13 +26,14 @@ class Table(NamedTuple):
     """The ratios among so many independent points, from the stored table."""
 
     points: int
+    law: chance.Law = chance.PLANE
 
     @property
     def threshold(self) -> float:
-        return chance.threshold(self.points)
+        return chance.threshold(self.points, self.law)
 
     def p_values(self, scores: Floats) -> Floats:
-        return chance.p_values(scores, self.points)
+        return chance.p_values(scores, self.points, self.law)
 
 
 class Draws(NamedTuple):

@@ -7,6 +7,8 @@ import numpy as np
 
 from alphaquilt.analysis import discs
 from alphaquilt.analysis.blocks import BLOCK_ROWS, blocks
+from alphaquilt.analysis.candidates import Filling
+from alphaquilt.analysis.space import space_of
 from alphaquilt.artifacts.derived import Typed
 from alphaquilt.cleaning import steps
 from alphaquilt.errors import AlphaquiltError
@@ -34,8 +36,8 @@ class Pool:
     def __init__(self, store: Store, typed: Typed) -> None:
         partition = store.load("partition")
         self.removed, self.names, self.origin = partition.removed, typed.names, typed.origin
-        parts = [store.load("points", zone) for zone in range(len(partition.counts))]
-        xy, rows = [part.xy for part in parts], [part.rows for part in parts]
+        self.space, zones = space_of(partition), range(len(partition.counts))
+        xy, rows = map(list, zip(*(self.space.every_row(store, z) for z in zones), strict=True))
         merged = np.empty(0, np.int64)
         if self.removed:
             merged, later = np.split(self.removed.rows, self.removed.counts[:1])
@@ -46,7 +48,7 @@ class Pool:
         other_xy, other_types = _merged(typed, place < 0)
         own_types = np.zeros(len(self.own.rows) + len(merged), np.int32)
         own_types[place[place >= 0]] = typed.types[place >= 0]
-        everyone = np.concatenate([self.own.xy, other_xy])
+        everyone = np.concatenate([self.own.xy, self.space.wrapped(other_xy)])
         order = steps.by_lot(everyone)
         self.xy = pick(everyone, order)
         self.types = np.append(own_types[: len(self.own.rows)], other_types)[order]
@@ -69,10 +71,13 @@ class Pool:
         kinds = np.flatnonzero(np.bincount(self.types[~self.is_other])[: len(self.names)])
         return " or ".join(self.names[kind] or "no type" for kind in kinds)
 
-    def in_discs(self, centres: Floats, radii: Floats) -> Ints:
-        return self._tree.inside(centres, discs.inner_squares(centres, radii))[1]
+    def in_discs(self, centres: Floats, radii: Floats) -> tuple[Ints, Ints, Floats]:
+        """As `Space.inside` gives them."""
+        return self.space.inside(self._tree, centres, discs.inner_squares(centres, radii))
 
-    def others_in(self, xy: Floats, corners: Ints, radii: Floats, taken: Floats) -> Ints:
+    def others_in(
+        self, xy: Floats, corners: Ints, shifts: Ints, radii: Floats, taken: Floats
+    ) -> Ints:
         """For holes among some of the pool's points, given those that cleaning took from them.
 
         A disc is empty of the points that stay, so all else in it are others.
@@ -82,17 +87,20 @@ class Pool:
         is_large = len(radii) > BLOCK_ROWS
         order = xy[corners[:, 0], 0].argsort() if is_large else np.arange(len(radii))
         for some in blocks(order):
-            centres = discs.centres(pick(xy, pick(corners, some)), radii[some])
+            xys = pick(xy, pick(corners, some))
+            if shifts.size:
+                xys += shifts[some] @ self.space.cell
+            centres = discs.centres(xys, radii[some])
             balls = centres, discs.inner_squares(centres, radii[some])
-            counts[some] = self._tree.count_inside(*balls)
+            counts[some] = self.space.count_inside(self._tree, *balls)
             if gone:
                 counts[some] -= gone.count_inside(*balls)
         return counts
 
-    def others_in_own(self, triangles: Ints, radii: Floats) -> Ints:
-        """For holes of the cloud itself, by the input rows of the triangles that fill them."""
-        own = self.own
-        return self.others_in(own.xy, places(own.rows, triangles), radii, own.xy[own.staying :])
+    def others_in_own(self, filling: Filling, radii: Floats) -> Ints:
+        """For holes of the cloud itself."""
+        own, corners = self.own, places(self.own.rows, filling.rows)
+        return self.others_in(own.xy, corners, filling.shifts, radii, own.xy[own.staying :])
 
     def shuffled(self, random: np.random.Generator) -> tuple[Floats, Floats]:
         """As many points as the cloud had, cleaned alike: those that stay, and those that go."""

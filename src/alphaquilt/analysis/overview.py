@@ -6,28 +6,20 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from alphaquilt.artifacts.derived import Cycles, Holes
+from alphaquilt.analysis.candidates import SIMPLICES
+from alphaquilt.artifacts.derived import Cycles
 from alphaquilt.artifacts.files import part_of
 from alphaquilt.artifacts.folder import RunFolder, check_belongs, record_type_of
 from alphaquilt.artifacts.groups import warnings_of
 from alphaquilt.artifacts.header import Header, opened, read_header
 from alphaquilt.artifacts.kept import table_index
-from alphaquilt.artifacts.kinds import is_glued
+from alphaquilt.artifacts.kinds import LISTS, is_glued
 from alphaquilt.artifacts.paths import path_of
 from alphaquilt.errors import counted
 from alphaquilt.numerics.arrays import Ints
 from alphaquilt.stages.records import Partition
 
-_BARS_ALONE = (
-    *(f"H{dimension}/bars" for dimension in range(4)),
-    *("distinct_points", "duplicates", "collapsed", "hidden", "top_dimension"),
-)
-_SIMPLICES = (
-    ("birth_vertex", "merging_edge"),
-    ("birth_edge", "death_triangle"),
-    ("birth_triangle", "death_tetrahedron"),
-    ("birth_tetrahedron", ""),
-)
+_BARS_ALONE = "H0/bars", "H1/bars", "distinct_points", "duplicates", "collapsed"
 
 
 class Hole(NamedTuple):
@@ -54,6 +46,11 @@ class Overview:
     @property
     def is_weighted(self) -> bool:
         return any(getattr(self.partition, "weights", ()))
+
+    @property
+    def listed(self) -> range:
+        """The dimensions whose holes are listed. The answer is about the last."""
+        return range(1, self.partition.dimensions)
 
     @property
     def warnings(self) -> list[str]:
@@ -87,7 +84,8 @@ def viewed(folder: Path) -> Iterator[tuple[Overview, Any]]:
     path = path_of(folder, "barcode")
     with opened(path) as (file, header):
         check_belongs(path, header, "barcode", None, origin.cloud)
-        barcode = part_of(file, path, record_type_of(header), only=_BARS_ALONE, lazy=True)
+        only = () if is_glued(header.settings) else _BARS_ALONE
+        barcode = part_of(file, path, record_type_of(header), only=only, lazy=True)
         yield overview_of(header, partition, barcode), barcode
 
 
@@ -104,7 +102,7 @@ def dimensions_of(barcode: Any) -> list[Any]:
 
 def simplices_of(part: Any, dimension: int) -> list[Any]:
     """The input rows of the simplices that start its bars, and that end them, or else None."""
-    return [getattr(part, name, None) for name in _SIMPLICES[dimension]]
+    return [getattr(part, name, None) for name in SIMPLICES[dimension]]
 
 
 def overview(folder: Path) -> Overview:
@@ -126,9 +124,9 @@ def stored_cycles(folder: Path) -> Cycles | None:
     return stored(folder, "cycles")
 
 
-def stored_holes(folder: Path) -> Holes | None:
-    """The holes of this barcode, if they have been outlined."""
-    return stored(folder, "holes")
+def stored_holes(folder: Path, dimension: int = 1) -> Any:
+    """The `Holes` or `Voids` of this barcode if they have been outlined, and else None."""
+    return stored(folder, LISTS[dimension])
 
 
 def stored(folder: Path, kind: str) -> Any:

@@ -25,8 +25,9 @@ class Measured(NamedTuple):
 
 
 def _ratio(holes: Measured | Ranking) -> Floats:
-    with np.errstate(divide="ignore", over="ignore"):
-        return holes.death_radius / holes.birth_radius
+    """With weights, a hole may be closed from the start, and have none."""
+    with np.errstate(divide="ignore", over="ignore", invalid="ignore"):
+        return np.where(holes.birth_radius < 0, np.nan, holes.death_radius / holes.birth_radius)
 
 
 def _others(holes: Measured | Ranking) -> Floats:
@@ -36,7 +37,7 @@ def _others(holes: Measured | Ranking) -> Floats:
     return 1 + holes.others + np.ascontiguousarray(holes.death_radius).view(np.int64) / 2**63
 
 
-# Each is above 0, and is greater for a more prominent hole.
+# Each is greater for a more prominent hole, and without weights is above 0.
 STATISTICS: dict[str, Callable[[Measured | Ranking], Floats]] = {
     "ratio": _ratio,
     "radius": lambda holes: holes.death_radius,
@@ -50,11 +51,16 @@ class Question(NamedTuple):
     rank: str = "ratio"
     radii: tuple[float, float] | None = None  # the least and the greatest death radius that count
     has_types: bool = False
+    is_weighted: bool = False
 
     @property
     def is_census(self) -> bool:
         """It asks how many holes there are and how large, and not whether they are chance."""
         return not self.has_types and self != PLAIN
+
+    @property
+    def is_default(self) -> bool:
+        return self == question_of(is_weighted=self.is_weighted)
 
     @property
     def tested(self) -> "Question":
@@ -71,7 +77,7 @@ class Question(NamedTuple):
         return np.where(self.in_range(holes.death_radius), scores, 0) if self.radii else scores
 
     def in_range(self, radii: Floats) -> Flags:
-        least, greatest = self.radii or (0, math.inf)
+        least, greatest = self.radii or (-math.inf, math.inf)
         return (radii >= least) & (radii <= greatest)
 
     def listed(self, count: Count, standing_out: int) -> int:
@@ -83,7 +89,9 @@ class Question(NamedTuple):
 PLAIN = Question()
 
 
-def question_of(rank: str = "auto", hole_radius: Any = None, has_types: bool = False) -> Question:
+def question_of(
+    rank: str = "auto", hole_radius: Any = None, has_types: bool = False, is_weighted: bool = False
+) -> Question:
     """From the settings. `hole_radius` is text such as "15..60", or a pair with None for no end."""
     if rank not in RANKS:
         raise AlphaquiltError(f"rank={rank} is not known. Use {', '.join(RANKS[:-1])} or others.")
@@ -92,13 +100,19 @@ def question_of(rank: str = "auto", hole_radius: Any = None, has_types: bool = F
             "rank=others counts the points of other types in a hole. Set types to their column, "
             "or in Python pass them as others."
         )
+    if is_weighted and (has_types or rank == "ratio"):
+        raise AlphaquiltError(
+            "With radii or weights, a hole may have no ratio, and types cannot be shuffled fairly. "
+            "Use rank=lifespan or rank=radius with no types, or leave the radii out."
+        )
     radii = None if hole_radius is None else _range(hole_radius)
-    automatic = "others" if has_types else "lifespan" if radii else "ratio"
-    return Question(automatic if rank == "auto" else rank, radii, has_types)
+    automatic = "others" if has_types else "lifespan" if radii or is_weighted else "ratio"
+    return Question(automatic if rank == "auto" else rank, radii, has_types, is_weighted)
 
 
 def answered_by(ranking: Ranking) -> Question:
-    return question_of(ranking.rank, ranking.hole_radius or None, ranking.others is not None)
+    facts = ranking.hole_radius or None, ranking.others is not None, ranking.is_weighted
+    return question_of(ranking.rank, *facts)
 
 
 def _range(given: Any) -> tuple[float, float]:

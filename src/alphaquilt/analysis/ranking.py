@@ -6,14 +6,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from alphaquilt.analysis.blocks import spans
-from alphaquilt.analysis.clustering import Shapes, cluster_width, shapes_of
+from alphaquilt.analysis.candidates import Candidates
+from alphaquilt.analysis.clustering import Shapes, cluster_width, lacks_voids, shapes_of
 from alphaquilt.analysis.nulls import Null, Table
 from alphaquilt.analysis.picking import pooled, taken
-from alphaquilt.analysis.question import PLAIN, Count, Measured, Question, answered_by
+from alphaquilt.analysis.question import PLAIN, Count, Measured, Question, answered_by, question_of
 from alphaquilt.artifacts.derived import Ranking
 from alphaquilt.numerics.arrays import Floats, Ints
 from alphaquilt.numerics.parallel import WHOLE, Share
+
+# In a glass, most rings stand out, and each takes a triangulation of its own.
+_MOST_RINGS = 1_000
 
 
 class Contest(NamedTuple):
@@ -21,16 +24,8 @@ class Contest(NamedTuple):
 
     ranking: Ranking
     shapes: Shapes
-    points: int  # distinct, in the whole cloud
-
-
-def radii(values: Floats, filtration: str) -> Floats:
-    return values if filtration == "radius" else np.sqrt(values)
-
-
-def signed_radii(values: Floats, filtration: str) -> Floats:
-    """With weights, a value may be negative."""
-    return values if filtration == "radius" else np.copysign(np.sqrt(np.abs(values)), values)
+    table: Table  # that of the whole cloud
+    voids: int
 
 
 def squares(radii: Floats) -> Floats:
@@ -42,77 +37,86 @@ def squares(radii: Floats) -> Floats:
     return values
 
 
-def rank(barcode: Any, filtration: str, count: Count = "auto") -> Ranking:
-    """By ratio, against the table: so many holes, or all that stand out and no fewer than ten."""
-    table = Table(barcode.distinct_points)
-    return decided([contest(barcode, filtration, count, PLAIN, table)], count)[0]
+def rank(barcode: Any, filtration: str, count: Count = "auto", dimension: int = 1) -> Ranking:
+    """As with no settings: so many holes, or all that stand out and no fewer than ten."""
+    holes = Candidates(barcode, filtration, dimension)
+    question = question_of(is_weighted=holes.is_weighted)
+    return decided([contest(holes, count, question, Table(holes.points, holes.law))], count)[0]
 
 
 def contest(
-    barcode: Any,
-    filtration: str,
+    candidates: Candidates,
     count: Count,
     question: Question,
     null: Null,
     others: Ints | None = None,
     share: Share = WHOLE,
 ) -> Contest:
-    """Ties go by bar number. The barcode may be a view, which is read a block at a time.
-
-    With types, `others` has the count for every bar.
-    """
+    """Ties go by bar number. With types, `others` has the count for every bar."""
     threshold = np.inf if question.is_census else null.threshold
     least, all_from = question.listed(count, 0), threshold if count == "auto" else np.inf
-    places, ends, scores = np.empty(0, np.int64), np.empty((0, 2)), np.empty(0)
+    places: Ints = np.empty(0, np.int64)
+    ends, scores = np.empty((0, 2)), np.empty(0)
     standing_out, counted, shapes = 0, 0, shapes_of(scores, scores)
-    for span in spans(len(barcode.H1.bars), share):
-        block = radii(barcode.H1.bars[span], filtration)
-        holes = Measured(block[:, 0], block[:, 1], None if others is None else others[span])
-        ratio = PLAIN.scores(holes)
-        score = ratio if question == PLAIN else question.scores(holes)
-        counts = question.in_range(holes.death_radius)
-        shapes, counted = shapes.plus(shapes_of(ratio, holes.death_radius)), counted + counts.sum()
+    for bars, block in candidates.blocks(share):
+        holes = Measured(block[:, 0], block[:, 1], None if others is None else others[bars])
+        score, counts = question.scores(holes), question.in_range(holes.death_radius)
+        counted += int(np.count_nonzero(counts))
+        if question == PLAIN:
+            shapes = shapes.plus(shapes_of(score, holes.death_radius))
         if threshold < np.inf:
             standing_out += int(np.count_nonzero(score >= threshold))
         cut = max(len(score) - max(least, 1), 0)
         chosen = np.flatnonzero(counts & (score >= min(np.partition(score, cut)[cut], all_from)))
         scores = np.concatenate([scores, score[chosen]])
         order = np.argsort(-scores, kind="stable")[: question.listed(count, standing_out)]
-        places = np.concatenate([places, chosen + span.start])[order]
+        places = np.concatenate([places, bars[chosen]])[order]
         ends, scores = np.concatenate([ends, block[chosen]])[order], scores[order]
     births, deaths = ends.T.copy()
     holes = Measured(births, deaths, None if others is None else others[places])
+    p_values = null.p_values(question.tested.scores(holes))
     ranking = Ranking(
         places,
         births,
         deaths,
         PLAIN.scores(holes),
-        null.p_values(question.tested.scores(holes)),
+        np.full(len(places), np.nan) if question.is_weighted else p_values,
         standing_out,
         threshold if question.rank == "ratio" else np.inf,
-        filtration,
+        candidates.filtration,
         rank=question.rank,
         hole_radius=question.hole_radius,
-        counted=int(counted),
+        counted=counted,
         others=holes.others,
+        is_weighted=question.is_weighted,
     )
-    return Contest(ranking, shapes, barcode.distinct_points)
+    return Contest(ranking, shapes, Table(candidates.points, candidates.law), candidates.voids)
 
 
 def decided(contests: Sequence[Contest], count: Count) -> tuple[Ranking, Ints]:
     """The cloud's ranking, and where its holes are among those of all the shares."""
-    (ranking, shapes, points), *later = contests
+    (ranking, shapes, table, voids), *later = contests
     for each in later:
         shapes = shapes.plus(each.shapes)
     question, rankings = answered_by(ranking), [each.ranking for each in contests]
+    # Shuffles keep the points as they are, and a census tests nothing.
+    is_checked, is_in_space = (
+        question == PLAIN and table.law.dimension == 1,
+        table.law.dimensions == 3,
+    )
+    is_checked = is_checked and (not is_in_space or lacks_voids(voids, *table))
+    width = cluster_width(shapes, *table) if is_checked else 0.0
     ranking = replace(
         pooled(rankings),
         standing_out=sum(each.standing_out for each in rankings),
         counted=sum(each.counted for each in rankings),
-        # Shuffles keep the points as they are, and a census tests nothing.
-        cluster_width=cluster_width(shapes, points) if question == PLAIN else 0.0,
+        cluster_width=width,
+        is_flat=bool(is_checked and is_in_space and not width and ranking.counted),
     )
-    best = by_prominence(ranking)[: question.listed(count, ranking.standing_out)]
+    listed = question.listed(count, ranking.standing_out)
+    if count == "auto" and is_in_space and table.law.dimension == 1:
+        listed = min(listed, _MOST_RINGS)
+    best = by_prominence(ranking)[:listed]
     return taken(ranking, best), best
 
 

@@ -9,20 +9,22 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from alphaquilt.analysis import features, glued
+from alphaquilt.analysis import features
 from alphaquilt.analysis.blocks import BLOCK_ROWS, longest
-from alphaquilt.analysis.clustering import too_clustered
+from alphaquilt.analysis.clustering import doubts
 from alphaquilt.analysis.features import Diagram
+from alphaquilt.analysis.glued import cells as glued
 from alphaquilt.analysis.holes import find_holes
 from alphaquilt.analysis.inquiry import Inquiry
 from alphaquilt.analysis.members import Member
-from alphaquilt.analysis.overview import Overview, stored_holes, viewed
-from alphaquilt.analysis.question import PLAIN, Question
+from alphaquilt.analysis.overview import Overview, dimensions_of, stored_holes, viewed
+from alphaquilt.analysis.question import Question
 from alphaquilt.analysis.ranking import rank
 from alphaquilt.analysis.stored import stored_inquiry
-from alphaquilt.artifacts.derived import Holes, Ranking, outer, ring_diameters
+from alphaquilt.artifacts.derived import Located, Ranking, Voids, outer, ring_diameters
 from alphaquilt.artifacts.features import Vectors
 from alphaquilt.artifacts.folder import RunFolder
+from alphaquilt.artifacts.kinds import LISTS
 from alphaquilt.artifacts.paths import path_of
 from alphaquilt.errors import AlphaquiltError, counted
 from alphaquilt.numerics.forked import forked
@@ -52,7 +54,7 @@ _SAMPLED = 100
 class Cloud(NamedTuple):
     run: Overview
     diagrams: list[Diagram]
-    ranking: Ranking | None  # by ratio and against the table, whatever was asked. None if glued
+    rankings: list[Ranking]  # of H1, and in space of H2, as with no settings, whatever was asked
 
 
 def columns_for(members: Sequence[Member]) -> tuple[tuple[str, ...], tuple[str, ...]]:
@@ -68,16 +70,16 @@ def columns_for(members: Sequence[Member]) -> tuple[tuple[str, ...], tuple[str, 
 
 
 def cloud_of(run: Overview, barcode: Any) -> Cloud:
-    if run.is_glued:
-        return Cloud(run, glued.diagrams_of(barcode, run.header.units), None)
     return Cloud(run, *_ranked_bars(barcode, run.header.units))
 
 
-def _ranked_bars(barcode: Any, filtration: str) -> tuple[list[Diagram], Ranking]:
+def _ranked_bars(barcode: Any, filtration: str) -> tuple[list[Diagram], list[Ranking]]:
     """The barcode may be a view, of which only large arrays stay unread."""
-    h0, h1 = (p.bars if len(p.bars) > BLOCK_ROWS else p.bars[:] for p in (barcode.H0, barcode.H1))
-    ranking = rank(replace(barcode, H1=replace(barcode.H1, bars=h1)), filtration)
-    return [Diagram(bars, filtration) for bars in (h0, h1)], ranking
+    bars = [p.bars if len(p.bars) > BLOCK_ROWS else p.bars[:] for p in dimensions_of(barcode)]
+    parts = {f"H{k}": replace(getattr(barcode, f"H{k}"), bars=some) for k, some in enumerate(bars)}
+    barcode, listed = replace(barcode, **parts), range(1, getattr(barcode, "dimensions", 2))
+    diagrams = [Diagram(some, filtration, hasattr(barcode, "dimensions")) for some in bars]
+    return diagrams, [rank(barcode, filtration, dimension=k) for k in listed]
 
 
 @contextlib.contextmanager
@@ -95,9 +97,9 @@ def _cloud(member: Member) -> Iterator[Cloud]:
 
 def automatic_radius(members: Sequence[Member], processes: int = 1) -> float:
     def reach(member: Member) -> float:
-        with contextlib.suppress(AlphaquiltError), _cloud(member) as (_, diagrams, ranking):
-            widest = ranking.death_radius[: ranking.standing_out] if ranking else np.empty(0)
-            return features.reach(diagrams, widest)
+        with contextlib.suppress(AlphaquiltError), _cloud(member) as (_, diagrams, rankings):
+            widest = [each.death_radius[: each.standing_out] for each in rankings]
+            return features.reach(diagrams, np.concatenate(widest))
         return 0.0
 
     fine = [member for member in members if not (member.failure or member.lost_rows)]
@@ -116,29 +118,22 @@ def rows_of(member: Member, radius: float) -> tuple[dict[str, Any], Vectors]:
     try:
         with _cloud(member) as cloud:
             cloud = cloud._replace(run=cloud.run.also_telling(*member.table_told))
-            row = _summary(cloud)
-            if not cloud.ranking:
-                numbers, vectors = glued.measures(cloud.diagrams, radius)
-                return named | row | glued.summary(cloud.run) | numbers, vectors
-            answer = _answer(member, cloud.run, cloud.ranking)
-            numbers, vectors = _of_bars(cloud.diagrams, cloud.ranking, radius)
+            row, run = _summary(cloud), cloud.run
+            answers = [_answer(member, run, k, cloud.rankings[k - 1]) for k in run.listed]
+            numbers, vectors = _of_bars(cloud.diagrams, radius)
     except AlphaquiltError as error:
         return named | {"status": "failed", "notes": str(error)}, {}
-    found, warnings = _found(answer, member.question), [*cloud.run.warnings]
-    if answer.cluster_width:
-        warnings.append(too_clustered())
-    if isinstance(answer, Holes) and answer.contents and answer.contents.warning:
-        warnings.append(answer.contents.warning)
-    notes = " ".join([*cloud.run.partition.notes.splitlines(), *warnings])
+    warnings, last = [*run.warnings, *doubts(*answers)], answers[-1]
+    if isinstance(last, Located) and last.contents and last.contents.warning:
+        warnings.append(last.contents.warning)
+    notes, size = " ".join([*run.partition.notes.splitlines(), *warnings]), None
     try:
-        if not member.question.is_census:
-            found["holes_area"] = _area(member.folder, answer)
+        size = None if member.question.is_census else _size(member.folder, last, len(answers))
     except AlphaquiltError as error:
-        warnings.append(f"holes_area is not known. {error}")
-    return named | row | numbers | found | {
-        "notes": notes,
-        "warnings": "\n".join(warnings),
-    }, vectors
+        warnings.append(f"{'voids_volume' if answers[1:] else 'holes_area'} is not known. {error}")
+    found = _of_holes(cloud.rankings, answers, member.question, size)
+    told = {"notes": notes, "warnings": "\n".join(warnings)}
+    return named | row | numbers | found | told, vectors
 
 
 def measures(inquiry: Inquiry, radius: float) -> tuple[dict[str, Any], Vectors]:
@@ -146,40 +141,58 @@ def measures(inquiry: Inquiry, radius: float) -> tuple[dict[str, Any], Vectors]:
     question = inquiry.question
     removed = inquiry.store.load("partition").removed
     with inquiry.store.view("barcode") as barcode:
-        diagrams, answer = _ranked_bars(barcode, inquiry.filtration)
-        row, vectors = _of_bars(diagrams, answer, radius)
+        diagrams, rankings = _ranked_bars(barcode, inquiry.filtration)
+        row, vectors = _of_bars(diagrams, radius)
         row["points"] = barcode.distinct_points + barcode.duplicates
-    if answer.standing_out or question != PLAIN or (removed and removed.strays):
-        answer = find_holes(inquiry, "auto")
-    row |= _found(answer, question)
-    if not question.is_census:
-        row["holes_area"] = (
-            _area_of(answer, answer.standing_out) if isinstance(answer, Holes) else 0.0
-        )
-    columns = columns_for([Member("", Path(), question=question)])[1]
-    return {column: row.get(column, "") for column in columns}, vectors
+    is_asked = not question.is_default or (removed and removed.strays)
+    answers = [
+        find_holes(replace(inquiry, dimension=k))
+        if is_asked or (k == len(rankings) and ranking.standing_out)
+        else ranking
+        for k, ranking in enumerate(rankings, 1)
+    ]
+    row |= _of_holes(rankings, answers, question, _size_of(answers[-1], answers[-1].standing_out))
+    member = Member("", Path(), question=question, is_glued=inquiry.space.is_glued)
+    return {column: row.get(column, "") for column in columns_for([member])[1]}, vectors
 
 
-def _of_bars(
-    diagrams: list[Diagram], ranking: Ranking, radius: float
-) -> tuple[dict[str, Any], Vectors]:
-    row: dict[str, Any] = {"max_ratio": float(ranking.ratio.max(initial=0))}
+def _of_bars(diagrams: list[Diagram], radius: float) -> tuple[dict[str, Any], Vectors]:
+    row: dict[str, Any] = {}
     vectors: Vectors = {}
-    for dimension, diagram in enumerate(diagrams):
+    for dimension, diagram in enumerate(diagrams[:3]):
         numbers, arrays = features.features(diagram, dimension, radius)
         row, vectors = row | numbers, vectors | arrays
+    if diagrams[0].is_glued:
+        row["widest_radius"] = glued.widest_radius(row, diagrams)
     return row, vectors
 
 
-def _answer(member: Member, run: Overview, ranking: Ranking) -> Ranking:
+def _of_holes(
+    rankings: list[Ranking], answers: list[Ranking], question: Question, size: float | None
+) -> dict[str, Any]:
+    """In space, what is told once is of the voids. `size` is that of those that stand out."""
+    rows = [_found(answer, question) for answer in answers]
+    for row, ranking in zip(rows, rankings, strict=True):
+        row["max_ratio"] = "" if ranking.is_weighted else float(ranking.ratio.max(initial=0))
+    if not question.is_census:
+        rows[-1]["p_values_overstate"] = str(bool(doubts(*answers))).lower()
+        rows[-1]["holes_area"] = "" if size is None else size
+    if len(rows) == 1:
+        return rows[0]
+    rings = {name: value for name, value in rows[0].items() if name in glued.OF_VOIDS}
+    return rings | {glued.OF_VOIDS.get(name, name): value for name, value in rows[1].items()}
+
+
+def _answer(member: Member, run: Overview, dimension: int, ranking: Ranking) -> Ranking:
     removed = run.partition.removed
-    if member.question == PLAIN and not (removed and removed.strays):
+    if member.question.is_default and not (removed and removed.strays):
         return ranking
-    holes = RunFolder(member.folder).load("holes")
+    holes = RunFolder(member.folder).load(LISTS[dimension])
     # No feature may depend on how many holes were asked for.
-    if holes.contents and len(holes.bar) < max(holes.standing_out, min(holes.counted, 1)):
+    is_short = len(holes.bar) < max(holes.standing_out, min(holes.counted, 1))
+    if holes.contents and is_short and dimension == run.listed[-1]:
         with contextlib.suppress(AlphaquiltError):
-            return find_holes(stored_inquiry(member.folder))
+            return find_holes(stored_inquiry(member.folder, dimension))
     return holes
 
 
@@ -190,14 +203,11 @@ def _found(answer: Ranking, question: Question) -> dict[str, Any]:
         rings = ring_diameters(answer)
         counts = answer.counted, len(rings), float(np.median(rings)) if len(rings) else ""
         # Only the listed holes have been searched for rings.
-        return dict(zip(IN_A_CENSUS, counts[: 3 if is_whole else 1], strict=False))
-    null = "shuffles" if question.has_types else "draws" if isinstance(answer, Holes) else "table"
-    row = {
-        "holes_standing_out": answer.standing_out,
-        "p_values_from": null,
-        "p_values_overstate": str(bool(answer.cluster_width)).lower(),
-    }
-    if isinstance(answer, Holes) and answer.contents and answer.others is not None and is_whole:
+        is_searched = is_whole and getattr(answer, "diameter", None) is not None
+        return dict(zip(IN_A_CENSUS, counts[: 3 if is_searched else 1], strict=False))
+    null = "shuffles" if question.has_types else "draws" if answer.draws else "table"
+    row = {"holes_standing_out": answer.standing_out, "p_values_from": null}
+    if isinstance(answer, Located) and answer.contents and answer.others is not None and is_whole:
         others, within = answer.contents.others, answer.contents.others_within
         row |= {"others": others, "places_excluded": outer(answer)[: answer.standing_out].sum()}
         # With no hole or no others there is nothing to be kept from, which is not the same as 0.
@@ -228,21 +238,26 @@ def _summary(cloud: Cloud) -> dict[str, Any]:
     }
     removed = partition.removed.counts.tolist() if partition.removed else (0, 0, 0)
     row |= zip(("rows_merged", "rows_thinned", "strays_removed"), removed, strict=True)
-    found = longest(cloud.diagrams[1].bars, 1)
+    row |= glued.summary(run) if run.is_glued else {}
+    found = longest(cloud.diagrams[1].bars, 1, of_those_that_die=run.is_glued)
     for bar, (birth, death) in zip(found.places.tolist(), found.bars.tolist(), strict=True):
         row |= {"longest_h1_bar": bar, "longest_h1_birth": birth, "longest_h1_death": death}
     return row
 
 
-def _area(folder: Path, ranking: Ranking) -> float:
+def _size(folder: Path, ranking: Ranking, dimension: int) -> float:
     """Of the holes that stand out. They are outlined here if the run has not done it for all."""
     if not (count := ranking.standing_out):
         return 0.0
-    holes = stored_holes(folder)
+    holes = stored_holes(folder, dimension)
     if holes is None or len(holes.bar) < count:
-        holes = find_holes(stored_inquiry(folder), count)
-    return _area_of(holes, count)
+        holes = find_holes(stored_inquiry(folder, dimension), count)
+    return _size_of(holes, count)
 
 
-def _area_of(holes: Holes, count: int) -> float:
-    return holes.contents.area if holes.contents else float(holes.area[:count].sum())
+def _size_of(holes: Ranking, count: int) -> float:
+    """Their area, or in space their volume."""
+    if not isinstance(holes, Located):
+        return 0.0
+    sizes = holes.volume if isinstance(holes, Voids) else holes.area
+    return holes.contents.area if holes.contents else float(sizes[:count].sum())

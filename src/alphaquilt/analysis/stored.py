@@ -15,19 +15,20 @@ from alphaquilt.artifacts.pools import read_typed
 
 
 def inquiry_at(
-    folder: Path, question: Question = PLAIN, origin: str = "", threads: int = 1
+    folder: Path, question: Question = PLAIN, origin: str = "", threads: int = 1, dimension: int = 1
 ) -> Inquiry:
     """With types, `origin` says where they are."""
     filtration = read_header(path_of(folder, "barcode")).units
     typed = partial(_typed, folder, origin) if origin else None
-    return Inquiry(WithComplexes(RunFolder(folder)), filtration, question, typed, threads)
+    store = WithComplexes(RunFolder(folder))
+    return Inquiry(store, filtration, question, typed, threads, dimension)
 
 
-def stored_inquiry(folder: Path) -> Inquiry:
-    """That which holes.h5 answers, if it is there."""
-    if not (holes := stored_holes(folder)):
-        return inquiry_at(folder)
-    return inquiry_at(folder, answered_by(holes), holes.contents.origin if holes.contents else "")
+def stored_inquiry(folder: Path, dimension: int = 1) -> Inquiry:
+    """That which holes.h5 or voids.h5 answers, if one is there."""
+    holes = stored_holes(folder, dimension) or stored_holes(folder, 3 - dimension)
+    origin = holes.contents.origin if holes and holes.contents else ""
+    return inquiry_at(folder, answered_by(holes) if holes else PLAIN, origin, 1, dimension)
 
 
 def _typed(folder: Path, origin: str) -> Typed:

@@ -11,12 +11,13 @@ from typing import Any
 import numpy as np
 
 from alphaquilt.algebra.simplices import Simplices
+from alphaquilt.analysis.candidates import radii
 from alphaquilt.analysis.flood import flood
 from alphaquilt.analysis.islands import outlive
 from alphaquilt.analysis.kernels.sheets import Levels
 from alphaquilt.analysis.loops import boundary_loops, shores_of
 from alphaquilt.analysis.picking import Picked
-from alphaquilt.analysis.ranking import radii, squares
+from alphaquilt.analysis.ranking import squares
 from alphaquilt.analysis.zones import Zones, find, grouped
 from alphaquilt.artifacts.derived import Loops
 from alphaquilt.numerics.arrays import Floats, offsets

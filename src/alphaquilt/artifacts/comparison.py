@@ -7,7 +7,8 @@ from typing import Annotated, NamedTuple
 
 from alphaquilt.numerics.arrays import Flags, Floats, Ints
 
-CURVES = "betti_0", "betti_1"
+# The last is only of clouds in space.
+CURVES = "betti_0", "betti_1", "betti_2"
 
 
 class Names(NamedTuple):
@@ -27,10 +28,11 @@ class Tested:
     ]
     betti_0: Annotated[Floats, "units by radii: the mean Betti curve of H0"]
     betti_1: Annotated[Floats, "likewise of H1"]
-    left_out: Annotated[Ints, "strata by the features and then both curves: clouds in no test"]
+    left_out: Annotated[Ints, "strata by the features and then the curves: clouds in no test"]
     effect: Annotated[Floats, "likewise, the size of the difference; NaN if it was not tested"]
     p_value: Annotated[Floats, "the chance of such a difference, if the values are alike"]
     q_value: Annotated[Floats, "the false discovery rate over all these tests"]
+    betti_2: Annotated[Floats | None, "in space, the mean Betti curve of H2"] = None
 
 
 @dataclass(frozen=True)

@@ -10,10 +10,10 @@ from numpy.typing import NDArray
 from alphaquilt.algebra.sparse import Matrix
 from alphaquilt.numerics.arrays import Flags, Floats, Ints, pick
 
-# The last two are there only if the question has types, or is a census.
-_HOLE_COLUMNS = (
-    *("bar", "birth_radius", "death_radius", "ratio", "p_value"),
-    *("x", "y", "area", "perimeter", "others", "diameter"),
+# A table has those that its record has.
+_COLUMNS = (
+    *("bar", "birth_radius", "death_radius", "ratio", "p_value", "x", "y", "z"),
+    *("volume", "area", "perimeter", "points", "clearance", "others", "diameter"),
 )
 
 
@@ -66,6 +66,31 @@ class Loops:
         return Loops(first_loop, first_point, self.rows[points], pick(self.xy, points))
 
 
+class Surface(NamedTuple):
+    """A closed mesh. Each triangle is three places in the rows, anticlockwise from outside."""
+
+    rows: Ints
+    xyz: Floats
+    triangles: Ints
+
+
+@dataclass(frozen=True)
+class Surfaces:
+    """The boundaries of some voids."""
+
+    first_point: Annotated[Ints, "where each void's points start"]
+    first_triangle: Annotated[Ints, "where its triangles start"]
+    rows: Annotated[Ints, "the input rows on each surface, ascending"]
+    xyz: Annotated[Floats, "their coordinates"]
+    triangles: Annotated[Ints, "places among the void's points, anticlockwise from outside"]
+
+    def surface(self, void: int) -> Surface:
+        points, triangles = (
+            slice(*starts[void : void + 2]) for starts in (self.first_point, self.first_triangle)
+        )
+        return Surface(self.rows[points], self.xyz[points], self.triangles[triangles])
+
+
 def _runs(starts: Ints, chosen: Ints) -> tuple[Ints, Ints]:
     """The chosen runs laid end to end: where each then starts, and their items."""
     runs = Matrix(starts, np.arange(starts[-1]), int(starts[-1])).columns(chosen)
@@ -82,7 +107,7 @@ class Cycles(Loops):
 class Ranking:
     """The most prominent holes. Those that stand out come first."""
 
-    bar: Annotated[Ints, "each hole's place in /H1/bars of barcode.h5, most prominent first"]
+    bar: Annotated[Ints, "each hole's place among the bars of barcode.h5, most prominent first"]
     birth_radius: Annotated[Floats, "the radius of the discs when they close a ring around it"]
     death_radius: Annotated[Floats, "their radius when they fill it"]
     ratio: Annotated[Floats, "death radius over birth radius"]
@@ -98,6 +123,8 @@ class Ranking:
     excess: Annotated[float, "the best statistic over the mean of the draws' best, or 0"] = 0.0
     cluster_width: Annotated[float, "a distance to thin by, if too clustered for p; or 0"] = 0.0
     others: Annotated[Ints | None, "the points of other types in each largest empty disc"] = None
+    is_weighted: Annotated[bool, "whether the points have weights, and so no p-values"] = False
+    is_flat: Annotated[bool, "whether the points lie too near a surface for the p-values"] = False
 
 
 @dataclass(frozen=True)
@@ -109,7 +136,7 @@ class Contents:
     own: Annotated[str, "the cloud's own types, in words"]
     others: Annotated[int, "all the cloud's others"]
     others_within: Annotated[int, "those in the outlines or discs of listed holes that stand out"]
-    area: Annotated[float, "that within those outlines, of which one may enclose another"]
+    area: Annotated[float, "that within those outlines, or their volume; one may enclose another"]
     origin: Annotated[str, "JSON: the labels of its pool in groups.h5, or null for types.h5"]
 
     @property
@@ -125,25 +152,44 @@ class Contents:
 
 
 @dataclass(frozen=True)
-class Holes(Loops, Ranking):
+class Located(Ranking):
+    """What holes, rings and voids all have once they are outlined."""
+
     level: Annotated[Floats, "the radius at which each outline is a cycle of the complex"]
-    x: Annotated[Floats, "the x of the centroid of what the outline encloses"]
+    x: Annotated[Floats, "the x of its centroid, or of its centre in space or with weights"]
     y: Annotated[Floats, "its y"]
-    area: Annotated[Floats, "the area inside the outer loop and outside the others"]
-    perimeter: Annotated[Floats, "the length of all the outline's loops"]
+    area: Annotated[Floats, "that within its loops, or of its surface"]
     _: KW_ONLY
-    centre: Annotated[Floats | None, "that of its largest empty disc"] = None
+    z: Annotated[Floats | None, "its z"] = None
+    centre: Annotated[Floats | None, "that of its largest empty disc or ball"] = None
+    clearance: Annotated[Floats | None, "from that centre to the nearest sphere"] = None
     part_of: Annotated[Ints | None, "the wider listed hole that it is one with, or -1"] = None
-    diameter: Annotated[Floats | None, "that of the ring of points around it; NaN if none"] = None
     contents: Annotated[Contents | None, "the types of the points within the outlines"] = None
 
+    @property
+    def places(self) -> Floats:
+        return np.column_stack([self.x, self.y, *([] if self.z is None else [self.z])])
+
     def table(self) -> NDArray[Any]:
-        """The rows of holes.csv, as a structured array."""
-        columns = {c: values for c in _HOLE_COLUMNS if (values := getattr(self, c)) is not None}
+        """The rows of holes.csv or voids.csv, as a structured array."""
+        columns = {c: values for c in _COLUMNS if (values := getattr(self, c, None)) is not None}
         table = np.empty(len(self.bar), [(c, values.dtype) for c, values in columns.items()])
         for column, values in columns.items():
             table[column] = values
         return table
+
+
+@dataclass(frozen=True)
+class Holes(Loops, Located):
+    perimeter: Annotated[Floats, "the length of all the outline's loops"]
+    _: KW_ONLY
+    diameter: Annotated[Floats | None, "that of the ring of points around it; NaN if none"] = None
+    points: Annotated[Ints | None, "in space, how many are on its loop"] = None
+
+
+@dataclass(frozen=True)
+class Voids(Surfaces, Located):
+    volume: Annotated[Floats, "that within its surface"]
 
 
 def ring_diameters(holes: Ranking) -> Floats:
@@ -153,5 +199,5 @@ def ring_diameters(holes: Ranking) -> Floats:
 
 def outer(holes: Ranking) -> Flags:
     """Which holes are not known to be parts of others."""
-    part_of = holes.part_of if isinstance(holes, Holes) else None
+    part_of = holes.part_of if isinstance(holes, Located) else None
     return np.ones(len(holes.bar), np.bool_) if part_of is None else part_of < 0

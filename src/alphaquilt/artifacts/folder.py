@@ -17,7 +17,7 @@ from alphaquilt.artifacts.kept import group_points
 from alphaquilt.artifacts.kinds import engine_of, kinds_of
 from alphaquilt.artifacts.paths import path_of
 from alphaquilt.artifacts.writing import write
-from alphaquilt.stages.records import Partition, ZonePoints
+from alphaquilt.stages.records import Partition
 
 
 def record_type_of(header: Header) -> type:
@@ -62,11 +62,16 @@ class RunFolder:
         return self._origin[1]
 
     @functools.cached_property
-    def _group_points(self) -> ZonePoints | None:
+    def _group_points(self) -> Any:
         return group_points(self.path)
 
     def has_points(self, zone: int) -> bool:
         return path_of(self.path, "points", zone).exists() or bool(self._group_points)
+
+    def _is_in_table(self, kind: str, zone: int | None) -> bool:
+        return (
+            kind == "points" and not path_of(self.path, kind, zone).exists() and self._group_points
+        )
 
     @contextlib.contextmanager
     def _checked(self, kind: str, zone: int | None) -> Iterator[tuple[Node, Path, type]]:
@@ -78,13 +83,16 @@ class RunFolder:
     def load(
         self, kind: str, zone: int | None = None, part: str = "", only: Sequence[str] = ()
     ) -> Any:
-        if kind == "points" and not path_of(self.path, kind, zone).exists() and self._group_points:
+        if self._is_in_table(kind, zone):
             return getattr(self._group_points, part) if part else self._group_points
         with self._checked(kind, zone) as (file, path, record_type):
             return files.part_of(file, path, record_type, part, only)
 
     @contextlib.contextmanager
     def view(self, kind: str, zone: int | None = None) -> Iterator[Any]:
+        if self._is_in_table(kind, zone):
+            yield self._group_points
+            return
         with self._checked(kind, zone) as (file, path, record_type):
             yield files.part_of(file, path, record_type, lazy=True)
 

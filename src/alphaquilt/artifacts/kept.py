@@ -6,13 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from alphaquilt.artifacts.files import view
+from alphaquilt.artifacts.files import read, view
 from alphaquilt.artifacts.groups import GroupIndex, chunks_of, read_index
 from alphaquilt.artifacts.header import read_header
 from alphaquilt.artifacts.kinds import is_glued
 from alphaquilt.artifacts.paths import GROUPS, path_of
 from alphaquilt.cleaning import Cleaning, cleaned
 from alphaquilt.errors import AlphaquiltError
+from alphaquilt.gluing.geometry.periodic import wrap
+from alphaquilt.gluing.records import Blocks, GluingPartition
 from alphaquilt.reading import PointSource
 from alphaquilt.stages.grouping import Groups
 from alphaquilt.stages.records import ZonePoints
@@ -40,11 +42,10 @@ def table_index(folder: Path) -> GroupIndex | None:
     return read_index(table) if table else None
 
 
-def group_points(folder: Path) -> ZonePoints | None:
-    """If the cloud is a plain group of one zone, its points from the table's groups.h5."""
+def group_points(folder: Path) -> ZonePoints | Blocks | None:
+    """If the cloud is a group of one zone, its points from the table's groups.h5."""
     settings = read_header(path_of(folder, "partition")).settings
-    is_plain = settings["zones"] == "1x1" and not is_glued(settings)
-    if not (is_plain and (table := table_of(folder, settings))):
+    if not (settings["zones"] == "1x1" and (table := table_of(folder, settings))):
         return None
     with view(table, Groups) as groups:
         # By checksum and not by place, since the table may have been split again.
@@ -52,7 +53,16 @@ def group_points(folder: Path) -> ZonePoints | None:
         if not len(places):
             return None
         counts = groups.counts[: places[0] + 1]
-        source = PointSource(chunks_of(groups.points, counts[:-1].sum(), counts.sum()), ("", ""))
+        axes = ("",) * (3 if groups.z_column else 2)
+        source = PointSource(chunks_of(groups.points, counts[:-1].sum(), counts.sum()), axes)
         cleaning = Cleaning(*map(settings.get, ("merge", "thin", "strays")))
         chunks = cleaned(source, cleaning, str(folder)).chunks()
-        return ZonePoints(*map(np.concatenate, zip(*chunks, strict=True)))
+        xy, rows = map(np.concatenate, zip(*chunks, strict=True))
+    if not is_glued(settings):
+        return ZonePoints(xy, rows)
+    from alphaquilt.gluing.partition import blocks_of, widened
+
+    points = widened(xy, len(axes))
+    if len(cell := read(path_of(folder, "partition"), GluingPartition, "cell")):
+        points[:, :3] = wrap(points[:, :3], cell, str(folder))
+    return blocks_of(points, rows, len(axes))

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from alphaquilt.artifacts.comparison import Comparison
-from alphaquilt.artifacts.derived import Cycles, Holes
+from alphaquilt.artifacts.derived import Cycles, Holes, Voids
 from alphaquilt.gluing.engine import GLUING
 from alphaquilt.stages.grouping import Groups, Pools
 from alphaquilt.stages.plan import Engine, Kind
@@ -14,8 +14,11 @@ ENGINES = {engine.name: engine for engine in (SEQUENCE, GLUING)}
 
 CYCLES = Kind("cycles", "cycles.h5", Cycles)
 HOLES = Kind("holes", "holes.h5", Holes)
+VOIDS = Kind("voids", "voids.h5", Voids)
+# By the dimension of their bars.
+LISTS: dict[int, Kind[Any]] = {1: HOLES, 2: VOIDS}
 TYPES = Kind("types", "types.h5", Pools)
-DERIVED: tuple[Kind[Any], ...] = CYCLES, HOLES, TYPES
+DERIVED: tuple[Kind[Any], ...] = CYCLES, HOLES, VOIDS, TYPES
 # In the folder of a table that `by` splits, and not in that of any one cloud.
 GROUPED = Kind("groups", "groups.h5", Groups)
 # In a cohort's folder.

@@ -3,10 +3,7 @@
 from alphaquilt.errors import AlphaquiltError
 
 METHODS = ("auto", "sequence", "gluing")
-PLANAR_ONLY = (
-    "Holes and the report are made only for plain planar clouds: with no z, radii, weights or box, "
-    "and without method=gluing."
-)
+NO_CYCLES = "Cycles are traced only for plain planar clouds that are not glued. Use the outlines."
 
 
 def needs_gluing(method: str, dimensions: int, is_weighted: bool, is_boxed: bool) -> bool:

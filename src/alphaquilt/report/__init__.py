@@ -2,9 +2,12 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from alphaquilt.analysis.members import Member
+from alphaquilt.artifacts.header import read_header
+from alphaquilt.artifacts.kinds import is_glued
+from alphaquilt.artifacts.paths import path_of
 
 if TYPE_CHECKING:
     from alphaquilt.report.survey import Survey
@@ -21,17 +24,23 @@ def write_report(
 
     `home` leads to the folder of its cohort's report.
     """
+    from alphaquilt.report import sections
     from alphaquilt.report.drawing.figures import save
     from alphaquilt.report.markup import tag, write_page
-    from alphaquilt.report.sections import Report
 
-    report = Report(folder, unit, shares)
+    report: Any
+    if is_glued(read_header(path_of(folder, "barcode")).settings):
+        from alphaquilt.report.glued.sections import Report
+
+        report = Report(folder, unit)
+    else:
+        report = sections.Report(folder, unit, shares)
     back = tag("a", "All clouds", href=f"{home}/report.html#clouds", class_="home")
     parts = [*[back] * bool(home), *report.parts()]
     for plot, sheet in report.plots.items():
         for suffix in ("pdf", "svg"):
             save(sheet, folder / "plots" / f"{plot}.{suffix}")
-    write_page(folder / "report.html", name, parts, ("zoom", "links", "sort"))
+    write_page(folder / "report.html", name, parts, ("zoom", "links", "sort", "turn"))
 
 
 def write_cohort_report(

@@ -37,6 +37,9 @@ class Backdrop(NamedTuple):
         kinds = [kind._replace(xy=xy[::step]) for kind, xy in zip(self.kinds, near, strict=True)]
         return self._replace(kinds=kinds), step
 
+    def seen_along(self, axes: list[int]) -> "Backdrop":
+        return self._replace(kinds=[kind._replace(xy=kind.xy[:, axes]) for kind in self.kinds])
+
     @property
     def size(self) -> int:
         return sum(len(kind.xy) for kind in self.kinds)
@@ -55,7 +58,7 @@ def backdrop_of(removed: Removed | None, pool: "Pool | None") -> Backdrop:
 
 
 def _types(pool: "Pool") -> Iterator[Kind]:
-    xy, types = pool.xy[pool.is_other], pool.types[pool.is_other]
+    xy, types = pool.space.shown(pool.xy[pool.is_other]), pool.types[pool.is_other]
     counts = np.bincount(types, minlength=len(pool.names))[: len(pool.names)]
     commonest = np.argsort(-counts, kind="stable")[: len(_OF_TYPES) - 1]
     for kind, colour in zip(commonest, _OF_TYPES, strict=False):

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from alphaquilt.analysis.blocks import blocks
+from alphaquilt.analysis.space import SPACE_FIELDS, space_of
 from alphaquilt.artifacts.folder import RunFolder
 from alphaquilt.numerics.arrays import Floats
 from alphaquilt.numerics.parallel import WHOLE, Share
@@ -34,13 +35,14 @@ def window_around(xy: Floats, margin: float, size: tuple[int, int]) -> Window:
 
 def sample_points(store: Store, share: Share = WHOLE) -> Thinned:
     """Of a share of the zones. None are found if the files of any have been deleted."""
-    counts = store.load("partition", part="counts")
+    partition = store.load("partition", only=["counts", *SPACE_FIELDS])
+    counts, space = partition.counts, space_of(partition)
     if isinstance(store, RunFolder) and not all(map(store.has_points, range(len(counts)))):
-        return Thinned(SAMPLED)
-    sample = Thinned(SAMPLED, int(counts.sum()))
+        return Thinned(SAMPLED, width=space.dimensions)
+    sample = Thinned(SAMPLED, int(counts.sum()), space.dimensions)
     for zone in share.of(len(counts)):
-        for xy in blocks(store.load("points", zone, "xy")):
-            sample.add(xy)
+        for xy in blocks(space.places(store, zone)):
+            sample.add(space.shown(xy))
     return sample
 
 

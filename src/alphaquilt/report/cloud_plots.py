@@ -42,12 +42,13 @@ class Traced(NamedTuple):
 
 def axis_labels(partition: Partition, unit: str) -> list[str]:
     names = ("easting", "northing") if partition.crs else (partition.x_column, partition.y_column)
+    height = getattr(partition, "z_column", "")
     if not partition.crs and partition.length_unit not in ("", unit):
         # The columns' names tell of another unit.
-        names = "x", "y"
+        names, height = ("x", "y"), "z"
     return [
         name if not unit or (unit == partition.length_unit and unit in name) else f"{name} ({unit})"
-        for name in names
+        for name in (*names, height)[: partition.dimensions]
     ]
 
 

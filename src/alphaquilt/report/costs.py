@@ -1,13 +1,14 @@
 """Time, memory and disk for each stage, from the headers of its files."""
 
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from alphaquilt.analysis.overview import Overview
 from alphaquilt.artifacts.header import read_header
-from alphaquilt.artifacts.paths import is_per_zone, path_of
-from alphaquilt.stages.sequence import SEQUENCE
+from alphaquilt.artifacts.kinds import CYCLES, LISTS, engine_of
+from alphaquilt.artifacts.paths import path_of
 
 ZONES_READ = 256
 
@@ -20,18 +21,18 @@ class Cost(NamedTuple):
     file_bytes: float
 
 
-def stage_costs(folder: Path, zone_count: int) -> dict[str, Cost | None]:
+def stage_costs(folder: Path, run: Overview) -> dict[str, Cost | None]:
     """None for a stage whose files are gone. Of very many zones, an even sample stands for all."""
-    zones = np.linspace(0, zone_count - 1, min(zone_count, ZONES_READ)).round().astype(int).tolist()
-    plan = {name: (stage.per_zone, stage.writes) for name, stage in SEQUENCE.stages.items()}
-    derived = {kind: (False, (kind,)) for kind in ("holes", "cycles")}
+    layout, stages = run.partition.layout, engine_of(run.header.settings).stages
+    plan = {name: (stage.per_zone, stage.writes) for name, stage in stages.items()}
+    later = *(LISTS[dimension] for dimension in run.listed), *[CYCLES] * (not run.is_glued)
     costs: dict[str, Cost | None] = {}
-    for name, (per_zone, kinds) in (plan | derived).items():
-        weights = {
-            path_of(folder, kind, zone): zone_count / len(zones) if is_per_zone(kind) else 1.0
-            for kind in kinds
-            for zone in (zones if is_per_zone(kind) else [None])
-        }
+    for name, (per_zone, kinds) in (plan | {kind: (False, (kind,)) for kind in later}).items():
+        weights: dict[Path, float] = {}
+        for kind in kinds:
+            zones: Any = kind.zones(layout) if kind.per_zone else [None]
+            read = np.linspace(0, len(zones) - 1, min(len(zones), ZONES_READ)).round().astype(int)
+            weights |= {path_of(folder, kind, zones[i]): len(zones) / len(read) for i in read}
         if not all(path.exists() for path in weights):
             costs[name] = None
             continue
@@ -44,7 +45,7 @@ def stage_costs(folder: Path, zone_count: int) -> dict[str, Cost | None]:
             jobs = [(last.seconds, last.peak_bytes), *(j for step in parts.values() for j in step)]
             seconds = sum(own for own, _ in jobs)
         costs[name] = Cost(
-            len(jobs) if parts else zone_count if per_zone else 1,
+            len(jobs) if parts else len(zones) if per_zone else 1,
             seconds,
             max(own for own, _ in jobs),
             max(peak for _, peak in jobs),

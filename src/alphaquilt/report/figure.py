@@ -2,13 +2,16 @@
 
 from typing import TYPE_CHECKING
 
-from alphaquilt.artifacts.derived import Holes
-from alphaquilt.report.answer import unit_of
-from alphaquilt.report.backdrop import backdrop_of
+from alphaquilt.analysis.question import answered_by
+from alphaquilt.analysis.space import space_of
+from alphaquilt.artifacts.derived import Located, Voids
+from alphaquilt.report.answer import noun_of, unit_of
+from alphaquilt.report.backdrop import Backdrop, backdrop_of
 from alphaquilt.report.bar_data import survey, survey_clusters
 from alphaquilt.report.cloud_data import Points, sample_points
 from alphaquilt.report.drawing.scene import Sheet
-from alphaquilt.report.hole_plots import diagram, hole_map
+from alphaquilt.report.hole_plots import Look, diagram, hole_map
+from alphaquilt.report.units import Unit
 from alphaquilt.stages.run import Store
 
 if TYPE_CHECKING:
@@ -16,14 +19,29 @@ if TYPE_CHECKING:
 
 
 def holes_sheet(
-    store: Store, holes: Holes, unit: str | None = None, pool: "Pool | None" = None
+    store: Store, holes: Located, unit: str | None = None, pool: "Pool | None" = None
 ) -> Sheet:
     """The holes on the map, beside the diagram. The store has the partition, points and barcode."""
     partition = store.load("partition")
     shown = unit_of(holes, partition.length_unit, unit)
+    backdrop = backdrop_of(partition.removed, pool)
+    if space_of(partition).is_glued:
+        return _glued_sheet(store, holes, shown, backdrop)
     with store.view("barcode") as barcode:
         h0, h1 = survey_clusters(barcode.H0.bars), survey(barcode.H1.bars)
-    points, backdrop = Points(sample_points(store), []), backdrop_of(partition.removed, pool)
+    points = Points(sample_points(store), [])
     return Sheet(
         [hole_map(partition, points, holes, shown, backdrop), diagram(h0, h1, holes, shown)]
     )
+
+
+def _glued_sheet(store: Store, holes: Located, unit: Unit, backdrop: Backdrop) -> Sheet:
+    """In space, two more projections follow."""
+    from alphaquilt.report.glued import diagrams, maps
+
+    cloud, dimension = maps.cloud_in(store, backdrop), 1 + isinstance(holes, Voids)
+    look = Look(noun_of(cloud.space.dimensions, dimension), not answered_by(holes).is_census)
+    with store.view("barcode") as barcode:
+        spread = diagrams.spread_of(barcode, holes.filtration, dimension)
+    first, *others = maps.maps(cloud, holes, unit, look)
+    return Sheet([first, diagrams.diagram(spread, holes, unit, look), *others])

@@ -27,7 +27,8 @@ def write_geojson(path: Path, loops: Loops, properties: Iterable[dict[str, Any]]
 
 
 def _feature(loops: list[Loop], properties: dict[str, Any], crs: str) -> dict[str, Any]:
-    loops, geometry = _on_globe(loops, crs) if crs else (loops, _polygon(loops))
+    flat = [loop._replace(xy=loop.xy[:, :2]) for loop in loops]
+    loops, geometry = _on_globe(flat, crs) if crs else (loops, _polygon(loops))
     own = dict(properties)
     measurements = own.pop("measurements")
     return {

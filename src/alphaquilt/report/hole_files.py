@@ -9,12 +9,14 @@ from alphaquilt.analysis.holes import all_holes, find_holes
 from alphaquilt.analysis.question import PLAIN, Count, Question
 from alphaquilt.analysis.stored import inquiry_at
 from alphaquilt.artifacts.atomic import whole_file
-from alphaquilt.artifacts.derived import Holes
+from alphaquilt.artifacts.derived import Holes, Voids
 from alphaquilt.artifacts.folder import RunFolder
 from alphaquilt.artifacts.header import Parts, read_header
+from alphaquilt.artifacts.kinds import LISTS
 from alphaquilt.artifacts.paths import path_of
 from alphaquilt.report.csv_text import csv_line
 from alphaquilt.report.geojson import write_geojson
+from alphaquilt.report.ply import write_surfaces
 
 
 def write_holes(
@@ -26,22 +28,28 @@ def write_holes(
     recorded: dict[str, Any] | None = None,
     question: Question = PLAIN,
     origin: str = "",
+    dimension: int = 1,
 ) -> None:
     """Other jobs may have outlined the holes in `shares`. `parts` tells what that cost."""
     header = read_header(path_of(folder, "barcode"))
     run = RunFolder(folder, recorded or header.settings | {"holes": count})
-    inquiry, run.parts = inquiry_at(folder, question, origin, threads), parts
+    inquiry, run.parts = inquiry_at(folder, question, origin, threads, dimension), parts
     holes = all_holes(inquiry, shares) if shares else find_holes(inquiry, count)
     write_hole_texts(folder, holes, run.load("partition", only=["crs"]).crs)
-    run.save("holes", holes, units=header.units)
+    run.save(LISTS[dimension], holes, units=header.units)
 
 
-def write_hole_texts(folder: Path, holes: Holes, crs: str) -> None:
-    """holes.csv and holes.geojson. What is not known is left out."""
+def write_hole_texts(folder: Path, holes: Holes | Voids, crs: str) -> None:
+    """holes.csv and holes.geojson, or voids.csv and voids.ply. What is not known is left out."""
     table = holes.table()
     columns = table.dtype.names or ()
     rows = [["" if math.isnan(value) else value for value in row] for row in table.tolist()]
-    _write_csv(folder / "holes.csv", [columns, *rows])
+    _write_csv(
+        folder / ("voids.csv" if isinstance(holes, Voids) else "holes.csv"), [columns, *rows]
+    )
+    if isinstance(holes, Voids):
+        write_surfaces(folder / "voids.ply", holes)
+        return
     named = ({c: v for c, v in zip(columns, row, strict=True) if v != ""} for row in rows)
     properties = (
         row | {"level": level, "measurements": row}
@@ -50,8 +58,8 @@ def write_hole_texts(folder: Path, holes: Holes, crs: str) -> None:
     write_geojson(folder / "holes.geojson", holes, properties, crs)
 
 
-def write_contents(folder: Path) -> None:
-    rows = RunFolder(folder).load("holes", part="contents").rows()
+def write_contents(folder: Path, dimension: int = 1) -> None:
+    rows = RunFolder(folder).load(LISTS[dimension], part="contents").rows()
     _write_csv(folder / "contents.csv", [("bar", "type", "count"), *rows])
 
 

@@ -6,12 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from alphaquilt.analysis.ranking import radii
+from alphaquilt.analysis.candidates import radii
+from alphaquilt.analysis.question import answered_by
 from alphaquilt.artifacts.derived import Holes, Ranking, outer
 from alphaquilt.errors import counted
 from alphaquilt.numerics.arrays import Floats, Ints
 from alphaquilt.report import cloud_plots
-from alphaquilt.report.answer import Answer
+from alphaquilt.report.answer import LINKED, Answer
 from alphaquilt.report.backdrop import Backdrop
 from alphaquilt.report.bar_data import Bars
 from alphaquilt.report.cloud_data import IN_A_CLOSE_UP, Points, Window, window_around
@@ -37,14 +38,25 @@ from alphaquilt.report.units import Unit
 from alphaquilt.report.words import measure, rounded
 from alphaquilt.stages.records import Partition
 
-# More than this would make the page slow. The rest are plain dots.
-LINKED = 1_000
 _LABELLED = 30
 _CLOSE_UPS = 6, 12
 _CLOSE_UP = 184, 184
 _DIAGRAM = 440, 440
 _CLUSTERS_DRAWN = 500
 _PART = "part of a wider hole"
+
+
+class Look(NamedTuple):
+    noun: str = "hole"
+    is_tested: bool = True
+    first_link: int = 0
+
+
+_IN_THE_PLANE = Look()
+
+
+def look_of(answer: Answer) -> Look:
+    return Look(answer.noun, answer.is_tested, answer.first_link)
 
 
 class _Class(NamedTuple):
@@ -54,22 +66,29 @@ class _Class(NamedTuple):
     fill: float
     line: float  # this and the next are widths
     dot: float
+    first_link: int = 0
+
+    def links(self, ranks: list[int]) -> list[int]:
+        return [self.first_link + rank for rank in ranks]
 
     def first(self, count: int) -> list[int]:
         return self.ranks[self.ranks < count].tolist()
 
     def labels(self, xy: Floats) -> Labels:
         ranks = self.first(0 if self.name == _PART else _LABELLED)
-        return Labels(xy[: len(ranks)], [str(rank + 1) for rank in ranks], self.colour, links=ranks)
+        texts = [str(rank + 1) for rank in ranks]
+        return Labels(xy[: len(ranks)], texts, self.colour, links=self.links(ranks))
 
 
-def _classes(holes: Ranking) -> tuple[_Class, ...]:
+def classes(holes: Ranking, look: Look = _IN_THE_PLANE) -> tuple[_Class, ...]:
     """Those that stand out, or the rings of a census, are drawn bolder, and last."""
     ranks = np.arange(len(holes.bar))
     is_bold, lesser, bold = ranks < holes.standing_out, "could be chance", (RED, "stands out")
     is_part = ~outer(holes)
-    if isinstance(holes, Holes) and holes.diameter is not None:
-        is_bold, lesser, bold = np.isfinite(holes.diameter), "listed hole", (PURPLE, "ring")
+    if answered_by(holes).is_census or not look.is_tested:
+        diameters = getattr(holes, "diameter", None)
+        is_bold = ranks < 0 if diameters is None else np.isfinite(diameters)
+        lesser, bold = f"listed {look.noun}", (PURPLE, "ring")
         is_part &= ~is_bold
         part = _Class(ranks[is_part], GREY, _PART, 0, 0.5, 3)
     else:
@@ -77,9 +96,9 @@ def _classes(holes: Ranking) -> tuple[_Class, ...]:
         is_part &= is_bold
         part = _Class(ranks[is_part], RED, _PART, 0.3, 0.5, 3)
     return (
-        part,
-        _Class(ranks[~is_bold & ~is_part], BLUE, lesser, 0.08, 1.1, 5),
-        _Class(ranks[is_bold & ~is_part], *bold, 0.3, 1.7, 9),
+        part._replace(first_link=look.first_link),
+        _Class(ranks[~is_bold & ~is_part], BLUE, lesser, 0.08, 1.1, 5, look.first_link),
+        _Class(ranks[is_bold & ~is_part], *bold, 0.3, 1.7, 9, look.first_link),
     )
 
 
@@ -113,7 +132,7 @@ def _outlines(holes: Holes, pixel: float) -> Iterator[Layer]:
     centres, among = np.column_stack([holes.x, holes.y]), min(len(holes.bar), LINKED)
     # What a hole holds must show through.
     labels, fill = [], 0.4 if holes.contents else 1.0
-    for kind in _classes(holes):
+    for kind in classes(holes):
         linked, dot = kind.first(LINKED), kind.dot if among < 200 else 4
         paths = [ring_path(holes.loops(rank), among) for rank in linked]
         small = [rank for rank in linked if holes.perimeter[rank] < np.pi * dot * pixel]
@@ -127,7 +146,7 @@ def _outlines(holes: Holes, pixel: float) -> Iterator[Layer]:
 def close_up_ranks(holes: Ranking) -> list[int]:
     if not isinstance(holes, Holes):
         return []
-    _, lesser, bold = _classes(holes)
+    _, lesser, bold = classes(holes)
     return np.append(bold.ranks, lesser.ranks)[: np.clip(len(bold.ranks), *_CLOSE_UPS)].tolist()
 
 
@@ -149,7 +168,7 @@ def close_ups(answer: Answer, near: Sequence[Thinned], backdrop: Backdrop) -> It
     for rank, window, points in zip(
         close_up_ranks(holes), close_up_windows(holes), near, strict=True
     ):
-        kind = next(kind for kind in _classes(holes) if rank in kind.ranks)
+        kind = next(kind for kind in classes(holes) if rank in kind.ranks)
         outline = Lines([ring_path(holes.loops(rank), len(near))], kind.colour, 1.5)
         beneath, step = backdrop.within(window, IN_A_CLOSE_UP)
         own = dots(points.pairs, _CLOSE_UP, beneath.size)
@@ -178,6 +197,17 @@ def _counted_disc(holes: Holes, rank: int) -> list[Lines]:
     angles = np.linspace(0, 2 * np.pi, 91)
     circle = holes.death_radius[rank] * np.column_stack([np.cos(angles), np.sin(angles)])
     return [Lines([holes.centre[rank] + circle], INK, 0.8, is_dashed=True)]
+
+
+def listed_dots(holes: Ranking, look: Look = _IN_THE_PLANE) -> Iterator[Layer]:
+    """For a diagram."""
+    listed = np.column_stack([holes.birth_radius, holes.death_radius])
+    for kind in classes(holes, look):
+        linked = kind.first(LINKED)
+        yield Dots(listed[kind.ranks[len(linked) :]], kind.colour, 2.5)
+        yield Dots(listed[linked], kind.colour, 8, kind.name, kind.links(linked))
+    for kind in reversed(classes(holes, look)):
+        yield kind.labels(listed[kind.first(_LABELLED)])._replace(colour=INK)
 
 
 def diagram(h0: Bars, h1: Bars, holes: Ranking, unit: Unit) -> Scene:
@@ -213,12 +243,7 @@ def diagram(h0: Bars, h1: Bars, holes: Ranking, unit: Unit) -> Scene:
         inside = sample[(sample[:, 0] >= low) & (sample[:, 1] <= high)]
         layers.append(Dots(inside, "#999999", 2.5, f"all {counted(h1.total, 'hole')}"))
     layers.append(Dots(clusters[clusters[:, 1] > low], GREEN, 3, "longest clusters, born at 0"))
-    for kind in _classes(holes):
-        linked = kind.first(LINKED)
-        layers.append(Dots(listed[kind.ranks[len(linked) :]], kind.colour, 2.5))
-        layers.append(Dots(listed[linked], kind.colour, 8, kind.name, linked))
-    for kind in reversed(_classes(holes)):
-        layers.append(kind.labels(listed[kind.first(_LABELLED)])._replace(colour=INK))
+    layers += listed_dots(holes)
     if beyond := int(np.sum((sample[:, 0] < low) | (sample[:, 1] > high))) * h1.sample.step:
         about = "About " * (h1.sample.step > 1)
         notes.append(f"{about}{counted(beyond, 'lesser hole')} off the scale.")

@@ -6,41 +6,36 @@ from pathlib import Path
 
 import numpy as np
 
+from alphaquilt.analysis.candidates import radii
 from alphaquilt.analysis.overview import holes, overview, stored_cycles
 from alphaquilt.analysis.stored import stored_inquiry
 from alphaquilt.artifacts.derived import Holes
 from alphaquilt.artifacts.folder import RunFolder
 from alphaquilt.artifacts.header import read_header
 from alphaquilt.artifacts.paths import path_of
-from alphaquilt.report import bar_plots, cloud_plots, hole_plots, workings
-from alphaquilt.report.answer import answer_of, row_counts
+from alphaquilt.report import bar_plots, cloud_plots, hole_plots, lead, workings
+from alphaquilt.report.answer import answers_of
 from alphaquilt.report.backdrop import backdrop_of
 from alphaquilt.report.bar_data import summed, survey_clusters
-from alphaquilt.report.census_plots import histograms
+from alphaquilt.report.census_plots import CAPTIONS, histograms
 from alphaquilt.report.cloud_data import with_close_ups
 from alphaquilt.report.cloud_plots import Traced
 from alphaquilt.report.drawing.scene import Scene, Sheet
-from alphaquilt.report.drawing.svg import captioned, chart
+from alphaquilt.report.drawing.svg import captioned
 from alphaquilt.report.hole_table import hole_table
 from alphaquilt.report.markup import (
     Cell,
     amount,
     aside,
     count,
-    figure,
     table,
     tag,
-    warning,
 )
 from alphaquilt.report.survey import Survey, survey_cloud
 from alphaquilt.report.words import measure, whereabouts
 
 _CYCLES_DRAWN = 200
 _LONGEST_LISTED = 10, 50
-_HISTOGRAMS = {
-    "radii": ("The holes' radii", "Each is that of the largest empty disc."),
-    "diameters": ("The rings' diameters", "Each runs through the middle of the ring's points."),
-}
 
 
 class Report:
@@ -49,7 +44,7 @@ class Report:
         self._folder, self._run = folder, RunFolder(folder)
         self._facts = overview(folder)
         self._partition = self._facts.partition
-        self._answer = answer_of(folder, self._facts, unit)
+        (self._answer,) = answers_of(folder, self._facts, unit)
         self._holes, self._unit = self._answer.holes, self._answer.unit
         self._measure = measure(self._facts.header.units, self._unit.name)
         self._factor = self._unit.of_values(self._facts.header.units)
@@ -63,40 +58,30 @@ class Report:
             self._h0, self._h1 = survey_clusters(barcode.H0.bars), summed(tallies)
 
     def parts(self) -> Iterator[str]:
-        yield from self._top()
+        yield from lead.answers([self._answer], bool(self._points.whole.seen))
         yield from self._census()
         yield from self._map_and_diagram()
         yield from hole_table(self._answer)
-        yield from self._close_ups()
-        yield from self._input()
+        yield from lead.close_ups(self._answer, self._points.close_ups, self._backdrop, self.plots)
+        yield from lead.points(self._answer)
         yield from self._barcode()
         yield from self._cycles()
         yield from workings.second_page(
             self._run, self._facts, self._measure, self._factor, self.plots
         )
-        yield from workings.costs(self._folder, len(self._partition.counts))
+        yield from workings.costs(self._folder, self._facts)
 
     def _kept(self, name: str, scene: Scene) -> Scene:
         self.plots[name] = Sheet([scene])
         return scene
 
-    def _top(self) -> Iterator[str]:
-        answer = self._answer
-        yield tag("p", answer.headline(), class_="answer")
-        yield tag("p", f"{answer.sizes()} {answer.foremost()}".strip())
-        yield from map(warning, answer.warnings())
-        if not self._points.whole.seen:
-            yield warning(
-                "The points are not drawn, because keep=results has deleted their files. "
-                "Run the workflow again with keep=all to see them."
-            )
-
     def _census(self) -> Iterator[str]:
         if not (self._answer.question.is_census and self._holes.counted):
             return
-        scenes = histograms(self._holes, self._h1, self._unit)
+        deaths = radii(self._h1.sample.pairs[:, 1], self._holes.filtration)
+        scenes = histograms(self._holes, deaths, self._h1.sample.step, self._unit)
         self.plots["census"] = Sheet(list(scenes.values()))
-        figures = (captioned(scene, *_HISTOGRAMS[name]) for name, scene in scenes.items())
+        figures = (captioned(scene, *CAPTIONS["hole", name]) for name, scene in scenes.items())
         yield tag("div", *figures, class_="row")
 
     def _map_and_diagram(self) -> Iterator[str]:
@@ -111,34 +96,6 @@ class Report:
         if np.isfinite(holes.threshold):
             caption = "Holes above the dashed line stand out."
         yield tag("div", left, captioned(scene, "The diagram", caption, "zoom"), class_="row")
-
-    def _close_ups(self) -> Iterator[str]:
-        if not (isinstance(self._holes, Holes) and self._points.close_ups):
-            return
-        scenes = list(hole_plots.close_ups(self._answer, self._points.close_ups, self._backdrop))
-        self.plots["holes"] = Sheet(scenes, 3)
-        ranks = hole_plots.close_up_ranks(self._holes)
-        charts = (chart(scene, data_link=rank) for rank, scene in zip(ranks, scenes, strict=True))
-        caption = "Each outline joins points of the cloud, and may enclose a few stray ones."
-        caption += " Its others are those in the dashed disc." * self._answer.question.has_types
-        caption += " The colours are those of the map." * bool(self._backdrop.kinds)
-        yield tag("h2", f"The {self._answer.foremost_is} holes")
-        yield figure(tag("div", *charts, class_="grid"), "Close-ups", caption)
-
-    def _input(self) -> Iterator[str]:
-        facts = self._facts
-        counts = [
-            *row_counts(facts),
-            (facts.bar_counts[0], "H0 bars (clusters)"),
-            (facts.bar_counts[1], "H1 bars (holes)"),
-        ]
-        yield tag("h2", "The points")
-        boxes = (tag("div", tag("b", f"{value:,}"), name) for value, name in counts)
-        yield tag("div", *boxes, class_="facts")
-        source = (
-            f"Read from {facts.header.settings['points']} by alphaquilt {facts.header.version}."
-        )
-        yield tag("p", " ".join([source, *self._answer.notes()]))
 
     def _barcode(self) -> Iterator[str]:
         h0, h1, measure, factor = self._h0, self._h1, self._measure, self._factor

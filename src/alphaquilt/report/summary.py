@@ -3,14 +3,13 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+from alphaquilt.analysis.candidates import WIDEST, Candidates
 from alphaquilt.analysis.overview import overview
-from alphaquilt.artifacts.derived import Holes
+from alphaquilt.artifacts.derived import Located
 from alphaquilt.artifacts.folder import RunFolder
 from alphaquilt.artifacts.paths import FILES
 from alphaquilt.errors import counted
-from alphaquilt.gluing.scope import PLANAR_ONLY
-from alphaquilt.report import glued
-from alphaquilt.report.answer import Answer, answer_of, row_counts
+from alphaquilt.report.answer import Answer, answers_of, bar_counts, row_counts, warnings_of
 from alphaquilt.report.cohort import tally
 from alphaquilt.report.cohort.findings import Findings
 from alphaquilt.report.words import rounded
@@ -19,29 +18,25 @@ _HOLES_SHOWN = _MESSAGES_SHOWN = 5
 
 
 def closing_lines(folder: Path, unit: str | None = None, needs_holes: bool = False) -> list[str]:
-    run = overview(folder)
-    if run.is_glued:
-        headline, rows, warnings = glued.findings(folder, run, unit)
-        found, notes = [*headline, *_aligned(rows)], run.partition.notes.splitlines()
-    else:
-        answer = answer_of(folder, run, unit, needs_holes)
-        found = [f"{answer.headline()} {answer.sizes()}".rstrip(), *_hole_lines(folder, answer)]
-        warnings, notes = answer.warnings(), answer.notes()
+    run, found = overview(folder), []
+    answers = answers_of(folder, run, unit, needs_holes)
+    for answer in answers:
+        found += [f"{answer.headline()} {answer.sizes()}".rstrip(), *_hole_lines(folder, answer)]
     points = ", ".join(f"{count:,} {what}" for count, what in row_counts(run))
     files = {
-        "Holes:": "holes.csv",
+        "Voids:": "voids.csv",
+        f"{answers[-1].noun.title()}s:": "holes.csv",
         "Types:": "contents.csv",
         "Barcode:": FILES["barcode"],
         "Report:": "report.html",
     }
     return [
         *found,
-        *(f"Warning: {warning}" for warning in warnings),
-        *_joined("Input:", notes),
+        *(f"Warning: {warning}" for warning in warnings_of(answers)),
+        *_joined("Input:", answers[0].notes()),
         f"Points:  {points}, in {counted(len(run.partition.counts), 'zone')}",
-        f"Bars:    {glued.bar_counts(run)}",
+        "Bars:    " + ", ".join(f"{n:,} in H{k} ({what})" for k, n, what in bar_counts(run)),
         *_file_lines(folder, files),
-        *[PLANAR_ONLY] * run.is_glued,
     ]
 
 
@@ -57,23 +52,12 @@ def cohort_lines(folder: Path, unit: str | None = None) -> list[str]:
         found, doubts = [answer, *_aligned(strongest), context], findings.warnings() + doubts
     return [
         *found,
-        *_headlines(rows),
+        " ".join(tally.headline(rows)).rstrip(),
         *_first("Failed:", tally.failures(rows)),
         *_first("Warning:", doubts),
         *_joined("Input:", tally.ignored(rows)),
         *_file_lines(folder, files | {"Report:": "report.html"}),
-        *[PLANAR_ONLY] * any(row.is_glued for row in rows),
     ]
-
-
-def _headlines(rows: list[tally.Row]) -> list[str]:
-    """Glued clouds were not searched for holes."""
-    plain = [row for row in rows if not row.is_glued]
-    lines = [" ".join(tally.headline(plain)).rstrip()]
-    if count := len(rows) - len(plain):
-        made = f"Barcodes and features of {counted(count, 'cloud')}, by gluing."
-        return [made, *lines * any(row.is_ok for row in plain)]
-    return lines
 
 
 def _first(label: str, messages: list[str]) -> list[str]:
@@ -87,20 +71,23 @@ def _hole_lines(folder: Path, answer: Answer) -> list[str]:
     """The first of a census, or those that stand out, or else the one that comes nearest."""
     holes, found = answer.holes, answer.found[:_HOLES_SHOWN].tolist()
     ranks = found or [0][: len(holes.bar)]
-    if isinstance(holes, Holes):
+    if isinstance(holes, Located):
         places = [answer.at(rank) for rank in ranks]
     else:
         with RunFolder(folder).view("barcode") as barcode:
-            corners = barcode.H1.death_triangle[holes.bar[ranks]].tolist()
-        places = [f"between rows {a}, {b} and {c}" for a, b, c in corners]
+            filling = Candidates(barcode, "", answer.dimension).filling(holes.bar[ranks])
+        corners = (list(map(str, rows)) for rows in filling.rows)
+        places = [f"between rows {', '.join(rows)} and {last}" for *rows, last in corners]
+    has_ratio, copies = holes.rank != "others" and not holes.is_weighted, dict(answer.copies)
     rows = [
         (
             f"  {rank + 1}." if found else f"  The {answer.foremost_is}:",
             f"radius {answer.unit.length(holes.death_radius[rank])}",
             place,
-            *[f"ratio {rounded(holes.ratio[rank])}"] * (holes.rank != "others"),
+            *[f"ratio {rounded(holes.ratio[rank])}"] * has_ratio,
             answer.evidence(rank),
-            f"bar {holes.bar[rank]}",
+            "the box's widest" if holes.bar[rank] == WIDEST else f"bar {holes.bar[rank]}",
+            f"and {copies[rank] - 1:,} like it" if copies else "",
         )
         for rank, place in zip(ranks, places, strict=True)
     ]

@@ -1,4 +1,4 @@
-"""A fair sample of a stream of pairs."""
+"""A fair sample of a stream of pairs, or of points in space."""
 
 import numpy as np
 
@@ -8,14 +8,14 @@ from alphaquilt.numerics.arrays import Floats
 class Thinned:
     """Every pair until there are too many, and from then on each with a chance of 1 in `step`."""
 
-    def __init__(self, limit: int, expected: int = 0) -> None:
+    def __init__(self, limit: int, expected: int = 0, width: int = 2) -> None:
         """Told how many the whole stream has, each share of it is thinned alike."""
         self.step = 1
         while expected > limit * self.step:
             self.step *= 2
         self.seen = 0
         self._limit = limit
-        self._parts: list[Floats] = [np.empty((0, 2))]
+        self._parts: list[Floats] = [np.empty((0, width))]
         self._held = 0
         # A fixed stride could fall in step with the rows of a lattice.
         self._random = np.random.default_rng(0)

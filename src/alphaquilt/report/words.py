@@ -15,7 +15,7 @@ def number(value: float) -> str:
 
 
 def rounded(value: float) -> str:
-    return to_nearest(value, value / 100) if 0 < value < math.inf else f"{value:g}"
+    return to_nearest(value, abs(value) / 100) if 0 < abs(value) < math.inf else f"{value:g}"
 
 
 def to_nearest(value: float, step: float) -> str:
@@ -55,7 +55,11 @@ def measure(filtration: str, unit: str) -> str:
 
 
 def squared(unit: str) -> str:
-    return f"{unit}²" if unit.replace(" ", "").isalpha() else f"({unit})²"
+    return raised(unit, 2)
+
+
+def raised(unit: str, power: int) -> str:
+    return (unit if unit.replace(" ", "").isalpha() else f"({unit})") + "²³"[power - 2]
 
 
 def whereabouts(zones: Sequence[int]) -> str:

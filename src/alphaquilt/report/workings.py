@@ -72,7 +72,8 @@ def second_page(
         )
 
 
-def costs(folder: Path, zone_count: int) -> Iterator[str]:
+def costs(folder: Path, facts: Overview) -> Iterator[str]:
+    zone_count = len(facts.partition.counts)
     rows: list[list[str | Cell]] = [
         [
             name.replace("_", " "),
@@ -82,7 +83,7 @@ def costs(folder: Path, zone_count: int) -> Iterator[str]:
         ]
         if cost
         else [name.replace("_", " "), "", "", "", "", Cell("not kept", 0)]
-        for name, cost in stage_costs(folder, zone_count).items()
+        for name, cost in stage_costs(folder, facts).items()
     ]
     yield tag("h2", "Time and memory")
     yield table(["Stage", "Jobs", "All jobs (s)", "Slowest job (s)", "Peak memory", "Files"], rows)

@@ -32,8 +32,8 @@ _FOLDERS = sorted(
 def parts_in(step: str, sample: Sample) -> int:
     """For a step, or for one that shares its work."""
     owner = SHARING[step].part_of if step in SHARING else step
-    if owner == "partition" and sample.is_glued:
-        # It is a slight share of the work.
+    if owner != "barcode" and sample.is_glued:
+        # The others are a slight share of the work.
         return 1
     return sample.later_parts if owner in LATER else sample.parts
 

@@ -55,7 +55,7 @@ def _stamp(step: str, sample: Sample) -> dict[str, Any]:
     if group := sample.group:
         origin = {"input_checksum": group.checksum, "input_facts": group.facts}
         pool = {"others_checksum": sample.others.checksum} if sample.others else {}
-        return {"partition": origin, "holes": pool}.get(step, {})
+        return {"partition": origin, "holes": pool, "voids": pool}.get(step, {})
     if step not in ("partition", "groups"):
         return dict(sample.stamps.get(step, {}))
     stamp: dict[str, Any] = {

@@ -15,7 +15,7 @@ from alphaquilt.analysis.holes import Ranked, ranked, share_of_holes
 from alphaquilt.analysis.inquiry import Inquiry
 from alphaquilt.analysis.picking import Picked
 from alphaquilt.artifacts.derived import Cycles, Holes
-from alphaquilt.artifacts.kinds import TYPES
+from alphaquilt.artifacts.kinds import LISTS, TYPES
 from alphaquilt.artifacts.pools import check_size, spans_in
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.numerics.spool import Spool
@@ -23,6 +23,7 @@ from alphaquilt.report import write_report
 from alphaquilt.report.barcode_csv import write_barcode_csv
 from alphaquilt.report.cycles import write_cycles
 from alphaquilt.report.hole_files import write_contents, write_holes
+from alphaquilt.report.ply import write_loops
 from alphaquilt.report.survey import Survey, survey_cloud
 from alphaquilt.stages.grouping import pooled
 from alphaquilt.workflow.compute import SampleFolder, source_of
@@ -44,16 +45,23 @@ def types(job: Job) -> None:
         SampleFolder(sample).save(TYPES, pools)
 
 
-def holes(job: Job) -> None:
-    sample, record = job.sample, record_of("holes", job.sample)
-    asked = sample.question, sample.origin
-    write_holes(
-        sample.folder, sample.holes, job.threads, *prepared("holes", sample), record, *asked
-    )
+def holes(job: Job, dimension: int = 1) -> None:
+    sample, record = job.sample, record_of(LISTS[dimension], job.sample)
+    shares, parts = prepared("holes", sample)
+    asked = record, sample.question, sample.origin, dimension
+    write_holes(sample.folder, sample.holes, job.threads, shares, parts, *asked)
+
+
+def voids(job: Job) -> None:
+    holes(job, 2)
+
+
+def rings(job: Job) -> None:
+    write_loops(job.sample.folder / "rings.ply", SampleFolder(job.sample).load("holes"))
 
 
 def contents(job: Job) -> None:
-    write_contents(job.sample.folder)
+    write_contents(job.sample.folder, job.sample.axes - 1)
 
 
 def cycles(job: Job) -> None:

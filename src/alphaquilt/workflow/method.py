@@ -5,17 +5,15 @@ from dataclasses import replace
 from pathlib import PurePath
 
 from alphaquilt.errors import AlphaquiltError
-from alphaquilt.gluing.scope import PLANAR_ONLY, check_cleaning, needs_gluing
+from alphaquilt.gluing.scope import NO_CYCLES, check_cleaning, needs_gluing
 from alphaquilt.reading import open_points
 from alphaquilt.reading.formats.detect import identify
 from alphaquilt.reading.options import parse_box
 from alphaquilt.workflow.command import Command
 from alphaquilt.workflow.sample import Sample
-from alphaquilt.workflow.settings import DEFAULTS
-from alphaquilt.workflow.steps import CLOUD_STEPS, steps_of
+from alphaquilt.workflow.steps import CLOUD_STEPS, IN_SPACE, steps_of
 
 _FORMATS_IN_SPACE = ("PDB", "CIF", "GRO", "LAMMPS data", "GSD", "LAS", "PLY", "OBJ", "PCD", "PTS")
-_OF_HOLES = ("types", "rank", "hole_radius", "holes", "cycles", "color_by", "compare")
 
 
 def with_method(sample: Sample) -> Sample:
@@ -24,17 +22,17 @@ def with_method(sample: Sample) -> Sample:
     if axes == 2:
         # This refuses layers.
         sample.zones.fitted(1.0, 1.0)
-    if not needs_gluing(sample.method, axes, bool(sample.radii or sample.weights), is_boxed):
+    if not needs_gluing(sample.method, axes, sample.is_weighted, is_boxed):
         return replace(sample, method="auto")
     check_cleaning(sample.cleaning, is_boxed)
-    if key := next((key for key in _OF_HOLES if getattr(sample, key) != DEFAULTS[key]), None):
-        raise AlphaquiltError(f"{key} cannot be used on {sample.name}. {PLANAR_ONLY} Leave it out.")
+    if sample.cycles != "auto":
+        raise AlphaquiltError(f"cycles cannot be used on {sample.name}. {NO_CYCLES}")
     if "phat" in sample.verify:
         raise AlphaquiltError(
             f"verify=phat checks the spectral sequence, and {sample.name} is glued. Use "
             "verify=gudhi."
         )
-    return replace(sample, method="gluing", axes=axes, report=False)
+    return replace(sample, method="gluing", axes=axes)
 
 
 def _space_of(sample: Sample) -> tuple[int, bool]:
@@ -53,13 +51,15 @@ def _space_of(sample: Sample) -> tuple[int, bool]:
 
 
 def check_targets(sample: Sample, command: Command) -> None:
-    """Refuse a step or a file that only the other engine has."""
+    """Refuse a step or a file that only another kind of cloud has."""
     named = command.files_in(sample.folder)
     for name in (name for name in CLOUD_STEPS if name not in steps_of(sample)):
         files = (PurePath(kind.file).name for kind in CLOUD_STEPS[name].writes)
         if name in command.steps or any(file in named for file in files):
-            stages = ", ".join(sample.solver.stages)
-            raise AlphaquiltError(
-                f"{sample.name} has no step {name}: its method is {sample.solver.name}, with the "
-                f"stages {stages}. {PLANAR_ONLY * sample.is_glued}".rstrip()
+            why = (
+                f"its method is {sample.solver.name}, with the steps {', '.join(steps_of(sample))}"
             )
+            why = (
+                "it is in the plane. Use to_holes, or set dimensions=3" if name in IN_SPACE else why
+            )
+            raise AlphaquiltError(f"{sample.name} has no step {name}: {why}.")

@@ -155,24 +155,25 @@ class Plan:
         return self._may_batch and is_small and not is_known
 
     def _wanted(self, cloud: Sample) -> list[str]:
-        named = self._command.steps
+        named, lists = self._command.steps, cloud.lists
         later = [step for step in named if step in LATER]
         later += ["report"] * (REPORT.file in self._command.files_in(cloud.folder))
         if self._command.wants_all:
             later += [f"verify_{checker}" for checker in cloud.verify]
-            later += (["holes"] if cloud.group else ["report"]) * cloud.report
-        later += ["holes", "cycles"] * ("report" in later)
-        later += ["holes"] * (cloud.needs_holes and bool(self._command.wants_all or self.cohort))
-        if cloud.types and {"holes", "contents"}.intersection(later):
-            later += ["holes", "contents", *["types"] * (not cloud.group)]
+            later += (lists if cloud.group else ["report"]) * cloud.report
+        later += [*lists, *["cycles"] * (not cloud.is_glued)] * ("report" in later)
+        later += lists * (cloud.needs_holes and bool(self._command.wants_all or self.cohort))
+        later += ["holes", "rings"] * (cloud.axes == 3 and not {"holes", "rings"}.isdisjoint(later))
+        if cloud.types and {*lists, "contents"}.intersection(later):
+            later += [lists[-1], "contents", *["types"] * (not cloud.group)]
         elif not cloud.types and (typed := {"types", "contents"}.intersection(later)):
             raise AlphaquiltError(f"to_{min(typed)} needs types. Set it to the column of types.")
         kinds = list(cloud.solver.kinds.values())
         is_small_group = cloud.group and cloud.zones.size == 1 and self._is_batched(cloud)
         if is_small_group and cloud.keep != "all" and not (named or "verify_phat" in later):
             kinds = [kind for kind in kinds if kind in ("partition", "barcode")]
-        elif self.cohort and not cloud.is_glued:
-            kinds.append(LATER["holes"].writes[0])
+        elif self.cohort:
+            kinds.append(LATER[lists[-1]].writes[0])
         if cloud.keep == "results":
             kinds = [kind for kind in kinds if not kind.is_bulky] + [DROPPED]
         return list(dict.fromkeys([*kinds, *(k for step in later for k in LATER[step].writes)]))
@@ -208,9 +209,7 @@ class Plan:
         self.cohort = cohort = stamped(cohort, self.members)
         changes = changed_steps(COHORT, cohort)
         self._note_stale(cohort, changes)
-        read = [
-            time_of(m.folder, name) for m in self.members for name in ("barcode.h5", "holes.h5")
-        ]
+        read = [time_of(m.folder, f"{k}.h5") for m in self.members for k in ("barcode", *m.lists)]
         if self.batches or max(read, default=0) > time_of(cohort.folder, COHORT_FILES[0]):
             changes["summary"] = ""
         self.are_tables_due = "summary" in changes or bool(self.forced)

@@ -75,7 +75,7 @@ def size_of(step: str, sample: Sample, batch: str | None = None, threads: int = 
 
 def _held_whole(step: str, sample: Sample) -> int:
     cleans = step in ("partition", "mpi", "verify_gudhi") and sample.cleaning
-    draws = step in ("types", "holes", "report") and sample.is_simulated
+    draws = step in ("types", *sample.lists, "report") and sample.is_simulated
     rows = sample.others.rows if sample.others else sample.rows
     return min(rows, MOST_POINTS) if cleans or draws else 0
 
@@ -146,5 +146,5 @@ def _minutes(step: str, size: Size) -> float:
         )
     cost = size.cost(step)
     # The points of all draws. There are fewer draws of a larger cloud.
-    drawn = min(200 * size.whole, 400_000_000) if step == "holes" else size.whole
+    drawn = min(200 * size.whole, 400_000_000) if step in ("holes", "voids") else size.whole
     return float(cost.microseconds * getattr(size, cost.scope) + _DRAWING * drawn) / 60e6

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from alphaquilt.analysis.question import PLAIN, Question, question_of
-from alphaquilt.artifacts.kinds import engine_of, is_glued
+from alphaquilt.analysis.question import Question, question_of
+from alphaquilt.artifacts.kinds import LISTS, engine_of, is_glued
 from alphaquilt.cleaning import Cleaning
 from alphaquilt.reading import Options
 from alphaquilt.stages.layout import Layout
@@ -82,7 +82,16 @@ class Sample(Choices):
 
     @property
     def question(self) -> Question:
-        return question_of(self.rank, self.hole_radius, bool(self.types))
+        return question_of(self.rank, self.hole_radius, bool(self.types), self.is_weighted)
+
+    @property
+    def is_weighted(self) -> bool:
+        return bool(self.radii or self.weights)
+
+    @property
+    def lists(self) -> list[str]:
+        """The steps that list its holes. The answer is about those of the last."""
+        return [LISTS[dimension] for dimension in range(1, self.axes)]
 
     @property
     def origin(self) -> str:
@@ -91,12 +100,12 @@ class Sample(Choices):
 
     @property
     def is_simulated(self) -> bool:
-        return bool(self.types or self.strays) and not self.is_glued
+        return bool(self.types or self.strays)
 
     @property
     def needs_holes(self) -> bool:
         """Whether its answer takes more than its barcode and the table."""
-        return self.is_simulated or self.question != PLAIN
+        return self.is_simulated or not self.question.is_default
 
     @property
     def solver(self) -> Engine:

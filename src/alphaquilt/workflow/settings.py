@@ -18,7 +18,7 @@ from alphaquilt.stages.layout import Layout, parse_layout
 AUTOMATIC = Layout(1, 1, is_automatic=True)
 # Before a value after --config, this keeps it from being read as YAML.
 VERBATIM = "verbatim:"
-_READING, _ASKING = "groups partition", "holes summary"
+_READING, _ASKING = "groups partition", "holes voids summary"
 _COMPARING = "compare compare_plots cohort_report"
 _TYPING = f"groups types {_ASKING}"
 
@@ -182,7 +182,7 @@ class Choices:
     outdir: str = setting("results", "the path of a folder")
     report: bool = setting(True, "true or false", _truth)
     holes: int | Literal["auto"] = setting(
-        "auto", "auto, or how many of the most prominent holes to list", _count, "holes"
+        "auto", "auto, or how many of the most prominent holes to list", _count, "holes voids"
     )
     cycles: int | Literal["auto"] = setting(
         "auto", "auto, or how many of the longest holes get a cycle", _count, "cycles"

@@ -40,8 +40,7 @@ def list_samples(settings: Settings) -> list[Sample]:
 
 def cohort_of(settings: Settings, samples: list[Sample]) -> Sample | None:
     if settings.samples:
-        report = settings.report and not any(sample.is_glued for sample in samples)
-        own = replace(settings, by=None, method="auto", report=report)
+        own = replace(settings, by=None, method="auto")
         return _named("", users_path(settings.samples), own)
     return samples[0] if settings.by else None
 
@@ -78,7 +77,7 @@ def _sample(file: Path, settings: Settings, cells: dict[str, str]) -> Sample:
     labels = {column: cell for column, cell in cells.items() if column not in _COLUMNS}
     sample = _named(name, file, settings, labels=labels)
     check_options(sample.options)
-    question_of(sample.rank, has_types=bool(sample.types))
+    question_of(sample.rank, has_types=bool(sample.types), is_weighted=sample.is_weighted)
     return with_method(sample)
 
 

@@ -3,8 +3,9 @@
 import functools
 from typing import Any
 
-from alphaquilt.artifacts.kinds import COMPARISON, CYCLES, ENGINES, GROUPED, HOLES, TYPES
+from alphaquilt.artifacts.kinds import COMPARISON, CYCLES, ENGINES, GROUPED, HOLES, TYPES, VOIDS
 from alphaquilt.artifacts.paths import PARTS
+from alphaquilt.gluing.engine import GLUING, MESH
 from alphaquilt.stages.plan import Cost, Engine, Kind, Step
 from alphaquilt.stages.sequence import (
     BARCODE,
@@ -29,6 +30,7 @@ TABLES = tuple(_file(name, name) for name in ("summary.csv", "features.csv", "fe
 
 _LATER = "alphaquilt.workflow.later:"
 _TRACED = PARTITION, POINTS, COMPLEX, BARCODE
+_LISTED = *_TRACED, MESH, TYPES, TABLE
 # A single hole may span the cloud.
 _TRACING = Cost("cloud", 450, 60, most_mb=3700)
 _GROUPING = Cost("cloud", 100, 30, most_mb=1200)
@@ -36,20 +38,35 @@ _SCANNING = Cost("part", 50, 2, most_mb=1000)
 _GATHERING = Cost("part", 200, 15, most_mb=2200)
 
 # What follows a barcode. Each function takes a `Job`, and its first file records its settings.
+# A step reads those of its kinds that its cloud can have.
 LATER = {
     # The partition vouches for the input, and for all settings but `types` that it is read with.
     "types": Step(f"{_LATER}types", reads=(INPUT, PARTITION), writes=(TYPES,), cost=_GROUPING),
     "holes": Step(
         f"{_LATER}holes",
-        reads=(*_TRACED, TYPES, TABLE),
+        reads=_LISTED,
         writes=(HOLES, _file("holes_csv", "holes.csv"), _file("holes_geojson", "holes.geojson")),
         cost=_TRACING,
         is_threaded=True,
         group="report",
     ),
+    "voids": Step(
+        f"{_LATER}voids",
+        reads=_LISTED,
+        writes=(VOIDS, _file("voids_csv", "voids.csv"), _file("voids_ply", "voids.ply")),
+        cost=_TRACING,
+        is_threaded=True,
+        group="report",
+    ),
+    "rings": Step(
+        f"{_LATER}rings",
+        reads=(PARTITION, BARCODE, HOLES),
+        writes=(_file("rings_ply", "rings.ply"),),
+        cost=None,
+    ),
     "contents": Step(
         f"{_LATER}contents",
-        reads=(PARTITION, BARCODE, HOLES),
+        reads=(PARTITION, BARCODE, HOLES, VOIDS),
         writes=(_file("contents_csv", "contents.csv"),),
         cost=None,
     ),
@@ -63,7 +80,7 @@ LATER = {
     "report": Step(
         f"{_LATER}report",
         # It tells what every stage cost.
-        reads=(*SEQUENCE.kinds.values(), HOLES, CYCLES, TYPES, TABLE),
+        reads=(*(GLUING.kinds | SEQUENCE.kinds).values(), HOLES, VOIDS, CYCLES, TYPES, TABLE),
         writes=(REPORT, PLOTS),
         cost=Cost("cloud", 200, 15, most_mb=2200),
         group="report",
@@ -87,6 +104,7 @@ LATER = {
         cost=Cost("zone", 3000, 500),
     ),
 }
+_OF_THE_SEQUENCE, IN_SPACE = ("cycles", "verify_phat"), ("voids", "rings")
 
 
 def _parts(name: str) -> Kind[Any]:
@@ -130,12 +148,10 @@ _COMPARED = COMPARISON, _file("compare.csv", "compare.csv")
 _DRAWN = (f"{name}.{suffix}" for name in ("compare", "compare_curves") for suffix in ("pdf", "svg"))
 # Each has a script in workflow/scripts, and reads its clouds' files as far as those are kept.
 COHORT = {
-    "summary": Step(
-        "summary.py", (*_TRACED, HOLES, TYPES, TABLE), TABLES, _POOLING, is_threaded=True
-    ),
+    "summary": Step("summary.py", (*_LISTED, HOLES, VOIDS), TABLES, _POOLING, is_threaded=True),
     "compare": Step(
         "compare.py",
-        reads=(*TABLES, INPUT, PARTITION, POINTS, BARCODE, HOLES, TYPES),
+        reads=(*TABLES, INPUT, PARTITION, POINTS, BARCODE, HOLES, VOIDS, TYPES),
         writes=_COMPARED,
         cost=Cost("cloud", 300, 500, most_mb=3700),
         is_threaded=True,
@@ -145,7 +161,7 @@ COHORT = {
     ),
     "cohort_report": Step(
         "cohort_report.py",
-        (*TABLES, COMPARISON, PARTITION, POINTS, HOLES, REPORT),
+        (*TABLES, COMPARISON, PARTITION, POINTS, HOLES, VOIDS, REPORT),
         (REPORT,),
         _POOLING,
     ),
@@ -173,18 +189,22 @@ def sharing_steps(owner: str) -> list[str]:
 
 def steps_of(sample: Sample) -> dict[str, Step]:
     """Those that make a cloud's own files, in order."""
-    return _steps(sample.solver.name, frozenset(sample.wanted))
+    return _steps(*_form(sample))
+
+
+def _form(sample: Sample) -> tuple[str, int, frozenset[str]]:
+    return sample.solver.name, sample.axes, frozenset(sample.wanted)
 
 
 @functools.cache
-def _steps(engine: str, wanted: frozenset[str]) -> dict[str, Step]:
+def _steps(engine: str, axes: int, wanted: frozenset[str]) -> dict[str, Step]:
     steps = dict(ENGINES[engine].stages)
     steps["partition"] = steps["partition"]._replace(reads=(INPUT,))
     for name, step in LATER.items():
-        reads = tuple(kind for kind in step.reads if kind != TYPES or TYPES in wanted)
-        # What needs the planar complexes does not follow an engine that has none.
-        if set(reads) <= {INPUT, TABLE, *(kind for s in steps.values() for kind in s.writes)}:
-            steps[name] = step._replace(reads=reads)
+        if name not in (_OF_THE_SEQUENCE * (engine != SEQUENCE.name) + IN_SPACE * (axes == 2)):
+            known = {INPUT, TABLE, *(kind for s in steps.values() for kind in s.writes)}
+            known -= {TYPES} - wanted
+            steps[name] = step._replace(reads=tuple(k for k in step.reads if k in known))
     # It only waits for these.
     readers = (step.writes[0] for step in steps.values() if any(k.is_bulky for k in step.reads))
     waits_for = tuple(kind for kind in readers if kind in wanted)
@@ -193,7 +213,7 @@ def _steps(engine: str, wanted: frozenset[str]) -> dict[str, Step]:
 
 
 # By name. Engines that share a step's name agree in all but its function, reads and cost.
-CLOUD_STEPS = {n: step for e in reversed(ENGINES) for n, step in _steps(e, frozenset()).items()}
+CLOUD_STEPS = {n: step for e in reversed(ENGINES) for n, step in _steps(e, 3, frozenset()).items()}
 STAGES = {name: CLOUD_STEPS[name] for engine in ENGINES.values() for name in engine.stages}
 TARGETS = [*STAGES, *LATER]
 KINDS: dict[str, Kind[Any]] = {kind: kind for step in CLOUD_STEPS.values() for kind in step.writes}
@@ -212,14 +232,14 @@ def step_of(name: str, sample: Sample) -> Step:
 
 def with_followers(name: str, sample: Sample) -> list[str]:
     """The step, and all that read its files, or theirs."""
-    return _with_followers(name, sample.solver.name, frozenset(sample.wanted))
+    return _with_followers(name, *_form(sample))
 
 
 @functools.cache
-def _with_followers(name: str, engine: str, wanted: frozenset[str]) -> list[str]:
+def _with_followers(name: str, engine: str, axes: int, wanted: frozenset[str]) -> list[str]:
     names: list[str] = []
     made: set[str] = set()
-    for other, step in (_steps(engine, wanted) if name in CLOUD_STEPS else COHORT).items():
+    for other, step in (_steps(engine, axes, wanted) if name in CLOUD_STEPS else COHORT).items():
         if other == name or made.intersection(step.reads):
             names.append(other)
             made.update(step.writes)

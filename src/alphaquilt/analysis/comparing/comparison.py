@@ -17,7 +17,8 @@ Row = Mapping[str, Any]
 COUNTS = "points", "others"
 # These repeat another feature, or are no measure of the cloud.
 _NOT_DISTINCT = ("h0_count", "h0_midpoint_", "h0_lifespan_", "exclusion_p")
-_OF_ANY_CLOUD = ("h0_", *COUNTS)
+_OF_ANY_CLOUD, _OF_VOIDS = ("h0_", *COUNTS), ("h2_", "voids_")
+_BARS = "h0_count", "h1_count", "h2_count"
 
 
 class Draw(NamedTuple):
@@ -35,6 +36,12 @@ def compared(
 ) -> Comparison:
     """`measure` gives the rows of the clouds once so many of their points have been drawn."""
     features = [column for column in columns if not column.startswith(_NOT_DISTINCT)]
+    curves = CURVES[: 3 if any(CURVES[2] in row for row in rows) else 2]
+    if len(curves) == 2:
+        features = [name for name in features if not name.startswith(_OF_VOIDS)]
+    if "widest_radius" in features:
+        # Glued clouds share their columns, and each kind leaves some empty.
+        features = [name for name in features if not np.isnan(_numbers(rows, [name])).all()]
     points, others = _numbers(rows, COUNTS).T
     drawn, drawn_others = roster.matched(points), roster.matched(others)
     draws = [
@@ -60,7 +67,7 @@ def compared(
     return Comparison(
         np.frombuffer(json.dumps(names._asdict()).encode(), np.uint8),
         *(units.stratum, units.value, units.subject, units.is_paired, drawn, radii),
-        *(units.tested(features, each, len(radii)) for each in (rows, matched)),
+        *(units.tested(features, curves, each, len(radii)) for each in (rows, matched)),
     )
 
 
@@ -69,16 +76,20 @@ def _numbers(rows: Sequence[Row], names: Sequence[str]) -> Floats:
     return np.array(cells, float).reshape(len(rows), len(names))
 
 
-def _measures(rows: Sequence[Row], features: Sequence[str], length: int) -> list[Floats]:
-    """The features and both curves. A cloud with too few bars to tell has NaN, and not 0."""
-    values, (h0, h1) = _numbers(rows, features), _numbers(rows, ["h0_count", "h1_count"]).T
+def _measures(
+    rows: Sequence[Row], features: Sequence[str], names: Sequence[str], length: int
+) -> list[Floats]:
+    """The features and the named curves. A cloud with too few bars to tell has NaN, and not 0."""
+    values, (h0, h1, h2) = _numbers(rows, features), _numbers(rows, _BARS).T
     for column, name in enumerate(features):
-        bars = h0 - 1 if name.startswith(_OF_ANY_CLOUD) else h1
+        bars = (
+            h0 - 1 if name.startswith(_OF_ANY_CLOUD) else h2 if name.startswith(_OF_VOIDS) else h1
+        )
         least = 0 if name in COUNTS else 2 if name.endswith(("_std", "_entropy")) else 1
         values[bars < least, column] = np.nan
-    curves = [np.array([row.get(name, np.full(length, np.nan)) for row in rows]) for name in CURVES]
+    curves = [np.array([row.get(name, np.full(length, np.nan)) for row in rows]) for name in names]
     masked = (
-        np.where(n[:, None] > 0, c, np.nan) for n, c in zip((h0 - 1, h1), curves, strict=True)
+        np.where(n[:, None] > 0, c, np.nan) for n, c in zip((h0 - 1, h1, h2), curves, strict=False)
     )
     return [values, *masked]
 
@@ -112,9 +123,11 @@ class _Units:
         )
         return [text] * bool(left)
 
-    def tested(self, features: Sequence[str], rows: Sequence[Row], length: int) -> Tested:
+    def tested(
+        self, features: Sequence[str], names: Sequence[str], rows: Sequence[Row], length: int
+    ) -> Tested:
         named = [row for row, is_named in zip(rows, self._roster.is_named, strict=True) if is_named]
-        (values, clouds), *curves = map(self._means, _measures(named, features, length))
+        (values, clouds), *curves = map(self._means, _measures(named, features, names, length))
         columns = [*zip(values.T, clouds.T, strict=True), *((c, n[:, 0]) for c, n in curves)]
         left_out = np.zeros((len(self._tables), len(columns)), np.int64)
         effect, p_value = np.empty((2, *left_out.shape))
@@ -127,7 +140,8 @@ class _Units:
                 left_out[stratum, column] = total - counts[table[used]].sum()
                 means[table[(table >= 0) & ~used]] = np.nan
         rates = ranks.false_discovery_rates(p_value)
-        return Tested(values, curves[0][0], curves[1][0], left_out, effect, p_value, rates)
+        h0, h1, *h2 = (means for means, _ in curves)
+        return Tested(values, h0, h1, left_out, effect, p_value, rates, *h2)
 
     def _means(self, values: Floats) -> tuple[Floats, Floats]:
         """Of each unit's clouds that have a value, and how many those are."""

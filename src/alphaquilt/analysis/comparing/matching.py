@@ -9,7 +9,9 @@ import numpy as np
 from alphaquilt.analysis.inquiry import Inquiry
 from alphaquilt.analysis.question import PLAIN, Question
 from alphaquilt.analysis.rows import measures
+from alphaquilt.analysis.space import Space
 from alphaquilt.artifacts.comparison import CURVES
+from alphaquilt.gluing.arrays import in_memory
 from alphaquilt.numerics.arrays import Floats
 from alphaquilt.reading import array_points
 from alphaquilt.stages.layout import automatic_layout
@@ -30,17 +32,30 @@ def drawn(chunks: Iterable[Floats], total: int, count: int, name: str) -> Floats
 
 
 def measured(
-    xy: Floats, radius: float, question: Question = PLAIN, others: Floats | None = None
+    xy: Floats,
+    radius: float,
+    question: Question = PLAIN,
+    others: Floats | None = None,
+    space: Space | None = None,
 ) -> dict[str, Any]:
-    """Its cells of features.csv, and its Betti curves up to the radius."""
-    layout, store = automatic_layout(len(xy)), MemoryStore()
-    facts = layout, "balanced", "radius", None, 1
-    run_all(Run(SEQUENCE, store, "points", lambda: array_points(xy), *facts), keep=True)
+    """Its cells of features.csv, and its Betti curves up to the radius. Weights follow the axes."""
+    if space and space.is_glued:
+        weights = xy[:, -1] if xy.shape[1] > space.dimensions else None
+        run = in_memory(
+            xy[:, : space.dimensions], filtration="radius", weights=weights, box=space.box
+        )
+    else:
+        facts = automatic_layout(len(xy)), "balanced", "radius", None, 1
+        run = Run(SEQUENCE, MemoryStore(), "points", lambda: array_points(xy), *facts)
+    run_all(run, keep=True)
+    store = run.store
     inquiry = Inquiry(store, "radius", question)
     if question.has_types:
         inquiry = Inquiry(store, "radius") if others is None else inquiry.varied(None, None, others)
     row, vectors = measures(inquiry, radius)
     if question.has_types and others is None:
         # Against the table, these would mean something else than they do for the other clouds.
-        row |= {"holes_standing_out": "", "holes_area": ""}
-    return row | {name: vectors[name] for name in CURVES}
+        row |= dict.fromkeys(
+            ("holes_standing_out", "holes_area", "voids_standing_out", "voids_volume"), ""
+        )
+    return row | {name: vectors[name] for name in CURVES if name in vectors}

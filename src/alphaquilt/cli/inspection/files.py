@@ -39,6 +39,7 @@ TITLES = {
     "barcode": "the barcode of the whole cloud",
     "cycles": "the loops of points around the longest holes",
     "holes": "the most prominent holes, with their outlines and p-values",
+    "voids": "the most prominent voids, with their surfaces and p-values",
     "compare": "the subjects of a comparison, and its tests",
     "features": "Betti curves, landscapes and persistence images, a row for each cloud",
 }
@@ -177,7 +178,7 @@ def _counts(stage: str, r: Any) -> dict[str, int]:
         case "barcode":
             bars = {f"H{k} bars": len(part.bars) for k, part in enumerate(dimensions_of(r))}
             return {"points": r.distinct_points} | bars
-        case "holes":
-            return {"holes": len(r.bar), "standing out in the whole cloud": r.standing_out}
+        case "holes" | "voids":
+            return {stage: len(r.bar), "standing out in the whole cloud": r.standing_out}
         case _:
             return {"cycles": len(r.bar), "loops": len(r.first_point) - 1, "points": len(r.rows)}

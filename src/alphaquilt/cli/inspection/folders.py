@@ -77,7 +77,7 @@ def _cloud(folder: Path, verify_all: bool) -> Iterator[str]:
     yield ""
     for kind, zones in possible.items():
         found = [zone for other, zone in stored if other == kind]
-        if kind == "types" and not found:
+        if kind in ("types", "voids", *["cycles"] * is_glued(settings)) and not found:
             continue
         total = sum(path_of(folder, kind, zone).stat().st_size for zone in found)
         state = size(total) if found else "absent"
@@ -96,7 +96,7 @@ def _contents(folder: Path) -> tuple[Header, dict[Kind[Any], Any], list[tuple[st
     """The partition's header, the zones that each kind may have, and the files that are there."""
     header = read_header(path_of(folder, "partition"))
     settings, layout = header.settings, parse_layout(header.settings["zones"])
-    kinds = *engine_of(settings).kinds.values(), *(() if is_glued(settings) else DERIVED)
+    kinds = *engine_of(settings).kinds.values(), *DERIVED
     possible = {kind: kind.zones(layout) if kind.per_zone else [None] for kind in kinds}
     files = ((kind, zone) for kind, zones in possible.items() for zone in zones)
     return header, possible, [file for file in files if path_of(folder, *file).exists()]

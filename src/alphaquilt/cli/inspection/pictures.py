@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from alphaquilt.algebra.sparse import Matrix
-from alphaquilt.analysis.overview import holes, stored_cycles, stored_holes
+from alphaquilt.analysis.holes import find_holes
+from alphaquilt.analysis.overview import holes, overview, stored_cycles, stored_holes
 from alphaquilt.analysis.pieces import piece_bars
 from alphaquilt.analysis.stored import stored_inquiry
 from alphaquilt.artifacts import files
@@ -46,25 +47,28 @@ def draw(path: Path, dataset: str | None, picture: Path) -> None:
     save(drawn if isinstance(drawn, Sheet) else Sheet([drawn]), picture)
 
 
-def _require_plain(path: Path, header: Header) -> None:
-    if is_glued(header.settings):
-        raise AlphaquiltError(
-            f"{path} was glued, and --plot draws only plain planar clouds. Leave it out."
-        )
-
-
 def _folder(path: Path) -> Scene | Sheet:
     if is_cohort(path):
         if not (path / "features.h5").exists():
             raise AlphaquiltError(f"{path} holds many clouds. To draw one, name its folder.")
         return cohort_sheet(path)
-    _require_plain(path, identify(path_of(path, "partition")))
     run = RunFolder(path)
+    if is_glued(identify(path_of(path, "partition")).settings):
+        return _glued(path)
     found = path_of(path, "barcode").exists() and stored_holes(path)
     if not found:
         return _cloud(run)
     pool = stored_inquiry(run.path).pool if found.contents and run.has_points(0) else None
     return holes_sheet(run, found, pool=pool)
+
+
+def _glued(folder: Path) -> Sheet:
+    run, dimension = RunFolder(folder), overview(folder).listed[-1]
+    inquiry = stored_inquiry(folder, dimension)
+    found = stored_holes(folder, dimension) or find_holes(inquiry)
+    return holes_sheet(
+        run, found, pool=inquiry.pool if found.contents and run.has_points(0) else None
+    )
 
 
 def _cloud(run: RunFolder) -> Scene:
@@ -92,7 +96,12 @@ def _file(path: Path, dataset: str | None) -> Scene | Sheet:
         raise AlphaquiltError(f"{path} holds many clouds. To draw one, name that group's folder.")
     if header.stage == "types":
         raise AlphaquiltError(f"{path} is drawn beneath the holes. Name the cloud's folder.")
-    _require_plain(path, header)
+    if is_glued(header.settings):
+        if dataset or header.stage not in ("barcode", "holes", "voids"):
+            raise AlphaquiltError(
+                f"{path} was glued, and --plot draws its holes alone. Name the cloud's folder."
+            )
+        return _glued(folder_of(path, header))
     run = RunFolder(folder_of(path, header))
     labels, unit = ["x", "y"], ""
     # A file that was copied out of its folder is still drawn, if it needs no other.

@@ -56,9 +56,12 @@ function choose(event) {
   mark(chosen);
   const row = rowOf(chosen);
   if (!row) return;
-  const map = zooms.find((zoom) => zoom.figure.matches(".map"));
-  const outline = map?.data.querySelector("g:not(.dots) > .marked");
-  if (outline) map.goTo(outline);
+  const maps = zooms.filter((zoom) => zoom.figure.matches(".map") && zoom.data.querySelector(".marked"));
+  for (const map of maps) {
+    const outline = map.data.querySelector("g:not(.dots) > .marked");
+    if (outline) map.goTo(outline);
+  }
+  const [map] = maps;
   if (!row.contains(event.target)) {
     const box = row.closest(".table");
     box.scrollTop = row.offsetTop - box.clientHeight / 3;

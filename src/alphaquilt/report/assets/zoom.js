@@ -62,7 +62,8 @@ class Zoom {
     }));
     // A dot stands for an outline only until that is large enough to see.
     for (const dot of figure.querySelectorAll(".map .dots > [data-link]")) {
-      const box = this.data.querySelector(`[data-link="${dot.dataset.link}"]`).getBBox();
+      const box = this.data.querySelector(`g:not(.dots) > [data-link="${dot.dataset.link}"]`)?.getBBox();
+      if (!box) continue;
       dot.dataset.until = (1.5 * dot.parentNode.getAttribute("stroke-width")) / Math.max(box.width, box.height);
     }
     this.zoom = 1;

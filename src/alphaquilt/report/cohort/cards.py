@@ -6,11 +6,13 @@ from collections.abc import Iterator
 from pathlib import Path
 from urllib.parse import quote
 
-from alphaquilt.artifacts.derived import Holes, outer
+from alphaquilt.analysis.question import answered_by
+from alphaquilt.artifacts.derived import Holes, Located, outer
 from alphaquilt.artifacts.folder import RunFolder
 from alphaquilt.artifacts.paths import path_of
 from alphaquilt.errors import AlphaquiltError, counted
 from alphaquilt.report.cohort import plots
+from alphaquilt.report.cohort.tally import Row
 from alphaquilt.report.drawing.svg import layers
 from alphaquilt.report.markup import Markup, aside, tag
 from alphaquilt.report.units import Unit
@@ -29,13 +31,13 @@ def link_to_holes(cloud: int, name: str, folder: Path, cohort: Path) -> Markup:
     return tag("a", name, href=address(report, cohort) if report.exists() else f"#cloud{cloud}")
 
 
-def card(cloud: int, link: str, folder: Path, found: int, tint: str, unit: Unit) -> Markup:
-    """`found` is how many of its holes stand out, or are counted."""
+def card(cloud: int, link: str, folder: Path, row: Row, tint: str, unit: Unit) -> Markup:
+    kind, found = f"{row.noun}s", row.standing_out
     try:
         run = RunFolder(folder)
-        holes = run.load("holes") if path_of(folder, "holes").exists() else None
+        holes = run.load(kind) if path_of(folder, kind).exists() else None
         picture = layers(plots.thumbnail(run, holes, found))
-        listing = list(_listing(holes, found, unit))
+        listing = list(_listing(holes, found, unit, row.noun))
     except AlphaquiltError as error:
         picture, listing = aside(str(error)), []
     if not (report := folder / "report.html").exists():
@@ -53,30 +55,29 @@ def card(cloud: int, link: str, folder: Path, found: int, tint: str, unit: Unit)
     )
 
 
-def _listing(holes: Holes | None, found: int, unit: Unit) -> Iterator[Markup]:
+def _listing(holes: Located | None, found: int, unit: Unit, noun: str) -> Iterator[Markup]:
     if not (holes and len(holes.bar)):
-        yield tag("p", "No hole is listed.")
+        yield tag("p", f"No {noun} is listed.")
         return
     if not found:
-        yield tag("p", "No hole stands out. The most prominent:")
+        yield tag("p", f"No {noun} stands out. The most prominent:")
     ranks = outer(holes)[:found].nonzero()[0][:_LISTED].tolist() or [0]
     lines = (tag("li", ", ".join(_facts(holes, rank, unit)), value=rank + 1) for rank in ranks)
     yield tag("ol", *lines)
 
 
-def _facts(holes: Holes, rank: int, unit: Unit) -> Iterator[str]:
+def _facts(holes: Located, rank: int, unit: Unit) -> Iterator[str]:
     radius, named = holes.death_radius[rank], f" {unit.name}" * (unit.factor != 1)
-    x, y = (
-        to_nearest(axis[rank] * unit.factor, radius * unit.factor / 10) + named
-        for axis in (holes.x, holes.y)
-    )
-    yield f"radius {unit.length(radius)} at x = {x}, y = {y}"
-    if holes.others is None:
+    step, place = abs(radius) * unit.factor / 10 or 1, holes.places[rank] * unit.factor
+    at = (f"{axis} = {to_nearest(x, step)}{named}" for axis, x in zip("xyz", place, strict=False))
+    yield f"radius {unit.length(radius)} at {', '.join(at)}"
+    if holes.clearance is not None:
+        yield f"clearance {unit.length(holes.clearance[rank])}"
+    elif holes.others is None:
         yield f"ratio {rounded(holes.ratio[rank])}"
     else:
         yield counted(holes.others[rank], "other")
-    # Only a census has diameters, and it claims no significance.
-    if holes.diameter is None:
+    if not answered_by(holes).is_census:
         yield p_is(holes.p_value[rank])
-    elif holes.diameter[rank] > 0:
+    elif isinstance(holes, Holes) and holes.diameter is not None and holes.diameter[rank] > 0:
         yield f"ring {unit.length(holes.diameter[rank])} across"

@@ -10,6 +10,7 @@ from alphaquilt.artifacts.comparison import CURVES
 from alphaquilt.numerics.arrays import Floats
 from alphaquilt.report.cohort.colours import colouring
 from alphaquilt.report.cohort.findings import MATCHED, Findings, Result, q_is
+from alphaquilt.report.cohort.plots import COUNTED
 from alphaquilt.report.drawing.scales import Scale, logarithmic
 from alphaquilt.report.drawing.scene import (
     INK,
@@ -97,7 +98,7 @@ def _subjects(
     heights = np.concatenate(xy)[:, 1]
     low, high = heights.min(initial=np.inf), heights[np.isfinite(heights)].max(initial=0)
     label = next((word for word in _MEASURES if word in result.words), "number")
-    if result.is_length or result.feature == "holes_area":
+    if result.is_length or result.feature in ("holes_area", "voids_volume"):
         label += f" ({unit.label})"
     up = Scale(-0.03 * high, 1.06 * high or 1, label)
     if 0 < low < high / _LINEAR_SPAN:
@@ -159,7 +160,7 @@ def mean_curves(
         edge = np.append(mean + reach, np.maximum(mean - reach, 0)[::-1])
         bands.append(Lines([np.column_stack([np.append(x, x[::-1]), edge])], colour, 0, fill=0.2))
         top = max(top, edge.max())
-    up = logarithmic(1.2 * _LEAST_MEAN, top, ("clusters (H0)", "holes (H1)")[dimension], 1.2)
+    up = logarithmic(1.2 * _LEAST_MEAN, top, COUNTED[dimension], 1.2)
     return Scene(Scale(0, x[-1], f"radius ({unit.label})"), up, _SIZE, bands + lines, title, notes)
 
 

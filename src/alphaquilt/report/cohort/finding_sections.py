@@ -38,9 +38,11 @@ def sections(findings: Findings, unit: Unit) -> Iterator[str]:
     )
     yield tag("h2", "Mean Betti curves")
     yield aside(
-        "The holes among discs that grow around all the points. A band is the 95% interval of the "
-        "mean. These plots are in compare_curves.pdf and compare_curves.svg."
+        "The holes as all the points grow. A band is the 95% interval of the mean. These plots "
+        "are in compare_curves.pdf and compare_curves.svg."
     )
+    if findings.comparison.whole.betti_2 is not None:
+        yield _grid(finding_plots.scenes_of_strata(findings, 2, unit))
     holes, clusters = (_grid(finding_plots.scenes_of_strata(findings, d, unit)) for d in (1, 0))
     yield holes
     yield tag("details", tag("summary", "The same of clusters"), clusters)

@@ -18,7 +18,7 @@ from alphaquilt.errors import counted
 from alphaquilt.numerics.arrays import Floats
 from alphaquilt.report.csv_text import csv_line
 from alphaquilt.report.units import Unit
-from alphaquilt.report.words import number, p_is, rounded, squared
+from alphaquilt.report.words import number, p_is, raised, rounded
 
 HOLDS, MATCHED, UNCLEAR, COUNT = "holds", "matched", "unclear", "count"
 # The kinds of finding, the surest first.
@@ -40,6 +40,10 @@ _QUANTITIES = {
     "h1_death": "radius of holes",
     "h1_midpoint": "midpoint of holes' bars",
     "h1_lifespan": "lifespan of holes",
+    "h2_birth": "birth radius of voids",
+    "h2_death": "radius of voids",
+    "h2_midpoint": "midpoint of voids' bars",
+    "h2_lifespan": "lifespan of voids",
 }
 _STATISTICS = {"std": "spread", "min": "least", "max": "greatest"}
 _EXCLUSIONS = {
@@ -58,6 +62,14 @@ _OTHER_FEATURES = _EXCLUSIONS | {
     "holes_area": "area of the holes that stand out",
     "betti_0": "Betti curve of clusters",
     "betti_1": "Betti curve of holes",
+    "betti_2": "Betti curve of voids",
+    "h2_count": "number of voids",
+    "h2_entropy": "entropy of voids",
+    "h2_max_ratio": "greatest ratio of a void",
+    "widest_radius": "radius of the widest gap",
+    "voids_standing_out": "voids that stand out",
+    "voids_volume": "volume of the voids that stand out",
+    "voids_counted": "voids in the census",
     "others": "number of other points",
     "holes_counted": "holes in the census",
     "rings": "number of rings",
@@ -95,6 +107,8 @@ class Result(NamedTuple):
             return "exclusions"
         if self.feature.startswith("ring"):
             return "rings"
+        if self.feature.startswith(("h2_", "voids_", "betti_2")):
+            return "voids"
         return "clusters" if self.feature.startswith(("h0_", "betti_0")) else "holes"
 
     @property
@@ -111,11 +125,13 @@ class Result(NamedTuple):
 
     @property
     def is_length(self) -> bool:
-        return self.feature.startswith((*_QUANTITIES, "ring_diameter"))
+        return self.feature.startswith((*_QUANTITIES, "ring_diameter", "widest_radius"))
 
     def unit(self, of_lengths: Unit) -> Unit:
-        if self.feature == "holes_area":
-            return Unit(of_lengths.name and squared(of_lengths.name), of_lengths.factor**2)
+        if power := {"holes_area": 2, "voids_volume": 3}.get(self.feature):
+            return Unit(
+                of_lengths.name and raised(of_lengths.name, power), of_lengths.factor**power
+            )
         return of_lengths if self.is_length else Unit()
 
 

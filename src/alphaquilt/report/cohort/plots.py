@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from alphaquilt.artifacts.derived import Holes
+from alphaquilt.analysis.space import space_of
+from alphaquilt.artifacts.derived import Holes, Located
 from alphaquilt.artifacts.folder import RunFolder
 from alphaquilt.numerics.arrays import Floats
 from alphaquilt.report.cloud_data import window_around
@@ -21,10 +22,11 @@ from alphaquilt.report.drawing.scene import (
     counts_per_cell,
     shade_levels,
 )
+from alphaquilt.report.glued.maps import shadow
 from alphaquilt.report.thinning import Thinned
 from alphaquilt.report.words import measure
-from alphaquilt.stages.layout import parse_layout
 
+COUNTED = "clusters (H0)", "holes (H1)", "voids (H2)"
 _SIZE = 340, 320
 _THUMBNAIL = 96, 96
 _SAMPLED = 200_000
@@ -47,7 +49,7 @@ def curves(
     opacity = np.clip(4 / np.sqrt(len(betti)), 0.15, 0.9).round(2)
     return Scene(
         Scale(0, radii[:end][-1], measure("radius", unit)),
-        logarithmic(1, max(betti.max(), 10), ("clusters (H0)", "holes (H1)")[dimension], 1.5),
+        logarithmic(1, max(betti.max(), 10), COUNTED[dimension], 1.5),
         _SIZE,
         [Lines(paths, GREY, 1.3, links=links, opacity=opacity, tints=tints)],
     )
@@ -80,17 +82,19 @@ def feature_map(xy: Floats, shares: Floats, links: Sequence[int], tints: list[st
     return Scene(*scales(window_around(xy, 0.06, _SIZE), labels), _SIZE, [dots])
 
 
-def thumbnail(run: RunFolder, holes: Holes | None, standing_out: int) -> Scene:
-    """The points, and the outlines of the holes that stand out."""
-    points, paths = Thinned(_SAMPLED), []
-    for zone in range(parse_layout(run.zones).size):
-        if run.has_points(zone):
-            points.add(run.load("points", zone, "xy"))
-    if holes:
-        ranks = range(min(standing_out, len(holes.first_loop) - 1, _OUTLINED))
+def thumbnail(run: RunFolder, holes: Located | None, standing_out: int) -> Scene:
+    """The points, and the outlines of the holes that stand out. Space is seen along z."""
+    partition, points, paths = run.load("partition"), Thinned(_SAMPLED), []
+    space = space_of(partition)
+    for zone in filter(run.has_points, range(len(partition.counts))):
+        points.add(space.shown(space.places(run, zone))[:, :2])
+    ranks = range(min(standing_out, len(holes.bar), _OUTLINED) if holes else 0)
+    if isinstance(holes, Holes):
         paths = [ring_path(holes.loops(rank), _THUMBNAIL_SHARE) for rank in ranks]
+    elif holes:
+        paths = [shadow(holes, rank, [0, 1]) for rank in ranks]
     xy = points.pairs
-    extent = xy if len(xy) else run.load("partition", part="bounding_box").reshape(2, 2).T
+    extent = xy if len(xy) else partition.bounding_box[:4].reshape(2, 2).T
     axes = scales(window_around(extent, 0.03, _THUMBNAIL))
     shades = Shades(shade_levels(counts_per_cell(xy, *axes, _THUMBNAIL)), INK)
     return Scene(*axes, _THUMBNAIL, [shades, Lines(paths, RED, 0.9, fill=0.3)], has_axes=False)

@@ -9,20 +9,20 @@ import numpy as np
 
 from alphaquilt.analysis.comparing.design import MOST_VALUES, check_label
 from alphaquilt.analysis.members import Member
+from alphaquilt.artifacts.comparison import CURVES
 from alphaquilt.artifacts.features import read_features
 from alphaquilt.reading.options import NUMBER, quoted, setting
-from alphaquilt.report.cohort import cards, finding_sections, plots, tally
+from alphaquilt.report.cohort import cards, course, finding_sections, plots, tally
 from alphaquilt.report.cohort.colours import Colouring, colouring, default_column
 from alphaquilt.report.cohort.findings import Findings
 from alphaquilt.report.cohort.tables import read_feature_table
 from alphaquilt.report.drawing.scene import PALE, RED
 from alphaquilt.report.drawing.svg import captioned
 from alphaquilt.report.markup import Cell, Span, aside, count, measured, table, tag, warning
-from alphaquilt.report.words import squared
+from alphaquilt.report.words import raised
 
 SHOWN = 2_000
 _MESSAGES_OPEN, _MESSAGES_LISTED = 4, 500
-_BY_HOLES = "whether a hole stands out"
 _LEAST_COMPARED = 8
 
 
@@ -42,12 +42,13 @@ class Report:
         self._findings = Findings.stored(folder)
         self._features = read_feature_table(folder)[1]
         # With no hole, a cloud's holes are not of size 0.
-        for name in (
-            n for n in self._features if n.startswith(("h1_", "max_")) and n != "h1_count"
-        ):
-            self._features[name][self._features["h1_count"] == 0] = np.nan
+        for name, values in self._features.items():
+            bars = "h2_count" if name.startswith("h2_") else "h1_count"
+            if name.startswith(("h1_", "h2_", "max_")) and name != bars:
+                values[self._features[bars] == 0] = np.nan
+        self._noun = noun = tally.noun_of(self._rows)
         self._is_census = tally.is_census(self._rows)
-        self._found = "Holes counted" if self._is_census else "Holes that stand out"
+        self._found = f"{noun.title()}s {'counted' if self._is_census else 'that stand out'}"
         self._counts = np.array([row.standing_out for row in self._rows], float)
         # A wide gap has many holes that stand out, but is one place.
         if (places := self._features.get("places_excluded")) is not None:
@@ -59,7 +60,7 @@ class Report:
         self._drawn = [i for i in self._shown if self._rows[i].is_ok]
         by_holes = ["yes" if row.standing_out else "no" for row in self._rows]
         self._colourings = {name: colouring(values) for name, values in self._labels.items()}
-        self._by_holes = "whether a hole is counted" if self._is_census else _BY_HOLES
+        self._by_holes = f"whether a {noun} {'is counted' if self._is_census else 'stands out'}"
         self._colourings[self._by_holes] = Colouring(by_holes, {"yes": RED, "no": PALE})
         compared = self._findings and self._findings.names.compare
         self._color_by = color_by or compared or default_column(self._labels) or self._by_holes
@@ -89,11 +90,16 @@ class Report:
         if self._drawn:
             yield from self._key()
             yield from self._how_to_compare()
-            yield self._plots()
+            tints = [self._tint(i) for i in self._drawn]
+            facts = self._labels, self._features, self._noun, self._unit
+            yield from course.against_time(*facts, self._drawn, tints)
+            yield self._plots(tints)
         yield from self._table()
         if self._drawn:
             yield tag("h2", "The clouds")
-            outlined = "foremost holes" if self._is_census else "holes that stand out"
+            outlined = (
+                f"foremost {self._noun}s" if self._is_census else f"{self._noun}s that stand out"
+            )
             yield aside(f"Each is drawn to its own scale, with the {outlined} outlined.")
             yield tag("div", *map(self._thumbnail, self._drawn), class_="grid thumbnails")
 
@@ -117,7 +123,7 @@ class Report:
                     tag("b", name),
                     f" ({sizes[name]:,})"
                     if column == self._by_holes
-                    else f": holes in {having[name]:,} of {sizes[name]:,}",
+                    else f": {self._noun}s in {having[name]:,} of {sizes[name]:,}",
                 )
                 for name, colour in colours.items()
             )
@@ -138,15 +144,16 @@ class Report:
                 ", with within for a label of kinds of cloud and subject for that of patients.",
             )
 
-    def _plots(self) -> str:
-        drawn, tints = self._drawn, [self._tint(i) for i in self._drawn]
+    def _plots(self, tints: list[str]) -> str:
+        drawn, top = self._drawn, 2 if self._noun == "void" else 1
         xy, shares = plots.principal_components(
             np.column_stack([*self._features.values()])[self._good]
         )
         scene = plots.feature_map(xy[np.searchsorted(self._good, drawn)], shares, drawn, tints)
         figures = [captioned(scene, "By features", "Near means alike.", "zoom")]
-        stored = read_features(self._folder / "features.h5", "radii", "betti_0", "betti_1")
-        for dimension, what in ((1, "holes"), (0, "clusters")):
+        stored = read_features(self._folder / "features.h5", "radii", *CURVES[: top + 1])
+        for dimension in range(top, -1, -1):
+            what = plots.COUNTED[dimension].partition(" ")[0]
             betti = stored[f"betti_{dimension}"][drawn]
             scene = plots.curves(
                 stored["radii"] * self._unit.factor, betti, dimension, self._unit.name, drawn, tints
@@ -155,21 +162,27 @@ class Report:
         return tag("div", *figures, class_="row")
 
     def _table(self) -> Iterator[str]:
-        unit = self._unit
+        unit, noun, numbers = self._unit, self._noun, self._features
+        k, size, column = (
+            (2, "volume", "voids_volume") if noun == "void" else (1, "area", "holes_area")
+        )
         sizes = {
-            f"Their area ({squared(unit.label)})": self._features["holes_area"] * unit.factor**2
+            f"Their {size} ({raised(unit.label, k + 1)})": numbers[column] * unit.factor ** (k + 1)
         }
         if self._is_census:
-            across = self._features["ring_diameter_median"] * unit.factor
-            sizes = {"Rings": self._features["rings"], f"Their diameter ({unit.label})": across}
+            across = numbers["ring_diameter_median"] * unit.factor
+            sizes = {"Rings": numbers["rings"], f"Their diameter ({unit.label})": across}
         elif tally.has_types(self._rows):
-            sizes["Exclusion, times chance"] = self._features["exclusion"]
+            sizes["Exclusion, times chance"] = numbers["exclusion"]
+        if "widest_radius" in numbers:
+            sizes[f"Widest radius ({unit.label})"] = numbers["widest_radius"] * unit.factor
         features = sizes | {
-            "Greatest ratio": self._features["max_ratio"],
-            f"Median radius of holes ({unit.label})": self._features["h1_death_median"]
-            * unit.factor,
-            "Entropy of holes": self._features["h1_entropy"],
+            "Greatest ratio": numbers["h2_max_ratio" if k == 2 else "max_ratio"],
+            f"Median radius of {noun}s ({unit.label})": numbers[f"h{k}_death_median"] * unit.factor,
+            f"Entropy of {noun}s": numbers[f"h{k}_entropy"],
         }
+        if "widest_radius" in numbers:
+            features = {name: own for name, own in features.items() if not np.isnan(own).all()}
         # A group's name would only repeat its labels.
         are_groups = bool(self._table_name) and all("/" in m.name for m in self._members)
         labels = {name: list(map(_sortable(cells), cells)) for name, cells in self._labels.items()}
@@ -178,7 +191,7 @@ class Report:
             row, named = self._rows[i], [column[i] for column in labels.values()]
             named.insert(
                 0,
-                self._link(i, "holes" * are_groups)
+                self._link(i, f"{row.noun}s" * are_groups)
                 if row.is_ok
                 else ""
                 if are_groups
@@ -186,11 +199,11 @@ class Report:
             )
             if not row.is_ok:
                 return [*named, Span(f"{row.status}: {row.notes}", 2 + len(features))]
-            numbers = (
+            shown = (
                 count(int(values[i])) if name == "Rings" and values[i] >= 0 else measured(values[i])
                 for name, values in features.items()
             )
-            return [*named, count(row.points), count(int(self._counts[i])), *numbers]
+            return [*named, count(row.points), count(int(self._counts[i])), *shown]
 
         columns = ["Show" if are_groups else "Cloud", *labels, "Points", self._found, *features]
         yield tag("div", table(columns, [cells(i) for i in self._shown], self._shown), id="clouds")
@@ -221,8 +234,8 @@ class Report:
         return cards.link_to_holes(cloud, text or self._name(cloud), folder, self._folder)
 
     def _thumbnail(self, cloud: int) -> str:
-        folder, found = self._members[cloud].folder, self._rows[cloud].standing_out
-        return cards.card(cloud, self._link(cloud), folder, found, self._tint(cloud), self._unit)
+        folder, row = self._members[cloud].folder, self._rows[cloud]
+        return cards.card(cloud, self._link(cloud), folder, row, self._tint(cloud), self._unit)
 
 
 def _sortable(cells: list[str]) -> Callable[[str], str | Cell]:

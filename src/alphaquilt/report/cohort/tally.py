@@ -28,7 +28,7 @@ class Row(NamedTuple):
     unit: str
     question: str = ""  # a census, or where its p-values come from
     radius: float = 0.0  # of its longest hole
-    is_glued: bool = False
+    dimensions: str = ""  # of a glued cloud
     overstates: bool = False
     type: str = ""  # if its types were shuffled, and are a label
     rings: int = 0
@@ -36,6 +36,11 @@ class Row(NamedTuple):
     @property
     def is_ok(self) -> bool:
         return self.status == "ok"
+
+    @property
+    def noun(self) -> str:
+        """What is counted of it."""
+        return "void" if self.dimensions == "3" else "hole"
 
 
 def read_rows(folder: Path) -> list[Row]:
@@ -47,20 +52,29 @@ def read_rows(folder: Path) -> list[Row]:
             row["sample"],
             row["status"],
             int(row["distinct_points"] or 0),
-            int(row["holes_standing_out"] or row.get("holes_counted") or 0),
+            _found(row),
             row["notes"],
             row["warnings"],
             row["length_unit"],
             "census" if row.get("holes_counted") else row.get("p_values_from", ""),
             abs(float(row["longest_h1_death"] or 0))
             ** (1 if row["filtration"] == "radius" else 0.5),
-            bool(row.get("dimensions")),
+            row.get("dimensions", ""),
             row.get("p_values_overstate") == "true",
             row.get(f"label_{types}", row.get(types, "")),
             int(row.get("rings") or 0),
         )
         for row in rows
     ]
+
+
+def _found(row: dict[str, str]) -> int:
+    kind = "voids" if row.get("dimensions") == "3" else "holes"
+    return int(row[f"{kind}_standing_out"] or row.get(f"{kind}_counted") or 0)
+
+
+def noun_of(rows: list[Row]) -> str:
+    return "void" if {row.noun for row in rows if row.is_ok} == {"void"} else "hole"
 
 
 def _types_label(folder: Path, rows: list[dict[str, str]]) -> str:
@@ -85,14 +99,15 @@ def headline(rows: list[Row]) -> tuple[str, str]:
     failed = sum(row.status == "failed" for row in rows)
     if not counts:
         return "No cloud has a barcode.", ""
+    noun = noun_of(rows)
     but = f", and {failed:,} more failed" * bool(failed)
     clouds, having = counted(len(counts), "cloud"), sum(map(bool, counts))
     if is_census(rows):
         span, rings = f"{min(counts):,} to {max(counts):,}", sum(row.rings for row in rows)
         among = f", with {counted(rings, 'ring')} among them," * bool(rings)
-        return f"{counted(sum(counts), 'hole')}{among} in {clouds}{but}.", f"A cloud has {span}."
+        return f"{counted(sum(counts), noun)}{among} in {clouds}{but}.", f"A cloud has {span}."
     if not having:
-        return f"No hole stands out from chance in {clouds}{but}.", ""
+        return f"No {noun} stands out from chance in {clouds}{but}.", ""
     chance = f"By chance alone, about {SIGNIFICANT:.0%} of clouds have one."
     where = f"in {having:,} of {clouds}{but}."
     if has_types(rows):
@@ -101,7 +116,8 @@ def headline(rows: list[Row]) -> tuple[str, str]:
     if clustered := sum(row.overstates for row in rows if row.standing_out):
         those = "There" if clustered == having else f"In {clustered:,} of those"
         where += f" {those} the points are clustered, so p-values overstate."
-    return f"Holes stand out {where}", f"That is {counted(sum(counts), 'hole')} in all. {chance}"
+    total = counted(sum(counts), noun)
+    return f"{noun.title()}s stand out {where}", f"That is {total} in all. {chance}"
 
 
 def _kept_out(rows: list[Row]) -> tuple[str, str]:
@@ -139,7 +155,7 @@ def ignored(rows: list[Row]) -> list[str]:
 def warnings(rows: list[Row]) -> list[str]:
     told = [(row.name, line) for row in rows for line in row.warnings.splitlines()]
     few = "Fewer than three points cannot ring a hole."
-    told += [(row.name, few) for row in rows if row.is_ok and row.points < 3 and not row.is_glued]
+    told += [(row.name, few) for row in rows if row.is_ok and row.points < 3 and not row.dimensions]
     return _mixed_units(rows) + _gathered(told, len(rows))
 
 

@@ -1,0 +1,1 @@
+"""The report of a glued cloud: in space, with weights or in a box."""
