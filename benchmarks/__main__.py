@@ -19,6 +19,7 @@ from benchmarks import (
     questions,
     space,
     tenfold,
+    voids,
     zones,
 )
 
@@ -45,6 +46,8 @@ PARTS = {
     "space_tenfold": glued_runs.space_tenfold,
     "space_largest": glued_runs.space_largest,
     "methods": glued_runs.methods,
+    "void_alarms": voids.void_alarms,
+    "planted_voids": voids.planted_voids,
 }
 
 

@@ -41,9 +41,9 @@ def space_largest(scratch: Path, size: int) -> None:
     cache.warm_up(cache.GLUING)
     count = 50 * size
     cloud = large.uniform(scratch, count, 3)
-    first = large.run(cloud, count, zones="4x4x4", **_SPACE)
+    first = large.run(cloud, count, **_SPACE)
     large.steps(first.measured.costs)
-    other = {"zones": "5x3x5", "partition": "grid", "keep": "results"}
+    other = {"zones": "7x5x5", "partition": "grid", "keep": "results", "report": "false"}
     large.compare(first, large.run(cloud, count, **other, **_SPACE))
 
 
