@@ -38,16 +38,17 @@ def find_holes(inquiry: Inquiry, count: Count = "auto") -> Any:
 
 def one_outlined(store: Store, filtration: str, dimension: int, bar: int, at_birth: bool) -> Any:
     """`Loops` or `Surfaces` of one hole."""
-    from alphaquilt.analysis.glued.holes import outlined
-    from alphaquilt.analysis.trace import trace
-
     with store.view("barcode") as barcode:
         candidates, bars = Candidates(barcode, filtration, dimension), np.array([bar])
         found: Any = candidates.radii(bar) if candidates.is_glued else picked(barcode.H1, bars)
     if not candidates.is_glued:
+        from alphaquilt.analysis.trace import trace
+
         return (
             trace(store, filtration, found) if at_birth else outlines(store, filtration, found)[0]
         )
+    from alphaquilt.analysis.glued.holes import outlined
+
     if found[0, 1] == np.inf:
         raise AlphaquiltError(f"H{dimension} bar {bar} is the box's own, and surrounds no hole.")
     unknown = np.full(1, np.nan)

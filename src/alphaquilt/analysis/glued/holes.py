@@ -17,6 +17,9 @@ from alphaquilt.gluing.regions import regions
 from alphaquilt.numerics.arrays import Floats, offsets
 from alphaquilt.stages.run import Store
 
+# At once, since each takes half a gigabyte while its values are found.
+_MOST_MESHES = 4
+
 
 def outlined(store: Store, ranking: Ranking, dimension: int, threads: int = 1) -> Any:
     """`Voids` of H2, and `Holes` of H1. In a box each is whole, around a centre within the box."""
@@ -39,7 +42,7 @@ def outlined(store: Store, ranking: Ranking, dimension: int, threads: int = 1) -
         levels = two_levels(ranking.birth_radius, ranking.death_radius)
         last: Any = [np.concatenate([each, each]) for each in (rows, shifts, zones)]
         meshes = functools.partial(store.load, "mesh")
-        found = regions(meshes, partition.cell, last, levels, threads)
+        found = regions(meshes, partition.cell, last, levels, min(threads, _MOST_MESHES))
         shell = shells.surfaces if dimension == 2 else shells.outlines
         fields, chosen = shell(found, np.hypot.reduce(corners.xy[:, 0] - centres, axis=1))
         fields["level"] = levels[chosen]

@@ -22,7 +22,6 @@ from alphaquilt.report.drawing.scene import (
     counts_per_cell,
     shade_levels,
 )
-from alphaquilt.report.glued.maps import shadow
 from alphaquilt.report.thinning import Thinned
 from alphaquilt.report.words import measure
 
@@ -92,6 +91,8 @@ def thumbnail(run: RunFolder, holes: Located | None, standing_out: int) -> Scene
     if isinstance(holes, Holes):
         paths = [ring_path(holes.loops(rank), _THUMBNAIL_SHARE) for rank in ranks]
     elif holes:
+        from alphaquilt.report.glued.maps import shadow
+
         paths = [shadow(holes, rank, [0, 1]) for rank in ranks]
     xy = points.pairs
     extent = xy if len(xy) else partition.bounding_box[:4].reshape(2, 2).T
