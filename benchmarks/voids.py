@@ -81,7 +81,7 @@ def void_alarms(scratch: Path, size: int) -> None:
             ) -> tuple[Floats, object]:
                 return rng.random(shape), box if any(box) else None
 
-            row += _shares(make, [points, place], trials)[:-1]
+            row += _shares(make, [3, points, place], trials)[:-1]
         rows.append(measure.progress(row))
     header = [
         "points",
@@ -95,7 +95,7 @@ def void_alarms(scratch: Path, size: int) -> None:
     measure.table("Clouds of uniform points in which one stands out", header, rows)
 
     rows = [
-        measure.progress([name, *_shares(lambda rng, make=make: make(3000, rng), [1, place], 300)])
+        measure.progress([name, *_shares(lambda rng, make=make: make(3000, rng), [4, place], 300)])
         for place, (name, make) in enumerate(_KINDS.items())
     ]
     measure.table(

@@ -45,13 +45,18 @@ class Candidates:
         self.is_glued = hasattr(barcode, "dimensions")
         self.is_weighted: bool = getattr(barcode, "is_weighted", False)
         dimensions, cut_offs = getattr(barcode, "dimensions", 2), getattr(barcode, "cut_offs", None)
-        self.law = Law(dimensions, dimension, cut_offs is not None)
+        self._is_boxed = cut_offs is not None
+        is_closed = self._is_boxed and barcode.top_dimension == dimensions
+        # A box that is open in some direction has the more cautious of the two tables.
+        self.law = Law(
+            dimensions, dimension, is_closed if dimensions - dimension == 2 else self._is_boxed
+        )
         self.voids = len(barcode.H2.bars) if dimensions == 3 else 0
         self._part, self._box = getattr(barcode, f"H{dimension}"), None
         self._cut_offs, self._keys = np.empty((0, 2)), np.empty(0, np.uint64)
         if cut_offs and dimension == dimensions - 1:
             self._cut_offs, self._keys = cut_offs.bars[:], cut_offs.keys[:]
-            if barcode.top_dimension == dimensions:
+            if is_closed:
                 self._box = getattr(barcode, f"H{dimensions}")
 
     @property
@@ -89,7 +94,7 @@ class Candidates:
         finite, name = bars[bars != WIDEST], SIMPLICES[self.dimension][1]
         rows = getattr(self._part, name)[finite]
         rows = self._with_widest(bars, rows, SIMPLICES[self.dimension + 1][0])
-        if not self.law.is_boxed:
+        if not self._is_boxed:
             return Filling(rows, np.empty((*rows.shape, 0), np.int8))
         shifts = self._with_widest(bars, self._part.shifts[finite], "shifts")
         return Filling(rows, shifts.reshape(*rows.shape, shifts.shape[1] // rows.shape[1]))

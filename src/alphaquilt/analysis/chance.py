@@ -25,7 +25,7 @@ Curve = tuple[Floats, Floats]
 
 
 class Law(NamedTuple):
-    """Which holes, of points where. A box that is open in some directions counts as a box."""
+    """Which holes, of points where."""
 
     dimensions: int = 2
     dimension: int = 1  # of the bars
@@ -67,14 +67,17 @@ def _curve(points: int, law: Law) -> Curve:
     x = np.union1d(measured[low][0], measured[high][0])
     below, above = (np.interp(x, *measured[size]) for size in (low, high))
     per_point = below + (above - below) * (here - start) / (end - start)
-    return x, per_point + np.log(points * (_margin(points) if law.dimensions == 2 else 1))
+    return x, per_point + np.log(points * _margin(points, law))
 
 
-def _margin(points: int) -> float:
+def _margin(points: int, law: Law) -> float:
     """A small cloud whose points keep a little apart has up to 1.4 times as many rare holes.
 
     Counting a few more than were measured keeps its false alarms under 7%, and others' over 4%.
+    Rings have 6% by their tables alone, at any size.
     """
+    if law.dimensions == 3:
+        return 1.2 if law.dimension == 1 else 1
     return 1 + 1.5 / max(points, 100) ** 0.5
 
 
