@@ -189,10 +189,8 @@ def test_jobs_in_parts_and_reruns(cells, tmp_path, expected):
     assert_same_bars(alphaquilt.open(folder), expected)
     assert not list(folder.rglob("mesh.h5"))
     (folder / "zones/8/join1.h5").unlink()
-    due = planned(run(tmp_path, "--dry-run", **settings))
-    assert due.keys() >= {"join1", "join2", "join3", "barcode"}
-    assert due["join1"] == 1
-    assert "reduction" not in due
+    due = planned(run(tmp_path, "--dry-run", **settings | {"report": "false"}))
+    assert due == dict.fromkeys(("join1", "join2", "join3", "barcode"), 1)
 
 
 def test_mpi(cells, tmp_path, expected):
@@ -255,6 +253,7 @@ def test_a_type_kept_out_of_a_void(tmp_path):
     assert "1 void stands out from chance, with the types shuffled" in told
     folder = tmp_path / "results/cells"
     expected = alphaquilt.persistence(points[is_own]).voids(others=points[~is_own])
-    assert alphaquilt.open(folder).voids().tobytes() == expected.tobytes()
+    # The rows have other numbers, so sums are taken in another order.
+    np.testing.assert_allclose(alphaquilt.open(folder).voids().tolist(), expected.tolist(), 1e-12)
     held = table_of(folder, "contents.csv")[0]
     assert [*held.values()] == [str(expected["bar"][0]), "0", str(expected["others"][0])]

@@ -60,7 +60,9 @@ def cluster_width(shapes: Shapes, points: int, law: chance.Law = chance.PLANE) -
     """
     holes, usual = int(shapes.deaths.sum()), chance.share_beyond(_RATIO, points, law)
     expected = holes * usual
-    if shapes.rounded >= min(_SHARE * expected, expected - _ERRORS * math.sqrt(expected)):
+    # In space, the lack of voids has been the test. This only tells clusters from sheets.
+    least = min(_SHARE * expected, expected - _ERRORS * math.sqrt(expected))
+    if shapes.rounded >= (least if law.dimensions == 2 else expected):
         return 0.0
     bins = np.flatnonzero(shapes.deaths[:-1])
     ends = ((bins + 1) << _BIN_SHIFT).view(np.float64)
