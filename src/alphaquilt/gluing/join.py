@@ -6,7 +6,7 @@ from alphaquilt.algebra.sparse import diagonal, from_entries
 from alphaquilt.gluing.algebra.chains import Chains
 from alphaquilt.gluing.algebra.names import tie_keys
 from alphaquilt.gluing.algebra.roles import NONE
-from alphaquilt.gluing.records import Left, LeftCells, Settled
+from alphaquilt.gluing.records import DIMENSIONS, Left, LeftCells, Settled, no_settled_bars
 from alphaquilt.gluing.settling import Sorted, settle
 from alphaquilt.numerics.arrays import Ints, offsets, pick
 from alphaquilt.numerics.sorting import float_key, lexical_order, run_starts
@@ -25,6 +25,8 @@ def join(parts: list[Left], dimensions: int, level: int) -> tuple[Settled, Left]
         columns = matrix.columns(chosen)
         return columns.indptr, columns.indices.astype(np.int32)
 
+    if not any(len(some.values) for part in parts for some in part.cells):
+        return Settled(*map(no_settled_bars, range(len(DIMENSIONS)))), parts[0]
     glued = [_glued([part.cells[k] for part in parts]) for k in range(dimensions + 1)]
     cells, places = [some for some, _ in glued], [some for _, some in glued]
     ends = links([part.ends for part in parts], 1, 0)

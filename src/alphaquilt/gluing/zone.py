@@ -6,6 +6,7 @@ from contextlib import AbstractContextManager
 import numpy as np
 
 from alphaquilt.errors import AlphaquiltError
+from alphaquilt.gluing.algebra import holding
 from alphaquilt.gluing.algebra.apparent import merge_apparent
 from alphaquilt.gluing.algebra.chains import Chains
 from alphaquilt.gluing.algebra.names import names_of, packed_shifts, tie_keys
@@ -79,8 +80,6 @@ class _Share:
         apart = (np.arange(layout.size)[:, None] // spans != zone // spans).sum(axis=1)
         apart = np.maximum(apart[mesh.zones], self._labels[1] != 0)
         self.apart = np.append(apart, [LEVELS] * cells.shape[1]).astype(np.int8)
-        self._is_finite = [table[:, -1] < len(points) for table in self._simplices]
-        self._owners = [self.apart[table[:, 0]] for table in self._simplices]
 
         held, levels = zip(*map(self._holding, range(self._top + 1)), strict=True)
         boundary, keys = self._boundaries[-1], tie_keys(self._labels[0].reshape(-1, 1))
@@ -94,21 +93,12 @@ class _Share:
         self.cells = [self._sorted(k, some) for k, some in enumerate(levels)]
 
     def _holding(self, k: int) -> tuple[Flags, Ints]:
-        """Which simplices the zone holds, and the level at which each ceases to be open.
-
-        Of a simplex's facets, only that across from its first vertex can be another zone's.
-        """
-        levels, is_held = self._owners[k].copy(), self._owners[k] == 0
-        if k == self._top:
-            seconds = self.apart[self._simplices[k][:, 1]]
-            levels, is_held = np.maximum(levels, seconds), is_held | (seconds == 0)
-        elif k < self._top - 1:
-            owners, faces = self._owners[k + 1], self._boundaries[k + 1][:, 0]
-            differs = np.flatnonzero((owners != levels[faces]) & self._is_finite[k + 1])
-            owners, faces = owners[differs], faces[differs]
-            np.maximum.at(levels, faces, owners)
-            is_held[faces[owners == 0]] = True
-        return is_held & self._is_finite[k], levels
+        """A top cell is a node of the link at its facet across from its first vertex."""
+        vertices = self.apart, len(self._zones)
+        found = holding.by_vertices(self._simplices[k], int(k == self._top), *vertices)
+        if k < self._top - 1:
+            holding.add_cofaces(*found, self._simplices[k + 1], self._boundaries[k + 1], *vertices)
+        return found
 
     def _order(self, k: int, is_held: Flags) -> Ints:
         def keys(tied: Ints) -> Ints:
@@ -140,6 +130,6 @@ class _Share:
 
         orders = self._orders
         ends = renumbered(self._simplices[1], orders[1], self._places(0)).reshape(-1, 2)
-        ends[np.flatnonzero(self._owners[1].take(orders[1]))] = NONE
+        ends[np.flatnonzero(self.apart.take(self._simplices[1][:, 0]).take(orders[1]))] = NONE
         sides = renumbered(self._sides, orders[-2], self._places(-1)[self._heirs])
         return Chains(ends, sides.reshape(-1, 2), boundaries)

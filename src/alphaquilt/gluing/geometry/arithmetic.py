@@ -25,6 +25,7 @@ ZERO = -1
 _DOUBLE, _WORD = ir.DoubleType(), ir.IntType(64)
 # No length counts as shorter in a size, so that no size underflows and covers what does.
 _FLOOR = 2.0**-120
+_ROUNDING = 2.0**-53
 _intrinsic: Any = intrinsic
 
 
@@ -34,10 +35,12 @@ class _Term(NamedTuple):
     b: Any
     degree: int  # as a length
     roundings: int
+    products: int = 1  # once it is multiplied out
 
     def _sum(self, operation: int, other: "_Term") -> "_Term":
         assert self.degree == other.degree
-        return _Term(operation, self, other, self.degree, max(self.roundings, other.roundings) + 1)
+        roundings = max(self.roundings, other.roundings) + 1
+        return _Term(operation, self, other, self.degree, roundings, self.products + other.products)
 
     def __add__(self, other: Any) -> Any:
         return self._sum(PLUS, other)
@@ -46,8 +49,8 @@ class _Term(NamedTuple):
         return self._sum(MINUS, other)
 
     def __mul__(self, other: Any) -> Any:
-        roundings = self.roundings + other.roundings + 1
-        return _Term(TIMES, self, other, self.degree + other.degree, roundings)
+        degree, roundings = self.degree + other.degree, self.roundings + other.roundings + 1
+        return _Term(TIMES, self, other, degree, roundings, self.products * other.products)
 
 
 class Program(NamedTuple):
@@ -118,29 +121,32 @@ class _Sizes(_Doubles):
         size = self.absolute(super().difference(a, b))
         return self.builder.fadd(size, _DOUBLE(_FLOOR ** _degree(a)))
 
-    def errors(self, formula: Formula, unit: float) -> list[Any]:
+    def errors(self, formula: Formula, power: int) -> list[Any]:
         terms = program(formula).results.values()
         return [
-            self.builder.fmul(size, _DOUBLE((term.roundings + 1) * unit))
+            self.builder.fmul(size, _DOUBLE(((term.roundings + 1) * _ROUNDING) ** power))
             for size, term in zip(self.results(formula), terms, strict=True)
         ]
 
 
 class _DoubleDoubles(_Doubles):
-    """The operations of geometry/doubledouble.py, and so with its bounds."""
+    """Each result in doubles, and beside it an estimate of its error (Lange and Rump 2020).
 
-    def _exact_sum(self, a: Any, b: Any) -> Any:
+    After k roundings in a row, their sum is within ((k + 1) e)² of its size.
+    """
+
+    def exact_sum(self, a: Any, b: Any) -> Any:
         add, subtract = self.builder.fadd, self.builder.fsub
         high = add(a, b)
         b_part = subtract(high, a)
         return high, add(subtract(a, subtract(high, b_part)), subtract(b, b_part))
 
     def difference(self, a: int, b: int) -> Any:
-        return self._exact_sum(self.inputs[a], self.builder.fneg(self.inputs[b]))
+        return self.exact_sum(self.inputs[a], self.builder.fneg(self.inputs[b]))
 
     def plus(self, a: Any, b: Any) -> Any:
-        high, low = self._exact_sum(a[0], b[0])
-        return self._exact_sum(high, self.builder.fadd(low, self.builder.fadd(a[1], b[1])))
+        high, low = self.exact_sum(a[0], b[0])
+        return high, self.builder.fadd(low, self.builder.fadd(a[1], b[1]))
 
     def minus(self, a: Any, b: Any) -> Any:
         return self.plus(a, [self.builder.fneg(part) for part in b])
@@ -148,10 +154,8 @@ class _DoubleDoubles(_Doubles):
     def times(self, a: Any, b: Any) -> Any:
         builder = self.builder
         high = builder.fmul(a[0], b[0])
-        crossed = builder.fma(a[0], b[1], builder.fmul(a[1], b[0]))
-        low = builder.fadd(builder.fma(a[0], b[0], builder.fneg(high)), crossed)
-        total = builder.fadd(high, low)
-        return total, builder.fsub(low, builder.fsub(total, high))
+        low = builder.fma(a[0], b[0], builder.fneg(high))
+        return high, builder.fma(a[0], b[1], builder.fma(a[1], b[0], low))
 
 
 class _Integers(_DoubleDoubles):
@@ -217,17 +221,41 @@ def estimate(formula: Formula) -> Any:
     """Gives the results in doubles, and then a bound on the error of each."""
 
     def emit(*code: Any) -> list[Any]:
-        return _Doubles(*code).results(formula) + _Sizes(*code).errors(formula, 2.0**-53)
+        return _Doubles(*code).results(formula) + _Sizes(*code).errors(formula, 1)
 
     return _compiled(types.float64, 2 * len(program(formula).results), emit)
+
+
+def rough_estimate(formula: Formula) -> Any:
+    """Gives the result times its magnitude, and the square of a bound on its error.
+
+    In half the steps of `estimate`, since it takes every length to be as long as all together.
+    The formula may not use the origin's own weight.
+    """
+
+    def emit(builder: Any, points: Any) -> list[Any]:
+        doubles, (term,) = _Doubles(builder, points), program(formula).results.values()
+        squares = [_DOUBLE(_FLOOR)]
+        for first in range(4, len(doubles.inputs) - 1, 4):
+            x, y, z, weight = (doubles.difference(first + axis, axis) for axis in range(4))
+            lengths = (doubles.times(length, length) for length in (x, y, z))
+            squares += functools.reduce(doubles.plus, lengths), doubles.absolute(weight)
+        unit = _DOUBLE(((term.roundings + 1) * _ROUNDING * term.products) ** 2)
+        powers = [functools.reduce(doubles.plus, squares)] * term.degree
+        (value,) = doubles.results(formula)
+        error = functools.reduce(doubles.times, powers, unit)
+        return [doubles.times(value, doubles.absolute(value)), error]
+
+    return _compiled(types.float64, 2, emit)
 
 
 def close_estimate(formula: Formula) -> Any:
     """Gives the two halves of each result in double-doubles, and then the bounds."""
 
     def emit(*code: Any) -> list[Any]:
-        halves = [half for pair in _DoubleDoubles(*code).results(formula) for half in pair]
-        return halves + _Sizes(*code).errors(formula, 2.0**-102)
+        wide = _DoubleDoubles(*code)
+        halves = [half for pair in wide.results(formula) for half in wide.exact_sum(*pair)]
+        return halves + _Sizes(*code).errors(formula, 2)
 
     return _compiled(types.float64, 3 * len(program(formula).results), emit)
 

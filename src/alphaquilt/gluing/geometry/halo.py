@@ -5,7 +5,7 @@ zone needs the values of its simplices and of their faces, and so all cells arou
 with weights around their vertices. It takes in points until none that is left could be in conflict
 with any of those cells.
 
-What lies around it is a list of boxes: whole zones, which open into blocks, which open into points.
+What lies around it is a tree of boxes: whole zones, which open into blocks, which open into points.
 """
 
 import itertools
@@ -15,18 +15,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from alphaquilt.gluing.geometry.boxes import CLOSED, POINT, ROOT, WEIGHT, graft, take_out, empty_tree
 from alphaquilt.gluing.geometry.faces import needed_cells, renumbered_cells
 from alphaquilt.gluing.geometry.periodic import times
 from alphaquilt.gluing.geometry.reach import (
     FULL_NEED,
-    WEIGHT,
     Cells,
     Region,
+    doubt_only_beyond,
     need_neighbours,
     reached,
 )
 from alphaquilt.gluing.geometry.triangulation import GHOSTS, Triangulation
-from alphaquilt.numerics.arrays import Flags, Floats, Ints, pick
+from alphaquilt.numerics.arrays import Floats, Ints, offsets, pick
 from alphaquilt.numerics.sorting import distinct
 
 BLOCK = 256
@@ -71,40 +72,42 @@ def block_boxes(points: Floats) -> Floats:
 
 
 def patch(cloud: Cloud, zone: int) -> Patch:
+    def cells() -> Cells:
+        mesh = triangulation
+        return Cells(mesh.points, mesh.cells, mesh.size, mesh.is_new, needs)
+
     with cloud.view(zone) as own:
         points, rows, blocks = own.points[:], own.rows[:], own.blocks[:]
-    around = _Surroundings(cloud, zone)
     triangulation = Triangulation(cloud.dimensions, cloud.extent)
     home = len(cloud.images) // 2, zone
-    empty, skin, addresses = around.skin(points, blocks)
-    addresses = np.concatenate([_addresses(*home, rows, _ONE_POINT), addresses])
-    triangulation.insert(np.concatenate([points, skin]))
-
-    needs, offer = np.zeros(0, np.uint8), np.uint8(FULL_NEED if cloud.is_weighted else 1)
-    for round in itertools.count():
-        ranks = _ranks(addresses, home)
-        needs = np.append(needs, np.uint8(FULL_NEED) * (ranks[len(needs) :] == 0))
-        cells = Cells(
-            triangulation.points,
-            triangulation.cells,
-            triangulation.size,
-            triangulation.is_new,
-            needs,
-        )
-        need_neighbours(cells, ranks == 0, offer * (ranks > 0))
-        is_chosen = around.reached(cells, empty, 1 << min(max(round - _PATIENCE, 0), 30))
-        if not is_chosen.any():
-            break
-        points, more = around.take(is_chosen)
-        addresses = np.concatenate([addresses, more])
+    taken = [_addresses(*home, rows, _ONE_POINT)]
+    ranks = np.append(np.full(GHOSTS, -1), _ranks(taken[0], home))
+    needs = np.uint8(FULL_NEED) * (ranks == 0)
+    if len(cloud.images) * len(cloud.zones) == 1:
         triangulation.insert(points)
-    return _needed_part(cells, addresses, ranks)
+        return _needed_part(cells(), taken[0], ranks)
+
+    around, offer = _Surroundings(cloud, zone), np.uint8(FULL_NEED if cloud.is_weighted else 1)
+    empty, skin, addresses = around.skin(points, blocks)
+    points = np.concatenate([points, skin])
+    for round in itertools.count():
+        triangulation.insert(points)
+        taken.append(addresses)
+        ranks = np.append(ranks, _ranks(addresses, home))
+        needs = np.append(needs, np.zeros(len(addresses), np.uint8))
+        need_neighbours(cells(), ranks == 0, offer * (ranks > 0))
+        if not round:
+            doubt_only_beyond(cells(), empty)
+        quota = 1 << min(max(round - _PATIENCE, 0), 30)
+        if not len(chosen := reached(cells(), around.tree, quota, cloud.size)):
+            break
+        points, addresses = around.take(chosen)
+    return _needed_part(cells(), np.concatenate(taken), ranks)
 
 
 def _ranks(addresses: Ints, home: tuple[int, int]) -> Ints:
-    """Of the ghosts and the points: 0 for the zone's own, and otherwise in vertex order."""
-    ranks = ((addresses[:, _IMAGE] - home[0]) << 32) + addresses[:, _ZONE] - home[1]
-    return np.append(np.full(GHOSTS, -1), ranks)
+    """0 for the zone's own points, and otherwise in vertex order. Ghosts have -1."""
+    return ((addresses[:, _IMAGE] - home[0]) << 32) + addresses[:, _ZONE] - home[1]
 
 
 def _needed_part(cells: Cells, addresses: Ints, ranks: Ints) -> Patch:
@@ -131,8 +134,10 @@ class _Surroundings:
         images, places = np.indices((len(cloud.images), len(cloud.zones))).reshape(2, -1)
         is_other = (images != len(cloud.images) // 2) | (cloud.zones[places] != zone)
         images, places = images[is_other], places[is_other]
-        self._boxes = self._moved(cloud.bounds[places], images)
-        self._addresses = _addresses(images, cloud.zones[places], 0, _WHOLE_ZONE)
+        self.tree, self._used = empty_tree(0), ROOT + 1
+        self._addresses: Ints = np.empty((0, 4), np.int64)  # of the leaves, by their nodes
+        addresses = _addresses(images, cloud.zones[places], 0, _WHOLE_ZONE)
+        self._graft(np.array([ROOT]), [len(places)], cloud.bounds[places], addresses)
 
     def skin(self, points: Floats, blocks: Floats) -> tuple[Region, Floats, Ints]:
         """A region around the zone, and the points in it, unless they far outnumber its own."""
@@ -142,62 +147,67 @@ class _Surroundings:
         along = times(axes, points.T[:3].copy())
         low, high = along.min(axis=1) - depth, along.max(axis=1) + depth
 
-        def meeting() -> Flags:
-            least, most = self._spans()
-            return np.all((least <= high[:, None]) & (most >= low[:, None]), axis=0)
+        def meeting() -> Ints:
+            leaves = np.flatnonzero(self.tree.is_left & (self.tree.children < 0))
+            least, most = self._spans(leaves)
+            return leaves[np.all((least <= high[:, None]) & (most >= low[:, None]), axis=0)]
 
         self.take(meeting())
-        if np.count_nonzero(meeting()) > 8 * len(blocks) + 400:
+        if len(meeting()) > 8 * len(blocks) + 400:
             low[:], high[:] = np.nan, np.nan
         self.take(meeting())
         taken = self.take(meeting())
         # Dot products are rounded. A side with nothing beyond it is as good as infinitely far.
-        slack, (least, most) = 2.0**-46 * self._cloud.extent, self._spans()
+        slack = 2.0**-46 * self._cloud.extent
+        least, most = self._spans(np.array([ROOT])[self.tree.is_left[[ROOT]]])
         low = np.where(low <= least.min(axis=1, initial=np.inf), -np.inf, low + slack)
         high = np.where(high >= most.max(axis=1, initial=-np.inf), np.inf, high - slack)
         return Region(axes, low, high, weight), *taken
 
-    def reached(self, cells: Cells, empty: Region, quota: int) -> Flags:
-        is_point = self._addresses[:, _DEPTH] == _ONE_POINT
-        if not len(is_point):
-            return is_point
-        return reached(cells, self._boxes, is_point, empty, quota, self._cloud.size)
-
-    def take(self, is_chosen: Flags) -> tuple[Floats, Ints]:
-        """The chosen points and their addresses. Any other chosen box gives way to its contents."""
-        chosen, kept = np.flatnonzero(is_chosen), np.flatnonzero(~is_chosen)
-        boxes, addresses = pick(self._boxes, chosen), pick(self._addresses, chosen)
-        is_point = addresses[:, _DEPTH] == _ONE_POINT
-        parts = [(pick(self._boxes, kept), pick(self._addresses, kept))]
-        closed = addresses[~is_point]
-        for zone in distinct(closed[:, _ZONE]).tolist():
+    def take(self, leaves: Ints) -> tuple[Floats, Ints]:
+        """The points among them, with their addresses. The others give way to their contents."""
+        is_point = self.tree.children[leaves] == POINT
+        points, closed = leaves[is_point], leaves[~is_point]
+        take_out(self.tree, points)
+        _, zones, _, depths = pick(self._addresses, closed).T
+        for zone in distinct(zones).tolist():
             with self._cloud.view(zone) as record:
-                parts += self._contents(record, zone, closed[closed[:, _ZONE] == zone])
-        self._boxes, self._addresses = map(np.concatenate, zip(*parts, strict=True))
-        return boxes[is_point, 3:], addresses[is_point]
+                for depth, opening in enumerate((self._open_zones, self._open_blocks)):
+                    if len(some := closed[(zones == zone) & (depths == depth)]):
+                        opening(some, record, zone)
+        return pick(self.tree.boxes, points)[:, 3:], pick(self._addresses, points)
 
-    def _contents(self, record: Any, zone: int, closed: Ints) -> list[tuple[Floats, Ints]]:
-        """The blocks of those that are the whole zone, and the points of those that are blocks."""
-        is_whole = closed[:, _DEPTH] == _WHOLE_ZONE
-        images = closed[is_whole, _IMAGE].repeat(len(record.blocks))
-        places = np.arange(len(images)) % len(record.blocks)
-        blocks = (
-            self._moved(record.blocks[places], images),
-            _addresses(images, zone, places, _ONE_BLOCK),
-        )
-        places = (closed[~is_whole, _PLACE, None] * BLOCK + np.arange(BLOCK)).ravel()
+    def _open_zones(self, leaves: Ints, record: Any, zone: int) -> None:
+        count = len(record.blocks)
+        images = self._addresses[leaves, _IMAGE].repeat(count)
+        places = np.arange(len(images)) % count
+        addresses = _addresses(images, zone, places, _ONE_BLOCK)
+        self._graft(leaves, [count] * len(leaves), record.blocks[places], addresses)
+
+    def _open_blocks(self, leaves: Ints, record: Any, zone: int) -> None:
+        places = self._addresses[leaves, _PLACE, None] * BLOCK + np.arange(BLOCK)
         exists = places < len(record.rows)
-        places, images = places[exists], closed[~is_whole, _IMAGE].repeat(BLOCK)[exists]
-        boxes = self._moved(record.points[places][:, [0, 1, 2, 0, 1, 2, 3]], images)
-        return [blocks, (boxes, _addresses(images, zone, record.rows[places], _ONE_POINT))]
+        places, counts = places[exists], exists.sum(axis=1)
+        images, points = self._addresses[leaves, _IMAGE].repeat(counts), record.points[places]
+        addresses = _addresses(images, zone, record.rows[places], _ONE_POINT)
+        self._graft(leaves, counts, np.hstack([points[:, :3], points]), addresses)
 
-    def _moved(self, boxes: Floats, images: Ints) -> Floats:
+    def _graft(self, leaves: Ints, counts: Any, boxes: Floats, addresses: Ints) -> None:
+        """The boxes are moved to the images that their addresses name."""
         if len(self._cloud.images) > 1:
-            boxes[:, :WEIGHT] += pick(np.tile(self._cloud.images, 2), images)
-        return boxes
+            boxes[:, :WEIGHT] += pick(np.tile(self._cloud.images, 2), addresses[:, _IMAGE])
+        used, self._used = self._used, self._used + 2 * (len(boxes) - len(leaves))
+        if self._used > len(self._addresses):
+            old = *self.tree, self._addresses
+            self.tree = empty_tree(4 * self._used)
+            self._addresses = np.empty((4 * self._used, 4), np.int64)
+            for before, after in zip(old, (*self.tree, self._addresses), strict=True):
+                after[: min(used, len(before))] = before[:used]
+        kind = POINT if addresses[0, _DEPTH] == _ONE_POINT else CLOSED
+        self._addresses[graft(self.tree, used, leaves, offsets(counts), boxes, kind)] = addresses
 
-    def _spans(self) -> tuple[Floats, Floats]:
-        """The least and the greatest of each box along each of the cloud's axes."""
+    def _spans(self, nodes: Ints) -> tuple[Floats, Floats]:
+        """The least and the greatest of each one's box along each of the cloud's axes."""
         rising, falling = np.maximum(self._cloud.axes, 0), np.minimum(self._cloud.axes, 0)
-        ends = self._boxes.T[:WEIGHT].copy()
+        ends = pick(self.tree.boxes, nodes).T[:WEIGHT].copy()
         return times(np.hstack([rising, falling]), ends), times(np.hstack([falling, rising]), ends)

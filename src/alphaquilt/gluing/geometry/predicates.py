@@ -76,7 +76,7 @@ def _for(formula: Formula, decorator: Callable[[Any], Any]) -> Callable[[Any], A
 
 
 def _quick_sign_of(formula: Formula) -> Callable[[Points], int]:
-    estimate = arithmetic.estimate(formula)
+    estimate = arithmetic.rough_estimate(formula)
 
     @_for(formula, inlined)
     def _quick_sign(points: Points) -> int:
@@ -90,21 +90,24 @@ def _quick_sign_of(formula: Formula) -> Callable[[Points], int]:
 def _sign_of(formula: Formula) -> Callable[[Points], int]:
     steps = np.array(arithmetic.program(formula).steps)
     estimate, in_integers = arithmetic.estimate(formula), arithmetic.integer_sign(formula)
-    close_estimate = arithmetic.close_estimate(formula)
+    rough, close = arithmetic.rough_estimate(formula), arithmetic.close_estimate(formula)
 
     @_for(formula, inner)
     def _in_doubt(points: Points) -> int:
+        value, error = estimate(points)
+        if abs(value) > error:
+            return 1 if value > 0 else -1
         sign, fits = in_integers(points)
         if fits:
             return sign
-        value, _, error = close_estimate(points)
+        value, _, error = close(points)
         if abs(value) > error:
             return 1 if value > 0 else -1
         return _exact_sign(steps, _five(points))
 
     @_for(formula, inlined)
     def _sign(points: Points) -> int:
-        value, error = estimate(points)
+        value, error = rough(points)
         if abs(value) > error:
             return 1 if value > 0 else -1
         return _in_doubt(points)

@@ -1,7 +1,4 @@
-"""Which boxes may hold a point that is in conflict with a cell. In doubt, a box may.
-
-A box is a row of seven: its least x, y and z, its greatest, and the greatest weight within it.
-"""
+"""Which boxes may hold a point that is in conflict with a cell. In doubt, a box may."""
 
 import math
 from typing import NamedTuple
@@ -9,18 +6,18 @@ from typing import NamedTuple
 import numpy as np
 
 from alphaquilt.gluing.geometry import arithmetic, formulas
+from alphaquilt.gluing.geometry.boxes import POINT, ROOT, WEIGHT, BoxTree, set_left
 from alphaquilt.gluing.geometry.predicates import Point, Points, point
-from alphaquilt.gluing.geometry.triangulation import GHOSTS, NOTHING, facet, facet_side
+from alphaquilt.gluing.geometry.triangulation import ACROSS, GHOSTS, NOTHING, facet, facet_side
 from alphaquilt.numerics.arrays import Flags, Floats, Ints
 from alphaquilt.numerics.jit import inlined, inner, kernel, signed, unsigned
 
-WEIGHT = 6
 # Balls may graze every box, as on a sphere. After so many visits for each point of the cloud, they
 # choose all that they come near, since inserting those points is then the quicker way.
 _VISITS_A_POINT = 10
 # A cell has to be right if the needs of its corners add up to this.
 FULL_NEED = 2
-# The places in a tree's `counts`: of visits to go, and of blocks and zones that have left it.
+# The places in `counts`: of visits to go, and of blocks and zones that have left the tree.
 _VISITS, _UNSEEN = range(2)
 Triple = tuple[float, float, float]
 
@@ -51,13 +48,8 @@ class Region(NamedTuple):
     weight: float  # no point outside is heavier
 
 
-class _Tree(NamedTuple):
-    """Node i bounds nodes 2i and 2i + 1. The second half are the given boxes."""
-
-    boxes: Floats
-    is_left: Flags  # whether anything below is still to be taken
-    is_point: Flags
-    is_chosen: Flags
+class _Search(NamedTuple):
+    is_chosen: Flags  # of the tree's nodes
     stack: Ints
     counts: Ints
 
@@ -170,85 +162,86 @@ def _is_behind(of: Cells, cell: int, k: int, ball: _Ball, boxes: Floats, i: int)
 
 
 @inlined
-def _choose(tree: _Tree, node: int, is_greedy: bool) -> bool:
+def _choose(tree: BoxTree, search: _Search, leaf: int, is_greedy: bool) -> bool:
     """Returns whether it is a point. Any other box stays for all cells to see, unless in greed."""
-    given = node - len(tree.is_point)
-    tree.is_chosen[given], is_point = True, tree.is_point[given]
-    tree.counts[_UNSEEN] += is_greedy and not is_point
-    while (is_point or is_greedy) and node > 0:
-        tree.is_left[node] = False
-        node = 0 if tree.is_left[node ^ 1] else node >> 1
+    search.is_chosen[leaf], is_point = True, tree.children[leaf] == POINT
+    search.counts[_UNSEEN] += is_greedy and not is_point
+    if is_point or is_greedy:
+        set_left(tree, leaf, False)
     return is_point
 
 
 @inner
-def _search(of: Cells, cell: int, ball: _Ball, tree: _Tree, quota: int) -> bool:
+def _search(of: Cells, cell: int, tree: BoxTree, search: _Search, quota: int) -> bool:
     """Choose boxes that the cell reaches, the deeper first. Returns whether it stays in doubt.
 
     It does not if it has seen them all and they are points: it will be gone, or else it is right.
     """
-    assert tree.boxes.shape[1] == 7
+    assert of.points.shape[1] == 4 and of.cells.shape[1] == 8 and tree.boxes.shape[1] == 7
     k = ghosts = 0
     for j in range(of.size):
         ghosts += of.cells[cell, j] < GHOSTS
         k = j if of.cells[cell, j] < of.cells[cell, k] else k
-    is_hull = ghosts == 1 and _is_beyond_hull(of, cell, k, tree.boxes, signed(1))
+    is_hull = ghosts == 1 and _is_beyond_hull(of, cell, k, tree.boxes, signed(ROOT))
+    ball, (_, stack, counts) = _orthoball(of, cell), search
     reach = _half_space(of, cell, k) if is_hull or ghosts > 1 else ball
-    is_greedy = tree.counts[_VISITS] < 0
-    has_blocks = tree.counts[_UNSEEN] > 0
-    tree.stack[0], height = 1, int(not _gap(reach, tree.boxes, signed(1)) > 0)
+    is_greedy, has_blocks = counts[_VISITS] < 0, counts[_UNSEEN] > 0
+    stack[0], height = ROOT, int(not _gap(reach, tree.boxes, signed(ROOT)) > 0)
     while height and (quota > 0 or is_greedy):
         height -= 1
-        node = tree.stack[height]
+        node = stack[height]
         if not tree.is_left[node] or (is_hull and _is_behind(of, cell, k, ball, tree.boxes, node)):
             continue
-        if node >= len(tree.is_point):
-            quota, has_blocks = quota - 1, has_blocks | (not _choose(tree, node, is_greedy))
+        first = tree.children[node]
+        if first < 0:
+            quota, has_blocks = quota - 1, has_blocks | (not _choose(tree, search, node, is_greedy))
             continue
-        tree.counts[_VISITS] -= 1
-        gaps = _gap(reach, tree.boxes, 2 * node), _gap(reach, tree.boxes, 2 * node + 1)
+        counts[_VISITS] -= 1
+        gaps = _gap(reach, tree.boxes, first), _gap(reach, tree.boxes, first + 1)
         for child in (int(gaps[1] > gaps[0]), int(not gaps[1] > gaps[0])):
-            tree.stack[height] = 2 * node + child
-            height += (is_greedy and 2 * node >= len(tree.is_point)) or not gaps[child] > 0
+            stack[height] = first + child
+            height += (is_greedy and tree.children[first + child] < 0) or not gaps[child] > 0
     return height > 0 or has_blocks
 
 
-@inner
-def _bound(boxes: Floats) -> None:
-    for node in range(len(boxes) // 2 - 1, 0, -1):
-        for j in range(WEIGHT + 1):
-            a, b = boxes[2 * node, j], boxes[2 * node + 1, j]
-            boxes[node, j] = min(a, b) if j < 3 else max(a, b)
+@kernel
+def _search_all(of: Cells, tree: BoxTree, search: _Search, quota: int) -> None:
+    for cell in range(len(of.cells)):
+        if of.is_doubtful[cell] and of.cells[cell, 0] != NOTHING and is_needed(of, cell):
+            of.is_doubtful[cell] = _search(of, cell, tree, search, quota)
+
+
+def reached(of: Cells, tree: BoxTree, quota: int, count: int) -> Ints:
+    """Up to `quota` leaves for each doubtful cell that is needed. With none, its doubt is over.
+
+    The points among them leave the tree. `count` is the size of the cloud.
+    """
+    is_chosen, counts = np.zeros_like(tree.is_left), np.array([_VISITS_A_POINT * count, 0])
+    _search_all(of, tree, _Search(is_chosen, np.empty(128, np.int64), counts), quota)
+    return np.flatnonzero(is_chosen)
 
 
 @kernel
-def _search_all(of: Cells, tree: _Tree, empty: Region, quota: int) -> None:
-    assert of.points.shape[1] == 4 and of.cells.shape[1] == 8 and tree.boxes.shape[1] == 7
-    _bound(tree.boxes)
-    for cell in range(len(of.cells)):
-        if of.is_doubtful[cell] and of.cells[cell, 0] != NOTHING and is_needed(of, cell):
-            row = of.cells[cell]
-            least = min(row[0], row[1], row[2], row[of.size - 1])
-            ball = _orthoball(of, cell)
-            is_clear = least >= GHOSTS and _is_within(ball, empty)
-            of.is_doubtful[cell] = not is_clear and _search(of, cell, ball, tree, quota)
+def doubt_only_beyond(of: Cells, empty: Region) -> None:
+    """Of all cells, those that could be in conflict with a point outside the region.
 
-
-def reached(
-    of: Cells, boxes: Floats, is_point: Flags, empty: Region, quota: int, count: int
-) -> Flags:
-    """Up to `quota` boxes for each doubtful cell that is needed. With none, its doubt is over.
-
-    Boxes that are close in the list should be close in space. None has a point in `empty`. `count`
-    is the size of the cloud.
+    Each holds its place in its ball, and the way out from there leads through such cells to a ghost.
     """
-    nodes = np.empty((2 * len(boxes), WEIGHT + 1))
-    nodes[len(boxes) :] = boxes
-    is_left, is_chosen = np.ones(len(nodes), np.bool_), np.zeros(len(boxes), np.bool_)
-    counts = np.array([_VISITS_A_POINT * count, 0])
-    tree = _Tree(nodes, is_left, is_point, is_chosen, np.empty(64, np.int64), counts)
-    _search_all(of, tree, empty, quota)
-    return is_chosen
+    assert of.points.shape[1] == 4 and of.cells.shape[1] == 8
+    is_seen, found = np.zeros(len(of.cells), np.bool_), np.empty(len(of.cells) + 1, np.uint32)
+    done = count = 0
+    for cell, row in enumerate(of.cells):
+        has_ghost = row[0] != NOTHING and min(row[0], row[1], row[2], row[of.size - 1]) < GHOSTS
+        found[count], is_seen[cell], of.is_doubtful[cell] = cell, has_ghost, has_ghost
+        count += has_ghost
+    while done < count:
+        for beyond in of.cells[found[done], ACROSS : ACROSS + of.size]:
+            other = beyond >> 2
+            if beyond != NOTHING and not is_seen[other]:
+                is_seen[other], found[count] = True, other
+                of.is_doubtful[other] = not _is_within(_orthoball(of, other), empty)
+                count += of.is_doubtful[other]
+        done += 1
 
 
 @kernel

@@ -16,14 +16,14 @@ import numpy as np
 from alphaquilt.gluing.geometry import predicates
 from alphaquilt.gluing.geometry.predicates import Point, point
 from alphaquilt.numerics.arrays import Flags, Floats, Ints
-from alphaquilt.numerics.jit import inlined, inner, kernel, leading_zeros, signed, unsigned
+from alphaquilt.numerics.jit import inlined, inner, kernel, leading_zeros, prefetch, signed, unsigned
 
 GHOSTS = 4
 # As the first corner of a cell that is not in use, and as what lies beyond the ghosts.
 NOTHING = -1
 # A row of `cells` has four corners, and from this column on what lies across from each of them:
 # four times that cell, plus the place of its far corner.
-_ACROSS = 4
+ACROSS = 4
 # The places in `counts`.
 _USED, _FREE, _LATEST = range(3)
 # The facet across from each corner, in the order in which that corner sees it as positive.
@@ -43,7 +43,7 @@ class _Room(NamedTuple):
     is_new: Flags
     free: Ints  # the cells that are not in use
     cavity: Ints
-    walls: Ints  # the facets around the cavity
+    walls: Ints  # the facets around the cavity, and while it is dug the cells to test
     ridges: Ints  # a hash table of (directed edge, new facet), empty between insertions
     counts: Ints
 
@@ -170,7 +170,7 @@ def _locate(points: Floats, cells: Ints, start: int, p: Point, size: int) -> int
     cell, entrance, k = unsigned(start), size, 0
     while k < size:
         if k != entrance and facet_side(points, cells, cell, k, p, size) < 0:
-            beyond = cells[cell, _ACROSS + k]
+            beyond = cells[cell, ACROSS + k]
             cell, entrance, k = unsigned(beyond >> 2), beyond & 3, 0
         else:
             k += 1
@@ -178,25 +178,44 @@ def _locate(points: Floats, cells: Ints, start: int, p: Point, size: int) -> int
 
 
 @inlined
-def _dig(points: Floats, room: _Room, first: int, vertex: int, size: int) -> tuple[int, int]:
-    """List the cells in conflict with the vertex, and the walls around them. Returns how many."""
-    cells, marks, cavity, p = room.cells, room.marks, room.cavity, point(points, vertex)
-    cavity[0], marks[first] = first, 2 * vertex + 1
-    done, dug, walls = 0, 1, 0
+def _dig(points: Floats, room: _Room, first: int, vertex: int, size: int) -> int:
+    """List the cells in conflict with the vertex, layer by layer. Returns how many.
+
+    No branch waits for a test, so the tests of a layer overlap.
+    """
+    cells, marks, cavity, layer = room.cells, room.marks, room.cavity, room.walls
+    cavity[0], marks[first], p = first, 2 * vertex + 1, point(points, vertex)
+    done, dug = 0, 1
     while done < dug:
-        cell = unsigned(cavity[unsigned(done)])
-        done += 1
+        count = 0
+        for i in range(done, dug):
+            cell = unsigned(cavity[unsigned(i)])
+            for k in range(size):
+                if cells[cell, ACROSS + k] != NOTHING:
+                    other = unsigned(cells[cell, ACROSS + k] >> 2)
+                    prefetch(cells, other)
+                    layer[unsigned(count)], mark = other, marks[other]
+                    count += mark >> 1 != vertex
+                    marks[other] = 2 * vertex + (mark == 2 * vertex + 1)
+        done = dug
+        for i in range(count):
+            cell = unsigned(layer[i])
+            is_conflict = _is_conflict(points, cells, cell, p, size)
+            marks[cell], cavity[unsigned(dug)] = 2 * vertex + is_conflict, cell
+            dug += is_conflict
+    return dug
+
+
+@inlined
+def _list_walls(room: _Room, dug: int, size: int) -> int:
+    count = 0
+    for i in range(dug):
+        cell = unsigned(room.cavity[i])
         for k in range(size):
-            is_wall, other = True, unsigned(cells[cell, _ACROSS + k] >> 2)
-            if cells[cell, _ACROSS + k] != NOTHING:
-                if marks[other] >> 1 != vertex:
-                    is_conflict = _is_conflict(points, cells, other, p, size)
-                    marks[other], cavity[unsigned(dug)] = 2 * vertex + is_conflict, other
-                    dug += is_conflict
-                is_wall = marks[other] & 1 == 0
-            room.walls[unsigned(walls)] = 4 * cell + k
-            walls += is_wall
-    return dug, walls
+            beyond = room.cells[cell, ACROSS + k]
+            room.walls[unsigned(count)] = 4 * cell + k
+            count += beyond == NOTHING or room.marks[unsigned(beyond >> 2)] & 1 == 0
+    return count
 
 
 @inlined
@@ -228,12 +247,12 @@ def _fill(room: _Room, walls: int, vertex: int, bits: int, size: int) -> None:
     cells, ridges = room.cells, room.ridges
     for i in range(walls):
         old, k, cell = unsigned(room.walls[i] >> 2), unsigned(room.walls[i] & 3), _new_cell(room)
-        corners, beyond = facet(cells, old, k), cells[old, _ACROSS + k]
-        cells[cell, 0], cells[cell, _ACROSS], room.is_new[cell] = vertex, beyond, True
+        corners, beyond = facet(cells, old, k), cells[old, ACROSS + k]
+        cells[cell, 0], cells[cell, ACROSS], room.is_new[cell] = vertex, beyond, True
         cells[cell, 1], cells[cell, 2], cells[cell, 3] = corners
         room.walls[i] = cell
         if beyond != NOTHING:
-            cells[unsigned(beyond >> 2), _ACROSS + (beyond & 3)] = 4 * cell
+            cells[unsigned(beyond >> 2), ACROSS + (beyond & 3)] = 4 * cell
         for j in range(1, size):
             edge = corners[j % 3] << 32 | corners[(j + 1) % 3]
             slot = _slot(ridges, bits, edge, signed(0))
@@ -243,7 +262,7 @@ def _fill(room: _Room, walls: int, vertex: int, bits: int, size: int) -> None:
         for j in range(1, size):
             edge = cells[cell, 1 + (j + 1) % 3] << 32 | cells[cell, 1 + j % 3]
             slot = _slot(ridges, bits, edge, edge)
-            ridges[slot, 0], cells[cell, _ACROSS + j] = 0, ridges[slot, 1]
+            ridges[slot, 0], cells[cell, ACROSS + j] = 0, ridges[slot, 1]
     room.counts[_LATEST] = room.walls[0]
 
 
@@ -254,7 +273,8 @@ def _insert(points: Floats, room: _Room, vertex: int, size: int) -> bool:
     first = _locate(points, cells, counts[_LATEST], p, size)
     if not _is_conflict(points, cells, first, p, size):
         return True
-    dug, walls = _dig(points, room, first, vertex, size)
+    dug = _dig(points, room, first, vertex, size)
+    walls = _list_walls(room, dug, size)
     bits = min(max(68 - leading_zeros(walls), 11), 63 - leading_zeros(len(room.ridges)))
     if counts[_USED] + walls >= len(cells) or 4 * walls > len(room.ridges):
         return False
