@@ -58,7 +58,7 @@ def is_earlier(values: Floats, simplices: Ints, rows: Ints, s: int, t: int) -> b
 def is_standard(bars: Floats) -> bool:
     """Whether no bar is empty or ties with another, and they are in standard order."""
     assert bars.shape[1] == 2
-    faults, birth, death = 0, -1.0, 0.0
+    faults, birth, death = 0, -np.inf, 0.0
     for i in range(len(bars)):
         follows = (birth < bars[i, 0]) | (birth == bars[i, 0]) & (death > bars[i, 1])
         birth, death = bars[i, 0], bars[i, 1]

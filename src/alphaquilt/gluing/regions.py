@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from alphaquilt.gluing.algebra.names import keys_of, names_of, packed_shifts, tie_keys
+from alphaquilt.gluing.algebra.names import keys_of, labels_of, names_of, packed_shifts, tie_keys
 from alphaquilt.gluing.algebra.roles import NONE
 from alphaquilt.gluing.geometry import predicates
 from alphaquilt.gluing.geometry.alpha import alpha_complex
@@ -110,11 +110,10 @@ def _dual(zone: int, mesh: Mesh, radius: float) -> _Dual:
     facets, first = pick(boundaries[-1], late), cells[late, 0]
     across = cofaces(facets, len(simplices[-2]))[facets].sum(axis=2, dtype=np.int32)
     across -= np.arange(len(late), dtype=np.int32)[:, None]
-    labels = for_kernel(mesh.rows, np.int64), packed_shifts(mesh.shifts)
     return _Dual(
         pick(cells, late),
-        tie_keys(names_of(cells, late, *labels)).view(np.int64),
-        (mesh.zones[first] == zone) & (labels[1][first] == 0),
+        tie_keys(names_of(cells, late, labels_of(mesh.rows, mesh.shifts))[0]).view(np.int64),
+        (mesh.zones[first] == zone) & ~mesh.shifts[first].any(axis=1),
         across,
         signed_root(values[-2][facets]),
     )

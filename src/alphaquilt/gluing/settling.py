@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from alphaquilt.algebra.ties import is_standard
 from alphaquilt.gluing.algebra.chains import Chains, reduced
 from alphaquilt.gluing.algebra.names import rows_of, shifts_in
 from alphaquilt.gluing.algebra.roles import NONE
@@ -17,6 +18,7 @@ from alphaquilt.gluing.records import (
     no_settled_bars,
 )
 from alphaquilt.numerics.arrays import Floats, Ints, narrowed
+from alphaquilt.numerics.sorting import float_key, lexical_order
 
 
 class Sorted(NamedTuple):
@@ -47,18 +49,22 @@ def settle(cells: list[Sorted], chains: Chains, level: int) -> tuple[Settled, Le
 
 def _bars(k: int, cells: list[Sorted], births: Ints, deaths: Ints) -> SettledBars:
     """Of pairs in which those that never die come last."""
+    if not len(births):
+        return no_settled_bars(k)
     mortal, killers = int(np.count_nonzero(deaths != NONE)), cells[min(k + 1, len(cells) - 1)]
     starts, ends = cells[k].values.take(births), np.full(len(births), np.inf)
     killers.values.take(deaths[:mortal], out=ends[:mortal], mode="clip")
-    lasting = np.flatnonzero(starts < ends)
-    mortal = int(np.searchsorted(lasting, mortal))
-    names, zones = cells[k].identities(births[lasting])
-    death, both = np.full((len(names), k + 2), NONE), np.column_stack([zones, zones])
-    shifts = np.empty(len(names), np.int64)
-    shifts[mortal:] = shifts_in(names[mortal:])
-    if mortal:
-        killing, both[:mortal, 1] = killers.identities(deaths[lasting[:mortal]])
-        death[:mortal], shifts[:mortal] = rows_of(killing), shifts_in(killing)
-    values = np.column_stack([starts[lasting], ends[lasting]])
+    # Names are wide, so they are looked up in what is nearly always their last order.
+    lasting = lexical_order(
+        float_key(starts), lambda tied: float_key(-ends[tied]), among=np.flatnonzero(starts < ends)
+    )
+    names, zones = cells[k].identities(births.take(lasting))
+    death, both = np.full((len(names), k + 2), NONE), zones[:, None].repeat(2, axis=1)
+    shifts = shifts_in(names)
+    dying = slice(None) if mortal == len(deaths) else np.flatnonzero(lasting < mortal)
+    if len(lasting[dying]):
+        killing, both[dying, 1] = killers.identities(deaths.take(lasting[dying]))
+        death[dying], shifts[dying] = rows_of(killing), shifts_in(killing)
+    values = np.column_stack([starts.take(lasting), ends.take(lasting)])
     bars = SettledBars(values, narrowed(rows_of(names)), narrowed(death), both, shifts)
-    return bars.take(bars.standard_order())
+    return bars if is_standard(values) else bars.take(bars.standard_order())

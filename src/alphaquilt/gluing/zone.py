@@ -9,7 +9,7 @@ from alphaquilt.errors import AlphaquiltError
 from alphaquilt.gluing.algebra import holding
 from alphaquilt.gluing.algebra.apparent import merge_apparent
 from alphaquilt.gluing.algebra.chains import Chains
-from alphaquilt.gluing.algebra.names import names_of, packed_shifts, tie_keys
+from alphaquilt.gluing.algebra.names import labels_of, names_of, packed_shifts, tie_keys
 from alphaquilt.gluing.algebra.roles import NONE
 from alphaquilt.gluing.geometry.alpha import alpha_complex
 from alphaquilt.gluing.geometry.faces import cofaces, renumbered
@@ -74,15 +74,15 @@ class _Share:
         points, cells = for_kernel(mesh.points, np.float64), for_kernel(mesh.cells, np.int32)
         self._simplices, self._boundaries, self._values = alpha_complex(points, cells)
         self._zones, self._top = mesh.zones, cells.shape[1] - 1
-        self._labels = for_kernel(mesh.rows, np.int64), packed_shifts(mesh.shifts)
+        self._labels, self._shifts = labels_of(mesh.rows, mesh.shifts), packed_shifts(mesh.shifts)
         # The level of the join at which each vertex's zone meets this one. Its images do at 1.
         spans = np.array([layout.span(level) for level in range(LEVELS)])
         apart = (np.arange(layout.size)[:, None] // spans != zone // spans).sum(axis=1)
-        apart = np.maximum(apart[mesh.zones], self._labels[1] != 0)
+        apart = np.maximum(apart[mesh.zones], self._shifts != 0)
         self.apart = np.append(apart, [LEVELS] * cells.shape[1]).astype(np.int8)
 
         held, levels = zip(*map(self._holding, range(self._top + 1)), strict=True)
-        boundary, keys = self._boundaries[-1], tie_keys(self._labels[0].reshape(-1, 1))
+        boundary, keys = self._boundaries[-1], tie_keys(for_kernel(mesh.rows[:, None], np.int64))
         self._sides = cofaces(boundary, len(self._simplices[-2]))
         is_paired, self._heirs = merge_apparent(
             cells, boundary, self._sides, tuple(self._values[-2:]), keys, self.apart == 0
@@ -102,20 +102,20 @@ class _Share:
 
     def _order(self, k: int, is_held: Flags) -> Ints:
         def keys(tied: Ints) -> Ints:
-            return tie_keys(names_of(self._simplices[k], tied, *self._labels))
+            return tie_keys(names_of(self._simplices[k], tied, self._labels)[0])
 
         return lexical_order(float_key(self._values[k]), keys, among=np.flatnonzero(is_held))
 
     def _sorted(self, k: int, levels: Ints) -> Sorted:
         def identities(chosen: Ints) -> tuple[Ints, Ints]:
-            simplices = order.take(chosen)
-            return names_of(table, simplices, *labels), zones[table[simplices, 0]]
+            names, firsts = names_of(table, order.take(chosen), labels)
+            return names, zones.take(firsts)
 
         def shifts(chosen: Ints) -> Ints:
-            return labels[1][table[order.take(chosen), 0]]
+            return moves[table[order.take(chosen), 0]]
 
         order, table, labels, zones = self._orders[k], self._simplices[k], self._labels, self._zones
-        roles = np.zeros(len(order), np.int8)
+        moves, roles = self._shifts, np.zeros(len(order), np.int8)
         return Sorted(self._values[k].take(order), levels.take(order), roles, identities, shifts)
 
     def _places(self, k: int) -> Ints:

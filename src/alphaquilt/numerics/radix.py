@@ -6,7 +6,7 @@ NumPy's vectorised sort is quicker on some processors, and several times slower 
 import numpy as np
 
 from alphaquilt.numerics.arrays import Flags, Ints
-from alphaquilt.numerics.jit import inlined, inner, kernel, leading_zeros, signed
+from alphaquilt.numerics.jit import AHEAD, inlined, inner, kernel, leading_zeros, prefetch, signed
 
 _DIGIT_BITS = 11
 _SHORT = 16
@@ -30,6 +30,7 @@ def _by_digit(words: Ints, target: Ints, counts: Ints, lowest: int, bits: int) -
         counts[digit], total = total, total + counts[digit]
     for word in words:
         digit = (word >> shift) & mask
+        prefetch(target, signed(counts[digit]) + AHEAD)
         target[counts[digit]] = word
         counts[digit] += _ONE
 

@@ -10,7 +10,9 @@ Key = Ints | Callable[[Ints], Ints]
 
 
 def float_key(values: Floats) -> Ints:
-    """Unsigned integers in the same order as the values. The two zeros are equal."""
+    """Unsigned integers in the same order as the values, perhaps a view. The zeros are equal."""
+    if values.view(np.int64).min(initial=0) == 0:
+        return values.view(np.uint64)
     bits = (values + 0.0).view(np.int64)
     bits ^= (bits >> 63) | np.int64(-(2**63))
     return bits.view(np.uint64)

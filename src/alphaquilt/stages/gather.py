@@ -102,7 +102,9 @@ class Merger:
         first = places.start - int(self._skipped.sum())
         starts, stops = self._index.spans(range(first, first + len(places)))
         pool = all_bars(list(map(BarRun.fetch, self._runs, starts.tolist(), stops.tolist())))
-        chosen = pool.standard_order()[first - starts.sum() :][: len(places)]
+        is_one_span = np.count_nonzero(stops - starts) < 2
+        order = np.arange(len(pool)) if is_one_span else pool.standard_order()
+        chosen = order[first - starts.sum() :][: len(places)]
         return pool, chosen, self._skipped + starts, self._skipped + stops
 
 

@@ -6,24 +6,24 @@ first merge in the dual graph is there, and its bar is empty.
 
 import numpy as np
 
-from alphaquilt.gluing.algebra.roles import NONE
 from alphaquilt.numerics.arrays import Flags, Floats, Ints
-from alphaquilt.numerics.jit import inlined, kernel, unsigned
+from alphaquilt.numerics.jit import inlined, kernel, signed, unsigned
 
 
 @inlined
-def _last_facet(cells: Ints, boundary: Ints, cell: int, values: Floats, keys: Ints) -> int:
-    """A facet's tie key is the sum of its corners' keys."""
-    total = np.uint64(0)
-    for k in range(cells.shape[1]):
+def _last_facet(
+    cells: Ints, boundary: Ints, cell: int, values: tuple[Floats, ...], keys: Ints, size: int
+) -> tuple[int, bool]:
+    """And whether it enters with the cell. A facet's tie key is the sum of its corners' keys."""
+    assert cells.shape[1] == boundary.shape[1] == size
+    total, key, last = np.uint64(0), np.uint64(0), 0
+    for k in range(size):
         total += keys[unsigned(cells[cell, k])]
-    last, value, key = NONE, -np.inf, np.uint64(0)
-    for k in range(cells.shape[1]):
-        f, its_key = boundary[cell, k], total - keys[unsigned(cells[cell, k])]
-        its_value = values[unsigned(f)]
-        is_later = (its_value > value) | (its_value == value) & (its_key > key)
-        last, value, key = (f, its_value, its_key) if is_later else (last, value, key)
-    return unsigned(last)
+    for k in range(size):
+        is_tied = values[0][unsigned(boundary[cell, k])] == values[1][cell]
+        its_key = (total - keys[unsigned(cells[cell, k])]) * np.uint64(is_tied)
+        last, key = max(last, k * (its_key > key)), max(key, its_key)
+    return unsigned(boundary[cell, unsigned(last)]), key > 0
 
 
 @kernel
@@ -45,9 +45,12 @@ def merge_apparent(
     for cell in range(len(cells)):
         heirs[cell] = cell
         if inner[unsigned(cells[cell, 0])] & inner[unsigned(cells[cell, -1])]:
-            f = _last_facet(cells, boundary, cell, values[0], keys)
-            other, value = unsigned(sides[f, 0] + sides[f, 1] - cell), values[1][cell]
-            is_apparent = (values[0][f] == value) & (values[1][other] > value)
+            if cells.shape[1] == 4:
+                f, is_tied = _last_facet(cells, boundary, cell, values, keys, signed(4))
+            else:
+                f, is_tied = _last_facet(cells, boundary, cell, values, keys, signed(3))
+            other = unsigned(sides[f, 0] + sides[f, 1] - cell)
+            is_apparent = is_tied & (values[1][other] > values[1][cell])
             is_paired[f] |= is_apparent
             heirs[cell] += (other - cell) * is_apparent
     for cell in range(len(cells)):

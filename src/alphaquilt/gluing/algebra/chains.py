@@ -53,7 +53,7 @@ def reduced(chains: Chains, is_open: list[Flags], roles: list[Ints]) -> Reduced:
     is_left[1][columns.indices] = is_left[2][triangles] = True
     for links, k, node_k in ((ends, 1, 0), (sides, top - 1, top)):
         is_linked = links[:, 0] != NONE
-        nodes = links[is_linked]
+        nodes = links.compress(is_linked, axis=0)
         is_left[k] |= is_linked
         is_left[node_k][nodes[nodes != NONE]] = True
     for k, (births, deaths) in enumerate(pairs):
@@ -62,13 +62,14 @@ def reduced(chains: Chains, is_open: list[Flags], roles: list[Ints]) -> Reduced:
 
     left: list[Ints] = [np.flatnonzero(flags) for flags in is_left]
     lengths = np.zeros(len(left[2]), np.int64)
-    lengths[_among(left[2], triangles)] = columns.lengths
+    places = list(map(_places, left, map(len, roles)))
+    lengths[places[2][triangles]] = columns.lengths
     return Reduced(
         pairs,
         left,
-        _among(left[0], pick(ends, left[1])),
-        _among(left[top], pick(sides, left[top - 1])),
-        Matrix(offsets(lengths), _among(left[1], columns.indices).astype(np.int64), len(left[1])),
+        places[0].take(pick(ends, left[1])),
+        places[top].take(pick(sides, left[top - 1])),
+        Matrix(offsets(lengths), places[1][columns.indices].astype(np.int64), len(left[1])),
     )
 
 
@@ -86,5 +87,8 @@ def _reduced_triangles(
     return (births, deaths), triangles[left], rest
 
 
-def _among(left: Ints, cells: Ints) -> Ints:
-    return np.where(cells == NONE, NONE, np.searchsorted(left, cells)).astype(np.int32)
+def _places(left: Ints, count: int) -> Ints:
+    """Of the cells that are left, by their old numbers. Only they, and NONE, may be looked up."""
+    places = np.empty(count + 1, np.int32)
+    places[left], places[NONE] = np.arange(len(left), dtype=np.int32), NONE
+    return places

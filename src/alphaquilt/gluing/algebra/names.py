@@ -12,6 +12,7 @@ from alphaquilt.numerics.arrays import Ints
 from alphaquilt.numerics.jit import AHEAD, kernel, prefetch, unsigned
 
 _ROW_BITS, _SHIFT_BITS = 39, 7
+_ROW = (1 << _ROW_BITS) - 1
 
 
 def packed_shifts(shifts: Ints) -> Ints:
@@ -19,9 +20,15 @@ def packed_shifts(shifts: Ints) -> Ints:
     return shifts @ (1 << _ROW_BITS + _SHIFT_BITS * np.arange(shifts.shape[-1]))
 
 
+def labels_of(rows: Ints, shifts: Ints) -> Ints:
+    """Of vertices: each one's input row, and above it its shift."""
+    return rows.astype(np.int64) + packed_shifts(shifts)
+
+
 def rows_of(names: Ints) -> Ints:
-    rows = names & (1 << _ROW_BITS) - 1
-    is_shifted = np.flatnonzero(names[:, 0] < 0)
+    if not len(is_shifted := np.flatnonzero(names[:, 0] < 0)):
+        return names
+    rows = names & _ROW
     rows[is_shifted] = np.sort(rows[is_shifted], axis=1)
     return rows
 
@@ -30,7 +37,7 @@ def shifts_in(names: Ints) -> Ints:
     """A number for each simplex: the shifts from its first corner, in the order of `rows_of`."""
     found, is_shifted = np.zeros(len(names), np.int64), np.flatnonzero(names[:, 0] < 0)
     if len(some := names[is_shifted]):
-        order = np.lexsort((some, some & (1 << _ROW_BITS) - 1))
+        order = np.lexsort((some, some & _ROW))
         shifts = np.take_along_axis(some >> _ROW_BITS, order, 1)
         steps = (shifts[:, 1:] - shifts[:, :1]) // names.shape[1]
         found[is_shifted] = steps @ (1 << 3 * _SHIFT_BITS * np.arange(steps.shape[1]))
@@ -49,26 +56,28 @@ def unpacked_shifts(numbers: Ints, corners: int, periods: int) -> Ints:
 def keys_of(rows: Ints, shifts: Ints) -> Ints:
     """The tie keys of simplices, from the rows of their corners and the shifts of each."""
     corners = np.arange(rows.size, dtype=np.int32).reshape(rows.shape)
-    labels = rows.astype(np.int64).ravel(), packed_shifts(shifts).ravel()
-    return tie_keys(names_of(corners, np.arange(len(rows)), *labels))
+    return tie_keys(names_of(corners, np.arange(len(rows)), labels_of(rows, shifts).ravel())[0])
 
 
 @kernel
-def names_of(simplices: Ints, chosen: Ints, rows: Ints, shifts: Ints) -> Ints:
+def names_of(simplices: Ints, chosen: Ints, labels: Ints) -> tuple[Ints, Ints]:
+    """With them come the first vertices, which say whose each simplex is."""
     size = simplices.shape[1]
-    names = np.empty((len(chosen), size), np.int64)
+    names, firsts = np.empty((len(chosen), size), np.int64), np.empty(len(chosen), np.int64)
     for i in range(len(chosen)):
-        prefetch(simplices, chosen[unsigned(min(i + AHEAD, len(chosen) - 1))])
+        prefetch(simplices, chosen[unsigned(min(i + 2 * AHEAD, len(chosen) - 1))])
+        prefetch(labels, simplices[unsigned(chosen[unsigned(min(i + AHEAD, len(chosen) - 1))]), 0])
         s, total = unsigned(chosen[i]), 0
         for k in range(size):
-            total += shifts[unsigned(simplices[s, k])]
+            total += labels[unsigned(simplices[s, k])] & ~_ROW
         for k in range(size):
-            vertex = unsigned(simplices[s, k])
-            name = rows[vertex] + size * shifts[vertex] - total
+            label = labels[unsigned(simplices[s, k])]
+            name = (label & _ROW) + size * (label & ~_ROW) - total
             for j in range(k):
                 names[i, j], name = min(names[i, j], name), max(names[i, j], name)
             names[i, k] = name
-    return names
+        firsts[i] = simplices[s, 0]
+    return names, firsts
 
 
 @kernel

@@ -12,11 +12,13 @@ from alphaquilt.algebra.sparse import Matrix
 from alphaquilt.gluing.algebra.roles import NONE
 from alphaquilt.numerics.arrays import Flags, Ints
 from alphaquilt.numerics.jit import (
+    AHEAD,
     Array,
     allocating,
     inlined,
     kernel,
     leading_zeros,
+    prefetch,
     signed,
     unsigned,
     with_room,
@@ -74,9 +76,11 @@ def _pop(column: _Column) -> int:
 
 
 @inlined
-def _add(column: _Column, store: Ints, place: int) -> None:
-    while store[place] != NONE:
-        _flip(column, store[place])
+def _add(column: _Column, store: Ints, places: Ints, place: int) -> None:
+    """Each row may soon be the last, so its place is sent for."""
+    while store[unsigned(place)] != NONE:
+        prefetch(places, store[unsigned(place)])
+        _flip(column, store[unsigned(place)])
         place += 1
 
 
@@ -85,10 +89,12 @@ def _pivot(column: _Column, store: Ints, places: Ints, is_left_out: Flags) -> in
     """Add stored columns, each at the place of its pivot, and take out the first row with none."""
     while True:
         row = _pop(column)
-        if row == NONE or (places[row] == NONE and not is_left_out[row]):
+        if row == NONE:
             return row
-        if places[row] != NONE:
-            _add(column, store, places[row])
+        if places[unsigned(row)] != NONE:
+            _add(column, store, places, places[unsigned(row)])
+        elif not is_left_out[unsigned(row)]:
+            return row
 
 
 @inlined
@@ -114,6 +120,17 @@ def _copy_down(rows: Ints, is_dropped: Flags, store: Ints, used: int) -> tuple[i
     return last, used + 1
 
 
+@inlined
+def _send_for(starts: Ints, rows: Ints, j: int, store: Ints, places: Ints, dropped: Flags) -> None:
+    """What the columns after j are likely to need: first its place, and then what is there."""
+    last = len(starts) - 1
+    far, near = starts[unsigned(min(j + AHEAD, last))], starts[unsigned(min(j + AHEAD // 2, last))]
+    for i in range(3):
+        prefetch(places, rows[unsigned(min(far + i, len(rows) - 1))])
+        prefetch(dropped, rows[unsigned(min(far + i, len(rows) - 1))])
+        prefetch(store, places[unsigned(rows[unsigned(min(near + i, len(rows) - 1))])])
+
+
 @kernel
 def _upper_bounds(starts: Ints, rows: Ints, is_dropped: Flags) -> tuple[_Reduced, int]:
     """With it comes how much of its store is in use."""
@@ -123,10 +140,12 @@ def _upper_bounds(starts: Ints, rows: Ints, is_dropped: Flags) -> tuple[_Reduced
     for j in range(width):
         if used + height >= len(store):
             store = _with_room(store, used + height + 1)
+        if len(rows):
+            _send_for(starts, rows, j, store, places, is_dropped)
         pivot, stop = _copy_down(rows[starts[j] : starts[j + 1]], is_dropped, store, used)
         if pivot != NONE and places[pivot] != NONE:
-            _add(column, store, used)
-            _add(column, store, places[pivot])
+            _add(column, store, places, used)
+            _add(column, store, places, places[pivot])
             pivot = _pivot(column, store, places, is_dropped)
             stop = _put_down(column, store, used)
         pivots[j] = pivot
@@ -145,7 +164,7 @@ def _lower_bounds(upper: _Reduced, used: int, is_open: Flags) -> Ints:
             closed[pivot] = places[pivot]
         elif pivot != NONE:
             _flip(column, signed(pivot))
-            _add(column, store, places[pivot])
+            _add(column, store, closed, places[pivot])
             lower = _pivot(column, store, closed, is_open)
             if lower != NONE:
                 store = _with_room(store, used + len(places) + 1)
@@ -164,7 +183,7 @@ def _substituted(
     rows, count = np.empty(2 * len(places), np.int32), 0
     for i in range(len(chosen)):
         rows, row = with_room(rows, count + len(places)), signed(pivots[chosen[i]])
-        _add(column, store, places[row])
+        _add(column, store, settled, places[row])
         while row != NONE:
             rows[count], row = row, _pivot(column, store, settled, is_dropped)
             count += 1

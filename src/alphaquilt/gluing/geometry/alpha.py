@@ -58,9 +58,9 @@ def _load(block: Floats, points: Floats, simplices: Ints, size: int) -> None:
     """A ghost is given the last point's place, and whatever comes of that is not used."""
     for i in range(len(simplices)):
         for k in range(size):
-            corner = point(points, min(simplices[i, k], len(points) - 1))
+            corner = point(points, min(simplices[unsigned(i), k], len(points) - 1))
             for axis in range(4):
-                block[(4 * k + axis) * _BLOCK + i] = corner[axis]
+                block[unsigned((4 * k + axis) * _BLOCK + i)] = corner[axis]
 
 
 @inlined

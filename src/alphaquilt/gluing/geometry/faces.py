@@ -9,6 +9,7 @@ from alphaquilt.gluing.geometry.triangulation import NOTHING, hashed
 from alphaquilt.numerics.arrays import Flags, Ints
 from alphaquilt.numerics.jit import (
     AHEAD,
+    allocating,
     inlined,
     kernel,
     leading_zeros,
@@ -20,11 +21,12 @@ from alphaquilt.numerics.jit import (
 _BITS = 10
 
 
-class _Work(NamedTuple):
-    starts: Ints  # of each first vertex in the list
-    listed: Ints
-    keys: Ints  # a hash table of one vertex's facets: their other vertices,
-    numbers: Ints  # and their numbers from 1
+class _Table(NamedTuple):
+    """Of the facets with one first vertex. A slot is empty if its facet has an earlier one."""
+
+    keys: Ints  # a triangle's other vertices. An edge has the slot of its other vertex
+    numbers: Ints  # from 1
+    found: Ints
 
 
 @inlined
@@ -71,61 +73,89 @@ def renumbered_cells(of: Cells, chosen: Ints, numbers: Ints) -> Ints:
 
 
 @inlined
-def _by_first_vertex(simplices: Ints, starts: Ints, listed: Ints, size: int) -> None:
-    """List each facet of each simplex s as 4 s + the corner that it lacks. `starts` is all 0."""
-    for s in range(len(simplices)):
-        starts[unsigned(simplices[s, 0] + 2)] += size - 1
-        starts[unsigned(simplices[s, 1] + 2)] += 1
-    for i in range(2, len(starts)):
-        starts[i] += starts[i - 1]
-    for s in range(len(simplices)):
-        for k in range(size):
-            after = unsigned(simplices[s, int(k == 0)] + 1)
-            listed[starts[after]] = 4 * s + k
-            starts[after] += 1
+def _number(table: _Table, first: int, count: int, bits: int, facet: tuple[int, ...]) -> int:
+    """From 1. It is count + 1 if the facet is not among those from `first` on."""
+    keys, numbers, found = table
+    slot, key = unsigned(facet[1]), facet[1] << 32 | facet[-1]
+    if len(facet) == 3:
+        slot = hashed(key, bits)
+        # One test, since either half alone is a toss-up for the branch predictor.
+        while (first - numbers[slot]) >> 63 & (keys[slot] ^ key):
+            slot = unsigned((slot + 1) & ((1 << bits) - 1))
+        keys[slot] = key
+    for k in range(len(facet)):
+        found[unsigned(count), k] = facet[k]
+    numbers[slot] = number = max((count + 1) * (numbers[slot] <= first), numbers[slot])
+    return number
 
 
 @inlined
-def _number_facets(simplices: Ints, work: _Work, found: Ints, boundary: Ints, size: int) -> int:
-    """A slot is empty if its facet has an earlier first vertex, so none need be cleared."""
-    assert simplices.shape[1] == boundary.shape[1] == size and found.shape[1] == size - 1
-    starts, listed, keys, numbers = work
-    _by_first_vertex(simplices, starts, listed, size)
+def _number_facet(
+    simplices: Ints, s: int, k: int, table: _Table, first: int, count: int, bits: int, size: int
+) -> int:
+    a, b = simplices[s, unsigned(k == 0)], simplices[s, unsigned(1 + (k <= 1))]
+    if size == 3:
+        return _number(table, first, count, bits, (a, b))
+    return _number(table, first, count, bits, (a, b, simplices[s, unsigned(2 + (k <= 2))]))
+
+
+@inlined
+def _number_facets(
+    simplices: Ints, starts: Ints, listed: Ints, table: _Table, boundary: Ints, size: int
+) -> int:
+    assert simplices.shape[1] == boundary.shape[1] == size and table.found.shape[1] == size - 1
     count = 0
     for a in range(len(starts) - 2):
-        first, bits = count, max(65 - leading_zeros(signed(starts[a + 1] - starts[a])), _BITS)
-        for i in range(starts[a], starts[a + 1]):
-            s, k = unsigned(listed[i] >> 2), unsigned(listed[i] & 3)
-            b = simplices[s, unsigned(1 + (k <= 1))]
-            c = simplices[s, unsigned(size - 1 - (k == size - 1))]
-            slot = hashed(b << 32 | c, bits)
-            # One test, since either half alone is a toss-up for the branch predictor.
-            while (first - numbers[slot]) >> 63 & (keys[slot] ^ (b << 32 | c)):
-                slot = unsigned((slot + 1) & ((1 << bits) - 1))
-            is_new, new = numbers[slot] <= first, unsigned(count)
-            found[new, 0], found[new, 1], found[new, size - 2] = a, b, c
-            count += is_new
-            keys[slot], numbers[slot] = b << 32 | c, max(count * is_new, numbers[slot])
-            boundary[s, k] = numbers[slot] - 1
+        (own, others), (own_stop, others_stop) = starts[a], starts[a + 1]
+        most = signed(3 * (own_stop - own) + others_stop - others)
+        first, bits = count, max(65 - leading_zeros(most), _BITS)
+        for s in range(own, own_stop):
+            for k in range(1, size):
+                number = _number_facet(simplices, s, k, table, first, count, bits, size)
+                boundary[s, k], count = number - 1, max(count, number)
+        for s in listed[others:others_stop]:
+            number = _number_facet(simplices, s, signed(0), table, first, count, bits, size)
+            boundary[s, 0], count = number - 1, max(count, number)
     return count
 
 
+@allocating
+def _by_vertex(simplices: Ints, vertices: int) -> tuple[Ints, Ints, int]:
+    """Where each is first among the simplices, and second in a list of them; and its most facets."""
+    starts, listed = np.zeros((vertices + 2, 2), np.uint32), np.empty(len(simplices), np.uint32)
+    for s in range(len(simplices)):
+        starts[unsigned(simplices[s, 0] + 1), 0] = s + 1
+        starts[unsigned(simplices[s, 1] + 2), 1] += 1
+    most = 0
+    for a in range(vertices + 1):
+        starts[a + 1, 0] = max(starts[a + 1, 0], starts[a, 0])
+        most = max(most, signed(starts[a + 1, 0] - starts[a, 0]), signed(starts[a + 1, 1]))
+        starts[a + 1, 1] += starts[a, 1]
+    for s in range(len(simplices)):
+        after = unsigned(simplices[s, 1] + 1)
+        listed[starts[after, 1]] = s
+        starts[after, 1] += 1
+    return starts, listed, 4 * most
+
+
 @kernel
-def _facets(simplices: Ints, work: _Work, found: Ints, boundary: Ints) -> int:
+def _facets(simplices: Ints, vertices: int, found: Ints, boundary: Ints) -> int:
+    starts, listed, most = _by_vertex(simplices, vertices)
+    slots = max(4 * most, 1 << _BITS, vertices)
+    table = _Table(np.empty(slots, np.int64), np.zeros(slots, np.int32), found)
     if simplices.shape[1] == 4:
-        return _number_facets(simplices, work, found, boundary, signed(4))
-    return _number_facets(simplices, work, found, boundary, signed(3))
+        return _number_facets(simplices, starts, listed, table, boundary, signed(4))
+    return _number_facets(simplices, starts, listed, table, boundary, signed(3))
 
 
 def facets(simplices: Ints, vertices: int) -> tuple[Ints, Ints]:
-    """Of triangles or tetrahedra: each facet once, and the one across from each corner."""
-    # A vertex is the first of no more facets than there are simplices, thrice over.
-    slots = 4 * simplices.size + 2**_BITS
-    starts, listed = np.zeros(vertices + 2, np.uint32), np.empty(simplices.size, np.uint32)
-    work = _Work(starts, listed, np.empty(slots, np.int64), np.zeros(slots, np.int32))
+    """Of triangles or tetrahedra: each facet once, and the one across from each corner.
+
+    Both the simplices and their facets are in order of their first vertices.
+    """
     found = np.empty((simplices.size + 1, simplices.shape[1] - 1), np.int32)
     boundary = np.empty_like(simplices)
-    return found[: _facets(simplices, work, found, boundary)], boundary
+    return found[: _facets(simplices, vertices, found, boundary)], boundary
 
 
 @kernel

@@ -15,16 +15,24 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from alphaquilt.gluing.geometry.boxes import CLOSED, POINT, ROOT, WEIGHT, graft, take_out, empty_tree
+from alphaquilt.gluing.geometry.boxes import (
+    CLOSED,
+    POINT,
+    ROOT,
+    WEIGHT,
+    empty_tree,
+    graft,
+    take_out,
+)
 from alphaquilt.gluing.geometry.faces import needed_cells, renumbered_cells
 from alphaquilt.gluing.geometry.periodic import times
 from alphaquilt.gluing.geometry.reach import (
     FULL_NEED,
     Cells,
     Region,
-    doubt_only_beyond,
     need_neighbours,
     reached,
+    reaching_beyond,
 )
 from alphaquilt.gluing.geometry.triangulation import GHOSTS, Triangulation
 from alphaquilt.numerics.arrays import Floats, Ints, offsets, pick
@@ -73,8 +81,7 @@ def block_boxes(points: Floats) -> Floats:
 
 def patch(cloud: Cloud, zone: int) -> Patch:
     def cells() -> Cells:
-        mesh = triangulation
-        return Cells(mesh.points, mesh.cells, mesh.size, mesh.is_new, needs)
+        return Cells(triangulation.points, triangulation.cells, triangulation.size, needs)
 
     with cloud.view(zone) as own:
         points, rows, blocks = own.points[:], own.rows[:], own.blocks[:]
@@ -89,17 +96,17 @@ def patch(cloud: Cloud, zone: int) -> Patch:
 
     around, offer = _Surroundings(cloud, zone), np.uint8(FULL_NEED if cloud.is_weighted else 1)
     empty, skin, addresses = around.skin(points, blocks)
-    points = np.concatenate([points, skin])
+    points, doubtful = np.concatenate([points, skin]), np.empty(0, np.int64)
     for round in itertools.count():
         triangulation.insert(points)
         taken.append(addresses)
         ranks = np.append(ranks, _ranks(addresses, home))
         needs = np.append(needs, np.zeros(len(addresses), np.uint8))
-        need_neighbours(cells(), ranks == 0, offer * (ranks > 0))
-        if not round:
-            doubt_only_beyond(cells(), empty)
+        need_neighbours(cells(), new := triangulation.newly_made(), ranks == 0, offer * (ranks > 0))
+        doubtful = distinct(np.append(doubtful, new) if round else reaching_beyond(cells(), empty))
         quota = 1 << min(max(round - _PATIENCE, 0), 30)
-        if not len(chosen := reached(cells(), around.tree, quota, cloud.size)):
+        chosen, doubtful = reached(cells(), doubtful, around.tree, quota, cloud.size)
+        if not len(chosen):
             break
         points, addresses = around.take(chosen)
     return _needed_part(cells(), np.concatenate(taken), ranks)

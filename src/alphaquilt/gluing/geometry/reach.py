@@ -10,7 +10,7 @@ from alphaquilt.gluing.geometry.boxes import POINT, ROOT, WEIGHT, BoxTree, set_l
 from alphaquilt.gluing.geometry.predicates import Point, Points, point
 from alphaquilt.gluing.geometry.triangulation import ACROSS, GHOSTS, NOTHING, facet, facet_side
 from alphaquilt.numerics.arrays import Flags, Floats, Ints
-from alphaquilt.numerics.jit import inlined, inner, kernel, signed, unsigned
+from alphaquilt.numerics.jit import AHEAD, inlined, inner, kernel, prefetch, signed, unsigned
 
 # Balls may graze every box, as on a sphere. After so many visits for each point of the cloud, they
 # choose all that they come near, since inserting those points is then the quicker way.
@@ -58,7 +58,6 @@ class Cells(NamedTuple):
     points: Floats
     cells: Ints
     size: int
-    is_doubtful: Flags
     needs: Ints  # of the vertices
 
 
@@ -184,13 +183,17 @@ def _search(of: Cells, cell: int, tree: BoxTree, search: _Search, quota: int) ->
         k = j if of.cells[cell, j] < of.cells[cell, k] else k
     is_hull = ghosts == 1 and _is_beyond_hull(of, cell, k, tree.boxes, signed(ROOT))
     ball, (_, stack, counts) = _orthoball(of, cell), search
-    reach = _half_space(of, cell, k) if is_hull or ghosts > 1 else ball
+    half = _half_space(of, cell, k) if ghosts else ball
+    # With nothing beyond a facet of the hull, a point in conflict is in its plane and in its ball.
+    reach, is_flush = half if is_hull or ghosts > 1 else ball, ghosts == 1 and not is_hull
     is_greedy, has_blocks = counts[_VISITS] < 0, counts[_UNSEEN] > 0
     stack[0], height = ROOT, int(not _gap(reach, tree.boxes, signed(ROOT)) > 0)
     while height and (quota > 0 or is_greedy):
         height -= 1
         node = stack[height]
         if not tree.is_left[node] or (is_hull and _is_behind(of, cell, k, ball, tree.boxes, node)):
+            continue
+        if is_flush and _gap(half, tree.boxes, node) > 0:
             continue
         first = tree.children[node]
         if first < 0:
@@ -205,51 +208,66 @@ def _search(of: Cells, cell: int, tree: BoxTree, search: _Search, quota: int) ->
 
 
 @kernel
-def _search_all(of: Cells, tree: BoxTree, search: _Search, quota: int) -> None:
-    for cell in range(len(of.cells)):
-        if of.is_doubtful[cell] and of.cells[cell, 0] != NOTHING and is_needed(of, cell):
-            of.is_doubtful[cell] = _search(of, cell, tree, search, quota)
+def _search_all(of: Cells, doubtful: Ints, tree: BoxTree, search: _Search, quota: int) -> int:
+    """Returns how many stay in doubt, which it lists first. One that is not needed may yet be."""
+    count = 0
+    for i, cell in enumerate(doubtful):
+        prefetch(of.cells, doubtful[min(i + AHEAD, len(doubtful) - 1)])
+        if of.cells[cell, 0] != NOTHING:
+            doubtful[count] = cell
+            count += not is_needed(of, cell) or _search(of, cell, tree, search, quota)
+    return count
 
 
-def reached(of: Cells, tree: BoxTree, quota: int, count: int) -> Ints:
-    """Up to `quota` leaves for each doubtful cell that is needed. With none, its doubt is over.
+def reached(of: Cells, doubtful: Ints, tree: BoxTree, quota: int, count: int) -> tuple[Ints, Ints]:
+    """Up to `quota` leaves for each doubtful cell that is needed, and the cells still in doubt.
 
-    The points among them leave the tree. `count` is the size of the cloud.
+    The points among the leaves leave the tree. `count` is the size of the cloud.
     """
-    is_chosen, counts = np.zeros_like(tree.is_left), np.array([_VISITS_A_POINT * count, 0])
-    _search_all(of, tree, _Search(is_chosen, np.empty(128, np.int64), counts), quota)
-    return np.flatnonzero(is_chosen)
+    is_chosen, counts = (
+        np.zeros(len(tree.is_left), np.bool_),
+        np.array([_VISITS_A_POINT * count, 0]),
+    )
+    search = _Search(is_chosen, np.empty(128, np.int64), counts)
+    staying = _search_all(of, doubtful, tree, search, quota)
+    return np.flatnonzero(is_chosen), doubtful[:staying]
 
 
 @kernel
-def doubt_only_beyond(of: Cells, empty: Region) -> None:
-    """Of all cells, those that could be in conflict with a point outside the region.
+def reaching_beyond(of: Cells, empty: Region) -> Ints:
+    """The cells that could be in conflict with a point outside the region.
 
     Each holds its place in its ball, and the way out from there leads through such cells to a ghost.
     """
     assert of.points.shape[1] == 4 and of.cells.shape[1] == 8
-    is_seen, found = np.zeros(len(of.cells), np.bool_), np.empty(len(of.cells) + 1, np.uint32)
+    is_seen, found = np.empty(len(of.cells), np.bool_), np.empty(len(of.cells) + 1, np.int64)
     done = count = 0
-    for cell, row in enumerate(of.cells):
-        has_ghost = row[0] != NOTHING and min(row[0], row[1], row[2], row[of.size - 1]) < GHOSTS
-        found[count], is_seen[cell], of.is_doubtful[cell] = cell, has_ghost, has_ghost
-        count += has_ghost
+    for cell in range(len(of.cells)):
+        a, b, c, d = (
+            of.cells[cell, 0],
+            of.cells[cell, 1],
+            of.cells[cell, 2],
+            of.cells[cell, of.size - 1],
+        )
+        found[count], is_seen[cell] = cell, (a != NOTHING) & (min(a, b, c, d) < GHOSTS)
+        count += is_seen[cell]
     while done < count:
         for beyond in of.cells[found[done], ACROSS : ACROSS + of.size]:
             other = beyond >> 2
             if beyond != NOTHING and not is_seen[other]:
                 is_seen[other], found[count] = True, other
-                of.is_doubtful[other] = not _is_within(_orthoball(of, other), empty)
-                count += of.is_doubtful[other]
+                count += not _is_within(_orthoball(of, other), empty)
         done += 1
+    return found[:count]
 
 
 @kernel
-def need_neighbours(of: Cells, is_own: Flags, offers: Ints) -> None:
-    """Give each vertex that shares a doubtful cell with an own one the need that it is offered."""
+def need_neighbours(of: Cells, new: Ints, is_own: Flags, offers: Ints) -> None:
+    """Give each vertex that shares a new cell with an own one the need that it is offered."""
     assert of.cells.shape[1] == 8
-    for cell in range(len(of.cells)):
-        if of.is_doubtful[cell] and of.cells[cell, 0] != NOTHING:
+    for i, cell in enumerate(new):
+        prefetch(of.cells, new[min(i + AHEAD, len(new) - 1)])
+        if of.cells[cell, 0] != NOTHING:
             has_own = False
             for k in range(4):
                 has_own |= is_own[unsigned(of.cells[cell, k])]

@@ -16,7 +16,15 @@ import numpy as np
 from alphaquilt.gluing.geometry import predicates
 from alphaquilt.gluing.geometry.predicates import Point, point
 from alphaquilt.numerics.arrays import Flags, Floats, Ints
-from alphaquilt.numerics.jit import inlined, inner, kernel, leading_zeros, prefetch, signed, unsigned
+from alphaquilt.numerics.jit import (
+    inlined,
+    inner,
+    kernel,
+    leading_zeros,
+    prefetch,
+    signed,
+    unsigned,
+)
 
 GHOSTS = 4
 # As the first corner of a cell that is not in use, and as what lies beyond the ghosts.
@@ -53,7 +61,7 @@ class Triangulation:
 
     def __init__(self, dimensions: int, extent: float) -> None:
         self.size = dimensions + 1
-        self.points = np.zeros((GHOSTS, 4))
+        self.points = self._all_points = np.zeros((GHOSTS, 4))
         self.points[:, :dimensions] = max(extent, 2.0**-100) * (16 * np.eye(4, dimensions, -1) - 2)
         self._room = _room(1)
         self._room.cells[0] = 0, 1, 2, 3, *[NOTHING] * 4
@@ -64,15 +72,20 @@ class Triangulation:
         """The first four columns are the corners."""
         return self._room.cells[: self._room.counts[_USED]]
 
-    @property
-    def is_new(self) -> Flags:
-        """Set when a cell is made, for the caller to clear."""
-        return self._room.is_new[: self._room.counts[_USED]]
+    def newly_made(self) -> Ints:
+        """The cells since the last call, of which some are gone again."""
+        made = np.flatnonzero(self._room.is_new[: self._room.counts[_USED]])
+        self._room.is_new[made] = False
+        return made
 
     def insert(self, points: Floats) -> None:
         """New points, of which neighbours in the list are mostly close."""
         order = len(self.points) + _in_rounds(len(points))
-        self.points = np.concatenate([self.points, points])
+        count = len(self.points) + len(points)
+        if count > len(self._all_points):
+            self._all_points = np.empty((count + count // 8, 4))
+            self._all_points[: len(self.points)] = self.points
+        self._all_points[len(self.points) : count], self.points = points, self._all_points[:count]
         wanted = (7 if self.size == 4 else 2) * len(self.points) + 64
         while len(order):
             limit = MOST_CELLS + MOST_CELLS_A_POINT * (len(self.points) - len(order))
