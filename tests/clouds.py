@@ -74,8 +74,9 @@ def _finish(run, stages, until):
     return run
 
 
-def zones_of(stage, layout):
-    return range(layout.size) if SEQUENCE.stages[stage].per_zone else [None]
+def zones_of(stage, layout, engine=SEQUENCE):
+    step = engine.stages[stage]
+    return step.zones(layout) if step.per_zone else [None]
 
 
 def perform_everywhere(stage, run):
@@ -91,6 +92,6 @@ def sample_of(points, folder, zones, **settings):
 
 def run_to_files(sample, stages=SEQUENCE.stages, threads=1):
     for stage in stages:
-        for zone in zones_of(stage, sample.zones):
+        for zone in zones_of(stage, sample.zones, sample.solver):
             compute.run_stage(stage, sample, zone, threads)
     return RunFolder(sample.folder)

@@ -144,12 +144,23 @@ def test_stages_read_only_what_they_declare(monkeypatch):
     assert [len(GLUING.stages[f"join{i}"].zones(run.layout)) for i in (1, 2, 3)] == [10, 2, 1]
 
 
-def test_a_zone_takes_in_little_more_than_its_own_points_even_beside_a_void():
-    points = np.random.default_rng(0).random((100_000, 3))
-    run = in_memory(points[np.linalg.norm(points - 0.5, axis=1) > 0.3], "2x2x2")
+@pytest.mark.parametrize(
+    ("count", "void", "zones", "most"), [(100_000, 0.3, "2x2x2", 2), (250_000, 0, "2x1x1", 1.3)]
+)
+def test_a_zone_takes_in_little_more_than_its_own_points(count, void, zones, most, monkeypatch):
+    def counted(self, points):
+        inserted.append(len(points))
+        insert(self, points)
+
+    inserted, insert = [], triangulation.Triangulation.insert
+    monkeypatch.setattr(triangulation.Triangulation, "insert", counted)
+    points = np.random.default_rng(0).random((count, 3))
+    run = in_memory(points[np.linalg.norm(points - 0.5, axis=1) > void], zones)
     run.perform("partition")
-    run.perform("mesh", 0)
-    assert len(run.store.load("mesh", 0).points) < 2 * run.store.load("partition").counts[0]
+    for zone in range(2):
+        inserted.clear()
+        run.perform("mesh", zone)
+        assert 1 < sum(inserted) / run.store.load("partition").counts[zone] < most
 
 
 def test_layouts_in_space():

@@ -15,7 +15,6 @@ from alphaquilt.artifacts import datasets
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.report.costs import stage_costs
 from alphaquilt.stages.layout import Layout
-from alphaquilt.stages.sequence import SEQUENCE
 from alphaquilt.workflow.batches import zones_in_a_job
 from alphaquilt.workflow.claims import RUN
 from alphaquilt.workflow.parts import finish_stage
@@ -27,7 +26,7 @@ HELPERS = dict.fromkeys([*sharing_steps("partition"), *sharing_steps("barcode")]
 
 
 def compute(sample):
-    for stage in SEQUENCE.stages:
+    for stage in sample.solver.stages:
         if not sharing_steps(stage):
             clouds.run_to_files(sample, [stage])
             continue
@@ -40,6 +39,10 @@ def compute(sample):
 
 WITH_GAPS = np.where(np.arange(3000)[:, None] % 700 == 699, np.nan, cloud())
 LINE = np.column_stack([np.arange(900.0), np.zeros(900)])
+# In order of x, so that no share tells where the box lies.
+SPHERES = np.random.default_rng(0).random((900, 4)) / (900, 1, 1, 50) + (0, 0.4, 0, 0)
+SPHERES[:, 0] += np.arange(900) / 900 + 5.3
+IN_SPACE = {"method": "gluing", "axes": 3, "dimensions": "3", "columns": "0,1,2"}
 
 
 @pytest.mark.parametrize(
@@ -51,8 +54,14 @@ LINE = np.column_stack([np.arange(900.0), np.zeros(900)])
         (np.tile(clouds.lattice(45), (2, 1)), "npy", "2x2", 7, {"partition": "grid"}),
         (LINE, "npy", "1x1", 2, {}),
         (clouds.uniform(2), "csv", "2x1", 5, {}),
+        (SPHERES, "npy", "2x2x2", 3, IN_SPACE | {"radii": "column 3", "box": "1,0,0,0.3,1,0,0,0,0"}),
+        (SPHERES[:2, :3], "npy", "2x1x1", 5, IN_SPACE | {"box": "2,2,2"}),
+        (cloud(), "csv.gz", "2x1", 2, {"method": "gluing"}),
     ],
-    ids=["sampled", "rows skipped", "packed", "ties", "no holes", "two points"],
+    ids=[
+        *("sampled", "rows skipped", "packed", "ties", "no holes", "two points"),
+        *("radii and a box", "two points in space", "packed and glued"),
+    ],
 )
 def test_any_number_of_parts(points, file, zones, parts, settings, tmp_path, monkeypatch):
     monkeypatch.setattr(datasets, "CHUNK_ROWS", 2**13 if len(points) > 10_000 else 256)

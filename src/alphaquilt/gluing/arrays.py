@@ -7,9 +7,11 @@ from numpy.typing import ArrayLike
 
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.gluing.engine import BARCODE, GLUING
+from alphaquilt.gluing.geometry.periodic import vectors_of
 from alphaquilt.gluing.records import GluedBarcode
 from alphaquilt.numerics import cache
 from alphaquilt.numerics.arrays import Floats
+from alphaquilt.reading.boxes import Box
 from alphaquilt.reading.source import known_points
 from alphaquilt.stages.layout import automatic_layout, parse_layout
 from alphaquilt.stages.memory import MemoryStore, run_all
@@ -53,13 +55,15 @@ def in_memory(
     def source() -> Any:
         starts, rows = range(0, count, _CHUNK), np.arange(count)
         chunks = ((table[i : i + _CHUNK], rows[i : i + _CHUNK]) for i in starts)
-        return known_points(chunks, columns=tuple("012"[:dimensions]), rows_read=count)
+        facts = {"rows_read": count, "boxed": box is not None, "boxes": boxes}
+        return known_points(chunks, columns=tuple("012"[:dimensions]), **facts)
 
+    boxes = [] if box is None else [Box.of(vectors_of(box, dimensions))]
     automatic = automatic_layout(count, max(workers, count // _POINTS_PER_ZONE), dimensions)
     layout = automatic if zones == "auto" else parse_layout(zones)
     cache.warm_up(cache.GLUING)
     return Run(
-        GLUING, MemoryStore(), "points", source, layout, partition, filtration, None, workers, box
+        GLUING, MemoryStore(), "points", source, layout, partition, filtration, None, workers
     )
 
 

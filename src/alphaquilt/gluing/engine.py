@@ -16,9 +16,10 @@ BARCODE = Kind("barcode", "barcode.h5", records.GluedBarcode)
 
 GLUING = Engine(
     "gluing",
+    "alphaquilt.gluing.partition:Cutter",
     {
         "partition": Step(
-            "alphaquilt.gluing.pipeline:partition",
+            "alphaquilt.stages.partition:partition",
             reads=(),
             writes=(PARTITION, POINTS),
             cost=Cost("cloud", 300, 30, most_mb=2200),

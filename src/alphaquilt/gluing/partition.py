@@ -1,10 +1,10 @@
-"""Cut a stream of points into zones, by the steps of the planar partition and under their names.
+"""Cut a stream of points into zones: the steps that differ from those of the planar partition.
 
 A source has two or three `columns`. Its chunks have as many, and then perhaps one of weights.
 From `read` on, every point is (x, y, z, weight), wrapped into the box.
 """
 
-import dataclasses
+import functools
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
@@ -14,14 +14,12 @@ from isal.isal_zlib import crc32
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.gluing.geometry.curve import along_curve, distinct_along_curve
 from alphaquilt.gluing.geometry.halo import block_boxes
-from alphaquilt.gluing.geometry.periodic import Frame, wrap
+from alphaquilt.gluing.geometry.periodic import cell_of, corner_of, ends_along, walls_of, wrap
 from alphaquilt.gluing.records import Blocks, GluingPartition
 from alphaquilt.numerics.arrays import Floats, Ints, for_kernel, offsets, pick
 from alphaquilt.numerics.sorting import inverse
 from alphaquilt.numerics.spool import Spool
-from alphaquilt.reading import PointSource
 from alphaquilt.stages import partition as planar
-from alphaquilt.stages.layout import Layout
 from alphaquilt.stages.partition import Chunk, SortedChunk, quantiles
 
 # A zone numbers the corners of its triangles in 31 bits, and there are over 40 a point.
@@ -68,79 +66,89 @@ def _pieces(axes: list[Floats], points: Floats) -> Ints:
     return pieces
 
 
-def read(
-    source: PointSource, name: str, layout: Layout, cell: Floats, frame: Frame, spool: Spool
-) -> list[Chunk]:
-    def chunks() -> Iterator[tuple[Any, ...]]:
-        for given, rows, *others in source.grouped_chunks():
-            points = widened(given, len(source.columns))
-            if len(bad := np.flatnonzero(~(np.abs(points[:, 3]) <= _HEAVIEST))):
-                raise AlphaquiltError(
-                    f"{name}, row {rows[bad[0]]:,} (from 0): the weight is {points[bad[0], 3]:g}. "
-                    f"Give weights within ±{_HEAVIEST:g}."
-                )
-            if len(cell):
-                frame.take_in(points[:, :3])
-                points[:, :3] = wrap(points[:, :3], cell, name)
-            yield points, rows, *others
+class Cutter(planar.Cutter):
+    """A chunk's box goes on with the ends of the input along each wall of the periodic box."""
 
-    return planar.read(dataclasses.replace(source, stream=chunks()), layout, spool)
+    @property
+    def _dimensions(self) -> int:
+        return len(self.source.columns)
+
+    @property
+    def most_points(self) -> int:
+        return MAX_POINTS_PER_ZONE * (1 if self._dimensions == 3 else 5)
+
+    @functools.cached_property
+    def _periods(self) -> tuple[Floats, Floats]:
+        """The cell and the walls. A file's box is known once its first points have been read."""
+        box = self.source.boxes[0].vectors if self.source.boxed else None
+        return cell_of(box, self._dimensions), walls_of(box, self._dimensions)
+
+    def read(self, spool: Spool) -> list[Chunk]:
+        def wrapped() -> Iterator[tuple[Floats, Ints]]:
+            for given, rows in self.source.chunks():
+                points, (cell, walls) = widened(given, self._dimensions), self._periods
+                _check_weights(points[:, 3], rows, self.run.name)
+                if len(cell):
+                    ends.append(ends_along(walls, points[:, :3]))
+                    points[:, :3] = wrap(points[:, :3], cell, self.run.name)
+                yield points, rows
+
+        ends: list[Floats] = []
+        chunks = planar.put_down(wrapped(), self.run.layout, spool)
+        of_all = planar.enclosing(np.array(ends)) if ends else ()
+        return [chunk._replace(box=(*chunk.box, *of_all)) for chunk in chunks]
+
+    def cuts(self, box: Floats, sample: Floats) -> Cuts:
+        least, sides, dimensions = box[::2], np.diff(box)[::2], self._dimensions
+        extent = planar.sides_of(sample) if len(sample) else sides
+        layout = self.run.layout.fitted(*extent[:dimensions])
+        axes: list[Floats] = []
+        for axis, count in enumerate(layout.shape[:dimensions]):
+            pieces = range(np.prod(layout.shape[:axis], dtype=int))
+            if self.run.partition == "grid":
+                cuts = [least[axis] + sides[axis] * np.arange(1, count) / count for _ in pieces]
+            else:
+                homes = _pieces(axes, sample)
+                order = np.argsort(homes.astype(np.uint16), kind="stable")
+                parts = np.split(sample[order, axis], np.searchsorted(homes[order], pieces[1:]))
+                cuts = [quantiles(values, count) for values in parts]
+            axes.append(np.array(cuts))
+        places = np.indices((*layout.shape, 1), np.float64).reshape(4, -1).T.copy()
+        return Cuts(axes, inverse(distinct_along_curve(places, dimensions)))
+
+    def summary(self, box: Floats, cuts: Any, chunks: list[SortedChunk]) -> GluingPartition:
+        plain, (cell, walls) = super().summary(box[:8], cuts, chunks), self._periods
+        changed: dict[str, Any] = {
+            "bounding_box": box[: 2 * self._dimensions],
+            "fingerprint": f"{plain.fingerprint}{crc32(cell.tobytes()):08x}",
+        }
+        return GluingPartition(
+            **vars(plain) | changed,
+            z_column="".join(self.source.columns[2:]),
+            shape=np.array([*(axis.shape[1] + 1 for axis in cuts.axes), 1][:3]),
+            cell=cell,
+            weights=box[6:8],
+            walls=walls,
+            corner=corner_of(box[8:]),
+        )
+
+    def zone_points(self, chunks: list[SortedChunk], zone: int) -> Blocks:
+        given = super().zone_points(chunks, zone)
+        return blocks_of(given.xy, given.rows, self._dimensions)
+
+
+def _check_weights(weights: Floats, rows: Ints, name: str) -> None:
+    if len(bad := np.flatnonzero(~(np.abs(weights) <= _HEAVIEST))):
+        raise AlphaquiltError(
+            f"{name}, row {rows[bad[0]]:,} (from 0): the weight is {weights[bad[0]]:g}. "
+            f"Give weights within ±{_HEAVIEST:g}."
+        )
 
 
 def widened(given: Floats, dimensions: int) -> Floats:
     points = np.zeros((len(given), 4))
     points[:, [*range(dimensions), 3][: given.shape[1]]] = given + 0.0
     return points
-
-
-def cuts_of(box: Floats, sample: Floats, layout: Layout, method: str, dimensions: int) -> Cuts:
-    least, sides = box[::2], np.diff(box)[::2]
-    layout = layout.fitted(*(planar.sides_of(sample) if len(sample) else sides)[:dimensions])
-    axes: list[Floats] = []
-    for axis, count in enumerate(layout.shape[:dimensions]):
-        pieces = range(np.prod(layout.shape[:axis], dtype=int))
-        if method == "grid":
-            cuts = [least[axis] + sides[axis] * np.arange(1, count) / count for _ in pieces]
-        else:
-            homes = _pieces(axes, sample)
-            order = np.argsort(homes.astype(np.uint16), kind="stable")
-            parts = np.split(sample[order, axis], np.searchsorted(homes[order], pieces[1:]))
-            cuts = [quantiles(values, count) for values in parts]
-        axes.append(np.array(cuts))
-    places = np.indices((*layout.shape, 1), np.float64).reshape(4, -1).T.copy()
-    return Cuts(axes, inverse(distinct_along_curve(places, dimensions)))
-
-
-def summary(
-    source: PointSource,
-    name: str,
-    box: Floats,
-    cuts: Cuts,
-    chunks: list[SortedChunk],
-    cell: Floats,
-    frame: Frame,
-) -> GluingPartition:
-    dimensions = len(cuts.axes)
-    most = MAX_POINTS_PER_ZONE * (1 if dimensions == 3 else 5)
-    plain = planar.summary(source, name, box, cuts, chunks, most)
-    changed: dict[str, Any] = {
-        "bounding_box": box[: 2 * dimensions],
-        "fingerprint": f"{plain.fingerprint}{crc32(cell.tobytes()):08x}",
-    }
-    return GluingPartition(
-        **vars(plain) | changed,
-        z_column="".join(source.columns[2:]),
-        shape=np.array([*(axis.shape[1] + 1 for axis in cuts.axes), 1][:3]),
-        cell=cell,
-        weights=box[6:],
-        walls=frame.walls,
-        corner=frame.corner,
-    )
-
-
-def zone_points(chunks: list[SortedChunk], zone: int, dimensions: int) -> Blocks:
-    given = planar.zone_points(chunks, zone)
-    return blocks_of(given.xy, given.rows, dimensions)
 
 
 def blocks_of(points: Floats, rows: Ints, dimensions: int) -> Blocks:

@@ -15,29 +15,6 @@ from alphaquilt.numerics.spool import Spool
 from alphaquilt.stages.run import Run
 
 
-def partition(run: Run) -> None:
-    from alphaquilt.gluing.geometry.periodic import Frame, cell_of
-    from alphaquilt.gluing.partition import cuts_of, read, summary, zone_points
-    from alphaquilt.stages.partition import bounding_box, sample, sorted_by_zone
-
-    def save_points(zone: int) -> None:
-        run.store.save(POINTS, zone_points(done, zone, dimensions), zone)
-
-    source, layout, method = run.source(), run.layout, run.partition
-    dimensions = len(source.columns)
-    cell, frame = cell_of(run.box, dimensions), Frame(run.box, dimensions)
-    with closing(Spool(run.scratch)) as spool:
-        chunks = read(source, run.name, layout, cell, frame, spool)
-        box = bounding_box(chunks, run.name)
-        cuts = cuts_of(box, sample(chunks, layout, method), layout, method, dimensions)
-        done = each(partial(sorted_by_zone, cuts=cuts, spool=spool), chunks, run.threads)
-        record = summary(source, run.name, box, cuts, done, cell, frame)
-        run.store.start_afresh(record)
-        each(save_points, range(layout.size), run.threads)
-    # Last, so that where it exists every zone has its points.
-    run.store.save(PARTITION, record)
-
-
 def mesh(run: Run, zone: int) -> None:
     from alphaquilt.gluing.zone import mesh
 

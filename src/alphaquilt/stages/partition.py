@@ -3,8 +3,10 @@
 `partition` takes all the steps. Jobs that share a large cloud take each for some of the chunks.
 """
 
-from collections.abc import Callable, Iterator, Sequence
-from functools import partial
+import pkgutil
+from collections.abc import Iterator, Sequence
+from contextlib import closing
+from dataclasses import dataclass
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
@@ -21,6 +23,7 @@ from alphaquilt.numerics.spool import Fetch, Spool
 from alphaquilt.reading import PointSource
 from alphaquilt.stages.layout import MAX_POINTS_PER_ZONE, Layout
 from alphaquilt.stages.records import Partition, ZonePoints
+from alphaquilt.stages.run import Run
 
 METHODS = ("balanced", "grid")
 
@@ -44,7 +47,7 @@ class Chunk(NamedTuple):
     size: int
     xy: Fetch
     rows: Fetch
-    box: tuple[float, ...]  # the least and the greatest of each column
+    box: tuple[float, ...]  # the least and the greatest of each column, and then of anything else
     rows_before: int = 0  # of the input, where `rows` counts from the start of a share of it
 
 
@@ -57,21 +60,92 @@ class SortedChunk(NamedTuple):
     checksums: tuple[int, int]
 
 
-def partition(
-    source: PointSource, name: str, layout: Layout, method: str, spool: Spool, threads: int
-) -> tuple[Partition, Callable[[int], ZonePoints]]:
-    """The summary, and a function that gives any zone's points while the spool is open."""
-    chunks = dict(enumerate(read(source, layout, spool)))
-    box = bounding_box(list(chunks.values()), name)
-    cuts = cuts_of(box, sample(list(chunks.values()), layout, method), layout, method)
-    # Letting go of each chunk frees its memory for the sorted ones.
-    done = each(lambda i: sorted_by_zone(chunks.pop(i), cuts, spool), list(chunks), threads)
-    return summary(source, name, box, cuts, done), partial(zone_points, done)
+@dataclass(frozen=True)
+class Cutter:
+    """The steps that depend on the engine, for a source that may have been read already."""
+
+    run: Run
+    source: PointSource
+
+    @property
+    def most_points(self) -> int:
+        return MAX_POINTS_PER_ZONE
+
+    def read(self, spool: Spool) -> list[Chunk]:
+        return put_down(self.source.chunks(), self.run.layout, spool)
+
+    def cuts(self, box: Floats, sample: Floats) -> Zoning:
+        layout = self.run.layout
+        if layout.size == 1:
+            return Cuts(np.empty(0), np.empty((1, 0)))
+        return _grid(box, layout) if self.run.partition == "grid" else _balanced(sample, layout)
+
+    def summary(self, box: Floats, cuts: Zoning, chunks: list[SortedChunk]) -> Partition:
+        source, counts = self.source, np.diff(sum(chunk.starts for chunk in chunks))
+        if counts.max() > self.most_points:
+            raise AlphaquiltError(
+                f"{self.run.name}: zone {counts.argmax()} would hold {counts.max():,} points, and "
+                f"the limit is {self.most_points:,}. Use more zones, with partition=balanced."
+            )
+        of_xy = of_rows = 0
+        for chunk in chunks:
+            size = int(chunk.starts[-1])
+            of_xy = crc32_combine(of_xy, chunk.checksums[0], 4 * len(box) * size)
+            of_rows = crc32_combine(of_rows, chunk.checksums[1], 8 * size)
+        boxes = cuts.boxes()
+        return Partition(
+            box,
+            boxes,
+            counts,
+            "".join(f"{checksum:08x}" for checksum in (of_xy, of_rows, crc32(boxes))),
+            source.rows_read,
+            source.dropped,
+            source.columns[0],
+            source.columns[1],
+            source.unit or "",
+            "\n".join(source.notes),
+            source.left_out,
+            "\n".join(source.warnings),
+            source.crs,
+            removed_from(source),
+        )
+
+    def zone_points(self, chunks: list[SortedChunk], zone: int) -> Any:
+        """The engine's record of them."""
+        spans = [(chunk, chunk.starts[zone : zone + 2].tolist()) for chunk in chunks]
+        xy = [chunk.xy(*span) for chunk, span in spans]
+        rows = [chunk.rows(*span) for chunk, span in spans]
+        return ZonePoints(_end_to_end(xy), _end_to_end(rows))
 
 
-def read(source: PointSource, layout: Layout, spool: Spool) -> list[Chunk]:
+def cutter_of(run: Run, source: PointSource) -> Cutter:
+    kind: type[Cutter] = pkgutil.resolve_name(run.engine.cutter)
+    return kind(run, source)
+
+
+def partition(run: Run) -> None:
+    """The first stage of every engine."""
+
+    def save_points(zone: int) -> None:
+        run.store.save(kinds["points"], cutter.zone_points(done, zone), zone)
+
+    kinds, cutter = run.engine.kinds, cutter_of(run, run.source())
+    with closing(Spool(run.scratch)) as spool:
+        chunks = dict(enumerate(cutter.read(spool)))
+        box = bounding_box(list(chunks.values()), run.name)
+        cuts = cutter.cuts(box, sample(list(chunks.values()), run.layout, run.partition))
+        # Letting go of each chunk frees its memory for the sorted ones.
+        done = each(lambda i: sorted_by_zone(chunks.pop(i), cuts, spool), list(chunks), run.threads)
+        summary = cutter.summary(box, cuts, done)
+        run.store.start_afresh(summary)
+        each(save_points, range(run.layout.size), run.threads)
+    # Last, so that where it exists every zone has its points.
+    run.store.save(kinds["partition"], summary)
+
+
+def put_down(given: Iterator[tuple[Floats, Ints]], layout: Layout, spool: Spool) -> list[Chunk]:
     chunks = []
-    for xy, rows in _joined(source.chunks(), _LEAST_POINTS_A_ZONE * layout.size):
+    for xy, rows in _joined(given, _LEAST_POINTS_A_ZONE * layout.size):
         box = tuple(end for column in xy.T for end in (column.min(), column.max()))
         chunks.append(Chunk(len(xy), spool.put(xy), spool.put(rows), box))
     return chunks
@@ -90,10 +164,13 @@ def _end_to_end(arrays: Sequence[NDArray[Any]]) -> NDArray[Any]:
     return arrays[0] if len(arrays) == 1 else np.concatenate(arrays)
 
 
-def bounding_box(chunks: list[Chunk], name: str) -> Floats:
-    boxes = np.array([chunk.box for chunk in chunks])
+def enclosing(boxes: Floats) -> Floats:
     # Adding zero settles its sign, which would otherwise depend on where the chunks were cut.
-    box = np.where(np.arange(boxes.shape[1]) % 2 == 0, boxes.min(axis=0), boxes.max(axis=0)) + 0.0
+    return np.where(np.arange(boxes.shape[1]) % 2 == 0, boxes.min(axis=0), boxes.max(axis=0)) + 0.0
+
+
+def bounding_box(chunks: list[Chunk], name: str) -> Floats:
+    box = enclosing(np.array([chunk.box for chunk in chunks]))
     extent = (box[1::2] - box[::2])[:3].max()
     if 0 < extent < _SMALLEST_EXTENT:
         raise AlphaquiltError(
@@ -108,7 +185,7 @@ def sample(chunks: list[Chunk], layout: Layout, method: str, share: Share = WHOL
 
     The samples of the shares of the chunks, end to end, are that of the whole.
     """
-    nothing = np.empty((0, len(chunks[0].box) // 2))
+    nothing = chunks[0].xy(0, 0)
     if layout.size == 1 or method == "grid":
         return nothing
     firsts = offsets([chunk.size for chunk in chunks])
@@ -123,12 +200,6 @@ def sample(chunks: list[Chunk], layout: Layout, method: str, share: Share = WHOL
         pick(chunks[i].xy(0, chunks[i].size), parts[i] - firsts[i]) for i in share.of(len(chunks))
     ]
     return np.concatenate([nothing, *picked])
-
-
-def cuts_of(box: Floats, sample: Floats, layout: Layout, method: str) -> Cuts:
-    if layout.size == 1:
-        return Cuts(np.empty(0), np.empty((1, 0)))
-    return _grid(box, layout) if method == "grid" else _balanced(sample, layout)
 
 
 def _grid(box: Floats, layout: Layout) -> Cuts:
@@ -167,48 +238,3 @@ def sorted_by_zone(chunk: Chunk, cuts: Zoning, spool: Spool) -> SortedChunk:
     if cuts.size > 1:
         xy, rows, starts = cuts.sort(for_kernel(xy, np.float64), for_kernel(rows, np.int64))
     return SortedChunk(starts, spool.put(xy), spool.put(rows), checksums)
-
-
-def summary(
-    source: PointSource,
-    name: str,
-    box: Floats,
-    cuts: Zoning,
-    chunks: list[SortedChunk],
-    most: int = MAX_POINTS_PER_ZONE,
-) -> Partition:
-    counts = np.diff(sum(chunk.starts for chunk in chunks))
-    if counts.max() > most:
-        raise AlphaquiltError(
-            f"{name}: zone {counts.argmax()} would hold {counts.max():,} points, and the limit is "
-            f"{most:,}. Use more zones, with partition=balanced."
-        )
-    of_xy = of_rows = 0
-    for chunk in chunks:
-        size = int(chunk.starts[-1])
-        of_xy = crc32_combine(of_xy, chunk.checksums[0], 4 * len(box) * size)
-        of_rows = crc32_combine(of_rows, chunk.checksums[1], 8 * size)
-    boxes = cuts.boxes()
-    return Partition(
-        box,
-        boxes,
-        counts,
-        "".join(f"{checksum:08x}" for checksum in (of_xy, of_rows, crc32(boxes))),
-        source.rows_read,
-        source.dropped,
-        source.columns[0],
-        source.columns[1],
-        source.unit or "",
-        "\n".join(source.notes),
-        source.left_out,
-        "\n".join(source.warnings),
-        source.crs,
-        removed_from(source),
-    )
-
-
-def zone_points(chunks: list[SortedChunk], zone: int) -> ZonePoints:
-    spans = [(chunk, chunk.starts[zone : zone + 2].tolist()) for chunk in chunks]
-    xy = [chunk.xy(*span) for chunk, span in spans]
-    rows = [chunk.rows(*span) for chunk, span in spans]
-    return ZonePoints(_end_to_end(xy), _end_to_end(rows))

@@ -29,22 +29,6 @@ from alphaquilt.stages.sequence import (
 DIMENSIONS: dict[str, tuple[str, str]] = {"H0": (ROW0, "E2_0_0"), "H1": (EXTENSION, "H1")}
 
 
-def partition(run: Run) -> None:
-    from alphaquilt.stages.partition import partition
-
-    def save_points(zone: int) -> None:
-        run.store.save(POINTS, points_of(zone), zone)
-
-    with closing(Spool(run.scratch)) as spool:
-        summary, points_of = partition(
-            run.source(), run.name, run.layout, run.partition, spool, run.threads
-        )
-        run.store.start_afresh(summary)
-        each(save_points, range(run.layout.size), run.threads)
-    # Last, so that where it exists every zone has its points.
-    run.store.save(PARTITION, summary)
-
-
 def triangulation(run: Run, zone: int) -> None:
     from alphaquilt.stages.triangulation import triangulation
 

@@ -101,6 +101,7 @@ class Engine:
     """
 
     name: str
+    cutter: str  # its `partition.Cutter`, as module:name
     stages: Mapping[str, Step]
 
     @functools.cached_property

@@ -6,8 +6,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Protocol, overload
 
-from numpy.typing import ArrayLike
-
 from alphaquilt.reading import PointSource
 from alphaquilt.stages.layout import Layout
 from alphaquilt.stages.plan import Engine, Kind, Record
@@ -58,7 +56,6 @@ class Run:
     filtration: str
     scratch: Path | None
     threads: int
-    box: ArrayLike | None = None  # the sides or the vectors of a periodic box
 
     def each_zone(self, kind: str, part: str = "", only: Sequence[str] = ()) -> Iterator[Any]:
         return (self.store.load(kind, zone, part, only) for zone in range(self.layout.size))

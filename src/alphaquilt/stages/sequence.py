@@ -21,9 +21,10 @@ _JOINING = Cost("border", 2500, 500)
 
 SEQUENCE = Engine(
     "sequence",
+    "alphaquilt.stages.partition:Cutter",
     {
         "partition": Step(
-            "alphaquilt.stages.pipeline:partition",
+            "alphaquilt.stages.partition:partition",
             reads=(),
             writes=(PARTITION, POINTS),
             cost=Cost("cloud", 200, 30, most_mb=2200),

@@ -2,9 +2,7 @@
 
 import contextlib
 import functools
-import itertools
 from collections.abc import Collection, Iterator
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -77,23 +75,12 @@ class WrittenThrough(MemoryStore):
 def run_stage(stage: str, sample: Sample, zone: int | None = None, threads: int = 1) -> None:
     """One stage, from files to files."""
     with running(sample, SampleFolder(sample, stage == "partition"), threads) as run:
-        (_with_box(run) if stage == "partition" else run).perform(stage, zone)
+        run.perform(stage, zone)
 
 
 def run_every_stage(sample: Sample, store: WrittenThrough) -> None:
     with running(sample, store, threads=1) as run:
-        run_all(_with_box(run), keep=True)
-
-
-def _with_box(run: Run) -> Run:
-    """A file's box is known once its first points have been read."""
-    source = run.source()
-    if source.boxed:
-        chunks = source.grouped_chunks()
-        source.stream = itertools.chain([next(chunks)], chunks)
-    return replace(
-        run, source=lambda: source, box=source.boxes[0].vectors if source.boxed else None
-    )
+        run_all(run, keep=True)
 
 
 @contextlib.contextmanager

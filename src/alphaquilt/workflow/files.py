@@ -32,10 +32,10 @@ _FOLDERS = sorted(
 def parts_in(step: str, sample: Sample) -> int:
     """For a step, or for one that shares its work."""
     owner = SHARING[step].part_of if step in SHARING else step
-    if owner != "barcode" and sample.is_glued:
-        # The others are a slight share of the work.
-        return 1
-    return sample.later_parts if owner in LATER else sample.parts
+    if owner not in LATER:
+        return sample.parts
+    # They are a slight share of gluing's work.
+    return 1 if sample.is_glued else sample.later_parts
 
 
 def names_of(kind: Kind[Any], sample: Sample, zones: Iterable[int] | None = None) -> list[str]:

@@ -39,10 +39,13 @@ class _Input(NamedTuple):
     chunks: list[partition.Chunk]
 
 
+def _read(work: Work, source: PointSource) -> list[partition.Chunk]:
+    return partition.cutter_of(work.run, source).read(work.spool)
+
+
 def partition_read(work: Work) -> Any:
     sample, settings = work.sample, record_of("partition", work.sample)
-    read = partial(partition.read, layout=sample.zones, spool=work.spool)
-    return settings, read_share(sample.points, sample.options, work.share, read)
+    return settings, read_share(sample.points, sample.options, work.share, partial(_read, work))
 
 
 def partition_sample(work: Work) -> Any:
@@ -51,9 +54,9 @@ def partition_sample(work: Work) -> Any:
     found = joined([tally if stamp == settings else None for stamp, tally in work.notes])
     if not found:
         if share.part:
-            return None, np.empty((0, 2))
+            return None, None
         settings, source, share = record_of("partition", sample), work.run.source(), WHOLE
-        found = source, [(partition.read(source, sample.zones, work.spool), 0)]
+        found = source, [(_read(work, source), 0)]
     source, shares = checked(found[0], sample), found[1]
     chunks = [chunk._replace(rows_before=rows) for some, rows in shares for chunk in some]
     picked = partition.sample(chunks, sample.zones, sample.partition, share)
@@ -63,8 +66,8 @@ def partition_sample(work: Work) -> Any:
 def partition_sort(work: Work) -> Any:
     (settings, source, chunks), run = work.notes[0][0], work.run
     box = partition.bounding_box(chunks, run.name)
-    picked = np.concatenate([picked for _, picked in work.notes])
-    cuts = partition.cuts_of(box, picked, run.layout, run.partition)
+    picked = np.concatenate([picked for _, picked in work.notes if picked is not None])
+    cuts = partition.cutter_of(run, source).cuts(box, picked)
     mine = (chunks[i] for i in work.share.of(len(chunks)))
     done = [partition.sorted_by_zone(chunk, cuts, work.spool) for chunk in mine]
     return (settings, source, box, cuts), done
@@ -74,11 +77,12 @@ def partition_write(work: Work) -> Any:
     """The files wait among the parts, so that earlier results last until all is sure to work."""
     (settings, source, box, cuts), sample = work.notes[0][0], work.sample
     chunks = [chunk for _, some in work.notes for chunk in some]
-    summary = partition.summary(source, work.run.name, box, cuts, chunks)
+    cutter = partition.cutter_of(work.run, source)
+    summary = cutter.summary(box, cuts, chunks)
     waiting = RunFolder(sample.folder / PARTS, record_of("partition", sample, is_stamped=False))
     waiting.start_afresh(summary)
     for zone in work.share.of(sample.zones.size):
-        waiting.save("points", partition.zone_points(chunks, zone), zone)
+        waiting.save("points", cutter.zone_points(chunks, zone), zone)
     return settings, summary
 
 

@@ -23,7 +23,7 @@ def _last_facet(
         is_tied = values[0][unsigned(boundary[cell, k])] == values[1][cell]
         its_key = (total - keys[unsigned(cells[cell, k])]) * np.uint64(is_tied)
         last, key = max(last, k * (its_key > key)), max(key, its_key)
-    return unsigned(boundary[cell, unsigned(last)]), key > 0
+    return unsigned(boundary[cell, unsigned(last)]), bool(key)
 
 
 @kernel

@@ -27,8 +27,8 @@ class BoxTree(NamedTuple):
 
 def empty_tree(capacity: int) -> BoxTree:
     """With nothing left in it."""
-    links = (np.zeros(capacity, np.int64) for _ in range(2))
-    return BoxTree(np.empty((capacity, WEIGHT + 1)), *links, np.zeros(capacity, np.bool_))  # type: ignore[call-arg]
+    children, parents = np.zeros((2, capacity), np.int64)
+    return BoxTree(np.empty((capacity, WEIGHT + 1)), children, parents, np.zeros(capacity, bool))
 
 
 @inlined

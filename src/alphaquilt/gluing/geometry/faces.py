@@ -121,7 +121,7 @@ def _number_facets(
 
 @allocating
 def _by_vertex(simplices: Ints, vertices: int) -> tuple[Ints, Ints, int]:
-    """Where each is first among the simplices, and second in a list of them; and its most facets."""
+    """Where each is first among the simplices, and second in a list of them; its most facets."""
     starts, listed = np.zeros((vertices + 2, 2), np.uint32), np.empty(len(simplices), np.uint32)
     for s in range(len(simplices)):
         starts[unsigned(simplices[s, 0] + 1), 0] = s + 1

@@ -96,7 +96,8 @@ def patch(cloud: Cloud, zone: int) -> Patch:
 
     around, offer = _Surroundings(cloud, zone), np.uint8(FULL_NEED if cloud.is_weighted else 1)
     empty, skin, addresses = around.skin(points, blocks)
-    points, doubtful = np.concatenate([points, skin]), np.empty(0, np.int64)
+    points = np.concatenate([points, skin])
+    doubtful: Ints = np.empty(0, np.int64)
     for round in itertools.count():
         triangulation.insert(points)
         taken.append(addresses)

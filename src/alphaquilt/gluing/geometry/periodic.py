@@ -26,7 +26,7 @@ def cell_of(box: ArrayLike | None, dimensions: int) -> Floats:
 
     The box is its sides or its vectors, of which those of open directions are 0.
     """
-    given = _checked(box, dimensions)
+    given = vectors_of(box, dimensions)
     vectors = given[given.any(axis=1)]
     cell = np.zeros((len(vectors), 3))
     if not len(vectors):
@@ -42,27 +42,25 @@ def cell_of(box: ArrayLike | None, dimensions: int) -> Floats:
     return np.rint(cell / _quantum(cell)) * _quantum(cell) + 0.0
 
 
-class Frame:
-    """The box as it was given, placed where the input lies, which is where holes are shown."""
-
-    def __init__(self, box: ArrayLike | None, dimensions: int) -> None:
-        given = np.pad(_checked(box, dimensions), [(0, 0), (0, 3 - dimensions)])
-        self.walls = given[given.any(axis=1)]
-        self._ends = np.empty((len(self.walls), 0))
-
-    def take_in(self, xyz: Floats) -> None:
-        if len(xyz):
-            places = np.hstack([self._ends, times(_dual(self.walls).T, xyz.T)])
-            self._ends = np.column_stack([places.min(axis=1), places.max(axis=1)])
-
-    @property
-    def corner(self) -> Floats:
-        """0 along a vector if that holds the input, and else the input is in the middle."""
-        low, high = self._ends.reshape(-1, 2).T
-        return np.where((low > -1e-9) & (high < 1 + 1e-9), 0.0, (low + high - 1) / 2)
+def walls_of(box: ArrayLike | None, dimensions: int) -> Floats:
+    """The vectors of the box as it was given, which is the one that holes are shown in."""
+    given = np.pad(vectors_of(box, dimensions), [(0, 0), (0, 3 - dimensions)])
+    return given[given.any(axis=1)]
 
 
-def _checked(box: ArrayLike | None, dimensions: int) -> Floats:
+def ends_along(walls: Floats, xyz: Floats) -> Floats:
+    """The least and the greatest place of the points along each vector in turn."""
+    places = times(_dual(walls).T, xyz.T)
+    return np.column_stack([places.min(axis=1), places.max(axis=1)]).ravel()
+
+
+def corner_of(ends: Floats) -> Floats:
+    """Where the box starts along each vector: at 0 if that holds the input, or else about it."""
+    low, high = ends.reshape(-1, 2).T
+    return np.where((low > -1e-9) & (high < 1 + 1e-9), 0.0, (low + high - 1) / 2)
+
+
+def vectors_of(box: ArrayLike | None, dimensions: int) -> Floats:
     try:
         given = np.zeros(dimensions) if box is None else np.asarray(box, np.float64)
     except (TypeError, ValueError):

@@ -237,7 +237,7 @@ def reached(of: Cells, doubtful: Ints, tree: BoxTree, quota: int, count: int) ->
 def reaching_beyond(of: Cells, empty: Region) -> Ints:
     """The cells that could be in conflict with a point outside the region.
 
-    Each holds its place in its ball, and the way out from there leads through such cells to a ghost.
+    Each lies in its ball, and the way out from there leads through such cells to a ghost.
     """
     assert of.points.shape[1] == 4 and of.cells.shape[1] == 8
     is_seen, found = np.empty(len(of.cells), np.bool_), np.empty(len(of.cells) + 1, np.int64)
