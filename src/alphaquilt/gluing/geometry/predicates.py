@@ -1,6 +1,6 @@
 """The exact sign of a formula, and its correctly rounded ratio, each by the cheapest sure route.
 
-A sign is tried in doubles, then in integers of a few words, then in double-doubles. A ratio is
+A sign is tried in doubles, then in double-doubles, then in integers of a few words. A ratio is
 tried in double-doubles. The last resort is integers of any length.
 """
 
@@ -97,13 +97,13 @@ def _sign_of(formula: Formula) -> Callable[[Points], int]:
         value, error = estimate(points)
         if abs(value) > error:
             return 1 if value > 0 else -1
+        # A 0 is most likely a true tie, which no estimate settles.
+        if value:
+            value, _, error = close(points)
+            if abs(value) > error:
+                return 1 if value > 0 else -1
         sign, fits = in_integers(points)
-        if fits:
-            return sign
-        value, _, error = close(points)
-        if abs(value) > error:
-            return 1 if value > 0 else -1
-        return _exact_sign(steps, _five(points))
+        return sign if fits else _exact_sign(steps, _five(points))
 
     @_for(formula, inlined)
     def _sign(points: Points) -> int:
