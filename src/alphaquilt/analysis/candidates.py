@@ -7,8 +7,9 @@ import numpy as np
 
 from alphaquilt.analysis.blocks import spans
 from alphaquilt.analysis.chance import Law
-from alphaquilt.numerics.arrays import Floats, Ints
+from alphaquilt.numerics.arrays import Floats, Ints, pick
 from alphaquilt.numerics.parallel import WHOLE, Share
+from alphaquilt.stages.gather import signed_root
 
 # In place of a bar, for the hole that ends none in a box.
 WIDEST = -1
@@ -23,7 +24,7 @@ SIMPLICES = (
 
 def radii(values: Floats, filtration: str) -> Floats:
     """With weights, a value may be negative, and so may its radius."""
-    return values if filtration == "radius" else np.copysign(np.sqrt(np.abs(values)), values)
+    return values if filtration == "radius" else signed_root(values)
 
 
 class Filling(NamedTuple):
@@ -74,8 +75,9 @@ class Candidates:
         for span in spans(len(self._part.bars), share):
             bars, values = np.arange(span.start, span.stop), self._part.bars[span]
             if self.is_glued:
-                dies = values[:, 1] < np.inf
-                bars, values = bars[dies], self._cut_off(bars[dies], values[dies])
+                dying = np.flatnonzero(values[:, 1] < np.inf)
+                bars = bars[dying]
+                values = self._cut_off(bars, pick(values, dying))
             if len(bars):
                 yield bars, radii(values, self.filtration)
 
@@ -117,6 +119,8 @@ class Candidates:
 
     def _cut_off(self, bars: Ints, values: Floats) -> Floats:
         """Changes the values."""
+        if not self._is_boxed:
+            return values
         if len(near := np.flatnonzero(np.isin(values[:, 1], self._cut_offs[:, 1]))):
             from alphaquilt.gluing.algebra.names import keys_of
 

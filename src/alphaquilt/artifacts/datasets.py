@@ -113,6 +113,7 @@ class StoredArray:
         self._dataset, self._path = dataset, path
         self.shape: tuple[int, ...] = dataset.shape
         self.dtype = dataset.dtype
+        self._latest: tuple[Any, Any] = None, None
 
     def __len__(self) -> int:
         return self.shape[0]
@@ -146,8 +147,12 @@ class StoredArray:
     def _unpack(self, start: int, rows: NDArray[Any]) -> None:
         shape, is_shuffled = self._packing
         for corner, part in _parts(rows, start, shape):
-            _, stream = self._dataset.read_direct_chunk(corner)
-            chunk = inflated(stream, math.prod(shape) * rows.itemsize)
+            # The groups of a table are read in turn, and many lie in one chunk.
+            known, chunk = self._latest
+            if known != corner:
+                _, stream = self._dataset.read_direct_chunk(corner)
+                chunk = inflated(stream, math.prod(shape) * rows.itemsize)
+                self._latest = corner, chunk
             skipped = max(start - corner[0], 0) * math.prod(shape[1:])
             span, items = slice(skipped, skipped + part.size), part.reshape(-1)
             if is_shuffled:

@@ -45,7 +45,7 @@ def read_note(path: Path, run: str) -> Any:
 
 def put_object(value: Any, spool: Spool) -> Callable[[], Any]:
     """For what is too large for a note. The result can be pickled, and gives the value back."""
-    data = np.frombuffer(pickle.dumps(value), np.uint8)
+    data = np.frombuffer(pickle.dumps(value, pickle.HIGHEST_PROTOCOL), np.uint8)
     return partial(_fetch_object, spool.put(data), len(data))
 
 

@@ -8,6 +8,7 @@ import dataclasses
 import functools
 import io
 import json
+import math
 import shutil
 from collections import defaultdict
 from collections.abc import Generator, Iterator, Sequence
@@ -18,7 +19,7 @@ from typing import IO, Any, NamedTuple
 
 import h5py
 import numpy as np
-from h5py import h5a, h5f, h5fd, h5g, h5p
+from h5py import h5a, h5f, h5fd, h5g, h5i, h5p
 from numpy.typing import NDArray
 
 from alphaquilt.algebra.sparse import Matrix
@@ -37,8 +38,11 @@ Piece = dict[str, Any]
 # With more attributes than its limit, a group gets a heap and a tree for them.
 _MOST_ATTRIBUTES = 64
 _PAGE = 4096
+_SMALL_FILE = 2**21
 # The fields of a header that many files share.
 _ALIKE = ("stage", "format_version", "version", "units")
+# And so do texts as short as "x".
+_SHORT = 3
 
 
 class Packed(NamedTuple):
@@ -54,8 +58,10 @@ def write(path: Path, record: Any, header: Header) -> None:
     started = perf_counter()
     steps = [*_steps(record, ""), *_header_steps(header)]
     skeleton = _skeleton(tuple(step for in_skeleton, step in steps if in_skeleton))
-    with _starting_from(io.BytesIO(skeleton), path) as file:
-        _take(file, [step for in_skeleton, step in steps if not in_skeleton])
+    others = [step for in_skeleton, step in steps if not in_skeleton]
+    is_small = sum(map(_size, others)) < _SMALL_FILE
+    with (_in_memory if is_small else _starting_from)(io.BytesIO(skeleton), path) as file:
+        _take(file, others)
         set_attribute(file, "seconds", header.seconds + perf_counter() - started)
         set_attribute(file, "peak_bytes", peak_bytes())
 
@@ -78,6 +84,21 @@ def _starting_from(image: IO[bytes], path: Path) -> Iterator[Node]:
             yield file.id
 
 
+@contextmanager
+def _in_memory(image: io.BytesIO, path: Path) -> Iterator[Node]:
+    """Likewise, with one write to the disk in place of HDF5's many small ones."""
+    with whole_file(path, wait_for_disk=False) as draft:
+        file = h5f.open(bytes(draft), h5f.ACC_RDWR, _access(image))
+        yield file
+        # This closes it. h5py's own way first looks through every handle that it has.
+        h5i.dec_ref(file)
+        draft.write_bytes(image.getbuffer())
+
+
+def _size(step: Step) -> float:
+    return math.inf if step[0] is _write_sliced else getattr(step[-1], "nbytes", 0)
+
+
 @functools.lru_cache(maxsize=64)
 def _skeleton(steps: tuple[Step, ...]) -> bytes:
     image, plan = io.BytesIO(), h5p.create(h5p.FILE_CREATE)
@@ -95,6 +116,7 @@ def _access(raw: IO[bytes]) -> Any:
     # Text lies in heaps of a page, with no checksum. HDF5 refuses a blank heap, but never returns
     # from one that is partly blank, so none may straddle two pages of the disk.
     plan.set_alignment(_PAGE, _PAGE)
+    plan.set_fclose_degree(h5f.CLOSE_STRONG)
     # Through a Python file, a full disk is an ordinary exception, which HDF5's own driver
     # raises again from every object that it then fails to close.
     plan.set_fileobj_driver(h5fd.fileobj_driver, raw)
@@ -120,7 +142,8 @@ def _steps(record: Any, prefix: str) -> Iterator[tuple[bool, Step]]:
         if value is None:
             continue
         if kind in SCALARS:
-            yield kind is bool or not value, (set_attribute, path, kind(value))
+            is_alike = len(value) <= _SHORT if kind is str else kind is bool or not value
+            yield is_alike, (set_attribute, path, kind(value))
         elif isinstance(value, np.ndarray):
             yield _array_step(path, meaning, value)
         else:

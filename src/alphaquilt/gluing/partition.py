@@ -40,9 +40,9 @@ class Cuts(NamedTuple):
     def boxes(self) -> Floats:
         boxes = np.empty((1, 0))
         for cuts in self.axes:
-            ends = np.pad(cuts, [(0, 0), (1, 1)], constant_values=(-np.inf, np.inf))
-            inherited = boxes.repeat(cuts.shape[1] + 1, axis=0)
-            boxes = np.column_stack([inherited, ends[:, :-1].ravel(), ends[:, 1:].ravel()])
+            ends = np.full((len(cuts), cuts.shape[1] + 1, 2), (-np.inf, np.inf))
+            ends[:, 1:, 0] = ends[:, :-1, 1] = cuts
+            boxes = np.concatenate([boxes.repeat(ends.shape[1], axis=0), ends.reshape(-1, 2)], 1)
         return boxes[inverse(self.zones)]
 
     def sort(self, points: Floats, rows: Ints) -> tuple[Floats, Ints, Ints]:
@@ -80,7 +80,9 @@ class Cutter(planar.Cutter):
     @functools.cached_property
     def _periods(self) -> tuple[Floats, Floats]:
         """The cell and the walls. A file's box is known once its first points have been read."""
-        box = self.source.boxes[0].vectors if self.source.boxed else None
+        if not self.source.boxed:
+            return np.empty((0, 3)), np.empty((0, 3))
+        box = self.source.boxes[0].vectors
         return cell_of(box, self._dimensions), walls_of(box, self._dimensions)
 
     def read(self, spool: Spool) -> list[Chunk]:
@@ -99,6 +101,8 @@ class Cutter(planar.Cutter):
         return [chunk._replace(box=(*chunk.box, *of_all)) for chunk in chunks]
 
     def cuts(self, box: Floats, sample: Floats) -> Cuts:
+        if self.run.layout.size == 1:
+            return Cuts([np.empty((1, 0))] * self._dimensions, np.zeros(1, np.int64))
         least, sides, dimensions = box[::2], np.diff(box)[::2], self._dimensions
         extent = planar.sides_of(sample) if len(sample) else sides
         layout = self.run.layout.fitted(*extent[:dimensions])
@@ -147,7 +151,8 @@ def _check_weights(weights: Floats, rows: Ints, name: str) -> None:
 
 def widened(given: Floats, dimensions: int) -> Floats:
     points = np.zeros((len(given), 4))
-    points[:, [*range(dimensions), 3][: given.shape[1]]] = given + 0.0
+    points[:, :dimensions] += given[:, :dimensions]
+    points[:, 3 : 3 + given.shape[1] - dimensions] += given[:, dimensions:]
     return points
 
 

@@ -56,7 +56,10 @@ def withheld_runs(run: Run, dimension: str, spool: Spool, share: Share = WHOLE) 
 
     def put_down(place: int) -> Any:
         bars = run.store.load(*records[place], f"settled/{dimension}")
-        return zone_run(bars, run.filtration, spool, is_coarse=share != WHOLE)
+        # Most joins of a few zones have none. The first run tells the widths of the tables.
+        if len(bars) or not place:
+            return zone_run(bars, run.filtration, spool, is_coarse=share != WHOLE)
+        return None
 
     # Each join follows its first zone, so that the shares are about even.
     records: list[tuple[str, int]] = [
@@ -65,7 +68,7 @@ def withheld_runs(run: Run, dimension: str, spool: Spool, share: Share = WHOLE) 
         for kind in REDUCTIONS
         if zone in kind.zones(run.layout)
     ]
-    return each(put_down, range(len(records)), run.threads)
+    return list(filter(None, each(put_down, range(len(records)), run.threads)))
 
 
 def merged_bars(

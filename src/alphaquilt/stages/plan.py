@@ -14,6 +14,8 @@ Record = TypeVar("Record")
 # With more, the threads of partition and barcode would wait for the one that reads or writes.
 MOST_THREADS = 8
 
+_resolved = functools.cache(pkgutil.resolve_name)
+
 
 class Kind(str, Generic[Record]):
     """The name of a record, which also knows its type and its file within a cloud's folder.
@@ -89,7 +91,7 @@ class Step(NamedTuple):
         return layout.node(zone, self.reach)[:: layout.span(kind.level)]
 
     def load(self) -> Callable[..., Any]:
-        function: Callable[..., Any] = pkgutil.resolve_name(self.function)
+        function: Callable[..., Any] = _resolved(self.function)
         return function
 
 

@@ -80,7 +80,6 @@ def _serve(listener: socket.socket) -> None:
     can_glue = False
     while _LIFELINE not in select.select([listener.fileno(), _LIFELINE], [], [])[0]:
         is_loaded = is_loaded or _load_kernels(2)
-        can_glue = can_glue or (glues.exists() and _load_kernels(3))
         with listener.accept()[0] as connection:
             if os.fork() == 0:
                 try:
@@ -88,6 +87,8 @@ def _serve(listener: socket.socket) -> None:
                     _work(connection)
                 finally:
                     os._exit(0)
+        # While the first job reads the input, which takes few of them.
+        can_glue = can_glue or (glues.exists() and _load_kernels(3))
         _reap(os.WNOHANG)
     _reap(0)
     # Snakemake cannot do this if it was killed.

@@ -24,7 +24,7 @@ from alphaquilt.workflow.files import in_reach, names_of
 from alphaquilt.workflow.names import digest
 from alphaquilt.workflow.sample import Sample
 from alphaquilt.workflow.settings import DECLARED, DEFAULTS
-from alphaquilt.workflow.steps import step_of, steps_of, with_followers
+from alphaquilt.workflow.steps import leading_to, step_of, steps_of
 
 # The steps that are due whatever their files' times, each with what has changed, if anything has.
 Changes = dict[str, str]
@@ -36,15 +36,16 @@ _END_BYTES = 4096
 
 def record_of(step: str, sample: Sample, is_stamped: bool = True) -> dict[str, Any]:
     """What a step's files say that they were made from. A zone's points go without the stamp."""
-    keys = (key for key, setting in DECLARED.items() if _bears_on(setting.remakes, step, sample))
+    keys = _bearing_on(leading_to(step, sample))
     record = {"points": str(sample.points)} | {key: getattr(sample, key) for key in keys}
     record |= {"group": sample.folder.name} if sample.group else {}
     layout = {"automatic_zones": sample.zones.is_automatic} if step == "partition" else {}
     return record | layout | _stamp(step, sample) if is_stamped else record
 
 
-def _bears_on(remade: Iterable[str], step: str, sample: Sample) -> bool:
-    return any(step in with_followers(name, sample) for name in remade)
+@functools.cache
+def _bearing_on(steps: frozenset[str]) -> list[str]:
+    return [key for key, setting in DECLARED.items() if steps.intersection(setting.remakes)]
 
 
 def _stamp(step: str, sample: Sample) -> dict[str, Any]:

@@ -235,6 +235,17 @@ def with_followers(name: str, sample: Sample) -> list[str]:
     return _with_followers(name, *_form(sample))
 
 
+def leading_to(name: str, sample: Sample) -> frozenset[str]:
+    """The step, and all that it follows."""
+    return _leading_to(name, *_form(sample))
+
+
+@functools.cache
+def _leading_to(name: str, *form: Any) -> frozenset[str]:
+    known = {name, *CLOUD_STEPS, *COHORT}
+    return frozenset(other for other in known if name in _with_followers(other, *form))
+
+
 @functools.cache
 def _with_followers(name: str, engine: str, axes: int, wanted: frozenset[str]) -> list[str]:
     names: list[str] = []

@@ -8,7 +8,6 @@ import numpy as np
 from alphaquilt.analysis.candidates import Candidates
 from alphaquilt.analysis.discs import orthocentres
 from alphaquilt.analysis.glued import shells
-from alphaquilt.analysis.glued.rings import ring_loops
 from alphaquilt.analysis.nearby import near, on_rows
 from alphaquilt.analysis.outlines import two_levels
 from alphaquilt.analysis.space import Points, space_of
@@ -37,6 +36,9 @@ def outlined(store: Store, ranking: Ranking, dimension: int, threads: int = 1) -
     if not len(rows):
         fields = _no_outlines(dimension, space.dimensions)
     elif dimension < space.dimensions - 1:
+        # Imported here, so that voids do not load SciPy.
+        from alphaquilt.analysis.glued.rings import ring_loops
+
         fields = ring_loops(store, ranking, corners, centres, threads)
     else:
         levels = two_levels(ranking.birth_radius, ranking.death_radius)
