@@ -5,10 +5,11 @@ import sys
 from workflow.harness import execute
 
 
-def test_it_has_the_kernels_loaded_before_any_job(tmp_path):
+def test_it_loads_the_libraries_and_the_kernels(tmp_path):
     program = (
-        "import sys; from alphaquilt.workflow.forkserver import _load_kernels;"
+        "import sys; from alphaquilt.workflow.forkserver import _load_kernels, _load_libraries;"
+        "_load_libraries(); assert 'alphaquilt.workflow.sharing' in sys.modules;"
         "assert _load_kernels(2) and 'alphaquilt.algebra.dual' in sys.modules;"
-        "assert _load_kernels(3) and 'alphaquilt.gluing.zone' in sys.modules"
+        "assert _load_kernels(3) and 'alphaquilt.gluing.regions' in sys.modules"
     )
     execute([sys.executable, "-c", program], tmp_path)

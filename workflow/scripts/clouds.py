@@ -11,6 +11,7 @@ from alphaquilt.artifacts.authorship import signing
 from alphaquilt.artifacts.pools import read_typed
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.report.hole_files import write_hole_texts
+from alphaquilt.report.ply import write_loops
 from alphaquilt.workflow.cohort import each_handed_over
 from alphaquilt.workflow.compute import WrittenThrough, run_every_stage
 from alphaquilt.workflow.files import paths_of
@@ -59,4 +60,10 @@ def compute(sample: Sample) -> Cloud:
             if f"{kind}_csv" in sample.wanted:
                 write_hole_texts(sample.folder, holes, partition.crs)
             store.folder.save(kind, holes)
+            if kind == sample.lists[-1] and holes.standing_out:
+                cloud = cloud._replace(holes=holes)
+            # Here, since reading the loops again would take longer than writing them.
+            if kind == "holes" and "rings_ply" in sample.wanted:
+                with signing(sample.folder, record_of("rings", sample)):
+                    write_loops(sample.folder / "rings.ply", holes)
     return cloud

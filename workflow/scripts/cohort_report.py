@@ -7,6 +7,5 @@ from alphaquilt.workflow.job import Job
 
 def main(job: Job) -> None:
     cohort, members = job.sample, members_of(job)
-    write_cohort_report(
-        members, cohort.folder, cohort.points.name, cohort.color_by or cohort.compare, cohort.unit
-    )
+    looks = cohort.points.name, cohort.color_by or cohort.compare, cohort.unit
+    write_cohort_report(members, cohort.folder, *looks, job.threads)

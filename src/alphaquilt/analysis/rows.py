@@ -55,6 +55,7 @@ class Cloud(NamedTuple):
     run: Overview
     diagrams: list[Diagram]
     rankings: list[Ranking]  # of H1, and in space of H2, as with no settings, whatever was asked
+    holes: Located | None = None  # of the last of those dimensions, if they are at hand
 
 
 def columns_for(members: Sequence[Member]) -> tuple[tuple[str, ...], tuple[str, ...]]:
@@ -97,7 +98,7 @@ def _cloud(member: Member) -> Iterator[Cloud]:
 
 def automatic_radius(members: Sequence[Member], processes: int = 1) -> float:
     def reach(member: Member) -> float:
-        with contextlib.suppress(AlphaquiltError), _cloud(member) as (_, diagrams, rankings):
+        with contextlib.suppress(AlphaquiltError), _cloud(member) as (_, diagrams, rankings, _):
             widest = [each.death_radius[: each.standing_out] for each in rankings]
             return features.reach(diagrams, np.concatenate(widest))
         return 0.0
@@ -128,7 +129,7 @@ def rows_of(member: Member, radius: float) -> tuple[dict[str, Any], Vectors]:
         warnings.append(last.contents.warning)
     notes, size = " ".join([*run.partition.notes.splitlines(), *warnings]), None
     try:
-        size = None if member.question.is_census else _size(member.folder, last, len(answers))
+        size = None if member.question.is_census else _size(member.folder, last, cloud)
     except AlphaquiltError as error:
         warnings.append(f"{'voids_volume' if answers[1:] else 'holes_area'} is not known. {error}")
     found = _of_holes(cloud.rankings, answers, member.question, size)
@@ -245,11 +246,12 @@ def _summary(cloud: Cloud) -> dict[str, Any]:
     return row
 
 
-def _size(folder: Path, ranking: Ranking, dimension: int) -> float:
+def _size(folder: Path, ranking: Ranking, cloud: Cloud) -> float:
     """Of the holes that stand out. They are outlined here if the run has not done it for all."""
     if not (count := ranking.standing_out):
         return 0.0
-    holes = stored_holes(folder, dimension)
+    dimension = len(cloud.rankings)
+    holes = cloud.holes or stored_holes(folder, dimension)
     if holes is None or len(holes.bar) < count:
         holes = find_holes(stored_inquiry(folder, dimension), count)
     return _size_of(holes, count)

@@ -17,6 +17,14 @@ Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 
+def _lengthen(pipe: Connection) -> None:
+    """At its usual length, whoever sends waits each time that the other is held up."""
+    import fcntl
+
+    with contextlib.suppress(OSError):
+        fcntl.fcntl(pipe.fileno(), fcntl.F_SETPIPE_SZ, 2**20)
+
+
 def forked(
     function: Callable[[Item], Result], items: Sequence[Item], processes: int
 ) -> Generator[Result, None, None]:
@@ -36,6 +44,7 @@ def forked(
         for share in range(1, processes):
             reader, writer = multiprocessing.Pipe(duplex=False)
             readers.append(reader)
+            _lengthen(reader)
             helper = multiprocessing.get_context("fork").Process(target=work, args=(share, writer))
             with writer:
                 helper.start()

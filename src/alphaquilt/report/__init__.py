@@ -49,10 +49,11 @@ def write_cohort_report(
     title: str,
     color_by: str | None = None,
     unit: str | None = None,
+    threads: int = 1,
 ) -> None:
     """report.html of many clouds, in the folder that already has their tables."""
     from alphaquilt.report.cohort.sections import Report
     from alphaquilt.report.markup import write_page
 
-    parts = Report(members, folder, color_by, unit).parts()
+    parts = Report(members, folder, color_by, unit).parts(threads)
     write_page(folder / "report.html", title, parts, ("zoom", "links", "sort", "colours"))

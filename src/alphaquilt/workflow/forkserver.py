@@ -9,6 +9,8 @@ own: the command that Snakemake runs hands its arguments over, and exits as the 
 import atexit
 import contextlib
 import functools
+import gc
+import importlib
 import os
 import select
 import shutil
@@ -22,6 +24,7 @@ from alphaquilt.workflow.client import NO_SERVER, received
 _LIFELINE = 0
 # A file beside the socket. The server starts before it is known whether any cloud is glued.
 _GLUES = "glues"
+_LIBRARIES = "artifacts.authorship", "workflow.job", "workflow.parts", "workflow.sharing"
 # Page faults would be a fifth of a job's time. With these, Numba's arrays get huge pages as NumPy's
 # do, and the memory of one array serves the next.
 _MALLOC = {"hugetlb": 1, "arena_max": 1, "mmap_threshold": 2**25, "trim_threshold": 2**28}
@@ -76,10 +79,9 @@ def start_server() -> str:
 def _serve(listener: socket.socket) -> None:
     """The lifeline is a pipe from Snakemake, which closes however Snakemake ends."""
     signal.signal(signal.SIGINT, signal.SIG_DFL)
-    is_loaded, glues = _load_kernels(2), Path(listener.getsockname()).with_name(_GLUES)
-    can_glue = False
+    glues, is_loaded = Path(listener.getsockname()).with_name(_GLUES), False
+    _load_libraries()
     while _LIFELINE not in select.select([listener.fileno(), _LIFELINE], [], [])[0]:
-        is_loaded = is_loaded or _load_kernels(2)
         with listener.accept()[0] as connection:
             if os.fork() == 0:
                 try:
@@ -88,32 +90,34 @@ def _serve(listener: socket.socket) -> None:
                 finally:
                     os._exit(0)
         # While the first job reads the input, which takes few of them.
-        can_glue = can_glue or (glues.exists() and _load_kernels(3))
+        is_loaded = is_loaded or _load_kernels(3 if glues.exists() else 2)
         _reap(os.WNOHANG)
     _reap(0)
     # Snakemake cannot do this if it was killed.
     shutil.rmtree(Path(listener.getsockname()).parent, ignore_errors=True)
 
 
-def _load_kernels(dimensions: int) -> bool:
-    """Unless they have yet to be compiled, which a run with no jobs is spared."""
+def _load_libraries() -> None:
     # The first job meets the same fault, and reports it.
     with contextlib.suppress(Exception):
-        import gc
+        for name in _LIBRARIES:
+            importlib.import_module(f"alphaquilt.{name}")
 
+
+def _load_kernels(dimensions: int) -> bool:
+    """Whether that went well. They have been compiled by the time that any job starts."""
+    with contextlib.suppress(Exception):
         import numpy as np
 
-        import alphaquilt.artifacts.authorship
-        import alphaquilt.workflow.job
-        import alphaquilt.workflow.parts
-        from alphaquilt.numerics.cache import COMMON, cache_folder
+        import alphaquilt
 
-        if not cache_folder(COMMON).is_dir():
-            return False
-        alphaquilt.persistence(np.random.default_rng(0).random((50, dimensions)), zones="2x2")
+        found = alphaquilt.persistence(np.random.default_rng(0).random((50, dimensions)), "2x2")
+        if dimensions == 3:
+            found.voids()
         # A collection in a fork would copy every page that holds an object.
         gc.freeze()
-    return True
+        return True
+    return False
 
 
 def _work(connection: socket.socket) -> None:

@@ -164,6 +164,7 @@ COHORT = {
         (*TABLES, COMPARISON, PARTITION, POINTS, HOLES, VOIDS, REPORT),
         (REPORT,),
         _POOLING,
+        is_threaded=True,
     ),
 }
 COHORT_KINDS = [kind for step in COHORT.values() for kind in step.writes]

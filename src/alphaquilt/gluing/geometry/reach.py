@@ -13,8 +13,9 @@ from alphaquilt.numerics.arrays import Flags, Floats, Ints
 from alphaquilt.numerics.jit import AHEAD, inlined, inner, kernel, prefetch, signed, unsigned
 
 # Balls may graze every box, as on a sphere. After so many visits for each point of the cloud, they
-# choose all that they come near, since inserting those points is then the quicker way.
-_VISITS_A_POINT = 10
+# choose all that they come near, since inserting those points is then the quicker way. Clouds that
+# fill a volume take under half as many.
+_VISITS_A_POINT = 3
 # A cell has to be right if the needs of its corners add up to this.
 FULL_NEED = 2
 # The places in `counts`: of visits to go, and of blocks and zones that have left the tree.

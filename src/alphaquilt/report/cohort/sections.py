@@ -11,6 +11,7 @@ from alphaquilt.analysis.comparing.design import MOST_VALUES, check_label
 from alphaquilt.analysis.members import Member
 from alphaquilt.artifacts.comparison import CURVES
 from alphaquilt.artifacts.features import read_features
+from alphaquilt.numerics.forked import forked
 from alphaquilt.reading.options import NUMBER, quoted, setting
 from alphaquilt.report.cohort import cards, course, finding_sections, plots, tally
 from alphaquilt.report.cohort.colours import Colouring, colouring, default_column
@@ -65,7 +66,7 @@ class Report:
         compared = self._findings and self._findings.names.compare
         self._color_by = color_by or compared or default_column(self._labels) or self._by_holes
 
-    def parts(self) -> Iterator[str]:
+    def parts(self, threads: int) -> Iterator[str]:
         findings = self._findings
         answer, context = findings.headline() if findings else tally.headline(self._rows)
         yield tag("p", answer, class_="answer")
@@ -101,7 +102,8 @@ class Report:
                 f"foremost {self._noun}s" if self._is_census else f"{self._noun}s that stand out"
             )
             yield aside(f"Each is drawn to its own scale, with the {outlined} outlined.")
-            yield tag("div", *map(self._thumbnail, self._drawn), class_="grid thumbnails")
+            thumbnails = forked(self._thumbnail, self._drawn, threads)
+            yield tag("div", *thumbnails, class_="grid thumbnails")
 
     def _tint(self, cloud: int, column: str | None = None) -> str:
         classes, colours = self._colourings[column or self._color_by]
