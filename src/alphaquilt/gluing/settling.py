@@ -18,7 +18,9 @@ from alphaquilt.gluing.records import (
     no_settled_bars,
 )
 from alphaquilt.numerics.arrays import Floats, Ints, narrowed
-from alphaquilt.numerics.sorting import float_key, lexical_order
+from alphaquilt.numerics.jit import AHEAD, kernel, prefetch, unsigned
+
+_UNPAIRED = NONE - 1
 
 
 class Sorted(NamedTuple):
@@ -48,23 +50,45 @@ def settle(cells: list[Sorted], chains: Chains, level: int) -> tuple[Settled, Le
 
 
 def _bars(k: int, cells: list[Sorted], births: Ints, deaths: Ints) -> SettledBars:
-    """Of pairs in which those that never die come last."""
     if not len(births):
         return no_settled_bars(k)
-    mortal, killers = int(np.count_nonzero(deaths != NONE)), cells[min(k + 1, len(cells) - 1)]
-    starts, ends = cells[k].values.take(births), np.full(len(births), np.inf)
-    killers.values.take(deaths[:mortal], out=ends[:mortal], mode="clip")
-    # Names are wide, so they are looked up in what is nearly always their last order.
-    lasting = lexical_order(
-        float_key(starts), lambda tied: float_key(-ends[tied]), among=np.flatnonzero(starts < ends)
-    )
-    names, zones = cells[k].identities(births.take(lasting))
-    death, both = np.full((len(names), k + 2), NONE), zones[:, None].repeat(2, axis=1)
-    shifts = shifts_in(names)
-    dying = slice(None) if mortal == len(deaths) else np.flatnonzero(lasting < mortal)
-    if len(lasting[dying]):
-        killing, both[dying, 1] = killers.identities(deaths.take(lasting[dying]))
-        death[dying], shifts[dying] = rows_of(killing), shifts_in(killing)
-    values = np.column_stack([starts.take(lasting), ends.take(lasting)])
+    killers = cells[min(k + 1, len(cells) - 1)]
+    births, deaths, values = _lasting(births, deaths, cells[k].values, killers.values)
+    names, zones = cells[k].identities(births)
+    if not (is_endless := deaths == NONE).any():
+        killing, last_zones = killers.identities(deaths)
+        death, shifts = rows_of(killing), shifts_in(killing)
+    else:
+        death, shifts, last_zones = (
+            np.full((len(names), k + 2), NONE),
+            shifts_in(names),
+            zones.copy(),
+        )
+        if len(dying := np.flatnonzero(~is_endless)):
+            killing, last_zones[dying] = killers.identities(deaths[dying])
+            death[dying], shifts[dying] = rows_of(killing), shifts_in(killing)
+    both = np.column_stack([zones, last_zones])
     bars = SettledBars(values, narrowed(rows_of(names)), narrowed(death), both, shifts)
     return bars if is_standard(values) else bars.take(bars.standard_order())
+
+
+@kernel
+def _lasting(births: Ints, deaths: Ints, starts: Floats, ends: Floats) -> tuple[Ints, Ints, Floats]:
+    """The pairs whose bars are not empty, in order of birth, and those bars."""
+    killers, count = np.full(len(starts), _UNPAIRED, np.int32), 0
+    for i in range(len(births)):
+        prefetch(killers, births[unsigned(min(i + AHEAD, len(births) - 1))])
+        killers[unsigned(births[i])] = deaths[i]
+    born, killed = np.empty(len(births) + 1, np.int64), np.empty(len(births) + 1, np.int64)
+    bars = np.empty((len(births) + 1, 2))
+    for birth in range(len(starts)):
+        born[count], killed[count] = birth, killers[birth]
+        count += killers[birth] != _UNPAIRED
+    paired, count = count, 0
+    for i in range(paired):
+        prefetch(ends, killed[unsigned(min(i + 2 * AHEAD, paired - 1))])
+        birth, death = born[i], killed[i]
+        start, end = starts[unsigned(birth)], np.inf if death == NONE else ends[unsigned(death)]
+        born[count], killed[count], bars[count, 0], bars[count, 1] = birth, death, start, end
+        count += start < end
+    return born[:count], killed[:count], bars[:count].copy()

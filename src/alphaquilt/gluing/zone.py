@@ -9,6 +9,7 @@ from alphaquilt.errors import AlphaquiltError
 from alphaquilt.gluing.algebra import holding
 from alphaquilt.gluing.algebra.apparent import merge_apparent
 from alphaquilt.gluing.algebra.chains import Chains
+from alphaquilt.gluing.algebra.detours import boundaries_of, take_detours
 from alphaquilt.gluing.algebra.names import labels_of, names_of, packed_shifts, tie_keys
 from alphaquilt.gluing.algebra.roles import NONE
 from alphaquilt.gluing.geometry.alpha import alpha_complex
@@ -89,7 +90,12 @@ class _Share:
         )
         held[-2][:] &= ~is_paired
         held[-1][:] &= self._heirs == np.arange(len(cells), dtype=np.int32)
+        self._detours = np.empty((0, 2), np.int32)
+        if self._top == 3:
+            middle = tuple(self._values[1:3]), held[1:3]
+            self._detours = take_detours(self._boundaries[2], *middle, levels[1])
         self._orders = [self._order(k, flags) for k, flags in enumerate(held)]
+        self._places = list(map(_places, self._orders, map(len, held)))
         self.cells = [self._sorted(k, some) for k, some in enumerate(levels)]
 
     def _holding(self, k: int) -> tuple[Flags, Ints]:
@@ -116,20 +122,26 @@ class _Share:
 
         order, table, labels, zones = self._orders[k], self._simplices[k], self._labels, self._zones
         moves, roles = self._shifts, np.zeros(len(order), np.int8)
-        return Sorted(self._values[k].take(order), levels.take(order), roles, identities, shifts)
-
-    def _places(self, k: int) -> Ints:
-        places = np.full(len(self._simplices[k]), NONE, np.int32)
-        places[self._orders[k]] = np.arange(len(self._orders[k]), dtype=np.int32)
-        return places
+        # Few are open, and the one place past the others takes those that are not held.
+        sorted_levels, some = np.zeros(len(order) + 1, np.int8), np.flatnonzero(levels > 0)
+        sorted_levels[self._places[k][some]] = levels[some]
+        return Sorted(self._values[k].take(order), sorted_levels[:-1], roles, identities, shifts)
 
     def chains(self) -> Chains:
         def boundaries(chosen: Ints) -> tuple[Ints, Ints]:
-            rows = renumbered(self._boundaries[2], orders[2].take(chosen), self._places(1))
-            return np.arange(0, len(rows) + 1, 3), rows
+            return boundaries_of(
+                self._boundaries[2], orders[2].take(chosen), places[1], self._detours
+            )
 
-        orders = self._orders
-        ends = renumbered(self._simplices[1], orders[1], self._places(0)).reshape(-1, 2)
-        ends[np.flatnonzero(self.apart.take(self._simplices[1][:, 0]).take(orders[1]))] = NONE
-        sides = renumbered(self._sides, orders[-2], self._places(-1)[self._heirs])
+        orders, places = self._orders, self._places
+        ends = renumbered(self._simplices[1], orders[1], places[0]).reshape(-1, 2)
+        others = places[1][np.flatnonzero((self.apart > 0).take(self._simplices[1][:, 0]))]
+        ends[others[others != NONE]] = NONE
+        sides = renumbered(self._sides, orders[-2], places[-1].take(self._heirs))
         return Chains(ends, sides.reshape(-1, 2), boundaries)
+
+
+def _places(order: Ints, count: int) -> Ints:
+    places = np.full(count, NONE, np.int32)
+    places[order] = np.arange(len(order), dtype=np.int32)
+    return places

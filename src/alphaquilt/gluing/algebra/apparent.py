@@ -7,7 +7,7 @@ first merge in the dual graph is there, and its bar is empty.
 import numpy as np
 
 from alphaquilt.numerics.arrays import Flags, Floats, Ints
-from alphaquilt.numerics.jit import inlined, kernel, signed, unsigned
+from alphaquilt.numerics.jit import AHEAD, inlined, kernel, prefetch, signed, unsigned
 
 
 @inlined
@@ -43,7 +43,10 @@ def merge_apparent(
     assert sides.shape[1] == 2
     is_paired, heirs = np.zeros(len(sides), np.bool_), np.empty(len(cells), np.int32)
     for cell in range(len(cells)):
-        heirs[cell] = cell
+        heirs[cell], coming = cell, unsigned(min(cell + 2 * AHEAD, len(cells) - 1))
+        for k in range(2):
+            prefetch(values[0], boundary[coming, k])
+            prefetch(sides, boundary[coming, k])
         if inner[unsigned(cells[cell, 0])] & inner[unsigned(cells[cell, -1])]:
             if cells.shape[1] == 4:
                 f, is_tied = _last_facet(cells, boundary, cell, values, keys, signed(4))

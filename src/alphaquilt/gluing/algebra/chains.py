@@ -47,8 +47,8 @@ def reduced(chains: Chains, is_open: list[Flags], roles: list[Ints]) -> Reduced:
     pairs += [(facets[cells], cells), (cells[:0], cells[:0])]
 
     # A link that has found a partner on its other side merges nothing.
-    ends[(ends[:, 0] != NONE) & (roles[1] == BIRTH)] = NONE
-    sides[(sides[:, 0] != NONE) & (roles[top - 1] == DEATH)] = NONE
+    ends[np.flatnonzero((ends[:, 0] != NONE) & (roles[1] == BIRTH))] = NONE
+    sides[np.flatnonzero((sides[:, 0] != NONE) & (roles[top - 1] == DEATH))] = NONE
     is_left = [flags.copy() for flags in is_open]
     is_left[1][columns.indices] = is_left[2][triangles] = True
     for links, k, node_k in ((ends, 1, 0), (sides, top - 1, top)):

@@ -12,11 +12,11 @@ from alphaquilt.gluing.geometry import predicates
 from alphaquilt.gluing.geometry.faces import facets
 from alphaquilt.gluing.geometry.predicates import Point, point
 from alphaquilt.numerics.arrays import Flags, Floats, Ints
-from alphaquilt.numerics.jit import inlined, inner, kernel, signed, unsigned
+from alphaquilt.numerics.jit import inlined, inner, kernel, prefetch, signed, unsigned
 
 # So many simplices are laid out number by number in a block, so that their loops are vectorised.
 # After their corners come their radii, and then their corners' clearances.
-_BLOCK = 128
+_BLOCK = 104
 _RADII, _SIGNS = 16 * _BLOCK, 17 * _BLOCK
 
 
@@ -43,7 +43,7 @@ def alpha_complex(points: Floats, cells: Ints) -> AlphaComplex:
     while simplices[0].shape[1] > 2:
         faces, boundary = facets(simplices[0], len(vertices))
         simplices, boundaries = [faces, *simplices], [boundary, *boundaries]
-    boundaries = [vertices[:, :0], simplices[0][:, ::-1].copy(), *boundaries]
+    boundaries = [vertices[:, :0], np.column_stack(simplices[0].T[::-1]), *boundaries]
     simplices = [vertices, *simplices]
     levels = [_Level(np.full(len(s), np.inf), np.zeros(len(s), np.bool_)) for s in simplices]
     for k in range(len(simplices) - 1, 0, -1):
@@ -130,6 +130,8 @@ def _set_all(
     for start in range(0, len(simplices), _BLOCK):
         part = simplices[start : start + _BLOCK]
         _load(block, points, part, size)
+        for i in range(len(part)):
+            prefetch(below.values, boundary[unsigned(start + i), 0])
         _estimate(block, len(part), size)
         for i in range(len(part)):
             s = unsigned(start + i)

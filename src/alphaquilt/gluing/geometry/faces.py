@@ -177,6 +177,7 @@ def cofaces(boundary: Ints, count: int) -> Ints:
     """The two cells at each of the facets; -1 in place of a missing one."""
     found = np.full((count, 2), -1, np.int32)
     for cell in range(len(boundary)):
+        prefetch(found, boundary[unsigned(min(cell + 2 * AHEAD, len(boundary) - 1)), 0])
         for k in range(boundary.shape[1]):
             f = unsigned(boundary[cell, k])
             found[f, 0], found[f, 1] = cell, found[f, 0]
