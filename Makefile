@@ -5,13 +5,15 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 # Two workers fill two cores, and the threads of BLAS would only spin beside them.
 PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist worksteal
 
-.PHONY: run test test-oldest lint phat benchmark
+.PHONY: run kernels test-oldest lint phat benchmark
 
 run: .venv/installed
 	@$(BIN)/alphaquilt run --cores $(CORES)
 
-test: .venv/installed-dev
+kernels: .venv/installed-dev
 	$(BIN)/python -c "from alphaquilt.numerics.cache import GLUING, warm_up; warm_up(); warm_up(GLUING)"
+
+test: kernels
 	$(PYTEST)
 
 # The workflow's tests, on the oldest Snakemake that pyproject.toml allows. TESTS chooses among them.

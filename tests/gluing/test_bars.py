@@ -60,6 +60,8 @@ def degenerate_clouds():
     yield "nearly a plane", flat @ turn[:2]
     yield "line", steps**2 * [1, 2, 3]
     yield "skew lines", np.vstack([steps * [1, 0, 0] - [14, 0, 5], steps * [0, 1, 0] - [0, 14, 0]])
+    turns = np.arange(150.0) ** 1.3 / 50
+    yield "spiral", np.column_stack([np.cos(turns), np.sin(turns), turns / 9]) * turns[:, None]
     yield "duplicates", rng.integers(0, 4, (200, 3)).astype(float)
     yield "near-duplicates", rng.random((20, 3)).repeat(5, 0) + rng.integers(0, 3, (100, 3)) * 1e-16
     yield "many scales", rng.normal(size=(60, 3)) * 10.0 ** rng.integers(-60, 60, (60, 1))

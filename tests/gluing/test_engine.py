@@ -12,8 +12,9 @@ from spaces import lattice
 
 from alphaquilt import AlphaquiltError
 from alphaquilt.gluing.arrays import glue, in_memory
-from alphaquilt.gluing.engine import GLUING
+from alphaquilt.gluing.engine import GLUING, MESH
 from alphaquilt.gluing.geometry import triangulation
+from alphaquilt.gluing.zone import _Share
 from alphaquilt.numerics import cache
 from alphaquilt.stages.layout import automatic_layout, parse_layout
 from alphaquilt.stages.memory import run_all
@@ -190,3 +191,15 @@ print([event.data for _, event in compiled.buffer])
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
     done = subprocess.run([sys.executable, "-c", script], env=environment, capture_output=True)
     assert done.stdout == b"[]\n", done.stderr
+
+
+def test_detours_leave_out_many_edges_and_keep_each_column_a_cycle():
+    run = in_memory(np.random.default_rng(0).random((3000, 3)), "1x1")
+    run_all(run, keep=True)
+    share = _Share(0, run.layout, run.store.load(MESH, 0))
+    ends, _, boundaries = share.chains()
+    starts, rows = boundaries(np.arange(len(share.cells[2].values)))
+    assert len(ends) < 0.6 * len(share._simplices[1])
+    for column in np.split(rows, starts[1:-1]):
+        assert len(set(column)) == len(column)
+        assert not (np.bincount(ends[column].ravel()) % 2).any()

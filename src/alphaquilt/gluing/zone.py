@@ -90,7 +90,7 @@ class _Share:
         )
         held[-2][:] &= ~is_paired
         held[-1][:] &= self._heirs == np.arange(len(cells), dtype=np.int32)
-        self._detours = np.empty((0, 2), np.int32)
+        self._detours: Ints = np.empty((0, 2), np.int32)
         if self._top == 3:
             middle = tuple(self._values[1:3]), held[1:3]
             self._detours = take_detours(self._boundaries[2], *middle, levels[1])
@@ -129,9 +129,8 @@ class _Share:
 
     def chains(self) -> Chains:
         def boundaries(chosen: Ints) -> tuple[Ints, Ints]:
-            return boundaries_of(
-                self._boundaries[2], orders[2].take(chosen), places[1], self._detours
-            )
+            triangles = orders[2].take(chosen)
+            return boundaries_of(self._boundaries[2], triangles, places[1], self._detours)
 
         orders, places = self._orders, self._places
         ends = renumbered(self._simplices[1], orders[1], places[0]).reshape(-1, 2)

@@ -108,6 +108,13 @@ unsigned: Any = np.uint32
 signed: Any = np.int64
 
 
+@inlined
+def in_order(a: int, b: int, c: int, d: int) -> tuple[int, int, int, int]:
+    a, b, c, d = min(a, b), max(a, b), min(c, d), max(c, d)
+    a, b, c, d = min(a, c), min(b, d), max(a, c), max(b, d)
+    return a, min(b, c), max(b, c), d
+
+
 @allocating
 def with_room(array: Array, size: int) -> Array:
     """The array if it holds `size` items, else a longer one that starts with its items."""

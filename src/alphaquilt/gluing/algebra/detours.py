@@ -12,7 +12,7 @@ from alphaquilt.numerics.arrays import Flags, Floats, Ints
 from alphaquilt.numerics.jit import AHEAD, allocating, kernel, prefetch, signed, unsigned, with_room
 
 # An edge of a detour may have a detour in turn. One that would be longer in all is not taken.
-_LONGEST, _PASSES = 8, 2
+_LONGEST, _PASSES = 12, 3
 
 
 @allocating
@@ -21,12 +21,15 @@ def _tied_cofaces(boundary: Ints, values: tuple[Floats, ...], is_held: Flags) ->
 
     One that enters with more of its edges counts more than once.
     """
-    found = np.zeros(len(values[0]), np.int64)
+    edges, triangles = values
+    found = np.zeros(len(edges), np.int64)
     for t in range(len(boundary)):
-        value = values[1][t] if is_held[t] else np.nan
+        coming = boundary[unsigned(min(t + 2 * AHEAD, len(boundary) - 1)), 0]
+        prefetch(edges, coming)
+        prefetch(found, coming)
         a, b, c = unsigned(boundary[t, 0]), unsigned(boundary[t, 1]), unsigned(boundary[t, 2])
-        x, y, z = values[0][a] == value, values[0][b] == value, values[0][c] == value
-        term = (signed(x) + y + z) << 32 | t
+        x, y, z = edges[a] == triangles[t], edges[b] == triangles[t], edges[c] == triangles[t]
+        term = ((signed(x) + y + z) << 32 | t) * is_held[t]
         found[a] += x * term
         found[b] += y * term
         found[c] += z * term

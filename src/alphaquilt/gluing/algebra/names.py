@@ -9,10 +9,10 @@ import numpy as np
 
 from alphaquilt.algebra.ties import vertex_hash
 from alphaquilt.numerics.arrays import Ints
-from alphaquilt.numerics.jit import AHEAD, kernel, prefetch, unsigned
+from alphaquilt.numerics.jit import AHEAD, in_order, inlined, kernel, prefetch, unsigned
 
 _ROW_BITS, _SHIFT_BITS = 39, 7
-_ROW = (1 << _ROW_BITS) - 1
+_ROW, _GREATEST = (1 << _ROW_BITS) - 1, 2**63 - 1
 
 
 def packed_shifts(shifts: Ints) -> Ints:
@@ -59,23 +59,33 @@ def keys_of(rows: Ints, shifts: Ints) -> Ints:
     return tie_keys(names_of(corners, np.arange(len(rows)), labels_of(rows, shifts).ravel())[0])
 
 
+@inlined
+def _name(label: int, total: int, size: int) -> int:
+    return (label & _ROW) + size * (label & ~_ROW) - total
+
+
 @kernel
 def names_of(simplices: Ints, chosen: Ints, labels: Ints) -> tuple[Ints, Ints]:
     """With them come the first vertices, which say whose each simplex is."""
     size = simplices.shape[1]
     names, firsts = np.empty((len(chosen), size), np.int64), np.empty(len(chosen), np.int64)
+    # A smaller simplex has its last corner in the further places too.
+    second, third, last = unsigned(min(1, size - 1)), unsigned(min(2, size - 1)), unsigned(size - 1)
     for i in range(len(chosen)):
         prefetch(simplices, chosen[unsigned(min(i + 2 * AHEAD, len(chosen) - 1))])
-        prefetch(labels, simplices[unsigned(chosen[unsigned(min(i + AHEAD, len(chosen) - 1))]), 0])
-        s, total = unsigned(chosen[i]), 0
-        for k in range(size):
-            total += labels[unsigned(simplices[s, k])] & ~_ROW
-        for k in range(size):
-            label = labels[unsigned(simplices[s, k])]
-            name = (label & _ROW) + size * (label & ~_ROW) - total
-            for j in range(k):
-                names[i, j], name = min(names[i, j], name), max(names[i, j], name)
-            names[i, k] = name
+        coming, s = unsigned(chosen[unsigned(min(i + AHEAD, len(chosen) - 1))]), unsigned(chosen[i])
+        prefetch(labels, simplices[coming, 0])
+        prefetch(labels, simplices[coming, last])
+        a, b = labels[unsigned(simplices[s, 0])], labels[unsigned(simplices[s, second])]
+        c, d = labels[unsigned(simplices[s, third])], labels[unsigned(simplices[s, last])]
+        total = (a & ~_ROW) + (b & ~_ROW) + (c & ~_ROW) + (size - 3) * (d & ~_ROW)
+        a, b, c, d = in_order(
+            _name(a, total, size),
+            _name(b, total, size) if size > 1 else _GREATEST,
+            _name(c, total, size) if size > 2 else _GREATEST,
+            _name(d, total, size) if size > 3 else _GREATEST,
+        )
+        names[i, last], names[i, third], names[i, second], names[i, 0] = d, c, b, a
         firsts[i] = simplices[s, 0]
     return names, firsts
 

@@ -43,7 +43,7 @@ def alpha_complex(points: Floats, cells: Ints) -> AlphaComplex:
     while simplices[0].shape[1] > 2:
         faces, boundary = facets(simplices[0], len(vertices))
         simplices, boundaries = [faces, *simplices], [boundary, *boundaries]
-    boundaries = [vertices[:, :0], np.column_stack(simplices[0].T[::-1]), *boundaries]
+    boundaries = [vertices[:, :0], np.column_stack([*simplices[0].T[::-1]]), *boundaries]
     simplices = [vertices, *simplices]
     levels = [_Level(np.full(len(s), np.inf), np.zeros(len(s), np.bool_)) for s in simplices]
     for k in range(len(simplices) - 1, 0, -1):
@@ -132,6 +132,7 @@ def _set_all(
         _load(block, points, part, size)
         for i in range(len(part)):
             prefetch(below.values, boundary[unsigned(start + i), 0])
+            prefetch(below.is_attached, boundary[unsigned(start + i), 0])
         _estimate(block, len(part), size)
         for i in range(len(part)):
             s = unsigned(start + i)

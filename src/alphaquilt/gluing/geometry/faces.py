@@ -10,6 +10,7 @@ from alphaquilt.numerics.arrays import Flags, Ints
 from alphaquilt.numerics.jit import (
     AHEAD,
     allocating,
+    in_order,
     inlined,
     kernel,
     leading_zeros,
@@ -33,9 +34,7 @@ class _Table(NamedTuple):
 def _renumbered(cells: Ints, cell: int, numbers: Ints) -> tuple[int, int, int, int]:
     a, b = numbers[unsigned(cells[cell, 0])], numbers[unsigned(cells[cell, 1])]
     c, d = numbers[unsigned(cells[cell, 2])], numbers[unsigned(cells[cell, 3])]
-    a, b, c, d = min(a, b), max(a, b), min(c, d), max(c, d)
-    a, b, c, d = min(a, c), min(b, d), max(a, c), max(b, d)
-    return a, min(b, c), max(b, c), d
+    return in_order(a, b, c, d)
 
 
 @kernel
