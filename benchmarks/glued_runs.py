@@ -19,14 +19,15 @@ def space_cohort(scratch: Path, size: int) -> None:
     points = np.random.default_rng(0).random((count * _POINTS, 3))
     frames = np.arange(count).repeat(_POINTS)
     pandas.DataFrame(points, columns=[*"xyz"]).assign(frame=frames).to_csv(table, index=False)
-    flow = measure.whole_run(scratch / "run", points=table, by="frame", **_SPACE)
     # Unlike the workflow, GUDHI is spared reading the file.
-    loop, bars = cohorts.gudhi_loop(np.split(points, count))
-    cohorts.require_agreement(scratch / "run", "results/table/summary.csv", bars, "frame")
-    row = [f"{flow.seconds:.1f}", f"{flow.peak / 1e9:.2f}", f"{loop:.1f}"]
-    header = ["seconds", "largest process, GB", "a loop over GUDHI", "ratio"]
-    title = f"{count:,} clouds of {_POINTS:,} points in space, with `by`"
-    measure.table(title, header, [[*row, f"{loop / flow.seconds:.1f}"]])
+    (loop, bars), rows = cohorts.gudhi_loop(np.split(points, count)), []
+    for made, report in (("bars and features", "false"), ("voids, rings and report too", "true")):
+        flow = measure.whole_run(scratch / "run", points=table, by="frame", report=report, **_SPACE)
+        cohorts.require_agreement(scratch / "run", "results/table/summary.csv", bars, "frame")
+        cost = f"{flow.seconds:.1f}", f"{flow.peak / 1e9:.2f}"
+        rows.append([made, *cost, f"{loop:.1f}", f"{loop / flow.seconds:.1f}"])
+    header = ["what is made", "seconds", "largest process, GB", "a loop over GUDHI", "ratio"]
+    measure.table(f"{count:,} clouds of {_POINTS:,} points in space, with `by`", header, rows)
 
 
 def space_tenfold(scratch: Path, size: int) -> None:
