@@ -2,6 +2,9 @@ PYTHON ?= python3
 CORES ?= all
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+# On every core, and without the libraries' own tests, in a third of the time that pip takes.
+COMPILE := $(BIN)/python -W ignore -c "import compileall, re, sys; \
+    [compileall.compile_dir(d, quiet=2, workers=0, rx=re.compile('packages/.*/tests/')) for d in sys.argv[1:]]"
 # Two workers fill two cores, and the threads of BLAS would only spin beside them.
 PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist worksteal
 
@@ -47,10 +50,11 @@ $(BIN)/python:
 
 .venv/installed: pyproject.toml constraints.txt | $(BIN)/python
 	@echo "Installing into .venv. This takes a minute or two."
-	@$(INSTALL) --constraint constraints.txt --editable ".[formats]"
-	@$(BIN)/python -m compileall -q src
+	@$(INSTALL) --no-compile --constraint constraints.txt --editable ".[formats]"
+	@$(COMPILE) src .venv/lib
 	@touch $@
 
 .venv/installed-dev: .venv/installed
-	$(INSTALL) --constraint constraints.txt --editable ".[dev]"
+	$(INSTALL) --no-compile --constraint constraints.txt --editable ".[dev]"
+	$(COMPILE) .venv/lib
 	touch $@

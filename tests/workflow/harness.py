@@ -11,12 +11,14 @@ from pathlib import Path
 
 import h5py
 import numpy as np
+from workflow.preloaded import run_preloaded
 
 ROOT = Path(__file__).parents[2]
 SNAKEMAKE = [sys.executable, "-m", "snakemake", "--snakefile", str(ROOT / "Snakefile")]
 ALPHAQUILT = [sys.executable, "-m", "alphaquilt", "run"]
 CELLS = {"points": "cells.csv", "zones": "2x2", "report": "false"}
 ENVIRONMENT = {key: value for key, value in os.environ.items() if key != "SNAKEMAKE_PROFILE"}
+_PATIENCE = 400
 IN_PARTS = """
 from alphaquilt.workflow import batches
 batches.parts_of = lambda sample: 3
@@ -49,16 +51,20 @@ def command(*flags, **settings):
 
 def execute(arguments, folder, *, succeeds=True, env=None):
     """What the user sees on the terminal. The time limit is only there to end a hang."""
-    result = subprocess.run(
-        arguments,
-        cwd=folder,
-        env=ENVIRONMENT | (env or {}),
-        stdin=subprocess.DEVNULL,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.STDOUT,
-        text=True,
-        timeout=400,
-    )
+    is_run = arguments[:3] in (SNAKEMAKE[:3], ALPHAQUILT[:3], [sys.executable, "-c", IN_PARTS])
+    if is_run and not env and "--profile" not in arguments:
+        result = run_preloaded(arguments, folder, ENVIRONMENT, _PATIENCE)
+    else:
+        result = subprocess.run(
+            arguments,
+            cwd=folder,
+            env=ENVIRONMENT | (env or {}),
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            text=True,
+            timeout=_PATIENCE,
+        )
     assert (result.returncode == 0) == succeeds, result.stdout
     assert_no_traceback(result.stdout)
     return result.stdout
