@@ -13,10 +13,10 @@ PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist worksteal
 run: .venv/installed
 	@$(BIN)/alphaquilt run --cores $(CORES)
 
-kernels: .venv/installed-dev
+kernels: .venv/installed
 	$(BIN)/python -c "from alphaquilt.numerics.cache import GLUING, warm_up; warm_up(); warm_up(GLUING)"
 
-test: kernels
+test: .venv/installed-dev kernels
 	$(PYTEST)
 
 # The workflow's tests, on the oldest Snakemake that pyproject.toml allows. TESTS chooses among them.

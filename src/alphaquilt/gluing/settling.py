@@ -55,16 +55,13 @@ def _bars(k: int, cells: list[Sorted], births: Ints, deaths: Ints) -> SettledBar
     killers = cells[min(k + 1, len(cells) - 1)]
     births, deaths, values = _lasting(births, deaths, cells[k].values, killers.values)
     names, zones = cells[k].identities(births)
-    if not (is_endless := deaths == NONE).any():
+    if (deaths != NONE).all():
         killing, last_zones = killers.identities(deaths)
         death, shifts = rows_of(killing), shifts_in(killing)
     else:
-        death, shifts, last_zones = (
-            np.full((len(names), k + 2), NONE),
-            shifts_in(names),
-            zones.copy(),
-        )
-        if len(dying := np.flatnonzero(~is_endless)):
+        death, shifts = np.full((len(names), k + 2), NONE), shifts_in(names)
+        last_zones = zones.copy()
+        if len(dying := np.flatnonzero(deaths != NONE)):
             killing, last_zones[dying] = killers.identities(deaths[dying])
             death[dying], shifts[dying] = rows_of(killing), shifts_in(killing)
     both = np.column_stack([zones, last_zones])
