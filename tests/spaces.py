@@ -41,3 +41,6 @@ def assert_same_bytes(first, second, dimensions=DIMENSIONS, but=()):
                 other = getattr(getattr(second, dimension), name)
                 np.testing.assert_array_equal(array, other, f"{dimension}/{name}", strict=True)
                 assert array.tobytes() == other.tobytes()
+    if getattr(first, "cut_offs", None):
+        assert first.cut_offs.bars.tobytes() == second.cut_offs.bars.tobytes()
+        assert "shifts" in but or first.cut_offs.keys.tobytes() == second.cut_offs.keys.tobytes()

@@ -13,6 +13,7 @@ from scipy.spatial.distance import cdist
 import alphaquilt
 from alphaquilt import AlphaquiltError
 from alphaquilt.analysis.ranking import rank
+from alphaquilt.gluing.arrays import glue
 
 TILTED = np.array([[1, 0, 0], [0.4, 1, 0], [-0.3, 0.2, 1]])
 BOXES = {"open": None, "cube": np.eye(3), "tilted": TILTED, "slab": np.diag([1.0, 1, 0])}
@@ -143,19 +144,52 @@ def test_no_layout_or_order_of_asking_changes_a_byte(dimensions, box):
     assert found("1x1", 1, 6) == found("3x2x2" if dimensions == 3 else "4x3", 2, 30)
 
 
-def cut_off(brute, start):
-    """The level at which a flood first meets an image of a cell that it has."""
-    seen, pending, level = {}, [(-np.inf, start)], np.inf
-    while True:
-        gate, cell = heapq.heappop(pending)
-        level, name = min(level, -gate), tuple(sorted(brute.rows[list(cell)]))
-        if seen.get(name, cell) != cell:
-            return level
-        if name not in seen:
-            seen[name] = cell
-            for facet in brute.facets(cell):
-                for other in brute.beside[facet]:
-                    heapq.heappush(pending, (-brute.radii[facet], other))
+def cut_offs(brute, box):
+    """For each cell whose flood meets an image before a wider cell: that level, and its radius."""
+    corners = np.array(brute.cells)
+    shifts = np.floor(brute.places[corners].mean(axis=1) @ np.linalg.pinv(box))
+    names = map(tuple, np.sort(brute.rows[corners]).tolist())
+    homes = dict(zip(brute.cells, zip(names, shifts, strict=True), strict=True))
+    # Wider cells lie on an open side, where a few copies do not have those of endlessly many.
+    central = {homes[c][0]: c for c in brute.cells if brute.radii[c] < 0.4 and not any(homes[c][1])}
+
+    def flood(start):
+        seen, pending, level = {}, [(-np.inf, start, (0,) * len(box))], np.inf
+        while True:
+            gate, name, shift = heapq.heappop(pending)
+            level = min(level, -gate)
+            if name not in central or brute.radii[central[name]] > brute.radii[central[start]]:
+                return
+            if seen.get(name, shift) != shift:
+                yield level, brute.radii[central[start]]
+                return
+            if name not in seen:
+                seen[name] = shift
+                for facet in brute.facets(central[name]):
+                    others = [cell for cell in brute.beside[facet] if cell != central[name]]
+                    other, step = homes[others[0]] if others else ((), np.zeros(len(box)))
+                    heapq.heappush(pending, (-brute.radii[facet], other, tuple(step + shift)))
+
+    return np.array(sorted((row for name in central for row in flood(name)), key=lambda r: r[1]))
+
+
+@pytest.mark.parametrize("box", ["cube", "slab"])
+@pytest.mark.parametrize("dimensions", [2, 3])
+def test_channels_side_by_side_are_each_cut_off_on_any_layout(dimensions, box):
+    rng, given = np.random.default_rng(dimensions), cloud(5, dimensions, box, 200)
+    along, turns = rng.random((2, 2, 150))
+    turns = 2 * np.pi * turns if dimensions == 3 else np.pi * np.round(turns)
+    middles, widths = np.array([[0.27], [0.73]]), np.array([[0.17], [0.2]])
+    rims = widths + rng.normal(0, 2e-3, turns.shape)
+    walls = np.dstack([along, middles + rims * np.cos(turns), 0.5 + rims * np.sin(turns)])
+    across = given["points"][:, 1:] - np.dstack([middles, [[0.5]] * 2])[..., : dimensions - 1]
+    is_clear = (np.linalg.norm(across, axis=2) > widths + 0.01).all(axis=0)
+    given["points"] = np.vstack([given["points"][is_clear], *walls[..., :dimensions]]) % 1
+    expected = cut_offs(Brute(given), given["box"])
+    assert len(expected) >= 2
+    for zones in ("1x1", "9x8" if dimensions == 2 else "5x2x1"):
+        found = glue(given["points"], zones, box=given["box"], filtration="radius").cut_offs
+        np.testing.assert_allclose(found.bars, expected)
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -168,16 +202,13 @@ def test_in_a_box_a_hole_is_born_when_it_is_cut_off_from_its_images(seed):
         "points": np.vstack([points[np.hypot(*(points - 0.5).T) > 0.16], rim]),
         "box": np.eye(2),
     }
-    result, brute = alphaquilt.persistence(**given, zones="2x2"), Brute(given)
-    table, later = result.holes(40, rank="radius"), 0
+    result = alphaquilt.persistence(**given, zones="2x2")
+    table = result.holes(40, rank="radius")
     assert table["bar"][0] == -1
     assert table["birth_radius"][0] < 0.006 < 0.14 < table["death_radius"][0]
-    for hole, centre in zip(table[1:], result._found[1].centre[1:], strict=True):
-        birth = np.sqrt(result.bars(1)[hole["bar"], 0])
-        if hole["birth_radius"] != birth:
-            start, later = brute.last_cell(hole["death_radius"], centre), later + 1
-            assert hole["birth_radius"] == pytest.approx(cut_off(brute, start))
-    assert later == 1
+    later = table[1:][table["birth_radius"][1:] != np.sqrt(result.bars(1)[table["bar"][1:], 0])]
+    other, _ = cut_offs(Brute(given), given["box"])
+    np.testing.assert_allclose(later[["birth_radius", "death_radius"]].tolist(), [other])
     assert result.features()["holes_standing_out"] == 1
 
 

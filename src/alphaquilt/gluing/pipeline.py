@@ -9,10 +9,12 @@ from functools import partial
 from typing import Any
 
 from alphaquilt.gluing.engine import BARCODE, GLUING, MESH, PARTITION, POINTS, REDUCTIONS
-from alphaquilt.gluing.records import DIMENSIONS, CutOffs, GluedBarcode, Reduction
+from alphaquilt.gluing.records import DIMENSIONS, GluedBarcode, Reduction
 from alphaquilt.numerics.parallel import WHOLE, Share, Sliced, each
 from alphaquilt.numerics.spool import Spool
 from alphaquilt.stages.run import Run
+
+_COUNTS = "vertices", "hidden"
 
 
 def mesh(run: Run, zone: int) -> None:
@@ -29,14 +31,20 @@ def reduction(run: Run, zone: int) -> None:
 
 
 def _join(level: int, run: Run, zone: int) -> None:
+    from alphaquilt.gluing import wrapping
     from alphaquilt.gluing.join import join
 
-    below, kind = REDUCTIONS[level - 1 : level + 1]
+    (below, kind), partition = REDUCTIONS[level - 1 : level + 1], run.store.load(PARTITION)
     zones = GLUING.stages[kind].zones_read(below, zone, run.layout)
-    parts = [run.store.load(below, z, only=("left", "vertices", "hidden")) for z in zones]
-    settled, left = join([part.left for part in parts], run.store.load(PARTITION).dimensions, level)
+    parts = [run.store.load(below, z, only=("left", "passages", *_COUNTS)) for z in zones]
+    dimensions, passages = partition.dimensions, None
+    if len(partition.cell):
+        passages = wrapping.joined(
+            [part.passages or wrapping.passages_of(part.left, dimensions) for part in parts], level
+        )
+    settled, left = join([part.left for part in parts], dimensions, level)
     counts = sum(part.vertices for part in parts), sum(part.hidden for part in parts)
-    run.store.save(kind, Reduction(settled, left, *counts), zone)
+    run.store.save(kind, Reduction(settled, left, *counts, passages), zone)
 
 
 join1, join2, join3 = (partial(_join, kind.level) for kind in REDUCTIONS[1:])
@@ -83,19 +91,13 @@ def merged_bars(
 
 def save_barcode(run: Run, h0: Any, h1: Any, h2: Any, h3: Any) -> None:
     """Each dimension is a context that gives its bars."""
+    from alphaquilt.gluing import wrapping
+
     partition = run.store.load(PARTITION)
-    root = run.store.load(REDUCTIONS[-1], 0, only=("vertices", "hidden"))
+    root = run.store.load(REDUCTIONS[-1], 0, only=("passages", *_COUNTS))
     distinct = root.vertices + root.hidden
     duplicates = int(partition.counts.sum()) - distinct
     top = max(partition.dimensions - 1, len(partition.cell))
     facts = distinct, duplicates, root.hidden, top, partition.dimensions, any(partition.weights)
-    cut_offs = _cut_offs(run, partition.dimensions) if len(partition.cell) else None
+    cut_offs = wrapping.cut_offs(root.passages, run.filtration) if root.passages else None
     run.store.save(BARCODE, GluedBarcode(h0, h1, h2, h3, *facts, cut_offs))
-
-
-def _cut_offs(run: Run, dimensions: int) -> CutOffs:
-    from alphaquilt.gluing.wrapping import cut_offs
-
-    facets, cells = ("edges", "triangles", "tetrahedra")[dimensions - 2 : dimensions]
-    parts = run.each_zone(REDUCTIONS[0], "left", ["sides", f"{facets}/values", cells])
-    return cut_offs(parts, dimensions, run.filtration)

@@ -107,11 +107,24 @@ class Left:
 
 
 @dataclass(frozen=True)
+class Passages:
+    """Enough of the dual graph of a box to tell when each hole reaches round it."""
+
+    values: Annotated[Floats, "the value at which each of some top cells enters, ascending"]
+    keys: Annotated[Ints, "a hash of its rows and shifts"]
+    levels: Annotated[Ints, "the level of the first join that has all zones that hold it"]
+    gates: Annotated[Floats, "the value at which each link closes"]
+    ends: Annotated[Ints, "the two cells that it joins; -1 is the outside"]
+    steps: Annotated[Ints, "the shift from the first of them to the second, as in `left`'s names"]
+
+
+@dataclass(frozen=True)
 class Reduction:
     settled: Annotated[Settled, "bars of the whole cloud, kept for the last stage"]
     left: Annotated[Left, "what goes on to the next join"]
     vertices: Annotated[int, "the points of its zones that are neither duplicates nor hidden"]
     hidden: Annotated[int, "those that are hidden"]
+    passages: Annotated[Passages | None, "of a join in a box: the ways round it"] = None
 
 
 _SHIFTS = "in a box, the cell vectors from each bar's last simplex's first corner to each corner"

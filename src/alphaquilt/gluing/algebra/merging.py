@@ -68,22 +68,29 @@ def _shifted_root(parents: Ints, shifts: Ints, node: int) -> tuple[int, int]:
 
 
 @kernel
-def first_wrapped(ends: Ints, steps: Ints, outside: int) -> Ints:
-    """The link at which each node reaches its own image while it is a root, or NONE.
+def merge_shifted(ends: Ints, steps: Ints, is_open: Flags) -> tuple[Flags, Ints, Ints]:
+    """Which links can bear on when a component first reaches its own image.
 
-    A link leads from its first end to an image of its second, shifted by its step. The later of
-    two nodes is the elder, and the outside is the last.
+    A link leads from its first end to an image of its second, shifted by its step. It is rewritten
+    to join their roots. The later of two nodes is the elder, and the outside is the last. Also
+    returns the link at which each node reaches its image as a root, and that at which it merges.
     """
-    parents, shifts = np.empty(outside + 1, np.int64), np.zeros(outside + 1, np.int64)
-    links = np.full(outside + 1, NONE, np.int64)
-    for node in range(outside + 1):
-        parents[node] = node
+    count = len(is_open)
+    parents, shifts = np.empty(count, np.int64), np.zeros(count, np.int64)
+    wraps, merges = np.full(count, NONE, np.int64), np.full(count, NONE, np.int64)
+    matters, is_kept = np.empty(count, np.bool_), np.empty(len(ends), np.bool_)
+    for node in range(count):
+        parents[node], matters[node] = node, is_open[node]
     for link in range(len(ends)):
         a, from_a = _shifted_root(parents, shifts, ends[link, 0])
         b, from_b = _shifted_root(parents, shifts, ends[link, 1])
         gap, elder, younger = from_a + steps[link] - from_b, max(a, b), min(a, b)
-        if links[elder] == NONE and (gap != 0 if a == b else links[younger] != NONE):
-            links[elder] = link
+        if wraps[elder] == NONE and (gap != 0 if a == b else wraps[younger] != NONE):
+            wraps[elder] = link
+        ends[link, 0], ends[link, 1], steps[link] = a, b, gap
+        is_kept[link] = wraps[elder] == link if a == b else matters[younger]
+        matters[elder] |= is_kept[link]
         if a != b:
             parents[younger], shifts[younger] = elder, gap if a == elder else -gap
-    return links[:outside]
+            merges[younger] = link
+    return is_kept, wraps, merges
