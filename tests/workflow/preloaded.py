@@ -9,7 +9,9 @@ import sys
 import tempfile
 
 _FORKS = multiprocessing.get_context("forkserver")
-_FORKS.set_forkserver_preload(["snakemake.cli"])
+_FORKS.set_forkserver_preload(
+    ["snakemake.cli", "snakemake.report.html_reporter", "smart_open", "h5py", "llvmlite.binding"]
+)
 
 
 def run_preloaded(arguments, folder, env, timeout):
