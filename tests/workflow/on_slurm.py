@@ -86,6 +86,7 @@ def node2_restarted():
 
 
 def test_both_engines_span_three_nodes_and_outlast_the_loss_of_one(fresh, reference):
+    """No other test may use these nodes: its jobs would keep ours off node2, or die with it."""
     expected = barcode(reference / "results/cells")
     name, columns = "it's {a} $(touch mark)", 'x "1" `touch mark`,µ\'s $(touch mark)'
     write_csv(fresh / f"{name}.csv", cloud(), header=columns)
@@ -137,7 +138,7 @@ def test_a_cohort_of_small_groups_is_three_jobs(tmp_path):
 
 
 def test_the_parts_of_what_follows_the_barcode_are_jobs_of_their_own(finished):
-    jobs = submissions(run_in_parts(finished, *on("three"), report="true"))
+    jobs = submissions(run_in_parts(finished, *PROFILE, report="true"))
     # Five steps in two parts, and then holes, cycles and report together.
     assert [job["JobState"] for job in jobs] == ["COMPLETED"] * 11
     holes = (finished / "results/cells/holes.geojson").read_text()
