@@ -58,7 +58,7 @@ def main() -> None:
         "--size", type=float, default=1e6, help="the base size; some parts take up to 300 times it"
     )
     parser.add_argument("--plot", type=Path, default=Path("results/benchmark.png"))
-    parser.add_argument("--scratch", type=Path, help="a folder with 65 GB free, for largest")
+    parser.add_argument("--scratch", type=Path, help="a folder with 75 GB free, for the largest")
     given = parser.parse_args()
     parts = PARTS | {"sizes": partial(peers.sizes, picture=given.plot)}
     if unknown := set(given.parts) - set(parts):

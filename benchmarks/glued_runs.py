@@ -40,7 +40,7 @@ def space_tenfold(scratch: Path, size: int) -> None:
 
 def space_largest(scratch: Path, size: int) -> None:
     cache.warm_up(cache.GLUING)
-    count = 50 * size
+    count = 90 * size
     cloud = large.uniform(scratch, count, 3)
     first = large.run(cloud, count, **_SPACE)
     large.steps(first.measured.costs)
