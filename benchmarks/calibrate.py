@@ -12,8 +12,8 @@ from collections.abc import Iterator
 import numpy as np
 
 import alphaquilt
-from alphaquilt.analysis.candidates import Candidates
-from alphaquilt.analysis.chance import PLANE, Law
+from alphaquilt.analysis.barcode.candidates import Candidates
+from alphaquilt.analysis.significance.null_table import PLANE, Law
 
 SIZES = (3, 4, 5, 6, 8, 11, 16, 23, 32, 45, 64, 128, 256, 512, 1024, 4096, 16384, 65536, 262144)
 # A glued cloud takes a call of its own, and in space ten times as long. So many of each size:

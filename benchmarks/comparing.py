@@ -5,13 +5,13 @@ from pathlib import Path
 
 import numpy as np
 
-from alphaquilt.analysis.comparing.comparison import Draw, Row, compared
-from alphaquilt.analysis.comparing.design import Design, Roster
-from alphaquilt.analysis.comparing.matching import drawn, measured
-from alphaquilt.analysis.rows import FEATURES
+from alphaquilt.analysis.cohort.cohort_table import FEATURES
+from alphaquilt.analysis.cohort.comparison import Draw, Row, compared
+from alphaquilt.analysis.cohort.design import Design, Roster
+from alphaquilt.analysis.cohort.matching import drawn, measured
 from alphaquilt.artifacts.features import CURVE_POINTS
 from alphaquilt.numerics.arrays import Floats
-from alphaquilt.report.cohort.findings import COUNT, Findings
+from alphaquilt.report.text.findings import COUNT, Findings
 from benchmarks import measure
 
 Random = np.random.Generator

@@ -14,8 +14,8 @@ from alphaquilt import api
 from alphaquilt.artifacts.folder import RunFolder
 from alphaquilt.artifacts.header import read_header
 from alphaquilt.artifacts.paths import is_per_zone, path_of
-from alphaquilt.stages.memory import run_all
-from alphaquilt.stages.sequence import SEQUENCE
+from alphaquilt.engines.common.memory import run_all
+from alphaquilt.engines.spectral.sequence import SEQUENCE
 from benchmarks import measure
 
 _KINDS = [kind for stage in SEQUENCE.stages.values() for kind in stage.writes]

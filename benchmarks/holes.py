@@ -12,8 +12,8 @@ from matplotlib.path import Path as Polygon
 from scipy.spatial import KDTree
 
 import alphaquilt
-from alphaquilt.analysis.chance import SIGNIFICANT
-from alphaquilt.analysis.ranking import rank
+from alphaquilt.analysis.significance.null_table import SIGNIFICANT
+from alphaquilt.analysis.significance.ranking import rank
 from alphaquilt.artifacts.derived import Loop
 from alphaquilt.artifacts.header import read_header
 from alphaquilt.numerics.arrays import Flags, Floats
@@ -121,7 +121,8 @@ def holes(scratch: Path, size: int) -> None:
     cloud = measure.saved(perforated(10 * size), scratch)
     seconds, results = measure.workflow(scratch / "run", points=cloud, report="false")
     started = time.perf_counter()
-    job = "import pathlib, sys; from alphaquilt.report.hole_files import write_holes as write; "
+    job = "import pathlib, sys; "
+    job += "from alphaquilt.report.exports.hole_files import write_holes as write; "
     command = [sys.executable, "-c", f"{job}write(pathlib.Path(sys.argv[1]), threads=2)", results]
     subprocess.run(command, check=True)
     added, peak = time.perf_counter() - started, read_header(results / "holes.h5").peak_bytes

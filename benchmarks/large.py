@@ -15,7 +15,7 @@ import pyarrow.csv
 
 from alphaquilt.artifacts.folder import RunFolder
 from alphaquilt.artifacts.header import read_header
-from alphaquilt.stages.layout import parse_layout
+from alphaquilt.engines.common.layout import parse_layout
 from benchmarks import measure
 from benchmarks.projection import Measured, projection
 

@@ -17,14 +17,17 @@ import h5py
 import numpy as np
 import psutil
 
-from alphaquilt.analysis.blocks import blocks
+from alphaquilt.analysis.barcode.blocks import blocks
 from alphaquilt.artifacts.header import read_header
+from alphaquilt.engines.common.records import Barcode
 from alphaquilt.numerics.arrays import Floats
-from alphaquilt.stages.records import Barcode
-from alphaquilt.workflow.steps import CLOUD_STEPS, LATER, SHARING
+from alphaquilt.workflow.steps import CLOUD_STEPS, POST_STEPS, SHARING
 
 ROOT = Path(__file__).parents[1]
-AFTER_BARCODE = {*LATER, *(name for name, step in SHARING.items() if step.part_of in LATER)}
+AFTER_BARCODE = {
+    *POST_STEPS,
+    *(name for name, step in SHARING.items() if step.part_of in POST_STEPS),
+}
 
 
 class Cost(NamedTuple):

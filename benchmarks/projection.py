@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from alphaquilt.stages.layout import Layout, automatic_layout
+from alphaquilt.engines.common.layout import Layout, automatic_layout
 from alphaquilt.workflow.batches import MOST_PARTS
 from alphaquilt.workflow.steps import STAGES
 from benchmarks import measure

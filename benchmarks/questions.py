@@ -13,8 +13,8 @@ import numpy as np
 from scipy.spatial import KDTree
 
 import alphaquilt
-from alphaquilt.analysis.chance import SIGNIFICANT
-from alphaquilt.analysis.ranking import rank
+from alphaquilt.analysis.significance.null_table import SIGNIFICANT
+from alphaquilt.analysis.significance.ranking import rank
 from alphaquilt.numerics.arrays import Flags, Floats
 from benchmarks import measure
 from benchmarks.holes import DEPENDENT, NULLS, Random, clumps

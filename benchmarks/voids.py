@@ -8,8 +8,8 @@ import numpy as np
 from scipy.spatial import KDTree
 
 import alphaquilt
-from alphaquilt.analysis.chance import SIGNIFICANT
-from alphaquilt.analysis.ranking import rank
+from alphaquilt.analysis.significance.null_table import SIGNIFICANT
+from alphaquilt.analysis.significance.ranking import rank
 from alphaquilt.artifacts.derived import Surface
 from alphaquilt.numerics import cache
 from alphaquilt.numerics.arrays import Floats

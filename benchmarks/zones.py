@@ -8,9 +8,9 @@ from pathlib import Path
 
 from alphaquilt import api
 from alphaquilt.artifacts.folder import RunFolder
+from alphaquilt.engines.common.layout import Layout, parse_layout
+from alphaquilt.engines.spectral.sequence import SEQUENCE
 from alphaquilt.numerics.arrays import Floats
-from alphaquilt.stages.layout import Layout, parse_layout
-from alphaquilt.stages.sequence import SEQUENCE
 from alphaquilt.workflow import compute
 from alphaquilt.workflow.sample import Sample
 from benchmarks import clouds, measure

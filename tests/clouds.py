@@ -4,9 +4,9 @@ import numpy as np
 
 from alphaquilt import api
 from alphaquilt.artifacts.folder import RunFolder
-from alphaquilt.stages.layout import parse_layout
-from alphaquilt.stages.records import Partition, ZonePoints
-from alphaquilt.stages.sequence import SEQUENCE
+from alphaquilt.engines.common.layout import parse_layout
+from alphaquilt.engines.common.records import Partition, ZonePoints
+from alphaquilt.engines.spectral.sequence import SEQUENCE
 from alphaquilt.workflow import compute
 from alphaquilt.workflow.sample import Sample
 
@@ -92,6 +92,6 @@ def sample_of(points, folder, zones, **settings):
 
 def run_to_files(sample, stages=SEQUENCE.stages, threads=1):
     for stage in stages:
-        for zone in zones_of(stage, sample.zones, sample.solver):
+        for zone in zones_of(stage, sample.zones, sample.chosen_method):
             compute.run_stage(stage, sample, zone, threads)
     return RunFolder(sample.folder)

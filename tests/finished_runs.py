@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 from clouds import noisy_circle, run_to_files, sample_of, uniform
 
-from alphaquilt.report.cycles import write_cycles
-from alphaquilt.report.hole_files import write_holes
+from alphaquilt.report.exports.cycles import write_cycles
+from alphaquilt.report.exports.hole_files import write_holes
 
 
 @pytest.fixture(scope="session")
@@ -54,4 +54,4 @@ def run(tmp_path):
 
 @pytest.fixture
 def small_blocks(monkeypatch):
-    monkeypatch.setattr("alphaquilt.analysis.blocks.BLOCK_ROWS", 7)
+    monkeypatch.setattr("alphaquilt.analysis.barcode.blocks.BLOCK_ROWS", 7)

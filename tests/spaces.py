@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from alphaquilt.gluing.records import DIMENSIONS
+from alphaquilt.engines.gluing.records import DIMENSIONS
 from alphaquilt.verify.matching import differences
 from alphaquilt.verify.whole import reference
 

@@ -15,7 +15,7 @@ import pytest
 
 from alphaquilt.algebra.sparse import Matrix
 from alphaquilt.artifacts.files import described_fields
-from alphaquilt.stages.sequence import SEQUENCE
+from alphaquilt.engines.spectral.sequence import SEQUENCE
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]

@@ -17,8 +17,8 @@ from sklearn.preprocessing import StandardScaler
 from sklearn.utils import estimator_checks
 
 import alphaquilt
-from alphaquilt.analysis.members import Member
-from alphaquilt.report.tables import write_tables
+from alphaquilt.analysis.cohort.members import Member
+from alphaquilt.report.exports.tables import write_tables
 
 CLOUDS = [
     clouds.noisy_circle(100 + i, i, noise=0.01)

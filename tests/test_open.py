@@ -11,7 +11,7 @@ from oracles import alpha_filtration, assert_same_bars, papers_cover, tree_bars
 import alphaquilt
 from alphaquilt import AlphaquiltError
 from alphaquilt.artifacts.paths import path_of
-from alphaquilt.stages.sequence import SEQUENCE
+from alphaquilt.engines.spectral.sequence import SEQUENCE
 
 
 @pytest.fixture

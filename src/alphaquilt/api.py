@@ -9,22 +9,22 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from alphaquilt.cleaning import Cleaning, cleaned
+from alphaquilt.engines.common.gather import FILTRATIONS
+from alphaquilt.engines.common.layout import automatic_layout, parse_layout
+from alphaquilt.engines.common.memory import MemoryStore, run_all
+from alphaquilt.engines.common.partition import METHODS as PARTITIONS
+from alphaquilt.engines.common.records import Barcode
+from alphaquilt.engines.common.run import Run, Store
+from alphaquilt.engines.gluing import arrays
+from alphaquilt.engines.gluing.method import GLUING
+from alphaquilt.engines.gluing.records import GluedBarcode
+from alphaquilt.engines.gluing.scope import METHODS, check_cleaning, needs_gluing
+from alphaquilt.engines.spectral.sequence import SEQUENCE
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.exploring import Explorable
-from alphaquilt.gluing import arrays
-from alphaquilt.gluing.engine import GLUING
-from alphaquilt.gluing.records import GluedBarcode
-from alphaquilt.gluing.scope import METHODS, check_cleaning, needs_gluing
 from alphaquilt.numerics import cache
 from alphaquilt.numerics.arrays import Ints
 from alphaquilt.reading import array_points
-from alphaquilt.stages.gather import FILTRATIONS
-from alphaquilt.stages.layout import automatic_layout, parse_layout
-from alphaquilt.stages.memory import MemoryStore, run_all
-from alphaquilt.stages.partition import METHODS as PARTITIONS
-from alphaquilt.stages.records import Barcode
-from alphaquilt.stages.run import Run, Store
-from alphaquilt.stages.sequence import SEQUENCE
 
 # With no job to start for each, zones are best small enough for the processor's cache.
 _POINTS_PER_ZONE = 200_000
@@ -51,7 +51,7 @@ class _Recomputable(Explorable):
                 "The points have been changed since their barcode was computed. Leave them as "
                 "they are, or pass persistence a copy."
             )
-        run.store.save(run.engine.kinds["barcode"], self)
+        run.store.save(run.method.kinds["barcode"], self)
         return run.store
 
 
@@ -100,7 +100,7 @@ def persistence(
     space: dict[str, Any] = {"radii": radii, "weights": weights, "box": box}
     run = again(points, zones, workers, partition, **space)
     run_all(run)
-    kind = GluedPersistence if run.engine is GLUING else Persistence
+    kind = GluedPersistence if run.method is GLUING else Persistence
     result = kind(**vars(run.store.load("barcode")))
     kept = copy.copy(points) if len(points) <= _POINTS_COPIED else points  # type: ignore[arg-type]
     result._again = functools.partial(

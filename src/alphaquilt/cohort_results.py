@@ -8,7 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from alphaquilt.artifacts.features import features_view, read_features
-from alphaquilt.report.cohort.tables import cloud_folder, numbers, read_columns, read_feature_table
+from alphaquilt.report.exports.stored_tables import (
+    cloud_folder,
+    numbers,
+    read_columns,
+    read_feature_table,
+)
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -86,8 +91,8 @@ class Cohort(Mapping[str, Any]):
 
         `ax` is one of Matplotlib's axes or several, which take the first panels.
         """
-        from alphaquilt.report.cohort.figure import cohort_sheet
         from alphaquilt.report.drawing.figures import figure
+        from alphaquilt.report.plots.cohort_figure import cohort_sheet
 
         return figure(cohort_sheet(self._path, unit), ax)
 

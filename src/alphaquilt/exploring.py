@@ -11,15 +11,15 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from alphaquilt.engines.common.run import Store
+from alphaquilt.engines.gluing.scope import NO_CYCLES
 from alphaquilt.errors import AlphaquiltError
-from alphaquilt.gluing.scope import NO_CYCLES
 from alphaquilt.numerics.arrays import Ints
-from alphaquilt.stages.run import Store
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from alphaquilt.analysis.inquiry import Inquiry
+    from alphaquilt.analysis.significance.hole_test import HoleTest
     from alphaquilt.artifacts.derived import Loop, Surface
 
 
@@ -33,7 +33,7 @@ class Explorable:
 
     @functools.cached_property
     def _store(self) -> Store:
-        from alphaquilt.analysis.complexes import WithComplexes
+        from alphaquilt.analysis.barcode.complexes import WithComplexes
 
         return WithComplexes(self._source)
 
@@ -63,11 +63,11 @@ class Explorable:
     def _stored(self, kind: str) -> Any:
         return None
 
-    def _inquiry(self, dimension: int) -> "Inquiry":
+    def _hole_test(self, dimension: int) -> "HoleTest":
         """That of the run."""
-        from alphaquilt.analysis.inquiry import Inquiry
+        from alphaquilt.analysis.significance.hole_test import HoleTest
 
-        return Inquiry(self._store, self._filtration, threads=self._threads, dimension=dimension)
+        return HoleTest(self._store, self._filtration, threads=self._threads, dimension=dimension)
 
     def holes(
         self,
@@ -112,22 +112,22 @@ class Explorable:
 
     def cycle(self, bar: int) -> "list[Loop]":
         """The loops around the hole of `bars(1)[bar]` at its birth, the outer one first."""
-        if self._inquiry(1).space.is_glued:
+        if self._hole_test(1).space.is_glued:
             raise AlphaquiltError(NO_CYCLES)
         cycles, place = self._outlined("cycles", 1, bar)
         return copy.deepcopy(cycles.loops(place))
 
     def clusters(self, radius: float) -> Ints:
         """For each input row, its component once discs have this radius; -1 if it is no point."""
-        from alphaquilt.analysis.clusters import clusters
+        from alphaquilt.analysis.barcode.clusters import clusters
 
         return clusters(self._store, self._filtration, radius, self._rows_in_file)
 
     def features(self) -> dict[str, float]:
         """The columns of features.csv, from `points` on. An empty cell is NaN."""
-        from alphaquilt.analysis.rows import measures
+        from alphaquilt.analysis.cohort.cohort_table import measures
 
-        row = measures(self._inquiry(1), radius=1)[0]
+        row = measures(self._hole_test(1), radius=1)[0]
         return {name: np.nan if v == "" else np.asarray(v).item() for name, v in row.items()}
 
     def plot(self, unit: str | None = None, ax: Any = None) -> "Figure":
@@ -136,42 +136,42 @@ class Explorable:
         Given one of Matplotlib's axes it draws the cloud there, and given two, the diagram too.
         """
         from alphaquilt.report.drawing.figures import figure
-        from alphaquilt.report.figure import holes_sheet
+        from alphaquilt.report.plots.figure import holes_sheet
 
-        dimension = self._inquiry(1).space.dimensions - 1
+        dimension = self._hole_test(1).space.dimensions - 1
         holes = self._holes(None, None, dimension)
-        pool = self._inquiry(dimension).pool if holes.contents and self._has_points else None
+        pool = self._hole_test(dimension).pool if holes.contents and self._has_points else None
         return figure(holes_sheet(self._source, holes, unit, pool), ax)
 
     def _require_space(self) -> None:
-        if self._inquiry(1).space.dimensions == 2:
+        if self._hole_test(1).space.dimensions == 2:
             raise AlphaquiltError("A cloud in the plane has no voids. Use holes() or outline().")
 
     def _table(self, dimension: int, count: int | None, *asked: Any) -> NDArray[Any]:
         if all(each is None for each in asked):
             return self._holes(count, None, dimension).table()[:count]
-        return self._holes(count, self._inquiry(dimension).varied(*asked), dimension).table()
+        return self._holes(count, self._hole_test(dimension).varied(*asked), dimension).table()
 
     def _holes(
-        self, count: int | None, inquiry: "Inquiry | None" = None, dimension: int = 1
+        self, count: int | None, hole_test: "HoleTest | None" = None, dimension: int = 1
     ) -> Any:
         """At least so many, if there are."""
-        from alphaquilt.analysis.holes import find_holes
+        from alphaquilt.analysis.outlines.holes import find_holes
         from alphaquilt.artifacts.kinds import LISTS
 
         if count is not None and operator.index(count) < 0:
             raise AlphaquiltError(f"count={count} is not a count. Use 0 or more.")
-        stored = None if inquiry else self._stored(LISTS[dimension])
+        stored = None if hole_test else self._stored(LISTS[dimension])
         if stored and (count or 0) <= len(stored.bar):
             return stored
-        inquiry = inquiry or self._inquiry(dimension)
-        self._found[dimension] = find_holes(inquiry, "auto" if count is None else count)
+        hole_test = hole_test or self._hole_test(dimension)
+        self._found[dimension] = find_holes(hole_test, "auto" if count is None else count)
         return self._found[dimension]
 
     def _outlined(self, kind: str, dimension: int, bar: int) -> tuple[Any, int]:
         """A record of this kind that has the bar, and its place there."""
-        from alphaquilt.analysis.candidates import WIDEST, Candidates
-        from alphaquilt.analysis.holes import one_outlined
+        from alphaquilt.analysis.barcode.candidates import WIDEST, Candidates
+        from alphaquilt.analysis.outlines.holes import one_outlined
 
         store, filtration = self._store, self._filtration
         with store.view("barcode") as barcode:

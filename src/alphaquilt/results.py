@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 
 from alphaquilt.algebra.sparse import Matrix
-from alphaquilt.analysis.blocks import longest
-from alphaquilt.analysis.inquiry import Inquiry
-from alphaquilt.analysis.overview import stored
-from alphaquilt.analysis.pieces import piece_bars, piece_complex
-from alphaquilt.analysis.stored import stored_inquiry
+from alphaquilt.analysis.barcode.blocks import longest
+from alphaquilt.analysis.barcode.overview import stored
+from alphaquilt.analysis.barcode.pieces import piece_bars, piece_complex
+from alphaquilt.analysis.significance.hole_test import HoleTest
+from alphaquilt.analysis.significance.stored import stored_hole_test
 from alphaquilt.artifacts import files
 from alphaquilt.artifacts.contents import entries, identify, sample_folder
 from alphaquilt.artifacts.features import is_features_file
@@ -138,8 +138,8 @@ class Results(Explorable):
     def _has_points(self) -> bool:
         return self._run.has_points(0)
 
-    def _inquiry(self, dimension: int) -> Inquiry:
-        return replace(stored_inquiry(self._run.path, dimension), store=self._store)
+    def _hole_test(self, dimension: int) -> HoleTest:
+        return replace(stored_hole_test(self._run.path, dimension), store=self._store)
 
     def _stored(self, kind: str) -> Any:
         return stored(self._run.path, kind)

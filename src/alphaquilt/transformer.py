@@ -6,8 +6,8 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from alphaquilt.analysis.glued import cells
-from alphaquilt.analysis.rows import FEATURES
+from alphaquilt.analysis.cohort import space_columns
+from alphaquilt.analysis.cohort.cohort_table import FEATURES
 from alphaquilt.api import persistence
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.numerics.arrays import Floats
@@ -59,7 +59,7 @@ class Features(*_BASES):  # type: ignore[misc]
 
     def get_feature_names_out(self, input_features: Any = None) -> NDArray[Any]:
         in_space = (
-            n for n in FEATURES + cells.FEATURES if n not in ("holes_area", "voids_counted")
+            n for n in FEATURES + space_columns.FEATURES if n not in ("holes_area", "voids_counted")
         )
         return np.array([*(in_space if self.dimensions == 3 else FEATURES)], object)
 

@@ -8,15 +8,15 @@ import pytest
 from scipy import stats
 
 from alphaquilt import AlphaquiltError
-from alphaquilt.analysis.comparing import ranks
-from alphaquilt.analysis.comparing.comparison import compared
-from alphaquilt.analysis.comparing.design import Design, Roster, check_design
-from alphaquilt.analysis.comparing.matching import drawn, measured
-from alphaquilt.analysis.rows import FEATURES
-from alphaquilt.report.cohort.finding_plots import scenes_of_findings, write_plots
-from alphaquilt.report.cohort.finding_sections import sections
-from alphaquilt.report.cohort.findings import Findings
-from alphaquilt.report.units import Unit
+from alphaquilt.analysis.cohort import ranks
+from alphaquilt.analysis.cohort.cohort_table import FEATURES
+from alphaquilt.analysis.cohort.comparison import compared
+from alphaquilt.analysis.cohort.design import Design, Roster, check_design
+from alphaquilt.analysis.cohort.matching import drawn, measured
+from alphaquilt.report.pages.finding_sections import sections
+from alphaquilt.report.plots.finding_plots import scenes_of_findings, write_plots
+from alphaquilt.report.text.findings import Findings
+from alphaquilt.report.text.units import Unit
 
 RADII = np.linspace(0, 0.2, 100)
 

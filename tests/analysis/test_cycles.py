@@ -8,15 +8,15 @@ from clouds import SIXTEEN, TWELVE, circle, clustered, lattice, noisy_circle, un
 from oracles import alpha_filtration
 
 import alphaquilt
-from alphaquilt.analysis import islands
-from alphaquilt.analysis import zones as zones_module
-from alphaquilt.analysis.flood import Sides
-from alphaquilt.analysis.loops import boundary_loops, shores_of
-from alphaquilt.analysis.picking import picked
-from alphaquilt.analysis.trace import trace
+from alphaquilt.analysis.barcode.bar_subset import picked
+from alphaquilt.analysis.outlines import islands
+from alphaquilt.analysis.outlines import zones as zones_module
+from alphaquilt.analysis.outlines.flood import Sides
+from alphaquilt.analysis.outlines.loops import boundary_loops, shores_of
+from alphaquilt.analysis.outlines.trace import trace
 from alphaquilt.artifacts.folder import RunFolder
 from alphaquilt.report import write_report
-from alphaquilt.report.cycles import write_cycles
+from alphaquilt.report.exports.cycles import write_cycles
 
 
 def edges_of(loops):
@@ -245,7 +245,7 @@ def test_no_cycles_is_an_ordinary_result(run, points, count):
 
 @pytest.mark.parametrize(("cycles", "expected"), [("auto", 2), (5, 5)])
 def test_only_the_automatic_count_gives_way_to_cost(run, monkeypatch, cycles, expected):
-    monkeypatch.setattr("alphaquilt.analysis.cycles._POINTS_READ", 599)
+    monkeypatch.setattr("alphaquilt.analysis.outlines.cycles._POINTS_READ", 599)
     sample = run(uniform(200), "1x1", cycles=cycles)
     write_cycles(sample.folder, sample.cycles)
     traced = alphaquilt.open(sample.folder / "cycles.h5")["bar"]

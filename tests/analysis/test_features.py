@@ -9,9 +9,9 @@ from gudhi import representations
 from oracles import alpha_tree, tree_bars
 
 import alphaquilt
-from alphaquilt.analysis.members import Member
+from alphaquilt.analysis.cohort.members import Member
 from alphaquilt.artifacts.features import read_features
-from alphaquilt.report.tables import write_tables
+from alphaquilt.report.exports.tables import write_tables
 
 CLOUDS = {
     "noise": (uniform(150), "1x1", "squared_radius"),
@@ -37,7 +37,7 @@ def read_table(path):
 
 @pytest.mark.parametrize("block_rows", [7, 2**18])
 def test_every_feature_is_gudhis(members, tmp_path, monkeypatch, block_rows):
-    for module in ("blocks", "rows"):
+    for module in ("barcode.blocks", "cohort.cohort_table"):
         monkeypatch.setattr(f"alphaquilt.analysis.{module}.BLOCK_ROWS", block_rows)
     write_tables(members[:2], tmp_path, 0.15)
     table = pd.read_csv(tmp_path / "features.csv")
@@ -130,7 +130,7 @@ def test_labels_keep_their_text_and_never_take_our_columns(members, tmp_path):
 
 
 def test_processes_change_no_byte(members, tmp_path, monkeypatch):
-    monkeypatch.setattr("alphaquilt.report.tables._LEAST_SHARE", 1)
+    monkeypatch.setattr("alphaquilt.report.exports.tables._LEAST_SHARE", 1)
     for threads in (1, 3):
         write_tables(
             [*members, Member("never", tmp_path), *members], tmp_path / f"{threads}", 1, threads

@@ -18,14 +18,14 @@ from scipy.cluster.hierarchy import fcluster, linkage
 
 import alphaquilt
 from alphaquilt import AlphaquiltError
-from alphaquilt.analysis import chance
-from alphaquilt.analysis.ranking import rank, squares
+from alphaquilt.analysis.significance import null_table
+from alphaquilt.analysis.significance.ranking import rank, squares
 from alphaquilt.api import in_memory
 from alphaquilt.artifacts.folder import RunFolder
 from alphaquilt.artifacts.groups import read_index, write_groups
+from alphaquilt.engines.common.memory import run_all
 from alphaquilt.reading import PointSource, known_points
-from alphaquilt.report.hole_files import write_holes
-from alphaquilt.stages.memory import run_all
+from alphaquilt.report.exports.hole_files import write_holes
 
 
 def edges_of(loops):
@@ -171,11 +171,13 @@ def test_the_least_p_value_of_noise_is_uniform(size):
 @pytest.mark.parametrize("points", [1, 3, 7, 1000, 262_144, 10**9])
 def test_p_values_fall_with_the_ratio_and_rise_with_the_points(points):
     ratios = np.append(np.linspace(1, 8, 200), [1e200, np.inf])
-    found = chance.p_values(ratios, points)
+    found = null_table.p_values(ratios, points)
     assert (np.diff(found) <= 0).all()
-    assert found[-1] == chance.LEAST_P
-    assert chance.threshold(4 * points) > chance.threshold(points)
-    assert chance.p_values(np.array(chance.threshold(points)), points) == pytest.approx(0.05)
+    assert found[-1] == null_table.LEAST_P
+    assert null_table.threshold(4 * points) > null_table.threshold(points)
+    assert null_table.p_values(np.array(null_table.threshold(points)), points) == pytest.approx(
+        0.05
+    )
 
 
 def test_the_three_files_and_the_python_call_agree(finished, points):

@@ -9,9 +9,10 @@ from clouds import circle, clustered, lattice, noisy_circle, uniform
 
 import alphaquilt
 from alphaquilt import AlphaquiltError
-from alphaquilt.analysis import drawn, enclosing, nulls
-from alphaquilt.analysis.holes import all_holes, find_holes, ranked, share_of_holes
-from alphaquilt.analysis.ranking import rank
+from alphaquilt.analysis.outlines import enclosing
+from alphaquilt.analysis.outlines.holes import all_holes, find_holes, ranked, share_of_holes
+from alphaquilt.analysis.significance import drawn, nulls
+from alphaquilt.analysis.significance.ranking import rank
 from alphaquilt.numerics.parallel import Share
 
 
@@ -201,7 +202,7 @@ def test_a_census_counts_each_pore_once_and_measures_it(blur):
 
 
 def test_a_ring_of_very_many_points_is_measured_on_some(monkeypatch):
-    monkeypatch.setattr("alphaquilt.analysis.nearby._PAIRS_AT_ONCE", 500)
+    monkeypatch.setattr("alphaquilt.analysis.barcode.nearby._PAIRS_AT_ONCE", 500)
     points = np.concatenate([noisy_circle(6000, radius=3e-8), noisy_circle(99, 1, (1e-6, 0), 1e-8)])
     one, four = (
         alphaquilt.persistence(points, zones).holes(2, rank="lifespan") for zones in ("1x1", "2x2")
@@ -218,11 +219,13 @@ def test_gaps_in_noise_are_no_rings():
 @pytest.mark.parametrize("asked", ["plain", "census"])
 def test_shares_give_the_holes_of_the_whole(asked, small_blocks):
     result = alphaquilt.persistence(blinking(0, 1500), "2x2")
-    inquiry = result._inquiry(1).varied(None, "0.04.." if asked == "census" else None, None)
+    hole_test = result._hole_test(1).varied(None, "0.04.." if asked == "census" else None, None)
     shares = [Share(part, 3) for part in range(3)]
-    notes = [ranked(inquiry, "auto", share) for share in shares]
-    shared = all_holes(inquiry, [share_of_holes(inquiry.store, notes, "auto", s) for s in shares])
-    whole = find_holes(inquiry)
+    notes = [ranked(hole_test, "auto", share) for share in shares]
+    shared = all_holes(
+        hole_test, [share_of_holes(hole_test.store, notes, "auto", s) for s in shares]
+    )
+    whole = find_holes(hole_test)
     assert same(shared.table(), whole.table())
     for name in ("standing_out", "counted", "cluster_width"):
         assert getattr(shared, name) == getattr(whole, name)

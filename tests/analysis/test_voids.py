@@ -12,8 +12,8 @@ from scipy.spatial.distance import cdist
 
 import alphaquilt
 from alphaquilt import AlphaquiltError
-from alphaquilt.analysis.ranking import rank
-from alphaquilt.gluing.arrays import glue
+from alphaquilt.analysis.significance.ranking import rank
+from alphaquilt.engines.gluing.arrays import glue
 
 TILTED = np.array([[1, 0, 0], [0.4, 1, 0], [-0.3, 0.2, 1]])
 BOXES = {"open": None, "cube": np.eye(3), "tilted": TILTED, "slab": np.diag([1.0, 1, 0])}
@@ -21,7 +21,7 @@ BOXES = {"open": None, "cube": np.eye(3), "tilted": TILTED, "slab": np.diag([1.0
 
 @pytest.fixture
 def few_draws(monkeypatch):
-    monkeypatch.setattr("alphaquilt.analysis.nulls._MOST_DRAWS", 39)
+    monkeypatch.setattr("alphaquilt.analysis.significance.nulls._MOST_DRAWS", 39)
 
 
 def root(values):

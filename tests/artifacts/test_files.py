@@ -17,11 +17,11 @@ from alphaquilt.artifacts import datasets, files
 from alphaquilt.artifacts.folder import RunFolder
 from alphaquilt.artifacts.header import read_header
 from alphaquilt.artifacts.paths import is_per_zone, path_of
+from alphaquilt.engines.common import gather
+from alphaquilt.engines.spectral.sequence import SEQUENCE
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.numerics import spool
 from alphaquilt.reading import known_points
-from alphaquilt.stages import gather
-from alphaquilt.stages.sequence import SEQUENCE
 from alphaquilt.workflow.compute import run_stage
 
 FORMAT_1 = Path(__file__).parents[1] / "release/d7fb461/results/cells"

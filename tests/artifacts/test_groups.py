@@ -10,9 +10,9 @@ import pytest
 import alphaquilt
 from alphaquilt.artifacts import datasets, groups
 from alphaquilt.artifacts.groups import open_groups, read_index, write_groups
+from alphaquilt.engines.common import grouping
 from alphaquilt.numerics import spool
 from alphaquilt.reading import Options, PointSource, open_points
-from alphaquilt.stages import grouping
 
 
 def written(folder, xy, codes, values, pieces=1, rows=None):

@@ -7,11 +7,11 @@ import pytest
 from matplotlib.image import imread
 
 import alphaquilt
-from alphaquilt.analysis.members import Member
+from alphaquilt.analysis.cohort.members import Member
 from alphaquilt.artifacts.paths import path_of
 from alphaquilt.cli import main
-from alphaquilt.report.tables import write_tables
-from alphaquilt.stages.sequence import SEQUENCE
+from alphaquilt.engines.spectral.sequence import SEQUENCE
+from alphaquilt.report.exports.tables import write_tables
 
 
 @pytest.fixture

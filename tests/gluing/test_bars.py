@@ -8,7 +8,7 @@ import pytest
 from spaces import assert_as_gudhi, assert_same_bytes, clusters, lattice, sphere
 
 import alphaquilt
-from alphaquilt.gluing.arrays import glue
+from alphaquilt.engines.gluing.arrays import glue
 
 SHAPES = [lambda rng, *size: rng.random(size), clusters, lambda *given: sphere(*given) / 2]
 

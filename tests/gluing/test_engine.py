@@ -11,13 +11,13 @@ import pytest
 from spaces import lattice
 
 from alphaquilt import AlphaquiltError
-from alphaquilt.gluing.arrays import glue, in_memory
-from alphaquilt.gluing.engine import GLUING, MESH
-from alphaquilt.gluing.geometry import triangulation
-from alphaquilt.gluing.zone import _Share
+from alphaquilt.engines.common.layout import automatic_layout, parse_layout
+from alphaquilt.engines.common.memory import run_all
+from alphaquilt.engines.gluing.arrays import glue, in_memory
+from alphaquilt.engines.gluing.geometry import triangulation
+from alphaquilt.engines.gluing.method import GLUING, MESH
+from alphaquilt.engines.gluing.zone import _Share
 from alphaquilt.numerics import cache
-from alphaquilt.stages.layout import automatic_layout, parse_layout
-from alphaquilt.stages.memory import run_all
 
 DATA = Path(__file__).parents[3] / "shared/data/space"
 needs_data = pytest.mark.skipif(not DATA.is_dir(), reason="../shared/data is absent")
@@ -174,14 +174,14 @@ def test_layouts_in_space():
 def test_each_family_of_kernels_follows_its_own_sources():
     common, gluing = map(cache._sources, (cache.COMMON, cache.GLUING))
     assert {"geometry.delaunay", "numerics.radix", "numerics.numba_internals"} <= set(common)
-    assert {"gluing.geometry.formulas", "geometry.exact", "numerics.jit"} <= set(gluing)
-    assert not any(module.startswith("gluing") for module in common)
+    assert {"engines.gluing.geometry.formulas", "geometry.exact", "numerics.jit"} <= set(gluing)
+    assert not any(module.startswith("engines.gluing") for module in common)
 
 
 def test_the_warm_up_leaves_nothing_to_compile():
     script = """
 import numpy as np, numba.core.event
-from alphaquilt.gluing.arrays import glue
+from alphaquilt.engines.gluing.arrays import glue
 with numba.core.event.install_recorder("numba:compile") as compiled:
     for points in ([[1, 2]], np.indices((3, 3, 3)).reshape(3, -1).T, np.eye(2, 3)):
         for box in (None, [4] * len(points[0])):

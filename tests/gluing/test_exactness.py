@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 from spaces import lattice, sphere
 
-from alphaquilt.gluing.arrays import in_memory
-from alphaquilt.gluing.geometry.alpha import alpha_complex
-from alphaquilt.stages.memory import run_all
+from alphaquilt.engines.common.memory import run_all
+from alphaquilt.engines.gluing.arrays import in_memory
+from alphaquilt.engines.gluing.geometry.alpha import alpha_complex
 
 
 def solved(system):

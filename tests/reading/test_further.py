@@ -8,10 +8,10 @@ import zarr
 from reading.helpers import read, refusal
 
 from alphaquilt.errors import AlphaquiltError
-from alphaquilt.reading import Further, Options, files_of, open_points, points
+from alphaquilt.reading import ExtraColumn, Options, files_of, open_points, points
 
 TABLE = "x,y,kind,mass\n1,2,b,0.5\n3,,c,1\n5,6,a,\n7,8,,2\n9,1,z,3\n2,3,b,4\n4,,a,5\n"
-FURTHER = [Further("types", "kind", is_label=True), Further("weights", "mass")]
+FURTHER = [ExtraColumn("types", "kind", is_label=True), ExtraColumn("weights", "mass")]
 
 
 def columns(path, further=FURTHER, **settings):
@@ -34,7 +34,7 @@ def test_further_columns_follow_where_and_missing(write, any_block_size, suffix)
     with pytest.raises(AlphaquiltError, match=r"(line 4|row 2): mass is .* Set missing=drop"):
         columns(path, where="y>0")
     with pytest.raises(AlphaquiltError, match=r"no column 'id'.* Give merge a name"):
-        columns(path, [Further("merge", "id", is_label=True)])
+        columns(path, [ExtraColumn("merge", "id", is_label=True)])
 
 
 def test_labels_are_not_limited_as_groups_are(write, monkeypatch):

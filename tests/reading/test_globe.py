@@ -11,7 +11,7 @@ from reading.helpers import read
 
 from alphaquilt.artifacts.derived import Loops
 from alphaquilt.reading.projection import from_degrees, to_degrees
-from alphaquilt.report.geojson import write_geojson
+from alphaquilt.report.exports.geojson import write_geojson
 
 CASES = Path(__file__).parent / "cases"
 RNG = np.random.default_rng(0)

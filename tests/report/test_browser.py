@@ -8,7 +8,7 @@ from clouds import noisy_circle
 from report.pages import middle
 
 from alphaquilt.report import write_report
-from alphaquilt.report.hole_files import write_holes
+from alphaquilt.report.exports.hole_files import write_holes
 
 
 @pytest.fixture(scope="module")

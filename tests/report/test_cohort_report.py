@@ -13,15 +13,15 @@ from sklearn.decomposition import PCA
 from sklearn.preprocessing import scale
 
 from alphaquilt import AlphaquiltError
-from alphaquilt.analysis.members import Member
+from alphaquilt.analysis.cohort.members import Member
 from alphaquilt.artifacts.folder import RunFolder
 from alphaquilt.report import write_cohort_report
-from alphaquilt.report.cohort import tally
-from alphaquilt.report.cohort.colours import colouring
-from alphaquilt.report.cohort.plots import principal_components
-from alphaquilt.report.hole_files import write_holes
-from alphaquilt.report.summary import cohort_lines
-from alphaquilt.report.tables import write_tables
+from alphaquilt.report.exports.hole_files import write_holes
+from alphaquilt.report.exports.tables import write_tables
+from alphaquilt.report.plots.cohort_plots import principal_components
+from alphaquilt.report.plots.colours import colouring
+from alphaquilt.report.text import tally
+from alphaquilt.report.text.summary import cohort_lines
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
@@ -177,7 +177,7 @@ def test_cohorts_with_nothing_to_compare(members, tmp_path, chosen):
 
 
 def test_a_vast_cohort_is_sampled_but_counted_whole(members, tmp_path, monkeypatch):
-    monkeypatch.setattr("alphaquilt.report.cohort.sections.SHOWN", 3)
+    monkeypatch.setattr("alphaquilt.report.pages.cohort_sections.SHOWN", 3)
     page = Page(reported(members, tmp_path))
     assert "show 3 of the 6 clouds" in page.text
     assert "2 of 5 clouds" in page.text

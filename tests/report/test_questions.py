@@ -7,14 +7,14 @@ from report.pages import Page
 
 import alphaquilt
 from alphaquilt import AlphaquiltError
-from alphaquilt.analysis.members import Member
-from alphaquilt.analysis.question import Question
+from alphaquilt.analysis.cohort.members import Member
+from alphaquilt.analysis.significance.criteria import HoleCriteria
 from alphaquilt.cli.inspection.files import describe_file
+from alphaquilt.engines.common.layout import Layout
 from alphaquilt.report import write_report
-from alphaquilt.report.summary import closing_lines
-from alphaquilt.report.tables import write_tables
-from alphaquilt.report.units import unit_for
-from alphaquilt.stages.layout import Layout
+from alphaquilt.report.exports.tables import write_tables
+from alphaquilt.report.text.summary import closing_lines
+from alphaquilt.report.text.units import unit_for
 from alphaquilt.workflow.job import Job
 from alphaquilt.workflow.sample import Sample
 
@@ -161,7 +161,7 @@ def test_tiny_lengths_of_no_known_unit_get_the_setting(told):
 def test_features_do_not_depend_on_how_many_holes_are_listed(told, tmp_path, count):
     def features(holes):
         told(tissue(), "x,y,kind", where="kind<4", types="kind", holes=holes)
-        member = Member("c", tmp_path / "c", question=Question("others", has_types=True))
+        member = Member("c", tmp_path / "c", criteria=HoleCriteria("others", has_types=True))
         write_tables([member], tmp_path)
         return (tmp_path / "features.csv").read_text()
 

@@ -9,23 +9,18 @@ from report.pages import Page
 
 import alphaquilt
 from alphaquilt.artifacts.folder import RunFolder
+from alphaquilt.engines.common.layout import parse_layout
 from alphaquilt.numerics.parallel import Share
-from alphaquilt.report import (
-    bar_data,
-    cloud_data,
-    cloud_plots,
-    hole_plots,
-    hole_table,
-    write_report,
-)
-from alphaquilt.report.cycles import write_cycles
+from alphaquilt.report import write_report
 from alphaquilt.report.drawing import figures
 from alphaquilt.report.drawing.scales import Scale
-from alphaquilt.report.figure import holes_sheet
-from alphaquilt.report.hole_files import write_holes
-from alphaquilt.report.summary import closing_lines
-from alphaquilt.report.thinning import Thinned
-from alphaquilt.stages.layout import parse_layout
+from alphaquilt.report.exports.cycles import write_cycles
+from alphaquilt.report.exports.hole_files import write_holes
+from alphaquilt.report.pages import hole_table
+from alphaquilt.report.plots import bar_data, cloud_data, cloud_plots, hole_plots
+from alphaquilt.report.plots.figure import holes_sheet
+from alphaquilt.report.plots.thinning import Thinned
+from alphaquilt.report.text.summary import closing_lines
 from alphaquilt.workflow.sample import Sample
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning", "error::UserWarning")
@@ -142,7 +137,7 @@ def test_large_runs_are_drawn_as_samples_and_say_so(sample, page_of, monkeypatch
     monkeypatch.setattr(cloud_data, "SAMPLED", 80)
     monkeypatch.setattr(bar_data, "DRAWN", 20)
     monkeypatch.setattr(bar_data, "_SAMPLED", 40)
-    monkeypatch.setattr("alphaquilt.report.costs.ZONES_READ", 2)
+    monkeypatch.setattr("alphaquilt.report.pages.costs.ZONES_READ", 2)
     for module in (hole_plots, hole_table):
         monkeypatch.setattr(module, "LINKED", 1)
     page = page_of(sample)

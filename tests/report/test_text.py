@@ -7,12 +7,12 @@ import numpy as np
 import pytest
 from clouds import lattice, run_to_files, uniform
 
-from alphaquilt.analysis.blocks import longest
+from alphaquilt.analysis.barcode.blocks import longest
 from alphaquilt.artifacts.folder import RunFolder
-from alphaquilt.report.barcode_csv import write_barcode_csv
-from alphaquilt.report.summary import closing_lines
-from alphaquilt.report.words import rounded
-from alphaquilt.stages.layout import parse_layout
+from alphaquilt.engines.common.layout import parse_layout
+from alphaquilt.report.exports.barcode_csv import write_barcode_csv
+from alphaquilt.report.text.summary import closing_lines
+from alphaquilt.report.text.words import rounded
 from alphaquilt.workflow.sample import Sample
 
 
@@ -110,7 +110,7 @@ def test_areas_in_square_metres_are_all_written_alike():
     [
         ("verify, alphaquilt.cli.commands", "numpy"),
         ("report.summary, alphaquilt.results", "numba scipy matplotlib pyarrow gudhi"),
-        ("report.figure, alphaquilt.report.sections", "numba scipy matplotlib.pyplot"),
+        ("report.figure, alphaquilt.report.pages.sections", "numba scipy matplotlib.pyplot"),
     ],
 )
 def test_imports_are_light(modules, unwanted):

@@ -26,8 +26,8 @@ from workflow.harness import (
 )
 
 import alphaquilt
-from alphaquilt.stages.layout import Layout
-from alphaquilt.stages.sequence import SEQUENCE
+from alphaquilt.engines.common.layout import Layout
+from alphaquilt.engines.spectral.sequence import SEQUENCE
 from alphaquilt.workflow.files import names_of
 from alphaquilt.workflow.sample import Sample
 

@@ -24,9 +24,9 @@ from workflow.harness import (
 )
 
 import alphaquilt
-from alphaquilt.stages.layout import Layout
+from alphaquilt.engines.common.layout import Layout
 from alphaquilt.workflow.batches import cloud_batches
-from alphaquilt.workflow.names import group_names
+from alphaquilt.workflow.safe_names import group_names
 from alphaquilt.workflow.sample import Sample
 
 BY = {"by": "image", "zones": None}

@@ -10,6 +10,6 @@ def test_it_loads_the_libraries_and_the_kernels(tmp_path):
         "import sys; from alphaquilt.workflow.forkserver import _load_kernels, _load_libraries;"
         "_load_libraries(); assert 'alphaquilt.workflow.sharing' in sys.modules;"
         "assert _load_kernels(2) and 'alphaquilt.algebra.dual' in sys.modules;"
-        "assert _load_kernels(3) and 'alphaquilt.gluing.regions' in sys.modules"
+        "assert _load_kernels(3) and 'alphaquilt.engines.gluing.regions' in sys.modules"
     )
     execute([sys.executable, "-c", program], tmp_path)

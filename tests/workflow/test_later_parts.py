@@ -11,11 +11,11 @@ import pytest
 from workflow.harness import contents, planned, run, run_in_parts
 
 import alphaquilt
-from alphaquilt.analysis.overview import overview
+from alphaquilt.analysis.barcode.overview import overview
 from alphaquilt.artifacts.datasets import StoredArray
 from alphaquilt.artifacts.folder import RunFolder
-from alphaquilt.report.costs import stage_costs
-from alphaquilt.stages.layout import Layout
+from alphaquilt.engines.common.layout import Layout
+from alphaquilt.report.pages.costs import stage_costs
 from alphaquilt.workflow.batches import later_parts_of
 from alphaquilt.workflow.job import Job
 from alphaquilt.workflow.sample import Sample
@@ -77,7 +77,7 @@ def test_any_number_of_parts(points, zones, parts, settings, tmp_path, small_blo
 
 
 def test_the_automatic_count_of_cycles_is_one_for_all_parts(sample, small_blocks, monkeypatch):
-    monkeypatch.setattr("alphaquilt.analysis.cycles._POINTS_READ", 1000)
+    monkeypatch.setattr("alphaquilt.analysis.outlines.cycles._POINTS_READ", 1000)
     assert made(dataclasses.replace(sample, later_parts=3)) == made(sample)
     assert 1 < len(alphaquilt.open(sample.folder / "cycles.h5")["bar"]) < 10
 
@@ -92,7 +92,7 @@ def test_the_report_is_the_same(sample, small_blocks):
 
 @pytest.mark.parametrize("rule", ["holes", "cycles", "report"])
 def test_no_job_reads_half_of_the_bars_or_zones(rule, tmp_path, monkeypatch):
-    monkeypatch.setattr("alphaquilt.analysis.blocks.BLOCK_ROWS", 64)
+    monkeypatch.setattr("alphaquilt.analysis.barcode.blocks.BLOCK_ROWS", 64)
     points = clouds.uniform(6000) * [30, 1]
     sample = clouds.sample_of(points, tmp_path, "16x1", holes=60, cycles=6, later_parts=6)
     count = len(clouds.run_to_files(sample).load("barcode").H1.bars)

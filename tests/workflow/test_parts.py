@@ -10,11 +10,11 @@ import numpy as np
 import pytest
 from workflow.harness import cloud, contents, planned, run_in_parts, stamps, write_csv
 
-from alphaquilt.analysis.overview import overview
+from alphaquilt.analysis.barcode.overview import overview
 from alphaquilt.artifacts import datasets
+from alphaquilt.engines.common.layout import Layout
 from alphaquilt.errors import AlphaquiltError
-from alphaquilt.report.costs import stage_costs
-from alphaquilt.stages.layout import Layout
+from alphaquilt.report.pages.costs import stage_costs
 from alphaquilt.workflow.batches import zones_in_a_job
 from alphaquilt.workflow.claims import RUN
 from alphaquilt.workflow.parts import finish_stage
@@ -26,7 +26,7 @@ HELPERS = dict.fromkeys([*sharing_steps("partition"), *sharing_steps("barcode")]
 
 
 def compute(sample):
-    for stage in sample.solver.stages:
+    for stage in sample.chosen_method.stages:
         if not sharing_steps(stage):
             clouds.run_to_files(sample, [stage])
             continue

@@ -4,7 +4,7 @@ import h5py
 import numpy as np
 from workflow.harness import run
 
-from alphaquilt.stages.sequence import SEQUENCE
+from alphaquilt.engines.spectral.sequence import SEQUENCE
 from alphaquilt.workflow.resources import Size, cluster_ranks, memory_mb, runtime_minutes, threads
 
 MILLION = Size(cloud=1_000_000, zone=500_000, zones=2)

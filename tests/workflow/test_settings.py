@@ -9,8 +9,8 @@ from snakemake.cli import parse_config
 from workflow.harness import ALPHAQUILT, ROOT, execute, fail, table_of
 
 from alphaquilt.cli.run import snakemake_arguments
+from alphaquilt.engines.common.layout import Layout
 from alphaquilt.errors import AlphaquiltError
-from alphaquilt.stages.layout import Layout
 from alphaquilt.workflow.settings import DECLARED, DEFAULTS, as_typed, check_config
 from alphaquilt.workflow.sheet import list_samples
 from alphaquilt.workflow.steps import CLOUD_STEPS, OWN_RULES

@@ -12,9 +12,9 @@ from workflow.harness import planned, rewritten, run, run_in_parts, stamps, tabl
 
 import alphaquilt
 from alphaquilt import AlphaquiltError
-from alphaquilt.analysis import rows
+from alphaquilt.analysis.cohort import cohort_table
 from alphaquilt.cli.inspection.folders import describe_folder
-from alphaquilt.report.summary import closing_lines
+from alphaquilt.report.text.summary import closing_lines
 from alphaquilt.workflow.job import Job
 from alphaquilt.workflow.settings import check_config
 from alphaquilt.workflow.sheet import list_samples
@@ -32,7 +32,7 @@ def sample_of(points, outdir, **settings):
 
 def computed(points, outdir, *later, **settings):
     sample = sample_of(points, outdir, **{"zones": "2x1"} | settings)
-    for name in (*sample.solver.stages, *later):
+    for name in (*sample.chosen_method.stages, *later):
         step = step_of(name, sample)
         Job(sample, zones=step.zones(sample.zones) if step.per_zone else range(0)).run(name)
     return sample.folder
@@ -104,7 +104,7 @@ def test_the_ply_files_open_in_a_reader(cells, tmp_path, expected):
 
 
 def test_features_count_negative_births_and_bars_that_never_die(expected):
-    vectors = rows.measures(expected._inquiry(1), 0.2)[1]
+    vectors = cohort_table.measures(expected._hole_test(1), 0.2)[1]
     grid = np.linspace(0, 0.2, 100)[:, None]
     for k in range(3):
         births, deaths = (np.sign(v) * np.sqrt(np.abs(v)) for v in expected.bars(k).T)

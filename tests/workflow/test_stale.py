@@ -21,7 +21,7 @@ from workflow.harness import (
 )
 
 import alphaquilt
-from alphaquilt.stages.layout import Layout
+from alphaquilt.engines.common.layout import Layout
 from alphaquilt.workflow import files, groups
 from alphaquilt.workflow.freshness import compare_input
 from alphaquilt.workflow.job import Job

@@ -5,8 +5,8 @@ import h5py
 import pytest
 from workflow.harness import ALPHAQUILT, cloud, execute, fail, write_csv
 
+from alphaquilt.engines.common.layout import Layout
 from alphaquilt.errors import AlphaquiltError
-from alphaquilt.stages.layout import Layout
 from alphaquilt.workflow import claims
 from alphaquilt.workflow.files import clear
 from alphaquilt.workflow.freshness import changes_in
@@ -50,7 +50,7 @@ def test_a_file_in_the_way_is_refused_before_anything_runs(fresh):
 @pytest.fixture
 def done(tmp_path):
     sample = clouds.sample_of(cloud(200), tmp_path, "2x2", wanted=list(KINDS))
-    for step in (*sample.solver.stages, "holes", "cycles", "barcode_csv"):
+    for step in (*sample.chosen_method.stages, "holes", "cycles", "barcode_csv"):
         Job(sample, zones=range(4)).run(step)
     assert changes_in(sample) == {}
     return sample

@@ -3,15 +3,15 @@
 import sys
 from functools import partial
 
-from alphaquilt.analysis.holes import find_holes
-from alphaquilt.analysis.inquiry import Inquiry
-from alphaquilt.analysis.overview import overview_of
-from alphaquilt.analysis.rows import Cloud, cloud_of
+from alphaquilt.analysis.barcode.overview import overview_of
+from alphaquilt.analysis.cohort.cohort_table import Cloud, cloud_of
+from alphaquilt.analysis.outlines.holes import find_holes
+from alphaquilt.analysis.significance.hole_test import HoleTest
 from alphaquilt.artifacts.authorship import signing
 from alphaquilt.artifacts.pools import read_typed
 from alphaquilt.errors import AlphaquiltError
-from alphaquilt.report.hole_files import write_hole_texts
-from alphaquilt.report.ply import write_loops
+from alphaquilt.report.exports.hole_files import write_hole_texts
+from alphaquilt.report.exports.ply import write_loops
 from alphaquilt.workflow.cohort import each_handed_over
 from alphaquilt.workflow.compute import WrittenThrough, run_every_stage
 from alphaquilt.workflow.files import paths_of
@@ -30,7 +30,7 @@ def finish(sample: Sample, is_forced: bool) -> Cloud | None:
     if sample.fault:
         raise AlphaquiltError(sample.fault)
     steps, cloud = steps_of(sample), None
-    due = set(sample.solver.stages if is_forced else due_steps(sample))
+    due = set(sample.chosen_method.stages if is_forced else due_steps(sample))
     needed = {kind for step in due for kind in steps[step].reads if kind.is_bulky}
     if due & STAGES.keys() or not all(path.exists() for path in paths_of(needed, sample)):
         with signing(sample.folder, record_of("holes", sample)):
@@ -44,7 +44,7 @@ def finish(sample: Sample, is_forced: bool) -> Cloud | None:
 def compute(sample: Sample) -> Cloud:
     """The stages and the holes, in memory. Only files that stay, or will be read, are written."""
     is_read_again = {"cycles", "phat"}.intersection(sample.wanted)
-    store = WrittenThrough(sample, sample.solver.kinds if is_read_again else sample.wanted)
+    store = WrittenThrough(sample, sample.chosen_method.kinds if is_read_again else sample.wanted)
     run_every_stage(sample, store)
     partition, barcode = store.load("partition"), store.load("barcode")
     assert store.folder.last_saved
@@ -55,8 +55,8 @@ def compute(sample: Sample) -> Cloud:
     for dimension, kind in enumerate(sample.lists, 1):
         # The cohort's features need the outlines of holes that stand out.
         if kind in sample.wanted or (kind == sample.lists[-1] and cloud.rankings[-1].standing_out):
-            inquiry = Inquiry(store, sample.filtration, sample.question, typed, 1, dimension)
-            holes = find_holes(inquiry, sample.holes)
+            hole_test = HoleTest(store, sample.filtration, sample.criteria, typed, 1, dimension)
+            holes = find_holes(hole_test, sample.holes)
             if f"{kind}_csv" in sample.wanted:
                 write_hole_texts(sample.folder, holes, partition.crs)
             store.folder.save(kind, holes)

@@ -2,11 +2,11 @@
 
 from time import perf_counter
 
-from alphaquilt.analysis.comparing.comparison import Draw, Row, compared
-from alphaquilt.analysis.comparing.design import Roster, check_design
-from alphaquilt.analysis.comparing.matching import drawn, measured
-from alphaquilt.analysis.space import space_of
-from alphaquilt.analysis.stored import stored_inquiry
+from alphaquilt.analysis.barcode.space import space_of
+from alphaquilt.analysis.cohort.comparison import Draw, Row, compared
+from alphaquilt.analysis.cohort.design import Roster, check_design
+from alphaquilt.analysis.cohort.matching import drawn, measured
+from alphaquilt.analysis.significance.stored import stored_hole_test
 from alphaquilt.artifacts.comparison import CURVES
 from alphaquilt.artifacts.features import read_features
 from alphaquilt.artifacts.folder import RunFolder
@@ -14,8 +14,8 @@ from alphaquilt.artifacts.header import new_header
 from alphaquilt.artifacts.kinds import COMPARISON
 from alphaquilt.artifacts.writing import write
 from alphaquilt.numerics.forked import forked
-from alphaquilt.report.cohort.findings import Findings
-from alphaquilt.report.cohort.tables import read_feature_table
+from alphaquilt.report.exports.stored_tables import read_feature_table
+from alphaquilt.report.text.findings import Findings
 from alphaquilt.workflow.compute import source_of
 from alphaquilt.workflow.freshness import record_of
 from alphaquilt.workflow.job import Job
@@ -34,11 +34,11 @@ def main(job: Job) -> None:
         chunks = (xy for xy, _ in source_of(cloud).chunks())
         xy = drawn(chunks, int(features["points"][draw.cloud]), draw.points, cloud.name)
         if draw.others and RunFolder(cloud.folder).has_points(0):
-            pool = stored_inquiry(cloud.folder, cloud.axes - 1).pool
+            pool = stored_hole_test(cloud.folder, cloud.axes - 1).pool
             others = pool.xy[pool.is_other]
             others = drawn([others], len(others), draw.others, cloud.name)
         space = space_of(RunFolder(cloud.folder).load("partition")) if cloud.is_glued else None
-        return measured(xy, radii[-1], cloud.question, others, space)
+        return measured(xy, radii[-1], cloud.criteria, others, space)
 
     labels = [cloud.labels for cloud in clouds]
     # The plan could not check it if one of a sheet's tables failed.

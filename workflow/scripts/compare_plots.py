@@ -1,8 +1,8 @@
 """Draw a comparison's subjects and mean curves, as PDF and SVG."""
 
-from alphaquilt.report.cohort import tally
-from alphaquilt.report.cohort.finding_plots import write_plots
-from alphaquilt.report.cohort.findings import Findings
+from alphaquilt.report.plots.finding_plots import write_plots
+from alphaquilt.report.text import tally
+from alphaquilt.report.text.findings import Findings
 from alphaquilt.workflow.job import Job
 
 

@@ -8,8 +8,8 @@ from typing import Any
 
 from mpi4py import MPI
 
+from alphaquilt.engines.common.steps import MOST_THREADS
 from alphaquilt.errors import AlphaquiltError
-from alphaquilt.stages.plan import MOST_THREADS
 from alphaquilt.workflow.files import in_reach, parts_in, paths_of, remove_parts
 from alphaquilt.workflow.freshness import Freshness, changes_in
 from alphaquilt.workflow.job import Job, logged
@@ -38,10 +38,10 @@ def run_stages(job: Job, world: Any) -> None:
     # While one rank runs a stage alone, the cores of its node's other ranks are idle.
     threads = min(world.allgather(socket.gethostname()).count(socket.gethostname()), MOST_THREADS)
     changes = world.bcast(changes_in(sample) if world.rank == 0 else None)
-    changes |= dict.fromkeys(sample.solver.stages, "") if job.is_forced else {}
+    changes |= dict.fromkeys(sample.chosen_method.stages, "") if job.is_forced else {}
     # Later stages need even the files that are not kept.
-    sample = replace(sample, wanted=list(sample.solver.kinds))
-    for name, stage in sample.solver.stages.items():
+    sample = replace(sample, wanted=list(sample.chosen_method.kinds))
+    for name, stage in sample.chosen_method.stages.items():
         began, now = time.monotonic(), Freshness(sample, changes)
         units = [range(z, z + 1) for z in stage.zones(sample.zones)] if stage.per_zone else [None]
         if sharing_steps(name) and parts_in(name, sample) > 1:
@@ -58,7 +58,7 @@ def run_stages(job: Job, world: Any) -> None:
 
 
 def run_in_parts(stage: str, sample: Sample, world: Any) -> None:
-    await_files(paths_of(sample.solver.stages[stage].reads, sample))
+    await_files(paths_of(sample.chosen_method.stages[stage].reads, sample))
     steps = sharing_steps(stage)
     for step in steps:
         for part in range(world.rank, sample.parts, world.size):

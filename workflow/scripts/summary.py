@@ -1,6 +1,6 @@
 """Write summary.csv, features.csv and features.h5."""
 
-from alphaquilt.report.tables import write_tables
+from alphaquilt.report.exports.tables import write_tables
 from alphaquilt.workflow.cohort import members_of
 from alphaquilt.workflow.job import Job
 

@@ -9,7 +9,7 @@ from alphaquilt.algebra import dual
 from alphaquilt.algebra.cocycles import cocycles, volumes
 from alphaquilt.algebra.complexes import Complex, Family, disjoint_union
 from alphaquilt.algebra.forests import Forest, chained, paths, rooted, shallow, shared_forest
-from alphaquilt.algebra.names import names
+from alphaquilt.algebra.simplex_names import names
 from alphaquilt.algebra.simplices import (
     NONE,
     Bars,

@@ -29,7 +29,7 @@ class Complex:
 
     def _names(self, simplices: Ints, chosen: Ints) -> Ints:
         # Imported here, so that reading a result does not load Numba.
-        from alphaquilt.algebra.names import names
+        from alphaquilt.algebra.simplex_names import names
 
         return names(simplices, self.rows, for_kernel(chosen, np.int64))
 

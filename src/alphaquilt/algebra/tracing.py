@@ -80,13 +80,13 @@ def zones_of_holes(
 
 @inner
 def _ring_zones(
-    following: Ints, zone_of_node: Ints, root: int, seen_by: Ints, question: int, zones: Ints
+    following: Ints, zone_of_node: Ints, root: int, seen_by: Ints, criteria: int, zones: Ints
 ) -> int:
     """List and count a ring's zones. Nodes that repeat one leave it, and are never passed again."""
     kept, node, count = root, root, 0
     while count == 0 or node != root:
-        if seen_by[zone_of_node[node]] != question:
-            seen_by[zone_of_node[node]], zones[count] = question, zone_of_node[node]
+        if seen_by[zone_of_node[node]] != criteria:
+            seen_by[zone_of_node[node]], zones[count] = criteria, zone_of_node[node]
             count += 1
             kept = node
         node = following[kept] = signed(following[node])

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from alphaquilt.algebra.sparse import Matrix
 from alphaquilt.artifacts.files import described_fields
 from alphaquilt.artifacts.header import Header, read_header
-from alphaquilt.artifacts.kinds import COMPARISON, engine_of, kinds_of
+from alphaquilt.artifacts.kinds import COMPARISON, kinds_of, method_of
 from alphaquilt.artifacts.paths import FILES, GROUPS
 from alphaquilt.errors import AlphaquiltError
 
@@ -43,7 +43,7 @@ def identify(path: Path) -> Header:
         if path.name in names:
             raise
         raise _foreign(path) from error
-    if header.stage not in kinds_of(engine_of(header.settings)):
+    if header.stage not in kinds_of(method_of(header.settings)):
         raise _foreign(path)
     return header
 

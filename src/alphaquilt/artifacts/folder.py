@@ -14,14 +14,14 @@ from alphaquilt.artifacts.atomic import check_guard
 from alphaquilt.artifacts.attributes import Node
 from alphaquilt.artifacts.header import Header, Parts, new_header, opened, read_header, unusable
 from alphaquilt.artifacts.kept import group_points
-from alphaquilt.artifacts.kinds import engine_of, kinds_of
+from alphaquilt.artifacts.kinds import kinds_of, method_of
 from alphaquilt.artifacts.paths import path_of
 from alphaquilt.artifacts.writing import write
-from alphaquilt.stages.records import Partition
+from alphaquilt.engines.common.records import Partition
 
 
 def record_type_of(header: Header) -> type:
-    return kinds_of(engine_of(header.settings))[header.stage].record
+    return kinds_of(method_of(header.settings))[header.stage].record
 
 
 def check_belongs(path: Path, header: Header, kind: str, zone: int | None, cloud: str) -> None:

@@ -15,11 +15,11 @@ from alphaquilt.artifacts.files import part_of
 from alphaquilt.artifacts.header import Header, new_header, opened, unusable
 from alphaquilt.artifacts.pools import Labels, Span, spans_in
 from alphaquilt.artifacts.writing import write
+from alphaquilt.engines.common.grouping import GroupPoints, Groups, grouped, pooled
 from alphaquilt.numerics.arrays import offsets
 from alphaquilt.numerics.spool import Spool
 from alphaquilt.reading import PointSource
 from alphaquilt.reading.source import Chunk
-from alphaquilt.stages.grouping import GroupPoints, Groups, grouped, pooled
 
 _CHUNK_ROWS = 2**20
 

@@ -12,12 +12,12 @@ from alphaquilt.artifacts.header import read_header
 from alphaquilt.artifacts.kinds import is_glued
 from alphaquilt.artifacts.paths import GROUPS, path_of
 from alphaquilt.cleaning import Cleaning, cleaned
+from alphaquilt.engines.common.grouping import Groups
+from alphaquilt.engines.common.records import ZonePoints
+from alphaquilt.engines.gluing.geometry.periodic import wrap
+from alphaquilt.engines.gluing.records import Blocks, GluingPartition
 from alphaquilt.errors import AlphaquiltError
-from alphaquilt.gluing.geometry.periodic import wrap
-from alphaquilt.gluing.records import Blocks, GluingPartition
 from alphaquilt.reading import PointSource
-from alphaquilt.stages.grouping import Groups
-from alphaquilt.stages.records import ZonePoints
 
 
 def require_kept(folder: Path, kind: str, zone: int | None, purpose: str) -> Path:
@@ -60,7 +60,7 @@ def group_points(folder: Path) -> ZonePoints | Blocks | None:
         xy, rows = map(np.concatenate, zip(*chunks, strict=True))
     if not is_glued(settings):
         return ZonePoints(xy, rows)
-    from alphaquilt.gluing.partition import blocks_of, widened
+    from alphaquilt.engines.gluing.partition import blocks_of, widened
 
     points = widened(xy, len(axes))
     if len(cell := read(path_of(folder, "partition"), GluingPartition, "cell")):

@@ -5,12 +5,12 @@ from typing import Any
 
 from alphaquilt.artifacts.comparison import Comparison
 from alphaquilt.artifacts.derived import Cycles, Holes, Voids
-from alphaquilt.gluing.engine import GLUING
-from alphaquilt.stages.grouping import Groups, Pools
-from alphaquilt.stages.plan import Engine, Kind
-from alphaquilt.stages.sequence import SEQUENCE
+from alphaquilt.engines.common.grouping import Groups, Pools
+from alphaquilt.engines.common.steps import Kind, Method
+from alphaquilt.engines.gluing.method import GLUING
+from alphaquilt.engines.spectral.sequence import SEQUENCE
 
-ENGINES = {engine.name: engine for engine in (SEQUENCE, GLUING)}
+METHOD_BY_NAME = {engine.name: engine for engine in (SEQUENCE, GLUING)}
 
 CYCLES = Kind("cycles", "cycles.h5", Cycles)
 HOLES = Kind("holes", "holes.h5", Holes)
@@ -25,14 +25,14 @@ GROUPED = Kind("groups", "groups.h5", Groups)
 COMPARISON = Kind("compare", "compare.h5", Comparison)
 
 
-def engine_of(settings: Mapping[str, Any]) -> Engine:
+def method_of(settings: Mapping[str, Any]) -> Method:
     """That of a file whose header has these settings."""
-    return ENGINES.get(settings.get("method", ""), SEQUENCE)
+    return METHOD_BY_NAME.get(settings.get("method", ""), SEQUENCE)
 
 
 def is_glued(settings: Mapping[str, Any]) -> bool:
-    return engine_of(settings) is GLUING
+    return method_of(settings) is GLUING
 
 
-def kinds_of(engine: Engine) -> dict[str, Kind[Any]]:
+def kinds_of(engine: Method) -> dict[str, Kind[Any]]:
     return engine.kinds | {kind: kind for kind in (*DERIVED, GROUPED, COMPARISON)}

@@ -2,12 +2,12 @@
 
 from pathlib import Path
 
-from alphaquilt.artifacts.kinds import DERIVED, ENGINES, GROUPED
+from alphaquilt.artifacts.kinds import DERIVED, GROUPED, METHOD_BY_NAME
 
 # Engines that share a kind's name share its file's too.
 FILES: dict[str, str] = {
     kind: kind.file
-    for kinds in (*(engine.kinds.values() for engine in ENGINES.values()), DERIVED)
+    for kinds in (*(engine.kinds.values() for engine in METHOD_BY_NAME.values()), DERIVED)
     for kind in kinds
 }
 GROUPS = GROUPED.file

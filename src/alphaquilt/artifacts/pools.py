@@ -18,10 +18,10 @@ from alphaquilt.artifacts.header import opened, unusable
 from alphaquilt.artifacts.kinds import TYPES
 from alphaquilt.artifacts.paths import GROUPS
 from alphaquilt.cleaning import settings
+from alphaquilt.engines.common.grouping import Groups, Pools
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.numerics.arrays import offsets
 from alphaquilt.reading.projection import Projection
-from alphaquilt.stages.grouping import Groups, Pools
 
 Labels = tuple[str, ...]
 

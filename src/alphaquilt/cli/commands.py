@@ -64,7 +64,7 @@ def _cycle(options: argparse.Namespace) -> None:
     from alphaquilt.artifacts.derived import Cycles
     from alphaquilt.artifacts.folder import RunFolder
     from alphaquilt.numerics.arrays import offsets
-    from alphaquilt.report.cycles import write_cycles_geojson
+    from alphaquilt.report.exports.cycles import write_cycles_geojson
     from alphaquilt.results import Results
 
     loops = Results(options.folder).cycle(options.bar)

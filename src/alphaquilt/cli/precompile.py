@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from alphaquilt.analysis.features import Diagram, features
+from alphaquilt.analysis.cohort.features import Diagram, features
 from alphaquilt.api import persistence
 
 if __name__ == "__main__":

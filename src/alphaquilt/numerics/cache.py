@@ -43,13 +43,16 @@ class Family(NamedTuple):
 
 COMMON = Family("kernels", "kernels", "alphaquilt.cli.precompile", "ALPHAQUILT_BUILDING")
 GLUING = Family(
-    "gluing", "kernels for gluing", "alphaquilt.gluing.precompile", "ALPHAQUILT_BUILDING_GLUING"
+    "gluing",
+    "kernels for gluing",
+    "alphaquilt.engines.gluing.precompile",
+    "ALPHAQUILT_BUILDING_GLUING",
 )
 
 
 def family_of(name: str) -> Family:
     """Of a module or a kernel."""
-    return GLUING if name.startswith("alphaquilt.gluing.") else COMMON
+    return GLUING if name.startswith("alphaquilt.engines.gluing.") else COMMON
 
 
 def _sources(family: Family) -> dict[str, bytes]:

@@ -9,11 +9,11 @@ from alphaquilt.reading.formats import open_points, sample_name
 from alphaquilt.reading.formats.estimate import estimate_rows
 from alphaquilt.reading.formats.folders import files_of
 from alphaquilt.reading.options import Options, check_options
-from alphaquilt.reading.source import Further, PointSource, known_points
+from alphaquilt.reading.source import ExtraColumn, PointSource, known_points
 
 __all__ = [
     "Box",
-    "Further",
+    "ExtraColumn",
     "Options",
     "PointSource",
     "array_points",

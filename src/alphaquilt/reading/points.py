@@ -12,19 +12,19 @@ from numpy.typing import NDArray
 
 from alphaquilt.errors import AlphaquiltError, counted
 from alphaquilt.numerics.parallel import WHOLE, Share
-from alphaquilt.reading.columns import check_real, choose_columns, find_column
-from alphaquilt.reading.extents import Degrees, Extent
+from alphaquilt.reading.checks.extents import Degrees, Extent
+from alphaquilt.reading.checks.overlay import Overlay
+from alphaquilt.reading.checks.walls import Walls
+from alphaquilt.reading.checks.watches import Watch, flag_watches
+from alphaquilt.reading.columns.coordinates import check_real, choose_columns, find_column
+from alphaquilt.reading.columns.images import image_columns
 from alphaquilt.reading.faults import excerpt, fault, listing, no_points
 from alphaquilt.reading.groups import MAX_GROUPS, Combinations, Texts
-from alphaquilt.reading.images import image_columns
 from alphaquilt.reading.options import Options, parse_by, parse_project, parse_where, setting
-from alphaquilt.reading.overlay import Overlay
 from alphaquilt.reading.projection import ANGLES, Projection, centred_on, to_degrees
 from alphaquilt.reading.selection import Selector, narrowed
-from alphaquilt.reading.source import Chunk, Further, PointSource
+from alphaquilt.reading.source import Chunk, ExtraColumn, PointSource
 from alphaquilt.reading.table import Batch, Doubles, Mask, Request, Table
-from alphaquilt.reading.walls import Walls
-from alphaquilt.reading.watches import Watch, flag_watches
 from alphaquilt.reading.weights import Weigher
 
 # Squared distances must stay finite.
@@ -39,7 +39,7 @@ class Reading:
         self,
         table: Table,
         options: Options,
-        further: Sequence[Further] = (),
+        further: Sequence[ExtraColumn] = (),
         has_settings: bool = True,
         share: Share = WHOLE,
     ):

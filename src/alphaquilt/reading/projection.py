@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from alphaquilt.errors import AlphaquiltError
+from alphaquilt.reading.column_names import known_unit
 from alphaquilt.reading.faults import fault, library
-from alphaquilt.reading.names import known_unit
 from alphaquilt.reading.source import PointSource, Rows
 from alphaquilt.reading.table import Doubles
 

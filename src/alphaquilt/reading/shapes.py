@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from alphaquilt.reading.column_names import names_shapes
+from alphaquilt.reading.columns.instruments import names_axes
 from alphaquilt.reading.faults import excerpt, fault, library
-from alphaquilt.reading.instruments import names_axes
-from alphaquilt.reading.names import names_shapes
 from alphaquilt.reading.projection import centred_on, from_degrees, stated_system, to_degrees
 from alphaquilt.reading.table import Batch, Doubles, Heading, Request, Table
 

@@ -29,7 +29,7 @@ Rows: TypeAlias = NDArray[np.int64]
 Chunk: TypeAlias = tuple[NDArray[Any], ...]
 
 
-class Further(NamedTuple):
+class ExtraColumn(NamedTuple):
     """A column, by name or position as the user typed it, and the setting that names it."""
 
     key: str

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from alphaquilt.numerics.parallel import WHOLE, Share
 from alphaquilt.reading.boxes import Boxes
-from alphaquilt.reading.names import meaning
+from alphaquilt.reading.column_names import meaning
 from alphaquilt.reading.options import NUMBER, quoted
 
 Doubles: TypeAlias = NDArray[np.float64]

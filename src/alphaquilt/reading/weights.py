@@ -4,9 +4,9 @@ import re
 
 import numpy as np
 
-from alphaquilt.reading.columns import Choice, find_column, matching_columns
+from alphaquilt.reading.column_names import fold
+from alphaquilt.reading.columns.coordinates import Choice, find_column, matching_columns
 from alphaquilt.reading.faults import excerpt, fault
-from alphaquilt.reading.names import fold
 from alphaquilt.reading.options import NUMBER, Options, Radii, parse_radii, setting
 from alphaquilt.reading.source import Rows
 from alphaquilt.reading.table import Batch, Doubles, Heading

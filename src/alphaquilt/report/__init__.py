@@ -4,13 +4,13 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from alphaquilt.analysis.members import Member
+from alphaquilt.analysis.cohort.members import Member
 from alphaquilt.artifacts.header import read_header
 from alphaquilt.artifacts.kinds import is_glued
 from alphaquilt.artifacts.paths import path_of
 
 if TYPE_CHECKING:
-    from alphaquilt.report.survey import Survey
+    from alphaquilt.report.plots.survey import Survey
 
 
 def write_report(
@@ -24,13 +24,13 @@ def write_report(
 
     `home` leads to the folder of its cohort's report.
     """
-    from alphaquilt.report import sections
     from alphaquilt.report.drawing.figures import save
-    from alphaquilt.report.markup import tag, write_page
+    from alphaquilt.report.pages import sections
+    from alphaquilt.report.text.markup import tag, write_page
 
     report: Any
     if is_glued(read_header(path_of(folder, "barcode")).settings):
-        from alphaquilt.report.glued.sections import Report
+        from alphaquilt.report.pages.glued_sections import Report
 
         report = Report(folder, unit)
     else:
@@ -52,8 +52,8 @@ def write_cohort_report(
     threads: int = 1,
 ) -> None:
     """report.html of many clouds, in the folder that already has their tables."""
-    from alphaquilt.report.cohort.sections import Report
-    from alphaquilt.report.markup import write_page
+    from alphaquilt.report.pages.cohort_sections import Report
+    from alphaquilt.report.text.markup import write_page
 
     parts = Report(members, folder, color_by, unit).parts(threads)
     write_page(folder / "report.html", title, parts, ("zoom", "links", "sort", "colours"))

@@ -7,7 +7,7 @@ import numpy as np
 import phat
 
 from alphaquilt.algebra.complexes import Complex
-from alphaquilt.analysis.pieces import piece_bars, piece_complex, piece_name
+from alphaquilt.analysis.barcode.pieces import piece_bars, piece_complex, piece_name
 from alphaquilt.artifacts.folder import RunFolder
 from alphaquilt.artifacts.kept import require_kept
 from alphaquilt.artifacts.paths import path_of

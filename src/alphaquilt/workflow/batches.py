@@ -9,7 +9,7 @@ from collections.abc import Collection
 from dataclasses import replace
 from typing import Any
 
-from alphaquilt.stages.plan import Kind
+from alphaquilt.engines.common.steps import Kind
 from alphaquilt.workflow.freshness import Freshness
 from alphaquilt.workflow.resources import effort
 from alphaquilt.workflow.sample import Sample

@@ -13,7 +13,7 @@ from pathlib import Path
 
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.workflow.files import logs_in
-from alphaquilt.workflow.names import digest
+from alphaquilt.workflow.safe_names import digest
 from alphaquilt.workflow.sample import Sample
 
 # The variable of the environment in which jobs inherit their run's name.

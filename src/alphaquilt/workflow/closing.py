@@ -25,7 +25,7 @@ def tell(lines: list[str]) -> None:
 
 def results(plan: Plan, command: Command) -> list[str]:
     """Of the one cloud whose files were asked for, or else of the whole run."""
-    from alphaquilt.report import summary
+    from alphaquilt.report.text import summary
 
     cohort = plan.cohort
     named = [cloud for cloud in plan.members if not cohort or command.files_in(cloud.folder)]

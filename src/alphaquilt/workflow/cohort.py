@@ -7,8 +7,8 @@ small cloud's own files again would take as long as computing it did.
 import contextlib
 from collections.abc import Callable
 
-from alphaquilt.analysis.members import Member
-from alphaquilt.analysis.rows import Cloud
+from alphaquilt.analysis.cohort.cohort_table import Cloud
+from alphaquilt.analysis.cohort.members import Member
 from alphaquilt.artifacts.parts import put_object, read_note, write_part
 from alphaquilt.artifacts.paths import PARTS
 from alphaquilt.errors import AlphaquiltError
@@ -51,7 +51,7 @@ def members_of(job: Job) -> list[Member]:
             *(cloud.name, cloud.folder, cloud.labels, cloud.fault, fetches.get(cloud.name)),
             table_told=(cloud.group.notes, cloud.group.warnings) if cloud.group else ("", ""),
             lost_rows=cloud.lost_rows,
-            question=cloud.question,
+            criteria=cloud.criteria,
             is_glued=cloud.is_glued,
         )
         for cloud in job.members

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path, PurePath
 from typing import Literal
 
-from alphaquilt.workflow.steps import LATER, REPORT, STAGES, TARGETS
+from alphaquilt.workflow.steps import POST_STEPS, REPORT, STAGES, TARGETS
 
 _STAGE_FILES = {PurePath(kind.file).name for stage in STAGES.values() for kind in stage.writes}
 
@@ -78,5 +78,5 @@ class Command:
         return (
             self.mode in ("run", "dry")
             and not self.singles_out_a_stage
-            and not any(re.search(rf"(?<!cohort_)({'|'.join(LATER)})$", w) for w in steered)
+            and not any(re.search(rf"(?<!cohort_)({'|'.join(POST_STEPS)})$", w) for w in steered)
         )

@@ -9,15 +9,15 @@ from typing import Any
 from alphaquilt.artifacts.atomic import unwritable
 from alphaquilt.artifacts.folder import RunFolder
 from alphaquilt.cleaning import cleaned
+from alphaquilt.engines.common.memory import MemoryStore, run_all
+from alphaquilt.engines.common.records import Partition
+from alphaquilt.engines.common.run import Run, Store
 from alphaquilt.reading import PointSource
-from alphaquilt.stages.memory import MemoryStore, run_all
-from alphaquilt.stages.records import Partition
-from alphaquilt.stages.run import Run, Store
 from alphaquilt.workflow.files import clear, remove
 from alphaquilt.workflow.freshness import record_of
 from alphaquilt.workflow.sample import Sample
 from alphaquilt.workflow.sources import opened
-from alphaquilt.workflow.steps import LATER, steps_of
+from alphaquilt.workflow.steps import POST_STEPS, steps_of
 
 
 def source_of(sample: Sample) -> PointSource:
@@ -45,7 +45,7 @@ class SampleFolder(RunFolder):
 
     def save(self, kind: str, *arguments: Any, **options: Any) -> None:
         if kind == "barcode":
-            remove(self.path, (k for s in LATER.values() if kind in s.reads for k in s.writes))
+            remove(self.path, (k for s in POST_STEPS.values() if kind in s.reads for k in s.writes))
         super().save(kind, *arguments, **options)
 
     def start_afresh(self, partition: Partition) -> None:
@@ -90,7 +90,7 @@ def running(sample: Sample, store: Store, threads: int) -> Iterator[Run]:
     folder: Path = sample.folder
     try:
         yield Run(
-            sample.solver,
+            sample.chosen_method,
             store,
             name,
             source,

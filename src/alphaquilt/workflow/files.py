@@ -9,14 +9,14 @@ from typing import Any
 
 from alphaquilt.artifacts.kinds import GROUPED
 from alphaquilt.artifacts.paths import PARTS
-from alphaquilt.stages.plan import Kind, Step
+from alphaquilt.engines.common.steps import Kind, Step
 from alphaquilt.workflow.sample import Sample
 from alphaquilt.workflow.steps import (
     CLOUD_STEPS,
     COHORT_KINDS,
     KINDS,
-    LATER,
     OWN_RULES,
+    POST_STEPS,
     SHARING,
     step_of,
     with_followers,
@@ -32,7 +32,7 @@ _FOLDERS = sorted(
 def parts_in(step: str, sample: Sample) -> int:
     """For a step, or for one that shares its work."""
     owner = SHARING[step].part_of if step in SHARING else step
-    if owner not in LATER:
+    if owner not in POST_STEPS:
         return sample.parts
     # They are a slight share of gluing's work.
     return 1 if sample.is_glued else sample.later_parts

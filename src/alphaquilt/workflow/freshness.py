@@ -16,12 +16,12 @@ from pathlib import Path
 from typing import Any
 
 from alphaquilt.artifacts.paths import GROUPS, path_of
+from alphaquilt.engines.common.layout import Layout, parse_layout
+from alphaquilt.engines.common.steps import Kind
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.reading import files_of
-from alphaquilt.stages.layout import Layout, parse_layout
-from alphaquilt.stages.plan import Kind
 from alphaquilt.workflow.files import in_reach, names_of
-from alphaquilt.workflow.names import digest
+from alphaquilt.workflow.safe_names import digest
 from alphaquilt.workflow.sample import Sample
 from alphaquilt.workflow.settings import DECLARED, DEFAULTS
 from alphaquilt.workflow.steps import leading_to, step_of, steps_of

@@ -20,7 +20,7 @@ from alphaquilt.reading import PointSource
 from alphaquilt.reading.boxes import box_of
 from alphaquilt.workflow.files import clear
 from alphaquilt.workflow.freshness import record_of
-from alphaquilt.workflow.names import group_names
+from alphaquilt.workflow.safe_names import group_names
 from alphaquilt.workflow.sample import Group, Others, Sample
 from alphaquilt.workflow.sources import of_every_type, opened
 

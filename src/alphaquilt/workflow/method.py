@@ -4,8 +4,8 @@ import contextlib
 from dataclasses import replace
 from pathlib import PurePath
 
+from alphaquilt.engines.gluing.scope import NO_CYCLES, check_cleaning, needs_gluing
 from alphaquilt.errors import AlphaquiltError
-from alphaquilt.gluing.scope import NO_CYCLES, check_cleaning, needs_gluing
 from alphaquilt.reading import open_points
 from alphaquilt.reading.formats.detect import identify
 from alphaquilt.reading.options import parse_box
@@ -57,7 +57,8 @@ def check_targets(sample: Sample, command: Command) -> None:
         files = (PurePath(kind.file).name for kind in CLOUD_STEPS[name].writes)
         if name in command.steps or any(file in named for file in files):
             why = (
-                f"its method is {sample.solver.name}, with the steps {', '.join(steps_of(sample))}"
+                f"its method is {sample.chosen_method.name}, "
+                f"with the steps {', '.join(steps_of(sample))}"
             )
             why = (
                 "it is in the plane. Use to_holes, or set dimensions=3" if name in IN_SPACE else why

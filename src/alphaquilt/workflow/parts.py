@@ -19,12 +19,12 @@ from alphaquilt.artifacts.folder import RunFolder
 from alphaquilt.artifacts.parts import put_object
 from alphaquilt.artifacts.paths import PARTS, path_of
 from alphaquilt.artifacts.writing import Packed, packed
+from alphaquilt.engines.common import partition
+from alphaquilt.engines.common.run import Run
 from alphaquilt.numerics.parallel import WHOLE, streamed
 from alphaquilt.numerics.spool import Spool
 from alphaquilt.reading import PointSource
 from alphaquilt.reading.shares import joined, read_share
-from alphaquilt.stages import partition
-from alphaquilt.stages.run import Run
 from alphaquilt.workflow.compute import SampleFolder, run_stage, running
 from alphaquilt.workflow.files import parts_in
 from alphaquilt.workflow.freshness import record_of
@@ -99,7 +99,7 @@ def _finish_partition(folder: SampleFolder, run: Run, notes: list[Any]) -> None:
 
 def _pipeline(run: Run) -> Any:
     """The module of an engine's last stage has its steps too, under the same names in each."""
-    return importlib.import_module(run.engine.stages["barcode"].function.partition(":")[0])
+    return importlib.import_module(run.method.stages["barcode"].function.partition(":")[0])
 
 
 def barcode_runs(work: Work) -> Any:

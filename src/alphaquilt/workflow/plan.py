@@ -9,10 +9,10 @@ import os
 from dataclasses import replace
 from typing import Any
 
+from alphaquilt.engines.common.layout import automatic_layout
+from alphaquilt.engines.common.steps import Kind
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.reading import estimate_rows
-from alphaquilt.stages.layout import automatic_layout
-from alphaquilt.stages.plan import Kind
 from alphaquilt.workflow import batches
 from alphaquilt.workflow.command import Command
 from alphaquilt.workflow.freshness import (
@@ -24,7 +24,7 @@ from alphaquilt.workflow.freshness import (
 )
 from alphaquilt.workflow.job import logged_errors
 from alphaquilt.workflow.method import check_targets
-from alphaquilt.workflow.names import digest, plain
+from alphaquilt.workflow.safe_names import digest, plain
 from alphaquilt.workflow.sample import Sample
 from alphaquilt.workflow.settings import DECLARED, DEFAULTS
 from alphaquilt.workflow.sheet import check_labels
@@ -32,7 +32,7 @@ from alphaquilt.workflow.steps import (
     COHORT,
     COHORT_FILES,
     DROPPED,
-    LATER,
+    POST_STEPS,
     REPORT,
     cohort_steps,
     step_of,
@@ -156,7 +156,7 @@ class Plan:
 
     def _wanted(self, cloud: Sample) -> list[str]:
         named, lists = self._command.steps, cloud.lists
-        later = [step for step in named if step in LATER]
+        later = [step for step in named if step in POST_STEPS]
         later += ["report"] * (REPORT.file in self._command.files_in(cloud.folder))
         if self._command.wants_all:
             later += [f"verify_{checker}" for checker in cloud.verify]
@@ -168,15 +168,17 @@ class Plan:
             later += [lists[-1], "contents", *["types"] * (not cloud.group)]
         elif not cloud.types and (typed := {"types", "contents"}.intersection(later)):
             raise AlphaquiltError(f"to_{min(typed)} needs types. Set it to the column of types.")
-        kinds = list(cloud.solver.kinds.values())
+        kinds = list(cloud.chosen_method.kinds.values())
         is_small_group = cloud.group and cloud.zones.size == 1 and self._is_batched(cloud)
         if is_small_group and cloud.keep != "all" and not (named or "verify_phat" in later):
             kinds = [kind for kind in kinds if kind in ("partition", "barcode")]
         elif self.cohort:
-            kinds.append(LATER[lists[-1]].writes[0])
+            kinds.append(POST_STEPS[lists[-1]].writes[0])
         if cloud.keep == "results":
             kinds = [kind for kind in kinds if not kind.is_bulky] + [DROPPED]
-        return list(dict.fromkeys([*kinds, *(k for step in later for k in LATER[step].writes)]))
+        return list(
+            dict.fromkeys([*kinds, *(k for step in later for k in POST_STEPS[step].writes)])
+        )
 
     def _for_rules(self, cloud: Sample, changes: dict[str, str]) -> Sample:
         command, zone = self._command, cloud.zone

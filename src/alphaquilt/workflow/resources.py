@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from alphaquilt.artifacts.paths import path_of
 from alphaquilt.cleaning import MOST_POINTS
+from alphaquilt.engines.common.steps import MOST_THREADS, Cost, Method
+from alphaquilt.engines.spectral.sequence import SEQUENCE
 from alphaquilt.errors import AlphaquiltError
-from alphaquilt.stages.plan import MOST_THREADS, Cost, Engine
-from alphaquilt.stages.sequence import SEQUENCE
 from alphaquilt.workflow.files import parts_in
 from alphaquilt.workflow.freshness import compare_input
 from alphaquilt.workflow.sample import Sample, zones_in
@@ -42,7 +42,7 @@ class Size(NamedTuple):
     turns: float = 1
     parts: int = 1
     whole: int = 0  # the points that it holds at once, to clean them or to draw from them
-    engine: Engine = SEQUENCE
+    engine: Method = SEQUENCE
     bulk: int = 1
 
     def cost(self, step: str) -> Cost:
@@ -66,7 +66,7 @@ def size_of(step: str, sample: Sample, batch: str | None = None, threads: int = 
     """By the true numbers of points once the cloud is partitioned, and until then by a guess."""
     zones = sample.zones.size
     counts = _counts(sample) or [math.ceil(sample.rows / zones)] * zones
-    size = Size(sum(counts), max(counts), zones, engine=sample.solver, bulk=sample.bulk)
+    size = Size(sum(counts), max(counts), zones, engine=sample.chosen_method, bulk=sample.bulk)
     if batch is None:
         return size._replace(parts=parts_in(step, sample), whole=_held_whole(step, sample))
     mine = [counts[zone] for zone in zones_in(batch)]

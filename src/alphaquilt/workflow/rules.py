@@ -13,14 +13,14 @@ from typing import Any
 from snakemake.io import ancient, directory, temp
 
 from alphaquilt.artifacts.paths import GROUPS
+from alphaquilt.engines.common.steps import Kind, Step
 from alphaquilt.numerics.parallel import Share
-from alphaquilt.stages.plan import Kind, Step
 from alphaquilt.workflow import client, resources
 from alphaquilt.workflow.batches import batches_of
 from alphaquilt.workflow.files import in_reach, names_of
 from alphaquilt.workflow.forkserver import server_address
 from alphaquilt.workflow.job import Job
-from alphaquilt.workflow.names import is_plain
+from alphaquilt.workflow.safe_names import is_plain
 from alphaquilt.workflow.sample import Sample, zones_in
 from alphaquilt.workflow.session import Session
 from alphaquilt.workflow.snakemake_internals import marked

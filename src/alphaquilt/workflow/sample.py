@@ -5,12 +5,12 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from alphaquilt.analysis.question import Question, question_of
-from alphaquilt.artifacts.kinds import LISTS, engine_of, is_glued
+from alphaquilt.analysis.significance.criteria import HoleCriteria, criteria_of
+from alphaquilt.artifacts.kinds import LISTS, is_glued, method_of
 from alphaquilt.cleaning import Cleaning
+from alphaquilt.engines.common.layout import Layout
+from alphaquilt.engines.common.steps import Method
 from alphaquilt.reading import Options
-from alphaquilt.stages.layout import Layout
-from alphaquilt.stages.plan import Engine
 from alphaquilt.workflow.settings import Choices
 
 
@@ -81,8 +81,8 @@ class Sample(Choices):
         return Cleaning(self.merge, self.thin, self.strays)
 
     @property
-    def question(self) -> Question:
-        return question_of(self.rank, self.hole_radius, bool(self.types), self.is_weighted)
+    def criteria(self) -> HoleCriteria:
+        return criteria_of(self.rank, self.hole_radius, bool(self.types), self.is_weighted)
 
     @property
     def is_weighted(self) -> bool:
@@ -105,12 +105,12 @@ class Sample(Choices):
     @property
     def needs_holes(self) -> bool:
         """Whether its answer takes more than its barcode and the table."""
-        return self.is_simulated or not self.question.is_default
+        return self.is_simulated or not self.criteria.is_default
 
     @property
-    def solver(self) -> Engine:
+    def chosen_method(self) -> Method:
         """The engine of its barcode. The setting `engine` says how the stages are started."""
-        return engine_of(vars(self))
+        return method_of(vars(self))
 
     @property
     def is_glued(self) -> bool:

@@ -28,8 +28,8 @@ from alphaquilt.workflow.files import discard, remove_parts
 from alphaquilt.workflow.forkserver import start_server
 from alphaquilt.workflow.freshness import time_of, vouch_for_input
 from alphaquilt.workflow.job import Job
-from alphaquilt.workflow.names import digest, is_plain, link_folder, plain
 from alphaquilt.workflow.plan import Plan, is_split, wanted_of, wildcard_of
+from alphaquilt.workflow.safe_names import digest, is_plain, link_folder, plain
 from alphaquilt.workflow.sample import Sample
 from alphaquilt.workflow.settings import as_typed, check_config
 from alphaquilt.workflow.sheet import cohort_of, list_samples, users_path

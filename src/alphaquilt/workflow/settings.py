@@ -9,11 +9,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
-from alphaquilt.analysis.question import RANKS, question_of
+from alphaquilt.analysis.significance.criteria import RANKS, criteria_of
+from alphaquilt.engines.common.layout import Layout, parse_layout
+from alphaquilt.engines.gluing.scope import METHODS
 from alphaquilt.errors import AlphaquiltError
-from alphaquilt.gluing.scope import METHODS
 from alphaquilt.reading.options import quoted
-from alphaquilt.stages.layout import Layout, parse_layout
 
 AUTOMATIC = Layout(1, 1, is_automatic=True)
 # Before a value after --config, this keeps it from being read as YAML.
@@ -92,7 +92,7 @@ def _column(value: Any) -> str:
 
 
 def _radii(value: Any) -> str:
-    return question_of(hole_radius=value).hole_radius
+    return criteria_of(hole_radius=value).hole_radius
 
 
 def _dimensions(value: Any) -> str:

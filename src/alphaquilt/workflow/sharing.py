@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 from alphaquilt.artifacts.header import Parts, peak_bytes
 from alphaquilt.artifacts.parts import read_note, write_part
+from alphaquilt.engines.common.run import Run
 from alphaquilt.numerics.parallel import Share
 from alphaquilt.numerics.spool import Spool
-from alphaquilt.stages.run import Run
 from alphaquilt.workflow.claims import run_name
 from alphaquilt.workflow.compute import SampleFolder, running
 from alphaquilt.workflow.files import parts_in, paths_of

@@ -8,8 +8,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from alphaquilt.analysis.comparing.design import Design, Labels, check_design, check_label
-from alphaquilt.analysis.question import question_of
+from alphaquilt.analysis.cohort.design import Design, Labels, check_design, check_label
+from alphaquilt.analysis.significance.criteria import criteria_of
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.reading import check_options, sample_name
 from alphaquilt.reading.options import parse_by, unquoted
@@ -77,7 +77,7 @@ def _sample(file: Path, settings: Settings, cells: dict[str, str]) -> Sample:
     labels = {column: cell for column, cell in cells.items() if column not in _COLUMNS}
     sample = _named(name, file, settings, labels=labels)
     check_options(sample.options)
-    question_of(sample.rank, has_types=bool(sample.types), is_weighted=sample.is_weighted)
+    criteria_of(sample.rank, has_types=bool(sample.types), is_weighted=sample.is_weighted)
     return with_method(sample)
 
 

@@ -2,15 +2,15 @@
 
 from dataclasses import replace
 
+from alphaquilt.engines.gluing.scope import check_cleaning, needs_gluing
 from alphaquilt.errors import AlphaquiltError
-from alphaquilt.gluing.scope import check_cleaning, needs_gluing
-from alphaquilt.reading import Further, Options, PointSource, open_points
+from alphaquilt.reading import ExtraColumn, Options, PointSource, open_points
 from alphaquilt.reading.options import parse_by, parse_project, parse_where, quoted, setting
 from alphaquilt.workflow.sample import Sample
 
 
 def opened(sample: Sample, options: Options | None = None) -> PointSource:
-    ids = [Further("merge", sample.merge, is_label=True)] if sample.merge else []
+    ids = [ExtraColumn("merge", sample.merge, is_label=True)] if sample.merge else []
     return checked(open_points(sample.points, options or sample.options, ids), sample)
 
 
@@ -29,7 +29,9 @@ def of_every_type(sample: Sample) -> PointSource:
     # Only the reader knows which spellings and positions are one column. No row is read for that.
     names = list(dict.fromkeys([sample.types, *by, *(each.column for each in conditions)]))
     probe = replace(sample.options, by=",".join(map(quoted, names)))
-    found = open_points(sample.points, probe, [Further("types", sample.types, is_label=True)]).by
+    found = open_points(
+        sample.points, probe, [ExtraColumn("types", sample.types, is_label=True)]
+    ).by
     types = {name for name, column in zip(names, found, strict=True) if column == found[0]}
     if types.isdisjoint([*by, *(each.column for each in conditions)]):
         column = quoted(sample.types)

@@ -3,11 +3,19 @@
 import functools
 from typing import Any
 
-from alphaquilt.artifacts.kinds import COMPARISON, CYCLES, ENGINES, GROUPED, HOLES, TYPES, VOIDS
+from alphaquilt.artifacts.kinds import (
+    COMPARISON,
+    CYCLES,
+    GROUPED,
+    HOLES,
+    METHOD_BY_NAME,
+    TYPES,
+    VOIDS,
+)
 from alphaquilt.artifacts.paths import PARTS
-from alphaquilt.gluing.engine import GLUING, MESH
-from alphaquilt.stages.plan import Cost, Engine, Kind, Step
-from alphaquilt.stages.sequence import (
+from alphaquilt.engines.common.steps import Cost, Kind, Method, Step
+from alphaquilt.engines.gluing.method import GLUING, MESH
+from alphaquilt.engines.spectral.sequence import (
     BARCODE,
     COMPLEX,
     FIRST_PAGE,
@@ -28,7 +36,7 @@ REPORT, PLOTS = _file("report", "report.html"), _file("plots", "plots")
 DROPPED = _file("dropped", ".dropped")
 TABLES = tuple(_file(name, name) for name in ("summary.csv", "features.csv", "features.h5"))
 
-_LATER = "alphaquilt.workflow.later:"
+_POST = "alphaquilt.workflow.post_steps:"
 _TRACED = PARTITION, POINTS, COMPLEX, BARCODE
 _LISTED = *_TRACED, MESH, TYPES, TABLE
 # A single hole may span the cloud.
@@ -39,11 +47,11 @@ _GATHERING = Cost("part", 200, 15, most_mb=2200)
 
 # What follows a barcode. Each function takes a `Job`, and its first file records its settings.
 # A step reads those of its kinds that its cloud can have.
-LATER = {
+POST_STEPS = {
     # The partition vouches for the input, and for all settings but `types` that it is read with.
-    "types": Step(f"{_LATER}types", reads=(INPUT, PARTITION), writes=(TYPES,), cost=_GROUPING),
+    "types": Step(f"{_POST}types", reads=(INPUT, PARTITION), writes=(TYPES,), cost=_GROUPING),
     "holes": Step(
-        f"{_LATER}holes",
+        f"{_POST}holes",
         reads=_LISTED,
         writes=(HOLES, _file("holes_csv", "holes.csv"), _file("holes_geojson", "holes.geojson")),
         cost=_TRACING,
@@ -51,7 +59,7 @@ LATER = {
         group="report",
     ),
     "voids": Step(
-        f"{_LATER}voids",
+        f"{_POST}voids",
         reads=_LISTED,
         writes=(VOIDS, _file("voids_csv", "voids.csv"), _file("voids_ply", "voids.ply")),
         cost=_TRACING,
@@ -59,26 +67,26 @@ LATER = {
         group="report",
     ),
     "rings": Step(
-        f"{_LATER}rings",
+        f"{_POST}rings",
         reads=(PARTITION, BARCODE, HOLES),
         writes=(_file("rings_ply", "rings.ply"),),
         cost=None,
     ),
     "contents": Step(
-        f"{_LATER}contents",
+        f"{_POST}contents",
         reads=(PARTITION, BARCODE, HOLES, VOIDS),
         writes=(_file("contents_csv", "contents.csv"),),
         cost=None,
     ),
     "cycles": Step(
-        f"{_LATER}cycles",
+        f"{_POST}cycles",
         reads=_TRACED,
         writes=(CYCLES, _file("cycles_geojson", "cycles.geojson")),
         cost=_TRACING,
         group="report",
     ),
     "report": Step(
-        f"{_LATER}report",
+        f"{_POST}report",
         # It tells what every stage cost.
         reads=(*(GLUING.kinds | SEQUENCE.kinds).values(), HOLES, VOIDS, CYCLES, TYPES, TABLE),
         writes=(REPORT, PLOTS),
@@ -86,19 +94,19 @@ LATER = {
         group="report",
     ),
     "barcode_csv": Step(
-        f"{_LATER}barcode_csv",
+        f"{_POST}barcode_csv",
         reads=(PARTITION, BARCODE),
         writes=(_file("barcode_csv", "barcode.csv"),),
         cost=Cost("cloud", 200, 60, most_mb=2200),
     ),
     "verify_gudhi": Step(
-        f"{_LATER}verify_gudhi",
+        f"{_POST}verify_gudhi",
         reads=(INPUT, PARTITION, BARCODE),
         writes=(_file("gudhi", "verify/gudhi.txt"),),
         cost=Cost("cloud", 2500, 1000),
     ),
     "verify_phat": Step(
-        f"{_LATER}verify_phat",
+        f"{_POST}verify_phat",
         reads=(PARTITION, COMPLEX, FIRST_PAGE),
         writes=(_file("phat", "verify/phat/{zone}.txt"),),
         cost=Cost("zone", 3000, 500),
@@ -115,12 +123,12 @@ def _parts(name: str) -> Kind[Any]:
 def _sharing(name: str, cost: Cost, *reads: Kind[Any] | str) -> dict[str, Step]:
     """Its name begins with that of the step whose work it shares, and is that of its function."""
     owner = name.partition("_")[0]
-    module = _LATER if owner in LATER else "alphaquilt.workflow.parts:"
+    module = _POST if owner in POST_STEPS else "alphaquilt.workflow.parts:"
     kinds = tuple(kind if isinstance(kind, Kind) else _parts(kind) for kind in reads)
     return {name: Step(module + name, kinds, (_parts(name),), cost, part_of=owner)}
 
 
-def _gathering(engine: Engine) -> dict[str, Step]:
+def _gathering(engine: Method) -> dict[str, Step]:
     """One step reads the zones' files for the barcode, and the next the others."""
     reads = engine.stages["barcode"].reads
     runs = _sharing("barcode_runs", _GATHERING, PARTITION, *(k for k in reads if k.per_zone))
@@ -194,14 +202,14 @@ def steps_of(sample: Sample) -> dict[str, Step]:
 
 
 def _form(sample: Sample) -> tuple[str, int, frozenset[str]]:
-    return sample.solver.name, sample.axes, frozenset(sample.wanted)
+    return sample.chosen_method.name, sample.axes, frozenset(sample.wanted)
 
 
 @functools.cache
 def _steps(engine: str, axes: int, wanted: frozenset[str]) -> dict[str, Step]:
-    steps = dict(ENGINES[engine].stages)
+    steps = dict(METHOD_BY_NAME[engine].stages)
     steps["partition"] = steps["partition"]._replace(reads=(INPUT,))
-    for name, step in LATER.items():
+    for name, step in POST_STEPS.items():
         if name not in (_OF_THE_SEQUENCE * (engine != SEQUENCE.name) + IN_SPACE * (axes == 2)):
             known = {INPUT, TABLE, *(kind for s in steps.values() for kind in s.writes)}
             known -= {TYPES} - wanted
@@ -209,14 +217,16 @@ def _steps(engine: str, axes: int, wanted: frozenset[str]) -> dict[str, Step]:
     # It only waits for these.
     readers = (step.writes[0] for step in steps.values() if any(k.is_bulky for k in step.reads))
     waits_for = tuple(kind for kind in readers if kind in wanted)
-    drop = Step(f"{_LATER}drop_intermediates", waits_for, (DROPPED,), None, priority=2)
+    drop = Step(f"{_POST}drop_intermediates", waits_for, (DROPPED,), None, priority=2)
     return steps | {"drop_intermediates": drop}
 
 
 # By name. Engines that share a step's name agree in all but its function, reads and cost.
-CLOUD_STEPS = {n: step for e in reversed(ENGINES) for n, step in _steps(e, 3, frozenset()).items()}
-STAGES = {name: CLOUD_STEPS[name] for engine in ENGINES.values() for name in engine.stages}
-TARGETS = [*STAGES, *LATER]
+CLOUD_STEPS = {
+    n: step for e in reversed(METHOD_BY_NAME) for n, step in _steps(e, 3, frozenset()).items()
+}
+STAGES = {name: CLOUD_STEPS[name] for engine in METHOD_BY_NAME.values() for name in engine.stages}
+TARGETS = [*STAGES, *POST_STEPS]
 KINDS: dict[str, Kind[Any]] = {kind: kind for step in CLOUD_STEPS.values() for kind in step.writes}
 
 
@@ -228,7 +238,7 @@ def kinds_of(sample: Sample) -> set[str]:
 def step_of(name: str, sample: Sample) -> Step:
     if name in CLOUD_STEPS:
         return steps_of(sample)[name]
-    return (SHARING | _gathering(sample.solver) if name in SHARING else OWN_RULES)[name]
+    return (SHARING | _gathering(sample.chosen_method) if name in SHARING else OWN_RULES)[name]
 
 
 def with_followers(name: str, sample: Sample) -> list[str]:

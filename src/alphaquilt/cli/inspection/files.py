@@ -7,15 +7,15 @@ from typing import Any
 import numpy as np
 
 from alphaquilt.algebra.sparse import Matrix
-from alphaquilt.analysis.blocks import blocks
-from alphaquilt.analysis.overview import dimensions_of
+from alphaquilt.analysis.barcode.blocks import blocks
+from alphaquilt.analysis.barcode.overview import dimensions_of
 from alphaquilt.artifacts import files
 from alphaquilt.artifacts.contents import Entry, entries, identify
 from alphaquilt.artifacts.features import features_view, is_features_file
 from alphaquilt.artifacts.folder import record_type_of
 from alphaquilt.artifacts.header import Header
 from alphaquilt.errors import counted
-from alphaquilt.report.words import number, size
+from alphaquilt.report.text.words import number, size
 
 TITLES = {
     "types": "the rows of every type, among which the cloud's are shuffled",

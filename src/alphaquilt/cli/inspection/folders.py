@@ -9,14 +9,14 @@ from typing import Any
 from alphaquilt.artifacts.contents import sample_folder
 from alphaquilt.artifacts.folder import check_belongs
 from alphaquilt.artifacts.header import Header, read_header
-from alphaquilt.artifacts.kinds import DERIVED, engine_of, is_glued
+from alphaquilt.artifacts.kinds import DERIVED, is_glued, method_of
 from alphaquilt.artifacts.paths import FILES, GROUPS, path_of
 from alphaquilt.cli.inspection.files import TITLES, describe_file, read_through
+from alphaquilt.engines.common.layout import parse_layout
+from alphaquilt.engines.common.steps import Kind
 from alphaquilt.errors import AlphaquiltError, counted
-from alphaquilt.report.summary import closing_lines, cohort_lines
-from alphaquilt.report.words import size
-from alphaquilt.stages.layout import parse_layout
-from alphaquilt.stages.plan import Kind
+from alphaquilt.report.text.summary import closing_lines, cohort_lines
+from alphaquilt.report.text.words import size
 
 _BYTES_VERIFIED = 2e9
 _FAULTS_SHOWN = 20
@@ -96,7 +96,7 @@ def _contents(folder: Path) -> tuple[Header, dict[Kind[Any], Any], list[tuple[st
     """The partition's header, the zones that each kind may have, and the files that are there."""
     header = read_header(path_of(folder, "partition"))
     settings, layout = header.settings, parse_layout(header.settings["zones"])
-    kinds = *engine_of(settings).kinds.values(), *DERIVED
+    kinds = *method_of(settings).kinds.values(), *DERIVED
     possible = {kind: kind.zones(layout) if kind.per_zone else [None] for kind in kinds}
     files = ((kind, zone) for kind, zones in possible.items() for zone in zones)
     return header, possible, [file for file in files if path_of(folder, *file).exists()]

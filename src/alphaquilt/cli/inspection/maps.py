@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from alphaquilt.artifacts.derived import Loops
+from alphaquilt.engines.common.records import ZonePoints
+from alphaquilt.engines.spectral.records import Seam, Triangulation, ZoneCover
 from alphaquilt.numerics.arrays import Floats, Ints
-from alphaquilt.report.cloud_data import SAMPLED, window_around
-from alphaquilt.report.cloud_plots import SIZE, map_of, ring_path, scales
 from alphaquilt.report.drawing.scene import (
     BLUE,
     INK,
@@ -21,8 +21,9 @@ from alphaquilt.report.drawing.scene import (
     Scene,
     segments,
 )
-from alphaquilt.report.thinning import Thinned
-from alphaquilt.stages.records import Seam, Triangulation, ZoneCover, ZonePoints
+from alphaquilt.report.plots.cloud_data import SAMPLED, window_around
+from alphaquilt.report.plots.cloud_plots import SIZE, map_of, ring_path, scales
+from alphaquilt.report.plots.thinning import Thinned
 
 # More lines than this are a grey blur, and slow to draw.
 _LINES = 300_000

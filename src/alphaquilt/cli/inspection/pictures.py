@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from alphaquilt.algebra.sparse import Matrix
-from alphaquilt.analysis.holes import find_holes
-from alphaquilt.analysis.overview import holes, overview, stored_cycles, stored_holes
-from alphaquilt.analysis.pieces import piece_bars
-from alphaquilt.analysis.stored import stored_inquiry
+from alphaquilt.analysis.barcode.overview import holes, overview, stored_cycles, stored_holes
+from alphaquilt.analysis.barcode.pieces import piece_bars
+from alphaquilt.analysis.outlines.holes import find_holes
+from alphaquilt.analysis.significance.stored import stored_hole_test
 from alphaquilt.artifacts import files
 from alphaquilt.artifacts.contents import entries, folder_of, identify
 from alphaquilt.artifacts.features import is_features_file
@@ -21,18 +21,18 @@ from alphaquilt.artifacts.paths import path_of
 from alphaquilt.cli.inspection import maps
 from alphaquilt.cli.inspection.folders import is_cohort
 from alphaquilt.errors import AlphaquiltError, counted
-from alphaquilt.report.bar_data import Bars, survey, survey_clusters
-from alphaquilt.report.bar_plots import CLUSTERS, barcode
-from alphaquilt.report.cloud_data import sample_points
-from alphaquilt.report.cloud_plots import Traced, axis_labels, cloud
-from alphaquilt.report.cohort.figure import cohort_sheet, curves_sheet
 from alphaquilt.report.drawing.figures import save
 from alphaquilt.report.drawing.scales import Scale
 from alphaquilt.report.drawing.scene import BLUE, Dots, Scene, Sheet
-from alphaquilt.report.figure import holes_sheet
-from alphaquilt.report.thinning import Thinned
-from alphaquilt.report.units import Unit
-from alphaquilt.report.words import measure
+from alphaquilt.report.plots.bar_data import Bars, survey, survey_clusters
+from alphaquilt.report.plots.bar_plots import CLUSTERS, barcode
+from alphaquilt.report.plots.cloud_data import sample_points
+from alphaquilt.report.plots.cloud_plots import Traced, axis_labels, cloud
+from alphaquilt.report.plots.cohort_figure import cohort_sheet, curves_sheet
+from alphaquilt.report.plots.figure import holes_sheet
+from alphaquilt.report.plots.thinning import Thinned
+from alphaquilt.report.text.units import Unit
+from alphaquilt.report.text.words import measure
 
 _FORMATS = (".png", ".pdf", ".svg")
 _MAIN_DATASET = {"row0": "E2_1_0", "row1": "E2_0_1", "lifts": "coordinates", "extension": "matrix"}
@@ -58,16 +58,16 @@ def _folder(path: Path) -> Scene | Sheet:
     found = path_of(path, "barcode").exists() and stored_holes(path)
     if not found:
         return _cloud(run)
-    pool = stored_inquiry(run.path).pool if found.contents and run.has_points(0) else None
+    pool = stored_hole_test(run.path).pool if found.contents and run.has_points(0) else None
     return holes_sheet(run, found, pool=pool)
 
 
 def _glued(folder: Path) -> Sheet:
     run, dimension = RunFolder(folder), overview(folder).listed[-1]
-    inquiry = stored_inquiry(folder, dimension)
-    found = stored_holes(folder, dimension) or find_holes(inquiry)
+    hole_test = stored_hole_test(folder, dimension)
+    found = stored_holes(folder, dimension) or find_holes(hole_test)
     return holes_sheet(
-        run, found, pool=inquiry.pool if found.contents and run.has_points(0) else None
+        run, found, pool=hole_test.pool if found.contents and run.has_points(0) else None
     )
 
 

@@ -5,14 +5,14 @@ from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
 
+from alphaquilt.reading.columns.images import with_titles
 from alphaquilt.reading.faults import damaged, fault
 from alphaquilt.reading.formats.detect import identify
 from alphaquilt.reading.formats.folders import files_of
-from alphaquilt.reading.images import with_titles
 from alphaquilt.reading.options import Options, check_options
 from alphaquilt.reading.points import Reading
 from alphaquilt.reading.shapes import with_wkt
-from alphaquilt.reading.source import Further, PointSource
+from alphaquilt.reading.source import ExtraColumn, PointSource
 from alphaquilt.reading.streams import Stream, without_packing
 from alphaquilt.reading.table import Table
 
@@ -53,7 +53,7 @@ def sample_name(path: Path) -> str:
     return without_packing(path if path.name.strip(".") else path.resolve()).stem
 
 
-def open_points(path: Path, options: Options, further: Sequence[Further] = ()) -> PointSource:
+def open_points(path: Path, options: Options, further: Sequence[ExtraColumn] = ()) -> PointSource:
     """Find the coordinates in a file. Its rows are read, and checked, by `chunks()`."""
     check_options(options)
     kind, stream, dataset = identify(path, options.dataset)

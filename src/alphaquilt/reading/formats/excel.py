@@ -12,8 +12,8 @@ from itertools import islice, repeat
 from typing import Any
 
 from alphaquilt.errors import AlphaquiltError, counted
+from alphaquilt.reading.columns.instruments import names_axes
 from alphaquilt.reading.faults import chosen, damaged, fault, library, listing
-from alphaquilt.reading.instruments import names_axes
 from alphaquilt.reading.options import NUMBER, Options
 from alphaquilt.reading.streams import Stream, check_held
 from alphaquilt.reading.table import Batch, Request, Table, text_of

@@ -11,9 +11,9 @@ import numpy as np
 
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.reading.arrays import REAL_KINDS, Vector, check_width, vector_table
+from alphaquilt.reading.column_names import known_unit
+from alphaquilt.reading.columns.instruments import names_axes
 from alphaquilt.reading.faults import chosen, damaged, fault, library
-from alphaquilt.reading.instruments import names_axes
-from alphaquilt.reading.names import known_unit
 from alphaquilt.reading.options import Options
 from alphaquilt.reading.streams import Stream
 from alphaquilt.reading.table import Column, Table

@@ -8,7 +8,7 @@ from itertools import chain, pairwise
 import numpy as np
 
 from alphaquilt.reading.boxes import Box
-from alphaquilt.reading.columns import matching_columns
+from alphaquilt.reading.columns.coordinates import matching_columns
 from alphaquilt.reading.faults import excerpt, fault
 from alphaquilt.reading.options import Options, parse_where
 from alphaquilt.reading.selection import Selector, narrowed

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from alphaquilt.errors import AlphaquiltError
+from alphaquilt.reading.column_names import fold
 from alphaquilt.reading.faults import fault, library, no_points
 from alphaquilt.reading.formats.json_items import Features
-from alphaquilt.reading.names import fold
 from alphaquilt.reading.options import Options
 from alphaquilt.reading.projection import stated_system
 from alphaquilt.reading.shapes import AXES, CENTROIDS, MULTIPOINTS, centroids

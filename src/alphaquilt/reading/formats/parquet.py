@@ -15,9 +15,9 @@ import pyarrow.parquet as pq
 
 from alphaquilt.errors import counted
 from alphaquilt.reading.arrow import is_real, to_batch, to_shapes
+from alphaquilt.reading.column_names import coordinate_pairs
 from alphaquilt.reading.faults import damaged, excerpt, fault, listing
 from alphaquilt.reading.formats.folders import astray, parts_of
-from alphaquilt.reading.names import coordinate_pairs
 from alphaquilt.reading.options import Options
 from alphaquilt.reading.projection import stated_system
 from alphaquilt.reading.shapes import with_places, with_shapes

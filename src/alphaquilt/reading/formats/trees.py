@@ -7,7 +7,9 @@ from typing import Any, NamedTuple
 
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.reading.arrays import REAL_KINDS, Vector, check_shape, vector_table, vectors_of
-from alphaquilt.reading.columns import requested, unread
+from alphaquilt.reading.column_names import coordinate_pairs, is_embedding, names_positions
+from alphaquilt.reading.columns.coordinates import requested, unread
+from alphaquilt.reading.columns.instruments import names_axes
 from alphaquilt.reading.faults import excerpt, fault, listing
 from alphaquilt.reading.formats.nodes import (
     Node,
@@ -18,8 +20,6 @@ from alphaquilt.reading.formats.nodes import (
     members,
 )
 from alphaquilt.reading.formats.pandas_store import frame_columns
-from alphaquilt.reading.instruments import names_axes
-from alphaquilt.reading.names import coordinate_pairs, is_embedding, names_positions
 from alphaquilt.reading.options import Options
 from alphaquilt.reading.table import Batch, Request, Table
 

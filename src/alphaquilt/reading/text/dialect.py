@@ -9,8 +9,8 @@ from collections import Counter
 from dataclasses import dataclass
 
 from alphaquilt.errors import counted
+from alphaquilt.reading.columns.instruments import implied_names
 from alphaquilt.reading.faults import excerpt, fault, no_points
-from alphaquilt.reading.instruments import implied_names
 from alphaquilt.reading.streams import Stream
 from alphaquilt.reading.table import Heading, decode
 from alphaquilt.reading.text.blocks import Block, read_blocks

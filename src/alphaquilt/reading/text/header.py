@@ -3,9 +3,7 @@
 import re
 from itertools import pairwise
 
-from alphaquilt.reading.columns import requested
-from alphaquilt.reading.instruments import names_axes
-from alphaquilt.reading.names import (
+from alphaquilt.reading.column_names import (
     coordinate_pairs,
     fold,
     is_label,
@@ -13,6 +11,8 @@ from alphaquilt.reading.names import (
     meaning,
     names_shapes,
 )
+from alphaquilt.reading.columns.coordinates import requested
+from alphaquilt.reading.columns.instruments import names_axes
 from alphaquilt.reading.text.cells import is_numeral, is_value
 from alphaquilt.reading.text.preview import Preview, Row, counts_rows
 

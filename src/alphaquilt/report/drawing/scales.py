@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from alphaquilt.numerics.arrays import Floats
-from alphaquilt.report.words import to_nearest
+from alphaquilt.report.text.words import to_nearest
 
 # Bars whose deaths span more than this factor cannot all be seen on a linear axis.
 _LINEAR_SPAN = 100

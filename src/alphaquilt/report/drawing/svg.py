@@ -31,7 +31,7 @@ from alphaquilt.report.drawing.scene import (
     Shades,
     Sheet,
 )
-from alphaquilt.report.markup import Markup, figure, tag
+from alphaquilt.report.text.markup import Markup, figure, tag
 
 # Coordinates are whole numbers, this many to a pixel. Browsers hold them in single precision.
 _UNITS = 2048

@@ -1,0 +1,1 @@
+"""A finished barcode and its points, as everything after it reads them."""

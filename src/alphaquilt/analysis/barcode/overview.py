@@ -1,0 +1,138 @@
+"""The few facts about a run that every summary of it starts from."""
+
+import contextlib
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from alphaquilt.analysis.barcode.candidates import SIMPLICES
+from alphaquilt.artifacts.derived import Cycles
+from alphaquilt.artifacts.files import part_of
+from alphaquilt.artifacts.folder import RunFolder, check_belongs, record_type_of
+from alphaquilt.artifacts.groups import warnings_of
+from alphaquilt.artifacts.header import Header, opened, read_header
+from alphaquilt.artifacts.kept import table_index
+from alphaquilt.artifacts.kinds import LISTS, is_glued
+from alphaquilt.artifacts.paths import path_of
+from alphaquilt.engines.common.records import Partition
+from alphaquilt.errors import counted
+from alphaquilt.numerics.arrays import Ints
+
+_BARS_ALONE = "H0/bars", "H1/bars", "distinct_points", "duplicates", "collapsed"
+
+
+class Hole(NamedTuple):
+    bar: int
+    birth: float
+    death: float
+    zones: list[int]
+
+
+@dataclass(frozen=True)
+class Overview:
+    header: Header  # of barcode.h5
+    partition: Partition
+    distinct_points: int
+    duplicates: int
+    bar_counts: tuple[int, ...]
+    collapsed: bool | None  # None if it was glued
+    hidden: int = 0
+
+    @property
+    def is_glued(self) -> bool:
+        return is_glued(self.header.settings)
+
+    @property
+    def is_weighted(self) -> bool:
+        return any(getattr(self.partition, "weights", ()))
+
+    @property
+    def listed(self) -> range:
+        """The dimensions whose holes are listed. The answer is about the last."""
+        return range(1, self.partition.dimensions)
+
+    @property
+    def warnings(self) -> list[str]:
+        warnings = self.partition.warnings.splitlines()
+        if (lost := self.distinct_points - self.bar_counts[0]) > 0 and not self.is_weighted:
+            warnings.append(
+                f"H0 has {counted(lost, 'bar')} fewer than there are distinct points. Some points "
+                "are so close that their squared distance rounds to 0. Scale the coordinates up to "
+                "tell them apart."
+            )
+        return warnings
+
+    def also_telling(self, notes: str, warnings: str) -> "Overview":
+        """With what the reader told of the table that this cloud is a group of."""
+
+        def joined(*texts: str) -> str:
+            return "\n".join(dict.fromkeys(line for text in texts for line in text.splitlines()))
+
+        own = self.partition
+        told = replace(own, notes=joined(notes, own.notes), warnings=joined(warnings, own.warnings))
+        return replace(self, partition=told)
+
+
+@contextlib.contextmanager
+def viewed(folder: Path) -> Iterator[tuple[Overview, Any]]:
+    """With a view of the barcode's bars. Opening files is most of the cost of a small cloud."""
+    path = path_of(folder, "partition")
+    with opened(path) as (file, origin):
+        check_belongs(path, origin, "partition", None, origin.cloud)
+        partition = part_of(file, path, record_type_of(origin))
+    path = path_of(folder, "barcode")
+    with opened(path) as (file, header):
+        check_belongs(path, header, "barcode", None, origin.cloud)
+        only = () if is_glued(header.settings) else _BARS_ALONE
+        barcode = part_of(file, path, record_type_of(header), only=only, lazy=True)
+        yield overview_of(header, partition, barcode), barcode
+
+
+def overview_of(header: Header, partition: Partition, barcode: Any) -> Overview:
+    counts = tuple(len(part.bars) for part in dimensions_of(barcode))
+    own = getattr(barcode, "collapsed", None), getattr(barcode, "hidden", 0)
+    return Overview(header, partition, barcode.distinct_points, barcode.duplicates, counts, *own)
+
+
+def dimensions_of(barcode: Any) -> list[Any]:
+    """Its records H0, H1, and any other in which such a cloud can have bars."""
+    return [getattr(barcode, f"H{k}") for k in range(getattr(barcode, "top_dimension", 1) + 1)]
+
+
+def simplices_of(part: Any, dimension: int) -> list[Any]:
+    """The input rows of the simplices that start its bars, and that end them, or else None."""
+    return [getattr(part, name, None) for name in SIMPLICES[dimension]]
+
+
+def overview(folder: Path) -> Overview:
+    with viewed(folder) as (run, _):
+        table = table_index(folder)
+        checksum = read_header(path_of(folder, "partition")).settings.get("input_checksum")
+        if not (table and checksum in table.checksums):
+            return run
+        return run.also_telling(table.notes, warnings_of(table, table.checksums.index(checksum)))
+
+
+def holes(barcode: Any, places: Ints) -> list[Hole]:
+    found = zip(places.tolist(), barcode.H1.bars[places].tolist(), strict=True)
+    return [Hole(bar, birth, death, barcode.zones(1, bar)) for bar, (birth, death) in found]
+
+
+def stored_cycles(folder: Path) -> Cycles | None:
+    """The cycles of this barcode, if they have been traced."""
+    return stored(folder, "cycles")
+
+
+def stored_holes(folder: Path, dimension: int = 1) -> Any:
+    """The `Holes` or `Voids` of this barcode if they have been outlined, and else None."""
+    return stored(folder, LISTS[dimension])
+
+
+def stored(folder: Path, kind: str) -> Any:
+    path = path_of(folder, kind)
+    if not path.exists():
+        return None
+    record = RunFolder(folder).load(kind)
+    is_current = read_header(path).units == read_header(path_of(folder, "barcode")).units
+    return record if is_current else None

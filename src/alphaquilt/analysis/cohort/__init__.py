@@ -1,0 +1,1 @@
+"""Many clouds: their features, and whether those differ between conditions."""

@@ -1,1 +1,0 @@
-"""Whether the clouds of a cohort differ between the values of a label."""

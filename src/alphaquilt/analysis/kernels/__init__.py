@@ -1,1 +1,0 @@
-"""The compiled parts of tracing and of features."""

@@ -1,0 +1,1 @@
+"""Which holes count, in what order, and whether they are chance."""

@@ -1,0 +1,54 @@
+"""The two nulls that are simulated: shuffled types, and independent points without their strays."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from alphaquilt.analysis.barcode.space import Space
+from alphaquilt.analysis.significance.criteria import PLAIN, HoleCriteria, Measured
+from alphaquilt.analysis.significance.drawn import IN_ONE_PIECE, holes_among
+from alphaquilt.analysis.significance.nulls import Draws, simulated
+from alphaquilt.analysis.significance.others import Pool
+from alphaquilt.cleaning import steps
+from alphaquilt.numerics.arrays import pick
+
+
+class Drawing(NamedTuple):
+    space: Space
+    dimension: int  # of the bars
+    observed: float  # the best score of the real cloud
+    threads: int
+
+    def shuffles(self, pool: Pool, criteria: HoleCriteria) -> Draws:
+        def best_of(random: np.random.Generator) -> float:
+            xy, taken = pool.shuffled(random)
+            radii, *filling = holes_among(xy, within, self.space, self.dimension)
+            if criteria.radii:
+                counted = criteria.in_range(radii[:, 1])
+                radii, filling = radii[counted], [column[counted] for column in filling]
+            (births, deaths), others = radii.T, None
+            if criteria.rank == "others":
+                others = pool.others_in(xy, filling[0], filling[1], deaths, taken)
+            return criteria.scores(Measured(births, deaths, others)).max(initial=0)
+
+        across, within = self._threads(len(pool.own.xy))
+        return simulated(best_of, self.observed, len(pool.own.xy) * self._bulk, across)
+
+    def without_strays(self, points: int, strays: float) -> Draws:
+        def best_of(random: np.random.Generator) -> float:
+            xy = random.random((points, self.space.dimensions))
+            xy = pick(xy, np.flatnonzero(steps.fates(xy, None, strays) == steps.STAYS))
+            radii = holes_among(xy, within, self.space, self.dimension).radii
+            return PLAIN.scores(Measured(*radii.T)).max(initial=0)
+
+        across, within = self._threads(points)
+        return simulated(best_of, self.observed, points * self._bulk, across)
+
+    @property
+    def _bulk(self) -> int:
+        """How many planar points take as long as one of these."""
+        return 10 if self.space.dimensions == 3 else 1
+
+    def _threads(self, points: int) -> tuple[int, int]:
+        """Those that take a draw each, and those that share one. A large one is held alone."""
+        return (self.threads, 1) if points <= IN_ONE_PIECE else (1, self.threads)

@@ -1,0 +1,102 @@
+"""The stages with memory in place of files."""
+
+import dataclasses
+import functools
+import operator
+from collections.abc import Mapping, Sequence
+from contextlib import AbstractContextManager, nullcontext
+from typing import Any
+
+import numpy as np
+
+from alphaquilt.engines.common.records import Partition
+from alphaquilt.engines.common.run import Run
+from alphaquilt.engines.common.steps import Step
+from alphaquilt.numerics.parallel import Arrays, Sliced, each
+
+
+def run_all(run: Run, keep: bool = False) -> None:
+    """Every stage, on a run whose store is a `MemoryStore`.
+
+    A record is let go after its last reader, unless other zones read it too or all are to be kept.
+    """
+    stages = run.method.stages
+    last_readers = {kind: name for name, stage in stages.items() for kind in stage.reads}
+    # The partition says what the barcode is of.
+    spent = {kind: name for kind, name in last_readers.items() if not keep and kind != "partition"}
+    for names in _in_one_go(stages):
+        first, task = stages[names[0]], functools.partial(_perform_and_let_go, names, run, spent)
+        each(task, first.zones(run.layout) if first.per_zone else [None], run.threads)
+
+
+def _in_one_go(stages: Mapping[str, Step]) -> list[list[str]]:
+    """A stage that reads other zones' records has to wait for them all."""
+    goes: list[list[str]] = []
+    for name, stage in stages.items():
+        if not goes or stage.reach or stage.per_zone != stages[goes[-1][-1]].per_zone:
+            goes.append([])
+        goes[-1].append(name)
+    return goes
+
+
+def _keep_freed_memory() -> None:
+    """Let one stage's arrays serve the next, which saves most page faults.
+
+    glibc maps each large block afresh until it has seen one as large freed, up to 32 MiB. From then
+    on this one lies on the thread's heap, where the huge pages that NumPy asks for serve Numba too.
+    """
+    np.empty(2**25 - 2**16, np.uint8)
+
+
+def _perform_and_let_go(
+    stages: list[str], run: Run, spent: Mapping[Any, str], zone: int | None
+) -> None:
+    """A zone takes consecutive stages in one go, so that few complexes exist at once."""
+    assert isinstance(run.store, MemoryStore)
+    for stage in stages:
+        _keep_freed_memory()
+        run.perform(stage, zone)
+        for kind, last_reader in spent.items():
+            if last_reader == stage and not run.method.stages[stage].reach:
+                run.store.forget(kind, zone)
+
+
+class MemoryStore:
+    def __init__(self) -> None:
+        self._records: dict[tuple[str, int | None], Any] = {}
+
+    def load(
+        self, kind: str, zone: int | None = None, part: str = "", only: Sequence[str] = ()
+    ) -> Any:
+        record = self._records[kind, zone]
+        return operator.attrgetter(part.replace("/", "."))(record) if part else record
+
+    def view(self, kind: str, zone: int | None = None) -> AbstractContextManager[Any]:
+        return nullcontext(self.load(kind, zone))
+
+    def save(self, kind: str, record: Any, zone: int | None = None) -> None:
+        wholes = {
+            name: _collected(value)
+            for name, value in vars(record).items()
+            if hasattr(value, "__enter__")
+        }
+        self._records[kind, zone] = dataclasses.replace(record, **wholes) if wholes else record
+
+    def start_afresh(self, partition: Partition) -> None:
+        self._records.clear()
+
+    def forget(self, kind: str, zone: int | None) -> None:
+        self._records.pop((kind, zone), None)
+
+
+def _collected(context: AbstractContextManager[Sliced]) -> Any:
+    """Each thread puts its rows in place, so the record is never held twice."""
+
+    def fill(rows: range) -> Arrays:
+        return sliced.fill(rows, {name: even[name][rows.start : rows.stop] for name in even})
+
+    with context as sliced:
+        even = sliced.room(sliced.length)
+        rests = each(fill, sliced.ranges(), sliced.threads)
+    others = {name: np.concatenate([rest[name] for rest in rests]) for name in rests[0]}
+    return sliced.record_type(**even, **others)

@@ -1,0 +1,221 @@
+"""A zone's part of the whole cloud's triangulation, from its points and as few others as will do.
+
+Vertices are ordered by image and then by zone, and a simplex belongs to the zone of its first. A
+zone needs the values of its simplices and of their faces, and so all cells around their edges, and
+with weights around their vertices. It takes in points until none that is left could be in conflict
+with any of those cells.
+
+What lies around it is a tree of boxes: whole zones, which open into blocks, which open into points.
+"""
+
+import itertools
+from collections.abc import Callable
+from contextlib import AbstractContextManager
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from alphaquilt.engines.gluing.geometry.boxes import (
+    CLOSED,
+    POINT,
+    ROOT,
+    WEIGHT,
+    empty_tree,
+    graft,
+    take_out,
+)
+from alphaquilt.engines.gluing.geometry.faces import needed_cells, renumbered_cells
+from alphaquilt.engines.gluing.geometry.periodic import times
+from alphaquilt.engines.gluing.geometry.reach import (
+    FULL_NEED,
+    Cells,
+    Region,
+    need_neighbours,
+    reached,
+    reaching_beyond,
+)
+from alphaquilt.engines.gluing.geometry.triangulation import GHOSTS, Triangulation
+from alphaquilt.numerics.arrays import Floats, Ints, offsets, pick
+from alphaquilt.numerics.sorting import distinct
+
+BLOCK = 256
+# The columns of a box's address. Its place is a block's number, or a point's input row.
+_IMAGE, _ZONE, _PLACE, _DEPTH = range(4)
+_WHOLE_ZONE, _ONE_BLOCK, _ONE_POINT = range(3)
+# The points within so many spacings of a zone are taken unasked, which spares most searches.
+_SKIN = 2.5
+# After so many rounds a cell takes twice as many points in each, which bounds their number.
+_PATIENCE = 4
+
+
+class Cloud(NamedTuple):
+    dimensions: int
+    size: int
+    is_weighted: bool
+    bounds: Floats  # the box of each zone that has points
+    zones: Ints  # their numbers
+    images: Floats  # translations, ascending by their shifts, so that the middle one is 0
+    axes: Floats  # unit vectors across the sides of zones and of the box
+    # Gives a zone's `points`, `rows` and `blocks`, which are read only where they are indexed.
+    view: Callable[[int], AbstractContextManager[Any]]
+
+    @property
+    def extent(self) -> float:
+        return np.abs(self.bounds[:, :WEIGHT]).max() + np.abs(self.images).max()
+
+
+class Patch(NamedTuple):
+    points: Floats
+    images: Ints
+    zones: Ints
+    rows: Ints
+    cells: Ints
+    hidden: int
+
+
+def block_boxes(points: Floats) -> Floats:
+    starts = np.arange(0, len(points), BLOCK)
+    least, most = (extreme.reduceat(points, starts) for extreme in (np.minimum, np.maximum))
+    return np.column_stack([least[:, :3], most])
+
+
+def patch(cloud: Cloud, zone: int) -> Patch:
+    def cells() -> Cells:
+        return Cells(triangulation.points, triangulation.cells, triangulation.size, needs)
+
+    with cloud.view(zone) as own:
+        points, rows, blocks = own.points[:], own.rows[:], own.blocks[:]
+    triangulation = Triangulation(cloud.dimensions, cloud.extent)
+    home = len(cloud.images) // 2, zone
+    taken = [_addresses(*home, rows, _ONE_POINT)]
+    ranks = np.append(np.full(GHOSTS, -1), _ranks(taken[0], home))
+    needs = np.uint8(FULL_NEED) * (ranks == 0)
+    if len(cloud.images) * len(cloud.zones) == 1:
+        triangulation.insert(points)
+        return _needed_part(cells(), taken[0], ranks)
+
+    around, offer = _Surroundings(cloud, zone), np.uint8(FULL_NEED if cloud.is_weighted else 1)
+    empty, skin, addresses = around.skin(points, blocks)
+    points = np.concatenate([points, skin])
+    doubtful: Ints = np.empty(0, np.int64)
+    for round in itertools.count():
+        triangulation.insert(points)
+        taken.append(addresses)
+        ranks = np.append(ranks, _ranks(addresses, home))
+        needs = np.append(needs, np.zeros(len(addresses), np.uint8))
+        need_neighbours(cells(), new := triangulation.newly_made(), ranks == 0, offer * (ranks > 0))
+        doubtful = distinct(np.append(doubtful, new) if round else reaching_beyond(cells(), empty))
+        quota = 1 << min(max(round - _PATIENCE, 0), 30)
+        chosen, doubtful = reached(cells(), doubtful, around.tree, quota, cloud.size)
+        if not len(chosen):
+            break
+        points, addresses = around.take(chosen)
+    return _needed_part(cells(), np.concatenate(taken), ranks)
+
+
+def _ranks(addresses: Ints, home: tuple[int, int]) -> Ints:
+    """0 for the zone's own points, and otherwise in vertex order. Ghosts have -1."""
+    return ((addresses[:, _IMAGE] - home[0]) << 32) + addresses[:, _ZONE] - home[1]
+
+
+def _needed_part(cells: Cells, addresses: Ints, ranks: Ints) -> Patch:
+    chosen, is_used = needed_cells(cells)
+    used = GHOSTS + np.flatnonzero(is_used[GHOSTS:])
+    used = used[np.argsort(ranks[used], kind="stable")]
+    numbers = np.empty(len(ranks), np.int32)
+    numbers[np.append(used, range(GHOSTS))] = np.arange(len(used) + GHOSTS)
+    images, zones, rows, _ = pick(addresses, used - GHOSTS).T.copy()
+    hidden = np.count_nonzero(~is_used & (ranks == 0))
+    table = renumbered_cells(cells, chosen, numbers)
+    return Patch(pick(cells.points, used), images, zones, rows, table, int(hidden))
+
+
+def _addresses(images: Any, zones: Any, places: Any, depth: int) -> Ints:
+    return np.column_stack(np.broadcast_arrays(images, zones, places, depth))
+
+
+class _Surroundings:
+    """Boxes that hold every point, of every image, that has not been taken."""
+
+    def __init__(self, cloud: Cloud, zone: int) -> None:
+        self._cloud = cloud
+        images, places = np.indices((len(cloud.images), len(cloud.zones))).reshape(2, -1)
+        is_other = (images != len(cloud.images) // 2) | (cloud.zones[places] != zone)
+        images, places = images[is_other], places[is_other]
+        self.tree, self._used = empty_tree(0), ROOT + 1
+        self._addresses: Ints = np.empty((0, 4), np.int64)  # of the leaves, by their nodes
+        addresses = _addresses(images, cloud.zones[places], 0, _WHOLE_ZONE)
+        self._graft(np.array([ROOT]), [len(places)], cloud.bounds[places], addresses)
+
+    def skin(self, points: Floats, blocks: Floats) -> tuple[Region, Floats, Ints]:
+        """A region around the zone, and the points in it, unless they far outnumber its own."""
+        diagonal = np.median(np.linalg.norm(blocks[:, 3:WEIGHT] - blocks[:, :3], axis=1))
+        depth = _SKIN * diagonal / 2 / min(len(points), BLOCK) ** (1 / self._cloud.dimensions)
+        axes, weight = self._cloud.axes, self._cloud.bounds[:, WEIGHT].max()
+        along = times(axes, points.T[:3].copy())
+        low, high = along.min(axis=1) - depth, along.max(axis=1) + depth
+
+        def meeting() -> Ints:
+            leaves = np.flatnonzero(self.tree.is_left & (self.tree.children < 0))
+            least, most = self._spans(leaves)
+            return leaves[np.all((least <= high[:, None]) & (most >= low[:, None]), axis=0)]
+
+        self.take(meeting())
+        if len(meeting()) > 8 * len(blocks) + 400:
+            low[:], high[:] = np.nan, np.nan
+        self.take(meeting())
+        taken = self.take(meeting())
+        # Dot products are rounded. A side with nothing beyond it is as good as infinitely far.
+        slack = 2.0**-46 * self._cloud.extent
+        least, most = self._spans(np.array([ROOT])[self.tree.is_left[[ROOT]]])
+        low = np.where(low <= least.min(axis=1, initial=np.inf), -np.inf, low + slack)
+        high = np.where(high >= most.max(axis=1, initial=-np.inf), np.inf, high - slack)
+        return Region(axes, low, high, weight), *taken
+
+    def take(self, leaves: Ints) -> tuple[Floats, Ints]:
+        """The points among them, with their addresses. The others give way to their contents."""
+        is_point = self.tree.children[leaves] == POINT
+        points, closed = leaves[is_point], leaves[~is_point]
+        take_out(self.tree, points)
+        _, zones, _, depths = pick(self._addresses, closed).T
+        for zone in distinct(zones).tolist():
+            with self._cloud.view(zone) as record:
+                for depth, opening in enumerate((self._open_zones, self._open_blocks)):
+                    if len(some := closed[(zones == zone) & (depths == depth)]):
+                        opening(some, record, zone)
+        return pick(self.tree.boxes, points)[:, 3:], pick(self._addresses, points)
+
+    def _open_zones(self, leaves: Ints, record: Any, zone: int) -> None:
+        count = len(record.blocks)
+        images = self._addresses[leaves, _IMAGE].repeat(count)
+        places = np.arange(len(images)) % count
+        addresses = _addresses(images, zone, places, _ONE_BLOCK)
+        self._graft(leaves, [count] * len(leaves), record.blocks[places], addresses)
+
+    def _open_blocks(self, leaves: Ints, record: Any, zone: int) -> None:
+        places = self._addresses[leaves, _PLACE, None] * BLOCK + np.arange(BLOCK)
+        exists = places < len(record.rows)
+        places, counts = places[exists], exists.sum(axis=1)
+        images, points = self._addresses[leaves, _IMAGE].repeat(counts), record.points[places]
+        addresses = _addresses(images, zone, record.rows[places], _ONE_POINT)
+        self._graft(leaves, counts, np.hstack([points[:, :3], points]), addresses)
+
+    def _graft(self, leaves: Ints, counts: Any, boxes: Floats, addresses: Ints) -> None:
+        """The boxes are moved to the images that their addresses name."""
+        if len(self._cloud.images) > 1:
+            boxes[:, :WEIGHT] += pick(np.tile(self._cloud.images, 2), addresses[:, _IMAGE])
+        used, self._used = self._used, self._used + 2 * (len(boxes) - len(leaves))
+        if self._used > len(self._addresses):
+            old = *self.tree, self._addresses
+            self.tree = empty_tree(4 * self._used)
+            self._addresses = np.empty((4 * self._used, 4), np.int64)
+            for before, after in zip(old, (*self.tree, self._addresses), strict=True):
+                after[: min(used, len(before))] = before[:used]
+        kind = POINT if addresses[0, _DEPTH] == _ONE_POINT else CLOSED
+        self._addresses[graft(self.tree, used, leaves, offsets(counts), boxes, kind)] = addresses
+
+    def _spans(self, nodes: Ints) -> tuple[Floats, Floats]:
+        """The least and the greatest of each one's box along each of the cloud's axes."""
+        rising, falling = np.maximum(self._cloud.axes, 0), np.minimum(self._cloud.axes, 0)
+        ends = pick(self.tree.boxes, nodes).T[:WEIGHT].copy()
+        return times(np.hstack([rising, falling]), ends), times(np.hstack([falling, rising]), ends)

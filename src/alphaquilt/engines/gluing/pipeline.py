@@ -1,0 +1,103 @@
+"""Each stage of gluing between a store of records.
+
+Stages are imported as they are needed, since most of them load Numba.
+"""
+
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
+from functools import partial
+from typing import Any
+
+from alphaquilt.engines.common.run import Run
+from alphaquilt.engines.gluing.method import BARCODE, GLUING, MESH, PARTITION, POINTS, REDUCTIONS
+from alphaquilt.engines.gluing.records import DIMENSIONS, GluedBarcode, Reduction
+from alphaquilt.numerics.parallel import WHOLE, Share, Sliced, each
+from alphaquilt.numerics.spool import Spool
+
+_COUNTS = "vertices", "hidden"
+
+
+def mesh(run: Run, zone: int) -> None:
+    from alphaquilt.engines.gluing.zone import mesh
+
+    view = partial(run.store.view, POINTS)
+    run.store.save(MESH, mesh(zone, run.store.load(PARTITION), view, run.name), zone)
+
+
+def reduction(run: Run, zone: int) -> None:
+    from alphaquilt.engines.gluing.zone import reduction
+
+    run.store.save(REDUCTIONS[0], reduction(zone, run.layout, run.store.load(MESH, zone)), zone)
+
+
+def _join(level: int, run: Run, zone: int) -> None:
+    from alphaquilt.engines.gluing import wrapping
+    from alphaquilt.engines.gluing.join import join
+
+    (below, kind), partition = REDUCTIONS[level - 1 : level + 1], run.store.load(PARTITION)
+    zones = GLUING.stages[kind].zones_read(below, zone, run.layout)
+    parts = [run.store.load(below, z, only=("left", "passages", *_COUNTS)) for z in zones]
+    dimensions, passages = partition.dimensions, None
+    if len(partition.cell):
+        passages = wrapping.joined(
+            [part.passages or wrapping.passages_of(part.left, dimensions) for part in parts], level
+        )
+    settled, left = join([part.left for part in parts], dimensions, level)
+    counts = sum(part.vertices for part in parts), sum(part.hidden for part in parts)
+    run.store.save(kind, Reduction(settled, left, *counts, passages), zone)
+
+
+join1, join2, join3 = (partial(_join, kind.level) for kind in REDUCTIONS[1:])
+
+
+def barcode(run: Run) -> None:
+    @contextmanager
+    def dimension(name: str) -> Iterator[Sliced]:
+        with closing(Spool(run.scratch)) as spool:
+            yield merged_bars(run, name, withheld_runs(run, name, spool), spool)
+
+    save_barcode(run, *map(dimension, DIMENSIONS))
+
+
+def withheld_runs(run: Run, dimension: str, spool: Spool, share: Share = WHOLE) -> list[Any]:
+    from alphaquilt.engines.common.gather import zone_run
+
+    def put_down(place: int) -> Any:
+        bars = run.store.load(*records[place], f"settled/{dimension}")
+        # Most joins of a few zones have none. The first run tells the widths of the tables.
+        if len(bars) or not place:
+            return zone_run(bars, run.filtration, spool, is_coarse=share != WHOLE)
+        return None
+
+    # Each join follows its first zone, so that the shares are about even.
+    records: list[tuple[str, int]] = [
+        (kind, zone)
+        for zone in share.of(run.layout.size)
+        for kind in REDUCTIONS
+        if zone in kind.zones(run.layout)
+    ]
+    return list(filter(None, each(put_down, range(len(records)), run.threads)))
+
+
+def merged_bars(
+    run: Run, dimension: str, runs: list[Any], spool: Spool, wanted: Callable[[int], range] = range
+) -> Sliced:
+    from alphaquilt.engines.common.gather import Merger
+    from alphaquilt.engines.gluing.gather import gather
+
+    partition = run.store.load(PARTITION, only=["cell", "bounding_box"])
+    return gather(DIMENSIONS.index(dimension), Merger(runs, spool, wanted), partition, run.threads)
+
+
+def save_barcode(run: Run, h0: Any, h1: Any, h2: Any, h3: Any) -> None:
+    """Each dimension is a context that gives its bars."""
+    from alphaquilt.engines.gluing import wrapping
+
+    partition = run.store.load(PARTITION)
+    root = run.store.load(REDUCTIONS[-1], 0, only=("passages", *_COUNTS))
+    distinct = root.vertices + root.hidden
+    duplicates = int(partition.counts.sum()) - distinct
+    top = max(partition.dimensions - 1, len(partition.cell))
+    facts = distinct, duplicates, root.hidden, top, partition.dimensions, any(partition.weights)
+    cut_offs = wrapping.cut_offs(root.passages, run.filtration) if root.passages else None
+    run.store.save(BARCODE, GluedBarcode(h0, h1, h2, h3, *facts, cut_offs))

@@ -1,0 +1,118 @@
+"""Each stage of the spectral sequence between a store of records.
+
+Stages are imported as they are needed, since most of them load Numba.
+"""
+
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
+from typing import Any
+
+from alphaquilt.engines.common.records import Barcode
+from alphaquilt.engines.common.run import Run
+from alphaquilt.engines.spectral.sequence import (
+    BARCODE,
+    COMPLEX,
+    EXTENSION,
+    FIRST_PAGE,
+    LIFTS,
+    PARTITION,
+    POINTS,
+    ROW0,
+    ROW1,
+    SEAM,
+    TRIANGULATION,
+)
+from alphaquilt.numerics.parallel import WHOLE, Share, Sliced, each
+from alphaquilt.numerics.spool import Spool
+
+# Where the spectral sequence leaves its bars of each dimension.
+DIMENSIONS: dict[str, tuple[str, str]] = {"H0": (ROW0, "E2_0_0"), "H1": (EXTENSION, "H1")}
+
+
+def triangulation(run: Run, zone: int) -> None:
+    from alphaquilt.engines.spectral.triangulation import triangulation
+
+    box = run.store.load(PARTITION, part="boxes")[zone]
+    run.store.save(TRIANGULATION, triangulation(run.store.load(POINTS, zone), box), zone)
+
+
+def seam(run: Run) -> None:
+    from alphaquilt.engines.spectral.seam import seam
+
+    run.store.save(SEAM, seam(list(run.each_zone(TRIANGULATION, "border"))))
+
+
+def complex(run: Run, zone: int) -> None:
+    from alphaquilt.engines.spectral.cover import zone_cover
+
+    points, local = run.store.load(POINTS, zone), run.store.load(TRIANGULATION, zone)
+    with run.store.view(SEAM) as seam:
+        cover = zone_cover(zone, points, local, seam)
+    run.store.save(COMPLEX, cover, zone)
+
+
+def first_page(run: Run, zone: int) -> None:
+    from alphaquilt.engines.spectral.first_page import first_page
+
+    run.store.save(FIRST_PAGE, first_page(zone, run.store.load(COMPLEX, zone)), zone)
+
+
+def second_page(run: Run) -> None:
+    from alphaquilt.engines.spectral.second_page import READS, row0, row1
+
+    sent = list(run.each_zone(FIRST_PAGE, "sent", only=READS))
+    run.store.save(ROW0, row0(sent))
+    run.store.save(ROW1, row1(sent))
+
+
+def lifts(run: Run, zone: int) -> None:
+    from alphaquilt.engines.spectral.lifts import lifts
+
+    with run.store.view(ROW0) as row0:
+        lifted = lifts(zone, run.store.load(FIRST_PAGE, zone, "sent/closing"), row0)
+    run.store.save(LIFTS, lifted, zone)
+
+
+def extension(run: Run) -> None:
+    from alphaquilt.engines.spectral.extension import READS, extension
+
+    row0, row1 = run.store.load(ROW0, only=READS[ROW0]), run.store.load(ROW1, only=READS[ROW1])
+    sent = list(run.each_zone(FIRST_PAGE, "sent", only=READS["sent"]))
+    run.store.save(EXTENSION, extension(row0, row1, list(run.each_zone(LIFTS)), sent))
+
+
+def barcode(run: Run) -> None:
+    @contextmanager
+    def dimension(name: str) -> Iterator[Sliced]:
+        with closing(Spool(run.scratch)) as spool:
+            yield merged_bars(run, name, withheld_runs(run, name, spool), spool)
+
+    save_barcode(run, *map(dimension, DIMENSIONS))
+
+
+def withheld_runs(run: Run, dimension: str, spool: Spool, share: Share = WHOLE) -> list[Any]:
+    from alphaquilt.engines.common.gather import zone_run
+
+    def put_down(zone: int) -> Any:
+        bars = run.store.load(FIRST_PAGE, zone, f"withheld/{dimension}")
+        return zone_run(bars, run.filtration, spool, is_coarse=share != WHOLE)
+
+    return each(put_down, share.of(run.layout.size), run.threads)
+
+
+def merged_bars(
+    run: Run, dimension: str, runs: list[Any], spool: Spool, wanted: Callable[[int], range] = range
+) -> Sliced:
+    from alphaquilt.engines.common.gather import gather
+
+    kind, term = DIMENSIONS[dimension]
+    bars, zones = (run.store.load(kind, part=part) for part in (term, f"{term}_zones"))
+    return gather(bars, zones, runs, run.filtration, spool, run.threads, wanted)
+
+
+def save_barcode(run: Run, h0: Any, h1: Any) -> None:
+    """Each dimension is a context that gives its bars."""
+    distinct = sum(run.each_zone(FIRST_PAGE, "distinct_points"))
+    duplicates = int(run.store.load(PARTITION, part="counts").sum()) - distinct
+    collapsed = run.store.load(EXTENSION, part="collapsed")
+    run.store.save(BARCODE, Barcode(h0, h1, distinct, duplicates, collapsed))

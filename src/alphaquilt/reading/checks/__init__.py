@@ -1,0 +1,1 @@
+"""What the rows themselves tell of the cloud that is meant."""

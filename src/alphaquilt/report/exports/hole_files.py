@@ -1,0 +1,68 @@
+"""The most prominent holes, as HDF5, CSV and GeoJSON."""
+
+import math
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+from alphaquilt.analysis.outlines.holes import all_holes, find_holes
+from alphaquilt.analysis.significance.criteria import PLAIN, Count, HoleCriteria
+from alphaquilt.analysis.significance.stored import hole_test_at
+from alphaquilt.artifacts.atomic import whole_file
+from alphaquilt.artifacts.derived import Holes, Voids
+from alphaquilt.artifacts.folder import RunFolder
+from alphaquilt.artifacts.header import Parts, read_header
+from alphaquilt.artifacts.kinds import LISTS
+from alphaquilt.artifacts.paths import path_of
+from alphaquilt.report.exports.csv_text import csv_line
+from alphaquilt.report.exports.geojson import write_geojson
+from alphaquilt.report.exports.ply import write_surfaces
+
+
+def write_holes(
+    folder: Path,
+    count: Count = "auto",
+    threads: int = 1,
+    shares: Sequence[Holes] = (),
+    parts: Parts | None = None,
+    recorded: dict[str, Any] | None = None,
+    criteria: HoleCriteria = PLAIN,
+    origin: str = "",
+    dimension: int = 1,
+) -> None:
+    """Other jobs may have outlined the holes in `shares`. `parts` tells what that cost."""
+    header = read_header(path_of(folder, "barcode"))
+    run = RunFolder(folder, recorded or header.settings | {"holes": count})
+    hole_test, run.parts = hole_test_at(folder, criteria, origin, threads, dimension), parts
+    holes = all_holes(hole_test, shares) if shares else find_holes(hole_test, count)
+    write_hole_texts(folder, holes, run.load("partition", only=["crs"]).crs)
+    run.save(LISTS[dimension], holes, units=header.units)
+
+
+def write_hole_texts(folder: Path, holes: Holes | Voids, crs: str) -> None:
+    """holes.csv and holes.geojson, or voids.csv and voids.ply. What is not known is left out."""
+    table = holes.table()
+    columns = table.dtype.names or ()
+    rows = [["" if math.isnan(value) else value for value in row] for row in table.tolist()]
+    _write_csv(
+        folder / ("voids.csv" if isinstance(holes, Voids) else "holes.csv"), [columns, *rows]
+    )
+    if isinstance(holes, Voids):
+        write_surfaces(folder / "voids.ply", holes)
+        return
+    named = ({c: v for c, v in zip(columns, row, strict=True) if v != ""} for row in rows)
+    properties = (
+        row | {"level": level, "measurements": row}
+        for row, level in zip(named, holes.level.tolist(), strict=True)
+    )
+    write_geojson(folder / "holes.geojson", holes, properties, crs)
+
+
+def write_contents(folder: Path, dimension: int = 1) -> None:
+    rows = RunFolder(folder).load(LISTS[dimension], part="contents").rows()
+    _write_csv(folder / "contents.csv", [("bar", "type", "count"), *rows])
+
+
+def _write_csv(path: Path, rows: Iterable[Sequence[Any]]) -> None:
+    with whole_file(path) as draft:
+        draft.write_text("".join(map(csv_line, rows)), "utf-8", "backslashreplace", newline="")

@@ -1,0 +1,1 @@
+"""The HTML pages of a cloud and of a cohort."""

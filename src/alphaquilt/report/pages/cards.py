@@ -1,0 +1,83 @@
+"""A card for each cloud of a cohort: its thumbnail, and once it is chosen, its holes."""
+
+import os
+import shlex
+from collections.abc import Iterator
+from pathlib import Path
+from urllib.parse import quote
+
+from alphaquilt.analysis.significance.criteria import answered_by
+from alphaquilt.artifacts.derived import Holes, Located, outer
+from alphaquilt.artifacts.folder import RunFolder
+from alphaquilt.artifacts.paths import path_of
+from alphaquilt.errors import AlphaquiltError, counted
+from alphaquilt.report.drawing.svg import layers
+from alphaquilt.report.plots import cohort_plots
+from alphaquilt.report.text.markup import Markup, aside, tag
+from alphaquilt.report.text.tally import Row
+from alphaquilt.report.text.units import Unit
+from alphaquilt.report.text.words import p_is, rounded, to_nearest
+
+_LISTED = 5
+
+
+def address(path: Path, start: Path) -> str:
+    return quote(os.fsencode(os.path.relpath(path, start)))
+
+
+def link_to_holes(cloud: int, name: str, folder: Path, cohort: Path) -> Markup:
+    """To the cloud's own report, or until that is drawn, to its card."""
+    report = folder / "report.html"
+    return tag("a", name, href=address(report, cohort) if report.exists() else f"#cloud{cloud}")
+
+
+def card(cloud: int, link: str, folder: Path, row: Row, tint: str, unit: Unit) -> Markup:
+    kind, found = f"{row.noun}s", row.standing_out
+    try:
+        run = RunFolder(folder)
+        holes = run.load(kind) if path_of(folder, kind).exists() else None
+        picture = layers(cohort_plots.thumbnail(run, holes, found))
+        listing = list(_listing(holes, found, unit, row.noun))
+    except AlphaquiltError as error:
+        picture, listing = aside(str(error)), []
+    if not (report := folder / "report.html").exists():
+        how = "For its own report, run the same command with the target "
+        listing.append(aside(how, tag("code", shlex.quote(str(report)))))
+    back = tag("p", tag("a", "Back to its row", href=f"#row{cloud}"))
+    return tag(
+        "div",
+        picture,
+        tag("div", link, tag("div", *listing, back, class_="chosen")),
+        class_="thumbnail",
+        id=f"cloud{cloud}",
+        data_link=cloud,
+        style=f"border-color:{tint}",
+    )
+
+
+def _listing(holes: Located | None, found: int, unit: Unit, noun: str) -> Iterator[Markup]:
+    if not (holes and len(holes.bar)):
+        yield tag("p", f"No {noun} is listed.")
+        return
+    if not found:
+        yield tag("p", f"No {noun} stands out. The most prominent:")
+    ranks = outer(holes)[:found].nonzero()[0][:_LISTED].tolist() or [0]
+    lines = (tag("li", ", ".join(_facts(holes, rank, unit)), value=rank + 1) for rank in ranks)
+    yield tag("ol", *lines)
+
+
+def _facts(holes: Located, rank: int, unit: Unit) -> Iterator[str]:
+    radius, named = holes.death_radius[rank], f" {unit.name}" * (unit.factor != 1)
+    step, place = abs(radius) * unit.factor / 10 or 1, holes.places[rank] * unit.factor
+    at = (f"{axis} = {to_nearest(x, step)}{named}" for axis, x in zip("xyz", place, strict=False))
+    yield f"radius {unit.length(radius)} at {', '.join(at)}"
+    if holes.clearance is not None:
+        yield f"clearance {unit.length(holes.clearance[rank])}"
+    elif holes.others is None:
+        yield f"ratio {rounded(holes.ratio[rank])}"
+    else:
+        yield counted(holes.others[rank], "other")
+    if not answered_by(holes).is_census:
+        yield p_is(holes.p_value[rank])
+    elif isinstance(holes, Holes) and holes.diameter is not None and holes.diameter[rank] > 0:
+        yield f"ring {unit.length(holes.diameter[rank])} across"

@@ -1,0 +1,168 @@
+"""The table of holes in a cloud's report, and what its columns mean."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+
+from alphaquilt.analysis.barcode.candidates import WIDEST
+from alphaquilt.artifacts.derived import Contents, Holes, Located, Voids, ring_diameters
+from alphaquilt.numerics.arrays import Floats
+from alphaquilt.report.text.answer import LINKED, Answer
+from alphaquilt.report.text.markup import Cell, aside, count, measured, table, tag
+from alphaquilt.report.text.words import p_value, raised, shortened
+
+_TYPES_NAMED = 2
+_FILES = {
+    "hole": "holes.csv, and their outlines in holes.geojson",
+    "ring": "holes.csv, and their loops in rings.ply",
+    "void": "voids.csv, and their surfaces in voids.ply",
+}
+_PICTURES = {
+    "hole": "Picture a disc growing around every point. A hole is born when the discs close a "
+    "ring, and dies when they fill it. Its radius is theirs at its death: that of the largest "
+    "empty disc in it.",
+    "ring": "A ring is born when the balls close a loop, and dies when they shut its opening. Its "
+    "radius is theirs at its death: that of the largest ball that fits through. Only independent "
+    "rings count: a cage's last window is none, since closing it makes the void.",
+    "void": "Picture a ball growing around every point. A void is born when the balls close it "
+    "off, and dies when they fill it. Its radius is theirs at its death: that of the largest empty "
+    "ball in it. Its birth radius is that of the largest ball that can leave.",
+}
+_RATIO = " Its ratio is its radius over the one at its birth."
+_WEIGHTED = (
+    " With weights, a point of radius r has grown to √(r² + radius²) by then, so that is no "
+    "distance. The clearance is one: from the centre to the nearest sphere."
+)
+_WIDEST = " In a box the widest ends no bar, and is born when it is cut off from its own images."
+_STATISTICS = {
+    "ratio": "of such a ratio",
+    "radius": "so wide",
+    "lifespan": "so long-lived",
+    "others": "with so many others",
+}
+
+
+def hole_table(answer: Answer, beneath: Iterable[str] = ()) -> Iterator[str]:
+    holes, unit, noun = answer.holes, answer.unit, answer.noun
+    if not len(holes.bar):
+        return
+    columns = _columns(answer)
+    rows = list(zip(*columns.values(), strict=True))
+    yield table(list(columns), rows, range(answer.first_link, answer.first_link + len(rows)))
+    yield from beneath
+    some = f"These are the first {LINKED:,} of {len(holes.bar):,}. The rest are plain dots. "
+    yield aside(
+        some * (len(holes.bar) > LINKED),
+        f"The listed {noun}s are in {_FILES[noun]}. " * isinstance(holes, Located),
+        f"One gap can have several {noun}s, which are then parts of the widest. "
+        * ("Part of" in columns),
+        "All that they hold is in contents.csv. " * (answer.criteria.has_types and noun != "ring"),
+        "The files keep the unit of the coordinates. " * (unit.factor != 1),
+        "The setting unit names the unit, as in unit=µm. " * (not unit.name),
+        tag(
+            "span",
+            f"Point at a {noun} to mark it everywhere, and click it to zoom the map to it. "
+            "In a plot, the wheel zooms and a drag moves the view.",
+            class_="scripted",
+        ),
+    )
+    is_boxed = WIDEST in holes.bar
+    yield tag("p", _PICTURES[noun], _WEIGHTED if holes.is_weighted else _RATIO, _WIDEST * is_boxed)
+    yield tag("p", _meaning(answer))
+
+
+def _columns(answer: Answer) -> dict[str, Sequence[str | Cell]]:
+    holes, unit = answer.holes, answer.unit
+    ranks = range(min(len(holes.bar), LINKED))
+    is_tested = answer.is_tested
+
+    def cells(values: Floats, power: int = 1) -> list[str | Cell]:
+        return list(map(measured, values[:LINKED] * unit.factor**power))
+
+    columns: dict[str, Sequence[str | Cell]] = {
+        answer.noun.title(): [count(rank + 1) for rank in ranks]
+    }
+    if is_tested:
+        columns["Stands out"] = ["yes" if rank < holes.standing_out else "no" for rank in ranks]
+    if isinstance(holes, Located) and holes.part_of is not None and (holes.part_of >= 0).any():
+        columns["Part of"] = [count(r + 1) if r >= 0 else "" for r in holes.part_of[:LINKED]]
+    columns[f"Radius ({unit.label})"] = cells(holes.death_radius)
+    if isinstance(holes, Located) and holes.clearance is not None:
+        columns["Clearance"] = cells(holes.clearance)
+    if isinstance(holes, Holes) and holes.diameter is not None and len(ring_diameters(holes)):
+        columns["Ring's diameter"] = cells(holes.diameter)
+    if holes.others is not None:
+        columns["Others"] = list(map(count, holes.others[:LINKED].tolist()))
+    if holes.rank == "lifespan":
+        columns["Lifespan"] = cells(holes.death_radius - holes.birth_radius)
+    if not holes.is_weighted:
+        columns["Ratio"] = cells(holes.ratio, 0)
+    if is_tested:
+        columns["p"] = [Cell(p_value(p), p) for p in holes.p_value[:LINKED]]
+    if isinstance(holes, Located):
+        if holes.contents:
+            held = _held(holes.contents)
+            columns["Its outline holds" if holes.z is None else "Its ball holds"] = [
+                held.get(bar, "") for bar in holes.bar[:LINKED]
+            ]
+        columns |= answer.centres(LINKED)
+        if isinstance(holes, Voids):
+            columns[f"Volume ({raised(unit.label, 3)})"] = cells(holes.volume, 3)
+        columns[f"Area ({raised(unit.label, 2)})"] = cells(holes.area, 2)
+    if isinstance(holes, Holes):
+        columns["Perimeter"] = cells(holes.perimeter)
+        if holes.points is not None:
+            columns["Points on it"] = list(map(count, holes.points[:LINKED].tolist()))
+    columns["Birth radius"] = cells(holes.birth_radius)
+    columns["Bar"] = [
+        Cell("widest" if bar == WIDEST else str(bar), bar) for bar in holes.bar[:LINKED]
+    ]
+    return columns
+
+
+def _held(contents: Contents) -> dict[int, str]:
+    types = defaultdict(list)
+    for bar, name, number in contents.rows():
+        types[bar].append((shortened(name or "no type"), number))
+
+    def words(found: list[tuple[str, int]]) -> str:
+        rest = sum(number for _, number in found[_TYPES_NAMED:])
+        named = ", ".join(f"{number:,} {name}" for name, number in found[:_TYPES_NAMED])
+        return named + f", {rest:,} more" * bool(rest)
+
+    return {bar: words(found) for bar, found in types.items()}
+
+
+def _meaning(answer: Answer) -> str:
+    holes, noun = answer.holes, answer.noun
+    if answer.copies:
+        return f"These {noun}s come in exact copies, as in a crystal, so chance is no question."
+    if answer.criteria.is_census:
+        rings = (
+            " A ring is a circle of points around a hole that stands clear of those outside it. It "
+            "is counted once, though it may enclose several holes, and its diameter runs through "
+            "the middle of its points."
+        )
+        return (
+            f"This is a census, with the {answer.foremost_is} {noun}s first: it does not say "
+            "whether any is more than chance. A lifespan is the death radius less the birth "
+            f"radius.{rings * (getattr(holes, 'diameter', None) is not None)}"
+        )
+    draws = f" It comes from {holes.draws:,} draws, so it is at least 1/{holes.draws + 1:,}."
+    if answer.criteria.has_types:
+        return (
+            f"A {noun}'s others are the points of other types in that "
+            f"{'disc' if noun == 'hole' else 'ball'}. p is the chance that a {noun} "
+            f"{_STATISTICS[holes.rank]} appears anywhere when the types are shuffled among the "
+            f"same points, and a {noun} stands out if p is at most 0.05.{draws} A tear or a vessel "
+            f"is a {noun} in every shuffle, so it does not stand out. A type that gathers in some "
+            "places is thereby missing from others, and that does."
+        )
+    alike = ", with their strays removed alike," * bool(holes.draws)
+    atoms = " Bonded atoms are not independent: in a glass or a molecule, go by the sizes."
+    return (
+        f"p is the chance that as many independent points{alike} would have a {noun} of such a "
+        f"ratio anywhere, and a {noun} stands out if p is at most 0.05.{draws * bool(alike)} That "
+        "does not say why it is there. Clustered or blinking points, and gaps in the sampled "
+        f"area, also make {noun}s that stand out. Cells that cannot overlap leave few gaps, so p "
+        f"is too cautious there.{atoms * (noun != 'hole')}"
+    )

@@ -1,0 +1,1 @@
+"""Maps, diagrams and curves, as scenes."""

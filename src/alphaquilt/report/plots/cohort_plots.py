@@ -1,0 +1,101 @@
+"""The clouds beside one another: their curves, their features and their thumbnails."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from alphaquilt.analysis.barcode.space import space_of
+from alphaquilt.artifacts.derived import Holes, Located
+from alphaquilt.artifacts.folder import RunFolder
+from alphaquilt.numerics.arrays import Floats
+from alphaquilt.report.drawing.scales import Scale, logarithmic
+from alphaquilt.report.drawing.scene import (
+    GREY,
+    INK,
+    RED,
+    Dots,
+    Lines,
+    Scene,
+    Shades,
+    counts_per_cell,
+    shade_levels,
+)
+from alphaquilt.report.plots.cloud_data import window_around
+from alphaquilt.report.plots.cloud_plots import ring_path, scales
+from alphaquilt.report.plots.thinning import Thinned
+from alphaquilt.report.text.words import measure
+
+COUNTED = "clusters (H0)", "holes (H1)", "voids (H2)"
+_SIZE = 340, 320
+_THUMBNAIL = 96, 96
+_SAMPLED = 200_000
+_OUTLINED = 30
+# With this many in one plot, each would get the corners that a thumbnail can show.
+_THUMBNAIL_SHARE = 2_000
+
+
+def curves(
+    radii: Floats,
+    betti: Floats,
+    dimension: int,
+    unit: str,
+    links: Sequence[int] = (),
+    tints: Sequence[str] = (),
+) -> Scene:
+    """Logarithmic, as a few large holes matter beside thousands of small ones. 0 is at the foot."""
+    end = np.flatnonzero(np.diff(betti).any(axis=0)).max(initial=0) + 3
+    paths = [np.column_stack([radii, curve])[:end] for curve in betti]
+    opacity = np.clip(4 / np.sqrt(len(betti)), 0.15, 0.9).round(2)
+    return Scene(
+        Scale(0, radii[:end][-1], measure("radius", unit)),
+        logarithmic(1, max(betti.max(), 10), COUNTED[dimension], 1.5),
+        _SIZE,
+        [Lines(paths, GREY, 1.3, links=links, opacity=opacity, tints=tints)],
+    )
+
+
+def principal_components(features: Floats) -> tuple[Floats, Floats]:
+    """Each row's first two, and their shares of the variance.
+
+    They are of each column's ranks, or else one odd cloud would squash all the others into a dot.
+    """
+    ranks = np.column_stack([_centred_ranks(column) for column in features.T])
+    spread = ranks.std(axis=0)
+    scores = ranks / np.where(spread > 0, spread, np.inf)
+    variances, axes = np.linalg.eigh(scores.T @ scores)
+    axes = axes[:, :-3:-1]
+    signs = np.sign(axes[abs(axes).argmax(axis=0), [0, 1]])
+    return scores @ (axes * signs), variances[:-3:-1] / (variances.sum() or 1)
+
+
+def _centred_ranks(values: Floats) -> Floats:
+    """How many are below each, less how many are above. A missing value is in the middle."""
+    rising = np.sort(values[~np.isnan(values)])
+    below, above = rising.searchsorted(values), len(rising) - rising.searchsorted(values, "right")
+    return np.where(np.isnan(values), 0.0, below - above)
+
+
+def feature_map(xy: Floats, shares: Floats, links: Sequence[int], tints: list[str]) -> Scene:
+    labels = [f"component {i + 1}: {share:z.0%} of the variance" for i, share in enumerate(shares)]
+    dots = Dots(xy, GREY, np.clip(120 / np.sqrt(len(xy)), 5, 10), links=links, tints=tints)
+    return Scene(*scales(window_around(xy, 0.06, _SIZE), labels), _SIZE, [dots])
+
+
+def thumbnail(run: RunFolder, holes: Located | None, standing_out: int) -> Scene:
+    """The points, and the outlines of the holes that stand out. Space is seen along z."""
+    partition, points, paths = run.load("partition"), Thinned(_SAMPLED), []
+    space = space_of(partition)
+    for zone in filter(run.has_points, range(len(partition.counts))):
+        points.add(space.shown(space.places(run, zone))[:, :2])
+    ranks = range(min(standing_out, len(holes.bar), _OUTLINED) if holes else 0)
+    if isinstance(holes, Holes):
+        paths = [ring_path(holes.loops(rank), _THUMBNAIL_SHARE) for rank in ranks]
+    elif holes:
+        from alphaquilt.report.plots.maps import shadow
+
+        paths = [shadow(holes, rank, [0, 1]) for rank in ranks]
+    xy = points.pairs
+    extent = xy if len(xy) else partition.bounding_box[:4].reshape(2, 2).T
+    axes = scales(window_around(extent, 0.03, _THUMBNAIL))
+    shades = Shades(shade_levels(counts_per_cell(xy, *axes, _THUMBNAIL)), INK)
+    return Scene(*axes, _THUMBNAIL, [shades, Lines(paths, RED, 0.9, fill=0.3)], has_axes=False)

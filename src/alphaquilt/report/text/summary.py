@@ -1,0 +1,109 @@
+"""A run in a few lines, for the terminal."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from alphaquilt.analysis.barcode.candidates import WIDEST, Candidates
+from alphaquilt.analysis.barcode.overview import overview
+from alphaquilt.artifacts.derived import Located
+from alphaquilt.artifacts.folder import RunFolder
+from alphaquilt.artifacts.paths import FILES
+from alphaquilt.errors import counted
+from alphaquilt.report.text import tally
+from alphaquilt.report.text.answer import Answer, answers_of, bar_counts, row_counts, warnings_of
+from alphaquilt.report.text.findings import Findings
+from alphaquilt.report.text.words import rounded
+
+_HOLES_SHOWN = _MESSAGES_SHOWN = 5
+
+
+def closing_lines(folder: Path, unit: str | None = None, needs_holes: bool = False) -> list[str]:
+    run, found = overview(folder), []
+    answers = answers_of(folder, run, unit, needs_holes)
+    for answer in answers:
+        found += [f"{answer.headline()} {answer.sizes()}".rstrip(), *_hole_lines(folder, answer)]
+    points = ", ".join(f"{count:,} {what}" for count, what in row_counts(run))
+    files = {
+        "Voids:": "voids.csv",
+        f"{answers[-1].noun.title()}s:": "holes.csv",
+        "Types:": "contents.csv",
+        "Barcode:": FILES["barcode"],
+        "Report:": "report.html",
+    }
+    return [
+        *found,
+        *(f"Warning: {warning}" for warning in warnings_of(answers)),
+        *_joined("Input:", answers[0].notes()),
+        f"Points:  {points}, in {counted(len(run.partition.counts), 'zone')}",
+        "Bars:    " + ", ".join(f"{n:,} in H{k} ({what})" for k, n, what in bar_counts(run)),
+        *_file_lines(folder, files),
+    ]
+
+
+def cohort_lines(folder: Path, unit: str | None = None) -> list[str]:
+    """For the folder that has a cohort's summary.csv."""
+    rows, findings = tally.read_rows(folder), Findings.stored(folder)
+    files = {"Summary:": "summary.csv", "Features:": "features.csv"}
+    files |= {"Tests:": "compare.csv", "Plots:": "compare.pdf"} if findings else {}
+    found, doubts = [], tally.warnings(rows)
+    if findings:
+        strongest = findings.lines(_HOLES_SHOWN, tally.unit_of(rows, unit))
+        answer, context = findings.headline()
+        found, doubts = [answer, *_aligned(strongest), context], findings.warnings() + doubts
+    return [
+        *found,
+        " ".join(tally.headline(rows)).rstrip(),
+        *_first("Failed:", tally.failures(rows)),
+        *_first("Warning:", doubts),
+        *_joined("Input:", tally.ignored(rows)),
+        *_file_lines(folder, files | {"Report:": "report.html"}),
+    ]
+
+
+def _first(label: str, messages: list[str]) -> list[str]:
+    if len(messages) > _MESSAGES_SHOWN:
+        more = f"{len(messages) - _MESSAGES_SHOWN + 1:,} more kinds are in summary.csv."
+        messages = [*messages[: _MESSAGES_SHOWN - 1], more]
+    return [f"{label:<8} {message}" for message in messages]
+
+
+def _hole_lines(folder: Path, answer: Answer) -> list[str]:
+    """The first of a census, or those that stand out, or else the one that comes nearest."""
+    holes, found = answer.holes, answer.found[:_HOLES_SHOWN].tolist()
+    ranks = found or [0][: len(holes.bar)]
+    if isinstance(holes, Located):
+        places = [answer.at(rank) for rank in ranks]
+    else:
+        with RunFolder(folder).view("barcode") as barcode:
+            filling = Candidates(barcode, "", answer.dimension).filling(holes.bar[ranks])
+        corners = (list(map(str, rows)) for rows in filling.rows)
+        places = [f"between rows {', '.join(rows)} and {last}" for *rows, last in corners]
+    has_ratio, copies = holes.rank != "others" and not holes.is_weighted, dict(answer.copies)
+    rows = [
+        (
+            f"  {rank + 1}." if found else f"  The {answer.foremost_is}:",
+            f"radius {answer.unit.length(holes.death_radius[rank])}",
+            place,
+            *[f"ratio {rounded(holes.ratio[rank])}"] * has_ratio,
+            answer.evidence(rank),
+            "the box's widest" if holes.bar[rank] == WIDEST else f"bar {holes.bar[rank]}",
+            f"and {copies[rank] - 1:,} like it" if copies else "",
+        )
+        for rank, place in zip(ranks, places, strict=True)
+    ]
+    return _aligned(rows)
+
+
+def _aligned(rows: Sequence[Sequence[str]]) -> list[str]:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
+
+
+def _joined(label: str, texts: list[str]) -> list[str]:
+    return [f"{label:<8} {' '.join(texts)}"] if texts else []
+
+
+def _file_lines(folder: Path, files: dict[str, str]) -> list[str]:
+    paths = {label: folder / name for label, name in files.items()}
+    width = max(map(len, paths))
+    return [f"{label:<{width}} {path}" for label, path in paths.items() if path.exists()]

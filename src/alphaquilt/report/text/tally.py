@@ -1,0 +1,196 @@
+"""The few facts about a cohort that its report and its closing lines share, from summary.csv."""
+
+import contextlib
+import re
+from collections import Counter
+from collections.abc import Iterable
+from pathlib import Path
+from typing import NamedTuple
+
+from alphaquilt.analysis.significance.null_table import SIGNIFICANT
+from alphaquilt.artifacts.header import read_header
+from alphaquilt.artifacts.paths import path_of
+from alphaquilt.errors import AlphaquiltError, counted
+from alphaquilt.report.exports.stored_tables import cloud_folder, read_columns
+from alphaquilt.report.text.units import Unit, unit_for
+
+_SETTING = re.compile(r"""\b\w+=(?:"[^"]*"|'[^']*'|\S+)""")
+_NAMED = 3
+
+
+class Row(NamedTuple):
+    name: str
+    status: str
+    points: int
+    standing_out: int
+    notes: str
+    warnings: str
+    unit: str
+    criteria: str = ""  # a census, or where its p-values come from
+    radius: float = 0.0  # of its longest hole
+    dimensions: str = ""  # of a glued cloud
+    overstates: bool = False
+    type: str = ""  # if its types were shuffled, and are a label
+    rings: int = 0
+
+    @property
+    def is_ok(self) -> bool:
+        return self.status == "ok"
+
+    @property
+    def noun(self) -> str:
+        """What is counted of it."""
+        return "void" if self.dimensions == "3" else "hole"
+
+
+def read_rows(folder: Path) -> list[Row]:
+    columns = read_columns(folder / "summary.csv")
+    rows = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+    types = _types_label(folder, rows)
+    return [
+        Row(
+            row["sample"],
+            row["status"],
+            int(row["distinct_points"] or 0),
+            _found(row),
+            row["notes"],
+            row["warnings"],
+            row["length_unit"],
+            "census" if row.get("holes_counted") else row.get("p_values_from", ""),
+            abs(float(row["longest_h1_death"] or 0))
+            ** (1 if row["filtration"] == "radius" else 0.5),
+            row.get("dimensions", ""),
+            row.get("p_values_overstate") == "true",
+            row.get(f"label_{types}", row.get(types, "")),
+            int(row.get("rings") or 0),
+        )
+        for row in rows
+    ]
+
+
+def _found(row: dict[str, str]) -> int:
+    kind = "voids" if row.get("dimensions") == "3" else "holes"
+    return int(row[f"{kind}_standing_out"] or row.get(f"{kind}_counted") or 0)
+
+
+def noun_of(rows: list[Row]) -> str:
+    return "void" if {row.noun for row in rows if row.is_ok} == {"void"} else "hole"
+
+
+def _types_label(folder: Path, rows: list[dict[str, str]]) -> str:
+    for row in (row for row in rows if row.get("p_values_from") == "shuffles"):
+        with contextlib.suppress(AlphaquiltError):
+            holes = path_of(cloud_folder(folder, row["sample"]), "holes")
+            return str(read_header(holes).settings["types"])
+    return ""
+
+
+def has_types(rows: list[Row]) -> bool:
+    return {row.criteria for row in rows if row.is_ok} == {"shuffles"}
+
+
+def is_census(rows: list[Row]) -> bool:
+    return {row.criteria for row in rows if row.is_ok} == {"census"}
+
+
+def headline(rows: list[Row]) -> tuple[str, str]:
+    """The answer, and what to weigh it against."""
+    counts = [row.standing_out for row in rows if row.is_ok]
+    failed = sum(row.status == "failed" for row in rows)
+    if not counts:
+        return "No cloud has a barcode.", ""
+    noun = noun_of(rows)
+    but = f", and {failed:,} more failed" * bool(failed)
+    clouds, having = counted(len(counts), "cloud"), sum(map(bool, counts))
+    if is_census(rows):
+        span, rings = f"{min(counts):,} to {max(counts):,}", sum(row.rings for row in rows)
+        among = f", with {counted(rings, 'ring')} among them," * bool(rings)
+        return f"{counted(sum(counts), noun)}{among} in {clouds}{but}.", f"A cloud has {span}."
+    if not having:
+        return f"No {noun} stands out from chance in {clouds}{but}.", ""
+    chance = f"By chance alone, about {SIGNIFICANT:.0%} of clouds have one."
+    where = f"in {having:,} of {clouds}{but}."
+    if has_types(rows):
+        subject, which = _kept_out([row for row in rows if row.is_ok])
+        return f"{subject} is kept out of a place {where}", which + chance
+    if clustered := sum(row.overstates for row in rows if row.standing_out):
+        those = "There" if clustered == having else f"In {clustered:,} of those"
+        where += f" {those} the points are clustered, so p-values overstate."
+    total = counted(sum(counts), noun)
+    return f"{noun.title()}s stand out {where}", f"That is {total} in all. {chance}"
+
+
+def _kept_out(rows: list[Row]) -> tuple[str, str]:
+    """What the headline is about, and if there are several types, which those most often are."""
+    sizes = Counter(row.type for row in rows)
+    if len(sizes) == 1:
+        return rows[0].type or "The type", ""
+    having = Counter(row.type for row in rows if row.standing_out)
+    ranked = sorted(sizes, key=lambda kind: (-having[kind] / sizes[kind], -sizes[kind]))
+    each = [f"{kind or '(empty)'} in {having[kind]:,} of {sizes[kind]:,}" for kind in ranked]
+    if len(each) > _NAMED + 1:
+        return "A type", f"Most often {', '.join(each[:_NAMED])}, and least often {each[-1]}. "
+    return "A type", f"That is {', '.join(each)}. "
+
+
+def unit_of(rows: list[Row], asked: str | None) -> Unit:
+    units, radii = {row.unit for row in rows if row.is_ok}, sorted(row.radius for row in rows)
+    return unit_for(asked, units.pop() if len(units) == 1 else "", radii[len(radii) // 2])
+
+
+def failures(rows: list[Row]) -> list[str]:
+    return _gathered(((row.name, row.notes) for row in rows if row.status == "failed"), len(rows))
+
+
+def ignored(rows: list[Row]) -> list[str]:
+    """What the files have and the clouds lack, by the setting that their notes offer."""
+    offers = {"dimensions=3": "A z that varies", "box=file": "A periodic box"}
+    return [
+        f"{what} was ignored. Set {setting} to use it."
+        for setting, what in offers.items()
+        if any(row.is_ok and setting in row.notes for row in rows)
+    ]
+
+
+def warnings(rows: list[Row]) -> list[str]:
+    told = [(row.name, line) for row in rows for line in row.warnings.splitlines()]
+    few = "Fewer than three points cannot ring a hole."
+    told += [(row.name, few) for row in rows if row.is_ok and row.points < 3 and not row.dimensions]
+    return _mixed_units(rows) + _gathered(told, len(rows))
+
+
+def common_warnings(rows: list[Row]) -> list[str]:
+    """Those of `warnings` that are about the whole cohort."""
+    told = {line for row in rows[:1] for line in row.warnings.splitlines()}
+    return _mixed_units(rows) + [text for text in warnings(rows) if text in told]
+
+
+def _mixed_units(rows: list[Row]) -> list[str]:
+    units = sorted({row.unit for row in rows if row.unit})
+    mixed = (
+        f"The clouds are in different units ({', '.join(units)}), so their radii, areas and "
+        "features cannot be compared. Convert the coordinates to one unit."
+    )
+    return [mixed] * (len(units) > 1)
+
+
+def _gathered(messages: Iterable[tuple[str, str]], clouds: int) -> list[str]:
+    """Each message once, commonest first, with whom it is about.
+
+    Messages are the same if they offer the same settings, or differ only in names and numbers.
+    """
+    kinds: dict[str, dict[str, str]] = {}
+    for name, text in messages:
+        kind = " ".join(_SETTING.findall(text)) or re.sub(r"\d[\d,.]*", "", text.replace(name, ""))
+        kinds.setdefault(kind, {}).setdefault(name, " ".join(text.splitlines()))
+    return [_line(texts, clouds) for texts in sorted(kinds.values(), key=len, reverse=True)]
+
+
+def _line(texts: dict[str, str], clouds: int) -> str:
+    """What every cloud says alike is about their common file or settings."""
+    first, *others = texts
+    if len(texts) == clouds > 1 and len(set(texts.values())) == 1:
+        return texts[first]
+    rest = ", ".join(others) if len(texts) <= _NAMED else f"{len(others):,} more"
+    likewise = f" (likewise {rest})" * bool(others)
+    return f"{first}{likewise}: {texts[first]}"
