@@ -65,6 +65,9 @@ class RunFolder:
     def _group_points(self) -> Any:
         return group_points(self.path)
 
+    def has(self, kind: str, zone: int | None = None) -> bool:
+        return path_of(self.path, kind, zone).exists()
+
     def has_points(self, zone: int) -> bool:
         return path_of(self.path, "points", zone).exists() or bool(self._group_points)
 

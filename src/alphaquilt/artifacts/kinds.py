@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+from alphaquilt.artifacts.atoms import Atoms
 from alphaquilt.artifacts.comparison import Comparison
 from alphaquilt.artifacts.derived import Cycles, Holes, Voids
 from alphaquilt.engines.common.grouping import Groups, Pools
@@ -18,7 +19,8 @@ VOIDS = Kind("voids", "voids.h5", Voids)
 # By the dimension of their bars.
 LISTS: dict[int, Kind[Any]] = {1: HOLES, 2: VOIDS}
 TYPES = Kind("types", "types.h5", Pools)
-DERIVED: tuple[Kind[Any], ...] = CYCLES, HOLES, VOIDS, TYPES
+ATOMS = Kind("atoms", "atoms.h5", Atoms)
+DERIVED: tuple[Kind[Any], ...] = CYCLES, HOLES, VOIDS, TYPES, ATOMS
 # In the folder of a table that `by` splits, and not in that of any one cloud.
 GROUPED = Kind("groups", "groups.h5", Groups)
 # In a cohort's folder.

@@ -23,6 +23,9 @@ class WithComplexes(MemoryStore):
         self._source = source
         self._run = source if isinstance(source, RunFolder) else None
 
+    def has(self, kind: str, zone: int | None = None) -> bool:
+        return kind in _REMADE or self._source.has(kind, zone)
+
     def view(self, kind: str, zone: int | None = None) -> Any:
         self._require(kind, zone)
         return super().view(kind, zone) if kind in _REMADE else self._source.view(kind, zone)

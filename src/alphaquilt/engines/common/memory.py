@@ -74,6 +74,9 @@ class MemoryStore:
     def view(self, kind: str, zone: int | None = None) -> AbstractContextManager[Any]:
         return nullcontext(self.load(kind, zone))
 
+    def has(self, kind: str, zone: int | None = None) -> bool:
+        return (kind, zone) in self._records
+
     def save(self, kind: str, record: Any, zone: int | None = None) -> None:
         wholes = {
             name: _collected(value)

@@ -38,6 +38,8 @@ class Store(Protocol):
     def view(self, kind: str, zone: int | None = None) -> AbstractContextManager[Any]:
         """A record whose arrays are only read where they are indexed."""
 
+    def has(self, kind: str, zone: int | None = None) -> bool: ...
+
     def save(self, kind: Kind[Record], record: Record, zone: int | None = None) -> None:
         """A field of the record may be a context that gives it `Sliced`."""
 
