@@ -11,7 +11,7 @@ from alphaquilt.cleaning import Cleaning
 from alphaquilt.engines.common.layout import Layout
 from alphaquilt.engines.common.steps import Method
 from alphaquilt.reading import Options
-from alphaquilt.workflow.settings import Choices
+from alphaquilt.workflow.settings import NONE, Choices
 
 
 class Group(NamedTuple):
@@ -124,7 +124,7 @@ class Sample(Choices):
     @property
     def is_table(self) -> bool:
         """Whether `by` has yet to split it into clouds."""
-        return bool(self.by) and self.group is None
+        return self.by not in (None, NONE) and self.group is None
 
 
 def zones_in(batch: str) -> range:

@@ -18,6 +18,8 @@ from alphaquilt.reading.options import quoted
 AUTOMATIC = Layout(1, 1, is_automatic=True)
 # Before a value after --config, this keeps it from being read as YAML.
 VERBATIM = "verbatim:"
+# As `by` or `subject`, this turns the default off. A column of that name goes in quotes.
+NONE = "none"
 _READING, _ASKING = "groups partition", "holes voids summary"
 _COMPARING = "compare compare_plots cohort_report"
 _TYPING = f"groups types {_ASKING}"
@@ -75,10 +77,16 @@ def _count(value: Any) -> int | str:
     return value if value == "auto" else _whole(value)
 
 
-def _positive(value: Any) -> float:
-    if not 0 < (number := float(str(value))) < math.inf:
+def _length(value: Any) -> float:
+    if not 0 <= (number := float(str(value))) < math.inf:
         raise ValueError
     return int(number) if str(value).isdigit() else number
+
+
+def _positive(value: Any) -> float:
+    if not (number := _length(value)):
+        raise ValueError
+    return number
 
 
 def _factor(value: Any) -> float:
@@ -138,11 +146,12 @@ class Choices:
         None, "the name of an HDF5 dataset, as in dataset=obsm/spatial", _text, _READING, True
     )
     missing: str = choice("error", "drop", remakes=_READING)
+    flagged: str = choice("drop", "keep", remakes=_READING, in_sheet=True)
     where: str | None = setting(
         None, 'conditions on rows, as in where="qv>=20,type=CD8|CD4"', _conditions, _READING, True
     )
     by: str | None = setting(
-        None, "the columns that tell clouds apart, as in by=Image,Class", _names, _READING, True
+        None, "none, or the columns to split by, as in by=Image,Class", _names, _READING, True
     )
     project: str = setting(
         "none", "none, auto or an EPSG code, to turn degrees into metres", str, _READING, True
@@ -174,6 +183,12 @@ class Choices:
     hole_radius: str | None = setting(
         None, "the radii of the holes to list, as in hole_radius=15..60", _radii, _ASKING, True
     )
+    birth_radius: str | None = setting(
+        None, "the birth radii of the holes to list, as in birth_radius=..2", _radii, _ASKING, True
+    )
+    probe: float | None = setting(
+        None, "the radius of a probe for pores, as in probe=1.4", _length, "summary", True
+    )
     partition: str = choice("balanced", "grid", remakes="partition")
     filtration: str = choice("squared_radius", "radius", remakes="barcode")
     engine: str = choice("jobs", "mpi")
@@ -202,7 +217,7 @@ class Choices:
         None, "the labels whose values get a comparison each, as in within=type", _names, _COMPARING
     )
     subject: str | None = setting(
-        None, "the label of independent units, as in subject=patient", _column, _COMPARING
+        None, "none, or the label of individuals, as in subject=patient", _column, _COMPARING
     )
     feature_radius: float | None = setting(
         None, "a radius above 0, where the grid of a cohort's features ends", _positive, "summary"

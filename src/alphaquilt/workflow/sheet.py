@@ -15,7 +15,7 @@ from alphaquilt.reading import check_options, sample_name
 from alphaquilt.reading.options import parse_by, unquoted
 from alphaquilt.workflow.method import with_method
 from alphaquilt.workflow.sample import Sample
-from alphaquilt.workflow.settings import DECLARED, Settings, check_config
+from alphaquilt.workflow.settings import DECLARED, NONE, Settings, check_config
 from alphaquilt.workflow.steps import COHORT_FILES
 
 # The variable of the environment that names the user's folder, if Snakemake works in another.
@@ -42,12 +42,14 @@ def cohort_of(settings: Settings, samples: list[Sample]) -> Sample | None:
     if settings.samples:
         own = replace(settings, by=None, method="auto")
         return _named("", users_path(settings.samples), own)
-    return samples[0] if settings.by else None
+    return samples[0] if samples[0].is_table else None
 
 
 def design_of(cohort: Sample, labels: Labels) -> Design:
     typed = [cohort.types] if any(cohort.types in cloud for cloud in labels) else []
     compare, subject = (name and unquoted(name) for name in (cohort.compare, cohort.subject))
+    if cohort.subject == NONE:
+        subject = None
     within = parse_by(cohort.within) or [name for name in typed if name and name != compare]
     return Design(compare or "", tuple(within), subject)
 
@@ -57,7 +59,7 @@ def check_labels(sample: Sample, labels: Labels) -> None:
     check_label("color_by", sample.color_by, labels)
     if sample.compare:
         check_design(design_of(sample, labels), labels)
-    elif sample.within or sample.subject:
+    elif sample.within or sample.subject not in (None, NONE):
         raise AlphaquiltError("within and subject belong to a comparison. Set compare too.")
 
 
@@ -74,6 +76,8 @@ def _sample(file: Path, settings: Settings, cells: dict[str, str]) -> Sample:
     if is_taken or "/" in name or "\0" in name or len(name.encode(errors="replace")) > 200:
         raise AlphaquiltError(f"'{name}' cannot name a folder of results. Use another name.")
     settings = check_config({key: cells.get(key) for key in _OWN}, settings)
+    if settings.probe is not None and not (settings.radii or settings.weights):
+        settings = replace(settings, radii="vdw")
     labels = {column: cell for column, cell in cells.items() if column not in _COLUMNS}
     sample = _named(name, file, settings, labels=labels)
     check_options(sample.options)
