@@ -55,12 +55,15 @@ def sample_name(path: Path) -> str:
 
 def open_points(path: Path, options: Options, further: Sequence[ExtraColumn] = ()) -> PointSource:
     """Find the coordinates in a file. Its rows are read, and checked, by `chunks()`."""
+    table = open_table(path, replace(options, further=tuple(c.column for c in further)))
+    return Reading(table, options, further).source
+
+
+def open_table(path: Path, options: Options) -> Table:
+    """A file's columns, whatever its format. No more of it is read than tells what they are."""
     check_options(options)
     kind, stream, dataset = identify(path, options.dataset)
-    table = read_table(
-        kind, stream, replace(options, dataset=dataset, further=tuple(c.column for c in further))
-    )
-    return Reading(table, options, further).source
+    return read_table(kind, stream, replace(options, dataset=dataset))
 
 
 def read_table(kind: str, stream: Stream, options: Options) -> Table:
