@@ -1,24 +1,19 @@
-"""The holes of one dimension, as a barcode of either engine tells of them."""
+"""The holes of one dimension, as a barcode tells of them."""
 
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from alphaquilt.analysis.barcode.barcode import Barcode, barcode_of
 from alphaquilt.analysis.barcode.blocks import spans
+from alphaquilt.analysis.barcode.space import Space
 from alphaquilt.engines.common.gather import signed_root
 from alphaquilt.numerics.arrays import Floats, Ints, pick
 from alphaquilt.numerics.parallel import WHOLE, Share
 
 # In place of a bar, for the hole that ends none in a box.
 WIDEST = -1
-# For each dimension, the datasets of the simplices that start its bars and that end them.
-SIMPLICES = (
-    ("birth_vertex", "merging_edge"),
-    ("birth_edge", "death_triangle"),
-    ("birth_triangle", "death_tetrahedron"),
-    ("birth_tetrahedron", ""),
-)
 
 
 def radii(values: Floats, filtration: str) -> Floats:
@@ -40,21 +35,25 @@ class Candidates:
     """
 
     def __init__(self, barcode: Any, filtration: str, dimension: int = 1) -> None:
+        if not isinstance(barcode, Barcode):
+            cell = np.empty((0, getattr(barcode, "dimensions", 2)))
+            space = Space(cell, cell, cell, is_weighted=getattr(barcode, "is_weighted", False))
+            barcode = barcode_of(barcode, space)
         self.filtration, self.dimension = filtration, dimension
         self.points: int = barcode.distinct_points
-        self.is_glued = hasattr(barcode, "dimensions")
-        self.is_weighted: bool = getattr(barcode, "is_weighted", False)
-        dimensions, cut_offs = getattr(barcode, "dimensions", 2), getattr(barcode, "cut_offs", None)
+        self.is_glued = barcode.collapsed is None
+        self.is_weighted: bool = barcode.is_weighted
+        dimensions, cut_offs = barcode.dimensions, barcode.cut_offs
         self.is_boxed = cut_offs is not None
         is_closed = self.is_boxed and barcode.top_dimension == dimensions
         self.dimensions, self.is_closed = dimensions, is_closed
-        self.voids = len(barcode.H2.bars) if dimensions == 3 else 0
-        self._part, self._box = getattr(barcode, f"H{dimension}"), None
+        self.voids = barcode.counts[2] if dimensions == 3 else 0
+        self._part, self._box = barcode.pairs[dimension], None
         self._cut_offs, self._keys = np.empty((0, 2)), np.empty(0, np.uint64)
         if cut_offs and dimension == dimensions - 1:
             self._cut_offs, self._keys = cut_offs.bars[:], cut_offs.keys[:]
             if is_closed:
-                self._box = getattr(barcode, f"H{dimensions}")
+                self._box = barcode.pairs[dimensions]
 
     @property
     def has_widest(self) -> bool:
@@ -70,7 +69,7 @@ class Candidates:
             yield np.array([WIDEST]), self.radii(WIDEST)
         for span in spans(len(self._part.bars), share):
             bars, values = np.arange(span.start, span.stop), self._part.bars[span]
-            if self.is_glued:
+            if self.is_boxed:
                 dying = np.flatnonzero(values[:, 1] < np.inf)
                 bars = bars[dying]
                 values = self._cut_off(bars, pick(values, dying))
@@ -89,9 +88,8 @@ class Candidates:
         return radii(self._cut_off(bars := np.array([bar]), self._part.bars[bars]), self.filtration)
 
     def filling(self, bars: Ints) -> Filling:
-        finite, name = bars[bars != WIDEST], SIMPLICES[self.dimension][1]
-        rows = getattr(self._part, name)[finite]
-        rows = self._with_widest(bars, rows, SIMPLICES[self.dimension + 1][0])
+        finite = bars[bars != WIDEST]
+        rows = self._with_widest(bars, self._part.death[finite], "birth")
         if not self.is_boxed:
             return Filling(rows, np.empty((*rows.shape, 0), np.int8))
         shifts = self._with_widest(bars, self._part.shifts[finite], "shifts")

@@ -1,19 +1,21 @@
 """The few facts about a run that every summary of it starts from."""
 
 import contextlib
+import functools
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from alphaquilt.analysis.barcode.candidates import SIMPLICES
+from alphaquilt.analysis.barcode.barcode import SIMPLICES, Barcode, barcode_of
+from alphaquilt.analysis.barcode.space import Space, space_of
 from alphaquilt.artifacts.derived import Cycles
 from alphaquilt.artifacts.files import part_of
 from alphaquilt.artifacts.folder import RunFolder, check_belongs, record_type_of
 from alphaquilt.artifacts.groups import warnings_of
 from alphaquilt.artifacts.header import Header, opened, read_header
 from alphaquilt.artifacts.kept import table_index
-from alphaquilt.artifacts.kinds import LISTS, is_glued
+from alphaquilt.artifacts.kinds import LISTS, is_glued, method_of
 from alphaquilt.artifacts.paths import path_of
 from alphaquilt.engines.common.records import Partition
 from alphaquilt.errors import counted
@@ -36,7 +38,7 @@ class Overview:
     distinct_points: int
     duplicates: int
     bar_counts: tuple[int, ...]
-    collapsed: bool | None  # None if it was glued
+    collapsed: bool | None  # None if no spectral sequence was run
     hidden: int = 0
 
     @property
@@ -44,8 +46,17 @@ class Overview:
         return is_glued(self.header.settings)
 
     @property
+    def method(self) -> str:
+        """Its name, for telling how the barcode was made. Nothing else may depend on it."""
+        return method_of(self.header.settings).name
+
+    @functools.cached_property
+    def space(self) -> Space:
+        return space_of(self.partition)
+
+    @property
     def is_weighted(self) -> bool:
-        return any(getattr(self.partition, "weights", ()))
+        return self.space.is_weighted
 
     @property
     def listed(self) -> range:
@@ -89,14 +100,16 @@ def viewed(folder: Path) -> Iterator[tuple[Overview, Any]]:
         yield overview_of(header, partition, barcode), barcode
 
 
-def overview_of(header: Header, partition: Partition, barcode: Any) -> Overview:
-    counts = tuple(len(part.bars) for part in dimensions_of(barcode))
-    own = getattr(barcode, "collapsed", None), getattr(barcode, "hidden", 0)
-    return Overview(header, partition, barcode.distinct_points, barcode.duplicates, counts, *own)
+def overview_of(header: Header, partition: Partition, record: Any) -> Overview:
+    barcode = barcode_of(record, space_of(partition))
+    points = barcode.distinct_points, barcode.duplicates
+    return Overview(header, partition, *points, barcode.counts, barcode.collapsed, barcode.hidden)
 
 
 def dimensions_of(barcode: Any) -> list[Any]:
     """Its records H0, H1, and any other in which such a cloud can have bars."""
+    if isinstance(barcode, Barcode):
+        return list(barcode.pairs)
     return [getattr(barcode, f"H{k}") for k in range(getattr(barcode, "top_dimension", 1) + 1)]
 
 
@@ -115,7 +128,7 @@ def overview(folder: Path) -> Overview:
 
 
 def holes(barcode: Any, places: Ints) -> list[Hole]:
-    found = zip(places.tolist(), barcode.H1.bars[places].tolist(), strict=True)
+    found = zip(places.tolist(), dimensions_of(barcode)[1].bars[places].tolist(), strict=True)
     return [Hole(bar, birth, death, barcode.zones(1, bar)) for bar, (birth, death) in found]
 
 

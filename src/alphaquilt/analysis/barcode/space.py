@@ -1,12 +1,13 @@
 """Where a cloud lies: in the plane or in space, and perhaps in a box whose walls are joined."""
 
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from alphaquilt.engines.common.records import Partition
 from alphaquilt.engines.common.run import Store
 from alphaquilt.engines.gluing.geometry.periodic import wrap
+from alphaquilt.engines.gluing.records import Blocks, GluingPartition
 from alphaquilt.numerics.arrays import Floats, Ints, offsets
 
 if TYPE_CHECKING:
@@ -38,28 +39,38 @@ class Space(NamedTuple):
         return self.cell.shape[1]
 
     @property
+    def is_boxed(self) -> bool:
+        return bool(len(self.cell))
+
+    @property
+    def is_plain(self) -> bool:
+        """Planar, with no weights and no box: components are born at 0, and every hole dies."""
+        return self.dimensions == 2 and not (self.is_weighted or self.is_boxed)
+
+    @property
     def box(self) -> Floats | None:
         """As the engine takes it."""
         missing = self.dimensions - len(self.walls)
         return np.pad(self.walls, [(0, missing), (0, 0)]) if len(self.walls) else None
 
     def places(self, store: Store, zone: int) -> Floats:
-        return self.points(store, zone).xy if self.is_glued else store.load("points", zone, "xy")
+        found = store.load("points", zone, only=["xy", "points"])
+        return found.points[:, : self.dimensions] if isinstance(found, Blocks) else found.xy
 
     def points(self, store: Store, zone: int) -> Points:
-        """Those of a glued cloud are distinct."""
+        """Those that a zone stores. Rows that repeat a place may be among them."""
         found = store.load("points", zone)
-        if self.is_glued:
+        if isinstance(found, Blocks):
             return Points(found.points[:, : self.dimensions], found.rows, found.points[:, 3])
         return Points(found.xy, found.rows, np.zeros(len(found.rows)))
 
     def every_row(self, store: Store, zone: int) -> tuple[Floats, Ints]:
         """The places and the rows, repeats included."""
-        xy, rows, _ = self.points(store, zone)
-        if not self.is_glued:
-            return xy, rows
-        again, places = store.load("points", zone, "repeats").T
-        return np.concatenate([xy, xy[places]]), np.append(rows, again)
+        found = store.load("points", zone)
+        if not isinstance(found, Blocks):
+            return found.xy, found.rows
+        xy, (again, places) = found.points[:, : self.dimensions], found.repeats.T
+        return np.concatenate([xy, xy[places]]), np.append(found.rows, again)
 
     def wrapped(self, xy: Floats) -> Floats:
         if not (len(self.cell) and len(xy)):
@@ -102,8 +113,12 @@ class Space(NamedTuple):
 
 
 def space_of(partition: Partition) -> Space:
-    glued: Any = partition
-    if not hasattr(glued, "cell"):
+    if not isinstance(partition, GluingPartition):
         return Space(np.empty((0, 2)), np.empty((0, 2)), np.empty(0))
     axes = slice(partition.dimensions)
-    return Space(glued.cell[:, axes], glued.walls[:, axes], glued.corner, True, any(glued.weights))
+    cell, walls = partition.cell[:, axes], partition.walls[:, axes]
+    return Space(cell, walls, partition.corner, True, any(partition.weights))
+
+
+def space_in(store: Store) -> Space:
+    return space_of(store.load("partition", only=SPACE_FIELDS))
