@@ -5,6 +5,10 @@ from typing import Annotated
 
 from alphaquilt.numerics.arrays import Floats, Ints
 
+# What a p-value compares with: independent points, the cloud's other holes, shuffled types,
+# independent points without their strays, or nothing.
+INDEPENDENT, OWN, SHUFFLED, CLEANED, UNTESTED = "independent", "own", "shuffled", "cleaned", "none"
+
 
 @dataclass(frozen=True)
 class Ranking:
@@ -19,12 +23,26 @@ class Ranking:
     threshold: Annotated[float, "the ratio from which a hole stands out; inf if none does by it"]
     filtration: Annotated[str, "what the values in barcode.h5 are"]
     _: KW_ONLY
+    null: Annotated[str, "the test: independent, own, shuffled, cleaned or none"] = ""
     rank: Annotated[str, "the statistic by which the holes are in order"] = "ratio"
     hole_radius: Annotated[str, "the range of death radii that count, if there is one"] = ""
-    counted: Annotated[int, "how many of all the holes are in that range"] = 0
+    birth_range: Annotated[str, "the range of birth radii that count, if there is one"] = ""
+    counted: Annotated[int, "how many of all the holes are in those ranges"] = 0
     draws: Annotated[int, "the clouds that were drawn for the p-values; 0 for the table"] = 0
     excess: Annotated[float, "the best statistic over the mean of the draws' best, or 0"] = 0.0
-    cluster_width: Annotated[float, "a distance to thin by, if too clustered for p; or 0"] = 0.0
+    cluster_width: Annotated[float, "a distance to thin by, if the points are clumped; or 0"] = 0.0
     others: Annotated[Ints | None, "the points of other types in each largest empty disc"] = None
     is_weighted: Annotated[bool, "whether the points have weights, and so no p-values"] = False
-    is_flat: Annotated[bool, "whether the points lie too near a surface for the p-values"] = False
+    is_flat: Annotated[bool, "whether points in space lie in sheets or chains"] = False
+
+    def __post_init__(self) -> None:
+        """A file that does not name its null tells it by its other fields."""
+        if self.null:
+            return
+        if self.is_weighted or self.cluster_width or self.is_flat:
+            null = UNTESTED
+        elif self.others is not None:
+            null = SHUFFLED
+        else:
+            null = CLEANED if self.draws else INDEPENDENT
+        object.__setattr__(self, "null", null)

@@ -24,6 +24,35 @@ class Design(NamedTuple):
     subject: str | None = None
 
 
+def subject_for(design: Design, labels: Labels) -> str | None:
+    """The label that was set, or else the one that clouds of one condition share, if there is one."""
+    if design.subject:
+        is_none = design.subject == "none" and not any("none" in cloud for cloud in labels)
+        return None if is_none else design.subject
+    shared = _shared_labels(design, labels)
+    if len(shared) > 1:
+        choices = " or ".join(setting("subject", quoted(name)) for name in shared)
+        raise AlphaquiltError(
+            f"Clouds of one {design.compare} share their {' and their '.join(shared)}, so they may "
+            f"not be independent. Set {choices} for the patient or animal, within for a kind of "
+            "cloud, or subject=none if each cloud is a subject of its own."
+        )
+    return shared[0] if shared else None
+
+
+def _shared_labels(design: Design, labels: Labels) -> list[str]:
+    """Those with no role that repeat within a condition and a stratum, most values first."""
+    roles, sizes = (design.compare, *design.within), {}
+    for name in dict.fromkeys(name for cloud in labels for name in cloud if name not in roles):
+        named = [cloud for cloud in labels if cloud.get(name)]
+        alike = {tuple(cloud.get(key) for key in (name, *roles)) for cloud in named}
+        # A label that only renames the conditions tells nothing of who is who.
+        is_finer = len(alike) > len({each[1:] for each in alike})
+        if is_finer and len(alike) < len(named):
+            sizes[name] = len({cloud[name] for cloud in named})
+    return sorted(sizes, key=lambda name: -sizes[name])
+
+
 def check_label(key: str, name: str | None, labels: Labels) -> None:
     known = list(dict.fromkeys(label for cloud in labels for label in cloud))
     if name and name not in known:

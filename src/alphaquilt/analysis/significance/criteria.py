@@ -6,7 +6,7 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from alphaquilt.artifacts.ranking import Ranking
+from alphaquilt.artifacts.ranking import UNTESTED, Ranking
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.numerics.arrays import Flags, Floats, Ints
 
@@ -47,16 +47,25 @@ STATISTICS: dict[str, Callable[[Measured | Ranking], Floats]] = {
 RANKS = ("auto", *STATISTICS)
 
 
+Range = tuple[float, float]
+
+
 class HoleCriteria(NamedTuple):
     rank: str = "ratio"
-    radii: tuple[float, float] | None = None  # the least and the greatest death radius that count
+    radii: Range | None = None  # the least and the greatest death radius that count
     has_types: bool = False
     is_weighted: bool = False
+    births: Range | None = None  # likewise of the birth radius
+    keeps_ratio: bool = False  # rank=ratio was set, and holds even where no test can be made
+
+    @property
+    def has_range(self) -> bool:
+        return bool(self.radii or self.births)
 
     @property
     def is_census(self) -> bool:
         """It asks how many holes there are and how large, and not whether they are chance."""
-        return not self.has_types and self != PLAIN
+        return not self.has_types and (self.rank != "ratio" or self.has_range)
 
     @property
     def is_default(self) -> bool:
@@ -69,30 +78,43 @@ class HoleCriteria(NamedTuple):
 
     @property
     def hole_radius(self) -> str:
-        return "{!r}..{!r}".format(*self.radii).removesuffix("inf") if self.radii else ""
+        return _written(self.radii)
+
+    @property
+    def birth_radius(self) -> str:
+        return _written(self.births)
 
     def scores(self, holes: Measured | Ranking) -> Floats:
         """0 for a hole that does not count."""
         scores = STATISTICS[self.rank](holes)
-        return np.where(self.in_range(holes.death_radius), scores, 0) if self.radii else scores
+        return np.where(self.in_range(holes), scores, 0) if self.has_range else scores
 
-    def in_range(self, radii: Floats) -> Flags:
-        least, greatest = self.radii or (-math.inf, math.inf)
-        return (radii >= least) & (radii <= greatest)
+    def in_range(self, holes: Measured | Ranking) -> Flags:
+        inside = np.ones(len(holes.death_radius), np.bool_)
+        for ends, radii in ((self.radii, holes.death_radius), (self.births, holes.birth_radius)):
+            if ends:
+                inside &= (radii >= ends[0]) & (radii <= ends[1])
+        return inside
 
     def listed(self, count: Count, standing_out: int) -> int:
         if count != "auto":
             return count
-        return MOST_IN_A_CENSUS if self.is_census and self.radii else max(AT_LEAST, standing_out)
+        if self.is_census and self.has_range:
+            return MOST_IN_A_CENSUS
+        return max(AT_LEAST, standing_out)
 
 
 PLAIN = HoleCriteria()
 
 
 def criteria_of(
-    rank: str = "auto", hole_radius: Any = None, has_types: bool = False, is_weighted: bool = False
+    rank: str = "auto",
+    hole_radius: Any = None,
+    has_types: bool = False,
+    is_weighted: bool = False,
+    birth_radius: Any = None,
 ) -> HoleCriteria:
-    """From the settings. `hole_radius` is text such as "15..60", or a pair with None for no end."""
+    """From the settings. A range is text such as "15..60", or a pair with None for no end."""
     if rank not in RANKS:
         raise AlphaquiltError(f"rank={rank} is not known. Use {', '.join(RANKS[:-1])} or others.")
     if rank == "others" and not has_types:
@@ -105,25 +127,36 @@ def criteria_of(
             "With radii or weights, a hole may have no ratio, and types cannot be shuffled fairly. "
             "Use rank=lifespan or rank=radius with no types, or leave the radii out."
         )
-    radii = None if hole_radius is None else _range(hole_radius)
-    automatic = "others" if has_types else "lifespan" if radii or is_weighted else "ratio"
-    return HoleCriteria(automatic if rank == "auto" else rank, radii, has_types, is_weighted)
+    radii = _range("hole_radius", hole_radius, floor=0)
+    # With weights, a hole may be born below 0.
+    births = _range("birth_radius", birth_radius, floor=-math.inf)
+    automatic = "others" if has_types else "lifespan" if radii or births or is_weighted else "ratio"
+    statistic, keeps_ratio = automatic if rank == "auto" else rank, rank == automatic == "ratio"
+    return HoleCriteria(statistic, radii, has_types, is_weighted, births, keeps_ratio)
 
 
 def answered_by(ranking: Ranking) -> HoleCriteria:
     facts = ranking.hole_radius or None, ranking.others is not None, ranking.is_weighted
-    return criteria_of(ranking.rank, *facts)
+    criteria = criteria_of(ranking.rank, *facts, ranking.birth_range or None)
+    return criteria._replace(keeps_ratio=criteria.keeps_ratio and ranking.null == UNTESTED)
 
 
-def _range(given: Any) -> tuple[float, float]:
+def _written(ends: Range | None) -> str:
+    return "..".join(repr(end) if math.isfinite(end) else "" for end in ends or ())
+
+
+def _range(key: str, given: Any, floor: float) -> Range | None:
+    if given is None:
+        return None
     try:
         low, high = map(str.strip, given.split("..")) if isinstance(given, str) else given
-        least, greatest = float(low or 0), math.inf if high in ("", None) else float(high)
-        if 0 <= least < greatest and "..." not in str(given):
+        least = float(floor if low in ("", None) else low)
+        greatest = math.inf if high in ("", None) else float(high)
+        if floor <= least < greatest and "..." not in str(given):
             return least, greatest
     except (TypeError, ValueError):
         pass
     raise AlphaquiltError(
-        f"hole_radius={given} is not a range of radii. Write the least and the greatest, in the "
+        f"{key}={given} is not a range of radii. Write the least and the greatest, in the "
         "unit of the coordinates, as 15..60, or leave one out, as 100.. or ..60."
     )

@@ -46,18 +46,25 @@ class HoleTest:
 
     def __post_init__(self) -> None:
         if self.criteria == PLAIN and self.space.is_weighted:
-            object.__setattr__(self, "question", criteria_of(is_weighted=True))
+            object.__setattr__(self, "criteria", criteria_of(is_weighted=True))
 
-    def varied(self, rank: str | None, hole_radius: Any, others: ArrayLike | None) -> "HoleTest":
+    def varied(
+        self,
+        rank: str | None = None,
+        hole_radius: Any = None,
+        others: ArrayLike | None = None,
+        birth_radius: Any = None,
+    ) -> "HoleTest":
         """With what is not None in place of its own."""
         asked, typed = self.criteria, self.typed
         if rank is None:
-            is_automatic = asked == criteria_of("auto", *asked[1:])
+            is_automatic = asked == criteria_of("auto", *asked[1:5])
             rank = "auto" if is_automatic else asked.rank
         if others is not None:
             typed = functools.partial(_untyped, others, self.space.dimensions)
         radii = asked.radii if hole_radius is None else hole_radius
-        criteria = criteria_of(rank, radii, bool(typed), asked.is_weighted)
+        births = asked.births if birth_radius is None else birth_radius
+        criteria = criteria_of(rank, radii, bool(typed), asked.is_weighted, births)
         return replace(self, criteria=criteria, typed=typed)
 
     @functools.cached_property

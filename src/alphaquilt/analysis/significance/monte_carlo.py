@@ -9,6 +9,7 @@ from alphaquilt.analysis.significance.criteria import PLAIN, HoleCriteria, Measu
 from alphaquilt.analysis.significance.drawn import IN_ONE_PIECE, holes_among
 from alphaquilt.analysis.significance.nulls import Draws, simulated
 from alphaquilt.analysis.significance.others import Pool
+from alphaquilt.artifacts.ranking import CLEANED, SHUFFLED
 from alphaquilt.cleaning import steps
 from alphaquilt.numerics.arrays import pick
 
@@ -23,8 +24,8 @@ class Drawing(NamedTuple):
         def best_of(random: np.random.Generator) -> float:
             xy, taken = pool.shuffled(random)
             radii, *filling = holes_among(xy, within, self.space, self.dimension)
-            if criteria.radii:
-                counted = criteria.in_range(radii[:, 1])
+            if criteria.has_range:
+                counted = criteria.in_range(Measured(*radii.T))
                 radii, filling = radii[counted], [column[counted] for column in filling]
             (births, deaths), others = radii.T, None
             if criteria.rank == "others":
@@ -32,7 +33,7 @@ class Drawing(NamedTuple):
             return criteria.scores(Measured(births, deaths, others)).max(initial=0)
 
         across, within = self._threads(len(pool.own.xy))
-        return simulated(best_of, self.observed, len(pool.own.xy) * self._bulk, across)
+        return simulated(SHUFFLED, best_of, self.observed, len(pool.own.xy) * self._bulk, across)
 
     def without_strays(self, points: int, strays: float) -> Draws:
         def best_of(random: np.random.Generator) -> float:
@@ -42,7 +43,7 @@ class Drawing(NamedTuple):
             return PLAIN.scores(Measured(*radii.T)).max(initial=0)
 
         across, within = self._threads(points)
-        return simulated(best_of, self.observed, points * self._bulk, across)
+        return simulated(CLEANED, best_of, self.observed, points * self._bulk, across)
 
     @property
     def _bulk(self) -> int:

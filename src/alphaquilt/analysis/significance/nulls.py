@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from alphaquilt.analysis.significance import null_table
+from alphaquilt.artifacts.ranking import INDEPENDENT
 from alphaquilt.numerics.arrays import Floats
 from alphaquilt.numerics.parallel import streamed
 
@@ -27,6 +28,7 @@ class Table(NamedTuple):
 
     points: int
     law: null_table.Law = null_table.PLANE
+    name: str = INDEPENDENT
 
     @property
     def threshold(self) -> float:
@@ -40,6 +42,7 @@ class Draws(NamedTuple):
     """The best score of each cloud that was drawn, rising; 0 for one with no hole that counts."""
 
     best: Floats
+    name: str
 
     @property
     def threshold(self) -> float:
@@ -56,7 +59,11 @@ Null = Table | Draws
 
 
 def simulated(
-    best_of: Callable[[np.random.Generator], float], observed: float, points: int, threads: int
+    name: str,
+    best_of: Callable[[np.random.Generator], float],
+    observed: float,
+    points: int,
+    threads: int,
 ) -> Draws:
     """`best_of` draws a cloud of so many points. `observed` is the best score of the real one.
 
@@ -74,4 +81,4 @@ def simulated(
             as_good += score >= observed
             if as_good == enough:
                 break
-    return Draws(np.sort(best))
+    return Draws(np.sort(best), name)

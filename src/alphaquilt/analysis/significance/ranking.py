@@ -24,7 +24,7 @@ from alphaquilt.analysis.significance.criteria import (
 )
 from alphaquilt.analysis.significance.null_table import law_of
 from alphaquilt.analysis.significance.nulls import Null, Table
-from alphaquilt.artifacts.ranking import Ranking
+from alphaquilt.artifacts.ranking import UNTESTED, Ranking
 from alphaquilt.numerics.arrays import Floats, Ints
 from alphaquilt.numerics.parallel import WHOLE, Share
 
@@ -50,7 +50,9 @@ def squares(radii: Floats) -> Floats:
     return values
 
 
-def rank(barcode: Any, filtration: str, count: Count = "auto", dimension: int = 1) -> Ranking:
+def rank(
+    barcode: Any, filtration: str, count: Count = "auto", dimension: int = 1, point_kind: str = ""
+) -> Ranking:
     """As with no settings: so many holes, or all that stand out and no fewer than ten."""
     holes = Candidates(barcode, filtration, dimension)
     criteria = criteria_of(is_weighted=holes.is_weighted)
@@ -73,9 +75,9 @@ def contest(
     standing_out, counted, shapes = 0, 0, shapes_of(scores, scores)
     for bars, block in candidates.blocks(share):
         holes = Measured(block[:, 0], block[:, 1], None if others is None else others[bars])
-        score, counts = criteria.scores(holes), criteria.in_range(holes.death_radius)
+        score, counts = criteria.scores(holes), criteria.in_range(holes)
         counted += int(np.count_nonzero(counts))
-        if criteria == PLAIN:
+        if not (criteria.is_census or criteria.has_types):
             shapes = shapes.plus(shapes_of(score, holes.death_radius))
         if threshold < np.inf:
             standing_out += int(np.count_nonzero(score >= threshold))
@@ -97,8 +99,10 @@ def contest(
         standing_out,
         threshold if criteria.rank == "ratio" else np.inf,
         candidates.filtration,
+        null=UNTESTED if criteria.is_weighted else null.name,
         rank=criteria.rank,
         hole_radius=criteria.hole_radius,
+        birth_range=criteria.birth_radius,
         counted=counted,
         others=holes.others,
         is_weighted=criteria.is_weighted,
@@ -117,8 +121,8 @@ def decided(contests: Sequence[Contest], count: Count) -> tuple[Ranking, Ints]:
         criteria == PLAIN and table.law.dimension == 1,
         table.law.dimensions == 3,
     )
-    is_checked = is_checked and (not is_in_space or lacks_voids(voids, *table))
-    width = cluster_width(shapes, *table) if is_checked else 0.0
+    is_checked = is_checked and (not is_in_space or lacks_voids(voids, *table[:2]))
+    width = cluster_width(shapes, *table[:2]) if is_checked else 0.0
     ranking = replace(
         pooled(rankings),
         standing_out=sum(each.standing_out for each in rankings),
