@@ -1,11 +1,13 @@
 import shutil
 
+import numpy as np
 import pytest
+from report.pages import computed
 
 _OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="session")
 def browser():
     playwright = pytest.importorskip("playwright.sync_api")
     if not (program := shutil.which("chromium") or shutil.which("chromium-browser")):
@@ -33,3 +35,13 @@ def visit(browser):
     for tab in tabs:
         tab.close()
     assert not faults
+
+
+@pytest.fixture(scope="session")
+def foam(tmp_path_factory):
+    """A cloud in space, with a void across the corner of its box."""
+    points = np.random.default_rng(0).random((1500, 3))
+    points = points[np.linalg.norm((points + 0.45) % 1 - 0.5, axis=1) > 0.25]
+    path = tmp_path_factory.mktemp("space") / "cells.csv"
+    np.savetxt(path, points, delimiter=",", header="x,y,z", comments="")
+    return computed(path, "holes", "voids", dimensions=3, box="1,1,1", holes=45)

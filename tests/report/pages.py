@@ -2,6 +2,13 @@
 
 from html.parser import HTMLParser
 
+from workflow import test_space
+
+
+def computed(path, *later, **settings):
+    """The folder of a file's cloud, after its stages and these steps."""
+    return test_space.computed(path, path.parent, *later, **settings)
+
 
 def middle(locator):
     box = locator.bounding_box()

@@ -1,6 +1,5 @@
 """The most prominent holes, as HDF5, CSV and GeoJSON."""
 
-import math
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
@@ -14,9 +13,10 @@ from alphaquilt.artifacts.folder import RunFolder
 from alphaquilt.artifacts.header import Parts, read_header
 from alphaquilt.artifacts.kinds import LISTS
 from alphaquilt.artifacts.paths import path_of
+from alphaquilt.reading.projection import is_sky, to_degrees
+from alphaquilt.report.exports import ply, vtp
 from alphaquilt.report.exports.csv_text import csv_line
 from alphaquilt.report.exports.geojson import write_geojson
-from alphaquilt.report.exports.ply import write_surfaces
 
 
 def write_holes(
@@ -40,22 +40,37 @@ def write_holes(
 
 
 def write_hole_texts(folder: Path, holes: Holes | Voids, crs: str) -> None:
-    """holes.csv and holes.geojson, or voids.csv and voids.ply. What is not known is left out."""
+    """holes.csv and holes.geojson, or voids.csv and the surfaces. What is not known is left out."""
     table = holes.table()
-    columns = table.dtype.names or ()
-    rows = [["" if math.isnan(value) else value for value in row] for row in table.tolist()]
+    columns, rows = list(table.dtype.names or ()), table.tolist()
+    if crs:
+        columns += ["ra", "dec"] if is_sky(crs) else ["longitude", "latitude"]
+        degrees = to_degrees(holes.places[:, :2], crs).tolist()
+        rows = [(*row, *place) for row, place in zip(rows, degrees, strict=True)]
+    rows = [[value if value == value else "" for value in row] for row in rows]
     _write_csv(
         folder / ("voids.csv" if isinstance(holes, Voids) else "holes.csv"), [columns, *rows]
     )
     if isinstance(holes, Voids):
-        write_surfaces(folder / "voids.ply", holes)
+        ply.write_surfaces(folder / "voids.ply", holes)
+        vtp.write_surfaces(folder / "voids.vtp", holes)
         return
     named = ({c: v for c, v in zip(columns, row, strict=True) if v != ""} for row in rows)
     properties = (
-        row | {"level": level, "measurements": row}
+        row | {"level": level, "measurements": _numbers_in(row)}
         for row, level in zip(named, holes.level.tolist(), strict=True)
     )
     write_geojson(folder / "holes.geojson", holes, properties, crs)
+
+
+def _numbers_in(row: dict[str, Any]) -> dict[str, Any]:
+    """QuPath refuses a measurement that is a text."""
+    return {column: value for column, value in row.items() if not isinstance(value, str)}
+
+
+def write_ring_files(folder: Path, rings: Holes) -> None:
+    ply.write_loops(folder / "rings.ply", rings)
+    vtp.write_tubes(folder / "rings.vtp", rings)
 
 
 def write_contents(folder: Path, dimension: int = 1) -> None:

@@ -1,4 +1,4 @@
-"""Surfaces and loops as binary PLY, for ParaView, OVITO or MeshLab."""
+"""Surfaces and loops as binary PLY, for mesh tools and scripts."""
 
 from pathlib import Path
 from typing import Any

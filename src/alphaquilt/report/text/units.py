@@ -5,8 +5,9 @@ from typing import NamedTuple
 from alphaquilt.reading.column_names import known_unit
 from alphaquilt.report.text.words import rounded
 
-_STEPS = {"pm": 1e-12, "nm": 1e-9, "\N{MICRO SIGN}m": 1e-6, "mm": 1e-3, "m": 1.0, "km": 1e3}
-_METRES = _STEPS | {"Å": 1e-10, "cm": 1e-2, "in": 0.0254, "ft": 0.3048, "mi": 1609.344}
+# None is below nm, or else the places of molecules would take seven digits.
+_STEPS = {"nm": 1e-9, "\N{MICRO SIGN}m": 1e-6, "mm": 1e-3, "m": 1.0, "km": 1e3}
+_METRES = _STEPS | {"pm": 1e-12, "Å": 1e-10, "cm": 1e-2, "in": 0.0254, "ft": 0.3048, "mi": 1609.344}
 # These are no lengths, and cannot become any without facts that we lack.
 _NO_LENGTHS = ("px", "degrees", "degrees of arc")
 # Radii that need no other unit.
@@ -53,5 +54,5 @@ def unit_for(asked: str | None, known: str, radius: float) -> Unit:
     if wanted not in _METRES or not radius or _LEGIBLE[0] <= radius < _LEGIBLE[1]:
         return Unit(asked or known)
     metres = radius * _METRES[wanted]
-    name = next((name for name in reversed(_STEPS) if _STEPS[name] <= metres), "pm")
+    name = next((name for name in reversed(_STEPS) if _STEPS[name] <= metres), "nm")
     return Unit(name, _METRES[wanted] / _STEPS[name])
