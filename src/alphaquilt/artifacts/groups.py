@@ -39,6 +39,9 @@ class GroupIndex(NamedTuple):
     rows_read: int
     pools: tuple[Labels, dict[Labels, Span]] | None
     boxes: list[list[float]]  # empty if there are none
+    taken: str
+    point_kind: str
+    trace_column: str
 
 
 def warnings_of(index: GroupIndex, place: int) -> str:
@@ -89,15 +92,15 @@ class GroupsFile:
         }
         notes = stored.notes.splitlines()
         if left_out := stored.rows_left_out:
-            notes.append(f"where left out {left_out:,} of the file's {stored.rows_read:,} rows.")
+            notes.append(f"Left out {left_out:,} of the file's {stored.rows_read:,} rows in all.")
         told = "\n".join(notes), stored.warnings, stored.rows_read
         dropped = [0] * len(counts) if stored.dropped is None else stored.dropped[:].tolist()
         checksums = [f"{checksum:016x}" for checksum in stored.checksums[:].tolist()]
         pools = spans_in(stored.types) if stored.types else None
         boxes = [] if stored.boxes is None else stored.boxes[:].tolist()
-        self.index = GroupIndex(
-            header, by, values, counts.tolist(), checksums, dropped, facts, *told, pools, boxes
-        )
+        listed = by, values, counts.tolist(), checksums, dropped
+        known = stored.taken, stored.point_kind, stored.trace_column
+        self.index = GroupIndex(header, *listed, facts, *told, pools, boxes, *known)
 
     def chunks(self, group: int) -> Iterator[Chunk]:
         """While the file is open."""

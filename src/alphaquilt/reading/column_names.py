@@ -25,6 +25,11 @@ _UNITS = {
     **dict.fromkeys(_set("pixel pixels pix"), "px"),
     **dict.fromkeys(_set("meter meters metre metres"), "m"),
     **dict.fromkeys(_set("kilometer kilometers kilometre kilometres"), "km"),
+    **dict.fromkeys(_set("foot feet"), "ft"),
+    **dict.fromkeys(_set("\xe5 angstrom angstroms \xe5ngstr\xf6m \xe5ngstrom"), "\xc5"),
+    **dict.fromkeys(_set("rad radian radians"), "radian"),
+    **dict.fromkeys(_set("hourangle hours"), "hourangle"),
+    **{unit: unit for unit in _set("arcmin arcsec")},
     **dict.fromkeys(_set("deg degree degrees degrees_east degrees_north °"), "degrees"),
 }
 # Word -> axis, and the family within which an x and a y make a pair.

@@ -27,12 +27,15 @@ class Options:
     missing: str = "error"
     where: str | None = None
     by: str | None = None
-    project: str = "none"
+    project: str | None = None
     # auto, 2 or 3. None is for a caller that has the plane alone: it is offered no space or box.
     dimensions: str | None = None
     radii: str | None = None
     weights: str | None = None
     box: str = "auto"
+    flagged: str = "drop"
+    # What the defaults took, a line each, once they are settled. Nothing is then left to decide.
+    taken: str | None = None
     # The columns that the caller asks for along with the points.
     further: tuple[str, ...] = ()
 
@@ -79,6 +82,8 @@ def check_options(options: Options) -> None:
     """Refuse what no file could satisfy."""
     if options.missing not in ("error", "drop"):
         raise AlphaquiltError(f"missing={options.missing} is not known. Set it to error or drop.")
+    if options.flagged not in ("drop", "keep"):
+        raise AlphaquiltError(f"flagged={options.flagged} is not known. Set it to drop or keep.")
     parse_where(options.where)
     parse_by(options.by)
     plane = parse_project(options.project)
@@ -118,7 +123,9 @@ def parse_where(text: str | None) -> list[Condition]:
 
 
 def parse_by(text: str | None) -> tuple[str, ...]:
-    names = tuple(map(unquoted, _split(text, ","))) if text and text.strip() else ()
+    """No names for none. A column of that name is given in quotes."""
+    is_set = text and text.strip().lower() not in ("", "none")
+    names = tuple(map(unquoted, _split(text or "", ","))) if is_set else ()
     if not all(names) or len(set(names)) < len(names):
         raise AlphaquiltError(
             f"{setting('by', text or '')} has an empty or repeated name. Give each column once, "

@@ -79,6 +79,7 @@ class Reading:
             weighted=weighted,
             boxed=self.walls.are_joined,
             boxes=self.walls.boxes,
+            point_kind=heading.point_kind,
         )
 
     def _check_plane(self) -> None:
@@ -282,6 +283,7 @@ class Reading:
 
     def _tell(self) -> None:
         source = self.source
+        source.taken += dict.fromkeys(self.table.taken)
         source.notes += dict.fromkeys(self.table.notes)
         source.warnings += dict.fromkeys(self.table.warnings)
         where = setting("where", self.options.where or "")

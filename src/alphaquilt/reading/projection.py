@@ -8,7 +8,7 @@ import numpy as np
 
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.reading.column_names import known_unit
-from alphaquilt.reading.faults import fault, library
+from alphaquilt.reading.faults import fault
 from alphaquilt.reading.source import PointSource, Rows
 from alphaquilt.reading.table import Doubles
 
@@ -51,13 +51,25 @@ def stated_system(stated: Any) -> tuple[str | None, str]:
     try:
         system = _pyproj().CRS.from_user_input(stated).to_2d()
         system = (system.sub_crs_list or [system])[0]
-        name = system.axis_info[0].unit_name
-    except (AlphaquiltError, RuntimeError, IndexError, TypeError):
+        unit = _unit_of(system.axis_info[0])
+    except (RuntimeError, IndexError, TypeError):
         # The points can be read all the same. pyproj's own errors are RuntimeErrors.
         return None, ""
-    unit = known_unit(name) or ("ft" if "foot" in name.lower() else name)
     plain = unit == "degrees" and not system.prime_meridian.longitude
     return unit, system.to_wkt() if system.geodetic_crs and not plain else ""
+
+
+def height_unit(stated: Any) -> str | None:
+    """The unit of the vertical axis of a file's reference system, if it has one."""
+    try:
+        return _unit_of(_pyproj().CRS.from_user_input(stated).axis_info[2])
+    except (RuntimeError, IndexError, TypeError):
+        return None
+
+
+def _unit_of(axis: Any) -> str:
+    name = axis.unit_name
+    return known_unit(name) or ("ft" if "foot" in name.lower() else name)
 
 
 def title_of(crs: str) -> str:
@@ -88,7 +100,9 @@ def stretch(xy: Doubles, crs: str) -> float:
 
 
 def _pyproj() -> Any:
-    return library("pyproj", "geo", "project")
+    import pyproj
+
+    return pyproj
 
 
 @lru_cache(16)

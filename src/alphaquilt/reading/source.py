@@ -66,6 +66,13 @@ class PointSource:
     # Whether a periodic box is used; and if so that of each group, known by its first chunk.
     boxed: bool = False
     boxes: list[Box] = field(default_factory=list)
+    point_kind: str = ""
+    # What the defaults took, a line each, with the setting that undoes it.
+    taken: list[str] = field(default_factory=list)
+    # The column that says which localisations are of one molecule, as a setting spells it.
+    trace_column: str = ""
+    # The rows that `flagged` left out. They are among those `left_out`.
+    flagged: int = 0
 
     def chunks(self) -> Iterator[tuple[Doubles, Rows]]:
         """A C-contiguous row of finite doubles for each of k > 0 points, and their data rows."""

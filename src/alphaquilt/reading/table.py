@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,6 +26,20 @@ class Labels(NamedTuple):
 
 
 Column: TypeAlias = NDArray[Any] | Labels
+# What the rows are, as far as the file tells.
+PointKind: TypeAlias = Literal["atoms", "localisations", "cells", "galaxies", "map", ""]
+
+
+class Flag(NamedTuple):
+    """A column by which the file marks some rows as no part of the sample."""
+
+    column: str
+    # What the other rows meet, as `where` has it after the name: "=0".
+    sound: str
+    # What the marked rows are, after "12 rows that": "are water".
+    others: str
+    # A `where` on its own column takes the flag's place, and so does one on any of these.
+    overruled_by: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -58,6 +72,9 @@ class Heading:
     crystal: bool = False
     # The name of the format, if it is one for structures or scans in space.
     in_space: str = ""
+    # These two need be stated only where the columns' names do not tell.
+    point_kind: PointKind = ""
+    flags: Sequence[Flag] = ()
 
     def name(self, column: int) -> str:
         return self.names[column] if self.names else ""
@@ -165,6 +182,8 @@ class Table:
     elsewhere: str = ""
     # Whether a line of text states `length`, which the rows must then bear out.
     counted: bool = False
+    # What the reader took by default, a sentence each, with the setting that undoes it.
+    taken: list[str] = field(default_factory=list)
 
 
 class Span:

@@ -81,6 +81,7 @@ def group_source(cloud: Sample) -> PointSource:
     chunks, rows_read = file.chunks(place), cloud.rows + dropped
     boxes = [box_of(box) for box in file.index.boxes[place : place + 1]]
     own: dict[str, Any] = {"rows_read": rows_read, "dropped": dropped, "boxes": boxes}
+    own |= {"point_kind": file.index.point_kind, "trace_column": file.index.trace_column}
     return PointSource(chunks, **file.index.facts, **own, boxed=bool(boxes))
 
 

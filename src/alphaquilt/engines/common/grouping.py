@@ -50,7 +50,7 @@ class Groups:
     checksums: Annotated[Ints, "a checksum of each group's points and their rows"]
     rows_read: Annotated[int, "data rows in the input"]
     rows_dropped: Annotated[int, "rows skipped under missing=drop"]
-    rows_left_out: Annotated[int, "rows that do not meet `where`"]
+    rows_left_out: Annotated[int, "rows that do not meet `where`, or are flagged"]
     x_column: Annotated[str, "the column taken for x"]
     y_column: Annotated[str, "the column taken for y"]
     length_unit: Annotated[str, "the unit that the columns name, if any"]
@@ -61,6 +61,9 @@ class Groups:
     types: Annotated[Pools | None, "with types, the rows of every type"] = None
     z_column: Annotated[str | None, "in space, the column taken for z"] = None
     boxes: Annotated[Floats | None, "with a box, each group's cell vectors, row by row"] = None
+    taken: Annotated[str, "what the defaults took, a line each, with its undo"] = ""
+    point_kind: Annotated[str, "atoms, localisations, cells, galaxies or map, if known"] = ""
+    trace_column: Annotated[str, "of localisations, the column that names their traces"] = ""
 
     @property
     def fingerprint(self) -> str:
@@ -114,6 +117,9 @@ def grouped(source: PointSource, spool: Spool) -> Groups:
         np.array([source.dropped_by_group.get(values[code], 0) for code in order], np.int64),
         z_column="".join(source.columns[2:]) or None,
         boxes=_boxes(source, len(values))[order] if source.boxed else None,
+        taken="\n".join(source.taken),
+        point_kind=source.point_kind,
+        trace_column=source.trace_column,
     )
 
 

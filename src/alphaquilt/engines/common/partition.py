@@ -108,6 +108,9 @@ class Cutter:
             "\n".join(source.warnings),
             source.crs,
             removed_from(source),
+            "\n".join(source.taken),
+            source.point_kind,
+            source.trace_column,
         )
 
     def zone_points(self, chunks: list[SortedChunk], zone: int) -> Any:

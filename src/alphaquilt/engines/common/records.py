@@ -25,10 +25,13 @@ class Partition:
     y_column: Annotated[str, "the column taken for y"]
     length_unit: Annotated[str, "the unit that the columns name, if any"]
     notes: Annotated[str, "what the reader has to tell, a sentence a line"]
-    rows_left_out: Annotated[int, "rows that do not meet `where`"] = 0
+    rows_left_out: Annotated[int, "rows that do not meet `where`, or are flagged"] = 0
     warnings: Annotated[str, "why this may not be the cloud that was meant, a warning a line"] = ""
     crs: Annotated[str, "the projection from longitude and latitude to these points, if any"] = ""
     removed: Annotated[Removed | None, "what merge, thin and strays took away, if set"] = None
+    taken: Annotated[str, "what the defaults took, a line each, with its undo"] = ""
+    point_kind: Annotated[str, "atoms, localisations, cells, galaxies or map, if known"] = ""
+    trace_column: Annotated[str, "of localisations, the column that names their traces"] = ""
 
     @property
     def dimensions(self) -> int:

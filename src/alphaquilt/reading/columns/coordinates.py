@@ -276,7 +276,7 @@ def unread(columns: Mapping[str, str]) -> str:
 def _unit(heading: Heading, x: int, y: int, notes: list[str]) -> str | None:
     units = heading.unit(x), heading.unit(y)
     families = {meaning(heading.name(i)).family for i in (x, y)}
-    if families == {"globe"} and not {"m", "km", "ft", "rad", "radians"}.intersection(units):
+    if families == {"globe"} and not {"m", "km", "ft", "radian"}.intersection(units):
         return "degrees"
     if units[0] == units[1]:
         return units[0]
