@@ -5,7 +5,7 @@ import os
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -28,6 +28,9 @@ from alphaquilt.errors import AlphaquiltError
 from alphaquilt.exploring import Explorable
 from alphaquilt.numerics.arrays import Floats, Ints
 from alphaquilt.verify import require
+
+if TYPE_CHECKING:
+    from alphaquilt.analysis.barcode.extension import ExtensionMatrix
 
 
 def open(path: str | os.PathLike[str]) -> Any:
@@ -68,7 +71,11 @@ class StageFile(Mapping[str, Any]):
         if name not in self:
             raise KeyError(f"{self._path} has no {name!r}. It has {', '.join(self._names)}.")
         value = files.read(self._path, self._type, name.lstrip("/"))
-        return _sparse(value) if isinstance(value, Matrix) else value
+        if isinstance(value, Matrix):
+            from alphaquilt.analysis.barcode.extension import as_scipy
+
+            return as_scipy(value)
+        return value
 
     def bars(self, dimension: int, *zones: int) -> Floats:
         """Of barcode.h5; or of a first_page.h5, for its zone or where that meets `zones`."""
@@ -169,6 +176,20 @@ class Results(Explorable):
         """A zone, or the intersection of two or three, as a `gudhi.SimplexTree`."""
         return self._file("complex", (zone, *others)).simplex_tree(*others)
 
+    def extension(self) -> "ExtensionMatrix":
+        """The paper's extension matrix, as a SciPy sparse `matrix` of zeros and ones.
+
+        Its `rows` are the (m, 2) bars of E2[0,1], and its `columns` the (n, 2) bars of E2[1,0].
+        """
+        from alphaquilt.analysis.barcode.extension import extension_matrix
+
+        if not self._run.has("extension"):
+            raise AlphaquiltError(
+                f"{self._run.path} has no extension.h5. A plain planar cloud has one with "
+                "method=sequence, and a small group of a table with keep=all too."
+            )
+        return extension_matrix(self._run)
+
     def _check(self, dimension: int) -> None:
         top = self._run.load("barcode", part="top_dimension") if self._is_glued else 1
         _check_dimension(dimension, top)
@@ -194,10 +215,3 @@ def _check_dimension(dimension: int, top: int) -> None:
     if str(dimension) not in map(str, range(top + 1)):
         span = f"0 to {top}" if top > 1 else "0 and 1"
         raise AlphaquiltError(f"This cloud has bars in dimensions {span}, not {dimension!r}.")
-
-
-def _sparse(matrix: Matrix) -> Any:
-    from scipy.sparse import csc_array
-
-    ones = np.ones(len(matrix.indices), np.uint8)
-    return csc_array((ones, matrix.indices, matrix.indptr), shape=(matrix.height, matrix.width))

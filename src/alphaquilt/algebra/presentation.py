@@ -15,6 +15,7 @@ from alphaquilt.algebra.simplices import (
     widened,
 )
 from alphaquilt.algebra.sparse import Matrix, no_columns
+from alphaquilt.numerics.arrays import Ints
 
 
 @dataclass(frozen=True)
@@ -25,14 +26,23 @@ class Presentation:
     relations: Annotated[Simplices, "when each relation starts to hold, in order"]
     matrix: Annotated[Matrix, "generators by relations; the last entry of a column is its pivot"]
 
-    def barcode(self) -> Bars:
-        """The bars that are not empty, in standard order, as H1 names them."""
+    @property
+    def ended_by(self) -> Ints:
+        """For each generator, the relation that ends it, or NONE."""
         ended_by = np.full(len(self.generators), NONE)
         ended_by[self.matrix.indices[self.matrix.indptr[1:] - 1]] = np.arange(self.matrix.width)
-        ends = np.append(self.relations.values, np.inf)[ended_by]
-        lasting = np.flatnonzero(self.generators.values < ends)
-        bars = between(self.generators.take(lasting), or_never(self.relations, ended_by[lasting]))
-        return Bars(bars.bars, widened(bars.birth, 2), widened(bars.death, 3)).barcode()
+        return ended_by
+
+    def bars_of(self, generators: Ints) -> Bars:
+        """Though they may be empty, and as H1 names them."""
+        ends = or_never(self.relations, self.ended_by[generators])
+        bars = between(self.generators.take(generators), ends)
+        return Bars(bars.bars, widened(bars.birth, 2), widened(bars.death, 3))
+
+    def barcode(self) -> Bars:
+        """The bars that are not empty, in standard order."""
+        ends = np.append(self.relations.values, np.inf)[self.ended_by]
+        return self.bars_of(np.flatnonzero(self.generators.values < ends)).barcode()
 
 
 def zero_module(relation_width: int) -> Presentation:

@@ -20,8 +20,11 @@ from alphaquilt.artifacts.header import damage_reported
 from alphaquilt.artifacts.packing import inflated, interleave, packed, wrapped
 from alphaquilt.numerics.sorting import run_starts
 
-# Where a chunk starts in its dataset, and its zlib stream.
-Chunk = tuple[tuple[int, ...], bytes]
+# Where a chunk starts in its dataset, and its zlib stream, or the size of a gap to leave for that.
+Chunk = tuple[tuple[int, ...], bytes | int]
+
+# How the stand-in for a gap begins, as no zlib stream and nothing of HDF5's own does.
+GAP = b"\0alphaquilt leaves a gap\0"
 
 CHUNK_ROWS = 2**15
 _SMALL_BYTES = 2**14
@@ -91,7 +94,23 @@ def packed_chunks(path: str, rows: NDArray[Any], start: int, chunk_rows: int) ->
 
 def write_chunks(dataset: Node, chunks: Iterable[Chunk]) -> None:
     for corner, stream in chunks:
-        dataset.write_direct_chunk(corner, stream)
+        dataset.write_direct_chunk(corner, _gap(stream) if isinstance(stream, int) else stream)
+
+
+def _gap(size: int) -> memoryview:
+    return _stand_in(size.bit_length())[:size]
+
+
+@functools.cache
+def _stand_in(bits: int) -> memoryview:
+    return memoryview(GAP.ljust(2**bits, b"\0"))
+
+
+def chunk_offsets(file: Node, path: str) -> dict[tuple[int, ...], int]:
+    """Where each chunk of a dataset lies in its file, by its corner."""
+    found: list[Any] = []
+    h5d.open(file, path.encode()).chunk_iter(found.append)
+    return {chunk.chunk_offset: chunk.byte_offset for chunk in found}
 
 
 def _parts(

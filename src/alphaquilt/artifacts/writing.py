@@ -27,7 +27,7 @@ from alphaquilt.artifacts import datasets
 from alphaquilt.artifacts.atomic import whole_file
 from alphaquilt.artifacts.attributes import Node, set_attribute
 from alphaquilt.artifacts.files import SCALARS, described_fields
-from alphaquilt.artifacts.header import Header, peak_bytes, read_header
+from alphaquilt.artifacts.header import Header, Parts, peak_bytes, read_header
 from alphaquilt.numerics.parallel import WHOLE, Share, Sliced, streamed
 
 # A function that adds something to a file, and its arguments after the file.
@@ -37,7 +37,7 @@ Piece = dict[str, Any]
 
 # With more attributes than its limit, a group gets a heap and a tree for them.
 _MOST_ATTRIBUTES = 64
-_PAGE = 4096
+PAGE = 4096
 _SMALL_FILE = 2**21
 # The fields of a header that many files share.
 _ALIKE = ("stage", "format_version", "version", "units")
@@ -52,6 +52,14 @@ class Packed(NamedTuple):
     length: int
     chunked: dict[str, NDArray[Any]]  # the arrays that come in chunks, each with no rows
     pieces: Generator[Piece, None, None]
+
+
+class _WithGaps(io.BufferedRandom):
+    def write(self, data: Any) -> int:
+        if bytes(memoryview(data)[: len(datasets.GAP)]) != datasets.GAP:
+            return super().write(data)
+        self.seek(len(data), io.SEEK_CUR)
+        return len(data)
 
 
 def write(path: Path, record: Any, header: Header) -> None:
@@ -74,11 +82,22 @@ def amend_settings(path: Path, changes: dict[str, Any]) -> None:
         set_attribute(file, "settings", json.dumps(settings))
 
 
+def put_in_place(finished: Path, path: Path, parts: Parts) -> None:
+    """A file whose gaps are filled learns what its parts cost, and takes its name."""
+    with whole_file(path, wait_for_disk=False) as draft:
+        finished.replace(draft)
+        with (
+            draft.open("r+b") as raw,
+            h5py.File(h5f.open(bytes(draft), h5f.ACC_RDWR, _access(raw))) as file,
+        ):
+            set_attribute(file.id, "parts", json.dumps(parts))
+
+
 @contextmanager
 def _starting_from(image: IO[bytes], path: Path) -> Iterator[Node]:
     """A copy of the image to add to, which takes the path's name once that is done."""
     # Checksums expose whatever a power cut leaves unwritten, so no job need wait for the disk.
-    with whole_file(path, wait_for_disk=False) as draft, draft.open("w+b") as raw:
+    with whole_file(path, wait_for_disk=False) as draft, _WithGaps(io.FileIO(draft, "w+")) as raw:
         shutil.copyfileobj(image, raw)
         with h5py.File(h5f.open(bytes(draft), h5f.ACC_RDWR, _access(raw))) as file:
             yield file.id
@@ -115,7 +134,7 @@ def _access(raw: IO[bytes]) -> Any:
     plan.set_libver_bounds(h5f.LIBVER_V110, h5f.LIBVER_V110)
     # Text lies in heaps of a page, with no checksum. HDF5 refuses a blank heap, but never returns
     # from one that is partly blank, so none may straddle two pages of the disk.
-    plan.set_alignment(_PAGE, _PAGE)
+    plan.set_alignment(PAGE, PAGE)
     plan.set_fclose_degree(h5f.CLOSE_STRONG)
     # Through a Python file, a full disk is an ordinary exception, which HDF5's own driver
     # raises again from every object that it then fails to close.

@@ -14,11 +14,13 @@ from alphaquilt.artifacts.contents import Entry, entries, identify
 from alphaquilt.artifacts.features import features_view, is_features_file
 from alphaquilt.artifacts.folder import record_type_of
 from alphaquilt.artifacts.header import Header
+from alphaquilt.cli.inspection.extension import describe_extension
 from alphaquilt.errors import counted
 from alphaquilt.report.text.words import number, size
 
 TITLES = {
     "types": "the rows of every type, among which the cloud's are shuffled",
+    "atoms": "the element and the residue of each atom",
     "groups": "a table's points, sorted into the groups of by",
     "partition": "the cloud's extent, and the boxes of its zones",
     "points": "a zone's points and their input rows",
@@ -81,6 +83,8 @@ def _stage_file(path: Path) -> Iterator[str]:
     )
     yield f"Settings: {' '.join(settings)}"
     yield from _checked(path, listing)
+    if header.stage == "extension":
+        yield from describe_extension(path, header)
 
 
 def _checked(path: Path, listing: list[str]) -> list[str]:
@@ -137,6 +141,8 @@ def _counts(stage: str, r: Any) -> dict[str, int]:
         case "partition":
             counts = r.counts[:]
             return {"points": counts.sum(), "zones": len(counts), "in the largest": counts.max()}
+        case "atoms":
+            return {"atoms": len(r.rows)}
         case "points":
             return {"points": len(r.rows)}
         case "triangulation":
@@ -168,8 +174,7 @@ def _counts(stage: str, r: Any) -> dict[str, int]:
         case "lifts":
             return {"chains": len(r.chains)}
         case "extension":
-            ones = {"ones in the matrix": len(r.matrix.indices), "in d2": len(r.d2.indices)}
-            return {"bars": len(r.H1)} | ones
+            return {"bars": len(r.H1), "generators": r.matrix.height, "deaths": r.matrix.width}
         case "mesh":
             return {"vertices": len(r.rows), "cells": len(r.cells), "hidden points": r.hidden}
         case "reduction" | "join1" | "join2" | "join3":

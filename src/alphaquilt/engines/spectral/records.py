@@ -127,9 +127,9 @@ class Lifts:
 
 @dataclass(frozen=True)
 class Extension:
-    matrix: Annotated[Matrix, "the extension matrix: generators of E2[0,1] by deaths in E2[1,0]"]
+    matrix: Annotated[Matrix, "generators of E2[0,1] by deaths in E2[1,0], before they cancel"]
     d2: Annotated[Matrix, "generators of E2[0,1] by classes in the kernel of d1[2,0]"]
-    collapsed: Annotated[bool, "whether d2 into E2[0,1] is zero"]
+    collapsed: Annotated[bool, "whether d2 is zero modulo the relations of E2[0,1]"]
     quotient: Annotated[Presentation, "H1 of the whole cloud, on the sent generators"]
     H1: Annotated[Bars, "the bars of the quotient"]
     H1_zones: Annotated[Matrix, "zones by those bars: the one it lives in, or all that it joins"]
