@@ -12,6 +12,7 @@ if workflow.modifier.is_main_snakefile():
     configfile: f"{workflow.basedir}/config/config.yaml"
 
 
+# It validates the config, whose schema is workflow/schemas/config.schema.yaml, and plans the run.
 session = Session(workflow, config)
 
 
@@ -20,15 +21,19 @@ include: "workflow/rules/common.smk"
 
 rule all:
     input:
-        words.of_every_cloud(),
+        words.wanted_files,
         [cohort_file(name) for name in session.facts["cohort_files"]],
     message:
         "all results"
 
 
-include: "workflow/rules/steps.smk"
-include: "workflow/rules/mpi.smk"
+include: "workflow/rules/sequence.smk"
+include: "workflow/rules/gluing.smk"
+include: "workflow/rules/analysis.smk"
 include: "workflow/rules/cohort.smk"
+include: "workflow/rules/parts.smk"
+include: "workflow/rules/mpi.smk"
+include: "workflow/rules/targets.smk"
 
 
 if session.snakemake.is_module:

@@ -13,11 +13,11 @@ if session.facts["has_tables"]:
         log:
             cohort_file("logs/groups.log"),
         conda:
-            "../envs/alphaquilt.yaml"
+            ENVIRONMENT
         resources:
-            **words.costs("groups"),
+            **costs("groups"),
         params:
-            script=words.script("groups"),
+            script=script("groups"),
         message:
             "splitting into groups"
         shell:
@@ -33,39 +33,130 @@ rule clouds:
     log:
         cohort_file("logs/clouds/{batch}.log"),
     conda:
-        "../envs/alphaquilt.yaml"
+        ENVIRONMENT
     resources:
-        **words.costs("clouds"),
+        **costs("clouds"),
     params:
-        script=words.script("clouds"),
+        script=script("clouds"),
     message:
         "batch {wildcards.batch} of small clouds"
     shell:
         "{params.script:q} {log:q}"
 
 
-# The tables, the comparison and the report. Their entries are in alphaquilt/workflow/steps.py.
-for name, step in COHORT.items():
+rule summary:
+    """Put each cloud's counts and features in a row."""
+    input:
+        words.of_every_cloud(
+            "partition.h5",
+            "barcode.h5",
+            "types.h5",
+            "holes.h5",
+            "voids.h5",
+            "zones/{every_zone}/points.h5",
+            "zones/{every_zone}/complex.h5",
+            "zones/{every_zone}/mesh.h5",
+        ),
+    output:
+        cohort_file("summary.csv"),
+        cohort_file("features.csv"),
+        cohort_file("features.h5"),
+    log:
+        cohort_file("logs/summary.log"),
+    group:
+        "cohort"
+    conda:
+        ENVIRONMENT
+    threads: 2
+    resources:
+        **costs("summary"),
+    params:
+        script=script("summary"),
+    message:
+        "summary of all clouds"
+    shell:
+        "{params.script:q} {log:q}"
 
-    rule:
-        name:
-            name
-        input:
-            words.reads_of_cohort(name),
-        output:
-            [cohort_file(kind.file) for kind in step.writes],
-        log:
-            cohort_file(f"logs/{name}.log"),
-        group:
-            "cohort"
-        conda:
-            "../envs/alphaquilt.yaml"
-        threads: 2 if step.is_threaded else 1
-        resources:
-            **words.costs(name),
-        params:
-            script=words.script(name),
-        message:
-            name.replace("_", " ") + " of all clouds"
-        shell:
-            "{params.script:q} {log:q}"
+
+rule compare:
+    """Test every feature between the values of a label."""
+    input:
+        words.of_cohort("summary.csv", "features.csv", "features.h5"),
+        words.sources_of("compare"),
+        words.of_every_cloud(
+            "partition.h5",
+            "zones/{every_zone}/points.h5",
+            "barcode.h5",
+            "types.h5",
+            "holes.h5",
+            "voids.h5",
+        ),
+    output:
+        cohort_file("compare.h5"),
+        cohort_file("compare.csv"),
+    log:
+        cohort_file("logs/compare.log"),
+    group:
+        "cohort"
+    conda:
+        ENVIRONMENT
+    threads: 2
+    resources:
+        **costs("compare"),
+    params:
+        script=script("compare"),
+    message:
+        "compare of all clouds"
+    shell:
+        "{params.script:q} {log:q}"
+
+
+rule compare_plots:
+    """Draw the comparison's subjects and mean curves."""
+    input:
+        words.of_cohort("summary.csv", "features.csv", "features.h5", "compare.h5"),
+    output:
+        cohort_file("compare.pdf"),
+        cohort_file("compare.svg"),
+        cohort_file("compare_curves.pdf"),
+        cohort_file("compare_curves.svg"),
+    log:
+        cohort_file("logs/compare_plots.log"),
+    group:
+        "cohort"
+    conda:
+        ENVIRONMENT
+    resources:
+        **costs("compare_plots"),
+    params:
+        script=script("compare_plots"),
+    message:
+        "compare plots of all clouds"
+    shell:
+        "{params.script:q} {log:q}"
+
+
+rule cohort_report:
+    """Draw the report of the whole cohort."""
+    input:
+        words.of_cohort("summary.csv", "features.csv", "features.h5", "compare.h5"),
+        words.of_every_cloud(
+            "partition.h5", "zones/{every_zone}/points.h5", "holes.h5", "voids.h5", "report.html"
+        ),
+    output:
+        cohort_file("report.html"),
+    log:
+        cohort_file("logs/cohort_report.log"),
+    group:
+        "cohort"
+    conda:
+        ENVIRONMENT
+    threads: 2
+    resources:
+        **costs("cohort_report"),
+    params:
+        script=script("cohort_report"),
+    message:
+        "cohort report of all clouds"
+    shell:
+        "{params.script:q} {log:q}"

@@ -22,21 +22,19 @@ ruleorder:
 rule mpi:
     """Run the stages that are due."""
     input:
-        unpack(words.reads("mpi")),
+        words.point_file,
     output:
-        **words.writes(
-            (kind for stage in STAGES.values() for kind in stage.writes), only_with_mpi=True
-        ),
+        **{str(kind): words.mpi_file(kind) for stage in STAGES.values() for kind in stage.writes},
     log:
-        words.sample_file("logs/mpi.log"),
+        cloud_file("logs/mpi.log"),
     conda:
-        "../envs/alphaquilt.yaml"
+        ENVIRONMENT
     threads: words.mpi_threads
     resources:
         mpi=words.mpi_launcher,
         tasks=words.mpi_ranks,
         mem_mb_per_cpu=words.mpi_mem_mb_per_cpu,
-        runtime=words.costs("mpi")["runtime"],
+        runtime=costs("mpi")["runtime"],
     params:
         script=words.mpi_script,
     message:

@@ -6,44 +6,43 @@ Snakemake passes a function the arguments that it names, so those names are fixe
 import shlex
 import sys
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
-from snakemake.io import ancient, directory, temp
+from snakemake.io import ancient
 
 from alphaquilt.artifacts.paths import GROUPS
-from alphaquilt.engines.common.steps import Kind, Step
+from alphaquilt.engines.common.steps import Kind
 from alphaquilt.numerics.parallel import Share
 from alphaquilt.workflow import client, resources
 from alphaquilt.workflow.batches import batches_of
-from alphaquilt.workflow.files import in_reach, names_of
+from alphaquilt.workflow.files import names_of
 from alphaquilt.workflow.forkserver import server_address
 from alphaquilt.workflow.job import Job
 from alphaquilt.workflow.safe_names import is_plain
 from alphaquilt.workflow.sample import Sample, zones_in
 from alphaquilt.workflow.session import Session
-from alphaquilt.workflow.snakemake_internals import marked
+from alphaquilt.workflow.snakemake_internals import batches_in, marked
 from alphaquilt.workflow.steps import (
-    COHORT,
+    CLOUD_STEPS,
     INPUT,
     KINDS,
-    PLOTS,
-    REPORT,
-    SHARING,
     STAGES,
-    TABLE,
+    kind_at,
     kinds_of,
-    sharing_steps,
+    readable_kinds,
     step_of,
 )
 
 Files = Callable[[Any], Any]
 
 
-def unit_of(step: Step) -> str | None:
-    """The wildcard that tells a step's jobs for one cloud apart."""
-    return "part" if step.part_of else "zone" if step.per_zone else None
+def _zones_meant(path: str, cloud: Sample, batch: str | None) -> range | None:
+    """Those whose files a job for this batch of zones reads, or None for all."""
+    if batch and "{child}" in path:
+        return cloud.zones.node(int(batch), kind_at(path).level + 1)
+    return zones_in(batch) if batch and "{zone}" in path else None
 
 
 class Rules:
@@ -54,45 +53,64 @@ class Rules:
 
     # Outputs
 
-    def sample_file(self, name: str, kind: Kind[Any] = INPUT, only_with_mpi: bool = False) -> Any:
+    def cloud_file(self, path: str) -> Any:
+        """An output or a log in each cloud's folder."""
+        kind = None if path.startswith("logs/") else kind_at(path)
+
         def batches(wildcard: str) -> list[str]:
             cloud = self._session.cloud(wildcard)
-            if not cloud or (only_with_mpi and not self._facts["uses_mpi"]):
+            if not cloud or (kind in KINDS and kind not in kinds_of(cloud)):
                 return []
-            is_made = kind not in KINDS or kind in kinds_of(cloud)
-            return batches_of(kind, cloud) if is_made else []
+            return batches_of(kind, cloud) if kind else cloud.batches
 
-        return marked(f"{self._session.root}/{{sample}}/{name}", batches)
+        return marked(f"{self._session.root}/{{sample}}/{path}", batches)
+
+    def mpi_file(self, kind: Kind[Any]) -> Any:
+        """As `cloud_file`, for all zones at once, and only if the run uses MPI."""
+        file = self.cloud_file(kind.file.replace("{zone}", "{every_zone}"))
+        batches = batches_in(file)
+        return marked(str(file), lambda sample: batches(sample) if self._facts["uses_mpi"] else [])
 
     def cohort_file(self, name: str) -> Any:
         return marked(str(self._session.cohort_root / name), lambda _: [])
 
-    def writes(self, kinds: Iterable[Kind[Any]], per_zone: bool = False, **how: bool) -> Any:
-        def file(kind: Kind[Any]) -> Any:
-            name = kind.file if per_zone else kind.file.replace("{zone}", "{every_zone}")
-            path = self.sample_file(name, kind, **how)
-            return temp(path) if kind in SHARING else directory(path) if kind == PLOTS else path
-
-        return {str(kind): file(kind) for kind in kinds}
-
     # Inputs
 
-    def reads(self, name: str) -> Files:
-        """By kind: all that the step's job may open, for this cloud and its zones or part."""
+    def reads(self, *paths: str) -> Files:
+        """Those of these files in its folder that the job's cloud has."""
 
-        def files(wildcards: Any) -> dict[str, list[str]]:
+        def files(wildcards: Any) -> Iterator[str]:
             cloud = self._cloud(wildcards)
-            step = step_of(name, cloud)
-            zones = zones_in(wildcards.zone) if wildcards.get("zone") else None
+            readable = readable_kinds(cloud)
+            for path in paths:
+                if (kind := kind_at(path)) in readable:
+                    zones = _zones_meant(path, cloud, wildcards.get("zone"))
+                    yield from self._paths(wildcards.sample, kind, zones)
+
+        return lambda wildcards: list(files(wildcards))
+
+    def point_file(self, wildcards: Any) -> list[str]:
+        """What the cloud is read from: the user's file, or for a group its table's groups.h5."""
+        return self.sources([self._cloud(wildcards)])
+
+    def table_file(self, wildcards: Any) -> list[str]:
+        """The groups.h5 of a cloud that is a group."""
+        return self.point_file(wildcards) if self._cloud(wildcards).group else []
+
+    def made_from_bulky_files(self, wildcards: Any) -> list[str]:
+        return self.reads_of("drop_intermediates")(wildcards)
+
+    def reads_of(self, name: str) -> Files:
+        """By the step's entry. A part of a stage reads the files of its own share of the zones."""
+
+        def files(wildcards: Any) -> list[str]:
+            cloud, zones = self._cloud(wildcards), None
+            step, readable = step_of(name, cloud), readable_kinds(cloud)
             if step.part_of in STAGES:
                 zones = Share(int(wildcards.part), cloud.parts).of(cloud.zones.size)
-            kinds = *step.reads, *(SHARING[last].writes[0] for last in sharing_steps(name)[-1:])
-            return {
-                str(kind): self.sources([cloud])
-                if kind == INPUT or (kind == TABLE and cloud.group)
-                else self._paths(wildcards.sample, kind, in_reach(step, cloud, zones))
-                for kind in kinds
-            }
+            kinds = (kind for kind in step.reads if kind in readable)
+            own = [path for kind in kinds for path in self._paths(wildcards.sample, kind, zones)]
+            return own + self.point_file(wildcards) if INPUT in step.reads else own
 
         return files
 
@@ -117,45 +135,44 @@ class Rules:
             if is_plain(file) and (file.exists() or self._snakemake.is_module)
         ]
 
-    def reads_of_cohort(self, name: str) -> list[Any]:
-        """Its own files, and those of the clouds. It is a cloud's report that its report reads."""
-        reads = COHORT[name].reads
-        own = [k.file for k in reads if k != REPORT and k.file in self._facts["cohort_files"]]
-        sources = [self.sources_of(name)] * (INPUT in reads)
-        return [*map(self.cohort_file, own), *sources, self.of_every_cloud(name)]
-
     def sources_of(self, name: str) -> Files:
+        """What the clouds of a job that takes many are read from."""
         return lambda wildcards: self.sources(self._job(name, wildcards).members)
 
-    def of_every_cloud(self, name: str | None = None, are_wanted: bool = True) -> Files:
-        """Of the clouds that have jobs of their own, with the batches of the others.
+    def of_cohort(self, *names: str) -> list[Any]:
+        """Those of the cohort's own files that the run makes."""
+        return [self.cohort_file(name) for name in names if name in self._facts["cohort_files"]]
 
-        These are the wanted files, or those of them that a cohort's step reads, or a step's own.
-        """
+    def of_every_cloud(self, *paths: str) -> Files:
+        """Those of these files that are wanted of each cloud."""
+        kinds = list(map(kind_at, paths))
+        return lambda _: self._of_clouds(lambda cloud: [k for k in kinds if k in cloud.wanted])
 
-        def paths(wildcard: str, cloud: Sample) -> Iterable[str]:
-            kinds, chosen = [KINDS[kind] for kind in cloud.wanted], None
-            if name and are_wanted:
-                kinds = [kind for kind in step_of(name, cloud).reads if kind in kinds]
-            elif name:
-                step = step_of(name, cloud)
-                kinds, chosen = list(step.writes), cloud.zone if step.per_zone else None
-            for kind in kinds:
+    def wanted_files(self, wildcards: Any) -> list[str]:
+        return self._of_clouds(lambda cloud: [KINDS[kind] for kind in cloud.wanted])
+
+    def files_of_step(self, name: str) -> Files:
+        """In every cloud, and for the setting `zone` if the step runs for each."""
+        is_per_zone = CLOUD_STEPS[name].per_zone
+        return lambda _: self._of_clouds(lambda cloud: step_of(name, cloud).writes, is_per_zone)
+
+    def _of_clouds(
+        self, kinds_in: Callable[[Sample], Iterable[Kind[Any]]], heeds_zone: bool = False
+    ) -> list[str]:
+        """The files of the clouds that have jobs of their own, with the batches of the others."""
+        if not self._snakemake.is_main_process:
+            return []
+        if self._facts["has_tables"]:
+            self._checkpoints.groups.get()
+        plan, files = self._session.current_plan(), []
+        for wildcard, cloud in plan.by_rules.items():
+            for kind in kinds_in(cloud):
                 # The zones of a batch are equally far, so the first stands for all.
                 zones = [zones_in(batch)[0] for batch in batches_of(kind, cloud)]
-                zones = zones if chosen is None else [cloud.zones.node(chosen, kind.level)[0]]
-                yield from self._paths(wildcard, kind, zones)
-
-        def files(wildcards: Any) -> list[str]:
-            if not self._snakemake.is_main_process:
-                return []
-            if self._facts["has_tables"]:
-                self._checkpoints.groups.get()
-            plan = self._session.current_plan()
-            done = [self.batch_file.format(batch=batch) for batch in range(len(plan.batches))]
-            return [path for pair in plan.by_rules.items() for path in paths(*pair)] + done
-
-        return files
+                if heeds_zone and cloud.zone is not None:
+                    zones = [cloud.zones.node(cloud.zone, kind.level)[0]]
+                files += self._paths(wildcard, kind, zones)
+        return files + [self.batch_file.format(batch=batch) for batch in range(len(plan.batches))]
 
     def _cloud(self, wildcards: Any) -> Sample:
         cloud = self._session.cloud(wildcards.sample)
@@ -230,20 +247,17 @@ class Rules:
         size = resources.size_of_many(self._job(step, wildcards).members)
         return size if step == "clouds" else size._replace(turns=1)
 
-    def threads(self, step: Step) -> Callable[[Any], int]:
-        def count(wildcards: Any) -> int:
-            # On one machine, batches of zones go side by side instead.
-            if step.per_zone and step.cost and self._facts["on_cluster"]:
-                return int(min(len(zones_in(wildcards.zone)), self._facts["cores"]))
-            return resources.threads(self._size("", wildcards)) if step.is_threaded else 1
+    def threads_for_cloud(self, wildcards: Any) -> int:
+        return resources.threads(self._size("", wildcards))
 
-        return count
+    def threads_for_zones(self, wildcards: Any) -> int:
+        """On one machine, batches of zones go side by side instead."""
+        most = self._facts["cores"] if self._facts["on_cluster"] else 1
+        return int(min(len(zones_in(wildcards.zone)), most))
 
-    def group(self, step: Step) -> Callable[[Any], str | None] | str | None:
+    def group_of_barcode(self, wildcards: Any) -> str | None:
         """Parts would come between the steps that end in the barcode."""
-        if step.group == "barcode":
-            return lambda wildcards: "barcode" if self._cloud(wildcards).parts == 1 else None
-        return step.group
+        return "barcode" if self._cloud(wildcards).parts == 1 else None
 
     def mpi_launcher(self, wildcards: Any) -> str:
         return "srun --mpi=pmi2" if self._facts["on_slurm"] else "mpiexec"

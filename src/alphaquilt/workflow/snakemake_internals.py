@@ -53,9 +53,14 @@ def marked(pattern: str, batches: Batches) -> Any:
     return flag(pattern, _FLAG, batches)
 
 
+def batches_in(pattern: Any) -> Any:
+    """What a pattern is marked with, or None."""
+    return get_flag_value(pattern, _FLAG)
+
+
 def _batches_of(rule: Rule) -> Any:
     """None unless the rule is ours."""
-    return rule.output and get_flag_value(rule.output[0], _FLAG)
+    return rule.output and batches_in(rule.output[0])
 
 
 def _for_our_rules(function: Callable[..., Any]) -> None:
@@ -86,7 +91,7 @@ def expand_output(method: Any, rule: Rule, wildcards: Mapping[str, str]) -> Any:
         if name == "zone":
             mine = [wildcards["zone"]]
         else:
-            mine = get_flag_value(pattern, _FLAG)(wildcards["sample"])
+            mine = batches_in(pattern)(wildcards["sample"])
         if not name:
             return [wildcards] * bool(mine)
         return [{**wildcards, name: str(zone)} for batch in mine for zone in zones_in(batch)]

@@ -1,6 +1,7 @@
-"""Every step around an engine's stages. Its rule, files and requests follow from its entry."""
+"""Every step around a method's stages: its function, its files and what it asks of a cluster."""
 
 import functools
+import re
 from typing import Any
 
 from alphaquilt.artifacts.kinds import (
@@ -37,8 +38,8 @@ DROPPED = _file("dropped", ".dropped")
 TABLES = tuple(_file(name, name) for name in ("summary.csv", "features.csv", "features.h5"))
 
 _POST = "alphaquilt.workflow.post_steps:"
-_TRACED = PARTITION, POINTS, COMPLEX, BARCODE
-_LISTED = *_TRACED, MESH, TYPES, TABLE
+_TRACED = PARTITION, POINTS, COMPLEX, MESH, BARCODE
+_LISTED = *_TRACED, TYPES, TABLE
 # A single hole may span the cloud.
 _TRACING = Cost("cloud", 450, 60, most_mb=3700)
 _GROUPING = Cost("cloud", 100, 30, most_mb=1200)
@@ -55,16 +56,12 @@ POST_STEPS = {
         reads=_LISTED,
         writes=(HOLES, _file("holes_csv", "holes.csv"), _file("holes_geojson", "holes.geojson")),
         cost=_TRACING,
-        is_threaded=True,
-        group="report",
     ),
     "voids": Step(
         f"{_POST}voids",
         reads=_LISTED,
         writes=(VOIDS, _file("voids_csv", "voids.csv"), _file("voids_ply", "voids.ply")),
         cost=_TRACING,
-        is_threaded=True,
-        group="report",
     ),
     "rings": Step(
         f"{_POST}rings",
@@ -83,7 +80,6 @@ POST_STEPS = {
         reads=_TRACED,
         writes=(CYCLES, _file("cycles_geojson", "cycles.geojson")),
         cost=_TRACING,
-        group="report",
     ),
     "report": Step(
         f"{_POST}report",
@@ -91,7 +87,6 @@ POST_STEPS = {
         reads=(*(GLUING.kinds | SEQUENCE.kinds).values(), HOLES, VOIDS, CYCLES, TYPES, TABLE),
         writes=(REPORT, PLOTS),
         cost=Cost("cloud", 200, 15, most_mb=2200),
-        group="report",
     ),
     "barcode_csv": Step(
         f"{_POST}barcode_csv",
@@ -112,6 +107,8 @@ POST_STEPS = {
         cost=Cost("zone", 3000, 500),
     ),
 }
+# Steps read these only if the run makes them.
+_IF_WANTED = {TYPES}
 _OF_THE_SEQUENCE, IN_SPACE = ("cycles", "verify_phat"), ("voids", "rings")
 
 
@@ -156,13 +153,12 @@ _COMPARED = COMPARISON, _file("compare.csv", "compare.csv")
 _DRAWN = (f"{name}.{suffix}" for name in ("compare", "compare_curves") for suffix in ("pdf", "svg"))
 # Each has a script in workflow/scripts, and reads its clouds' files as far as those are kept.
 COHORT = {
-    "summary": Step("summary.py", (*_LISTED, HOLES, VOIDS), TABLES, _POOLING, is_threaded=True),
+    "summary": Step("summary.py", (*_LISTED, HOLES, VOIDS), TABLES, _POOLING),
     "compare": Step(
         "compare.py",
         reads=(*TABLES, INPUT, PARTITION, POINTS, BARCODE, HOLES, VOIDS, TYPES),
         writes=_COMPARED,
         cost=Cost("cloud", 300, 500, most_mb=3700),
-        is_threaded=True,
     ),
     "compare_plots": Step(
         "compare_plots.py", (*TABLES, COMPARISON), tuple(_file(n, n) for n in _DRAWN), _POOLING
@@ -172,7 +168,6 @@ COHORT = {
         (*TABLES, COMPARISON, PARTITION, POINTS, HOLES, VOIDS, REPORT),
         (REPORT,),
         _POOLING,
-        is_threaded=True,
     ),
 }
 COHORT_KINDS = [kind for step in COHORT.values() for kind in step.writes]
@@ -212,12 +207,12 @@ def _steps(engine: str, axes: int, wanted: frozenset[str]) -> dict[str, Step]:
     for name, step in POST_STEPS.items():
         if name not in (_OF_THE_SEQUENCE * (engine != SEQUENCE.name) + IN_SPACE * (axes == 2)):
             known = {INPUT, TABLE, *(kind for s in steps.values() for kind in s.writes)}
-            known -= {TYPES} - wanted
+            known -= _IF_WANTED - wanted
             steps[name] = step._replace(reads=tuple(k for k in step.reads if k in known))
     # It only waits for these.
     readers = (step.writes[0] for step in steps.values() if any(k.is_bulky for k in step.reads))
     waits_for = tuple(kind for kind in readers if kind in wanted)
-    drop = Step(f"{_POST}drop_intermediates", waits_for, (DROPPED,), None, priority=2)
+    drop = Step(f"{_POST}drop_intermediates", waits_for, (DROPPED,), None)
     return steps | {"drop_intermediates": drop}
 
 
@@ -233,6 +228,19 @@ KINDS: dict[str, Kind[Any]] = {kind: kind for step in CLOUD_STEPS.values() for k
 def kinds_of(sample: Sample) -> set[str]:
     """Those of KINDS that a cloud can have."""
     return {kind for step in steps_of(sample).values() for kind in step.writes}
+
+
+def readable_kinds(sample: Sample) -> set[str]:
+    """Those that a step of this cloud may wait for."""
+    return kinds_of(sample) - (_IF_WANTED - set(sample.wanted)) | SHARING.keys()
+
+
+@functools.cache
+def kind_at(path: str) -> Kind[Any]:
+    """That of a file as a rule names it, whichever zones or parts it means."""
+    path = re.sub(r"{(every_zone|child)}", "{zone}", path).replace("{every_part}", "{part}")
+    kinds = *KINDS.values(), *(step.writes[0] for step in SHARING.values())
+    return {kind.file: kind for kind in kinds}[path]
 
 
 def step_of(name: str, sample: Sample) -> Step:

@@ -62,7 +62,7 @@ class Cost(NamedTuple):
 
 
 class Step(NamedTuple):
-    """All there is to know of a piece of work. The workflow makes a rule of each.
+    """A piece of work. Each has a rule in workflow/rules, which names the same files.
 
     A step that writes files of zones alone runs for each zone that has such files, and reads only
     that zone's, or those of its node at the level of its `reach`. Any other touches every zone's.
@@ -72,9 +72,6 @@ class Step(NamedTuple):
     reads: tuple[Kind[Any], ...]
     writes: tuple[Kind[Any], ...]
     cost: Cost | None  # None for a step too slight for a cluster's queue
-    is_threaded: bool = False
-    group: str | None = None  # steps of one group are one job on a cluster
-    priority: int = 0
     part_of: str | None = None  # the step whose work it shares out, for a large cloud
     reach: int = 0
 

@@ -23,14 +23,12 @@ GLUING = Method(
             reads=(),
             writes=(PARTITION, POINTS),
             cost=Cost("cloud", 300, 30, most_mb=2200),
-            is_threaded=True,
         ),
         "mesh": Step(
             "alphaquilt.engines.gluing.pipeline:mesh",
             reads=(PARTITION, POINTS),
             writes=(MESH,),
             cost=Cost("zone", 1500, 300),
-            group="reduction",
             reach=LEVELS,
         ),
         "reduction": Step(
@@ -38,7 +36,6 @@ GLUING = Method(
             reads=(PARTITION, MESH),
             writes=(REDUCTIONS[0],),
             cost=Cost("zone", 3000, 300),
-            group="reduction",
         ),
         **{
             str(kind): Step(
@@ -55,7 +52,6 @@ GLUING = Method(
             reads=(PARTITION, *REDUCTIONS),
             writes=(BARCODE,),
             cost=Cost("cloud", 800, 60, most_mb=3000),
-            is_threaded=True,
         ),
     },
 )

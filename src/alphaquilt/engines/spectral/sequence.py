@@ -29,7 +29,6 @@ SEQUENCE = Method(
             reads=(),
             writes=(PARTITION, POINTS),
             cost=Cost("cloud", 200, 30, most_mb=2200),
-            is_threaded=True,
         ),
         "triangulation": Step(
             "alphaquilt.engines.spectral.pipeline:triangulation",
@@ -43,22 +42,17 @@ SEQUENCE = Method(
             writes=(SEAM,),
             cost=_JOINING,
         ),
-        # Before the parts of the barcode, so that keep=results can free the disk first.
         "complex": Step(
             "alphaquilt.engines.spectral.pipeline:complex",
             reads=(PARTITION, POINTS, TRIANGULATION, SEAM),
             writes=(COMPLEX,),
             cost=Cost("zone", 400, 30),
-            group="first_page",
-            priority=1,
         ),
         "first_page": Step(
             "alphaquilt.engines.spectral.pipeline:first_page",
             reads=(PARTITION, COMPLEX),
             writes=(FIRST_PAGE,),
             cost=Cost("zone", 550, 60),
-            group="first_page",
-            priority=1,
         ),
         "second_page": Step(
             "alphaquilt.engines.spectral.pipeline:second_page",
@@ -77,15 +71,12 @@ SEQUENCE = Method(
             reads=(PARTITION, FIRST_PAGE, ROW0, ROW1, LIFTS),
             writes=(EXTENSION,),
             cost=_JOINING,
-            group="barcode",
         ),
         "barcode": Step(
             "alphaquilt.engines.spectral.pipeline:barcode",
             reads=(PARTITION, FIRST_PAGE, ROW0, EXTENSION),
             writes=(BARCODE,),
             cost=Cost("cloud", 200, 15, most_mb=2200),
-            is_threaded=True,
-            group="barcode",
         ),
     },
 )
