@@ -68,6 +68,7 @@ rule voids:
         voids=cloud_file("voids.h5"),
         voids_csv=cloud_file("voids.csv"),
         voids_ply=cloud_file("voids.ply"),
+        voids_vtp=cloud_file("voids.vtp"),
     log:
         cloud_file("logs/voids.log"),
     group:
@@ -91,6 +92,7 @@ rule rings:
         reads("partition.h5", "barcode.h5", "holes.h5"),
     output:
         rings_ply=cloud_file("rings.ply"),
+        rings_vtp=cloud_file("rings.vtp"),
     log:
         cloud_file("logs/rings.log"),
     localrule: True

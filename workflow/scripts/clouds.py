@@ -10,12 +10,11 @@ from alphaquilt.analysis.significance.hole_test import HoleTest
 from alphaquilt.artifacts.authorship import signing
 from alphaquilt.artifacts.pools import read_typed
 from alphaquilt.errors import AlphaquiltError
-from alphaquilt.report.exports.hole_files import write_hole_texts
-from alphaquilt.report.exports.ply import write_loops
+from alphaquilt.report.exports.hole_files import write_hole_texts, write_ring_files
 from alphaquilt.workflow.cohort import each_handed_over
 from alphaquilt.workflow.compute import WrittenThrough, run_every_stage
 from alphaquilt.workflow.files import paths_of
-from alphaquilt.workflow.freshness import Freshness, due_steps, record_of
+from alphaquilt.workflow.freshness import UNFINISHED, Freshness, due_steps, record_of
 from alphaquilt.workflow.job import Job
 from alphaquilt.workflow.sample import Sample
 from alphaquilt.workflow.steps import STAGES, steps_of
@@ -45,6 +44,10 @@ def compute(sample: Sample) -> Cloud:
     """The stages and the holes, in memory. Only files that stay, or will be read, are written."""
     is_read_again = {"cycles", "phat"}.intersection(sample.wanted)
     store = WrittenThrough(sample, sample.chosen_method.kinds if is_read_again else sample.wanted)
+    # Only the barcode tells whether there will be holes.h5, so no rerun could miss that file.
+    if sample.lists[-1] not in sample.wanted:
+        sample.folder.mkdir(exist_ok=True)
+        (sample.folder / UNFINISHED).touch()
     run_every_stage(sample, store)
     partition, barcode = store.load("partition"), store.load("barcode")
     assert store.folder.last_saved
@@ -65,5 +68,6 @@ def compute(sample: Sample) -> Cloud:
             # Here, since reading the loops again would take longer than writing them.
             if kind == "holes" and "rings_ply" in sample.wanted:
                 with signing(sample.folder, record_of("rings", sample)):
-                    write_loops(sample.folder / "rings.ply", holes)
+                    write_ring_files(sample.folder, holes)
+    (sample.folder / UNFINISHED).unlink(missing_ok=True)
     return cloud

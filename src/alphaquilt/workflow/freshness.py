@@ -28,6 +28,8 @@ from alphaquilt.workflow.steps import leading_to, step_of, steps_of
 
 # The steps that are due whatever their files' times, each with what has changed, if anything has.
 Changes = dict[str, str]
+# It lies in a cloud's folder until the files that only some clouds get have followed the barcode.
+UNFINISHED = ".unfinished"
 _INPUT = "the input"
 _STAMP = ("input_size", "input_mtime_ns")
 _FAULTS_SHOWN = 10
@@ -40,7 +42,11 @@ def record_of(step: str, sample: Sample, is_stamped: bool = True) -> dict[str, A
     record = {"points": str(sample.points)} | {key: getattr(sample, key) for key in keys}
     record |= {"group": sample.folder.name} if sample.group else {}
     layout = {"automatic_zones": sample.zones.is_automatic} if step == "partition" else {}
-    return record | layout | _stamp(step, sample) if is_stamped else record
+    if not is_stamped:
+        return record
+    if step in ("partition", "groups") and not sample.group:
+        record |= {"asked": sample.asked, "taken": sample.taken}
+    return record | layout | _stamp(step, sample)
 
 
 @functools.cache
@@ -51,7 +57,9 @@ def _bearing_on(steps: frozenset[str]) -> list[str]:
 def _stamp(step: str, sample: Sample) -> dict[str, Any]:
     """All but settings that a step is made from, and that no time of an input vouches for."""
     if step == "report":
-        told = sample.group and digest(sample.group.notes + sample.group.warnings)
+        told = sample.group and digest(
+            sample.group.notes + sample.group.warnings + sample.group.taken
+        )
         return {"table_notes": told, "home": sample.home or None}
     if group := sample.group:
         origin = {"input_checksum": group.checksum, "input_facts": group.facts}
@@ -59,10 +67,14 @@ def _stamp(step: str, sample: Sample) -> dict[str, Any]:
         return {"partition": origin, "holes": pool, "voids": pool}.get(step, {})
     if step not in ("partition", "groups"):
         return dict(sample.stamps.get(step, {}))
-    stamp: dict[str, Any] = {
-        "input_path": _relative(sample.points, sample),
-        **dict.fromkeys(_STAMP),
-    }
+    return _input_stamp(sample)
+
+
+def _input_stamp(sample: Sample, may_be_gone: bool = False) -> dict[str, Any]:
+    stamp: dict[str, Any] = {"input_path": _relative(sample.points, sample)}
+    if may_be_gone and not sample.points.exists():
+        return stamp
+    stamp |= dict.fromkeys(_STAMP)
     # The reader has a better message for a file that is not there.
     with contextlib.suppress(OSError, ValueError):
         found = ((os.path.relpath(f, sample.points), f.stat()) for f in files_of(sample.points))
@@ -104,6 +116,19 @@ def first_step(sample: Sample) -> tuple[str, Path]:
     if sample.is_table:
         return "groups", sample.folder / GROUPS
     return "partition", path_of(sample.folder, "partition")
+
+
+def recorded_for_input(sample: Sample) -> dict[str, Any] | None:
+    """The settings that the input was last read with, unless it has changed since."""
+    for path in (sample.folder / GROUPS, path_of(sample.folder, "partition")):
+        if path.exists():
+            from alphaquilt.artifacts.header import read_header
+
+            with contextlib.suppress(AlphaquiltError):
+                recorded = read_header(path).settings
+                stamp = _input_stamp(sample, may_be_gone=True)
+                return recorded if stamp.items() <= recorded.items() else None
+    return None
 
 
 def compare_input(sample: Sample, may_be_gone: bool = False) -> tuple[str, Layout | None]:
@@ -207,6 +232,8 @@ class Freshness:
         """For the wanted files of one job, that of these zones or of all."""
         entry = step_of(step, self._sample)
         made = self._times([k for k in entry.writes if k in self._sample.wanted], zones)
+        if step == "barcode" and self._time(UNFINISHED):
+            return True
         read = self._times(entry.reads, in_reach(entry, self._sample, zones)) if made else []
         return bool(made) and (step in self._changes or min(made) < max([1, *read]))
 

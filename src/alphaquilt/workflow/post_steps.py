@@ -23,8 +23,7 @@ from alphaquilt.numerics.spool import Spool
 from alphaquilt.report import write_report
 from alphaquilt.report.exports.barcode_csv import write_barcode_csv
 from alphaquilt.report.exports.cycles import write_cycles
-from alphaquilt.report.exports.hole_files import write_contents, write_holes
-from alphaquilt.report.exports.ply import write_loops
+from alphaquilt.report.exports.hole_files import write_contents, write_holes, write_ring_files
 from alphaquilt.report.plots.survey import Survey, survey_cloud
 from alphaquilt.workflow.compute import SampleFolder, source_of
 from alphaquilt.workflow.files import remove
@@ -57,7 +56,7 @@ def voids(job: Job) -> None:
 
 
 def rings(job: Job) -> None:
-    write_loops(job.sample.folder / "rings.ply", SampleFolder(job.sample).load("holes"))
+    write_ring_files(job.sample.folder, SampleFolder(job.sample).load("holes"))
 
 
 def contents(job: Job) -> None:

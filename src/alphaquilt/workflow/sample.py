@@ -11,7 +11,8 @@ from alphaquilt.cleaning import Cleaning
 from alphaquilt.engines.common.layout import Layout
 from alphaquilt.engines.common.steps import Method
 from alphaquilt.reading import Options
-from alphaquilt.workflow.settings import NONE, Choices
+from alphaquilt.reading.options import parse_by
+from alphaquilt.workflow.settings import Choices
 
 
 class Group(NamedTuple):
@@ -20,8 +21,9 @@ class Group(NamedTuple):
     place: int
     checksum: str
     facts: str  # all else that its own files tell: columns, unit, projection, dropped rows, box
-    notes: str  # these two are of the whole table, so the cloud's files leave them out
+    notes: str  # these three are of the whole table, so the cloud's files leave them out
     warnings: str
+    taken: str = ""
 
 
 class Others(NamedTuple):
@@ -44,6 +46,8 @@ class Sample(Choices):
     axes: int = 2  # of its points
     group: Group | None = None
     others: Others | None = None
+    taken: str | None = None  # what the defaults took, once they are settled
+    asked: str = ""  # a digest of the settings before that
     # The plan of a run fills in the rest.
     rows: int = 0  # an estimate
     wanted: list[str] = field(default_factory=list)  # the kinds of file to leave in the folder
@@ -82,7 +86,9 @@ class Sample(Choices):
 
     @property
     def criteria(self) -> HoleCriteria:
-        return criteria_of(self.rank, self.hole_radius, bool(self.types), self.is_weighted)
+        return criteria_of(
+            self.rank, self.hole_radius, bool(self.types), self.is_weighted, self.birth_radius
+        )
 
     @property
     def is_weighted(self) -> bool:
@@ -96,7 +102,9 @@ class Sample(Choices):
     @property
     def origin(self) -> str:
         """Of its types, as `read_typed` takes it, if it has any."""
-        return self.others.labels if self.others else "null" * bool(self.types)
+        if self.others:
+            return self.others.labels
+        return "null" if self.types else ""
 
     @property
     def is_simulated(self) -> bool:
@@ -104,8 +112,8 @@ class Sample(Choices):
 
     @property
     def needs_holes(self) -> bool:
-        """Whether its answer takes more than its barcode and the table."""
-        return self.is_simulated or not self.criteria.is_default
+        """Whether its holes are asked for, or its answer takes more than its barcode."""
+        return self.is_simulated or self.rank != "auto" or self.criteria.has_range
 
     @property
     def chosen_method(self) -> Method:
@@ -124,7 +132,7 @@ class Sample(Choices):
     @property
     def is_table(self) -> bool:
         """Whether `by` has yet to split it into clouds."""
-        return self.by not in (None, NONE) and self.group is None
+        return bool(parse_by(self.by)) and self.group is None
 
 
 def zones_in(batch: str) -> range:

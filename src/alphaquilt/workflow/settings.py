@@ -103,6 +103,10 @@ def _radii(value: Any) -> str:
     return criteria_of(hole_radius=value).hole_radius
 
 
+def _births(value: Any) -> str:
+    return criteria_of(birth_radius=value).birth_radius
+
+
 def _dimensions(value: Any) -> str:
     return _one_of("auto", "2", "3")(str(value))
 
@@ -153,8 +157,8 @@ class Choices:
     by: str | None = setting(
         None, "none, or the columns to split by, as in by=Image,Class", _names, _READING, True
     )
-    project: str = setting(
-        "none", "none, auto or an EPSG code, to turn degrees into metres", str, _READING, True
+    project: str | None = setting(
+        None, "none, auto or an EPSG code. By default degrees become metres", str, _READING, True
     )
     dimensions: str = setting("auto", "auto, 2 or 3", _dimensions, _READING, True)
     radii: str | None = setting(
@@ -184,7 +188,7 @@ class Choices:
         None, "the radii of the holes to list, as in hole_radius=15..60", _radii, _ASKING, True
     )
     birth_radius: str | None = setting(
-        None, "the birth radii of the holes to list, as in birth_radius=..2", _radii, _ASKING, True
+        None, "the birth radii of the holes to list, as in birth_radius=..2", _births, _ASKING, True
     )
     probe: float | None = setting(
         None, "the radius of a probe for pores, as in probe=1.4", _length, "summary", True

@@ -8,7 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from alphaquilt.analysis.cohort.design import Design, Labels, check_design, check_label
+from alphaquilt.analysis.cohort.design import Design, Labels, check_design, check_label, subject_for
 from alphaquilt.analysis.significance.criteria import criteria_of
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.reading import check_options, sample_name
@@ -48,10 +48,9 @@ def cohort_of(settings: Settings, samples: list[Sample]) -> Sample | None:
 def design_of(cohort: Sample, labels: Labels) -> Design:
     typed = [cohort.types] if any(cohort.types in cloud for cloud in labels) else []
     compare, subject = (name and unquoted(name) for name in (cohort.compare, cohort.subject))
-    if cohort.subject == NONE:
-        subject = None
     within = parse_by(cohort.within) or [name for name in typed if name and name != compare]
-    return Design(compare or "", tuple(within), subject)
+    design = Design(compare or "", tuple(within), subject)
+    return design._replace(subject=subject_for(design, labels)) if compare else design
 
 
 def check_labels(sample: Sample, labels: Labels) -> None:

@@ -88,12 +88,9 @@ def register_wildcards(method: Any, rule: Rule, item: Any) -> None:
 def expand_output(method: Any, rule: Rule, wildcards: Mapping[str, str]) -> Any:
     def each_file(pattern: str) -> list[Mapping[str, str]]:
         name = next((name for name in ("zone", "every_zone") if f"{{{name}" in pattern), None)
-        if name == "zone":
-            mine = [wildcards["zone"]]
-        else:
-            mine = batches_in(pattern)(wildcards["sample"])
+        mine = [wildcards["zone"]] if name == "zone" else batches_in(pattern)(wildcards["sample"])
         if not name:
-            return [wildcards] * bool(mine)
+            return [wildcards] if mine else []
         return [{**wildcards, name: str(zone)} for batch in mine for zone in zones_in(batch)]
 
     if not any("zone" in pattern for pattern in rule.output):

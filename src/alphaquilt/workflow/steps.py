@@ -60,13 +60,18 @@ POST_STEPS = {
     "voids": Step(
         f"{_POST}voids",
         reads=_LISTED,
-        writes=(VOIDS, _file("voids_csv", "voids.csv"), _file("voids_ply", "voids.ply")),
+        writes=(
+            VOIDS,
+            _file("voids_csv", "voids.csv"),
+            _file("voids_ply", "voids.ply"),
+            _file("voids_vtp", "voids.vtp"),
+        ),
         cost=_TRACING,
     ),
     "rings": Step(
         f"{_POST}rings",
         reads=(PARTITION, BARCODE, HOLES),
-        writes=(_file("rings_ply", "rings.ply"),),
+        writes=(_file("rings_ply", "rings.ply"), _file("rings_vtp", "rings.vtp")),
         cost=None,
     ),
     "contents": Step(
