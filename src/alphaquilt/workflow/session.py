@@ -31,6 +31,7 @@ from alphaquilt.workflow.job import Job
 from alphaquilt.workflow.plan import Plan, is_split, wanted_of, wildcard_of
 from alphaquilt.workflow.safe_names import digest, is_plain, link_folder, plain
 from alphaquilt.workflow.sample import Sample
+from alphaquilt.workflow.schema import validate
 from alphaquilt.workflow.settings import as_typed, check_config
 from alphaquilt.workflow.sheet import cohort_of, list_samples, users_path
 from alphaquilt.workflow.snakemake_internals import Snakemake, quieten_log
@@ -83,6 +84,7 @@ class Session:
             quieten_log()
             # Planning makes millions of lasting objects, which each collection would go through.
             gc.set_threshold(200_000)
+        validate(config)
         self.settings = settings = check_config(config)
         self.samples = list_samples(settings)
         self.tables = [

@@ -30,6 +30,7 @@ class Setting(NamedTuple):
     parse: Callable[[Any], Any]  # takes text or YAML's values, and raises ValueError or TypeError
     remakes: list[str]  # the steps whose files it bears on. What follows those is made again too
     in_sheet: bool
+    choices: tuple[str, ...] = ()
 
 
 def _text(value: Any) -> str:
@@ -136,7 +137,8 @@ def setting(
 def choice(*choices: str, remakes: str = "", in_sheet: bool = False) -> Any:
     """The first is the default."""
     use = f"{', '.join(choices[:-1])} or {choices[-1]}"
-    return setting(choices[0], use, _one_of(*choices), remakes, in_sheet)
+    declared = Setting(use, _one_of(*choices), remakes.split(), in_sheet, choices)
+    return dataclasses.field(default=choices[0], metadata={Setting: declared})
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -246,6 +248,26 @@ DECLARED: dict[str, Setting] = {f.name: f.metadata[Setting] for f in dataclasses
 DEFAULTS = vars(Settings())
 
 
+# What YAML may give a parser beside text, in the words of JSON Schema.
+YAML_TYPES: dict[Callable[[Any], Any], str] = {
+    **dict.fromkeys((_columns, _conditions, _checkers, _radii, _births), "array"),
+    **dict.fromkeys((_whole, _count, _length, _positive, _factor), "number"),
+    **dict.fromkeys((_column, _dimensions, str), "integer"),
+    _names: "array",
+    _truth: "boolean",
+    _sizes: "number object",
+    _box: "number array",
+}
+
+
+def refusal(key: str, value: Any) -> AlphaquiltError:
+    if key in DECLARED:
+        return AlphaquiltError(f"{key}={value} is not valid. Use {DECLARED[key].use}.")
+    close = difflib.get_close_matches(str(key), DECLARED, n=1)
+    hint = f"Did you mean {close[0]}?" if close else f"Use one of {', '.join(DECLARED)}."
+    return AlphaquiltError(f"{key} is not a setting. {hint}")
+
+
 def as_typed(config: Mapping[str, Any], arguments: Iterable[str]) -> dict[str, Any]:
     """The config with its text as it stood after --config.
 
@@ -267,15 +289,13 @@ def check_config(config: Mapping[str, Any], base: Settings | None = None) -> Set
     given: dict[str, Any] = {}
     for key, value in config.items():
         if key not in DECLARED:
-            close = difflib.get_close_matches(str(key), DECLARED, n=1)
-            hint = f"Did you mean {close[0]}?" if close else f"Use one of {', '.join(DECLARED)}."
-            raise AlphaquiltError(f"{key} is not a setting. {hint}")
+            raise refusal(key, value)
         try:
             given |= {} if value in (None, "") else {key: DECLARED[key].parse(value)}
         except AlphaquiltError:
             raise
         except (ValueError, TypeError):
-            raise AlphaquiltError(f"{key}={value} is not valid. Use {DECLARED[key].use}.") from None
+            raise refusal(key, value) from None
     if "points" in given and "samples" in given:
         raise AlphaquiltError("Both points and samples are set. Give one file, or one sheet.")
     return dataclasses.replace(base or Settings(), **given)
