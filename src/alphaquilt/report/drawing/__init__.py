@@ -1,1 +1,1 @@
-"""Plots as plain data, and two painters of them: SVG for pages, and Matplotlib for the rest."""
+"""Plots as plain data, and their painters: SVG, PDF, and Matplotlib for notebooks."""

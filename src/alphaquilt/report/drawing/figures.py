@@ -1,195 +1,34 @@
-"""Scenes as Matplotlib figures, and as files."""
+"""Scenes as files and as figures. Each painter is imported when needed: Matplotlib is slow to."""
 
-import contextlib
-import io
-import warnings
-from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
-
-import matplotlib
-import numpy as np
-from matplotlib.artist import Artist
-from matplotlib.axes import Axes
-from matplotlib.colors import to_rgba
-from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
-from matplotlib.patches import Patch, PathPatch
-from matplotlib.path import Path as Outline
-from matplotlib.transforms import offset_copy
+from typing import TYPE_CHECKING, Any
 
 from alphaquilt.artifacts.atomic import whole_file
-from alphaquilt.errors import AlphaquiltError
-from alphaquilt.numerics.arrays import Floats
 from alphaquilt.report.drawing import svg
-from alphaquilt.report.drawing.scene import (
-    FONT,
-    GAP,
-    GREY,
-    KEY_DOT,
-    LINE,
-    NUDGE,
-    OPAQUE,
-    PALE,
-    Dots,
-    Labels,
-    Lines,
-    Scene,
-    Shades,
-    Sheet,
-)
+from alphaquilt.report.drawing.scene import Sheet
 
-_DPI = 100
-_POINTS = 72 / _DPI  # to a pixel
-# Past these a layer is drawn as pixels, which keeps a PDF file small.
-_VECTOR_DOTS, _VECTOR_CORNERS = 500, 20_000
-_SETTINGS = {
-    # Names come from the user's files, and a $ in one is not mathematics.
-    "text.parse_math": False,
-    "font.size": 0.95 * FONT * _POINTS,
-    # Journals refuse the fonts of type 3.
-    "pdf.fonttype": 42,
-    "axes.edgecolor": PALE,
-    "axes.formatter.limits": (-4, 7),
-    **{f"{axis}tick.color": GREY for axis in "xy"},
-}
-
-
-class _Shown(Figure):
-    def _repr_png_(self) -> bytes:
-        """A notebook shows other figures only once pyplot has been used."""
-        file = io.BytesIO()
-        self.savefig(file, format="png")
-        return file.getvalue()
-
-
-@contextlib.contextmanager
-def _styled() -> Iterator[None]:
-    """A user's matplotlibrc has no say."""
-    with matplotlib.rc_context(), warnings.catch_warnings():
-        matplotlib.rcdefaults()
-        matplotlib.rcParams.update(_SETTINGS)  # type: ignore[arg-type]
-        warnings.filterwarnings("ignore", "Glyph .* missing from")
-        yield
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 def save(sheet: Sheet, path: Path) -> None:
-    kind = path.suffix[1:].lower()
+    """As SVG, PDF or PNG, by the ending of the name."""
     with whole_file(path) as draft:
-        if kind == "svg":
-            draft.write_text(svg.document(sheet), "utf-8", errors="backslashreplace")
-        else:
-            undated = {"CreationDate": None} if kind == "pdf" else None
-            with _styled():
-                _figure(sheet).savefig(draft, format=kind, dpi=2 * _DPI, metadata=undated)
+        match path.suffix.lower():
+            case ".svg":
+                draft.write_text(svg.document(sheet), "utf-8", errors="backslashreplace")
+            case ".pdf":
+                from alphaquilt.report.drawing import pdf
+
+                draft.write_bytes(pdf.document(sheet))
+            case _:
+                from alphaquilt.report.drawing.axes import write_png
+
+                write_png(sheet, draft)
 
 
-def figure(sheet: Sheet, given: Any = None) -> Figure:
-    """A new one, or else that of the `given` axes, which take a scene each."""
-    if given is None:
-        with _styled():
-            return _figure(sheet)
-    each = np.ravel(given).tolist()
-    if not (0 < len(each) <= len(sheet.scenes) and all(isinstance(axes, Axes) for axes in each)):
-        raise AlphaquiltError(
-            f"ax must be one of Matplotlib's axes, or {len(sheet.scenes)} of them."
-        )
-    for axes, scene in zip(each, sheet.scenes, strict=False):
-        _paint(axes, scene, is_placed=False)
-        axes.set_box_aspect(scene.size[1] / scene.size[0])
-    return each[0].get_figure(root=True)
+def figure(sheet: Sheet, given: Any = None) -> "Figure":
+    """A new one of Matplotlib's, or else that of the `given` axes, which take a scene each."""
+    from alphaquilt.report.drawing import axes
 
-
-def _figure(sheet: Sheet) -> Figure:
-    corners, size = sheet.layout()
-    made = _Shown(figsize=(size[0] / _DPI, size[1] / _DPI), dpi=_DPI)
-    for scene, corner in zip(sheet.scenes, corners, strict=True):
-        left, top = np.add(corner, scene.corner) / size
-        width, height = np.divide(scene.size, size)
-        _paint(made.add_axes((left, 1 - top - height, width, height)), scene)
-    return made
-
-
-def _paint(axes: Axes, scene: Scene, is_placed: bool = True) -> None:
-    """Only axes that we have placed have the scene's own size and margins."""
-    axes.set(xlim=scene.across.limits, ylim=scene.up.limits, autoscale_on=False)
-    # Given places spare Matplotlib from measuring every tick's text.
-    axes.set_title(scene.title, loc="left", y=1, size="medium", weight="bold")
-    if is_placed:
-        axes.xaxis.set_label_coords(0.5, -25 / scene.size[1])
-        axes.yaxis.set_label_coords((19 - scene.corner[0]) / scene.size[0], 0.5)
-    each = zip((axes.xaxis, axes.yaxis), (scene.across, scene.up), scene.ticks, strict=True)
-    for axis, scale, (values, texts) in each:
-        axis.set_visible(scene.has_axes)
-        if scene.has_axes:
-            axis.set_ticks(scale.place(values), texts)
-            axis.set_label_text(scale.title)
-    legible, key = iter(scene.legible()), []
-    for order, layer in enumerate(scene.layers):
-        if isinstance(layer, Labels):
-            _write(axes, scene, layer, next(legible))
-        elif len(layer[0]) and not (isinstance(layer, Dots) and layer.is_detail):
-            artist, swatch = _artist(axes, scene, layer)
-            artist.set_zorder(order / len(scene.layers))
-            key += [(swatch, layer.name)] * bool(layer.name)
-    if not is_placed:
-        if key:
-            axes.legend(*zip(*key, strict=True), fontsize="small")
-        return
-    if key:
-        anchor = 0, -scene.key_top / scene.size[1]
-        axes.legend(
-            *zip(*key, strict=True),
-            loc="upper left",
-            bbox_to_anchor=anchor,
-            ncols=scene.key_columns,
-            frameon=False,
-            borderpad=0,
-            borderaxespad=0,
-        )
-    for row, note in enumerate(scene.notes):
-        y = -(scene.notes_top + row * LINE + FONT) / scene.size[1]
-        axes.text(0, y, note, color=GREY, transform=axes.transAxes)
-
-
-def _placed(scene: Scene, xy: Floats) -> Floats:
-    return np.column_stack([scene.across.place(xy[:, 0]), scene.up.place(xy[:, 1])])
-
-
-def _write(axes: Axes, scene: Scene, labels: Labels, legible: list[bool]) -> None:
-    nudge = NUDGE * _POINTS
-    beside = offset_copy(axes.transData, axes.get_figure(root=True), nudge, nudge, "points")
-    for (x, y), text, fits in zip(_placed(scene, labels.xy), labels.texts, legible, strict=True):
-        if fits:
-            axes.text(x, y, text, color=labels.colour, weight="bold", transform=beside)
-
-
-def _artist(axes: Axes, scene: Scene, layer: Dots | Lines | Shades) -> tuple[Artist, Artist]:
-    """The layer on the axes, and what stands for it in the key."""
-    if isinstance(layer, Shades):
-        pixels = np.tile(to_rgba(layer.colour), (*layer.levels.shape, 1))
-        pixels[..., 3] = layer.levels / OPAQUE
-        extent = (*scene.across.limits, *scene.up.limits)
-        image = axes.imshow(pixels, extent=extent, aspect="auto", interpolation="none")
-        return image, Patch(color=layer.colour, alpha=0.4)
-    width = layer.width * _POINTS
-    if isinstance(layer, Dots):
-        (dots,) = axes.plot(*_placed(scene, layer.xy).T, "o", color=layer.colour, ms=width, mew=0)
-        dots.set_rasterized(len(layer.xy) > _VECTOR_DOTS)
-        in_key = max(layer.width, KEY_DOT) * _POINTS
-        return dots, Line2D([], [], color=layer.colour, marker="o", ls="", ms=in_key, mew=0)
-    xy = _placed(scene, np.concatenate([part for path in layer.paths for part in (GAP, path)]))
-    dashes = "--" if layer.is_dashed else "-"
-    lines: Artist
-    if layer.fill:
-        is_point = ~np.isnan(xy[:, 0])
-        codes = np.where(np.roll(is_point, 1), Outline.LINETO, Outline.MOVETO)
-        inside = to_rgba(layer.colour, layer.fill)
-        outline = Outline(xy[is_point], codes[is_point])
-        patch = PathPatch(outline, fc=inside, ec=layer.colour, lw=width, joinstyle="round")
-        lines = axes.add_artist(patch)
-    else:
-        (lines,) = axes.plot(*xy.T, dashes, color=layer.colour, lw=width, solid_capstyle="round")
-    # Snapped to pixels, a very short bar would vanish.
-    lines.set(snap=False, rasterized=len(xy) > _VECTOR_CORNERS)
-    return lines, lines
+    return axes.figure(sheet, given)

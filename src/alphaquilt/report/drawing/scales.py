@@ -33,7 +33,7 @@ class Scale(NamedTuple):
 
     @property
     def title(self) -> str:
-        return ", ".join(filter(None, (self.label, "log scale" * self.is_logarithmic)))
+        return ", ".join(filter(None, (self.label, "log scale" if self.is_logarithmic else "")))
 
     def place(self, values: Floats) -> Floats:
         """What is below a logarithmic scale goes at its start."""
@@ -69,7 +69,10 @@ class Scale(NamedTuple):
 
 def scale_for(bars: Floats, label: str) -> Scale:
     """One that shows all these bars."""
-    ends = bars[np.isfinite(bars) & (bars > 0)]
+    ends = bars[np.isfinite(bars) & (bars != 0)]
+    if (ends < 0).any():
+        room = 0.06 * (np.ptp(ends) or -ends[0])
+        return Scale(ends.min() - room, ends.max() + room, label)
     deaths = bars[np.isfinite(bars[:, 1]), 1]
     if len(deaths) and deaths.max() / _LINEAR_SPAN > deaths.min():
         return logarithmic(ends.min(), ends.max(), label)

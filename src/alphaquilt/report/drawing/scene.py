@@ -1,5 +1,6 @@
 """A plot as layers of dots, lines, shades and labels on two scales. Sizes are in pixels."""
 
+import functools
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -24,7 +25,6 @@ KEY_COLUMN = 200
 KEY_DOT = 6  # wide at least, so that its colour can be told
 # A label starts this far to the right of its place, and above it.
 NUDGE = 4
-OPAQUE = 15
 GAP = np.full((1, 2), np.nan)
 
 
@@ -36,6 +36,8 @@ class Dots(NamedTuple):
     links: Sequence[int] = ()  # for each dot: on a page, things with one link are marked together
     tints: Sequence[str] = ()  # for each link on a page, in place of the colour
     is_detail: bool = False  # seen only by zooming in
+    titles: Sequence[str] = ()  # for each link on a page, told to whoever points at it
+    opacity: float = 1.0
 
 
 class Lines(NamedTuple):
@@ -48,17 +50,19 @@ class Lines(NamedTuple):
     fill: float = 0.0  # opacity
     is_dashed: bool = False
     opacity: float = 1.0
+    is_spare: bool = False  # a path is seen only while its link is marked
 
 
 class Shades(NamedTuple):
     """An image that fills the frame."""
 
-    levels: NDArray[np.uint8]  # of opacity, up to OPAQUE; top row first
+    levels: NDArray[np.uint8]  # of opacity; top row first
     colour: str
     name: str = ""
+    opaque: int = 15  # the level that hides what is beneath
 
 
-class Labels(NamedTuple):
+class TextLabels(NamedTuple):
     """One that would cover an earlier one is left out."""
 
     xy: Floats
@@ -66,9 +70,10 @@ class Labels(NamedTuple):
     colour: str
     name: str = ""
     links: Sequence[int] = ()
+    is_detail: bool = False  # seen only by zooming in, or while its link is marked
 
 
-Layer = Dots | Lines | Shades | Labels
+Layer = Dots | Lines | Shades | TextLabels
 
 
 @dataclass(frozen=True)
@@ -80,24 +85,41 @@ class Scene:
     title: str = ""
     notes: Sequence[str] = ()  # lines under the key
     has_axes: bool = True
+    digits: int = 4  # that the left margin has room for at least
 
     @property
     def key(self) -> list[Layer]:
         return [layer for layer in self.layers if layer.name and len(layer[0])]
 
     @property
+    def at_rest(self) -> list[Dots | Lines | Shades]:
+        """The layers that are seen before anything is zoomed or marked, but for the labels."""
+        return [
+            layer
+            for layer in self.layers
+            if len(layer[0])
+            and not isinstance(layer, TextLabels)
+            and not (isinstance(layer, Dots) and layer.is_detail)
+            and not (isinstance(layer, Lines) and layer.is_spare)
+        ]
+
+    @property
+    def labels(self) -> list[TextLabels]:
+        return [layer for layer in self.layers if isinstance(layer, TextLabels)]
+
+    @property
     def key_columns(self) -> int:
         return max(self.size[0] // KEY_COLUMN, 1)
 
-    @property
+    @functools.cached_property
     def ticks(self) -> tuple[tuple[Floats, list[str]], tuple[Floats, list[str]]]:
         return self.across.ticks(self.size[0] / LETTER), self.up.ticks()
 
     @property
     def corner(self) -> tuple[int, int]:
         """The margins to the left of the frame and above it."""
-        digits = max([4, *map(len, self.ticks[1][1])])
-        return 30 + 7 * digits if self.has_axes else 4, 8 + LINE * bool(self.title)
+        digits = max([self.digits, *map(len, self.ticks[1][1])])
+        return 30 + 7 * digits if self.has_axes else 4, 8 + (LINE if self.title else 0)
 
     @property
     def key_top(self) -> int:
@@ -138,9 +160,9 @@ class Scene:
     def legible(self) -> list[list[bool]]:
         """For each layer of labels, those that are inside the frame and cover no other."""
         taken, found = np.empty((0, 4)), []
-        for layer in (layer for layer in self.layers if isinstance(layer, Labels)):
+        for layer in self.labels:
             found.append([False] * len(layer.texts))
-            for i, (x, y) in enumerate(self.pixels(layer.xy)):
+            for i, (x, y) in enumerate(() if layer.is_detail else self.pixels(layer.xy)):
                 box = np.array([x, y - FONT, x + LETTER * len(layer.texts[i]) + NUDGE, y])
                 covers = (box[:2] < taken[:, 2:]) & (taken[:, :2] < box[2:])
                 if 0 <= x <= self.size[0] and 0 <= y <= self.size[1] and not covers.all(1).any():
@@ -191,6 +213,6 @@ def density(
 ) -> tuple[Shades, str]:
     """For more points than can be drawn, of which each stands for `weight`. The text is its key."""
     counts = counts_per_cell(xy, across, up, (size[0] // 2, size[1] // 2))
-    sampled = f", from a sample of 1 in {weight:,}" * (weight > 1)
+    sampled = f", from a sample of 1 in {weight:,}" if weight > 1 else ""
     note = f"Shades: up to {weight * counts.max():,} {what} to a pixel{sampled}."
     return Shades(shade_levels(counts), colour), note

@@ -13,23 +13,19 @@ import numpy as np
 from PIL import Image
 
 from alphaquilt.numerics.arrays import Floats
+from alphaquilt.report.drawing import margins
+from alphaquilt.report.drawing.margins import Lettering, Stroke
 from alphaquilt.report.drawing.scene import (
     FONT,
-    GREY,
     INK,
-    KEY_COLUMN,
-    KEY_DOT,
-    LINE,
     NUDGE,
-    OPAQUE,
     PALE,
     Dots,
-    Labels,
-    Layer,
     Lines,
     Scene,
     Shades,
     Sheet,
+    TextLabels,
 )
 from alphaquilt.report.text.markup import Markup, figure, tag
 
@@ -66,10 +62,9 @@ def chart(scene: Scene, **attributes: Any) -> Markup:
         "svg",
         layers(scene),
         tag("rect", class_="frame", width=width, height=height, fill="none", stroke=PALE),
-        tag("text", scene.title, y=-7, font_weight="bold"),
-        *(_axes(scene) if scene.has_axes else ()),
+        tag("g", *map(_ornament, margins.ticks(scene)), class_="ticks"),
         *_labels(scene),
-        *_key(scene),
+        *map(_ornament, margins.around(scene)),
         width=outer[0],
         height=outer[1],
         viewBox=f"{-left} {-top} {outer[0]} {outer[1]}",
@@ -83,7 +78,11 @@ def layers(scene: Scene) -> Markup:
     width, height = scene.size
     return tag(
         "svg",
-        *(_layer(scene, layer) for layer in scene.layers if not isinstance(layer, Labels)),
+        *(
+            _layer(scene, layer)
+            for layer in scene.layers
+            if len(layer[0]) and not isinstance(layer, TextLabels)
+        ),
         class_="data",
         width=width,
         height=height,
@@ -95,10 +94,12 @@ def layers(scene: Scene) -> Markup:
 
 
 def _png(shades: Shades) -> str:
-    """An address that holds the image, at four bits to a pixel."""
+    """An address that holds the image, in as few bits to a pixel as its levels take."""
     image, file = Image.fromarray(shades.levels), io.BytesIO()
-    image.putpalette(bytes.fromhex(shades.colour[1:]) * (OPAQUE + 1))
-    image.save(file, "png", transparency=bytes(range(0, 256, 255 // OPAQUE)), compress_level=3)
+    count = int(shades.levels.max(initial=1)) + 1
+    image.putpalette(bytes.fromhex(shades.colour[1:]) * count)
+    opacities = bytes(level * 255 // shades.opaque for level in range(count))
+    image.save(file, "png", transparency=opacities, compress_level=2)
     return f"data:image/png;base64,{base64.b64encode(file.getvalue()).decode()}"
 
 
@@ -123,7 +124,8 @@ def _layer(scene: Scene, layer: Dots | Lines | Shades) -> Markup:
         return tag(
             "image", href=_png(layer), width=width, height=height, preserveAspectRatio="none"
         )
-    look: dict[str, Any] = {"fill": "none"}
+    look: dict[str, Any] = {"fill": "none", "stroke_opacity": layer.opacity}
+    titles: list[list[Markup]] = []
     if isinstance(layer, Dots):
         xy = scene.pixels(layer.xy) * _UNITS
         if not len(layer.links):
@@ -131,15 +133,22 @@ def _layer(scene: Scene, layer: Dots | Lines | Shades) -> Markup:
         count = 1 if len(layer.links) else _DOTS_IN_A_PATH
         paths = [_dots_path(xy[start : start + count]) for start in range(0, len(xy), count)]
         look |= {"class_": "detail", "display": "none"} if layer.is_detail else {"class_": "dots"}
+        titles = [[tag("title", title)] for title in layer.titles]
     else:
         paths = [_line_path(scene.pixels(path) * _UNITS) for path in layer.paths]
         look |= {"fill": layer.colour, "fill_opacity": layer.fill} if layer.fill else {}
         look |= {"stroke_dasharray": 5 * _UNITS} if layer.is_dashed else {}
-        look |= {"stroke_opacity": layer.opacity}
+        look |= {"class_": "spare", "visibility": "hidden"} if layer.is_spare else {}
     return tag(
         "g",
         *(
-            tag("path", d=path, data_link=_nth(layer.links, i), stroke=_nth(layer.tints, i))
+            tag(
+                "path",
+                *(titles[i] if titles else ()),
+                d=path,
+                data_link=_nth(layer.links, i),
+                stroke=_nth(layer.tints, i),
+            )
             for i, path in enumerate(paths)
         ),
         stroke=layer.colour,
@@ -152,26 +161,33 @@ def _nth(values: Sequence[object], place: int) -> object:
     return values[place] if len(values) else None
 
 
-def _axes(scene: Scene) -> Iterator[Markup]:
-    width, height = scene.size
-    ticks = []
-    values, texts = scene.ticks[0]
-    for x, text in zip((scene.across.share(values) * width).round(1), texts, strict=True):
-        ticks.append(tag("path", d=f"M{x} {height}v4", stroke=PALE))
-        ticks.append(tag("text", text, x=x, y=height + 17, text_anchor="middle"))
-    values, texts = scene.ticks[1]
-    for y, text in zip(((1 - scene.up.share(values)) * height).round(1), texts, strict=True):
-        ticks.append(tag("path", d=f"M0 {y}h-4", stroke=PALE))
-        ticks.append(tag("text", text, x=-7, y=y, dy=4, text_anchor="end"))
-    yield tag("g", *ticks, class_="ticks", fill=GREY)
-    yield tag("text", scene.across.title, x=width / 2, y=height + 36, text_anchor="middle")
-    turn = f"translate({16 - scene.corner[0]} {height / 2}) rotate(-90)"
-    yield tag("text", scene.up.title, transform=turn, text_anchor="middle")
+def _ornament(item: Lettering | Stroke) -> Markup:
+    if isinstance(item, Stroke):
+        return tag(
+            "path",
+            d="M" + " ".join(f"{x:g} {y:g}" for x, y in item.points),
+            stroke=item.colour,
+            stroke_width=item.width,
+            stroke_linecap="butt" if item.is_dashed else "round",
+            stroke_dasharray="4 2" if item.is_dashed else None,
+            fill=item.colour,
+            fill_opacity=item.fill,
+        )
+    x, y = round(item.x, 1), round(item.y, 1)
+    return tag(
+        "text",
+        item.text,
+        x=x,
+        y=y,
+        fill=item.colour,
+        text_anchor=item.anchor,
+        font_weight="bold" if item.is_bold else None,
+        transform=f"rotate(-90 {x} {y})" if item.is_upright else None,
+    )
 
 
 def _labels(scene: Scene) -> Iterator[Markup]:
-    layers = (layer for layer in scene.layers if isinstance(layer, Labels))
-    for layer, legible in zip(layers, scene.legible(), strict=True):
+    for layer, legible in zip(scene.labels, scene.legible(), strict=True):
         texts = (
             tag(
                 "text",
@@ -185,25 +201,5 @@ def _labels(scene: Scene) -> Iterator[Markup]:
             )
             for i, (x, y) in enumerate(scene.pixels(layer.xy).round(4))
         )
-        yield tag("g", *texts, class_="labels", fill=layer.colour, font_weight="bold")
-
-
-def _key(scene: Scene) -> Iterator[Markup]:
-    baseline = scene.size[1] + FONT
-    for i, layer in enumerate(scene.key):
-        row, column = divmod(i, scene.key_columns)
-        x, y = column * KEY_COLUMN, baseline + scene.key_top + row * LINE
-        yield _swatch(layer, x, y - 4)
-        yield tag("text", layer.name, x=x + 22, y=y)
-    for row, note in enumerate(scene.notes):
-        yield tag("text", note, y=baseline + scene.notes_top + row * LINE, fill=GREY)
-
-
-def _swatch(layer: Layer, x: int, y: int) -> Markup:
-    if isinstance(layer, Dots):
-        return tag("circle", cx=x + 8, cy=y, r=max(layer.width, KEY_DOT) / 2, fill=layer.colour)
-    if isinstance(layer, Lines) and (layer.is_dashed or not layer.fill):
-        look = {"stroke_width": 2, "stroke_dasharray": "4 2" if layer.is_dashed else None}
-        return tag("path", d=f"M{x} {y}h16", stroke=layer.colour, **look)
-    box = f"M{x} {y - 5}h16v10h-16z"
-    return tag("path", d=box, stroke=layer.colour, fill=layer.colour, fill_opacity=0.3)
+        kind = "labels late" if layer.is_detail else "labels"
+        yield tag("g", *texts, class_=kind, fill=layer.colour, font_weight="bold")

@@ -17,10 +17,10 @@ from alphaquilt.report.drawing.scene import (
     INK,
     PURPLE,
     Dots,
-    Labels,
     Layer,
     Lines,
     Scene,
+    TextLabels,
     density,
     segments,
 )
@@ -101,7 +101,7 @@ def cloud(partition: Partition, points: Thinned, cycles: Sequence[Traced], unit:
         bars = [str(cycle.hole.bar) for cycle in chosen[:_CYCLES_LABELLED]]
         layers += (
             Lines(paths, colour, 1.4, name),
-            Labels(shoulders(paths[: len(bars)]), bars, colour),
+            TextLabels(shoulders(paths[: len(bars)]), bars, colour),
         )
     if len(partition.boxes) > 1:
         layers += _zones(partition.boxes, window)
@@ -117,4 +117,4 @@ def _zones(boxes: Floats, window: Window) -> Iterator[Layer]:
     yield Lines([borders], GREEN, 1, "zone border", is_dashed=True)
     if len(boxes) <= _ZONES_NUMBERED:
         names = [f"zone {zone}" for zone in range(len(boxes))]
-        yield Labels(np.column_stack([left, bottom]), names, GREEN)
+        yield TextLabels(np.column_stack([left, bottom]), names, GREEN)

@@ -23,10 +23,10 @@ from alphaquilt.report.drawing.scene import (
     PURPLE,
     RED,
     Dots,
-    Labels,
     Layer,
     Lines,
     Scene,
+    TextLabels,
     density,
 )
 from alphaquilt.report.plots import cloud_plots
@@ -75,10 +75,10 @@ class _Class(NamedTuple):
     def first(self, count: int) -> list[int]:
         return self.ranks[self.ranks < count].tolist()
 
-    def labels(self, xy: Floats) -> Labels:
+    def labels(self, xy: Floats) -> TextLabels:
         ranks = self.first(0 if self.name == _PART else _LABELLED)
         texts = [str(rank + 1) for rank in ranks]
-        return Labels(xy[: len(ranks)], texts, self.colour, links=self.links(ranks))
+        return TextLabels(xy[: len(ranks)], texts, self.colour, links=self.links(ranks))
 
 
 def classes(holes: Ranking, look: Look = _IN_THE_PLANE) -> tuple[_Class, ...]:
