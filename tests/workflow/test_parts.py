@@ -17,12 +17,14 @@ from alphaquilt.errors import AlphaquiltError
 from alphaquilt.report.pages.costs import stage_costs
 from alphaquilt.workflow.batches import zones_in_a_job
 from alphaquilt.workflow.claims import RUN
+from alphaquilt.workflow.files import jobs_of
 from alphaquilt.workflow.parts import finish_stage
 from alphaquilt.workflow.sample import Sample
 from alphaquilt.workflow.sharing import run_part
 from alphaquilt.workflow.steps import SHARING, sharing_steps
 
 HELPERS = dict.fromkeys([*sharing_steps("partition"), *sharing_steps("barcode")], 3)
+HELPERS["barcode_layout"] = 1
 
 
 def compute(sample):
@@ -30,8 +32,8 @@ def compute(sample):
         if not sharing_steps(stage):
             clouds.run_to_files(sample, [stage])
             continue
-        for step in sharing_steps(stage) * (sample.parts > 1):
-            for part in range(sample.parts):
+        for step in sharing_steps(stage):
+            for part in jobs_of(step, sample):
                 run_part(step, sample, part)
         finish_stage(stage, sample, threads=2)
     return contents(sample.folder)
@@ -79,6 +81,28 @@ def test_any_number_of_parts(points, file, zones, parts, settings, tmp_path, mon
     assert compute(several) == compute(one)
 
 
+def test_a_barcode_appears_only_once_every_part_has_written_its_chunks(tmp_path, monkeypatch):
+    monkeypatch.setattr(datasets, "CHUNK_ROWS", 2**11)
+    one = clouds.sample_of(clouds.uniform(20_000), tmp_path, "2x1")
+    two = dataclasses.replace(one, folder=tmp_path / "two", parts=2)
+    expected = compute(one)
+    assert compute(two) == expected
+    (two.folder / "barcode.h5").unlink()
+    for part in (two.folder / ".parts").glob("barcode_write.*"):
+        part.unlink()
+    run_part("barcode_layout", two, 0)
+    run_part("barcode_write", two, 1)
+    (unfinished,) = (two.folder / ".parts").glob(".barcode.*")
+    with h5py.File(unfinished) as file, pytest.raises(OSError):
+        file["H1/bars"][:]
+    with pytest.raises(AlphaquiltError):
+        finish_stage("barcode", two, threads=1)
+    assert not (two.folder / "barcode.h5").exists()
+    run_part("barcode_write", two, 0)
+    finish_stage("barcode", two, threads=1)
+    assert contents(two.folder) == expected
+
+
 def test_an_input_that_changes_between_the_shares_is_read_again(tmp_path):
     one = clouds.sample_of(cloud(seed=1), tmp_path, "2x1")
     two = dataclasses.replace(one, folder=tmp_path / "two", parts=2)
@@ -120,14 +144,15 @@ def test_through_the_workflow(engine, fresh, reference):
         recorded = json.loads(file.attrs["parts"])
     assert {step: len(jobs) for step, jobs in recorded.items()}.items() < HELPERS.items()
     costs = stage_costs(results, overview(results))
-    assert (costs["partition"].jobs, costs["barcode"].jobs) == (13, 7)
+    assert (costs["partition"].jobs, costs["barcode"].jobs) == (13, 11)
     assert "Nothing to be done" in run_in_parts(fresh, engine=engine)
 
 
 def test_only_what_is_due_is_shared_and_a_bad_row_costs_no_results(finished):
     results = finished / "results/cells"
     jobs = planned(run_in_parts(finished, "--dry-run", filtration="radius"))
-    assert jobs == {"barcode_runs": 3, "barcode_chunks": 3, "barcode": 1}
+    shared = {step: HELPERS[step] for step in sharing_steps("barcode")}
+    assert jobs == shared | {"all_parts": 4, "barcode": 1}
     before = stamps(results)
     with (finished / "cells.csv").open("a") as file:
         file.write("1,\n")

@@ -14,7 +14,7 @@ import pytest
 from workflow.harness import cloud
 
 from alphaquilt.workflow import groups
-from alphaquilt.workflow.files import in_reach, parts_in, paths_of
+from alphaquilt.workflow.files import in_reach, jobs_of, paths_of
 from alphaquilt.workflow.job import Job
 from alphaquilt.workflow.plan import stamped
 from alphaquilt.workflow.steps import (
@@ -82,8 +82,9 @@ def compute(sample, root):
         is_asked = {"types": sample.types and not sample.group, "contents": sample.types}
         if name == "drop_intermediates" or not (is_checked and is_asked.get(name, True)):
             continue
-        parts = parts_in(name, sample)
-        jobs = [(shared, part) for shared in sharing_steps(name) * (parts > 1) for part in range(2)]
+        jobs = [
+            (shared, part) for shared in sharing_steps(name) for part in jobs_of(shared, sample)
+        ]
         jobs += [(name, zone) for zone in (step.zones(sample.zones) if step.per_zone else [0])]
         for job, unit in jobs:
             zones = range(unit, unit + 1)

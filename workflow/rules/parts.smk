@@ -23,3 +23,16 @@ for name, step in SHARING.items():
             "{wildcards.sample}: " + name.replace("_", " ") + " of part {wildcards.part}"
         shell:
             "{params.script:q} {log:q}"
+
+
+rule all_parts:
+    """Stand for all parts of a step, lest each job of the next list them all as its inputs."""
+    input:
+        words.parts_of_step,
+    output:
+        temp(touch(words.all_parts_file())),
+    wildcard_constraints:
+        step="|".join(SHARING),
+    localrule: True
+    message:
+        "{wildcards.sample}: all parts of {wildcards.step}"

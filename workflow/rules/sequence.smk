@@ -204,7 +204,7 @@ rule barcode:
             "zones/{every_zone}/join2.h5",
             "zones/{every_zone}/join3.h5",
         ),
-        reads(".parts/barcode_chunks.{every_part}.raw"),
+        reads(".parts/barcode_write.{every_part}.raw"),
     output:
         barcode=cloud_file("barcode.h5"),
     log:

@@ -10,7 +10,7 @@ from mpi4py import MPI
 
 from alphaquilt.engines.common.steps import MOST_THREADS
 from alphaquilt.errors import AlphaquiltError
-from alphaquilt.workflow.files import in_reach, parts_in, paths_of, remove_parts
+from alphaquilt.workflow.files import in_reach, jobs_of, parts_in, paths_of, remove_parts
 from alphaquilt.workflow.freshness import Freshness, changes_in
 from alphaquilt.workflow.job import Job, logged
 from alphaquilt.workflow.sample import Sample
@@ -61,7 +61,7 @@ def run_in_parts(stage: str, sample: Sample, world: Any) -> None:
     await_files(paths_of(sample.chosen_method.stages[stage].reads, sample))
     steps = sharing_steps(stage)
     for step in steps:
-        for part in range(world.rank, sample.parts, world.size):
+        for part in jobs_of(step, sample)[world.rank :: world.size]:
             Job(sample, zones=range(part, part + 1)).run(step)
         wait_for_all(world)
         await_files(paths_of(SHARING[step].writes, sample))

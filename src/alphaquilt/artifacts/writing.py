@@ -84,6 +84,7 @@ def amend_settings(path: Path, changes: dict[str, Any]) -> None:
 
 def put_in_place(finished: Path, path: Path, parts: Parts) -> None:
     """A file whose gaps are filled learns what its parts cost, and takes its name."""
+    started = perf_counter()
     with whole_file(path, wait_for_disk=False) as draft:
         finished.replace(draft)
         with (
@@ -91,6 +92,9 @@ def put_in_place(finished: Path, path: Path, parts: Parts) -> None:
             h5py.File(h5f.open(bytes(draft), h5f.ACC_RDWR, _access(raw))) as file,
         ):
             set_attribute(file.id, "parts", json.dumps(parts))
+            # Those of the layout are among the parts'.
+            file.attrs.modify("seconds", perf_counter() - started)
+            file.attrs.modify("peak_bytes", peak_bytes())
 
 
 @contextmanager

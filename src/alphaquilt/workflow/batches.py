@@ -25,17 +25,18 @@ _MOST_ROUNDS = 4
 _LEAST_EFFORT = 250_000
 # Below this, the threads of one job are quicker than parts, which pass through the disk.
 _LEAST_SHARED = 20_000_000
-_POINTS_IN_PART = 3_000_000
+_POINTS_IN_PART = 1_500_000
 _POINTS_IN_LATER_PART = 10_000_000
-# Every job of a step has each file of the step before as an input, and Snakemake checks them all.
-MOST_PARTS = 48
+# Each part of the barcode reads an index of every zone's bars. With more parts, at 1e10 points,
+# that would be more than its own share.
+MOST_PARTS = 256
 
 
 def parts_of(sample: Sample) -> int:
     """The jobs that share each step of partition and barcode. Cores have no say, as in zones."""
     if sample.rows < _LEAST_SHARED or sample.cleaning:
         return 1
-    return min(sample.rows // _POINTS_IN_PART, MOST_PARTS)
+    return min(sample.rows * sample.bulk // _POINTS_IN_PART, MOST_PARTS)
 
 
 def later_parts_of(sample: Sample, cores: int, on_cluster: bool) -> int:

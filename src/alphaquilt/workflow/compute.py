@@ -45,8 +45,12 @@ class SampleFolder(RunFolder):
 
     def save(self, kind: str, *arguments: Any, **options: Any) -> None:
         if kind == "barcode":
-            remove(self.path, (k for s in POST_STEPS.values() if kind in s.reads for k in s.writes))
+            self.remove_what_follows_the_barcode()
         super().save(kind, *arguments, **options)
+
+    def remove_what_follows_the_barcode(self) -> None:
+        steps = (step for step in POST_STEPS.values() if "barcode" in step.reads)
+        remove(self.path, (kind for step in steps for kind in step.writes))
 
     def start_afresh(self, partition: Partition) -> None:
         """The input has been read by now, so a mistyped column costs the user no results."""

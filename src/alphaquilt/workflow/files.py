@@ -18,6 +18,7 @@ from alphaquilt.workflow.steps import (
     OWN_RULES,
     POST_STEPS,
     SHARING,
+    UNSHARED,
     step_of,
     with_followers,
 )
@@ -38,11 +39,16 @@ def parts_in(step: str, sample: Sample) -> int:
     return 1 if sample.is_glued else sample.later_parts
 
 
+def jobs_of(step: str, sample: Sample) -> range:
+    """The parts for which a step that shares another's work is run. A small cloud has none."""
+    parts = parts_in(step, sample)
+    return range(0 if parts == 1 else 1 if step in UNSHARED else parts)
+
+
 def names_of(kind: Kind[Any], sample: Sample, zones: Iterable[int] | None = None) -> list[str]:
     """Within the sample's folder. Those of zones are of the given ones, or else of all."""
     if kind in SHARING:
-        parts = parts_in(kind, sample)
-        return [kind.file.format(part=part) for part in range(parts) if parts > 1]
+        return [kind.file.format(part=part) for part in jobs_of(kind, sample)]
     if kind.per_zone:
         having = kind.zones(sample.zones)
         return [

@@ -4,30 +4,38 @@ The stage's own job comes last, and only puts in place what its steps have made.
 
     partition: read a share of the input -> sample it -> sort it by zone -> write a share of zones
     barcode:   put down a share of the zones' bars -> order and pack a share of the barcode
+               -> one job lays the file out, with gaps -> write a share of the chunks into those
+
+What all parts would tell alike, only the first does.
 """
 
 import importlib
 import shutil
+from collections.abc import Iterable
 from contextlib import closing, nullcontext
-from functools import partial
+from functools import cache, partial
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from alphaquilt.artifacts import datasets
 from alphaquilt.artifacts.folder import RunFolder
+from alphaquilt.artifacts.header import opened
 from alphaquilt.artifacts.parts import put_object
 from alphaquilt.artifacts.paths import PARTS, path_of
-from alphaquilt.artifacts.writing import Packed, packed
+from alphaquilt.artifacts.writing import PAGE, Packed, Piece, packed, put_in_place
 from alphaquilt.engines.common import partition
 from alphaquilt.engines.common.run import Run
-from alphaquilt.numerics.parallel import WHOLE, streamed
-from alphaquilt.numerics.spool import Spool
+from alphaquilt.numerics.parallel import WHOLE
+from alphaquilt.numerics.spool import Fetch, Spool
 from alphaquilt.reading import PointSource
 from alphaquilt.reading.shares import joined, read_share
+from alphaquilt.workflow.claims import run_name
 from alphaquilt.workflow.compute import SampleFolder, run_stage, running
 from alphaquilt.workflow.files import parts_in
 from alphaquilt.workflow.freshness import record_of
+from alphaquilt.workflow.safe_names import digest
 from alphaquilt.workflow.sample import Sample
 from alphaquilt.workflow.sharing import Work, prepared
 from alphaquilt.workflow.sources import checked
@@ -70,7 +78,7 @@ def partition_sort(work: Work) -> Any:
     cuts = partition.cutter_of(run, source).cuts(box, picked)
     mine = (chunks[i] for i in work.share.of(len(chunks)))
     done = [partition.sorted_by_zone(chunk, cuts, work.spool) for chunk in mine]
-    return (settings, source, box, cuts), done
+    return None if work.share.part else (settings, source, box, cuts), done
 
 
 def partition_write(work: Work) -> Any:
@@ -83,7 +91,7 @@ def partition_write(work: Work) -> Any:
     waiting.start_afresh(summary)
     for zone in work.share.of(sample.zones.size):
         waiting.save("points", cutter.zone_points(chunks, zone), zone)
-    return settings, summary
+    return None if work.share.part else (settings, summary)
 
 
 def _finish_partition(folder: SampleFolder, run: Run, notes: list[Any]) -> None:
@@ -108,28 +116,77 @@ def barcode_runs(work: Work) -> Any:
     return {dimension: runs(dimension) for dimension in pipeline.DIMENSIONS}
 
 
+class _Gap(NamedTuple):
+    """A packed chunk that waits in a part, and its place in barcode.h5."""
+
+    dataset: str
+    corner: tuple[int, ...]
+    size: int
+    fetch: Fetch
+
+
 def barcode_chunks(work: Work) -> Any:
+    def with_gaps(dimension: str, chunked: Iterable[str], piece: Piece) -> Piece:
+        """Only a chunk of a page or more starts a page, which no other job then writes to."""
+        for name in chunked:
+            for place, (corner, stream) in enumerate(piece[name]):
+                if len(stream) >= PAGE:
+                    fetch = work.spool.put(np.frombuffer(stream, np.uint8))
+                    gaps.append(_Gap(f"{dimension}/{name}", corner, len(stream), fetch))
+                    piece[name][place] = corner, len(stream)
+        return piece
+
     def pack(dimension: str) -> Any:
         runs = [run for note in work.notes for run in note[dimension]]
         wanted = partial(work.share.of, multiple_of=datasets.CHUNK_ROWS)
         with closing(Spool(work.run.scratch)) as spool:
-            bars = packed(
-                pipeline.merged_bars(work.run, dimension, runs, spool, wanted), work.share
-            )
-            *form, pieces = bars
-            return form, [put_object(piece, work.spool) for piece in pieces]
+            merged = pipeline.merged_bars(work.run, dimension, runs, spool, wanted)
+            bars = packed(merged, work.share)
+            pieces = [with_gaps(dimension, bars.chunked, piece) for piece in bars.pieces]
+            return bars[:-1], put_object(pieces, work.spool)
 
-    pipeline = _pipeline(work.run)
-    return {dimension: pack(dimension) for dimension in pipeline.DIMENSIONS}
+    pipeline, gaps = _pipeline(work.run), list[_Gap]()
+    dimensions = {dimension: pack(dimension) for dimension in pipeline.DIMENSIONS}
+    return dimensions, put_object(gaps, work.spool)
+
+
+def barcode_layout(work: Work) -> Any:
+    """For each part, its gaps and their offsets in the file."""
+
+    def ready(dimension: str) -> Any:
+        pieces = (piece for note in shares for piece in note[dimension][1]())
+        return nullcontext(Packed._make([*shares[0][dimension][0], pieces]))
+
+    shares, gaps = zip(*work.notes, strict=True)
+    waiting = RunFolder(work.sample.folder / PARTS, record_of("barcode", work.sample))
+    waiting.start_afresh(work.run.store.load("partition"))
+    waiting.save("barcode", _pipeline(work.run).barcode_record(work.run, *map(ready, shares[0])))
+    with opened(path_of(waiting.path, "barcode").replace(_unfinished(work.sample.folder))) as found:
+        offsets = cache(partial(datasets.chunk_offsets, found[0]))
+        return [
+            (own, work.spool.put(np.array([offsets(g.dataset)[g.corner] for g in own()], np.int64)))
+            for own in gaps
+        ]
+
+
+def barcode_write(work: Work) -> None:
+    fetch_gaps, fetch_offsets = work.notes[0][work.share.part]
+    gaps = fetch_gaps()
+    with _unfinished(work.sample.folder).open("r+b") as file:
+        for gap, offset in zip(gaps, fetch_offsets(0, len(gaps)).tolist(), strict=True):
+            file.seek(offset)
+            file.write(gap.fetch(0, gap.size).data)
+
+
+def _unfinished(folder: Path) -> Path:
+    """Named for the run, so that no job that is left over from another can write to it."""
+    return folder / PARTS / f".barcode.{digest(run_name())}.raw"
 
 
 def _finish_barcode(folder: SampleFolder, run: Run, notes: list[Any]) -> None:
-    def ready(dimension: str) -> Any:
-        fetches = [fetch for note in notes for fetch in note[dimension][1]]
-        pieces = streamed(lambda fetch: fetch(), fetches, run.threads)
-        return nullcontext(Packed._make([*notes[0][dimension][0], pieces]))
-
-    _pipeline(run).save_barcode(run, *map(ready, notes[0]))
+    assert folder.parts
+    folder.remove_what_follows_the_barcode()
+    put_in_place(_unfinished(folder.path), path_of(folder.path, "barcode"), folder.parts)
 
 
 _FINISH = {"partition": _finish_partition, "barcode": _finish_barcode}

@@ -128,8 +128,8 @@ def threads(size: Size) -> int:
     Each thread holds a zone, so there are fewer for large zones.
     """
     worthwhile, room = size.cloud // _POINTS_PER_THREAD, _POINTS_IN_THREADS // max(size.zone, 1)
-    # After parts, one thread fetches what the other writes.
-    return max(1, min(worthwhile, room, MOST_THREADS if size.parts == 1 else 2))
+    # After parts, the job only puts their files in place.
+    return max(1, min(worthwhile, room, MOST_THREADS if size.parts == 1 else 1))
 
 
 def cluster_ranks(size: Size) -> int:

@@ -12,7 +12,7 @@ from typing import Any
 
 from snakemake.io import ancient
 
-from alphaquilt.artifacts.paths import GROUPS
+from alphaquilt.artifacts.paths import GROUPS, PARTS
 from alphaquilt.engines.common.steps import Kind
 from alphaquilt.numerics.parallel import Share
 from alphaquilt.workflow import client, resources
@@ -28,7 +28,9 @@ from alphaquilt.workflow.steps import (
     CLOUD_STEPS,
     INPUT,
     KINDS,
+    SHARING,
     STAGES,
+    UNSHARED,
     kind_at,
     kinds_of,
     readable_kinds,
@@ -36,6 +38,7 @@ from alphaquilt.workflow.steps import (
 )
 
 Files = Callable[[Any], Any]
+_ALL_PARTS = f"{PARTS}/{{step}}.all.raw"
 
 
 def _zones_meant(path: str, cloud: Sample, batch: str | None) -> range | None:
@@ -86,6 +89,7 @@ class Rules:
                 if (kind := kind_at(path)) in readable:
                     zones = _zones_meant(path, cloud, wildcards.get("zone"))
                     yield from self._paths(wildcards.sample, kind, zones)
+                    yield from self._all_parts(wildcards.sample, kind)
 
         return lambda wildcards: list(files(wildcards))
 
@@ -106,13 +110,36 @@ class Rules:
         def files(wildcards: Any) -> list[str]:
             cloud, zones = self._cloud(wildcards), None
             step, readable = step_of(name, cloud), readable_kinds(cloud)
-            if step.part_of in STAGES:
+            if step.part_of in STAGES and name not in UNSHARED:
                 zones = Share(int(wildcards.part), cloud.parts).of(cloud.zones.size)
-            kinds = (kind for kind in step.reads if kind in readable)
-            own = [path for kind in kinds for path in self._paths(wildcards.sample, kind, zones)]
-            return own + self.point_file(wildcards) if INPUT in step.reads else own
+            own = self.point_file(wildcards) if INPUT in step.reads else []
+            for kind in (kind for kind in step.reads if kind in readable):
+                own += self._all_parts(wildcards.sample, kind) or self._paths(
+                    wildcards.sample, kind, zones
+                )
+            return own
 
         return files
+
+    def parts_of_step(self, wildcards: Any) -> list[str]:
+        """With the parts that its jobs read, which Snakemake would delete sooner otherwise."""
+        kinds = (
+            kind for kind in (wildcards.step, *SHARING[wildcards.step].reads) if kind in SHARING
+        )
+        files = (SHARING[kind].writes[0] for kind in kinds)
+        return [path for kind in files for path in self._paths(wildcards.sample, kind, None)]
+
+    def all_parts_file(self) -> Any:
+        def batches(wildcard: str) -> list[str]:
+            return cloud.batches if (cloud := self._session.cloud(wildcard)) else []
+
+        return marked(f"{self._session.root}/{{sample}}/{_ALL_PARTS}", batches)
+
+    def _all_parts(self, wildcard: str, kind: Kind[Any]) -> list[str]:
+        """The one file that stands for those of a kind, if they are parts."""
+        if kind not in SHARING or not self._paths(wildcard, kind, None):
+            return []
+        return [f"{self._session.root}/{wildcard}/{_ALL_PARTS.format(step=kind)}"]
 
     def _paths(self, wildcard: str, kind: Kind[Any], zones: Iterable[int] | None) -> list[str]:
         cloud = self._session.cloud(wildcard)

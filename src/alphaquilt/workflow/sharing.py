@@ -24,15 +24,15 @@ class Work(NamedTuple):
 
 
 def run_part(name: str, sample: Sample, part: int) -> None:
-    """The step's function gives the note. What this part has cost so far is handed on too."""
+    """The step's function gives the note. The first part hands on what earlier steps cost too."""
     step, started = SHARING[name], perf_counter()
     before = [kind for kind in step.reads if kind in SHARING]
 
-    def work(spool: Spool) -> tuple[Any, dict[str, tuple[float, int]]]:
+    def work(spool: Spool) -> tuple[Any, Parts]:
         notes, costs = _notes(sample, before[-1]) if before else ([], {})
         note = step.load()(Work(sample, run, Share(part, parts_in(name, sample)), spool, notes))
-        earlier = {other: jobs[part] for other, jobs in costs.items()}
-        return note, earlier | {name: (round(perf_counter() - started, 4), peak_bytes())}
+        own = {name: [(round(perf_counter() - started, 4), peak_bytes())]}
+        return note, own if part else costs | own
 
     with running(sample, SampleFolder(sample), threads=1) as run:
         write_part(paths_of(step.writes, sample)[part], run_name(), work)
@@ -47,4 +47,6 @@ def prepared(rule: str, sample: Sample) -> tuple[list[Any], Parts | None]:
 def _notes(sample: Sample, step: str) -> tuple[list[Any], Parts]:
     paths = paths_of(SHARING[step].writes, sample)
     notes, costs = zip(*(read_note(path, run_name()) for path in paths), strict=True)
-    return list(notes), {name: [cost[name] for cost in costs] for name in costs[0]}
+    return list(notes), {
+        name: [job for cost in costs for job in cost.get(name, ())] for name in costs[0]
+    }

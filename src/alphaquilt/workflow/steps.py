@@ -135,7 +135,14 @@ def _gathering(engine: Method) -> dict[str, Step]:
     reads = engine.stages["barcode"].reads
     runs = _sharing("barcode_runs", _GATHERING, PARTITION, *(k for k in reads if k.per_zone))
     others = (kind for kind in reads if not kind.per_zone)
-    return runs | _sharing("barcode_chunks", _GATHERING, *others, "barcode_runs")
+    return (
+        runs
+        | _sharing("barcode_chunks", _GATHERING, *others, "barcode_runs")
+        | {
+            **_sharing("barcode_layout", Cost("cloud", 2, 1), *reads, "barcode_chunks"),
+            **_sharing("barcode_write", _SCANNING, "barcode_chunks", "barcode_layout"),
+        }
+    )
 
 
 # For a large cloud, each has a job for every part. Its function takes a `Work`.
@@ -152,6 +159,8 @@ SHARING = {
     **_sharing("cycles_trace", _TRACING, *_TRACED, "cycles_rank"),
     **_sharing("report_survey", _SCANNING, PARTITION, POINTS, BARCODE),
 }
+# These have one job between those of the parts.
+UNSHARED = ("barcode_layout",)
 
 _POOLING = Cost("cloud", 100, 15, most_mb=2200)
 _COMPARED = COMPARISON, _file("compare.csv", "compare.csv")

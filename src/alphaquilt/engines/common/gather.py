@@ -121,7 +121,7 @@ def _as_radii(squares: Bars) -> tuple[Bars, Ints]:
 
 def _put_down(bars: Bars, spool: Spool, is_coarse: bool = False) -> BarRun:
     """Short blocks make a long index, and long ones a large slack."""
-    block = math.isqrt(len(bars)) * (8 if is_coarse else 1) // 4 + 1
+    block = math.isqrt(len(bars)) * (3 if is_coarse else 1) // 4 + 1
     columns = [spool.put(column) for column in vars(bars).values()]
     return BarRun(len(bars), block, bars.take(np.arange(0, len(bars), block)), columns)
 

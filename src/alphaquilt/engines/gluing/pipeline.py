@@ -56,7 +56,7 @@ def barcode(run: Run) -> None:
         with closing(Spool(run.scratch)) as spool:
             yield merged_bars(run, name, withheld_runs(run, name, spool), spool)
 
-    save_barcode(run, *map(dimension, DIMENSIONS))
+    run.store.save(BARCODE, barcode_record(run, *map(dimension, DIMENSIONS)))
 
 
 def withheld_runs(run: Run, dimension: str, spool: Spool, share: Share = WHOLE) -> list[Any]:
@@ -89,7 +89,7 @@ def merged_bars(
     return gather(DIMENSIONS.index(dimension), Merger(runs, spool, wanted), partition, run.threads)
 
 
-def save_barcode(run: Run, h0: Any, h1: Any, h2: Any, h3: Any) -> None:
+def barcode_record(run: Run, h0: Any, h1: Any, h2: Any, h3: Any) -> GluedBarcode:
     """Each dimension is a context that gives its bars."""
     from alphaquilt.engines.gluing import wrapping
 
@@ -100,4 +100,4 @@ def save_barcode(run: Run, h0: Any, h1: Any, h2: Any, h3: Any) -> None:
     top = max(partition.dimensions - 1, len(partition.cell))
     facts = distinct, duplicates, root.hidden, top, partition.dimensions, any(partition.weights)
     cut_offs = wrapping.cut_offs(root.passages, run.filtration) if root.passages else None
-    run.store.save(BARCODE, GluedBarcode(h0, h1, h2, h3, *facts, cut_offs))
+    return GluedBarcode(h0, h1, h2, h3, *facts, cut_offs)

@@ -87,7 +87,7 @@ def barcode(run: Run) -> None:
         with closing(Spool(run.scratch)) as spool:
             yield merged_bars(run, name, withheld_runs(run, name, spool), spool)
 
-    save_barcode(run, *map(dimension, DIMENSIONS))
+    run.store.save(BARCODE, barcode_record(run, *map(dimension, DIMENSIONS)))
 
 
 def withheld_runs(run: Run, dimension: str, spool: Spool, share: Share = WHOLE) -> list[Any]:
@@ -110,9 +110,9 @@ def merged_bars(
     return gather(bars, zones, runs, run.filtration, spool, run.threads, wanted)
 
 
-def save_barcode(run: Run, h0: Any, h1: Any) -> None:
+def barcode_record(run: Run, h0: Any, h1: Any) -> Barcode:
     """Each dimension is a context that gives its bars."""
     distinct = sum(run.each_zone(FIRST_PAGE, "distinct_points"))
     duplicates = int(run.store.load(PARTITION, part="counts").sum()) - distinct
     collapsed = run.store.load(EXTENSION, part="collapsed")
-    run.store.save(BARCODE, Barcode(h0, h1, distinct, duplicates, collapsed))
+    return Barcode(h0, h1, distinct, duplicates, collapsed)
