@@ -21,7 +21,7 @@ from alphaquilt.cleaning import settings
 from alphaquilt.engines.common.grouping import Groups, Pools
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.numerics.arrays import offsets
-from alphaquilt.reading.projection import Projection
+from alphaquilt.reading.projection import from_degrees, to_degrees
 
 Labels = tuple[str, ...]
 
@@ -70,8 +70,10 @@ def read_typed(folder: Path, origin: str, crs: str) -> Typed:
         some, points = slice(span.start, span.start + sum(span.counts)), pools.points
         xy, rows = points.xy[some], points.rows[some]
         ids = None if points.ids is None else points.ids[some]
+        pools_crs = pools.crs
     # The plane of project=auto is centred on the cloud, and so is not that of all the types.
-    xy = Projection(path, crs)(xy, rows) if crs and not pools.crs else xy
+    if crs != pools_crs:
+        xy[:, :2] = from_degrees(to_degrees(xy[:, :2], pools_crs), crs)
     types = np.arange(len(span.counts), dtype=np.int32).repeat(span.counts)
     return Typed(xy, rows, types, span.types, ids, origin)
 

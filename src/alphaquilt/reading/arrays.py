@@ -45,7 +45,7 @@ def array_points(points: ArrayLike, space: bool = False) -> PointSource:
         columns = tuple(f"column {i}" for i in range(size))
         return known_points([chunk], columns=columns, rows_read=len(array))
     table = array_table("points", array, size == 3)
-    return Reading(table, Options(dimensions=str(size)), has_settings=False).source
+    return Reading(table, Options(dimensions=str(size), flagged="keep"), has_settings=False).source
 
 
 def _as_array(points: ArrayLike) -> NDArray[Any]:
@@ -77,12 +77,12 @@ def check_shape(name: object, array: Any, chosen: bool) -> None:
         return check_width(name, _leaves(dtype))
     if len(shape) == 2:
         check_width(name, shape[1])
-    if len(shape) != 2 or shape[1] < 2 or (shape[1] > 2 and not chosen):
+    if len(shape) != 2 or shape[1] < 2 or (shape[1] > 3 and not chosen):
         remedy = "Save one row of x and y per point"
-        if len(shape) == 2 and shape[1] > 2:
-            remedy = "Set columns to two 0-based positions, as columns=0,1"
-            remedy += ", or transpose it if x and y are its rows" if shape[0] == 2 else ""
-        raise fault(name, f"the shape is {shape}, not (n, 2). {remedy}.")
+        if len(shape) == 2 and shape[1] > 3:
+            remedy = "Set columns to two or three 0-based positions, as columns=0,1"
+            remedy += ", or transpose it if x and y are its rows" if shape[0] in (2, 3) else ""
+        raise fault(name, f"the shape is {shape}, not (n, 2) or (n, 3). {remedy}.")
     if dtype.kind not in REAL_KINDS:
         raise fault(name, f"it holds {dtype}, not real numbers. Convert it to floats or integers.")
 

@@ -81,6 +81,9 @@ _IMAGES_OR_PARTS = re.compile(rf"(?:metadata)?(?:{_IMAGE_OR_PART})s?(?:{_OF_IMAG
 _AMONG_WORDS = re.compile(rf"\b(?:{_IMAGE})(?:$| (?:{_OF_IMAGE})\b)")
 # One row for each of these is a picture's worth, where one for each sample is a list of samples.
 _PICTURES = re.compile("tile|fov|slice|section")
+_OF_CELLS = re.compile(
+    r"\b(cell(s|id|type|[xyz])?|nucleus|nuclei|phenotype|genes?|transcripts?|dapi|cd \d+)\b"
+)
 _TIMES = _set("t time")
 _QUANTITIES = _TIMES | _set("area volume intensity mass count counts value density score")
 # Words that make a name that of a measurement, or of a single row.
@@ -162,6 +165,16 @@ def names_images_or_parts(name: str) -> bool:
 
 def names_pictures(name: str) -> bool:
     return _PICTURES.search(spellings(name)[0]) is not None
+
+
+def names_layers(name: str) -> bool:
+    """Whether the column may count the layers of one volume."""
+    return not {"z", "section", *_PLANES - {"index", "idx", "id"}}.isdisjoint(_words(name))
+
+
+def names_cells(name: str) -> bool:
+    """Whether a table with this column is one of cells, or of the molecules in a tissue."""
+    return _OF_CELLS.search(" ".join(_words(name[:60]))) is not None
 
 
 def names_censuses(name: str) -> bool:
@@ -275,3 +288,18 @@ def third_axis(names: Sequence[str], x: int, y: int) -> list[int]:
 
     distances = {i: far for i in range(len(names)) if (far := distance(i)) is not None}
     return sorted(distances, key=distances.__getitem__)
+
+
+def is_same_position(first: str, third: str) -> bool:
+    """Whether `third` is an axis of the same position as `first`, and so no z_score or z_level."""
+    if not meaning(first).axis:
+        first, third = _parted(first), _parted(third)
+    ours, its = meaning(first), meaning(third)
+    if its.axis:
+        return set(its.rest) <= {*ours.rest, *_PLAIN}
+    return re.sub(r"\d+", "#", first) == re.sub(r"\d+", "#", third)
+
+
+def counts_planes(name: str) -> bool:
+    """Whether the name is that of a plane's number, as z_index is."""
+    return set(_words(name)) - _PLANES == {"z"}

@@ -1,10 +1,22 @@
 """The wording that all readers share."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from importlib import import_module
 from typing import Any
 
 from alphaquilt.errors import AlphaquiltError
+
+
+class Doubt(AlphaquiltError):
+    """The file does not say which cloud is meant. Each of the `choices` of settings would."""
+
+    choices: Sequence[Mapping[str, str]] = ()
+
+
+def in_doubt(name: object, message: str, choices: Sequence[Mapping[str, str]]) -> Doubt:
+    error = Doubt(f"{name}: {message}")
+    error.choices = choices
+    return error
 
 
 def fault(name: object, message: str, line: int | None = None) -> AlphaquiltError:

@@ -20,7 +20,7 @@ _CONDITION = re.compile(
 
 @dataclass(frozen=True)
 class Options:
-    """The settings that decide which points a file gives, as the user typed them."""
+    """The settings that decide which points a file gives, as typed or as the defaults came to."""
 
     columns: str | None = None
     dataset: str | None = None
@@ -28,8 +28,7 @@ class Options:
     where: str | None = None
     by: str | None = None
     project: str | None = None
-    # auto, 2 or 3. None is for a caller that has the plane alone: it is offered no space or box.
-    dimensions: str | None = None
+    dimensions: str = "auto"
     radii: str | None = None
     weights: str | None = None
     box: str = "auto"
@@ -88,7 +87,7 @@ def check_options(options: Options) -> None:
     parse_by(options.by)
     plane = parse_project(options.project)
     parse_radii(options.radii)
-    if options.dimensions not in (None, "auto", "2", "3"):
+    if options.dimensions not in ("auto", "2", "3"):
         raise AlphaquiltError(
             f"dimensions={options.dimensions} is not known. Set it to auto, 2 or 3."
         )
@@ -197,7 +196,7 @@ def unquoted(text: str) -> str:
 
 def quoted(name: str) -> str:
     """A column's name as a setting must spell it."""
-    return f"'{name}'" if re.search("[,<>=]", name) else name
+    return f"'{name}'" if re.search("[,<>=]|^none$", name, re.I) else name
 
 
 def setting(key: str, value: str) -> str:

@@ -1,8 +1,8 @@
 """From a table's rows to points: select, check, project, group. Every format goes through here."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from functools import reduce
 from typing import Any
 
@@ -12,18 +12,21 @@ from numpy.typing import NDArray
 
 from alphaquilt.errors import AlphaquiltError, counted
 from alphaquilt.numerics.parallel import WHOLE, Share
-from alphaquilt.reading.checks.extents import Degrees, Extent
+from alphaquilt.reading.checks.extents import Bounds, Extent
+from alphaquilt.reading.checks.flags import marks_of
 from alphaquilt.reading.checks.overlay import Overlay
+from alphaquilt.reading.checks.placeholders import Placeholder, Placeholders
 from alphaquilt.reading.checks.walls import Walls
-from alphaquilt.reading.checks.watches import Watch, flag_watches
+from alphaquilt.reading.checks.watches import Watch
 from alphaquilt.reading.columns.coordinates import check_real, choose_columns, find_column
 from alphaquilt.reading.columns.images import image_columns
+from alphaquilt.reading.columns.instruments import TRACES, columns_named
 from alphaquilt.reading.faults import excerpt, fault, listing, no_points
 from alphaquilt.reading.groups import MAX_GROUPS, Combinations, Texts
 from alphaquilt.reading.options import Options, parse_by, parse_project, parse_where, setting
-from alphaquilt.reading.projection import ANGLES, Projection, centred_on, to_degrees
+from alphaquilt.reading.projection import Projection, centred_on, to_degrees
 from alphaquilt.reading.selection import Selector, narrowed
-from alphaquilt.reading.source import Chunk, ExtraColumn, PointSource
+from alphaquilt.reading.source import Chunk, ExtraColumn, PointSource, Rows
 from alphaquilt.reading.table import Batch, Doubles, Mask, Request, Table
 from alphaquilt.reading.weights import Weigher
 
@@ -33,7 +36,10 @@ _SEXAGESIMAL = re.compile(r"[-+NSEW]? ?\d{1,3}[:hd° ] ?\d\d?[:m'\N{PRIME} .]")
 
 
 class Reading:
-    """A message offers a setting as its remedy only if the caller `has_settings`."""
+    """Does as `options` say: it is for defaults.py to ask for space, a box, a map or clouds.
+
+    A message offers a setting as its remedy only if the caller `has_settings`.
+    """
 
     def __init__(
         self,
@@ -66,20 +72,33 @@ class Reading:
             check_real(name, heading, axis)
         self.plane = parse_project(options.project)
         self._check_plane()
-        self.extent = Extent(heading, self.choice, self.selectors, options)
-        self.watches = list(self._watches()) if has_settings else []
+        drops, choice = options.flagged == "drop", self.choice
+        decided = [*self.by, *(selector.position for selector in self.selectors)]
+        self.marks = list(marks_of(name, heading, choice, decided)) if drops else []
+        # Any place can be an atom's, or one in a box. None is for not yet known.
+        is_exact = choice.point_kind == "atoms" or self.walls.are_joined
+        is_sum = len(choice.positions) > len(choice.axes)
+        self.placeholders: list[Placeholder] | None = [] if is_exact or is_sum or not drops else None
+        self.placed = Counter[Placeholder]()
+        # Totals are added by people, to text and sheets.
+        self.extent = Extent(name, len(choice.axes), drops and not (heading.typed or is_exact))
+        self.watches: list[Watch] = [self.extent] if has_settings else []
+        if self.by and any(suspects := image_columns(heading, choice, self.by)):
+            self.watches.append(Overlay(heading, self.by, suspects, len(choice.axes)))
         self.first_dropped = ("row", 0)
+        traces = columns_named(heading.names, TRACES) if choice.point_kind == "localisations" else []
         self.source = PointSource(
             self._chunks(),
-            self.choice.labels,
-            ("degrees of arc" if self.choice.on_sky else "m") if self.plane else self.choice.unit,
-            notes=self.choice.notes + (self.weigher.notes if self.weigher else []),
-            warnings=self.choice.warnings,
+            choice.labels,
+            ("degrees of arc" if choice.on_sky else "m") if self.plane else choice.unit,
+            notes=choice.notes + (self.weigher.notes if self.weigher else []),
+            warnings=list(choice.scales.warnings),
             by=tuple(map(heading.label, self.by)),
             weighted=weighted,
             boxed=self.walls.are_joined,
             boxes=self.walls.boxes,
-            point_kind=heading.point_kind,
+            point_kind=choice.point_kind,
+            trace_column=heading.spelling(traces[0]) if traces else "",
         )
 
     def _check_plane(self) -> None:
@@ -89,73 +108,99 @@ class Reading:
             raise fault(name, f"{problem}. Set project=none.")
         if choice.on_sky and plane not in (None, "auto"):
             raise fault(name, f"{plane} is a map of the Earth, not the sky. Set project=auto.")
-        if len(choice.axes) == 3 and choice.unit in ANGLES and (choice.on_sky or not plane):
+        if len(choice.axes) == 3 and choice.is_angular and (choice.on_sky or not plane):
             remedy = "Convert them" if choice.on_sky else "If it is in metres, set project=auto"
             raise fault(name, f"two axes are angles, and {choice.labels[2]} is not. {remedy}.")
 
-    def _watches(self) -> Iterator[Watch]:
-        heading, choice = self.table.heading, self.choice
-        yield self.extent
-        yield from flag_watches(self.table.name, heading, choice, self.selectors)
-        if any(suspects := image_columns(heading, choice, self.by)):
-            yield Overlay(heading, choice, self.by, suspects)
-        if choice.unit in ANGLES and not self.plane:
-            yield Degrees(choice.on_sky)
-
     def _request(self) -> Request:
         numbers = [i for axis in self.needed for i in axis]
-        numbers += [i for s in self.selectors for i in s.numbers]
+        selectors = [*self.selectors, *(mark.sound for mark in self.marks)]
+        numbers += [i for s in selectors for i in s.numbers]
         spare = [i for watch in self.watches for i in watch.numbers if i not in numbers]
-        texts = [*self.by, *(i for s in self.selectors for i in s.texts)]
+        texts = [*self.by, *(i for s in selectors for i in s.texts)]
         texts += [i for column, i in self.further if column.is_label]
         texts += self.weigher.texts if self.weigher else ()
         texts += [i for watch in self.watches for i in watch.texts]
         once = [tuple(dict.fromkeys(part)) for part in (numbers, spare, texts)]
         return Request(once[0], once[1], once[2], self.share)
 
+    def _anew(self) -> "Reading":
+        """For a pass through all the rows that must be over before this one goes on."""
+        twin = Reading(self.table, self.options, [column for column, _ in self.further])
+        twin.watches, twin.placeholders = [], self.placeholders
+        return twin
+
     def _projection(self, crs: str) -> Projection:
         if crs == "auto":
-            # The plane must be known before the first point is given, so this reads them twice.
-            options = replace(self.options, by=None, project="none", radii=None, weights=None)
-            if len(self.choice.axes) == 3:
-                pair = ",".join(map(self.table.heading.spelling, self.choice.positions[:2]))
-                options = replace(options, columns=pair, dimensions="2")
-            places = Reading(self.table, options).source
-            degrees = (to_degrees(xy, self.choice.crs) for xy, _ in places.chunks())
-            crs = centred_on(degrees, self.choice.on_sky)
+            twin = self._anew()
+            crs = centred_on((twin.degrees(xy) for xy, _, _ in twin.selected()), self.choice.on_sky)
+            self.placeholders = twin.placeholders
         return Projection(self.table.name, crs)
 
-    def _chunks(self) -> Iterator[Chunk]:
+    def degrees(self, xy: Doubles) -> Doubles:
+        """The longitude and latitude of rows as `selected` gives them."""
+        return to_degrees(self.choice.scales.applied(xy)[:, :2], self.choice.crs)
+
+    def selected(self) -> Iterator[tuple[Doubles, Rows, Batch]]:
+        """The rows that become points: their coordinates as in the file, numbers and columns."""
         source = self.source
-        project = self._projection(self.plane) if self.plane else None
         lines_read = None
         for batch in self.table.read(self._request()):
-            lines_read = batch.lines_read
             xy = _side_by_side([_coordinate(batch, axis) for axis in self.choice.axes])
-            if not len(xy):
-                continue
-            rows = np.arange(source.rows_read, source.rows_read + len(xy), dtype=np.int64)
-            keep, count = self._kept(batch, xy), len(xy)
-            if keep is not None:
-                xy, rows, batch = xy.compress(keep, axis=0), rows[keep], batch.take(keep)
-            source.rows_read += count
-            if len(xy):
-                groups = self._group(self.groups, batch) if self.by else np.zeros(len(xy), np.int32)
-                for watch in self.watches:
-                    watch.see(xy, batch)
-                self.walls.see(batch, groups)
-                if project:
-                    degrees = to_degrees(xy[:, :2], self.choice.crs)
-                    xy = np.column_stack((project(degrees, rows), xy[:, 2:]))
-                if self.weigher:
-                    xy = np.column_stack((xy, self.weigher(batch, rows)))
-                yield xy, rows, groups, *self._further(batch)
+            lines_read = batch.lines_read
+            if count := len(xy):
+                rows = np.arange(source.rows_read, source.rows_read + count, dtype=np.int64)
+                bounds = Bounds.of(xy)
+                for sieve in (self._usable, self._placed):
+                    if len(xy) and (keep := sieve(batch, xy, bounds)) is not None:
+                        xy, rows, batch = xy.compress(keep, axis=0), rows[keep], batch.take(keep)
+                        bounds = Bounds.of(xy)
+                source.rows_read += count
+                self.extent.bounds.absorb(bounds)
+                if len(xy):
+                    yield xy, rows, batch
+        if lines_read and self.share != WHOLE:
+            self.lines_read = lines_read()
+
+    def _chunks(self) -> Iterator[Chunk]:
+        project = self._projection(self.plane) if self.plane else None
+        for xy, rows, batch in self.selected():
+            groups = self._group(self.groups, batch) if self.by else np.zeros(len(xy), np.int32)
+            for watch in self.watches:
+                watch.see(xy, batch)
+            self.walls.see(batch, groups)
+            points = self.choice.scales.applied(xy)
+            if project:
+                points = np.column_stack((project(self.degrees(xy), rows), points[:, 2:]))
+            if self.weigher:
+                points = np.column_stack((points, self.weigher(batch, rows)))
+            yield points, rows, groups, *self._further(batch)
         if self.share == WHOLE:
             self.conclude()
-        elif lines_read:
-            self.lines_read = lines_read()
         if project:
-            project.tell(source)
+            project.tell(self.source)
+
+    def _placed(self, batch: Batch, xy: Doubles, bounds: Bounds) -> Mask | None:
+        """The rows that are no placeholders. All the rows are judged once one may be."""
+        if self.placeholders is None:
+            facts = xy.shape[1], self.choice.unit == "degrees"
+            (here := Placeholders(*facts)).see(xy, bounds)
+            if not here.may_have_any():
+                return None
+            if self.share != WHOLE:
+                raise fault(self.table.name, "a share of the rows cannot tell placeholders.")
+            self.placeholders, everywhere = [], Placeholders(*facts)
+            for others, _, _ in self._anew().selected():
+                everywhere.see(others, Bounds.of(others))
+            self.placeholders = everywhere.found()
+        if not self.placeholders:
+            return None
+        keep = np.ones(len(xy), np.bool_)
+        for placeholder in self.placeholders:
+            rows = placeholder.rows_of(xy) & keep
+            self.placed[placeholder] += int(np.count_nonzero(rows))
+            keep = keep & ~rows
+        return keep
 
     def _further(self, batch: Batch) -> Iterator[NDArray[Any]]:
         for column, i in self.further:
@@ -177,6 +222,8 @@ class Reading:
         source.boxes = source.boxes or later.source.boxes
         for selector, twin in zip(self.selectors, later.selectors, strict=True):
             selector.absorb(twin)
+        for mark, other_mark in zip(self.marks, later.marks, strict=True):
+            mark.count += other_mark.count
         for watch, other in zip(self.watches, later.watches, strict=True):
             watch.absorb(other)
 
@@ -185,17 +232,21 @@ class Reading:
         if table.counted and count != table.length:
             problem = f"a line above its rows counts {table.length:,} of them, and it has {count:,}"
             raise fault(table.name, f"{problem}. Copy it again, or remove that line.")
+        self.source.flagged = sum(mark.count for mark in self.marks) + self.placed.total()
         self._refuse_nothing()
         self._tell()
+        self.source.left_out += self.source.flagged
 
-    def _kept(self, batch: Batch, xy: Doubles) -> Mask | None:
-        """The rows that are selected and usable. None stands for all."""
+    def _usable(self, batch: Batch, xy: Doubles, bounds: Bounds) -> Mask | None:
+        """The rows that are selected, not marked and whole. None stands for all."""
         masks = [selector.meets(batch) for selector in self.selectors]
         keep = reduce(np.logical_and, masks) if masks else None
         if keep is not None:
             self.source.left_out += len(keep) - int(np.count_nonzero(keep))
+        for mark in self.marks:
+            keep = mark.sift(self.table, batch, keep)
         others = [_coordinate(batch, axis) for axis in self.needed[xy.shape[1] :]]
-        if all(map(in_range, (self.extent.sides(xy), *others))):
+        if all(map(in_range, (bounds.low, bounds.high, *others))):
             return keep
         values = np.column_stack((xy, *others))
         keep = np.ones(len(xy), np.bool_) if keep is None else keep
@@ -248,6 +299,8 @@ class Reading:
             problem = f"{shown}, not a finite number" if text else "empty"
             if self.has_settings and not self._has_points():
                 remedy = self._no_numbers(text)
+            elif self.has_settings and axis == 2 < len(self.choice.axes):
+                remedy = "Set missing=drop to skip such rows, or dimensions=2 for the plane."
         place = "{}, {} {}".format(self.table.name, *self._place(batch, row))
         return fault(place, f"{self.table.heading.label(column)} is {problem}. {remedy}")
 
@@ -278,12 +331,26 @@ class Reading:
             contents = "; ".join(f"{s.condition.column} {s.contents()}" for s in self.selectors)
             where = setting("where", self.options.where or "")
             raise fault(name, f"no row meets {where}: {contents}. Change the conditions.")
-        if source.dropped + source.left_out == source.rows_read:
+        if source.flagged + source.left_out == source.rows_read:
+            problem = f"no points are left. {self._flagged()}"
+            raise fault(name, f"{problem}. Set flagged=keep to take them.")
+        if source.dropped + source.flagged + source.left_out == source.rows_read:
             raise fault(name, f"no points are left. {self._no_numbers()}")
+
+    def _flagged(self) -> str:
+        kinds = [mark.told() for mark in self.marks if mark.count]
+        kinds += [
+            f"{counted(count, 'row')} {placeholder.place(self.choice.labels)}, apart from the rest"
+            for placeholder, count in self.placed.items()
+        ]
+        return f"Left out {', and '.join(kinds)}"
 
     def _tell(self) -> None:
         source = self.source
         source.taken += dict.fromkeys(self.table.taken)
+        source.taken += [*(self.options.taken or "").splitlines(), *self.choice.scales.taken]
+        if source.flagged:
+            source.taken.append(f"{self._flagged()} (undo: flagged=keep).")
         source.notes += dict.fromkeys(self.table.notes)
         source.warnings += dict.fromkeys(self.table.warnings)
         where = setting("where", self.options.where or "")
@@ -296,7 +363,6 @@ class Reading:
             )
         for watch in self.watches:
             watch.tell(source)
-        self.walls.tell(source)
         for selector in self.selectors:
             if absent := selector.absent():
                 source.warnings.append(

@@ -16,7 +16,8 @@ _DEGREES = "OGC:CRS84"
 # A sphere on which a degree has the length 1.
 _SKY = f"+R={180 / np.pi}"
 TOLERATED_DISTORTION = 0.01
-ANGLES = ("degrees", "grad", "radian")
+# That of a plane for a continent. A wider region is projected only if the user says so.
+MOST_DISTORTION = 0.1
 
 
 def to_degrees(xy: Doubles, crs: str) -> Doubles:
@@ -116,20 +117,33 @@ def _transform(transformer: Any, xy: Doubles) -> Doubles:
     return np.column_stack(transformer.transform(x, y))
 
 
-def centred_on(chunks: Iterable[Doubles], on_sky: bool = False) -> str:
-    """The plane that keeps distances from the middle of these places.
+def _in_space(degrees: Doubles) -> Doubles:
+    lon, lat = np.radians(degrees.T)
+    return np.array([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
 
-    The middle is found in space, where neither the date line nor a pole is special.
-    """
+
+def _middle(chunks: Iterable[Doubles]) -> Doubles:
+    """It is found in space, where neither the date line nor a pole is special."""
     low, high = np.full(3, np.inf), np.full(3, -np.inf)
-    for xy in chunks:
-        lon, lat = np.radians(xy.T)
-        space = np.array([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
+    for space in map(_in_space, chunks):
         low, high = np.minimum(low, space.min(axis=1)), np.maximum(high, space.max(axis=1))
-    x, y, z = low + high
-    lon, lat = np.degrees([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))])
+    x, y, z = low + high if low[0] <= high[0] else (1, 0, 0)
+    return np.degrees([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))])
+
+
+def centred_on(chunks: Iterable[Doubles], on_sky: bool = False) -> str:
+    """The plane that keeps distances from the middle of these places."""
+    lon, lat = _middle(chunks)
     globe = _SKY if on_sky else "+datum=WGS84"
     return f"+proj=aeqd +lon_0={lon:.2f} +lat_0={lat:.2f} {globe} +units=m"
+
+
+def centred_distortion(degrees: Doubles) -> float:
+    """By how much that plane makes a length too long at the farthest of these places."""
+    if not len(degrees):
+        return 0
+    cosine = (_in_space(_middle([degrees])) @ _in_space(degrees)).min()
+    return float(1 / np.sinc(np.arccos(np.clip(cosine, -1, 1)) / np.pi) - 1)
 
 
 class Projection:
@@ -171,11 +185,13 @@ class Projection:
         unit = "degrees of arc" if is_sky(self._crs) else "metres"
         off = f"lengths are off by up to {self._distortion:,.2%}"
         source.notes.append(f"Projected to {unit} by {self._title}, in which {off}.")
-        if self._distortion <= TOLERATED_DISTORTION:
-            return
-        source.warnings.append(
-            f"{self._crs} distorts this region: {off}. Set project=auto for a plane centred on it."
-            if self._crs.startswith("EPSG")
-            else f"The region is too wide for one plane, and project=auto distorts it: {off}. "
-            "Select a smaller region with where."
-        )
+        if self._distortion > TOLERATED_DISTORTION and self._crs.startswith("EPSG"):
+            source.warnings.append(
+                f"{self._crs} distorts this region: {off}. Set project=auto for a plane centred "
+                "on it."
+            )
+        elif self._distortion > MOST_DISTORTION:
+            source.warnings.append(
+                f"The region is too wide for one plane, and project=auto distorts it: {off}. "
+                "Select a smaller region with where."
+            )

@@ -12,9 +12,10 @@ from typing import Any, NamedTuple
 
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.numerics.parallel import Share
+from alphaquilt.reading.defaults import settle
 from alphaquilt.reading.formats import read_table
 from alphaquilt.reading.formats.detect import identify
-from alphaquilt.reading.options import Options, check_options, parse_project
+from alphaquilt.reading.options import Options, check_options, parse_by, parse_project
 from alphaquilt.reading.points import Reading
 from alphaquilt.reading.source import PointSource
 
@@ -36,9 +37,12 @@ def read_share(
         check_options(options)
         kind, stream, dataset = identify(path, options.dataset)
         # Packed bytes cannot be entered midway. Groups and projections look at all rows together.
-        if stream.layers or kind not in _KINDS or options.by or parse_project(options.project):
+        if stream.layers or kind not in _KINDS:
             return None
         table = read_table(kind, stream, replace(options, dataset=dataset))
+        options = settle(table, options)
+        if parse_by(options.by) or parse_project(options.project):
+            return None
         reading = Reading(table, options, share=share)
         result = use(reading.source)
     except AlphaquiltError:

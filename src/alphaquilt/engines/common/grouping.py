@@ -28,7 +28,7 @@ _ODD = np.uint64(0x9E3779B97F4A7C15)
 class GroupPoints:
     xy: Annotated[Floats, "coordinates and then any weight, duplicates included"]
     rows: Annotated[Ints, "the input row of each point, ascending within a group"]
-    ids: Annotated[Ints | None, "with merge, a number for each id; -1 for an empty one"] = None
+    ids: Annotated[Ints | None, "the number of each id of merge, or of a pool's trace; -1 if empty"] = None
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,7 @@ class Pools:
     names: Annotated[Ints, "bytes of a JSON table: the columns, then each group's values"]
     counts: Annotated[Ints, "points in each group"]
     checksums: Annotated[Ints, "a checksum of each group's points and their rows"]
-    crs: Annotated[str, "the projection, unless there is none or it is left to the cloud"]
+    crs: Annotated[str, "the projection from longitude and latitude to these points, if any"]
 
 
 @dataclass(frozen=True)

@@ -4,17 +4,18 @@ Images are overlaid if the middle of one is within the bounding box of another. 
 a slide overlap only at their rims, so they are not.
 """
 
+from collections.abc import Sequence
+from functools import cached_property
 from itertools import combinations
-from typing import NamedTuple, Self
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from alphaquilt.reading.checks.watches import Watch
-from alphaquilt.reading.column_names import names_pictures
-from alphaquilt.reading.columns.coordinates import Choice
+from alphaquilt.reading.column_names import names_times
+from alphaquilt.reading.columns.coordinates import spelt
 from alphaquilt.reading.columns.images import Suspects
-from alphaquilt.reading.faults import excerpt, listing
 from alphaquilt.reading.groups import MAX_GROUPS, Combinations
 from alphaquilt.reading.options import setting
 from alphaquilt.reading.source import PointSource
@@ -35,29 +36,37 @@ class _Boxes(NamedTuple):
 
     def add(self, codes: NDArray[np.integer], sides: Doubles, counts: Doubles | None) -> None:
         for least, values in zip(self.least, sides, strict=True):
-            np.minimum.at(least, codes, values)
+            np.fmin.at(least, codes, values)
         found = np.bincount(codes, counts)
         self.counts[: len(found)] += found
 
 
 class Overlay(Watch):
-    """Keeps a box for each combination of values in the columns of `by` and the `suspects`."""
+    """Keeps a box for each combination of values in the columns of `by` and the `suspects`.
 
-    def __init__(self, heading: Heading, choice: Choice, by: list[int], suspects: Suspects):
+    Its methods name columns by their places in `texts`. A third coordinate may be NaN.
+    """
+
+    def __init__(self, heading: Heading, by: list[int], suspects: Suspects, axes: int):
         self.texts = (*by, *suspects.likely, *suspects.doubtful)
         # How often each doubtful column changes from one row to the next.
         self._changes = dict.fromkeys(suspects.doubtful, 0)
-        self._heading, self._choice, self._by = heading, choice, list(range(len(by)))
-        self._groups = Combinations()
-        self._axes = len(choice.axes)
-        self._boxes = _Boxes.empty(0, self._axes)
+        self._heading, self.by = heading, list(range(len(by)))
+        self._groups, self._axes = Combinations(), axes
+        self._boxes = _Boxes.empty(0 if self.texts else 1, axes)
+
+    @property
+    def is_full(self) -> bool:
+        """Whether it has stopped looking, since memory must not grow with the file."""
+        return len(self._groups.codes) > 2 * MAX_GROUPS
 
     def see(self, xy: Doubles, batch: Batch) -> None:
-        # So many images are evidence enough, and memory must not grow with the file.
-        if len(self._groups.codes) > 2 * MAX_GROUPS:
+        if self.is_full:
             return
-        codes = self._groups.number([batch.texts[i] for i in self.texts])
-        self._make_room()
+        codes = np.zeros(len(xy), np.int32)
+        if self.texts:
+            codes = self._groups.number([batch.texts[i] for i in self.texts])
+            self._make_room()
         for i in self._changes:
             self._changes[i] += int(np.count_nonzero(np.diff(batch.texts[i].codes)))
         starts = np.flatnonzero(np.diff(codes, prepend=-1))
@@ -65,17 +74,9 @@ class Overlay(Watch):
             self._boxes.add(codes, np.array([*xy.T, *-xy.T]), None)
             return
         # An image's rows usually come together, and a run is reduced much faster.
-        sides = [np.minimum.reduceat(v, starts) for v in xy.T]
-        sides += [-np.maximum.reduceat(v, starts) for v in xy.T]
+        sides = [np.fmin.reduceat(v, starts) for v in xy.T]
+        sides += [-np.fmax.reduceat(v, starts) for v in xy.T]
         self._boxes.add(codes[starts], np.array(sides), np.diff(starts, append=len(codes)))
-
-    def absorb(self, later: Self) -> None:
-        known = self._groups.codes
-        if len(known) <= 2 * MAX_GROUPS:
-            codes = [known.setdefault(values, len(known)) for values in later._groups.codes]
-            self._make_room()
-            self._boxes.add(np.array(codes, np.intp), *later._boxes)
-            self._changes = {i: count + later._changes[i] for i, count in self._changes.items()}
 
     def _make_room(self) -> None:
         if new := len(self._groups.codes) - len(self._boxes.counts):
@@ -84,94 +85,105 @@ class Overlay(Watch):
             )
 
     def tell(self, source: PointSource) -> None:
+        """Of clouds that the user's own `by` makes, which is never added to."""
+        if images := self.images(range(self._axes)):
+            every = setting("by", self.spelt([*images, *self.by]))
+            source.warnings.append(
+                f"{self.overlap(images)} within a cloud. Set {every} to make a cloud of each."
+            )
+
+    @cached_property
+    def _values(self) -> NDArray[np.intp]:
+        """A number for each column's value in each combination, once all are seen."""
         columns = zip(*self._groups.codes, strict=True)
-        self._values = np.array(
-            [np.unique(np.array(c, object), return_inverse=True)[1] for c in columns]
-        )
-        suspects = list(filter(self._could_be_images, range(len(self._by), len(self.texts))))
-        for size in range(len(suspects) + 1):
+        return np.array([np.unique(np.array(c, object), return_inverse=True)[1] for c in columns])
+
+    @property
+    def suspects(self) -> range:
+        return range(len(self.by), len(self.texts))
+
+    @property
+    def rows(self) -> int:
+        return int(self._boxes.counts.sum())
+
+    def name(self, column: int) -> str:
+        return self._heading.label(self.texts[column])
+
+    def spelt(self, columns: Sequence[int]) -> str:
+        return spelt(self._heading, (self.texts[i] for i in columns))
+
+    def is_doubtful(self, column: int) -> bool:
+        return self.texts[column] in self._changes
+
+    def overlap(self, images: list[int]) -> str:
+        names = " and ".join(map(self.name, images))
+        return f"The points of {self.count(images):,} values of {names} lie on top of each other"
+
+    def images(self, axes: Sequence[int]) -> list[int]:
+        """The fewest suspects to split the rows by, so that no other's values lie on each other.
+
+        The frames that a format itself tells apart are among them wherever they lie.
+        """
+        frames = [i for i in self.suspects if self.name(i) == self._heading.frames]
+        frames = [i for i in frames if self.count([i, *self.by]) > self.count(self.by)]
+        suspects = [i for i in self.suspects if i not in frames and self._could_be_images(i)]
+        for size in range(len(suspects)):
             cures = [
-                [*chosen, *self._by]
-                for chosen in combinations(suspects, size)
+                cure
+                for cure in ([*frames, *chosen] for chosen in combinations(suspects, size))
                 if not any(
-                    self._overlaid([*chosen, *self._by], i) for i in suspects if i not in chosen
+                    self._overlaid([*cure, *self.by], i, axes) for i in suspects if i not in cure
                 )
             ]
             if cures:
-                if size:
-                    source.warnings.append(self._warning(min(cures, key=self._count), size))
-                else:
-                    source.warnings += self._lone_rows()
-                return
+                return min(cures, key=self.count)
+        return frames + suspects
 
-    def _lone_rows(self) -> list[str]:
-        """With a row for each picture, no box can show whether the pictures share a frame."""
-        rows = int(self._boxes.counts.sum())
-        for column in range(len(self._by), len(self.texts)):
-            name = self._heading.label(self.texts[column])
-            if names_pictures(name) and self._count([column]) == rows > 2:
-                values = listing([excerpt(key[column]) for key in self._groups.codes], 3)
-                return [
-                    f"The rows come from {rows:,} values of {name}, one from each ({values}). They "
-                    "are one cloud only if x and y are on the slide, not within a picture."
-                ]
-        return []
+    def clouds(self, columns: list[int]) -> tuple[Doubles, Doubles, Doubles]:
+        """Of the clouds that these make: the least and the greatest of each axis, and the rows."""
+        codes = self._codes(columns)
+        boxes = _Boxes.empty(int(codes.max()) + 1, self._axes)
+        boxes.add(codes, *self._boxes)
+        return boxes.least[: self._axes], -boxes.least[self._axes :], boxes.counts
 
     def _could_be_images(self, column: int) -> bool:
         """Tables of images are joined one below the other, whereas an image's parts are mixed."""
-        if not 1 < self._count([column]) < self._boxes.counts.sum():
+        if not 1 < (count := self.count([column])) < self.rows:
             return False
+        # The rows of tracks come track by track, and so their times are mixed.
+        if names_times(self.name(column)) and 2 * count <= self.rows:
+            return True
         changes = self._changes.get(self.texts[column], 0)
-        return changes < self._count([*range(len(self.texts) - len(self._changes)), column])
+        return changes < self.count([*range(len(self.texts) - len(self._changes)), column])
 
     def _codes(self, columns: list[int]) -> NDArray[np.intp]:
-        codes = np.zeros(self._values.shape[1], np.intp)
-        for values in self._values[columns]:
+        codes = np.zeros(len(self._boxes.counts), np.intp)
+        for values in (self._values[i] for i in columns):
             codes = np.unique(codes * len(values) + values, return_inverse=True)[1]
         return codes
 
-    def _count(self, columns: list[int]) -> int:
+    def count(self, columns: list[int]) -> int:
+        """Of the combinations of their values."""
         return int(self._codes(columns).max()) + 1
 
-    def _overlaid(self, apart: list[int], column: int) -> bool:
+    def _overlaid(self, apart: list[int], column: int, axes: Sequence[int]) -> bool:
         """Whether the values of `column` overlie each other in the clouds that `apart` makes."""
-        codes = self._codes([*apart, column])
-        images = _Boxes.empty(size := int(codes.max()) + 1, self._axes)
-        images.add(codes, *self._boxes)
-        cloud = np.empty(size, np.intp)
-        cloud[codes] = self._codes(apart)
+        low, high, counts = self.clouds([*apart, column])
+        cloud = np.empty(size := len(counts), np.intp)
+        cloud[self._codes([*apart, column])] = self._codes(apart)
         tried = np.flatnonzero(np.bincount(cloud)[cloud] > 1)
         tried = tried[:: len(tried) * size // _COMPARISONS + 1]
-        low, high = images.least[: self._axes], -images.least[self._axes :]
         inside = (cloud[tried, None] == cloud) & (tried[:, None] != np.arange(size))
-        for least, greatest in zip(low, high, strict=True):
-            if self._axes == 3 and least.min() == greatest.max():
+        for least, greatest in ((low[axis], high[axis]) for axis in axes):
+            if len(axes) == 3 and least.min() == greatest.max():
                 continue
-            middle = (least + greatest)[tried, None] / 2
+            with np.errstate(invalid="ignore"):
+                middle = (least + greatest)[tried, None] / 2
             inside &= (least < middle) & (middle < greatest)
         # A field at the tissue's edge may have its few points in the rim that it shares, and one
         # mislabelled point stretches a box over many others. So both sides must be sizeable.
         return bool(inside.any()) and all(
             2 * len(side) >= len(tried)
-            or 20 * images.counts[side].sum() >= images.counts[tried].sum()
+            or 20 * counts[side].sum() >= counts[tried].sum()
             for side in (tried[inside.any(axis=1)], np.flatnonzero(inside.any(axis=0)))
-        )
-
-    def _warning(self, cure: list[int], added: int) -> str:
-        heading = self._heading
-        names = [heading.spelling(self.texts[i]) for i in cure]
-        remedy = f"Set {setting('by', ','.join(names))} to make a cloud of each"
-        for match in self._choice.matches:
-            axes = match.axes()
-            if (
-                match.instrument.tiled
-                and axes
-                and axes not in (self._choice.axes, self._choice.axes[::-1])
-            ):
-                pair = ",".join(heading.spelling(i) for axis in axes for i in axis)
-                remedy += f", or {setting('columns', pair)} for positions on the slide"
-                break
-        return (
-            f"The points of {self._count(cure[:added]):,} values of {' and '.join(names[:added])} "
-            f"lie on top of each other, and were taken as one cloud. {remedy}."
         )

@@ -7,7 +7,6 @@ from alphaquilt.reading.boxes import Box, box_of
 from alphaquilt.reading.columns.coordinates import Choice
 from alphaquilt.reading.faults import fault
 from alphaquilt.reading.options import Options, parse_box, parse_by, quoted, setting
-from alphaquilt.reading.source import PointSource
 from alphaquilt.reading.table import Batch, Heading
 
 
@@ -18,13 +17,10 @@ class Walls:
         self._name, self._heading, self._options = name, heading, options
         self.boxes: list[Box] = []
         self._axes = [heading.boxed[i] for i in choice.positions if i in heading.boxed]
-        self._has_box, self._unused = len(self._axes) == len(choice.positions), False
-        self._how = how = parse_box(options.box)
-        if how == "auto" and heading.crystal and options.dimensions and self._has_box:
-            self._how = "file"
-        if how == "file" and not self._has_box:
+        how = parse_box(options.box)
+        if how == "file" and len(self._axes) < len(choice.positions):
             raise self._no_box(f"it states no box for {' and '.join(choice.labels)}")
-        self.are_joined = self._how not in ("auto", "none")
+        self.are_joined = how not in ("auto", "none")
         self._given = None if isinstance(how, str) else self._sound(box_of(how))
         if self._given and len(self._given.origin) != (size := len(choice.axes)):
             problem = f"{setting('box', options.box)} is not a box in {size} dimensions"
@@ -35,9 +31,7 @@ class Walls:
     def see(self, batch: Batch, groups: NDArray[np.int32]) -> None:
         if self._given:
             self.boxes += [self._given] * (int(groups.max()) + 1 - len(self.boxes))
-        elif self.are_joined or (
-            batch.boxes and self._has_box and self._how == "auto" and not self._unused
-        ):
+        elif self.are_joined:
             codes, boxes = batch.boxes or (0, [None])
             for pair in np.unique(groups * np.int64(len(boxes)) + codes).tolist():
                 group, frame = divmod(pair, len(boxes))
@@ -45,17 +39,15 @@ class Walls:
 
     def _take(self, group: int, box: Box | None) -> None:
         """Groups are numbered as they come, so a new one is the next."""
-        if self._how == "auto":
-            self._unused |= bool(box and box.is_periodic)
-        elif not (box and box.is_periodic):
+        if not (box and box.is_periodic):
             raise self._no_box("it states no box that is periodic for these points")
-        elif group == len(self.boxes):
+        if group == len(self.boxes):
             self.boxes.append(self._sound(box))
         elif box.vectors != self.boxes[group].vectors:
             by = ",".join([self._heading.frames, *map(quoted, parse_by(self._options.by))])
             problem = "its frames have different boxes, and would be one cloud"
             raise fault(
-                self._name, f"{problem}. Set {setting('by', by)}, or choose one with where."
+                self._name, f"{problem}. Set {setting('by', by)}, or choose one with where, or set box=none."
             )
 
     def _sound(self, box: Box) -> Box:
@@ -66,10 +58,3 @@ class Walls:
 
     def _no_box(self, problem: str) -> Exception:
         return fault(self._name, f"{problem}. Set box to the sides or vectors, or to none.")
-
-    def tell(self, source: PointSource) -> None:
-        if self._unused:
-            source.notes.append(
-                "The box is periodic, but its walls were not joined, so a hole across one is cut."
-                + " Set box=file to join them." * bool(self._options.dimensions)
-            )

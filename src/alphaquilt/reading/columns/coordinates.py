@@ -8,6 +8,9 @@ from itertools import combinations, islice, pairwise, product
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.reading.column_names import (
     coordinate_pairs,
+    counts_planes,
+    is_same_position,
+    names_cells,
     doubt,
     fold,
     grid_pairs,
@@ -16,20 +19,21 @@ from alphaquilt.reading.column_names import (
     is_embedding,
     is_label,
     meaning,
-    names_images,
     names_no_position,
     third_axis,
 )
 from alphaquilt.reading.columns.instruments import Match, recognise
-from alphaquilt.reading.faults import excerpt, fault, listing
-from alphaquilt.reading.options import Options, setting, unquoted
-from alphaquilt.reading.table import Heading
+from alphaquilt.reading.faults import excerpt, fault, in_doubt, listing
+from alphaquilt.reading.options import Options, unquoted
+from alphaquilt.reading.columns.units import ANGLES, Scales, scales_of
+from alphaquilt.reading.table import Heading, PointKind
 
 # The weight of each column in x, in y, and perhaps in z.
 Axes = list[dict[int, float]]
 
 _MOST_COMMAS = 20
-_SET_COLUMNS = "Set columns to two names or 0-based positions, as columns=X,Y."
+_MOST_OFFERS = 6
+_SET_COLUMNS = "Set columns to two or three names or 0-based positions, as columns=X,Y."
 
 
 @dataclass(frozen=True)
@@ -38,36 +42,42 @@ class Choice:
     # A third axis that is not used.
     z: int | None
     labels: tuple[str, ...]
-    unit: str | None
+    scales: Scales
     # Whether all rows are in one frame whatever image they are from: a map's or an embedding's.
     shared_frame: bool
     # The reference system that the file states, unless that is plain degrees.
     crs: str
     on_sky: bool
+    point_kind: PointKind
     matches: list[Match]
     notes: list[str]
-    warnings: list[str]
 
     @property
     def positions(self) -> list[int]:
         return [i for axis in self.axes for i in axis]
 
+    @property
+    def unit(self) -> str | None:
+        """Of x and y, before any projection."""
+        return self.scales.unit
+
+    @property
+    def is_angular(self) -> bool:
+        return self.unit == "degrees" or bool(self.crs and self.unit in ANGLES)
+
 
 def choose_columns(name: object, heading: Heading, options: Options) -> Choice:
+    """From the heading alone. There are three axes only if `options` ask for three."""
     matches, columns = recognise(heading.names), options.columns
-    if heading.in_space and not (columns or options.dimensions):
-        pair = setting("columns", ",".join(map(heading.spelling, heading.axes[:2])))
-        problem = f"it is {heading.in_space}, in space, and holes are found in the plane"
-        raise fault(name, f"{problem}. To flatten it, name two axes, as {pair}.")
-    in_space = options.dimensions == "3" or bool(
-        heading.in_space and options.dimensions == "auto" and not columns
-    )
+    in_space = options.dimensions == "3"
     axes = (
         _resolve(name, heading, options) if columns else _detect(name, heading, matches, in_space)
     )
     x, y = (next(iter(axis)) for axis in axes[:2])
     maker = next((m for m in matches if m.axes() in (axes[:2], axes[1::-1])), None)
-    z = _third(heading, x, y, maker) if len(axes[0]) == 1 and len(axes) == 2 else None
+    z = _third(heading, x, y, maker, in_space) if len(axes[0]) == 1 and len(axes) == 2 else None
+    if len(axes) == 3 and not (columns or in_space):
+        z = next(iter(axes.pop()))
     if in_space and len(axes) == 2:
         if z is None:
             remedy = "Set columns to three names or 0-based positions, or set dimensions=2."
@@ -81,26 +91,23 @@ def choose_columns(name: object, heading: Heading, options: Options) -> Choice:
             f"{heading.name(x) or heading.matrix} is an embedding, not a place: its distances "
             "and holes depend on the method that made it."
         )
-    warnings = []
-    if not columns and "stage" in meaning(labels[0]).rest:
-        warnings.append(
-            f"{labels[0]} and {labels[1]} may be where the microscope's stage was, not the "
-            f"points. If they are meant, set {setting('columns', ','.join(labels))}."
-        )
-    for image in filter(names_images, heading.unread):
-        remedy = f"{heading.unread[image]} Then set {setting('by', image)}."
-        warnings.append(f"Images may be overlaid, but {image} is not read. {remedy}")
-    unit = _unit(heading, x, y, notes) or (maker.instrument.unit if maker else None)
     crs = heading.systems.get(x, "") if y == x + 1 else ""
-    mapped = unit == "degrees" or meaning(labels[0]).family in ("globe", "map") or bool(crs)
-    shared, on_sky = embedded or mapped or in_atlas(labels[0]), bool(maker and maker.instrument.sky)
-    if (
-        len(axes) == 3
-        and (third := heading.unit(*axes[2]))
-        and unit not in (None, third, "degrees")
-    ):
-        warnings.append(f"x is in {unit} and z in {third}, and neither was converted.")
-    return Choice(axes, z, labels, unit, shared, crs, on_sky, matches, notes, warnings)
+    on_sky = bool(maker and maker.instrument.sky)
+    families = {meaning(heading.name(i)).family for i in (x, y)}
+    usual = "degrees" if families == {"globe"} else maker and maker.instrument.unit
+    units = [heading.unit(next(iter(axis))) for axis in axes]
+    scales = scales_of(labels, units, usual, crs, options.project)
+    mapped = scales.unit == "degrees" or families <= {"globe", "map"} or bool(crs)
+    shared = embedded or mapped or in_atlas(labels[0])
+    kind = _kind(heading, matches, mapped and not on_sky)
+    return Choice(axes, z, labels, scales, shared, crs, on_sky, kind, matches, notes)
+
+
+def _kind(heading: Heading, matches: list[Match], is_map: bool) -> PointKind:
+    if heading.point_kind or is_map:
+        return heading.point_kind or "map"
+    has_cells = any(map(names_cells, heading.names or ()))
+    return next((match.kind for match in matches if match.kind), "cells" if has_cells else "")
 
 
 def check_real(name: object, heading: Heading, columns: Iterable[int]) -> None:
@@ -113,12 +120,16 @@ def _label(heading: Heading, axis: dict[int, float]) -> str:
     return " + ".join(heading.label(i) + ("" if w == 1 else f"/{1 / w:g}") for i, w in axis.items())
 
 
-def _third(heading: Heading, x: int, y: int, maker: Match | None) -> int | None:
+def _third(heading: Heading, x: int, y: int, maker: Match | None, is_asked: bool) -> int | None:
+    """Any name with a z in it will do for a third axis that `is_asked` for."""
     stated = heading.axes if {x, y} <= set(heading.axes) else ()
     known = maker.find(maker.instrument.z) if maker else []
     named = third_axis(heading.names, x, y) if heading.names else []
+    sure = [i for i in named if is_same_position(heading.name(x), heading.name(i))]
+    loose = [i for i in named if is_asked or counts_planes(heading.name(i))]
     unfit = {x, y, *(heading.text if heading.typed else ())}
-    return next((i for i in (*stated, *known, *named) if i not in unfit), None)
+    found = (*stated, *known, *sure, *loose)
+    return next((i for i in found if i not in unfit and heading.fits(i, x)), None)
 
 
 def _notes(
@@ -173,7 +184,7 @@ def matching_columns(heading: Heading, text: str) -> list[int]:
 
 
 def _resolve(name: object, heading: Heading, options: Options) -> Axes:
-    columns, counts = options.columns or "", (2,) if options.dimensions in (None, "2") else (2, 3)
+    columns, counts = options.columns or "", (2,) if options.dimensions == "2" else (2, 3)
     cuts = requested(columns, counts)
     fits = [[matching_columns(heading, text) for text in cut] for cut in cuts]
     found = [some for each in fits for some in islice(product(*each), 2)]
@@ -200,19 +211,38 @@ def _detect(name: object, heading: Heading, matches: list[Match], in_space: bool
         if axes and not any(_outranks(heading, pair, match) for pair in pairs):
             return axes
     if len(pairs) > 1:
-        raise _ask(name, heading, f"more than one pair could be x and y ({_offer(heading, pairs)})")
-    pair = pairs[0] if pairs else _only_columns(heading, 2 + in_space)
-    if pair is None:
+        problem = f"more than one pair could be x and y ({_offer(heading, pairs)})"
+        raise _ask(name, heading, problem, offers=[_with_third(heading, *pair) for pair in pairs])
+    found = pairs[0] if pairs else _only_columns(heading, 2 + in_space) or _three_columns(heading)
+    if found is None:
         reason = "no two names say x and y" if heading.names else "no header says which are x and y"
         if grids := grid_pairs(heading.names or ()):
             reason += f" (if rows and columns are those of pixels: {_offer(heading, grids)})"
-        raise _ask(name, heading, f"cannot tell the coordinates, as {reason}")
-    return [{i: 1} for i in pair]
+        offers = grids if heading.names else _first_numbers(heading)
+        raise _ask(name, heading, f"cannot tell the coordinates, as {reason}", offers=offers)
+    return [{i: 1} for i in found]
+
+
+def _with_third(heading: Heading, x: int, y: int) -> tuple[int, ...]:
+    z = _third(heading, x, y, None, False)
+    is_flat = z is None or meaning(heading.name(x)).family == "globe"
+    return (x, y) if is_flat or z is None else (x, y, z)
+
+
+def _first_numbers(heading: Heading) -> list[Sequence[int]]:
+    left = [i for i in range(heading.width) if i not in heading.text and i not in heading.counters]
+    return [left[:count] for count in (3, 2) if count <= len(left)]
+
+
+def _three_columns(heading: Heading) -> Sequence[int] | None:
+    """Three that have no names, or numbered ones, and of which none counts the rows."""
+    found = _only_columns(heading, 3) or ()
+    stems = {re.sub(r"\d+$", "#", heading.name(i)) for i in found}
+    return found if len(stems) == 1 and {*heading.counters}.isdisjoint(found) else None
 
 
 def _offer(heading: Heading, pairs: list[tuple[int, int]]) -> str:
-    shown = [f'columns="{heading.spelling(x)},{heading.spelling(y)}"' for x, y in pairs[:6]]
-    return listing(shown + [""] * (len(pairs) - len(shown)), 6)
+    return listing([f'columns="{spelt(heading, pair)}"' for pair in pairs], _MOST_OFFERS)
 
 
 def _outranks(heading: Heading, pair: tuple[int, int], match: Match) -> bool:
@@ -247,7 +277,12 @@ def _only_columns(heading: Heading, count: int) -> Sequence[int] | None:
 
 
 def _ask(
-    name: object, heading: Heading, problem: str, remedy: str = _SET_COLUMNS, sought: str = ""
+    name: object,
+    heading: Heading,
+    problem: str,
+    remedy: str = _SET_COLUMNS,
+    sought: str = "",
+    offers: Sequence[Sequence[int]] = (),
 ) -> AlphaquiltError:
     from difflib import get_close_matches
 
@@ -260,9 +295,14 @@ def _ask(
     close = get_close_matches(sought, heading.names or (), 3) if sought else []
     hint = f" (nearest: {listing([*map(excerpt, close)])})" if close else ""
     columns = listing([*map(describe, range(heading.width))])
-    return fault(
-        name, f"{problem}{hint}. The columns are {columns}. {remedy}{unread(heading.unread)}"
-    )
+    message = f"{problem}{hint}. The columns are {columns}. {remedy}{unread(heading.unread)}"
+    choices = [{"columns": spelt(heading, offer)} for offer in offers[:_MOST_OFFERS]]
+    return in_doubt(name, message, choices) if choices else fault(name, message)
+
+
+def spelt(heading: Heading, positions: Iterable[int]) -> str:
+    """The value of a setting that names these columns."""
+    return ",".join(map(heading.spelling, positions))
 
 
 def unread(columns: Mapping[str, str]) -> str:
@@ -271,15 +311,3 @@ def unread(columns: Mapping[str, str]) -> str:
         f" Not read: {listing([name for name in columns if columns[name] == reason])}. {reason}"
         for reason in dict.fromkeys(columns.values())
     )
-
-
-def _unit(heading: Heading, x: int, y: int, notes: list[str]) -> str | None:
-    units = heading.unit(x), heading.unit(y)
-    families = {meaning(heading.name(i)).family for i in (x, y)}
-    if families == {"globe"} and not {"m", "km", "ft", "radian"}.intersection(units):
-        return "degrees"
-    if units[0] == units[1]:
-        return units[0]
-    if all(units):
-        notes.append(f"x is in {units[0]} and y in {units[1]}, and neither was converted.")
-    return None

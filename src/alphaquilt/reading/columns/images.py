@@ -30,25 +30,28 @@ class Suspects(NamedTuple):
 
 def image_columns(heading: Heading, choice: Choice, by: list[int]) -> Suspects:
     names = list(enumerate(heading.names or ()))
-    unfit = {
+    unfit: set[int | None] = {
         *choice.positions,
         *by,
         *(i for i, _ in names if not heading.fits(i, choice.positions[0])),
     }
+    frames = [i for i, name in names if name and name == heading.frames and i not in unfit]
     if choice.shared_frame:
-        return Suspects([i for i, name in names if names_censuses(name) and i not in unfit], [])
+        censuses = [i for i, name in names if names_censuses(name) and i not in unfit]
+        return Suspects(frames + censuses, [])
     likely = {i for i, name in names if names_images(name)}
     likely |= {i for i, cell in enumerate(heading.examples) if _FILE.fullmatch(cell)}
     doubtful = {i for i, name in names if names_images_or_parts(name) and i not in heading.counters}
     # A time in whole numbers may count frames, where another has a value for every row.
     whole = {i for i, cell in enumerate(heading.examples) if cell.isdecimal() and len(cell) < 6}
-    doubtful |= {i for i, name in names if i in whole and names_times(name)} - {*heading.counters}
+    doubtful |= {i for i, name in names if i in whole and names_times(name)}
     for match in choice.matches:
         likely -= (single := set(match.find(match.instrument.one_image)))
         doubtful -= single
     for match in choice.matches:
         likely |= set(match.find(match.instrument.images))
-    first = sorted(likely - unfit)[:_MOST_COLUMNS]
+    unfit |= {*frames, choice.z}
+    first = [*frames, *sorted(likely - unfit)][:_MOST_COLUMNS]
     return Suspects(first, sorted(doubtful - likely - unfit)[: _MOST_COLUMNS - len(first)])
 
 
@@ -63,7 +66,7 @@ def with_titles(table: Table) -> Table:
 
     def read(request: Request) -> Iterator[Batch]:
         for batch in table.read(
-            request.stored(added, texts=[labels] * (added in request.positions))
+            request.stored(added, texts=[labels] if added in request.positions else [])
         ):
             if added in request.positions:
                 codes, values = batch.texts[labels]

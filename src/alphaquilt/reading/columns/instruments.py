@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import TypeAlias
 
 from alphaquilt.reading.column_names import MICROMETRE, coordinate_pairs, spellings
+from alphaquilt.reading.table import Flag, PointKind
 
 # A column, or a weighted sum of columns.
 Axis: TypeAlias = str | dict[str, float]
@@ -31,8 +32,7 @@ class Instrument:
     titles: str | None = None
     # Whether x and y are on the slide, where the table's other pairs are within a field.
     tiled: bool = False
-    # What a sound row meets, and what the others are.
-    sound: tuple[str, str, str] | None = None
+    flag: Flag | None = None
     # The column that names the outline of which a row is a vertex.
     outlines: str | None = None
     # Where the file has no header: the pattern of a row, and the names that it stands for.
@@ -41,6 +41,7 @@ class Instrument:
     last: bool = False
     # Whether x and y are degrees on the sky. Any pair of positions outranks them.
     sky: bool = False
+    kind: PointKind = ""
 
 
 def _middle(low: str, high: str) -> Axis:
@@ -56,7 +57,7 @@ def _image_axes(name: str, stem: str, framed: bool = False) -> Iterator[Instrume
 
 
 def _flag(column: str, sound: str, others: str, *signs: str) -> Instrument:
-    return Instrument("a flag", signs=(column, *signs), sound=(column, sound, others))
+    return Instrument("a flag", signs=(column, *signs), flag=Flag(column, sound, others))
 
 
 def _any_case(words: str) -> str:
@@ -67,10 +68,10 @@ def _any_case(words: str) -> str:
 
 _OFF = "are off the tissue"
 _DRAWN = "are annotations, not cells"
-_FITTED = (
-    "x ?nm|xnano|xwc|phot|photon.*|.*photons?|uncertainty.*|.*precision|locprec.*|lpx|sigma|psf.*|"
-    "crlb.*|bkgstd|loglikelihood|position00"
-)
+_OF_A_FIT = "xwc|phot|photon.*|.*photons?|locprec.*|lpx|psf.*|crlb.*|bkgstd|position00"
+_FITTED = f"{_OF_A_FIT}|x ?nm|xnano|uncertainty.*|.*precision|sigma|loglikelihood"
+TRACES = "tid|(trace|track|trajectory|molecule|mol|particle)(id|index|number)?|group"
+REDSHIFTS = ".*redshift.*|c?z(spec|phot|obs|cmb|helio)?|(spec|photo?)z"
 _FRAMES = ".*frame.*|z?slice|image-id|imagenumber00"
 _WEIGHTED = "(weightedcentroid|centroidweighted)"
 _EPOCH = "(j?2000|b?1950|icrs|deg|degrees|mean)?"
@@ -89,13 +90,16 @@ INSTRUMENTS = (
         ),
     ),
     _flag("intissue", "=1", _OFF),
-    Instrument("Seurat", "imagecol", "imagerow", one_image="tissue", sound=("tissue", "=1", _OFF)),
+    Instrument(
+        "Seurat", "imagecol", "imagerow", one_image="tissue", flag=Flag("tissue", "=1", _OFF)
+    ),
+    Instrument("Giotto", "sdimx", "sdimy", "sdimz"),
     Instrument("Xenium", "xlocation", "ylocation", signs=("featurename", "qv"), unit=MICROMETRE),
     Instrument(
         "Xenium",
         signs=("featurename", "qv"),
         one_image="fovname",
-        sound=("qv", ">=20", "are transcripts of low quality"),
+        flag=Flag("qv", ">=20", "are transcripts of low quality"),
     ),
     Instrument("Xenium", "vertexx", "vertexy", outlines="cellid"),
     Instrument("Xenium", "xcentroid", "ycentroid", signs=("controlprobecounts",), unit=MICROMETRE),
@@ -150,11 +154,11 @@ INSTRUMENTS = (
     _flag("fnl", "=1", "are early iterations", "itr"),
     _flag("(is)?valid|vld", "=1", "are marked as not valid"),
     Instrument("a localisation microscope", signs=(_FITTED,), one_image=_FRAMES),
+    Instrument("a localisation microscope", signs=(_OF_A_FIT,), kind="localisations"),
+    Instrument("a localisation microscope", signs=(_FITTED, ".*frame.*"), kind="localisations"),
+    Instrument("a structure", signs=("element",), kind="atoms"),
     Instrument("LAMMPS", "xu", "yu", "zu", signs=("timestep",)),
     Instrument("a structure", signs=("altloc", "residue"), images="model"),
-    _flag("alternative", "=0", "are other locations of atoms that are there already", "altloc"),
-    _flag("residue", "!=HOH|WAT|SOL|DOD|TIP3", "are of water", "residuenumber"),
-    _flag("siteoccupancy", ">=1", "are sites that are only partly occupied"),
     _flag("withheld", "=0", "are withheld by their scanner", "returnnumber"),
     _flag("classification", "!=7|18", "are classed as noise", "returnnumber"),
     Instrument("Darwin Core", "decimallongitude", "decimallatitude"),
@@ -171,6 +175,7 @@ INSTRUMENTS = (
         unit="degrees",
         sky=True,
     ),
+    Instrument("a halo finder", "x", "y", "z", ("[mr](vir|200.*)",), kind="galaxies"),
     Instrument("a sky survey", "glon", "glat", unit="degrees", sky=True),
     # Boxes, which any pair of positions outranks.
     Instrument("HALO", _middle("xmin", "xmax"), _middle("ymin", "ymax")),
@@ -181,12 +186,25 @@ INSTRUMENTS = (
 )
 
 
+_MAKERS: dict[PointKind, str] = {
+    "cells": "Visium,Seurat,Giotto,Xenium,CosMx,MERSCOPE,CODEX,SpatialData,inForm,QuPath,"
+    "CellProfiler,Imaris,Harmony,HALO",
+    "localisations": "N-STORM,Insight3,Nanoimager,SMAP,rapidSTORM,MINFLUX",
+    "galaxies": "a sky survey",
+}
+_KINDS = {maker: kind for kind, makers in _MAKERS.items() for maker in makers.split(",")}
+
+
 @dataclass(frozen=True)
 class Match:
     """An instrument, and the spellings of the columns of a table that is its."""
 
     instrument: Instrument
     columns: Sequence[tuple[str, ...]]
+
+    @property
+    def kind(self) -> PointKind:
+        return self.instrument.kind or _KINDS.get(self.instrument.name, "")
 
     def find(self, pattern: str | None) -> list[int]:
         if pattern is None:
@@ -217,6 +235,10 @@ def recognise(names: Sequence[str] | None) -> list[Match]:
     columns = list(map(spellings, names or ()))
     matches = (Match(instrument, columns) for instrument in INSTRUMENTS if columns)
     return [match for match in matches if match.fits()]
+
+
+def columns_named(names: Sequence[str] | None, pattern: str) -> list[int]:
+    return Match(Instrument(""), list(map(spellings, names or ()))).find(pattern)
 
 
 def names_axes(names: Sequence[str]) -> bool:
