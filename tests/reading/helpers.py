@@ -8,6 +8,7 @@ import pytest
 
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.reading import Options, PointSource, open_points
+from alphaquilt.reading.faults import Doubt
 
 
 @dataclass
@@ -20,6 +21,10 @@ class Result:
     @property
     def notes(self):
         return " ".join(self.source.notes)
+
+    @property
+    def taken(self):
+        return " ".join(self.source.taken)
 
     @property
     def warnings(self):
@@ -48,6 +53,18 @@ def drain(source):
 
 def read(path, **settings):
     return drain(open_points(path, Options(**settings)))
+
+
+def as_written(path, **settings):
+    """With no default at work: the first two coordinates of every row, unless settings say more."""
+    return read(path, **{"taken": "", "flagged": "keep", "project": "none"} | settings)
+
+
+def choices(path, **settings):
+    """What is offered where the file leaves doubt."""
+    with pytest.raises(Doubt) as caught:
+        read(path, **settings)
+    return caught.value.choices
 
 
 def offered(warning):

@@ -18,6 +18,7 @@ from alphaquilt.engines.gluing.geometry.periodic import wrap
 from alphaquilt.engines.gluing.records import Blocks, GluingPartition
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.reading import PointSource
+from alphaquilt.reading.boxes import box_of
 
 
 def require_kept(folder: Path, kind: str, zone: int | None, purpose: str) -> Path:
@@ -54,7 +55,9 @@ def group_points(folder: Path) -> ZonePoints | Blocks | None:
             return None
         counts = groups.counts[: places[0] + 1]
         axes = ("",) * (3 if groups.z_column else 2)
-        source = PointSource(chunks_of(groups.points, counts[:-1].sum(), counts.sum()), axes)
+        boxes = [] if groups.boxes is None else [box_of(groups.boxes[places[0]].tolist())]
+        stream = chunks_of(groups.points, counts[:-1].sum(), counts.sum())
+        source = PointSource(stream, axes, boxes=boxes)
         cleaning = Cleaning(*map(settings.get, ("merge", "thin", "strays")))
         chunks = cleaned(source, cleaning, str(folder)).chunks()
         xy, rows = map(np.concatenate, zip(*chunks, strict=True))

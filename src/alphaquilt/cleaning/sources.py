@@ -42,8 +42,9 @@ def cleaned(source: PointSource, cleaning: Cleaning, name: str) -> PointSource:
 
     wide, rows, *further = _whole(source, cleaning, name)
     xy, fate = wide[:, : len(source.columns)], np.zeros(len(rows), np.uint8)
+    cell = np.array(source.boxes[0].vectors) if source.boxes else None
     if cleaning.merge:
-        means, extent = steps.means(xy, ids_of(source, further.pop())), _extent(xy)
+        means, extent = steps.means(xy, ids_of(source, further.pop()), cell), _extent(xy)
         fate[:] = steps.MERGED
         fate[means.first], xy[means.first] = steps.STAYS, means.points
         if len(means.first) >= _FEWEST_IDS and means.widest > _WIDEST_ID * extent:
@@ -55,7 +56,7 @@ def cleaned(source: PointSource, cleaning: Cleaning, name: str) -> PointSource:
     if cleaning.thin or cleaning.strays:
         left = np.flatnonzero(fate == steps.STAYS)
         left = left[steps.by_lot(pick(xy, left))]
-        fate[left] = steps.fates(pick(xy, left), cleaning.thin, cleaning.strays)
+        fate[left] = steps.fates(pick(xy, left), cleaning.thin, cleaning.strays, cell)
 
     order, counts = np.argsort(fate, kind="stable"), np.bincount(fate, minlength=4)
     stay, gone = np.split(order, counts[:1])

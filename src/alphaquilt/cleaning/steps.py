@@ -1,11 +1,15 @@
-"""The three ways to clean an array of points, in any dimension."""
+"""The three ways to clean an array of points, in any dimension.
+
+With a `cell`, whose rows are the vectors of a periodic box, each looks across its walls.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
+from alphaquilt.cleaning.periodic import periods_of, shortest, with_images, wrapped
 from alphaquilt.geometry.neighbours import tree_of
-from alphaquilt.numerics.arrays import Floats, Ints, pick
+from alphaquilt.numerics.arrays import Flags, Floats, Ints, pick
 from alphaquilt.numerics.sorting import lexical_order, run_starts
 
 # A point's fate. The last three are in the order of the steps.
@@ -20,20 +24,19 @@ class Means(NamedTuple):
     widest: float  # the most that a coordinate has moved
 
 
-def means(points: Floats, ids: Ints) -> Means:
+def means(points: Floats, ids: Ints, cell: Floats | None = None) -> Means:
     """Ids are small whole numbers. A point whose id is negative stays as it is."""
     places = np.arange(len(ids))
     leaders = np.full(ids.max(initial=0) + 2, len(ids))
     np.minimum.at(leaders, ids, places)
     leader = np.where(ids < 0, places, leaders[ids])
     first = np.flatnonzero(leader == places)
-    sizes, merged, widest = np.bincount(leader)[first], pick(points, first), 0.0
-    for axis, values in enumerate(points.T):
-        # From the first point, so that no digit is lost, and a point that is alone keeps its own.
-        offsets = values - values[leader]
-        merged[:, axis] += np.bincount(leader, offsets)[first] / sizes
-        widest = max(widest, np.abs(offsets).max(initial=0))
-    return Means(first, merged, widest)
+    sizes, merged = np.bincount(leader)[first], pick(points, first)
+    # From the first point, so that no digit is lost, and a point that is alone keeps its own.
+    offsets = shortest(points - pick(points, leader), periods_of(cell, points.shape[1]))
+    for axis, values in enumerate(offsets.T):
+        merged[:, axis] += np.bincount(leader, values)[first] / sizes
+    return Means(first, merged, max(offsets.max(initial=0), -offsets.min(initial=0)))
 
 
 def lots(points: Floats) -> Ints:
@@ -53,22 +56,41 @@ def by_lot(points: Floats) -> Ints:
     return lexical_order(lots(points))
 
 
-def fates(points: Floats, thin: float | None, strays: float | None) -> Ints:
+def fates(
+    points: Floats, thin: float | None, strays: float | None, cell: Floats | None = None
+) -> Ints:
     """Of points that are in order of their lots.
 
     Thinning is Matérn's second: a point goes if one with a lower lot is near. Joining near points
     instead would chain them across a dense cloud.
     """
     is_new = run_starts(*points.T)
-    distinct = points if is_new.all() else points[is_new]
+    cell = periods_of(cell, points.shape[1])
+    distinct = wrapped(points if is_new.all() else points[is_new], cell)
     fate = np.zeros(len(distinct), np.uint8)
     if thin:
-        fate[tree_of(distinct).has_earlier(thin * thin)] = THINNED
+        fate[_are_crowded(distinct, thin, cell)] = THINNED
         distinct = distinct[fate == STAYS]
     if strays and len(distinct) > _NEIGHBOUR:
-        reach = np.sqrt(tree_of(distinct).to_neighbour(_NEIGHBOUR))
-        fate[fate == STAYS] = STRAY * (reach > strays * np.median(reach))
+        fate[fate == STAYS] = STRAY * _are_strays(distinct, strays, cell)
     if len(fate) == len(points):
         return fate
     fate = fate[np.cumsum(is_new) - 1]
     return np.where(is_new, fate, THINNED) if thin else fate
+
+
+def _are_crowded(points: Floats, distance: float, cell: Floats) -> Flags:
+    if not len(cell):
+        return tree_of(points).has_earlier(distance * distance)
+    every, own = with_images(points, cell, distance, only_nearest=True)
+    return tree_of(every).has_earlier(distance * distance)[own]
+
+
+def _are_strays(points: Floats, factor: float, cell: Floats) -> Flags:
+    reach = np.sqrt(tree_of(points).to_neighbour(_NEIGHBOUR))
+    if len(cell):
+        # Images only shorten a reach, and a point's own six nearest bound it.
+        farthest = min(factor * np.median(reach), 3 * np.linalg.norm(cell, axis=1).min())
+        every, own = with_images(points, cell, farthest, only_nearest=False)
+        reach = np.sqrt(tree_of(every).to_neighbour(_NEIGHBOUR)[own])
+    return reach > factor * np.median(reach)

@@ -246,14 +246,16 @@ class _Settling:
         self.lines.append(f"{why} (undo: dimensions=3).")
 
     def _check_third(self, z: int) -> None:
-        heading, (x, y, name) = self.heading, self.labels
+        heading, (x, _, name) = self.heading, self.labels
         fractions, plane = self.survey.has_fractions, ("dimensions", "2", "for the plane")
         if ratio(heading.unit(z), self.choice.unit) is None:
             problem = f"{x} is in {self.choice.unit} and {name} in {heading.unit(z)}"
         elif names.counts_planes(name) and name.lower() != "z" and not fractions[2]:
             problem = f"{name} counts planes, and nothing says how far apart they are"
         elif self._is_bare and fractions.sum() == 2:
-            problem = f"{self.labels[fractions.argmin()]} has only whole numbers, and may be a label"
+            problem = (
+                f"{self.labels[fractions.argmin()]} has only whole numbers, and may be a label"
+            )
             others = spelt(heading, np.compress(fractions, self.positions).tolist())
             plane = ("columns", others, "for the plane of the other two")
         else:
@@ -292,7 +294,9 @@ class _Settling:
             return
         box = self.survey.box.along([axis for axis in along if axis is not None])
         if box.is_periodic:
-            sides = [f"{side:.4g}" if side else "open" for side in np.linalg.norm(box.vectors, axis=1)]
+            sides = [
+                f"{side:.4g}" if side else "open" for side in np.linalg.norm(box.vectors, axis=1)
+            ]
             size = " ".join(filter(None, (" by ".join(sides), self.choice.unit)))
             self.changes["box"] = "file"
             self.lines.append(f"Joined the walls of the periodic box, {size} (undo: box=none).")
@@ -302,8 +306,8 @@ class _Settling:
         told = "Projected the degrees to metres on the ground"
         if choice.on_sky:
             told = "Projected the sky onto a plane, in degrees of arc"
-            for i in columns_named(self.heading.names, REDSHIFTS)[:1]:
-                told += f". The redshift, {self.heading.label(i)}, is unused"
+            if columns_named(self.heading.names, REDSHIFTS):
+                told += ". The redshift is unused"
         if not choice.is_angular:
             low, high, _ = survey.overlay.clouds([])
             xs, ys = np.linspace(low[:2, 0], high[:2, 0], 3).T

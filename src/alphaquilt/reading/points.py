@@ -78,7 +78,9 @@ class Reading:
         # Any place can be an atom's, or one in a box. None is for not yet known.
         is_exact = choice.point_kind == "atoms" or self.walls.are_joined
         is_sum = len(choice.positions) > len(choice.axes)
-        self.placeholders: list[Placeholder] | None = [] if is_exact or is_sum or not drops else None
+        self.placeholders: list[Placeholder] | None = (
+            [] if is_exact or is_sum or not drops else None
+        )
         self.placed = Counter[Placeholder]()
         # Totals are added by people, to text and sheets.
         self.extent = Extent(name, len(choice.axes), drops and not (heading.typed or is_exact))
@@ -86,7 +88,9 @@ class Reading:
         if self.by and any(suspects := image_columns(heading, choice, self.by)):
             self.watches.append(Overlay(heading, self.by, suspects, len(choice.axes)))
         self.first_dropped = ("row", 0)
-        traces = columns_named(heading.names, TRACES) if choice.point_kind == "localisations" else []
+        traces = (
+            columns_named(heading.names, TRACES) if choice.point_kind == "localisations" else []
+        )
         self.source = PointSource(
             self._chunks(),
             choice.labels,

@@ -54,6 +54,7 @@ def groups_of(table: Sample) -> list[Sample]:
                 json.dumps([*facts, dropped, *index.boxes[place : place + 1]]),
                 index.notes,
                 warnings_of(index, place),
+                index.taken,
             ),
             others=_others(index, place),
             rows=index.counts[place],

@@ -1,30 +1,50 @@
-"""Which engine a sample takes, settled before any job. What it cannot do is refused then too."""
+"""What a sample's defaults come to, and which engine it takes, settled before any job.
+
+What it cannot do is refused then too.
+"""
 
 import contextlib
+import shlex
+import sys
 from dataclasses import replace
 from pathlib import PurePath
+from typing import Any
 
-from alphaquilt.engines.gluing.scope import NO_CYCLES, check_cleaning, needs_gluing
+from alphaquilt import __version__
+from alphaquilt.engines.gluing.scope import NO_CYCLES, needs_gluing
 from alphaquilt.errors import AlphaquiltError
-from alphaquilt.reading import open_points
-from alphaquilt.reading.formats.detect import identify
+from alphaquilt.reading import Options, open_points
+from alphaquilt.reading.columns.coordinates import choose_columns
+from alphaquilt.reading.defaults import require_traces, settle
+from alphaquilt.reading.faults import Doubt
+from alphaquilt.reading.formats import open_table
 from alphaquilt.reading.options import parse_box
 from alphaquilt.workflow.command import Command
+from alphaquilt.workflow.freshness import recorded_for_input
+from alphaquilt.workflow.safe_names import digest
 from alphaquilt.workflow.sample import Sample
 from alphaquilt.workflow.steps import CLOUD_STEPS, IN_SPACE, steps_of
 
-_FORMATS_IN_SPACE = ("PDB", "CIF", "GRO", "LAMMPS data", "GSD", "LAS", "PLY", "OBJ", "PCD", "PTS")
+_SETTLED = ("columns", "dimensions", "box", "project", "by", "taken")
 
 
-def with_method(sample: Sample) -> Sample:
-    """`method` becomes gluing or else auto, which is what earlier files are taken to record."""
-    axes, is_boxed = _space_of(sample)
+def with_method(sample: Sample, in_cohort: bool = False) -> Sample:
+    """With the settings that its defaults come to. `method` becomes gluing, or else auto.
+
+    A doubt stops the run. `in_cohort`, it is left to the sample's job, and holds up no other.
+    """
+    try:
+        sample = _settled(sample)
+        _check_types(sample)
+    except Doubt as doubt:
+        if not in_cohort:
+            raise AlphaquiltError("\n".join([str(doubt), *_commands(doubt)])) from None
+    axes, is_boxed = _axes_of(sample), parse_box(sample.box) not in ("auto", "none")
     if axes == 2:
         # This refuses layers.
         sample.zones.fitted(1.0, 1.0)
     if not needs_gluing(sample.method, axes, sample.is_weighted, is_boxed):
         return replace(sample, method="auto")
-    check_cleaning(sample.cleaning, is_boxed)
     if sample.cycles != "auto":
         raise AlphaquiltError(f"cycles cannot be used on {sample.name}. {NO_CYCLES}")
     if "phat" in sample.verify:
@@ -35,19 +55,51 @@ def with_method(sample: Sample) -> Sample:
     return replace(sample, method="gluing", axes=axes)
 
 
-def _space_of(sample: Sample) -> tuple[int, bool]:
-    """Its dimension, and whether it has a box. The file is opened only if it has a say.
+def _settled(sample: Sample) -> Sample:
+    """An input is not opened while its results record what the same settings came to."""
+    options = replace(sample.options, further=tuple(filter(None, (sample.merge, sample.types))))
+    sample = replace(sample, asked=digest(repr((options, __version__))))
+    found: dict[str, Any] = recorded_for_input(sample) or {}
+    if found.get("asked") != sample.asked:
+        found = vars(_settled_options(sample, options))
+    return replace(sample, **{key: found.get(key) for key in _SETTLED})
 
-    Of one that cannot be read, the settings tell. Its job reports the fault, and holds up no other.
-    """
-    is_boxed = parse_box(sample.box) not in ("auto", "none")
-    may_name_three = (sample.columns or "").count(",") > 1
-    with contextlib.suppress(AlphaquiltError, OSError):
-        if may_name_three or identify(sample.points, sample.dataset)[0] in _FORMATS_IN_SPACE:
+
+def _settled_options(sample: Sample, options: Options) -> Options:
+    """Those of a file that cannot be read stay as they are. Its job reports the fault."""
+    try:
+        return settle(open_table(sample.points, options), options)
+    except Doubt:
+        raise
+    except (AlphaquiltError, OSError):
+        return options
+
+
+def _check_types(sample: Sample) -> None:
+    if sample.types and not (sample.merge or sample.thin) and sample.taken is not None:
+        try:
             source = open_points(sample.points, sample.options)
-            return len(source.columns), source.boxed
-    is_in_space = sample.dimensions == "3" or (sample.dimensions == "auto" and may_name_three)
-    return 3 if is_in_space else 2, is_boxed
+        except (AlphaquiltError, OSError):
+            return
+        require_traces(source, sample.points)
+
+
+def _axes_of(sample: Sample) -> int:
+    if sample.dimensions != "auto" or (sample.columns or "").count(",") < 2:
+        return 3 if sample.dimensions == "3" else 2
+    # A name may itself hold commas.
+    with contextlib.suppress(AlphaquiltError, OSError):
+        table = open_table(sample.points, sample.options)
+        return len(choose_columns(table.name, table.heading, sample.options).axes)
+    return 3
+
+
+def _commands(doubt: Doubt) -> list[str]:
+    """The command that was typed, with each choice. Under Snakemake, the message has them."""
+    if "alphaquilt" not in sys.argv[0] or sys.argv[1:2] != ["run"]:
+        return []
+    flags = ([part for key in c for part in (f"--{key}", c[key])] for c in doubt.choices)
+    return [f"  {shlex.join(['alphaquilt', *sys.argv[1:], *more])}" for more in flags]
 
 
 def check_targets(sample: Sample, command: Command) -> None:

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.reading import ExtraColumn, Options, PointSource, open_points
+from alphaquilt.reading.defaults import require_traces
 from alphaquilt.reading.options import parse_by, parse_where, quoted, setting
 from alphaquilt.workflow.sample import Sample
 
@@ -45,6 +46,8 @@ def of_every_type(sample: Sample) -> PointSource:
     probe = replace(sample.options, by=",".join(map(quoted, names)))
     probed = open_points(sample.points, probe, [ExtraColumn("types", sample.types, is_label=True)])
     found = probed.by
+    if not (sample.merge or sample.thin):
+        require_traces(probed, sample.points)
     types = {name for name, column in zip(names, found, strict=True) if column == found[0]}
     if types.isdisjoint([*by, *(each.column for each in conditions)]):
         column = quoted(sample.types)

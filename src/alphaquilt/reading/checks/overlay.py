@@ -183,7 +183,6 @@ class Overlay(Watch):
         # A field at the tissue's edge may have its few points in the rim that it shares, and one
         # mislabelled point stretches a box over many others. So both sides must be sizeable.
         return bool(inside.any()) and all(
-            2 * len(side) >= len(tried)
-            or 20 * counts[side].sum() >= counts[tried].sum()
+            2 * len(side) >= len(tried) or 20 * counts[side].sum() >= counts[tried].sum()
             for side in (tried[inside.any(axis=1)], np.flatnonzero(inside.any(axis=0)))
         )

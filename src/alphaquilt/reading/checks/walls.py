@@ -46,9 +46,8 @@ class Walls:
         elif box.vectors != self.boxes[group].vectors:
             by = ",".join([self._heading.frames, *map(quoted, parse_by(self._options.by))])
             problem = "its frames have different boxes, and would be one cloud"
-            raise fault(
-                self._name, f"{problem}. Set {setting('by', by)}, or choose one with where, or set box=none."
-            )
+            remedy = f"Set {setting('by', by)}, or choose one with where, or set box=none."
+            raise fault(self._name, f"{problem}. {remedy}")
 
     def _sound(self, box: Box) -> Box:
         if box.is_flat:

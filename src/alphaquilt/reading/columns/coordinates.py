@@ -9,8 +9,6 @@ from alphaquilt.errors import AlphaquiltError
 from alphaquilt.reading.column_names import (
     coordinate_pairs,
     counts_planes,
-    is_same_position,
-    names_cells,
     doubt,
     fold,
     grid_pairs,
@@ -18,14 +16,16 @@ from alphaquilt.reading.column_names import (
     is_box,
     is_embedding,
     is_label,
+    is_same_position,
     meaning,
+    names_cells,
     names_no_position,
     third_axis,
 )
 from alphaquilt.reading.columns.instruments import Match, recognise
+from alphaquilt.reading.columns.units import ANGLES, Scales, scales_of
 from alphaquilt.reading.faults import excerpt, fault, in_doubt, listing
 from alphaquilt.reading.options import Options, unquoted
-from alphaquilt.reading.columns.units import ANGLES, Scales, scales_of
 from alphaquilt.reading.table import Heading, PointKind
 
 # The weight of each column in x, in y, and perhaps in z.
@@ -225,12 +225,14 @@ def _detect(name: object, heading: Heading, matches: list[Match], in_space: bool
 
 def _with_third(heading: Heading, x: int, y: int) -> tuple[int, ...]:
     z = _third(heading, x, y, None, False)
-    is_flat = z is None or meaning(heading.name(x)).family == "globe"
-    return (x, y) if is_flat or z is None else (x, y, z)
+    return (x, y) if z is None or meaning(heading.name(x)).family == "globe" else (x, y, z)
 
 
 def _first_numbers(heading: Heading) -> list[Sequence[int]]:
     left = [i for i in range(heading.width) if i not in heading.text and i not in heading.counters]
+    # Beside fractions, whole numbers are more likely ids and types.
+    fractions = [i for i in left if heading.examples and "." in heading.examples[i]]
+    left = fractions if len(fractions) > 1 else left
     return [left[:count] for count in (3, 2) if count <= len(left)]
 
 
@@ -238,7 +240,8 @@ def _three_columns(heading: Heading) -> Sequence[int] | None:
     """Three that have no names, or numbered ones, and of which none counts the rows."""
     found = _only_columns(heading, 3) or ()
     stems = {re.sub(r"\d+$", "#", heading.name(i)) for i in found}
-    return found if len(stems) == 1 and {*heading.counters}.isdisjoint(found) else None
+    unfit = {*heading.counters, *(i for i, cell in enumerate(heading.examples) if not cell)}
+    return found if len(stems) == 1 and unfit.isdisjoint(found) else None
 
 
 def _offer(heading: Heading, pairs: list[tuple[int, int]]) -> str:

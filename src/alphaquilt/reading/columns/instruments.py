@@ -188,7 +188,7 @@ INSTRUMENTS = (
 
 _MAKERS: dict[PointKind, str] = {
     "cells": "Visium,Seurat,Giotto,Xenium,CosMx,MERSCOPE,CODEX,SpatialData,inForm,QuPath,"
-    "CellProfiler,Imaris,Harmony,HALO",
+    "CellProfiler,Imaris,Harmony,HALO,TrackMate,ilastik,ImageJ,scikit-image,MATLAB,napari",
     "localisations": "N-STORM,Insight3,Nanoimager,SMAP,rapidSTORM,MINFLUX",
     "galaxies": "a sky survey",
 }

@@ -68,7 +68,9 @@ def scales_of(
         if factors[-1] != 1:
             taken.append(f"{label} from {unit} to {wanted}")
         elif factor is None:
-            warnings.append(f"{labels[0]} is in {target} and {label} in {unit}, which do not convert.")
+            warnings.append(
+                f"{labels[0]} is in {target} and {label} in {unit}, which do not convert."
+            )
     is_one = ratio(units[1], target) == factors[1] and (factors[1] != 1 or units[1] == target)
     told = (f"Converted {' and '.join(taken)} (undo: project=none).",) if taken else ()
     return Scales(tuple(factors), target if is_one else None, told, tuple(warnings))
