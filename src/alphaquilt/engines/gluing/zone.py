@@ -45,10 +45,8 @@ def mesh(
         return Mesh(*vertices, np.empty((0, dimensions + 1), np.int32), 0)
     filled = np.flatnonzero(partition.counts)
     images, axes = shifts @ partition.cell, axes_of(partition.cell, dimensions)
-    size, is_weighted = int(partition.counts.sum()), bool(np.ptp(partition.weights))
-    cloud = Cloud(
-        dimensions, size, is_weighted, _bounds(partition)[filled], filled, images, axes, view
-    )
+    is_weighted = bool(np.ptp(partition.weights))
+    cloud = Cloud(dimensions, is_weighted, _bounds(partition)[filled], filled, images, axes, view)
     try:
         points, which, zones, rows, cells, hidden = patch(cloud, zone)
     except TooManyCells:

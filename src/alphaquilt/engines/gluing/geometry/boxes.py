@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from alphaquilt.numerics.arrays import Flags, Floats, Ints
-from alphaquilt.numerics.jit import inlined, inner, kernel
+from alphaquilt.numerics.jit import inlined, inner, kernel, leading_zeros
 
 WEIGHT = 6
 ROOT = 1
@@ -69,14 +69,15 @@ def graft(tree: BoxTree, used: int, leaves: Ints, starts: Ints, boxes: Floats, k
     nodes = np.empty(len(boxes), np.int64)
     for run, leaf in enumerate(leaves):
         count = starts[run + 1] - starts[run]
-        # As in a heap, whose place 1 is the leaf.
+        # As in a heap, whose place 1 is the leaf. Its lowest row takes the first boxes.
+        lowest = 1 << 63 - leading_zeros(2 * count - 1)
         for place in range(2 * count - 1, 0, -1):
             node, first = used + place - 2 if place > 1 else leaf, used + 2 * place - 2
             if place < count:
                 tree.children[node], tree.parents[first : first + 2] = first, node
                 _bound(tree, node)
                 continue
-            given = starts[run] + place - count
+            given = starts[run] + place - lowest + count * (place < lowest)
             nodes[given], tree.children[node], tree.is_left[node] = node, kind, True
             for j in range(WEIGHT + 1):
                 tree.boxes[node, j] = boxes[given, j]

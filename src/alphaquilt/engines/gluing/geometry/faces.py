@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from alphaquilt.engines.gluing.geometry.reach import Cells, is_needed
+from alphaquilt.engines.gluing.geometry.needs import Cells, is_needed
 from alphaquilt.engines.gluing.geometry.triangulation import NOTHING, hashed
 from alphaquilt.numerics.arrays import Flags, Ints
 from alphaquilt.numerics.jit import (

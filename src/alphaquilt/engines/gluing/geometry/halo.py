@@ -24,16 +24,11 @@ from alphaquilt.engines.gluing.geometry.boxes import (
     graft,
     take_out,
 )
+from alphaquilt.engines.gluing.geometry.curve import distinct_along_curve
 from alphaquilt.engines.gluing.geometry.faces import needed_cells, renumbered_cells
+from alphaquilt.engines.gluing.geometry.needs import FULL_NEED, Cells, need_neighbours
 from alphaquilt.engines.gluing.geometry.periodic import times
-from alphaquilt.engines.gluing.geometry.reach import (
-    FULL_NEED,
-    Cells,
-    Region,
-    need_neighbours,
-    reached,
-    reaching_beyond,
-)
+from alphaquilt.engines.gluing.geometry.reach import Region, reached, reaching_beyond
 from alphaquilt.engines.gluing.geometry.triangulation import GHOSTS, Triangulation
 from alphaquilt.numerics.arrays import Floats, Ints, offsets, pick
 from alphaquilt.numerics.sorting import distinct
@@ -44,13 +39,13 @@ _IMAGE, _ZONE, _PLACE, _DEPTH = range(4)
 _WHOLE_ZONE, _ONE_BLOCK, _ONE_POINT = range(3)
 # The points within so many spacings of a zone are taken unasked, which spares most searches.
 _SKIN = 2.5
-# After so many rounds a cell takes twice as many points in each, which bounds their number.
-_PATIENCE = 4
+# A cell takes so many points on its rim in a round. After some rounds it takes twice as many in
+# each, which bounds their number.
+_QUOTA, _PATIENCE = 16, 4
 
 
 class Cloud(NamedTuple):
     dimensions: int
-    size: int
     is_weighted: bool
     bounds: Floats  # the box of each zone that has points
     zones: Ints  # their numbers
@@ -98,19 +93,33 @@ def patch(cloud: Cloud, zone: int) -> Patch:
     empty, skin, addresses = around.skin(points, blocks)
     points = np.concatenate([points, skin])
     doubtful: Ints = np.empty(0, np.int64)
+    # Until its own cells are right, a zone has passing neighbours, whose cells it will not need.
+    has_neighbours = False
     for round in itertools.count():
         triangulation.insert(points)
         taken.append(addresses)
         ranks = np.append(ranks, _ranks(addresses, home))
         needs = np.append(needs, np.zeros(len(addresses), np.uint8))
-        need_neighbours(cells(), new := triangulation.newly_made(), ranks == 0, offer * (ranks > 0))
+        new = triangulation.newly_made()
         doubtful = distinct(np.append(doubtful, new) if round else reaching_beyond(cells(), empty))
-        quota = 1 << min(max(round - _PATIENCE, 0), 30)
-        chosen, doubtful = reached(cells(), doubtful, around.tree, quota, cloud.size)
-        if not len(chosen):
-            break
+        quota = _QUOTA << min(max(round - _PATIENCE, 0), 30)
+        if not has_neighbours:
+            chosen, doubtful = reached(cells(), doubtful, around.tree, quota)
+            has_neighbours, new = not len(chosen), np.arange(len(triangulation.cells))
+        if has_neighbours:
+            need_neighbours(cells(), new, ranks == 0, offer * (ranks > 0))
+            chosen, doubtful = reached(cells(), doubtful, around.tree, quota)
+            if not len(chosen):
+                break
         points, addresses = around.take(chosen)
     return _needed_part(cells(), np.concatenate(taken), ranks)
+
+
+def _spacing(points: Floats) -> float:
+    """A middling step along the curve, which suits a volume, a sheet and a rod alike."""
+    every = len(points) // 1000 + 1
+    steps = np.sort(np.linalg.norm(points[1::every, :3] - points[:-1:every, :3], axis=1))
+    return steps[len(steps) // 2] if len(steps) else 0.0
 
 
 def _ranks(addresses: Ints, home: tuple[int, int]) -> Ints:
@@ -139,7 +148,9 @@ class _Surroundings:
 
     def __init__(self, cloud: Cloud, zone: int) -> None:
         self._cloud = cloud
-        images, places = np.indices((len(cloud.images), len(cloud.zones))).reshape(2, -1)
+        along = distinct_along_curve(np.pad(cloud.images, [(0, 0), (0, 1)]), cloud.dimensions)
+        images, places = np.indices((len(along), len(cloud.zones))).reshape(2, -1)
+        images = along[images]
         is_other = (images != len(cloud.images) // 2) | (cloud.zones[places] != zone)
         images, places = images[is_other], places[is_other]
         self.tree, self._used = empty_tree(0), ROOT + 1
@@ -149,16 +160,25 @@ class _Surroundings:
 
     def skin(self, points: Floats, blocks: Floats) -> tuple[Region, Floats, Ints]:
         """A region around the zone, and the points in it, unless they far outnumber its own."""
-        diagonal = np.median(np.linalg.norm(blocks[:, 3:WEIGHT] - blocks[:, :3], axis=1))
-        depth = _SKIN * diagonal / 2 / min(len(points), BLOCK) ** (1 / self._cloud.dimensions)
-        axes, weight = self._cloud.axes, self._cloud.bounds[:, WEIGHT].max()
+        spacing, axes, weights = _spacing(points), self._cloud.axes, points[:, 3]
+        usual = np.partition(weights, rank := 9 * len(weights) // 10)[rank] + spacing**2
+        depth, weight = _SKIN * spacing, min(usual, self._cloud.bounds[:, WEIGHT].max())
         along = times(axes, points.T[:3].copy())
         low, high = along.min(axis=1) - depth, along.max(axis=1) + depth
+        if len(self._cloud.images) > 1:
+            # Across a vacuum, the region goes on into the first layer of the far side.
+            least, most = self._spans(np.flatnonzero(self.tree.children < 0))
+            below = most.max(axis=1, where=least < low[:, None], initial=-np.inf)
+            above = least.min(axis=1, where=most > high[:, None], initial=np.inf)
+            low, high = np.minimum(low, below - spacing / 2), np.maximum(high, above + spacing / 2)
 
         def meeting() -> Ints:
             leaves = np.flatnonzero(self.tree.is_left & (self.tree.children < 0))
             least, most = self._spans(leaves)
-            return leaves[np.all((least <= high[:, None]) & (most >= low[:, None]), axis=0)]
+            # A heavy point reaches into the region from afar.
+            reach = 1.001 * np.sqrt(np.maximum(self.tree.boxes[leaves, WEIGHT] - weight, 0))
+            is_near = (least - reach <= high[:, None]) & (most + reach >= low[:, None])
+            return leaves[is_near.all(axis=0)]
 
         self.take(meeting())
         if len(meeting()) > 8 * len(blocks) + 400:

@@ -7,6 +7,7 @@ import numpy as np
 
 from alphaquilt.engines.gluing.geometry import arithmetic, formulas
 from alphaquilt.engines.gluing.geometry.boxes import POINT, ROOT, WEIGHT, BoxTree, set_left
+from alphaquilt.engines.gluing.geometry.needs import Cells, is_needed
 from alphaquilt.engines.gluing.geometry.predicates import Point, Points, point
 from alphaquilt.engines.gluing.geometry.triangulation import (
     ACROSS,
@@ -16,16 +17,16 @@ from alphaquilt.engines.gluing.geometry.triangulation import (
     facet_side,
 )
 from alphaquilt.numerics.arrays import Flags, Floats, Ints
-from alphaquilt.numerics.jit import AHEAD, inlined, inner, kernel, prefetch, signed, unsigned
+from alphaquilt.numerics.jit import AHEAD, inlined, inner, kernel, prefetch, signed
 
-# Balls may graze every box, as on a sphere. After so many visits for each point of the cloud, they
-# choose all that they come near, since inserting those points is then the quicker way. Clouds that
-# fill a volume take under half as many.
-_VISITS_A_POINT = 3
-# A cell has to be right if the needs of its corners add up to this.
-FULL_NEED = 2
-# The places in `counts`: of visits to go, and of blocks and zones that have left the tree.
-_VISITS, _UNSEEN = range(2)
+# Balls may graze every box, as on a tube. Once the searches have taken so many visits a cell, those
+# that take more are greedy: they choose a leaf at each dead end, as inserting it is quicker.
+_PATIENCE = 256
+# One that has a leaf clearly in its ball looks for a nearer one for no longer than this.
+_MOST_VISITS = 4096
+# The places in `state`: of visits to spare, of blocks and zones that have left the tree, and of the
+# leaf that was last found nearest.
+_SPARE, _UNSEEN, _LATEST = range(3)
 Triple = tuple[float, float, float]
 
 _centre = arithmetic.estimate(formulas.centre)
@@ -52,29 +53,14 @@ class Region(NamedTuple):
     axes: Floats
     low: Floats
     high: Floats
-    weight: float  # no point outside is heavier
+    weight: float  # no point outside is heavier than this and its squared distance from the region
 
 
 class _Search(NamedTuple):
     is_chosen: Flags  # of the tree's nodes
     stack: Ints
-    counts: Ints
-
-
-class Cells(NamedTuple):
-    points: Floats
-    cells: Ints
-    size: int
-    needs: Ints  # of the vertices
-
-
-@inlined
-def is_needed(of: Cells, cell: int) -> bool:
-    """Of a cell that is in use."""
-    total = 0
-    for k in range(4):
-        total += of.needs[unsigned(of.cells[cell, k])]
-    return total >= FULL_NEED
+    met: Ints  # the leaves that one cell's search has come to
+    state: Ints
 
 
 @inlined
@@ -92,10 +78,10 @@ def _sliver_centre(corners: Points) -> tuple[float, ...]:
 
 
 @inlined
-def _orthoball(of: Cells, cell: int) -> _Ball:
-    """With any ghost taken for an ordinary point."""
-    a, b = point(of.points, of.cells[cell, 0]), point(of.points, of.cells[cell, 1])
-    corners = a, b, point(of.points, of.cells[cell, 2]), _corner(of, of.cells[cell, 3], a)
+def _orthoball(of: Cells, cell: int, k: int) -> _Ball:
+    """From corner k, with any ghost taken for an ordinary point."""
+    a, (b, c, d) = point(of.points, of.cells[cell, k]), facet(of.cells, cell, k)
+    corners = a, point(of.points, b), point(of.points, c), _corner(of, d, a)
     x, y, z, volume, x_error, y_error, z_error, error = _centre(corners)
     if not error < 2.0**-30 * volume:
         x, y, z, volume, x_error, y_error, z_error, error = _sliver_centre(corners)
@@ -105,10 +91,10 @@ def _orthoball(of: Cells, cell: int) -> _Ball:
 
 
 @inlined
-def _half_space(of: Cells, cell: int, k: int) -> _Ball:
-    """On corner k's side of the facet across from it."""
+def _half_space(of: Cells, cell: int, k: int, vertex: int) -> _Ball:
+    """On corner k's side of the facet across from it, from a vertex of that facet."""
     a, b, c = facet(of.cells, cell, k)
-    while a < b or a < c:
+    while a != vertex:
         a, b, c = b, c, a
     origin = point(of.points, a)
     found = _normal((origin, _corner(of, c, origin), _corner(of, b, origin)))
@@ -152,66 +138,138 @@ def _is_within(ball: _Ball, region: Region) -> bool:
 
 
 @inner
-def _is_beyond_hull(of: Cells, cell: int, k: int, boxes: Floats, i: int) -> bool:
+def _is_beyond_hull(of: Cells, cell: int, k: int, half: _Ball, boxes: Floats, i: int) -> bool:
     """Exactly, or else a flat side of the cloud would draw in all that lies on it."""
-    for corner in range(1 << (of.size - 1)):
-        x, y, z = 3 * (corner & 1), 1 + 3 * (corner >> 1 & 1), 2 + 3 * (corner >> 2)
-        p = boxes[i, x], boxes[i, y], boxes[i, z], 0.0
-        if facet_side(of.points, of.cells, cell, k, p, of.size) > 0:
-            return True
+    farthest = in_doubt = 0
+    for axis in range(3):
+        is_level = not abs(half.pull[axis]) > half.pull_errors[axis]
+        farthest |= (half.pull[axis] > 0) << axis
+        in_doubt |= (is_level and boxes[i, axis] < boxes[i, 3 + axis]) << axis
+    for turned in range(8):
+        if turned & in_doubt == turned:
+            corner = farthest ^ turned
+            x, y, z = 3 * (corner & 1), 1 + 3 * (corner >> 1 & 1), 2 + 3 * (corner >> 2)
+            p = boxes[i, x], boxes[i, y], boxes[i, z], 0.0
+            if facet_side(of.points, of.cells, cell, k, p, of.size) > 0:
+                return True
     return False
 
 
 @inlined
-def _is_behind(of: Cells, cell: int, k: int, ball: _Ball, boxes: Floats, i: int) -> bool:
-    return not _is_beyond_hull(of, cell, k, boxes, i) and _gap(ball, boxes, i) > 0
+def _distance(ball: _Ball, boxes: Floats, i: int) -> float:
+    """The least power of the ball's corner from a point of the box."""
+    total = -boxes[i, WEIGHT]
+    for axis in range(3):
+        place = ball.corner[axis]
+        total += _greater(_greater(boxes[i, axis] - place, place - boxes[i, 3 + axis]), 0.0) ** 2
+    return total
+
+
+@inlined
+def _shrunk_volume(ball: _Ball, boxes: Floats, i: int) -> float:
+    """With which the box's middle is on the ball's rim. It is 0 unless that is clearly inside."""
+    lift, pull = ball.corner[3] - boxes[i, WEIGHT], 0.0
+    for axis in range(3):
+        d = (boxes[i, axis] + boxes[i, 3 + axis]) / 2 - ball.corner[axis]
+        lift += d * d
+        pull += ball.pull[axis] * d - 4 * ball.pull_errors[axis] * abs(d)
+    if not pull - 2.0**-30 * abs(pull) > ball.most_volume * lift:
+        return 0.0
+    return pull / lift if lift > 0 else np.inf
+
+
+@inlined
+def _with_volume(ball: _Ball, volume: float) -> _Ball:
+    return _Ball(ball.corner, ball.pull, ball.pull_errors, volume, volume)
 
 
 @inlined
 def _choose(tree: BoxTree, search: _Search, leaf: int, is_greedy: bool) -> bool:
     """Returns whether it is a point. Any other box stays for all cells to see, unless in greed."""
     search.is_chosen[leaf], is_point = True, tree.children[leaf] == POINT
-    search.counts[_UNSEEN] += is_greedy and not is_point
+    search.state[_UNSEEN] += is_greedy and not is_point
     if is_point or is_greedy:
         set_left(tree, leaf, False)
     return is_point
 
 
+@inlined
+def _any_leaf(tree: BoxTree, node: int) -> int:
+    while tree.children[node] >= 0:
+        node = tree.children[node] + (not tree.is_left[tree.children[node]])
+    return signed(node)
+
+
+@inlined
+def _ghost_and_anchor(of: Cells, cell: int) -> tuple[int, int, int]:
+    """How many corners are ghosts, which is the lightest, and which is needed most."""
+    ghosts = k = anchor = 0
+    for j in range(of.size):
+        vertex = of.cells[cell, j]
+        ghosts += vertex < GHOSTS
+        k = j if vertex < of.cells[cell, k] else k
+        anchor = j if of.needs[vertex] > of.needs[of.cells[cell, anchor]] else anchor
+    return ghosts, k, anchor
+
+
 @inner
 def _search(of: Cells, cell: int, tree: BoxTree, search: _Search, quota: int) -> bool:
-    """Choose boxes that the cell reaches, the deeper first. Returns whether it stays in doubt.
+    """Choose leaves that the cell reaches. Returns whether it stays in doubt.
 
-    It does not if it has seen them all and they are points: it will be gone, or else it is right.
+    A ball in a vacuum holds countless points, of which few matter. So it shrinks towards a needed
+    corner whenever a leaf is clearly inside, and what it touches last is that corner's neighbour.
+    If none is, all that it may reach are chosen. If those are points, it is right or will be gone.
     """
     assert of.points.shape[1] == 4 and of.cells.shape[1] == 8 and tree.boxes.shape[1] == 7
-    k = ghosts = 0
-    for j in range(of.size):
-        ghosts += of.cells[cell, j] < GHOSTS
-        k = j if of.cells[cell, j] < of.cells[cell, k] else k
-    is_hull = ghosts == 1 and _is_beyond_hull(of, cell, k, tree.boxes, signed(ROOT))
-    ball, (_, stack, counts) = _orthoball(of, cell), search
-    half = _half_space(of, cell, k) if ghosts else ball
+    (_, stack, met, state), boxes = search, tree.boxes
+    ghosts, k, anchor = _ghost_and_anchor(of, cell)
+    ball = _orthoball(of, cell, anchor)
+    half = _half_space(of, cell, k, of.cells[cell, anchor]) if ghosts else ball
+    is_hull = ghosts == 1 and _is_beyond_hull(of, cell, k, half, boxes, signed(ROOT))
     # With nothing beyond a facet of the hull, a point in conflict is in its plane and in its ball.
     reach, is_flush = half if is_hull or ghosts > 1 else ball, ghosts == 1 and not is_hull
-    is_greedy, has_blocks = counts[_VISITS] < 0, counts[_UNSEEN] > 0
-    stack[0], height = ROOT, int(not _gap(reach, tree.boxes, signed(ROOT)) > 0)
-    while height and (quota > 0 or is_greedy):
-        height -= 1
+    stack[0], height = ROOT, int(tree.is_left[ROOT])
+    # The cell before this one is mostly beside it, and its leaf a good first guess.
+    nearest, count, visits = state[_LATEST], 0, 0
+    volume = _shrunk_volume(reach, boxes, nearest) if nearest != NOTHING else 0.0
+    if 0 < volume < np.inf:
+        reach = _with_volume(reach, volume)
+    else:
+        nearest = NOTHING
+    patience = _PATIENCE + max(state[_SPARE], 0)
+    while height and (quota > 0 if nearest == NOTHING else visits < _MOST_VISITS):
+        height, visits = height - 1, visits + 1
         node = stack[height]
-        if not tree.is_left[node] or (is_hull and _is_behind(of, cell, k, ball, tree.boxes, node)):
-            continue
-        if is_flush and _gap(half, tree.boxes, node) > 0:
-            continue
+        is_missed = _gap(reach, boxes, node) > 0 or (is_flush and _gap(half, boxes, node) > 0)
+        if is_hull and nearest == NOTHING and not is_missed and _gap(ball, boxes, node) > 0:
+            is_missed = not _is_beyond_hull(of, cell, k, half, boxes, node)
         first = tree.children[node]
-        if first < 0:
-            quota, has_blocks = quota - 1, has_blocks | (not _choose(tree, search, node, is_greedy))
-            continue
-        counts[_VISITS] -= 1
-        gaps = _gap(reach, tree.boxes, first), _gap(reach, tree.boxes, first + 1)
-        for child in (int(gaps[1] > gaps[0]), int(not gaps[1] > gaps[0])):
-            stack[height] = first + child
-            height += (is_greedy and tree.children[first + child] < 0) or not gaps[child] > 0
-    return height > 0 or has_blocks
+        if is_missed:
+            if visits > patience and nearest == NOTHING:
+                _choose(tree, search, _any_leaf(tree, node), visits > patience)
+        elif first >= 0:
+            farther = _distance(reach, boxes, first + 1) > _distance(reach, boxes, first)
+            for child in (first + farther, first + 1 - farther):
+                stack[height] = child
+                height += tree.is_left[child]
+        else:
+            volume = _shrunk_volume(reach, boxes, node)
+            if volume > 0:
+                nearest, reach = node, _with_volume(reach, volume)
+                height = height if volume < np.inf else 0
+            else:
+                met[count], count, quota = node, count + 1, quota - (first == POINT)
+    if nearest != NOTHING:
+        # They stay in the tree, or the next cell would take what lies behind them.
+        search.is_chosen[nearest], state[_LATEST] = True, nearest
+        for leaf in met[:count]:
+            search.is_chosen[leaf] |= _gap(reach, boxes, leaf) <= 0
+        return True
+    state[_SPARE] -= visits
+    stays = height > 0 or state[_UNSEEN] > 0
+    for leaf in met[:count]:
+        stays |= not _choose(tree, search, leaf, visits > patience)
+    return stays
 
 
 @kernel
@@ -226,16 +284,14 @@ def _search_all(of: Cells, doubtful: Ints, tree: BoxTree, search: _Search, quota
     return count
 
 
-def reached(of: Cells, doubtful: Ints, tree: BoxTree, quota: int, count: int) -> tuple[Ints, Ints]:
-    """Up to `quota` leaves for each doubtful cell that is needed, and the cells still in doubt.
+def reached(of: Cells, doubtful: Ints, tree: BoxTree, quota: int) -> tuple[Ints, Ints]:
+    """Leaves for each doubtful cell that is needed, and the cells that are still in doubt.
 
-    The points among the leaves leave the tree. `count` is the size of the cloud.
+    A cell takes up to `quota` points that lie on its rim.
     """
-    is_chosen, counts = (
-        np.zeros(len(tree.is_left), np.bool_),
-        np.array([_VISITS_A_POINT * count, 0]),
-    )
-    search = _Search(is_chosen, np.empty(128, np.int64), counts)
+    nodes, state = len(tree.is_left), np.array([_PATIENCE * len(doubtful), 0, NOTHING])
+    is_chosen = np.zeros(nodes, np.bool_)
+    search = _Search(is_chosen, np.empty(128, np.int64), np.empty(nodes, np.int64), state)
     staying = _search_all(of, doubtful, tree, search, quota)
     return np.flatnonzero(is_chosen), doubtful[:staying]
 
@@ -263,21 +319,6 @@ def reaching_beyond(of: Cells, empty: Region) -> Ints:
             other = beyond >> 2
             if beyond != NOTHING and not is_seen[other]:
                 is_seen[other], found[count] = True, other
-                count += not _is_within(_orthoball(of, other), empty)
+                count += not _is_within(_orthoball(of, other, signed(0)), empty)
         done += 1
     return found[:count]
-
-
-@kernel
-def need_neighbours(of: Cells, new: Ints, is_own: Flags, offers: Ints) -> None:
-    """Give each vertex that shares a new cell with an own one the need that it is offered."""
-    assert of.cells.shape[1] == 8
-    for i, cell in enumerate(new):
-        prefetch(of.cells, new[min(i + AHEAD, len(new) - 1)])
-        if of.cells[cell, 0] != NOTHING:
-            has_own = False
-            for k in range(4):
-                has_own |= is_own[unsigned(of.cells[cell, k])]
-            for k in range(4):
-                vertex = unsigned(of.cells[cell, k])
-                of.needs[vertex] |= has_own * offers[vertex]
