@@ -139,7 +139,8 @@ def test_through_the_workflow(fresh, finished):
 def test_a_setting_reruns_only_the_parts_that_it_bears_on(finished):
     run(finished, report="true")
     jobs = planned(run_in_parts(finished, report="true", holes=3))
-    assert jobs == {"holes_rank": 2, "holes_trace": 2, "holes": 1, "report_survey": 2, "report": 1}
+    shared = {"holes_rank": 2, "holes_trace": 2, "report_survey": 2, "all_parts": 3}
+    assert jobs == shared | {"holes": 1, "report": 1}
 
 
 @pytest.mark.parametrize(
@@ -149,7 +150,8 @@ def test_a_setting_reruns_only_the_parts_that_it_bears_on(finished):
         (10**8, 1, False, 1),
         (10**8, 4, False, 4),
         (10**8, 2, True, 10),
-        (10**10, 128, False, 48),
+        (10**10, 128, False, 128),
+        (10**10, 512, False, 256),
     ],
 )
 def test_one_machine_has_no_more_parts_than_cores(rows, cores, on_cluster, parts):

@@ -20,7 +20,7 @@ for name, step in SHARING.items():
         params:
             script=script(name),
         message:
-            "{wildcards.sample}: " + name.replace("_", " ") + " of part {wildcards.part}"
+            f"{{wildcards.sample}}: {name} of part {{wildcards.part}}"
         shell:
             "{params.script:q} {log:q}"
 
