@@ -6,10 +6,10 @@ import numpy as np
 
 from alphaquilt.reading.column_names import fold
 from alphaquilt.reading.columns.coordinates import Choice, find_column, matching_columns
-from alphaquilt.reading.faults import excerpt, fault
-from alphaquilt.reading.options import NUMBER, Options, Radii, parse_radii, setting
+from alphaquilt.reading.faults import excerpt, fault, listing
+from alphaquilt.reading.options import Options, Radii, parse_radii, setting
 from alphaquilt.reading.source import Rows
-from alphaquilt.reading.table import Batch, Doubles, Heading
+from alphaquilt.reading.table import Batch, Doubles, Heading, Mask
 
 # In angstroms: Bondi (1964), and for the rest of the main group Mantina and others (2009).
 _VDW = (
@@ -19,8 +19,18 @@ _VDW = (
     "Sn=2.17,Sb=2.06,Te=2.06,I=1.98,Xe=2.16,Cs=3.43,Ba=2.68,Pt=1.75,Au=1.66,Hg=1.55,Tl=1.96,"
     "Pb=2.02,Bi=2.07,Po=1.97,At=2.02,Rn=2.20,Fr=3.48,Ra=2.83,U=1.86,D=1.20"
 )
+# The rest, from the CRC Handbook of Chemistry and Physics, as pymatgen tabulates it.
+_VDW += (
+    ",Sc=2.15,Ti=2.11,V=2.07,Cr=2.06,Mn=2.05,Fe=2.04,Co=2.00,Y=2.32,Zr=2.23,Nb=2.18,Mo=2.17,"
+    "Tc=2.16,Ru=2.13,Rh=2.10,La=2.43,Ce=2.42,Pr=2.40,Nd=2.39,Pm=2.38,Sm=2.36,Eu=2.35,Gd=2.34,"
+    "Tb=2.33,Dy=2.31,Ho=2.30,Er=2.29,Tm=2.27,Yb=2.26,Lu=2.24,Hf=2.23,Ta=2.22,W=2.18,Re=2.16,"
+    "Os=2.16,Ir=2.13,Ac=2.47,Th=2.45,Pa=2.43,Np=2.39,Pu=2.43,Am=2.44,Cm=2.45,Bk=2.44,Cf=2.45,"
+    "Es=2.45,Fm=2.45,Md=2.46,No=2.46"
+)
+VDW_RADII = dict(parse_radii(_VDW).values)
 _ANGSTROMS = {None: 1, "\xc5": 1, "nm": 10, "pm": 0.01}
-_ELEMENTS, _TYPES = ("element", "species", "symbol"), ("type",)
+_ELEMENTS = ("element", "species", "symbol")
+_MOST_KINDS = 12
 
 
 class Weigher:
@@ -40,18 +50,19 @@ class Weigher:
         self.numbers = (
             (find_column(name, heading, radii.column, self._key),) if radii.column else ()
         )
-        self.texts = (self._kinds(radii),) if radii.values or radii.vdw else ()
+        self.texts = self._kinds() if radii.values or radii.vdw else ()
+        self._vdw: dict[str, float] = {}
         self.notes = [
-            f"Took the {self._key} from {heading.label(i)}." for i in self.numbers + self.texts
+            f"Took the {self._key} from {heading.label(i)}." for i in self.numbers + self.texts[:1]
         ]
         if radii.vdw:
             if choice.unit not in _ANGSTROMS:
                 problem = f"radii=vdw is for atoms, and the coordinates are in {choice.unit}"
                 raise fault(name, f"{problem}. Give radii in that unit.")
-            table = {key: r / _ANGSTROMS[choice.unit] for key, r in parse_radii(_VDW).values}
-            self._values = table | self._values
+            self._vdw = {key: r / _ANGSTROMS[choice.unit] for key, r in VDW_RADII.items()}
             self.notes = [
-                "Took the van der Waals radii of Bondi (1964) and Mantina and others (2009), in "
+                "Took the van der Waals radii of Bondi (1964), Mantina and others (2009) and the "
+                "CRC Handbook, in "
                 + (choice.unit or "\xc5, which the coordinates must be in too")
                 + "."
             ]
@@ -66,40 +77,61 @@ class Weigher:
                 problem = f"radii={self._typed} may be a radius or a column"
                 raise fault(self._name, f"{problem}. Set radii={self._typed}.0, or {column}.")
 
-    def _kinds(self, radii: Radii) -> int:
-        """The column whose values have a radius each."""
-        numbered = not radii.vdw and all(NUMBER.fullmatch(key) for key, _ in radii.values)
+    def _kinds(self) -> tuple[int, ...]:
+        """The columns whose values may have a radius each: the element, the type and the name."""
         names = list(map(fold, self._heading.names or ()))
-        for wanted in _TYPES + _ELEMENTS if numbered else _ELEMENTS + _TYPES:
-            if wanted in names:
-                return names.index(wanted)
-        problem = f"{setting('radii', self._typed)} needs a column called element or type"
-        raise fault(self._name, f"{problem}. Add one, or set radii to a column or a number.")
+        wanted = [key for key in (*_ELEMENTS, "type") if key in names]
+        if self._heading.point_kind == "atoms" and "name" in names:
+            wanted.append("name")
+        if not wanted:
+            problem = f"{setting('radii', self._typed)} needs a column called element or type"
+            raise fault(self._name, f"{problem}. Add one, or set radii to a column or a number.")
+        return tuple(map(names.index, wanted))
 
     def __call__(self, batch: Batch, rows: Rows) -> Doubles:
         if self._number is not None:
             return np.full(len(rows), self._number) ** 2
         if self.texts:
-            codes, texts = batch.texts[self.texts[0]]
-            values = np.array(list(map(self._radius, texts)))[codes]
-        else:
-            values = batch.numbers[self.numbers[0]].astype(np.float64)
+            return self._by_kind(batch, rows) ** 2
+        values = batch.numbers[self.numbers[0]].astype(np.float64)
         if self._key == "weights":
             return values
         if not (sound := values >= 0).all():
-            row, column = int(sound.argmin()), self._heading.label([*self.numbers, *self.texts][0])
-            problem = f"{column} is {values[row]:g}, and a radius cannot be negative. Mend the row"
-            if self.texts:
-                kind = texts[codes[row]]
-                problem = f"no radius is known for the {column} {excerpt(kind)}. Leave it out with "
-                problem += f"where, or give one, as {setting('radii', f'{self._typed},{kind}=1.5')}"
-                if not kind:
-                    problem = f"its {column} is not known. Set radii to a number, a column, or "
-                    problem += "values by type, as radii=1=0.5,2=0.7"
-            raise fault(f"{self._name}, row {rows[row]}", f"{problem}.")
+            row, column = int(sound.argmin()), self._heading.label(self.numbers[0])
+            problem = f"{column} is {values[row]:g}, and a radius cannot be negative"
+            raise fault(f"{self._name}, row {rows[row]}", f"{problem}. Mend the row.")
         return values * values
 
-    def _radius(self, kind: str) -> float:
-        """Programs also write an element in capitals, or with its charge."""
-        element = re.sub(r"\d?[-+]$", "", kind).capitalize()
-        return self._values.get(kind, self._values.get(element, np.nan))
+    def _by_kind(self, batch: Batch, rows: Rows) -> Doubles:
+        """A value that the user gives, in any of the columns, comes before the table's."""
+        radii = np.full(len(rows), np.nan)
+        for values in filter(None, (self._values, self._vdw)):
+            for i in self.texts:
+                codes, texts = batch.texts[i]
+                found = [self._radius(values, i, text) for text in texts]
+                radii = np.where(np.isnan(radii), np.array(found)[codes], radii)
+        if (unknown := np.isnan(radii)).any():
+            raise fault(f"{self._name}, row {rows[unknown][0]}", self._no_radius(batch, unknown))
+        return radii
+
+    def _radius(self, values: dict[str, float], column: int, kind: str) -> float:
+        """An element may be in capitals or charged. A type ca or a name CA is no calcium."""
+        key = fold(self._heading.name(column))
+        if key in _ELEMENTS:
+            return values.get(kind, values.get(re.sub(r"[-+\d]+$", "", kind).capitalize(), np.nan))
+        return np.nan if key == "name" and values is self._vdw else values.get(kind, np.nan)
+
+    def _no_radius(self, batch: Batch, unknown: Mask) -> str:
+        for i in self.texts:
+            codes, texts = batch.texts[i]
+            if not texts[codes[unknown][0]]:
+                continue
+            kinds = [texts[code] for code in dict.fromkeys(codes[unknown].tolist()) if texts[code]]
+            column, shown = self._heading.label(i), listing([*map(excerpt, kinds)], _MOST_KINDS)
+            given = ",".join([self._typed, *(f"{kind}=R" for kind in kinds[:_MOST_KINDS])])
+            problem = f"no radius is known for the {column} {shown}"
+            if self._vdw and fold(column) not in _ELEMENTS:
+                problem = f"the {column} {shown} does not tell the element"
+            remedy = f"Give each its radius R, as {setting('radii', given)}"
+            return f"{problem}. {remedy}, or leave them out with where."
+        return "its element is not known. Set radii to a number or a column."

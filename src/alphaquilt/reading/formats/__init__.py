@@ -7,6 +7,7 @@ from pathlib import Path
 
 from alphaquilt.reading.columns.images import with_titles
 from alphaquilt.reading.faults import damaged, fault
+from alphaquilt.reading.formats.batches import DEPOSITED
 from alphaquilt.reading.formats.detect import identify
 from alphaquilt.reading.formats.folders import files_of
 from alphaquilt.reading.options import Options, check_options
@@ -27,9 +28,9 @@ _READERS = {
     "LAMMPS": ("formats.trajectories", "read_lammps", False),
     "XYZ": ("formats.trajectories", "read_xyz", False),
     "PTS": ("formats.trajectories", "read_pts", False),
-    "PDB": ("formats.structures", "read_pdb", False),
-    "CIF": ("formats.structures", "read_cif", True),
-    "GRO": ("formats.gro", "read_gro", False),
+    "PDB": ("formats.structures.pdb", "read_pdb", True),
+    "CIF": ("formats.structures.cif", "read_cif", True),
+    "GRO": ("formats.structures.gro", "read_gro", False),
     "LAMMPS data": ("formats.lammps_data", "read_data", True),
     "GSD": ("formats.gsd_frames", "read_gsd", False),
     "LAS": ("formats.las", "read_las", False),
@@ -68,6 +69,9 @@ def open_table(path: Path, options: Options) -> Table:
 
 def read_table(kind: str, stream: Stream, options: Options) -> Table:
     module, function, has_datasets = _READERS[kind]
+    # One setting may be for a cohort of several formats, and most call for no copies.
+    if options.dataset == DEPOSITED and kind not in ("PDB", "CIF", "CSSR"):
+        options = replace(options, dataset=None)
     if options.dataset and not has_datasets:
         problem = f"dataset={options.dataset} is for HDF5 and other files of several tables"
         raise fault(stream, f"{problem}, and this is {kind}. Leave it unset.")

@@ -15,6 +15,8 @@ from alphaquilt.reading.table import Batch, Column, Heading, Labels, Request, Ta
 
 BATCH_ROWS = 1 << 18
 ANGSTROM = "\xc5"
+# The `dataset` that takes a structure without the copies that it calls for.
+DEPOSITED = "deposited"
 Rows = tuple[Mapping[str, Column], Box | None]
 
 

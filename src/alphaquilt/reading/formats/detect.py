@@ -95,7 +95,7 @@ _FOREIGN_MEMBERS = {
     "an Esri file geodatabase": r".*\.gdbtable",
     "a set of ImageJ ROIs": r".*\.roi",
 }
-_NOT_TABLES = re.compile(
+NOT_TABLES = re.compile(
     r"(.*/)?(readme|licen[cs]e|citation|rights)[^/]*|.*\.(md|pdf|xml|png|html)|"
     # What lies beside a shapefile.
     r".*\.(shx|dbf|prj|cpg|sbn|sbx|qix|qpj|qmd|qml|lyr)",
@@ -118,7 +118,7 @@ def identify(path: Path, dataset: str | None) -> tuple[str, Stream, str | None]:
     stream = stream.decompressed()
     kind = _format_of(stream)
     if kind == "zip":
-        members = [key for key in stream.members() if not _NOT_TABLES.fullmatch(key)]
+        members = [key for key in stream.members() if not NOT_TABLES.fullmatch(key)]
         if named := [key for key in members if dataset in (key, key.removeprefix("./"))]:
             members, dataset = named, None
         if not members:

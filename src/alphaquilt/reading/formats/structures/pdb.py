@@ -1,0 +1,117 @@
+"""PDB files. gemmi reads the header.
+
+The atoms are read by their columns, since gemmi gathers those whose residue numbers repeat,
+cuts residues' names to three letters, and refuses what old files have after column 72.
+"""
+
+import re
+from collections.abc import Iterator
+
+import gemmi
+import numpy as np
+
+from alphaquilt.reading.faults import fault
+from alphaquilt.reading.formats.batches import faults_of
+from alphaquilt.reading.formats.structures.atoms import AtomColumns, Fields, joined, mapped
+from alphaquilt.reading.formats.structures.copies import Entry, Generator, entry_table
+from alphaquilt.reading.formats.structures.elements import SYMBOLS
+from alphaquilt.reading.options import Options
+from alphaquilt.reading.streams import Stream, check_held
+from alphaquilt.reading.table import Doubles, Table
+from alphaquilt.reading.text.blocks import read_blocks
+
+# Programs part the frames of a trajectory with any of these.
+_BETWEEN = re.compile(rb"^(?=MODEL|END(?:MDL)?\b)", re.M)
+_ATOM = re.compile(rb"^(?:ATOM|HETATM).*", re.M)
+_MISPLACED = re.compile(rb"^(?=ATOM|HETATM)(?!.{30}(?:(?= {0,6}-?\d*\.\d)[ \d.-]{8}){3})", re.M)
+_CELL = re.compile(rb"^(?:CRYST1|SCALE\d).*\n", re.M)
+_COPIES = re.compile(rb"^(?:REMARK 350|MTRIX\d).*\n", re.M)
+
+
+def read_pdb(stream: Stream, options: Options) -> Table:
+    return entry_table(stream, lambda: _models(stream), options, "a PDB structure")
+
+
+def _models(stream: Stream) -> Iterator[tuple[AtomColumns, Entry]]:
+    # In the archive's files of assemblies, as 1abc.pdb1, the models are parts of one whole.
+    is_built = re.fullmatch(r"\.pdb\d+", stream.suffix)
+    entry, cell, copies = Entry(gemmi.UnitCell()), b"", b""
+    numbers: set[int] = set()
+    parts: list[AtomColumns] = []
+    for text, line in _parts(stream):
+        new_cell, new_copies = (b"".join(kind.findall(text)) for kind in (_CELL, _COPIES))
+        if (new_cell or new_copies) and not is_built:
+            cell, copies = new_cell or cell, new_copies or copies
+            entry = _entry(stream, copies + cell)
+        if not (lines := _ATOM.findall(text)):
+            continue
+        _check_places(stream, text, line)
+        stated = re.match(rb"MODEL\s+(\d{1,9})", text)
+        is_new = stated and int(stated[1]) not in numbers
+        number = int(stated[1]) if stated and is_new else max(numbers, default=0) + 1
+        if is_built:
+            parts.append(_atoms(lines, 1))
+        else:
+            numbers.add(number)
+            yield _atoms(lines, number), entry
+    if parts:
+        yield joined(parts), entry
+
+
+def _parts(stream: Stream) -> Iterator[tuple[bytes, int]]:
+    """The text of each model, and of what lies between them, with its first line."""
+    text, line = bytearray(), 1
+    for block in read_blocks(stream):
+        *whole, rest = _BETWEEN.split(block.data)
+        for part in whole:
+            yield (model := bytes(text + part)), line
+            text, line = bytearray(), line + model.count(b"\n")
+        text += rest
+        check_held(stream, "One model", len(text), "Save it as GRO or XYZ.")
+    yield bytes(text), line
+
+
+def _check_places(name: object, text: bytes, line: int) -> None:
+    if atom := _MISPLACED.search(text):
+        problem = "the atom has no three numbers in columns 31 to 54"
+        line += text.count(b"\n", 0, atom.start())
+        raise fault(name, f"{problem}. Mend it, or save the file as mmCIF.", line)
+
+
+def _atoms(lines: list[bytes], model: int) -> AtomColumns:
+    fields = Fields(lines, 80)
+    # Old files number their lines here, and PDBQT has a type of atom one column on.
+    stated = np.where(np.strings.isalpha(fields.text(78, 79)), "", fields.text(76, 78))
+    return {
+        "record": np.where(fields.text(0, 1) == "H", "HETATM", "ATOM"),
+        "serial": fields.number(6, 11),
+        "name": fields.text(12, 16),
+        "residue": fields.text(17, 21),
+        "chain": fields.text(21, 22),
+        "residue_number": fields.number(22, 26),
+        **{axis: fields.number(30 + 8 * i, 38 + 8 * i) for i, axis in enumerate("xyz")},
+        "occupancy": fields.number(54, 60, blank=1),
+        "b_factor": fields.number(60, 66, blank=0),
+        "element": mapped(lambda text: text.title() if text.title() in SYMBOLS else "", stated),
+        "altloc": fields.text(16, 17),
+        "model": np.full(len(lines), model),
+        "insertion": fields.text(26, 27),
+    }
+
+
+def _entry(name: object, header: bytes) -> Entry:
+    def matrices(transforms: list[gemmi.Transform]) -> Doubles:
+        rows = [np.column_stack([t.mat.tolist(), t.vec.tolist()]) for t in transforms]
+        return np.reshape(rows, (-1, 3, 4))
+
+    with faults_of(name, "PDB header"):
+        structure = gemmi.read_pdb_string(header, max_line_length=80)
+        assemblies = {
+            assembly.name: [
+                Generator("chain", g.chains, matrices([o.transform for o in g.operators]))
+                for g in assembly.generators
+            ]
+            for assembly in structure.assemblies
+        }
+        missing = matrices([operation.tr for operation in structure.ncs if not operation.given])
+        return Entry(structure.cell, structure.spacegroup_hm, missing, assemblies)
