@@ -6,12 +6,12 @@ from importlib import import_module
 from pathlib import Path
 
 from alphaquilt.reading.columns.images import with_titles
+from alphaquilt.reading.defaults import points_of
 from alphaquilt.reading.faults import damaged, fault
 from alphaquilt.reading.formats.batches import DEPOSITED
 from alphaquilt.reading.formats.detect import identify
 from alphaquilt.reading.formats.folders import files_of
 from alphaquilt.reading.options import Options, check_options
-from alphaquilt.reading.points import Reading
 from alphaquilt.reading.shapes import with_wkt
 from alphaquilt.reading.source import ExtraColumn, PointSource
 from alphaquilt.reading.streams import Stream, without_packing
@@ -57,7 +57,7 @@ def sample_name(path: Path) -> str:
 def open_points(path: Path, options: Options, further: Sequence[ExtraColumn] = ()) -> PointSource:
     """Find the coordinates in a file. Its rows are read, and checked, by `chunks()`."""
     table = open_table(path, replace(options, further=tuple(c.column for c in further)))
-    return Reading(table, options, further).source
+    return points_of(table, options, further)
 
 
 def open_table(path: Path, options: Options) -> Table:
