@@ -3,8 +3,9 @@
 `partition` takes all the steps. Jobs that share a large cloud take each for some of the chunks.
 """
 
+import functools
 import pkgutil
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Protocol
@@ -120,6 +121,10 @@ class Cutter:
         rows = [chunk.rows(*span) for chunk, span in spans]
         return ZonePoints(_end_to_end(xy), _end_to_end(rows))
 
+    def points_by_zone(self, chunks: list[SortedChunk], summary: Any) -> Callable[[int], Any]:
+        """`zone_points`, in a job that has all zones at hand."""
+        return functools.partial(self.zone_points, chunks)
+
 
 def cutter_of(run: Run, source: PointSource) -> Cutter:
     kind: type[Cutter] = pkgutil.resolve_name(run.method.cutter)
@@ -130,7 +135,7 @@ def partition(run: Run) -> None:
     """The first stage of every engine."""
 
     def save_points(zone: int) -> None:
-        run.store.save(kinds["points"], cutter.zone_points(done, zone), zone)
+        run.store.save(kinds["points"], points_of(zone), zone)
 
     kinds, cutter = run.method.kinds, cutter_of(run, run.source())
     with closing(Spool(run.scratch)) as spool:
@@ -140,6 +145,7 @@ def partition(run: Run) -> None:
         # Letting go of each chunk frees its memory for the sorted ones.
         done = each(lambda i: sorted_by_zone(chunks.pop(i), cuts, spool), list(chunks), run.threads)
         summary = cutter.summary(box, cuts, done)
+        points_of = cutter.points_by_zone(done, summary)
         run.store.start_afresh(summary)
         each(save_points, range(run.layout.size), run.threads)
     # Last, so that where it exists every zone has its points.
