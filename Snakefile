@@ -42,6 +42,7 @@ if session.snakemake.is_module:
 
 onstart:
     session.snakemake.suit_short_jobs()
+    session.snakemake.collect_cluster_faults()
 
 
 onsuccess:

@@ -32,7 +32,7 @@ def finish(sample: Sample, is_forced: bool) -> Cloud | None:
     due = set(sample.chosen_method.stages if is_forced else due_steps(sample))
     needed = {kind for step in due for kind in steps[step].reads if kind.is_bulky}
     if due & STAGES.keys() or not all(path.exists() for path in paths_of(needed, sample)):
-        with signing(sample.folder, record_of("holes", sample)):
+        with signing(record_of("holes", sample)):
             cloud, due = compute(sample), set()
     for step in steps:
         if step not in STAGES and (step in due or Freshness(sample, {}).is_due(step)):
@@ -67,7 +67,7 @@ def compute(sample: Sample) -> Cloud:
                 cloud = cloud._replace(holes=holes)
             # Here, since reading the loops again would take longer than writing them.
             if kind == "holes" and "rings_ply" in sample.wanted:
-                with signing(sample.folder, record_of("rings", sample)):
+                with signing(record_of("rings", sample)):
                     write_ring_files(sample.folder, holes)
     (sample.folder / UNFINISHED).unlink(missing_ok=True)
     return cloud

@@ -6,7 +6,6 @@ content that we have given it. So a file that someone has edited is theirs.
 
 import contextlib
 import json
-import re
 import zlib
 from collections.abc import Iterator, Mapping
 from pathlib import Path
@@ -21,35 +20,26 @@ _BYTES_SUMMED = 2**22
 _HDF5 = b"\x89HDF\r\n\x1a\n"
 # The attributes of a record's file, and of a cohort's features. Others' files have the first too.
 _MARKS = {"format_version", "stage"}, {"format_version", "feature_radius"}
-# This version wrote no receipts, and these files.
-_FIRST_VERSION = "0.1.0"
-_FIRST_FILES = re.compile(
-    r"(holes|barcode|summary|features)\.csv|(holes|cycles)\.geojson|report\.html"
-    r"|plots/(map|diagram|holes|barcode|betti|cloud|second_page)\.(pdf|svg)"
-    r"|verify/(gudhi|phat/\d+)\.txt"
-)
 
 
-def made_with(path: Path, folder: Path) -> Mapping[str, Any] | None:
-    """The settings of a file within a folder of results, or None unless it is there and ours."""
+def made_with(path: Path) -> Mapping[str, Any] | None:
+    """The settings of a file, or None unless it is there and ours."""
     if path.suffix == ".h5":
         with contextlib.suppress(AlphaquiltError):
             return read_header(path).settings
-        return {} if path.exists() and _version(path) is not None else None
-    if not path.is_file():
+        return {} if path.exists() and _is_marked(path) else None
+    if not (path.is_file() and receipt_of(path).exists()):
         return None
-    if not _receipt(path).exists():
-        return _without_receipt(path, folder)
     checksum = _checksum(path)
-    for line in reversed(_receipt(path).read_text("ascii", "replace").splitlines()):
+    for line in reversed(receipt_of(path).read_text("ascii", "replace").splitlines()):
         with contextlib.suppress(ValueError):
             if line.startswith(checksum):
                 return dict(json.loads(line.removeprefix(checksum)))
     return None
 
 
-def require_ours(path: Path, folder: Path) -> None:
-    if path.exists() and made_with(path, folder) is None:
+def require_ours(path: Path) -> None:
+    if path.exists() and made_with(path) is None:
         raise AlphaquiltError(
             f"{path} is in the way of a result: alphaquilt did not write it, or it has been "
             "edited since. Move it, or set another outdir."
@@ -57,32 +47,33 @@ def require_ours(path: Path, folder: Path) -> None:
 
 
 @contextlib.contextmanager
-def signing(folder: Path, settings: Mapping[str, Any]) -> Iterator[None]:
+def signing(*given: Any) -> Iterator[None]:
     """Meanwhile `whole_file` replaces only what is ours, with receipts of these settings."""
+    settings = given[-1]
 
     def sign(path: Path, draft: Path) -> None:
-        require_ours(path, folder)
+        require_ours(path)
         if path.suffix != ".h5":
             # Before the file takes its name, and after the line of the one that it replaces.
-            with _receipt(path).open("a" if path.exists() else "w") as receipt:
+            with receipt_of(path).open("a" if path.exists() else "w") as receipt:
                 receipt.write(f"\n{_checksum(draft)}{json.dumps(settings)}")
 
     with atomic.before_replacing(sign):
         yield
 
 
-def remove_ours(path: Path, folder: Path) -> None:
+def remove_ours(path: Path, *_: Path) -> None:
     """A file, or the files in a folder. Names that are hidden are ours."""
     atomic.check_guard()
     # Another job may be removing them too.
     with contextlib.suppress(FileNotFoundError):
         if path.is_dir():
             for inner in [*path.glob("[!.]*.*"), path / ".snakemake_timestamp"]:
-                remove_ours(inner, folder)
+                remove_ours(inner)
             prune(path.parent, path.name)
-        elif path.name.startswith(".") or made_with(path, folder) is not None:
+        elif path.name.startswith(".") or made_with(path) is not None:
             path.unlink()
-            _receipt(path).unlink()
+            receipt_of(path).unlink()
 
 
 def prune(folder: Path, *patterns: str) -> None:
@@ -97,15 +88,11 @@ def prune(folder: Path, *patterns: str) -> None:
 def is_group(folder: Path) -> bool:
     """Whether a run made this folder for a group of the table above it. A copy is the user's."""
     paths = folder / "partition.h5", *folder.glob("*.h5"), *folder.glob("zones/0/*.h5")
-    settings = next(filter(None, (made_with(path, folder) for path in paths)), {})
-    return (
-        bool(settings.get("by"))
-        and settings.get("group", folder.name) == folder.name
-        and (not (folder / ".run").exists())
-    )
+    settings = next(filter(None, (made_with(path) for path in paths)), {})
+    return settings.get("group") == folder.name and not (folder / ".run").exists()
 
 
-def _receipt(path: Path) -> Path:
+def receipt_of(path: Path) -> Path:
     return path.with_name(f".{path.name}.receipt")
 
 
@@ -114,26 +101,12 @@ def _checksum(path: Path) -> str:
         return f"{zlib.crc32(file.read(_BYTES_SUMMED)):08x} {file.seek(0, 2)} "
 
 
-def _version(path: Path) -> str | None:
-    """That of the alphaquilt that wrote an HDF5 file. One that a crash has damaged has ""."""
+def _is_marked(path: Path) -> bool:
+    """Whether we wrote an HDF5 file. One that a crash has damaged is taken for ours."""
     try:
         with open_to_read(path) as file:
-            is_ours = any(marks <= {*file.attrs} for marks in _MARKS)
-            return str(file.attrs.get("version", "")) if is_ours else None
+            return any(marks <= {*file.attrs} for marks in _MARKS)
     except OSError:
         with contextlib.suppress(OSError), path.open("rb") as damaged:
-            return "" if _HDF5.startswith(damaged.read(len(_HDF5)).rstrip(b"\0")) else None
-    return None
-
-
-def _without_receipt(path: Path, folder: Path) -> Mapping[str, Any] | None:
-    """The first version left hidden files with what its reports and tables were made from."""
-    if not _FIRST_FILES.fullmatch(path.relative_to(folder).as_posix()):
-        return None
-    if not any(_version(witness) == _FIRST_VERSION for witness in folder.glob("*.h5")):
-        with path.open("rb") as file:
-            # A sheet's summary once stood alone.
-            if not file.readline().endswith(b",x_column,y_column,folder,notes\n"):
-                return None
-    notes = {"unit": folder / ".unit", "clouds": folder / ".cohort"}
-    return {key: note.read_text("utf-8") for key, note in notes.items() if note.exists()}
+            return _HDF5.startswith(damaged.read(len(_HDF5)).rstrip(b"\0"))
+    return False

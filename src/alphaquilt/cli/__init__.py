@@ -34,7 +34,7 @@ def _parser() -> argparse.ArgumentParser:
     from alphaquilt.cli.commands import add_commands
 
     parser = argparse.ArgumentParser(
-        prog="alphaquilt", description="Exact persistent homology of large planar point clouds."
+        prog="alphaquilt", description="Exact persistent homology of large point clouds."
     )
     parser.add_argument("--version", action="version", version=f"alphaquilt {__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")

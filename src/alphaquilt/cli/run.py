@@ -4,16 +4,19 @@ import argparse
 import contextlib
 import io
 import itertools
+import json
 import os
 import re
 import sys
 from pathlib import Path
 from typing import NoReturn
 
+from alphaquilt.artifacts.kinds import GROUPED
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.workflow.job import QUIET, workflow_folder
 from alphaquilt.workflow.settings import DECLARED, DEFAULTS, VERBATIM
 from alphaquilt.workflow.sheet import STARTED_IN
+from alphaquilt.workflow.steps import COHORT_KINDS, KINDS
 
 _EPILOG = """\
 Every other flag and target goes to Snakemake, such as --cores 4, --dry-run, --profile slurm or
@@ -24,6 +27,7 @@ examples:
   alphaquilt run cells.csv
   alphaquilt run cells.csv --columns "x [nm],y [nm]" --zones 4x4
   alphaquilt run cells.csv --where "qv>=20" --by Image
+  alphaquilt run cifs/ --probe 1.4
   alphaquilt run --samples samples.tsv --profile slurm
 """
 # Snakemake has a --report of its own, which takes a file. With true or false, ours is meant.
@@ -31,14 +35,16 @@ _NOT_FLAGS = ("report",)
 # Snakemake strips the quotes off a value, and fails on one that YAML takes for a comment.
 _UNSAFE = re.compile(r"""[\s#'"]""")
 _COMMENT = re.compile(rf"^((?:{'|'.join(DECLARED)})=)(?=\s*#)")
+_RESULTS = [kind.file.format(zone="*") for kind in (*KINDS.values(), *COHORT_KINDS, GROUPED)]
 _SHOW_THE_LOG = ("dryrun", "verbose", "logger", "printshellcmds", "debug_dag")
 
 
 def run_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="alphaquilt run",
-        usage="alphaquilt run [FILE] [settings] [Snakemake's flags and targets]",
-        description="Find the holes in FILE, or in a generated example, and write to results/.",
+        usage="alphaquilt run [FILE ...] [settings] [Snakemake's flags and targets]",
+        description="Find the holes in FILE, or in a generated example, and write to results/.\n"
+        "Several files, or a folder of them, are a cohort.",
         epilog=_EPILOG,
         formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,
@@ -56,14 +62,16 @@ def run_parser() -> argparse.ArgumentParser:
 def snakemake_arguments(arguments: list[str]) -> list[str]:
     """What `alphaquilt run ARGUMENTS` hands to Snakemake."""
     given, rest = run_parser().parse_known_args(arguments)
-    if rest and not rest[0].startswith("-") and not (given.points or given.samples):
-        given.points = rest.pop(0)
+    rest = _split_values(rest)
+    if not (given.points or given.samples) and (files := _take_files(rest)):
+        is_one = len(files) == 1 and not files[0].startswith("[")
+        given.points = files[0] if is_one else json.dumps(files, ensure_ascii=False)
     settings = [
         f"{key}={VERBATIM * bool(_UNSAFE.match(value))}{value}"
         for key, value in vars(given).items()
         if value is not None
     ]
-    flags = [_COMMENT.sub(rf"\1{VERBATIM}", flag) for flag in _split_values(rest)]
+    flags = [_COMMENT.sub(rf"\1{VERBATIM}", flag) for flag in rest]
     for place, (flag, value) in enumerate(itertools.pairwise(flags)):
         if flag == "--report" and value.lower() in ("true", "false"):
             settings.append(f"report={value}")
@@ -80,6 +88,30 @@ def snakemake_arguments(arguments: list[str]) -> list[str]:
     if not _sets_cores(flags):
         first += ["--cores", "all"]
     return [*first, "--snakefile", str(workflow_folder() / "Snakefile"), *flags]
+
+
+def _take_files(words: list[str]) -> list[str]:
+    """Take out the point files: the first word, and any other path that is no result of ours."""
+    files = [words.pop(0)] if words and not words[0].startswith("-") else []
+    is_set = any(word.startswith(("points=", "samples=")) for word in words)
+    if is_set or not any(map(_is_point_file, words)):
+        return files
+    from snakemake.cli import get_argument_parser
+
+    # Only Snakemake knows which of its flags take a value. A list of settings swallows a file.
+    options, stray = get_argument_parser().parse_known_args(words)
+    swallowed = [word for word in options.config or () if "=" not in word]
+    for word in filter(_is_point_file, (*options.targets, *stray, *swallowed)):
+        files.append(words.pop(len(words) - 1 - words[::-1].index(word)))
+    return files
+
+
+def _is_point_file(word: str) -> bool:
+    path = Path(word)
+    if word.startswith("-") or re.fullmatch(r"all|to_\w+", word):
+        return False
+    is_result = path.parent.name and any(path.match(file) for file in _RESULTS)
+    return not is_result and (os.path.lexists(word) or bool(path.suffix and "=" not in word))
 
 
 def run(arguments: list[str]) -> NoReturn:

@@ -1,5 +1,6 @@
 """What a run tells the user at its end."""
 
+import re
 import sys
 from collections.abc import Iterable
 from dataclasses import replace
@@ -18,7 +19,7 @@ _SHOWN = 10
 
 
 def tell(lines: list[str]) -> None:
-    rest = [f"And {len(lines) - _SHOWN:,} more like these."] * (len(lines) > _SHOWN)
+    rest = [f"And {len(lines) - _SHOWN:,} more like these."] if len(lines) > _SHOWN else []
     for line in lines[:_SHOWN] + rest:
         print(line, file=sys.stderr, flush=True)
 
@@ -44,6 +45,22 @@ def errors(samples: Iterable[Sample], since: float) -> list[str]:
     folders = dict.fromkeys(sample.folder for sample in samples)
     messages = (message for folder in folders for message in logged_errors(folder, since))
     return [f"Error: {message}" for message in dict.fromkeys(messages)]
+
+
+def refusals(faults: Iterable[str]) -> list[str]:
+    """What a cluster said of jobs that left no word of their own."""
+    lines = []
+    for fault in faults:
+        if refused := re.search(r"sbatch failed.*?was '(.*?)'\.\n +sbatch call", fault, re.S):
+            reason = " ".join(refused[1].replace("sbatch: error: ", "").split()).rstrip(".")
+            lines.append(
+                f"Error: sbatch refused a job: {reason}. An account or a partition is set by "
+                "--default-resources slurm_account=NAME slurm_partition=NAME, and a rule's memory "
+                "and time by --set-resources."
+            )
+        else:
+            lines.append(f"Error: {' '.join(fault.split())}")
+    return list(dict.fromkeys(lines))
 
 
 def finish_cohort(plan: Plan, command: Command, since: float) -> list[str]:

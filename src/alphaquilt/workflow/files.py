@@ -76,11 +76,10 @@ def remove(folder: Path, kinds: Iterable[Kind[Any]]) -> None:
     from alphaquilt.artifacts.authorship import remove_ours
 
     present = {path.name for path in folder.glob("*")}
-    # An earlier release's HDF5 files are what vouches for its others.
-    for kind in sorted(kinds, key=lambda kind: kind.file.endswith(".h5")):
+    for kind in kinds:
         if kind.file.partition("/")[0] in present:
             for path in list(folder.glob(kind.file.format(zone="*"))):
-                remove_ours(path, folder)
+                remove_ours(path)
 
 
 def discard(step: str, sample: Sample) -> None:
@@ -100,7 +99,10 @@ def clear(folder: Path, groups: Collection[str] | None = None) -> None:
             prune(inner, "logs/*", "logs")
             clear(inner)
             prune(inner.parent, glob.escape(inner.name))
-    remove(folder, [*KINDS.values(), *COHORT_KINDS, *[GROUPED] * (groups is None)])
+    # A group's HDF5 files tell that the folder is ours, so after a kill one must still be there.
+    remove(folder, sorted([*KINDS.values(), *COHORT_KINDS], key=lambda kind: kind == "partition"))
+    if groups is None:
+        remove(folder, [GROUPED])
     prune(folder, *_FOLDERS)
 
 

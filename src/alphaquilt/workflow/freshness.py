@@ -15,6 +15,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
+from alphaquilt.artifacts.kinds import LISTS
 from alphaquilt.artifacts.paths import GROUPS, path_of
 from alphaquilt.engines.common.layout import Layout, parse_layout
 from alphaquilt.engines.common.steps import Kind
@@ -23,14 +24,14 @@ from alphaquilt.reading import files_of
 from alphaquilt.workflow.files import in_reach, names_of
 from alphaquilt.workflow.safe_names import digest
 from alphaquilt.workflow.sample import Sample
-from alphaquilt.workflow.settings import DECLARED, DEFAULTS
+from alphaquilt.workflow.settings import DECLARED, DEFAULTS, OF_THE_CLOUD
 from alphaquilt.workflow.steps import leading_to, step_of, steps_of
 
 # The steps that are due whatever their files' times, each with what has changed, if anything has.
 Changes = dict[str, str]
 # It lies in a cloud's folder until the files that only some clouds get have followed the barcode.
 UNFINISHED = ".unfinished"
-_INPUT = "the input"
+RELEASE, _INPUT = "the release", "the input"
 _STAMP = ("input_size", "input_mtime_ns")
 _FAULTS_SHOWN = 10
 _END_BYTES = 4096
@@ -118,17 +119,50 @@ def first_step(sample: Sample) -> tuple[str, Path]:
     return "partition", path_of(sample.folder, "partition")
 
 
-def recorded_for_input(sample: Sample) -> dict[str, Any] | None:
-    """The settings that the input was last read with, unless it has changed since."""
-    for path in (sample.folder / GROUPS, path_of(sample.folder, "partition")):
+def first_record(folder: Path) -> dict[str, Any] | None:
+    """The settings with which the folder's input was read, if a sound file tells."""
+    for path in (folder / GROUPS, path_of(folder, "partition")):
         if path.exists():
             from alphaquilt.artifacts.header import read_header
 
             with contextlib.suppress(AlphaquiltError):
-                recorded = read_header(path).settings
-                stamp = _input_stamp(sample, may_be_gone=True)
-                return recorded if stamp.items() <= recorded.items() else None
+                return read_header(path).settings
     return None
+
+
+def recorded_for_input(sample: Sample) -> dict[str, Any] | None:
+    """The settings that the input was last read with, unless it has changed since."""
+    recorded = first_record(sample.folder)
+    is_same = recorded and _input_stamp(sample, may_be_gone=True).items() <= recorded.items()
+    return recorded if is_same else None
+
+
+def other_cloud(sample: Sample, recorded: Mapping[str, Any]) -> str | None:
+    """The setting by which the sample is not the cloud that was recorded, or else RELEASE."""
+    if _is_outdated(sample, recorded):
+        return RELEASE
+    for key in OF_THE_CLOUD:
+        if recorded.get(key, DEFAULTS[key]) != getattr(sample, key):
+            return key
+    return "points" if recorded["input_path"] != _relative(sample.points, sample) else None
+
+
+def _is_outdated(sample: Sample, recorded: Mapping[str, Any]) -> bool:
+    """Of an earlier release, only a bare barcode serves: that of a cloud which no default changes.
+
+    Its lists of holes have p-values that were not tested against the cloud's own clumps.
+    """
+    if "flagged" in recorded:
+        return False
+    from alphaquilt.artifacts.authorship import made_with
+    from alphaquilt.artifacts.folder import RunFolder
+
+    if "method" not in recorded or recorded["by"] or sample.taken:
+        return True
+    lists = (made_with(path_of(sample.folder, kind)) for kind in LISTS.values())
+    if any(settings and "flagged" not in settings for settings in lists):
+        return True
+    return bool(RunFolder(sample.folder).load("partition", only=["warnings"]).warnings)
 
 
 def compare_input(sample: Sample, may_be_gone: bool = False) -> tuple[str, Layout | None]:
@@ -145,25 +179,19 @@ def compare_input(sample: Sample, may_be_gone: bool = False) -> tuple[str, Layou
     try:
         recorded, stamp = read_header(path).settings, _stamp(step, sample)
     except AlphaquiltError:
-        require_ours(path, sample.folder)
+        require_ours(path)
         raise
-    # Early releases recorded less. A group's facts are those of a table split before it was made.
-    recorded.setdefault("input_path", _relative(Path(recorded["points"]), sample))
-    if "rows_in_file" in recorded and sample.group and sample.missing != "drop":
-        is_later = path.stat().st_mtime_ns >= (path.parents[1] / GROUPS).stat().st_mtime_ns
-        recorded["input_facts"] = is_later and sample.group.facts
+    if _is_outdated(sample, recorded):
+        return RELEASE, None
     if may_be_gone and not sample.points.exists():
         stamp = {key: value for key, value in stamp.items() if key not in _STAMP}
     if change := _difference(step, sample, recorded, stamp):
         return change, None
     if sample.is_table:
-        # Those releases did not count each group's dropped rows, and could leave both kinds of run.
-        is_early = "automatic_zones" in recorded
-        is_wrong = sample.missing == "drop" or path_of(sample.folder, "partition").exists()
-        return (_INPUT, None) if is_early and is_wrong else ("", sample.zones)
+        return "", sample.zones
     layout = parse_layout(recorded["zones"])
     # A better estimate, or a release with other thresholds, is no reason to start again.
-    if sample.zones.is_automatic and recorded.get("automatic_zones", True):
+    if sample.zones.is_automatic and recorded["automatic_zones"]:
         return "", layout._replace(is_automatic=True)
     return ("", sample.zones) if layout.shape == sample.zones.shape else ("zones", None)
 
@@ -172,7 +200,7 @@ def changes_in(sample: Sample, may_be_gone: bool = False) -> Changes:
     """Raises if a file is not ours to replace, or is damaged or from another run but would stay."""
     change, layout = compare_input(sample, may_be_gone)
     if sample.is_table or layout is None:
-        if not sample.is_table and sample.folder.is_dir():
+        if not sample.is_table and sample.folder.is_dir() and change != RELEASE:
             changed_steps(steps_of(sample), sample)
         return {} if layout else {first_step(sample)[0]: change}
     _check_files(sample)
@@ -188,10 +216,10 @@ def changed_steps(steps: Iterable[str], sample: Sample) -> Changes:
         kinds = [k for k in step_of(step, sample).writes if k.file.partition("/")[0] in present]
         for kind in kinds:
             if kind in sample.wanted and "." in kind.file[1:] and not kind.per_zone:
-                require_ours(sample.folder / kind.file, sample.folder)
+                require_ours(sample.folder / kind.file)
         has_own = any(step in setting.remakes for setting in DECLARED.values())
         if has_own and kinds and kinds[0] == step_of(step, sample).writes[0]:
-            recorded = made_with(sample.folder / kinds[0].file, sample.folder)
+            recorded = made_with(sample.folder / kinds[0].file)
             if recorded is not None:
                 changes[step] = _difference(step, sample, recorded, _stamp(step, sample))
     return {step: change for step, change in changes.items() if change}
@@ -210,7 +238,8 @@ def _check_files(sample: Sample) -> None:
                 if (path := path_of(sample.folder, kind, zone)).exists():
                     check_belongs(path, read_header(path), kind, zone, cloud)
             except AlphaquiltError as error:
-                faults += [str(error)] * (made_with(path, sample.folder) is not None)
+                if made_with(path) is not None:
+                    faults.append(str(error))
     if len(faults) > _FAULTS_SHOWN:
         everything = shlex.quote(str(path_of(sample.folder, "partition")))
         faults[_FAULTS_SHOWN:] = [

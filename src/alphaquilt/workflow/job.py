@@ -55,7 +55,7 @@ class Job:
         from alphaquilt.workflow import compute, parts, sharing
 
         sample, step = self.sample, step_of(name, self.sample)
-        with signing(sample.folder, record_of(name, sample)):
+        with signing(record_of(name, sample)):
             if step.part_of:
                 sharing.run_part(name, sample, self.zones.start)
             elif name in STAGES and step.per_zone:

@@ -160,7 +160,7 @@ class Plan:
         later += ["report"] * (REPORT.file in self._command.files_in(cloud.folder))
         if self._command.wants_all:
             later += [f"verify_{checker}" for checker in cloud.verify]
-            later += (lists if cloud.group else ["report"]) * cloud.report
+            later += (lists if cloud.is_lean else ["report"]) * cloud.report
         later += [*lists, *["cycles"] * (not cloud.is_glued)] * ("report" in later)
         later += lists * (cloud.needs_holes and bool(self._command.wants_all or self.cohort))
         later += ["holes", "rings"] * (cloud.axes == 3 and not {"holes", "rings"}.isdisjoint(later))
@@ -169,9 +169,11 @@ class Plan:
         elif not cloud.types and (typed := {"types", "contents"}.intersection(later)):
             raise AlphaquiltError(f"to_{min(typed)} needs types. Set it to the column of types.")
         kinds = list(cloud.chosen_method.kinds.values())
-        is_small_group = cloud.group and cloud.zones.size == 1 and self._is_batched(cloud)
-        if is_small_group and cloud.keep != "all" and not (named or "verify_phat" in later):
-            kinds = [kind for kind in kinds if kind in ("partition", "barcode")]
+        is_small = cloud.is_lean and cloud.zones.size == 1 and self._is_batched(cloud)
+        if is_small and cloud.keep != "all" and not (named or "verify_phat" in later):
+            # A group's points are in its table's file.
+            kept = ("partition", "barcode") if cloud.group else ("partition", "points", "barcode")
+            kinds = [kind for kind in kinds if kind in kept]
         elif self.cohort:
             kinds.append(POST_STEPS[lists[-1]].writes[0])
         if cloud.keep == "results":

@@ -46,6 +46,7 @@ class Sample(Choices):
     axes: int = 2  # of its points
     group: Group | None = None
     others: Others | None = None
+    is_one_of_many: bool = False  # of the files in a folder, say
     taken: str | None = None  # what the defaults took, once they are settled
     asked: str = ""  # a digest of the settings before that
     # The plan of a run fills in the rest.
@@ -128,6 +129,11 @@ class Sample(Choices):
     def bulk(self) -> int:
         """How many plain planar points take the time and the memory of one of its own."""
         return 4 if self.axes == 3 else 1
+
+    @property
+    def is_lean(self) -> bool:
+        """Whether its own report, and if it is small its stage files, are made only on request."""
+        return bool(self.group) or self.is_one_of_many
 
     @property
     def is_table(self) -> bool:

@@ -24,6 +24,7 @@ from alphaquilt.errors import AlphaquiltError
 from alphaquilt.reading import estimate_rows
 from alphaquilt.workflow import claims, closing
 from alphaquilt.workflow.command import Command
+from alphaquilt.workflow.earlier import answers_at_risk
 from alphaquilt.workflow.files import discard, remove_parts
 from alphaquilt.workflow.forkserver import start_server
 from alphaquilt.workflow.freshness import time_of, vouch_for_input
@@ -127,6 +128,8 @@ class Session:
             if command.mode == "run" and not command.is_module:
                 claims.lock(outdir, self._claimed)
                 self.claim()
+            if command.mode in ("run", "dry"):
+                self._set_aside()
             if command.mode == "run":
                 # Nothing tells what a killed run's parts were made from.
                 remove_parts(self.samples)
@@ -141,11 +144,17 @@ class Session:
                 # So that the cohort's report links to them.
                 self.snakemake.also_make(str(self.cohort_root / REPORT.file))
 
+    def _set_aside(self) -> None:
+        answers, is_run = answers_at_risk(self.samples, self.cohort), self.command.mode == "run"
+        for answer in answers if is_run else ():
+            answer.set_aside()
+        closing.tell([answer.told(is_run) for answer in answers])
+
     def _check_prerequisites(self) -> None:
         settings, snakemake = self.settings, self.snakemake
         # In a module, a rule of the other workflow may be about to make the file.
         is_needed = settings.points and not snakemake.is_module and self.command.mode != "look"
-        if is_needed and not self.samples[0].points.exists():
+        if is_needed and len(self.samples) == 1 and not self.samples[0].points.exists():
             raise AlphaquiltError(f"{settings.points}: no such file. Check the path in points.")
         if snakemake.uses_conda:
             return
@@ -207,8 +216,9 @@ class Session:
     def fail(self) -> None:
         plan, since = self.current_plan(), self.claim()
         self._errors = closing.errors((*self._claimed, *plan.members), since)
-        is_whole = self.settings.samples or not plan.members[0].is_table
-        if self.cohort and self.command.wants_all and is_whole:
+        self._errors = self._errors or closing.refusals(self.snakemake.cluster_faults)
+        is_unsplit = self.cohort and self.cohort.name and plan.members[0].is_table
+        if self.cohort and self.command.wants_all and not is_unsplit:
             self._lines = closing.finish_cohort(plan, self.command, since)
 
     def _close(self, folder: Path) -> None:

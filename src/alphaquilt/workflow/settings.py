@@ -37,6 +37,13 @@ def _text(value: Any) -> str:
     return str(value) if isinstance(value, Path) else "" + value
 
 
+def _paths(value: Any) -> str | tuple[str, ...]:
+    if type(value) is not list:
+        return _text(value)
+    first, *others = map(_text, value)
+    return (first, *others) if others else first
+
+
 def _unwrapped(value: Any, quotes: str = "\"'") -> str:
     return re.sub(rf"^([{quotes}])((?:(?!\1).)*)\1$", r"\2", _text(value))
 
@@ -237,7 +244,9 @@ class Choices:
 class Settings(Choices):
     """With those that say what the samples are."""
 
-    points: str | None = setting(None, "the path of a point file")
+    points: str | tuple[str, ...] | None = setting(
+        None, "the path of a point file, or of a folder of them, or a list of paths", _paths
+    )
     samples: str | None = setting(None, "the path of a sample sheet")
     zones: Layout = setting(  # noqa: RUF009
         AUTOMATIC, "auto, or COLUMNSxROWS as in 4x4, or 4x4x4 in space", _layout, "", True
@@ -246,6 +255,12 @@ class Settings(Choices):
 
 DECLARED: dict[str, Setting] = {f.name: f.metadata[Setting] for f in dataclasses.fields(Settings)}
 DEFAULTS = vars(Settings())
+# Those that bear on which points a cloud has. The other two give the same bars in another way.
+OF_THE_CLOUD = [
+    key
+    for key, declared in DECLARED.items()
+    if "partition" in declared.remakes and key not in ("method", "partition")
+]
 
 
 # What YAML may give a parser beside text, in the words of JSON Schema.
@@ -253,7 +268,7 @@ YAML_TYPES: dict[Callable[[Any], Any], str] = {
     **dict.fromkeys((_columns, _conditions, _checkers, _radii, _births), "array"),
     **dict.fromkeys((_whole, _count, _length, _positive, _factor), "number"),
     **dict.fromkeys((_column, _dimensions, str), "integer"),
-    _names: "array",
+    **dict.fromkeys((_names, _paths), "array"),
     _truth: "boolean",
     _sizes: "number object",
     _box: "number array",
@@ -297,5 +312,5 @@ def check_config(config: Mapping[str, Any], base: Settings | None = None) -> Set
         except (ValueError, TypeError):
             raise refusal(key, value) from None
     if "points" in given and "samples" in given:
-        raise AlphaquiltError("Both points and samples are set. Give one file, or one sheet.")
+        raise AlphaquiltError("Both points and samples are set. Give point files, or one sheet.")
     return dataclasses.replace(base or Settings(), **given)

@@ -1,4 +1,4 @@
-"""The samples that a run is asked for: one file, the rows of a sample sheet, or the example."""
+"""The samples that a run is asked for: point files, the rows of a sheet, or the example."""
 
 import csv
 import difflib
@@ -14,6 +14,7 @@ from alphaquilt.errors import AlphaquiltError
 from alphaquilt.reading import check_options, sample_name
 from alphaquilt.reading.options import parse_by, unquoted
 from alphaquilt.workflow.method import with_method
+from alphaquilt.workflow.point_files import common_folder, files_in, names_for
 from alphaquilt.workflow.sample import Sample
 from alphaquilt.workflow.settings import DECLARED, NONE, Settings, check_config
 from alphaquilt.workflow.steps import COHORT_FILES
@@ -21,6 +22,8 @@ from alphaquilt.workflow.steps import COHORT_FILES
 # The variable of the environment that names the user's folder, if Snakemake works in another.
 STARTED_IN = "ALPHAQUILT_STARTED_IN"
 _OWN = [key for key, setting in DECLARED.items() if setting.in_sheet]
+# Up to so many files are each given a report and all their stage files, as those of a sheet are.
+_FEW_FILES = 20
 _COLUMNS = ("name", "file", *_OWN)
 
 
@@ -31,18 +34,36 @@ def users_path(text: str) -> Path:
 def list_samples(settings: Settings) -> list[Sample]:
     if settings.samples:
         return _read_sheet(users_path(settings.samples), settings)
-    if settings.points:
+    if files := _many_files(settings):
+        is_lean, named = len(files) > _FEW_FILES, zip(files, names_for(files), strict=True)
+        samples = (_sample(file, settings, {"name": name}, in_cohort=True) for file, name in named)
+        return [replace(sample, is_one_of_many=is_lean) for sample in samples]
+    if isinstance(settings.points, str):
         return [_sample(users_path(settings.points), settings, {})]
-    cells = {"name": "example", "zones": "2x2" * settings.zones.is_automatic}
+    cells = {"name": "example", "zones": "2x2" if settings.zones.is_automatic else ""}
     example = users_path(settings.outdir) / "example/points.csv"
     return [_sample(example, replace(settings, dataset=None), cells)]
 
 
+def _many_files(settings: Settings) -> list[Path]:
+    """Those of `points`, unless it is one file."""
+    tables = {users_path(settings.outdir).absolute() / name for name in COHORT_FILES}
+    if not isinstance(settings.points, tuple):
+        return files_in(users_path(settings.points), tables) if settings.points else []
+    paths = map(users_path, settings.points)
+    return list(dict.fromkeys(file for path in paths for file in files_in(path, tables) or [path]))
+
+
 def cohort_of(settings: Settings, samples: list[Sample]) -> Sample | None:
     if settings.samples:
-        own = replace(settings, by=None, method="auto")
-        return _named("", users_path(settings.samples), own)
-    return samples[0] if samples[0].is_table else None
+        source = users_path(settings.samples)
+    elif isinstance(settings.points, tuple):
+        source = common_folder([sample.points for sample in samples])
+    elif settings.points and users_path(settings.points) != samples[0].points:
+        source = users_path(settings.points).absolute()
+    else:
+        return samples[0] if samples[0].is_table else None
+    return _named("", source, replace(settings, by=None, method="auto"))
 
 
 def design_of(cohort: Sample, labels: Labels) -> Design:
@@ -69,7 +90,9 @@ def _named(name: str, file: Path, settings: Settings, **more: Any) -> Sample:
     return Sample(name, file, users_path(settings.outdir) / name, **chosen, **more)
 
 
-def _sample(file: Path, settings: Settings, cells: dict[str, str]) -> Sample:
+def _sample(
+    file: Path, settings: Settings, cells: dict[str, str], in_cohort: bool = False
+) -> Sample:
     name = cells.get("name") or sample_name(file)
     is_taken = name in ("", ".", "..", *COHORT_FILES)
     if is_taken or "/" in name or "\0" in name or len(name.encode(errors="replace")) > 200:
@@ -81,7 +104,7 @@ def _sample(file: Path, settings: Settings, cells: dict[str, str]) -> Sample:
     sample = _named(name, file, settings, labels=labels)
     check_options(sample.options)
     criteria_of(sample.rank, has_types=bool(sample.types), is_weighted=sample.is_weighted)
-    return with_method(sample)
+    return with_method(sample, in_cohort)
 
 
 def _read_sheet(path: Path, settings: Settings) -> list[Sample]:
@@ -136,4 +159,6 @@ def _of_row(header: list[str], row: list[str], sheet_folder: Path, settings: Set
     if not cells["file"]:
         raise AlphaquiltError("file is empty. Give the path of a point file.")
     file, beside = users_path(cells["file"]), sheet_folder / cells["file"]
-    return _sample(beside if beside.exists() and not file.exists() else file, settings, cells)
+    return _sample(
+        beside if beside.exists() and not file.exists() else file, settings, cells, in_cohort=True
+    )

@@ -154,6 +154,7 @@ class Snakemake:
         self.moves_paths: bool = workflow.modifier.path_modifier.modify("results") != "results"
         self._set_by_user = workflow.resource_settings._parsed_overwrite_resources
         self._parents_first_rule, self._our_first_rule = workflow.default_target, None
+        self.cluster_faults: list[str] = []
 
     def before_planning(self, prepare: Callable[[Command], None]) -> None:
         """While a Snakefile is read, Snakemake does not yet say whether or where jobs will run."""
@@ -227,6 +228,20 @@ class Snakemake:
     def had_nothing_to_do(self) -> bool:
         """Snakemake calls no handler then."""
         return self.is_starting_jobs and not len(self._workflow.dag)
+
+    def collect_cluster_faults(self) -> None:
+        """Snakemake drops an executor's reason for the failure of a group of jobs."""
+        with contextlib.suppress(AttributeError):
+            executor = self._workflow.scheduler._executor
+            report = executor.report_job_error
+
+            def report_job_error(job: Any, msg: str | None = None, **more: Any) -> None:
+                if msg:
+                    self.cluster_faults.append(msg)
+                report(job, msg, **more)
+
+            if self._workflow.non_local_exec:
+                executor.report_job_error = report_job_error
 
     def suit_short_jobs(self) -> None:
         """Our jobs take seconds, and Snakemake expects hours. Without this they are only slower."""
