@@ -28,9 +28,10 @@ def files_in(folder: Path, results: Collection[Path]) -> list[Path]:
         return []
     kinds = Counter(without_packing(file).suffix.lower() for file in files)
     if len(kinds) > 1:
-        endings = {without_packing(f).suffix.lower(): f.name[len(sample_name(f)) :] for f in files}
+        packed = {without_packing(f).suffix.lower() for f in files if without_packing(f) != f}
         commands = (
-            f"\n  alphaquilt run {shlex.quote(str(folder))}/*{endings[kind]}  # {count:,} of them"
+            f"\n  alphaquilt run {shlex.quote(str(folder))}/*{kind}{'*' if kind in packed else ''}"
+            f"  # {count:,} of them"
             for kind, count in kinds.most_common(5)
             if kind
         )
