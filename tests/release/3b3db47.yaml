@@ -4,13 +4,13 @@
 #     alphaquilt run study.csv --by image
 
 settings:
-  where: ["qv>=20,Celltype=CD8|CD4", ["qv>=20", "type=a"]]
-  by: [Image, "Image,Class", [Image, 3]]
-  project: [none, auto, 2056, "EPSG:2056"]
-  holes: [auto, 0, 25]
-  keep: [auto]
-  color_by: [condition]
-  feature_radius: [0.25, 3]
+  where: [["qv>=20,Celltype=CD8|CD4", "qv>=20,Celltype=CD8|CD4"], [["qv>=20", "type=a"], "qv>=20,type=a"]]
+  by: [[Image, Image], ["Image,Class", "Image,Class"], [[Image, 3], "Image,3"]]
+  project: [[none, none], [auto, auto], [2056, "2056"], ["EPSG:2056", "EPSG:2056"]]
+  holes: [[auto, auto], [0, 0], [25, 25]]
+  keep: [[auto, auto]]
+  color_by: [[condition, condition]]
+  feature_radius: [[0.25, 0.25], [3, 3]]
 
 stage_rules: [holes]
 other_rules: [example, clouds, summary, cohort_report, drop_intermediates, partition_read,

@@ -2,24 +2,25 @@
 # d7fb461/ holds that release's results, less the report, the plots and the logs, of
 #     alphaquilt run cells.csv all to_barcode_csv --config zones=2x2 partition=grid
 
-# Each key with values that it takes.
+# Each key with values that it takes, and what each stands for.
 settings:
-  points: [cells.csv]
-  samples: [samples.csv]
-  columns: ["x [nm],y [nm]", "4,5", [x, y], [4, 5]]
-  dataset: [obsm/spatial]
-  missing: [error, drop]
-  zones: [auto, 4x4]
-  partition: [balanced, grid]
-  filtration: [squared_radius, radius]
-  engine: [jobs, mpi]
-  verify: [none, gudhi, phat, "gudhi,phat", [gudhi, phat], []]
-  report: [true, false]
-  cycles: [auto, 0, 25]
-  unit: [nm]
-  keep: [all, results]
-  outdir: [elsewhere]
-  zone: [0]
+  points: [[cells.csv, cells.csv]]
+  samples: [[samples.csv, samples.csv]]
+  columns: [["x [nm],y [nm]", "x [nm],y [nm]"], ["4,5", "4,5"], [[x, y], "x,y"], [[4, 5], "4,5"]]
+  dataset: [[obsm/spatial, obsm/spatial]]
+  missing: [[error, error], [drop, drop]]
+  zones: [[auto, [1, 1, true, 1]], [4x3, [4, 3, false, 1]]]
+  partition: [[balanced, balanced], [grid, grid]]
+  filtration: [[squared_radius, squared_radius], [radius, radius]]
+  engine: [[jobs, jobs], [mpi, mpi]]
+  verify: [[none, []], [gudhi, [gudhi]], [phat, [phat]], ["gudhi,phat", [gudhi, phat]],
+    [[gudhi, phat], [gudhi, phat]], [[], []]]
+  report: [[true, true], [false, false]]
+  cycles: [[auto, auto], [0, 0], [25, 25]]
+  unit: [[nm, nm]]
+  keep: [[all, all], [results, results]]
+  outdir: [[elsewhere, elsewhere]]
+  zone: [[0, 0]]
 
 # Each of these has a target too: to_partition, and so on.
 stage_rules: [partition, triangulation, seam, complex, first_page, second_page, lifts, extension,

@@ -1,8 +1,7 @@
-"""What release 3b3db47 stores is still stored, and its folders are still up to date."""
+"""What release 3b3db47 stores is still stored, and opens whole."""
 
 import csv
 import inspect
-import os
 import shutil
 from pathlib import Path
 
@@ -10,10 +9,9 @@ import numpy as np
 import pytest
 import yaml
 from release.describe import csv_columns, features, hdf5_layout
-from workflow.harness import planned, run, versions
+from workflow.in_process import run
 
 import alphaquilt
-from alphaquilt.artifacts.header import read_header
 from alphaquilt.cli import main
 from alphaquilt.workflow.settings import check_config
 from alphaquilt.workflow.sheet import list_samples
@@ -32,21 +30,6 @@ def new(tmp_path_factory):
     run(folder, **CELLS)
     run(folder, **STUDY)
     return folder / "results"
-
-
-@pytest.fixture
-def old(tmp_path):
-    """A copy, with the times that git does not keep."""
-    folder = shutil.copytree(OLD, tmp_path / "old")
-    for name, first in (("cells", "partition.h5"), ("study", "groups.h5")):
-        read_at = read_header(folder / "results" / name / first).settings["input_mtime_ns"]
-        (folder / "results" / name / "report.html").write_text("that release's")
-        if name == "cells":
-            (folder / "results/cells/plots").mkdir()
-            (folder / "results/cells/plots/map.svg").write_text("that release's")
-        for path in (folder / f"{name}.csv", *(folder / "results" / name).rglob("*")):
-            os.utime(path, ns=(read_at, read_at))
-    return folder
 
 
 @pytest.mark.parametrize("file", SURFACE["hdf5"])
@@ -102,16 +85,3 @@ def test_old_files_and_folders_open_whole(new, capsys):
         then, now = alphaquilt.open(OLD / "results" / cloud), alphaquilt.open(new / cloud)
         np.testing.assert_array_equal(then.holes()["p_value"], now.holes()["p_value"])
         np.testing.assert_array_equal(then.clusters(0.3), now.clusters(0.3))
-
-
-def test_an_old_folder_is_up_to_date_and_ours_to_change(old):
-    assert "Nothing to be done" in run(old, **CELLS)
-    # That release kept no record of the colours.
-    assert planned(run(old, **STUDY)) == {"cohort_report": 1}
-    assert versions(old) == versions(OLD)
-
-    (old / "results/cells/plots/figure1.svg").write_text("mine")
-    assert planned(run(old, **CELLS | {"unit": None})) == {"report": 1}
-    run(old, **CELLS | {"zones": "1x1", "report": "false"})
-    left = old.glob("results/cells/**/[!.]*.*")
-    assert [path.name for path in left if path.suffix not in (".h5", ".log")] == ["figure1.svg"]

@@ -3,12 +3,9 @@
 import functools
 import inspect
 import operator
-import os
 import pkgutil
 import re
 import shutil
-import subprocess
-import sys
 from pathlib import Path
 
 import h5py
@@ -17,29 +14,21 @@ import pytest
 import scipy.sparse
 import yaml
 from release.describe import csv_columns, explained, features, hdf5_layout
+from workflow.harness import ALPHAQUILT, execute
+from workflow.in_process import run
 
 import alphaquilt
 from alphaquilt.cli import main
+from alphaquilt.workflow.schema import validate
 from alphaquilt.workflow.settings import check_config
 
 HERE = Path(__file__).parent
-SURFACE, SECOND = (
-    yaml.safe_load((HERE / f"{r}.yaml").read_bytes()) for r in ("d7fb461", "3b3db47")
-)
+RELEASES = [
+    yaml.safe_load((HERE / f"{r}.yaml").read_bytes()) for r in ("d7fb461", "3b3db47", "10fb315")
+]
+SURFACE = RELEASES[0]
 CELLS, OLD = HERE / "d7fb461/cells.csv", HERE / "d7fb461/results/cells"
 HDF5_FILES = [(name, name.format(zone=3)) for name in SURFACE["hdf5"]]
-
-
-def run(folder, *arguments):
-    result = subprocess.run(
-        [sys.executable, "-m", "alphaquilt", "run", *arguments],
-        cwd=folder,
-        env={key: value for key, value in os.environ.items() if key != "SNAKEMAKE_PROFILE"},
-        capture_output=True,
-        text=True,
-    )
-    assert result.returncode == 0, result.stdout + result.stderr
-    return result.stdout
 
 
 @pytest.fixture(scope="module")
@@ -47,7 +36,7 @@ def new(tmp_path_factory):
     """Today's results of a default run on the same points."""
     folder = tmp_path_factory.mktemp("new")
     shutil.copy(CELLS, folder)
-    run(folder, "cells.csv", "--config", "zones=2x2", "partition=grid")
+    run(folder, partition="grid", report=None)
     return folder / "results/cells"
 
 
@@ -57,22 +46,24 @@ def either(request):
 
 
 @pytest.mark.parametrize(
-    ("key", "values"), [*SURFACE["settings"].items(), *SECOND["settings"].items()]
+    ("key", "values"), [item for release in RELEASES for item in release["settings"].items()]
 )
 def test_settings(key, values):
-    for value in values:
-        assert getattr(check_config({key: value}), key) is not None
+    for given, meant in values:
+        validate({key: given})
+        found = getattr(check_config({key: given}), key)
+        assert (list(found) if isinstance(found, tuple) else found) == meant
 
 
 def test_rules_and_targets(tmp_path):
-    rules = set(re.findall(r"^\w+", run(tmp_path, "--list-rules"), re.M))
-    for release in (SURFACE, SECOND):
+    rules = set(re.findall(r"^\w+", execute([*ALPHAQUILT, "--list-rules"], tmp_path), re.M))
+    for release in RELEASES:
         stages = release["stage_rules"]
         assert {*stages, *(f"to_{rule}" for rule in stages), *release["other_rules"]} <= rules
 
 
 @pytest.mark.parametrize(
-    ("command", "words"), [*SURFACE["commands"].items(), *SECOND["commands"].items()]
+    ("command", "words"), [item for release in RELEASES for item in release["commands"].items()]
 )
 def test_commands(command, words, capsys):
     with pytest.raises(SystemExit, match="0"):
@@ -136,8 +127,7 @@ def test_tables_of_a_sample_sheet(new, tmp_path):
     folder = shutil.copytree(new.parents[1], tmp_path / "copy")
     columns = SURFACE["columns"]
     (folder / "sheet.csv").write_text(",".join(columns["sheet"]) + "\ncells,cells.csv,,,2x2\n")
-    settings = "samples=sheet.csv", "partition=grid", "report=false"
-    run(folder, "--cores", "2", "all", "to_barcode_csv", "--config", *settings)
+    run(folder, "all", "to_barcode_csv", points=None, samples="sheet.csv", partition="grid")
     assert set(csv_columns(folder / "results/summary.csv")) >= set(columns["summary.csv"])
     assert csv_columns(OLD / "barcode.csv") == columns["barcode.csv"]
     assert (folder / "results/cells/barcode.csv").read_text() == (OLD / "barcode.csv").read_text()

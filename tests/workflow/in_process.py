@@ -41,7 +41,9 @@ def run(folder, *targets, succeeds=True, dry=False, **settings):
         contextlib.redirect_stderr(printed),
         mock.patch.dict(os.environ, {claims.RUN: "in process"}),
         mock.patch.multiple(claims, lock=mock.DEFAULT, begin_run=mock.DEFAULT),
-        mock.patch.multiple(session, **dict.fromkeys(("start_server", "gc", "atexit"), mock.Mock())),
+        mock.patch.multiple(
+            session, **dict.fromkeys(("start_server", "gc", "atexit"), mock.Mock())
+        ),
         mock.patch.object(session, "Snakemake", lambda _: scheduler),
     ):
         try:

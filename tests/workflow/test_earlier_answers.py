@@ -38,7 +38,8 @@ def test_a_comparison_outlasts_a_look_at_one_person(has_links, study, monkeypatc
     (study / "results/cells/notes.txt").write_text("mine")
     told = run(study, where="person=1", zones=None)
     assert told.startswith("The answer without where is set aside as results/earlier/cells_20")
-    assert everything_in(aside := aside_in(told, study)) == before
+    aside = aside_in(told, study)
+    assert everything_in(aside) == before
     cohort = alphaquilt.open(aside)
     assert [len(cohort[name].clusters(1)) for name in cohort] == [160] * 4
     assert len(alphaquilt.open(study / "results/cells").bars(0)) == 40

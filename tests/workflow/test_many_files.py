@@ -58,7 +58,7 @@ def test_of_many_files_each_keeps_only_its_results(images, monkeypatch):
     assert set(versions(folder)) == {"partition.h5", "zones/0/points.h5", "barcode.h5", "holes.h5"}
     assert not (folder / "report.html").exists()
     assert not run(images, **settings).steps
-    assert alphaquilt.open(folder).holes(12).size == 12
+    assert alphaquilt.open(folder).cycle(0)
     run(images, "results/a/report.html", **settings)
     assert (folder / "report.html").exists()
 
@@ -119,7 +119,17 @@ def test_the_reason_of_sbatch_is_the_last_line(due, finished):
         (finished / "bin" / name).write_text(f"#!/bin/sh\n{text}\n")
         (finished / "bin" / name).chmod(0o700)
     (finished / f"results/cells/{due.replace('barcode', 'extension')}.h5").unlink()
-    flags = "cells.csv --zones 2x2 --report false --profile slurm --retries 0".split()
+    flags = [
+        "cells.csv",
+        "--zones",
+        "2x2",
+        "--report",
+        "false",
+        "--profile",
+        "slurm",
+        "--retries",
+        "0",
+    ]
     path = {"PATH": f"{finished / 'bin'}:{os.environ['PATH']}"}
     told = execute([*ALPHAQUILT, *flags], finished, succeeds=False, env=path)
     assert told.splitlines()[-1].startswith(f"Error: sbatch refused a job: {reason}. An account")

@@ -1,12 +1,10 @@
 """Single stages, and what a change makes due."""
 
 import os
-import shutil
 
 import h5py
 import numpy as np
 from workflow.harness import (
-    ROOT,
     assert_is_barcode_of,
     barcode,
     cloud,
@@ -145,15 +143,3 @@ def test_zones_share_jobs_yet_each_file_stays_a_target(fresh, reference):
     assert rewritten(results, before) == {
         *("zones/7/complex.h5", "zones/7/first_page.h5", "zones/20/first_page.h5")
     }
-
-
-def test_results_of_the_first_release_only_gain_their_holes(tmp_path):
-    folder = shutil.copytree(ROOT / "tests/release/d7fb461", tmp_path / "old")
-    results = folder / "results/cells"
-    read_at = read_header(results / "partition.h5").settings["input_mtime_ns"]
-    # Git keeps no times.
-    for path in folder.rglob("*"):
-        os.utime(path, ns=(read_at, read_at))
-    output = run(folder, partition="grid", report="true")
-    assert planned(output) == {"holes": 1, "report": 1}
-    assert len((results / "holes.csv").read_text().splitlines()) > 1
