@@ -129,5 +129,6 @@ class _Scheduler(mock.NonCallableMock):
             return True
         atomic.guard(None)
         log = job.sample.folder / f"logs/{name}.log"
+        log.parent.mkdir(parents=True, exist_ok=True)
         log.unlink(missing_ok=True)
         return logged(log, lambda: job.run(name))

@@ -37,7 +37,7 @@ def test_a_comparison_outlasts_a_look_at_one_person(has_links, study, monkeypatc
     before = everything_in(study / "results/cells")
     (study / "results/cells/notes.txt").write_text("mine")
     told = run(study, where="person=1", zones=None)
-    assert told.startswith("The answer without where is set aside as results/earlier/cells_20")
+    assert told.startswith('The answer for by="person,dose" is set aside as results/earlier/cells_')
     aside = aside_in(told, study)
     assert everything_in(aside) == before
     cohort = alphaquilt.open(aside)

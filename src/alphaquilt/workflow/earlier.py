@@ -94,8 +94,9 @@ def _reason(sample: Sample) -> str | None:
     key = recorded and other_cloud(sample, recorded)
     if not (recorded and key) or key == RELEASE:
         return key or None
-    value = recorded.get(key)
-    return f"without {key}" if value is None else f"for {setting(key, str(value))}"
+    named = (name for name in dict.fromkeys(("where", "by", key)) if recorded.get(name))
+    settings = " ".join(setting(name, str(recorded[name])) for name in named)
+    return f"for {settings}" if settings else f"without {key}"
 
 
 def _listed_in(outdir: Path) -> set[Path]:

@@ -142,9 +142,16 @@ def other_cloud(sample: Sample, recorded: Mapping[str, Any]) -> str | None:
     if _is_outdated(sample, recorded):
         return RELEASE
     for key in OF_THE_CLOUD:
-        if recorded.get(key, DEFAULTS[key]) != getattr(sample, key):
+        # The defaults of a file that cannot be read have not come to anything.
+        is_open = sample.taken is None and getattr(sample, key) == DEFAULTS[key]
+        if recorded.get(key, DEFAULTS[key]) != getattr(sample, key) and not is_open:
             return key
     return "points" if recorded["input_path"] != _relative(sample.points, sample) else None
+
+
+def is_of_earlier_release(sample: Sample) -> bool:
+    recorded = first_record(sample.folder)
+    return bool(recorded and _is_outdated(sample, recorded))
 
 
 def _is_outdated(sample: Sample, recorded: Mapping[str, Any]) -> bool:

@@ -20,6 +20,7 @@ from alphaquilt.workflow.freshness import (
     changed_steps,
     changes_in,
     compare_input,
+    is_of_earlier_release,
     time_of,
 )
 from alphaquilt.workflow.job import logged_errors
@@ -211,7 +212,9 @@ class Plan:
     def _plan_tables(self, cohort: Sample) -> None:
         """Snakemake does not see the files that batches make."""
         self.cohort = cohort = stamped(cohort, self.members)
-        changes = changed_steps(COHORT, cohort)
+        # A real run has moved an earlier release's tables out of the way by now.
+        is_outdated = self._command.mode == "dry" and any(map(is_of_earlier_release, self.members))
+        changes = {} if is_outdated else changed_steps(COHORT, cohort)
         self._note_stale(cohort, changes)
         read = [time_of(m.folder, f"{k}.h5") for m in self.members for k in ("barcode", *m.lists)]
         if self.batches or max(read, default=0) > time_of(cohort.folder, COHORT_FILES[0]):
