@@ -8,7 +8,7 @@ from pathlib import Path
 
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.reading import sample_name
-from alphaquilt.reading.formats.detect import _NOT_TABLES as NOT_TABLES
+from alphaquilt.reading.formats.detect import NOT_TABLES
 from alphaquilt.reading.formats.folders import is_zarr, parts_of
 from alphaquilt.reading.streams import without_packing
 
