@@ -18,7 +18,7 @@ from alphaquilt.engines.common.run import Run, Store
 from alphaquilt.engines.gluing import arrays
 from alphaquilt.engines.gluing.method import GLUING
 from alphaquilt.engines.gluing.records import GluedBarcode
-from alphaquilt.engines.gluing.scope import METHODS, check_cleaning, needs_gluing
+from alphaquilt.engines.gluing.scope import METHODS, needs_gluing
 from alphaquilt.engines.spectral.sequence import SEQUENCE
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.exploring import Explorable
@@ -145,7 +145,6 @@ def in_memory(
     source = array_points(points, space=True)
     count = len(points)  # type: ignore[arg-type]
     given = {key for key, value in space.items() if value is not None}
-    check_cleaning(cleaning, "box" in given)
     if needs_gluing(method, len(source.columns), bool(given - {"box"}), "box" in given):
         table = np.concatenate([chunk for chunk, _ in source.chunks()])
         run = arrays.in_memory(table, zones, workers, partition, filtration, **space)

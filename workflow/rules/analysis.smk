@@ -22,10 +22,31 @@ rule types:
         "{params.script:q} {log:q}"
 
 
+rule atoms:
+    """Note the element and the residue of each atom, by which a hole names its lining."""
+    input:
+        words.point_file,
+        reads("partition.h5"),
+    output:
+        atoms=cloud_file("atoms.h5"),
+    log:
+        cloud_file("logs/atoms.log"),
+    conda:
+        ENVIRONMENT
+    resources:
+        **costs("atoms"),
+    params:
+        script=script("atoms"),
+    message:
+        "{wildcards.sample}: atoms"
+    shell:
+        "{params.script:q} {log:q}"
+
+
 rule holes:
     """Rank the H1 bars, test them against chance, and outline the most prominent."""
     input:
-        reads("partition.h5", "barcode.h5", "types.h5"),
+        reads("partition.h5", "barcode.h5", "types.h5", "atoms.h5"),
         reads(
             "zones/{every_zone}/points.h5",
             "zones/{every_zone}/complex.h5",
@@ -57,7 +78,7 @@ rule holes:
 rule voids:
     """Do the same for the H2 bars of a cloud in space, and find their surfaces."""
     input:
-        reads("partition.h5", "barcode.h5", "types.h5"),
+        reads("partition.h5", "barcode.h5", "types.h5", "atoms.h5"),
         reads(
             "zones/{every_zone}/points.h5",
             "zones/{every_zone}/complex.h5",
@@ -161,7 +182,8 @@ rule cycles:
 rule report:
     """Draw the report and its plots."""
     input:
-        reads("partition.h5", "barcode.h5", "types.h5", "holes.h5", "voids.h5", "cycles.h5"),
+        reads("partition.h5", "barcode.h5", "types.h5", "atoms.h5"),
+        reads("holes.h5", "voids.h5", "cycles.h5"),
         # It tells what every stage cost.
         reads(
             "zones/{every_zone}/points.h5",

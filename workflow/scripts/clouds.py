@@ -8,6 +8,7 @@ from alphaquilt.analysis.cohort.cohort_table import Cloud, cloud_of
 from alphaquilt.analysis.outlines.holes import find_holes
 from alphaquilt.analysis.significance.hole_test import HoleTest
 from alphaquilt.artifacts.authorship import signing
+from alphaquilt.artifacts.kinds import ATOMS
 from alphaquilt.artifacts.pools import read_typed
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.report.exports.hole_files import write_hole_texts, write_ring_files
@@ -17,6 +18,7 @@ from alphaquilt.workflow.files import paths_of
 from alphaquilt.workflow.freshness import UNFINISHED, Freshness, due_steps, record_of
 from alphaquilt.workflow.job import Job
 from alphaquilt.workflow.sample import Sample
+from alphaquilt.workflow.sources import atoms_of
 from alphaquilt.workflow.steps import STAGES, steps_of
 
 
@@ -54,6 +56,8 @@ def compute(sample: Sample) -> Cloud:
     cloud = cloud_of(overview_of(store.folder.last_saved, partition, barcode), barcode)
     if "types" in sample.wanted:
         Job(sample).run("types")
+    if ATOMS in sample.wanted:
+        store.save(ATOMS, atoms_of(sample))
     typed = partial(read_typed, sample.folder, sample.origin, partition.crs)
     for dimension, kind in enumerate(sample.lists, 1):
         # The cohort's features need the outlines of holes that stand out.

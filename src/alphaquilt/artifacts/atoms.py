@@ -11,6 +11,10 @@ from numpy.typing import ArrayLike, NDArray
 
 from alphaquilt.engines.common.run import Store
 from alphaquilt.numerics.arrays import Ints
+from alphaquilt.reading.atom_names import AtomNames
+
+# A larger cloud goes without the names, since one job reads them all.
+MOST_NAMED = 20_000_000
 
 
 @dataclass(frozen=True)
@@ -48,6 +52,11 @@ class Atoms:
         order = sorted(counts, key=lambda name: (name not in first, name))
         # A type such as 2 would run into its count.
         return " ".join(f"{e}{'' if e.isalpha() else ':'}{counts[e]}" for e in order)
+
+
+def named_atoms(names: AtomNames, rows: Ints) -> Atoms:
+    text = np.frombuffer(json.dumps(names.names).encode(), np.uint8)
+    return Atoms(rows, names.element[rows], names.residue[rows], text)
 
 
 def atoms_in(store: Store) -> Atoms | None:

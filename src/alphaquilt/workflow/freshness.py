@@ -46,7 +46,7 @@ def record_of(step: str, sample: Sample, is_stamped: bool = True) -> dict[str, A
     if not is_stamped:
         return record
     if step in ("partition", "groups") and not sample.group:
-        record |= {"asked": sample.asked, "taken": sample.taken}
+        record |= {"asked": sample.asked, "taken": sample.taken, "point_kind": sample.point_kind}
     return record | layout | _stamp(step, sample)
 
 

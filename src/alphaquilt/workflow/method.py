@@ -13,7 +13,7 @@ from typing import Any
 from alphaquilt import __version__
 from alphaquilt.engines.gluing.scope import NO_CYCLES, needs_gluing
 from alphaquilt.errors import AlphaquiltError
-from alphaquilt.reading import Options, open_points
+from alphaquilt.reading import Options, estimate_rows, open_points
 from alphaquilt.reading.columns.coordinates import choose_columns
 from alphaquilt.reading.defaults import require_traces, settle
 from alphaquilt.reading.faults import Doubt
@@ -25,7 +25,7 @@ from alphaquilt.workflow.safe_names import digest
 from alphaquilt.workflow.sample import Sample
 from alphaquilt.workflow.steps import CLOUD_STEPS, IN_SPACE, steps_of
 
-_SETTLED = ("columns", "dimensions", "box", "project", "by", "taken")
+_SETTLED = ("columns", "dimensions", "box", "project", "by", "taken", "point_kind")
 
 
 def with_method(sample: Sample, in_cohort: bool = False) -> Sample:
@@ -43,7 +43,8 @@ def with_method(sample: Sample, in_cohort: bool = False) -> Sample:
     if axes == 2:
         # This refuses layers.
         sample.zones.fitted(1.0, 1.0)
-    if not needs_gluing(sample.method, axes, sample.is_weighted, is_boxed):
+    rows = 0 if sample.is_table or axes == 3 else estimate_rows(sample.points, sample.dataset)
+    if not needs_gluing(sample.method, axes, sample.is_weighted, is_boxed, rows):
         return replace(sample, method="auto")
     if sample.cycles != "auto":
         raise AlphaquiltError(f"cycles cannot be used on {sample.name}. {NO_CYCLES}")
@@ -61,18 +62,19 @@ def _settled(sample: Sample) -> Sample:
     sample = replace(sample, asked=digest(repr((options, __version__))))
     found: dict[str, Any] = recorded_for_input(sample) or {}
     if found.get("asked") != sample.asked:
-        found = vars(_settled_options(sample, options))
+        found = _settled_options(sample, options)
     return replace(sample, **{key: found.get(key) for key in _SETTLED})
 
 
-def _settled_options(sample: Sample, options: Options) -> Options:
+def _settled_options(sample: Sample, options: Options) -> dict[str, Any]:
     """Those of a file that cannot be read stay as they are. Its job reports the fault."""
     try:
-        return settle(open_table(sample.points, options), options)
+        table = open_table(sample.points, options)
+        return vars(settle(table, options)) | {"point_kind": table.heading.point_kind or None}
     except Doubt:
         raise
     except (AlphaquiltError, OSError):
-        return options
+        return vars(options)
 
 
 def _check_types(sample: Sample) -> None:

@@ -9,6 +9,8 @@ import os
 from dataclasses import replace
 from typing import Any
 
+from alphaquilt.artifacts.atoms import MOST_NAMED
+from alphaquilt.artifacts.kinds import ATOMS
 from alphaquilt.engines.common.layout import automatic_layout
 from alphaquilt.engines.common.steps import Kind
 from alphaquilt.errors import AlphaquiltError
@@ -169,6 +171,9 @@ class Plan:
             later += [lists[-1], "contents", *["types"] * (not cloud.group)]
         elif not cloud.types and (typed := {"types", "contents"}.intersection(later)):
             raise AlphaquiltError(f"to_{min(typed)} needs types. Set it to the column of types.")
+        are_named = cloud.point_kind == "atoms" and cloud.rows <= MOST_NAMED
+        if are_named and any(ATOMS in POST_STEPS[step].reads for step in later):
+            later.append("atoms")
         kinds = list(cloud.chosen_method.kinds.values())
         is_small = cloud.is_lean and cloud.zones.size == 1 and self._is_batched(cloud)
         if is_small and cloud.keep != "all" and not (named or "verify_phat" in later):

@@ -15,7 +15,7 @@ from alphaquilt.analysis.outlines.cycles import longest_bars, share_of_cycles
 from alphaquilt.analysis.outlines.holes import Ranked, ranked, share_of_holes
 from alphaquilt.analysis.significance.hole_test import HoleTest
 from alphaquilt.artifacts.derived import Cycles, Holes
-from alphaquilt.artifacts.kinds import LISTS, TYPES
+from alphaquilt.artifacts.kinds import ATOMS, LISTS, TYPES
 from alphaquilt.artifacts.pools import check_size, spans_in
 from alphaquilt.engines.common.grouping import pooled
 from alphaquilt.errors import AlphaquiltError
@@ -30,7 +30,7 @@ from alphaquilt.workflow.files import remove
 from alphaquilt.workflow.freshness import record_of
 from alphaquilt.workflow.job import Job
 from alphaquilt.workflow.sharing import Work, prepared
-from alphaquilt.workflow.sources import of_every_type
+from alphaquilt.workflow.sources import atoms_of, of_every_type
 from alphaquilt.workflow.steps import DROPPED, KINDS
 
 
@@ -42,6 +42,10 @@ def types(job: Job) -> None:
         pools = pooled(of_every_type(sample), spool)
         check_size(spans_in(pools)[1][()], sample.points)
         SampleFolder(sample).save(TYPES, pools)
+
+
+def atoms(job: Job) -> None:
+    SampleFolder(job.sample).save(ATOMS, atoms_of(job.sample))
 
 
 def holes(job: Job, dimension: int = 1) -> None:

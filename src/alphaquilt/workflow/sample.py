@@ -48,6 +48,7 @@ class Sample(Choices):
     others: Others | None = None
     is_one_of_many: bool = False  # of the files in a folder, say
     taken: str | None = None  # what the defaults took, once they are settled
+    point_kind: str | None = None  # what the points are, if the file says
     asked: str = ""  # a digest of the settings before that
     # The plan of a run fills in the rest.
     rows: int = 0  # an estimate

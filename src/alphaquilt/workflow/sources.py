@@ -1,21 +1,22 @@
-"""What is read from a sample's file: its points, or the rows of every type."""
+"""What is read from a sample's file: its points, the rows of every type, or its atoms' names."""
 
-from dataclasses import replace
+from functools import lru_cache, partial
+from pathlib import Path
 
+import numpy as np
+
+from alphaquilt.artifacts.atoms import Atoms, named_atoms
 from alphaquilt.errors import AlphaquiltError
-from alphaquilt.reading import ExtraColumn, Options, PointSource, open_points
-from alphaquilt.reading.defaults import require_traces
-from alphaquilt.reading.options import parse_by, parse_where, quoted, setting
+from alphaquilt.reading import Options, PointSource, every_type, open_points
+from alphaquilt.reading.atom_names import AtomNames, atom_names
+from alphaquilt.reading.every_type import id_column
+from alphaquilt.reading.formats import open_table
+from alphaquilt.reading.options import quoted, setting
 from alphaquilt.workflow.sample import Sample
 
 
 def opened(sample: Sample) -> PointSource:
-    return checked(_with_ids(sample, sample.options, sample.merge), sample)
-
-
-def _with_ids(sample: Sample, options: Options, column: str | None) -> PointSource:
-    ids = [ExtraColumn("merge", column, is_label=True)] if column else []
-    return open_points(sample.points, options, ids)
+    return checked(open_points(sample.points, sample.options, id_column(sample.merge)), sample)
 
 
 def checked(source: PointSource, sample: Sample) -> PointSource:
@@ -35,30 +36,21 @@ def checked(source: PointSource, sample: Sample) -> PointSource:
 
 
 def of_every_type(sample: Sample) -> PointSource:
-    """With the column of types left out of `where`, and moved to the end of `by`.
-
-    The ids that come along are those of `merge`, or else of the traces of localisations.
-    """
     assert sample.types
-    conditions, by = parse_where(sample.where), parse_by(sample.by)
-    # Only the reader knows which spellings and positions are one column. No row is read for that.
-    names = list(dict.fromkeys([sample.types, *by, *(each.column for each in conditions)]))
-    probe = replace(sample.options, by=",".join(map(quoted, names)))
-    probed = open_points(sample.points, probe, [ExtraColumn("types", sample.types, is_label=True)])
-    found = probed.by
-    if not (sample.merge or sample.thin):
-        require_traces(probed, sample.points)
-    types = {name for name, column in zip(names, found, strict=True) if column == found[0]}
-    if types.isdisjoint([*by, *(each.column for each in conditions)]):
-        column = quoted(sample.types)
-        raise AlphaquiltError(
-            f"{sample.points}: {setting('types', sample.types)} leaves the cloud no others, since "
-            f"it has every type. Choose one, as in {setting('where', f'{column}=CD8')}, or take "
-            f"each in turn, with {setting('by', ','.join([*map(quoted, by), column]))}."
-        )
-    options = replace(
-        sample.options,
-        where=",".join(str(each) for each in conditions if each.column not in types) or None,
-        by=",".join(map(quoted, [*(name for name in by if name not in types), sample.types])),
-    )
-    return _with_ids(sample, options, sample.merge or probed.trace_column)
+    read, cleaning = partial(open_points, sample.points), (sample.merge, sample.thin)
+    return every_type.of_every_type(sample.points, read, sample.options, sample.types, *cleaning)
+
+
+def atoms_of(sample: Sample) -> Atoms:
+    names = _atom_names(sample.points, sample.dataset)
+    if not sample.group:
+        return named_atoms(names, np.arange(len(names.element)))
+    from alphaquilt.workflow.groups import group_source
+
+    return named_atoms(names, np.concatenate([rows for _, rows in group_source(sample).chunks()]))
+
+
+@lru_cache(maxsize=1)
+def _atom_names(path: Path, dataset: str | None) -> AtomNames:
+    """A batch takes one table's groups in a row."""
+    return atom_names(open_table(path, Options(dataset=dataset)))

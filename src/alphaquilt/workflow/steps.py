@@ -5,6 +5,7 @@ import re
 from typing import Any
 
 from alphaquilt.artifacts.kinds import (
+    ATOMS,
     COMPARISON,
     CYCLES,
     GROUPED,
@@ -51,15 +52,16 @@ _GATHERING = Cost("part", 200, 15, most_mb=2200)
 POST_STEPS = {
     # The partition vouches for the input, and for all settings but `types` that it is read with.
     "types": Step(f"{_POST}types", reads=(INPUT, PARTITION), writes=(TYPES,), cost=_GROUPING),
+    "atoms": Step(f"{_POST}atoms", reads=(INPUT, PARTITION), writes=(ATOMS,), cost=_GROUPING),
     "holes": Step(
         f"{_POST}holes",
-        reads=_LISTED,
+        reads=(*_LISTED, ATOMS),
         writes=(HOLES, _file("holes_csv", "holes.csv"), _file("holes_geojson", "holes.geojson")),
         cost=_TRACING,
     ),
     "voids": Step(
         f"{_POST}voids",
-        reads=_LISTED,
+        reads=(*_LISTED, ATOMS),
         writes=(
             VOIDS,
             _file("voids_csv", "voids.csv"),
@@ -89,7 +91,15 @@ POST_STEPS = {
     "report": Step(
         f"{_POST}report",
         # It tells what every stage cost.
-        reads=(*(GLUING.kinds | SEQUENCE.kinds).values(), HOLES, VOIDS, CYCLES, TYPES, TABLE),
+        reads=(
+            *(GLUING.kinds | SEQUENCE.kinds).values(),
+            HOLES,
+            VOIDS,
+            CYCLES,
+            TYPES,
+            ATOMS,
+            TABLE,
+        ),
         writes=(REPORT, PLOTS),
         cost=Cost("cloud", 200, 15, most_mb=2200),
     ),
@@ -113,7 +123,7 @@ POST_STEPS = {
     ),
 }
 # Steps read these only if the run makes them.
-_IF_WANTED = {TYPES}
+_IF_WANTED = {ATOMS, TYPES}
 _OF_THE_SEQUENCE, IN_SPACE = ("cycles", "verify_phat"), ("voids", "rings")
 
 

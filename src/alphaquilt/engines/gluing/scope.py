@@ -3,22 +3,18 @@
 from alphaquilt.errors import AlphaquiltError
 
 METHODS = ("auto", "sequence", "gluing")
+# From so many points, the jobs that join the zones of the spectral sequence would pass 16 GB.
+GLUED_FROM = 2_000_000_000
 NO_CYCLES = "Cycles are traced only for plain planar clouds that are not glued. Use the outlines."
 
 
-def needs_gluing(method: str, dimensions: int, is_weighted: bool, is_boxed: bool) -> bool:
+def needs_gluing(
+    method: str, dimensions: int, is_weighted: bool, is_boxed: bool, points: int = 0
+) -> bool:
     facts = {"is in space": dimensions == 3, "has weights": is_weighted, "has a box": is_boxed}
     beyond = " and ".join(fact for fact, holds in facts.items() if holds)
     if beyond and method == "sequence":
         raise AlphaquiltError(
             f"method=sequence is for plain planar clouds, and this one {beyond}. Use method=auto."
         )
-    return bool(beyond) or method == "gluing"
-
-
-def check_cleaning(cleaning: object, is_boxed: bool) -> None:
-    if cleaning and is_boxed:
-        raise AlphaquiltError(
-            "merge, thin and strays do not look across the walls of a periodic box. Leave them "
-            "out, or set box=none."
-        )
+    return bool(beyond) or method == "gluing" or (method == "auto" and points >= GLUED_FROM)
