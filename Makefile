@@ -8,7 +8,7 @@ COMPILE := $(BIN)/python -W ignore -c "import compileall, re, sys; \
 # Two workers fill two cores, and the threads of BLAS would only spin beside them.
 PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist worksteal
 
-.PHONY: run kernels test-oldest lint phat benchmark
+.PHONY: run kernels test test-slow test-oldest lint phat benchmark
 
 run: .venv/installed
 	@$(BIN)/alphaquilt run --cores $(CORES)
@@ -17,7 +17,11 @@ kernels: .venv/installed
 	$(BIN)/python -c "from alphaquilt.numerics.cache import GLUING, warm_up; warm_up(); warm_up(GLUING)"
 
 test: .venv/installed-dev kernels
-	$(PYTEST)
+	$(PYTEST) -m "not slow"
+
+# Those that start Snakemake again and again, kill it, or drive a browser, and the docs' examples.
+test-slow: .venv/installed-dev kernels
+	$(PYTEST) -m slow
 
 # The workflow's tests, on the oldest Snakemake that pyproject.toml allows. TESTS chooses among them.
 TESTS ?= tests/workflow tests/release

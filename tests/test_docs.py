@@ -15,10 +15,10 @@ import pytest
 
 from alphaquilt.algebra.sparse import Matrix
 from alphaquilt.artifacts.files import described_fields
-from alphaquilt.engines.spectral.sequence import SEQUENCE
+from alphaquilt.artifacts.kinds import METHOD_BY_NAME, kinds_of
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "config/README.md", *sorted(ROOT.glob("docs/*.md"))]
 PATH = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
 
 
@@ -59,6 +59,7 @@ def clone(tmp_path_factory):
     return folder
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", [page for page in PAGES if examples(page)], ids=lambda p: p.name)
 def test_examples_run(page, clone, tmp_path):
     """A page's blocks run in order as one program, which must print those marked `output`."""
@@ -87,8 +88,10 @@ def names_in(record_type):
             yield from names_in(kind)
 
 
-def test_every_dataset_is_documented():
+@pytest.mark.parametrize("method", METHOD_BY_NAME)
+def test_every_dataset_is_documented(method):
     quoted = re.findall(r"`([\w/]+)`", (ROOT / "docs/files.md").read_text())
     documented = {part for path in quoted for part in path.split("/")}
-    for kind in (kind for stage in SEQUENCE.stages.values() for kind in stage.writes):
-        assert set(names_in(SEQUENCE.kinds[kind].record)) - documented == set(), kind
+    kinds = kinds_of(METHOD_BY_NAME[method]).values()
+    missing = {kind: sorted(set(names_in(kind.record)) - documented) for kind in kinds}
+    assert {kind: names for kind, names in missing.items() if names} == {}

@@ -1,7 +1,8 @@
 import shutil
 
 import pytest
-from workflow.harness import cloud, run, write_csv
+from workflow.harness import cloud, write_csv
+from workflow.in_process import run
 
 
 @pytest.fixture

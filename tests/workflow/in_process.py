@@ -18,7 +18,7 @@ from alphaquilt.workflow import claims, groups, session
 from alphaquilt.workflow.command import Command
 from alphaquilt.workflow.freshness import Freshness
 from alphaquilt.workflow.job import Job, logged
-from alphaquilt.workflow.steps import COHORT, cohort_steps, steps_of
+from alphaquilt.workflow.steps import COHORT, cohort_steps, leading_to, steps_of
 
 
 class Output(str):
@@ -73,7 +73,11 @@ class _Scheduler(mock.NonCallableMock):
     def force(self, files):
         self.forced.update(files)
 
+    def also_make(self, file):
+        self.are_tables_asked = True
+
     def execute(self, run, command):
+        self.are_tables_asked = not command.targets or "all" in command.targets
         self.forced, self.steps, self.is_dry = set(), set(), command.mode == "dry"
         run._prepare(command)
         went_well = self._take_jobs(run)
@@ -91,9 +95,9 @@ class _Scheduler(mock.NonCallableMock):
         plan = run.current_plan()
         done = [self._take("clouds", Job(plan.cohort, batch)) for batch in plan.batches]
         for wildcard, cloud in plan.by_rules.items():
-            jobs = self._due(cloud, run.root / wildcard)
+            jobs = self._due(cloud, run.root / wildcard, run.command)
             done.append(all(self._take(*job) for job in jobs))
-        if not (all(done) and plan.cohort):
+        if not (all(done) and plan.cohort and self.are_tables_asked):
             return all(done)
         made = set()
         for name in cohort_steps(plan.cohort):
@@ -105,9 +109,23 @@ class _Scheduler(mock.NonCallableMock):
                     return False
         return True
 
-    def _due(self, cloud, folder):
+    def _due(self, cloud, folder, command):
         """What is forced, missing or old; what that needs; and what is wanted of what follows."""
-        steps, due, needed = steps_of(cloud), set(), set(cloud.wanted)
+        steps, due, needed = steps_of(cloud), set(), set(cloud.wanted if command.wants_all else ())
+        needed.update(kind for name in command.steps for kind in steps[name].writes)
+        # Snakemake looks at every file that the needed ones are made from.
+        seen = {
+            other
+            for name, step in steps.items()
+            if needed.intersection(step.writes)
+            for other in leading_to(name, cloud)
+        }
+        for name in seen & steps.keys():
+            if str(folder / steps[name].writes[0].file) in self.forced:
+                needed.update(steps[name].writes)
+            needed.update(
+                k for k in steps[name].writes if any(folder.glob(k.file.format(zone="*")))
+            )
         for _ in steps:
             now = Freshness(replace(cloud, wanted=needed), {})
             for name, step in steps.items():

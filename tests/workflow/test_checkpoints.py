@@ -30,6 +30,7 @@ from alphaquilt.engines.common.layout import Layout
 from alphaquilt.engines.spectral.sequence import SEQUENCE
 from alphaquilt.workflow.files import names_of
 from alphaquilt.workflow.sample import Sample
+from workflow import in_process
 
 NEW_MOUNTS = ["unshare", "--map-root-user", "--mount"]
 
@@ -53,6 +54,7 @@ def assert_same_bars(folder, points):
             np.testing.assert_array_equal(file[f"H{dimension}/bars"], expected.bars(dimension))
 
 
+@pytest.mark.slow
 def test_killed_in_every_stage_the_same_command_keeps_finished_work(tmp_path):
     points = cloud(200_000)
     np.save(tmp_path / "cells.npy", points)
@@ -79,6 +81,7 @@ def test_killed_in_every_stage_the_same_command_keeps_finished_work(tmp_path):
     assert_same_bars(results, points)
 
 
+@pytest.mark.slow
 def test_a_profile_of_the_users_own_leaves_nothing_to_unlock(fresh):
     (fresh / "profiles/default").mkdir(parents=True)
     (fresh / "profiles/default/profile.yaml").write_text("scheduler: greedy\n")
@@ -88,6 +91,7 @@ def test_a_profile_of_the_users_own_leaves_nothing_to_unlock(fresh):
     assert_same_bars(fresh / "results/cells", cloud())
 
 
+@pytest.mark.slow
 def test_a_second_run_is_turned_away_while_the_first_lives(fresh):
     with running(command(), fresh) as first:
         await_job(first, ["partition"])
@@ -95,6 +99,7 @@ def test_a_second_run_is_turned_away_while_the_first_lives(fresh):
         assert "Another run is writing to results/cells" in fail(fresh)
 
 
+@pytest.mark.slow
 def test_after_a_full_disk_the_same_command_keeps_finished_work(tmp_path):
     if not shutil.which("unshare") or subprocess.run([*NEW_MOUNTS, "true"]).returncode:
         pytest.skip("needs a mount namespace, for a small file system")
@@ -121,27 +126,29 @@ def test_after_a_full_disk_the_same_command_keeps_finished_work(tmp_path):
 
 def test_each_faulty_file_is_named_with_the_command_that_mends_it(finished, reference):
     results = finished / "results/cells"
-    run(finished, "--until", "triangulation", zones="1x4", outdir="other")
+    in_process.run(finished, "to_triangulation", zones="1x4", outdir="other")
     shutil.copy2(finished / "other/cells/zones/0/triangulation.h5", results / "zones/0")
     shutil.copy2(results / "zones/2/lifts.h5", results / "zones/3")
     os.truncate(results / "seam.h5", 1000)
     with h5py.File(results / "extension.h5", "r+") as file:
         file.attrs["format_version"] = 99
 
-    mends = re.findall(r"`(rm [^`]+)`", fail(finished))
+    mends = re.findall(r"`(rm [^`]+)`", in_process.fail(finished))
     faulty = ("zones/0/triangulation.h5", "seam.h5", "zones/3/lifts.h5", "extension.h5")
     assert mends == [f"rm results/cells/{name}" for name in faulty]
     execute(["sh", "-ec", "\n".join(mends)], finished)
-    run(finished)
+    in_process.run(finished)
     assert barcode(results) == barcode(reference / "results/cells")
 
 
 def test_a_changed_byte_is_caught_by_the_job_that_reads_it(finished):
     flip_a_coordinate(finished / "results/cells/zones/1/points.h5")
-    last_line = fail(finished, "--forcerun", "triangulation").splitlines()[-1]
+    (finished / "results/cells/zones/1/triangulation.h5").unlink()
+    last_line = in_process.fail(finished).splitlines()[-1]
     assert "rm results/cells/zones/1/points.h5" in last_line
 
 
+@pytest.mark.slow
 def test_a_full_disk_under_the_tables_is_told_in_place_of_the_last_answer(tmp_path):
     if not shutil.which("unshare") or subprocess.run([*NEW_MOUNTS, "true"]).returncode:
         pytest.skip("needs a mount namespace, for a small file system")
@@ -162,6 +169,7 @@ def test_a_full_disk_under_the_tables_is_told_in_place_of_the_last_answer(tmp_pa
     assert "Summary:" not in output
 
 
+@pytest.mark.slow
 def test_a_read_only_working_folder_needs_only_a_writable_outdir(fresh, tmp_path_factory):
     if not shutil.which("unshare") or subprocess.run([*NEW_MOUNTS, "true"]).returncode:
         pytest.skip("needs a mount namespace, for a read-only folder")

@@ -2,6 +2,7 @@
 
 import csv
 import os
+import sys
 import time
 from dataclasses import replace
 from pathlib import Path
@@ -24,10 +25,12 @@ from workflow.harness import (
 )
 
 import alphaquilt
+from alphaquilt.artifacts.folder import RunFolder
 from alphaquilt.engines.common.layout import Layout
 from alphaquilt.workflow.batches import cloud_batches
 from alphaquilt.workflow.safe_names import group_names
 from alphaquilt.workflow.sample import Sample
+from workflow import in_process
 
 BY = {"by": "image", "zones": None}
 
@@ -58,14 +61,15 @@ def assert_has_bars_of(folder, points, rows):
 def test_tables_are_the_same_from_a_batch_and_from_the_clouds_files(fresh):
     write_table(fresh / "cells.csv", {"a": 300, "b": 2, "c": 40})
     folder, names = fresh / "results/cells", ("summary.csv", "features.csv")
-    run(fresh, report=False, **BY)
+    in_process.run(fresh, report=False, **BY)
     handed_over = [(folder / name).read_bytes() for name in names]
     assert not list(folder.rglob(".parts"))
     (folder / "features.csv").unlink()
-    run(fresh, report=False, **BY)
+    in_process.run(fresh, report=False, **BY)
     assert [(folder / name).read_bytes() for name in names] == handed_over
 
 
+@pytest.mark.slow
 def test_a_sheet_goes_on_past_bad_files_and_keeps_awkward_text_as_text(fresh):
     name = 'it\'s {zone} "é", $(touch mark) `touch mark`'
     columns = "a: {x} $(touch mark),µ's #2"
@@ -115,11 +119,11 @@ def test_a_sheet_goes_on_past_bad_files_and_keeps_awkward_text_as_text(fresh):
 def test_a_damaged_file_fails_its_own_sample_alone(fresh):
     (fresh / "sheet.csv").write_text("name,file,patient\na,cells.csv,007\n")
     settings = {"points": None, "samples": "sheet.csv"}
-    run(fresh, **settings)
+    in_process.run(fresh, **settings)
     os.truncate(fresh / "results/a/seam.h5", 1000)
     with (fresh / "sheet.csv").open("a") as sheet:
         sheet.write("b,cells.csv,=1+1\n")
-    assert "`rm results/a/seam.h5`" in fail(fresh, "--keep-going", **settings).splitlines()[-1]
+    assert "`rm results/a/seam.h5`" in in_process.fail(fresh, **settings).splitlines()[-1]
     assert [(row["status"], row["patient"]) for row in table_of(fresh / "results")] == [
         *(("failed", "007"), ("ok", "'=1+1"))
     ]
@@ -131,7 +135,7 @@ def test_each_group_has_the_bars_of_its_rows_in_a_folder_of_its_own(tmp_path, mo
     sizes = {"a": 300, "A": 200, "../up": 50, "a b": 40, "a_b": 30, "": 20, "one": 1, "two": 2}
     points, groups = write_table(tmp_path / "cells.csv", sizes | {"summary.csv": 25_000})
     # As its owner would: first as one cloud.
-    run(tmp_path, zones=None)
+    in_process.run(tmp_path, zones=None, by="none")
     lines = execute([*ALPHAQUILT, "cells.csv", "--by", "image"], tmp_path).splitlines()
     assert len(lines) < 40
     results = Path("results/cells")
@@ -148,16 +152,17 @@ def test_each_group_has_the_bars_of_its_rows_in_a_folder_of_its_own(tmp_path, mo
     assert set(versions(lean)) == {"partition.h5", "barcode.h5", "holes.h5"}
     assert (alphaquilt.open(lean).clusters(10) >= 0).tolist() == (groups == "a").tolist()
     assert (results / "report.html").exists()
-    assert "Nothing to be done" in run(tmp_path, report="true", **BY)
+    assert not in_process.run(tmp_path, report="true", **BY).steps
 
-    run(tmp_path, lean / "report.html", report="true", **BY)
+    in_process.run(tmp_path, lean / "report.html", report="true", **BY)
     assert (lean / "report.html").exists()
-    run(tmp_path, keep="all", where="image=two|a b", **BY)
+    in_process.run(tmp_path, keep="all", where="image=two|a b", **BY)
     assert [row["image"] for row in table_of(results)] == ["a b", "two"]
     assert {path.parent.name for path in results.glob("*/seam.h5")} == {"a_b", "two"}
     assert not lean.exists()
 
 
+@pytest.mark.slow
 def test_a_huge_group_gets_jobs_of_its_own_and_a_bad_table_holds_up_no_other(tmp_path):
     import pyarrow.parquet
 
@@ -176,6 +181,7 @@ def test_a_huge_group_gets_jobs_of_its_own_and_a_bad_table_holds_up_no_other(tmp
     assert_has_bars_of(tmp_path / rows[2]["folder"], points, np.flatnonzero(groups))
 
 
+@pytest.mark.slow
 def test_after_a_kill_finished_clouds_are_kept(tmp_path):
     write_table(tmp_path / "cells.csv", {f"g{i}": 50 for i in range(150)})
     results = tmp_path / "results/cells"
@@ -187,6 +193,24 @@ def test_after_a_kill_finished_clouds_are_kept(tmp_path):
     run(tmp_path, **BY)
     assert {folder: versions(folder) for folder in done} == done
     assert [row["status"] for row in table_of(results)] == ["ok"] * 150
+
+
+def test_a_group_that_was_killed_after_its_barcode_gets_its_voids(tmp_path, monkeypatch):
+    points = np.random.default_rng(0).normal(size=(400, 3))
+    shell = points / np.linalg.norm(points, axis=1)[:, None] + points[::-1] / 100
+    write_csv(tmp_path / "cells.csv", np.column_stack([shell, np.zeros(400)]), "x,y,z,image")
+    save = RunFolder.save
+
+    def save_or_die(folder, kind, *more, **options):
+        return sys.exit(9) if kind == "voids" else save(folder, kind, *more, **options)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(RunFolder, "save", save_or_die)
+        in_process.fail(tmp_path, **BY)
+    assert set(versions(tmp_path / "results/cells/0")) == {"partition.h5", "barcode.h5"}
+    in_process.run(tmp_path, **BY)
+    assert (tmp_path / "results/cells/0/voids.h5").exists()
+    assert not in_process.run(tmp_path, **BY).steps
 
 
 @pytest.mark.parametrize(

@@ -10,13 +10,15 @@ from clouds import noisy_circle
 from matplotlib.figure import Figure
 from report.pages import Page
 from scipy import stats
-from workflow.harness import ALPHAQUILT, execute, versions
+from workflow.harness import versions
+from workflow.in_process import fail, run
 
 import alphaquilt
 from alphaquilt.cli import main
 
-RUN = [*ALPHAQUILT, "study.csv", "--by", "patient,dose,type", "--where", "type=T"]
-COMPARE = ["--types", "type", "--compare", "dose", "--subject", "patient", "--unit", "um"]
+STUDY = {"points": "study.csv", "zones": None, "report": None}
+RUN = STUDY | {"by": "patient,dose,type", "where": "type=T"}
+COMPARE = {"types": "type", "compare": "dose", "subject": "patient", "unit": "um"}
 
 
 @pytest.fixture(scope="module")
@@ -31,7 +33,7 @@ def study(tmp_path_factory):
         labels = {"patient": f"{patient:03}", "dose": ("2", "10")[patient % 2]}
         images.append(cells.assign(type=np.where(is_t, "T", "B"), **labels))
     pd.concat(images).to_csv(folder / "study.csv", index=False)
-    return folder, execute([*RUN, *COMPARE], folder)
+    return folder, run(folder, **RUN, **COMPARE)
 
 
 def test_the_closing_lines_the_table_and_the_page_lead_with_the_finding(study):
@@ -88,7 +90,7 @@ def test_dropping_compare_and_asking_for_reports(study, tmp_path):
     before = versions(results / "002_2_T")
     assert "#cloud3" in Page(results).links
 
-    output = execute([*RUN, *COMPARE[:2], f"{cloud}/report.html"], folder)
+    output = run(folder, f"{cloud}/report.html", types="type", **RUN)
     assert output.splitlines()[-1].endswith(f"{cloud}/report.html")
     assert "003_10_T/report.html" in Page(results).links
     assert "../report.html#clouds" in Page(folder / cloud).links
@@ -96,8 +98,8 @@ def test_dropping_compare_and_asking_for_reports(study, tmp_path):
     assert not list(results.glob("compare*"))
     assert versions(results / "002_2_T") == before
 
-    arguments = [*ALPHAQUILT, "study.csv", "--by", "patient", "--where", "patient<2", "to_report"]
-    assert execute(arguments, folder).splitlines()[-1].endswith("results/study/report.html")
+    output = run(folder, "to_report", by="patient", where="patient<2", **STUDY)
+    assert output.splitlines()[-1].endswith("results/study/report.html")
     assert {"000/report.html", "001/report.html"} <= set(Page(results).links)
 
 
@@ -107,8 +109,8 @@ def test_a_census_of_a_cohort_tells_of_rings_and_claims_no_significance(tmp_path
         for i in range(2)
     ]
     pd.concat(rings).to_csv(tmp_path / "pores.csv", index=False)
-    census = ["pores.csv", "--by", "image", "--hole-radius", "30..", "--rank", "ratio"]
-    assert "2 holes, with 2 rings among them," in execute([*ALPHAQUILT, *census], tmp_path)
+    census = STUDY | {"points": "pores.csv", "by": "image", "hole_radius": "30..", "rank": "ratio"}
+    assert "2 holes, with 2 rings among them," in run(tmp_path, **census)
     text = Page(tmp_path / "results/pores").text
     assert "Their diameter" in text
     assert re.search(r"ring (99|100)\S* across", text)
@@ -117,5 +119,5 @@ def test_a_census_of_a_cohort_tells_of_rings_and_claims_no_significance(tmp_path
 
 def test_a_label_that_is_not_there_is_told_in_one_line(study, tmp_path):
     shutil.copy(study[0] / "study.csv", tmp_path)
-    output = execute([*RUN, "--compare", "Dose"], tmp_path, succeeds=False)
+    output = fail(tmp_path, compare="Dose", **RUN)
     assert output.count("Error: compare=Dose is neither a by column") == 1

@@ -60,7 +60,9 @@ def test_the_same_cloud_is_rerun_in_place(study):
     assert "aside" not in run(study, by="none")
     (study / "other").mkdir()
     write_csv(study / "other/cells.csv", cloud(60))
-    assert "The answer for points=cells.csv is" in run(study, by="none", points="other/cells.csv")
+    assert "The answer for by=none points=cells.csv is" in run(
+        study, by="none", points="other/cells.csv"
+    )
 
 
 def test_a_dry_run_and_a_mistyped_column_leave_the_answer_in_place(study):

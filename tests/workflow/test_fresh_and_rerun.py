@@ -7,7 +7,9 @@ import shutil
 
 import numpy as np
 import pytest
-from workflow.harness import contents, run
+from workflow.harness import contents
+
+from workflow import harness, in_process
 
 # ALPHAQUILT_SEEDS=30 tries more.
 SEEDS = range(int(os.environ.get("ALPHAQUILT_SEEDS", 4)))
@@ -22,8 +24,10 @@ SETTINGS = {
     "types": [None, "half"],
     "rank": [None, "radius"],
     "hole_radius": [None, "0.02.."],
+    "birth_radius": [None, "..0.1"],
     "missing": ["drop"],
-    "by": [None, "image", "image,half"],
+    "flagged": [None, "keep"],
+    "by": ["none", "image", "image,half"],
     "zones": [None, "2x1", "1x2"],
     "partition": [None, "grid"],
     "filtration": [None, "radius"],
@@ -45,7 +49,7 @@ INPUT = {
 }
 # Every fourth seed draws these, which cycles, cleaning and types do not always go with.
 GLUED = {
-    "dimensions": [None, 3],
+    "dimensions": [2, 3],
     "radii": [None, "0.01", "quality"],
     "box": [None, "3,3,3", "3,0,0"],
     "method": [None, "gluing"],
@@ -86,15 +90,15 @@ def write_input(folder, state, time):
         os.utime(path, (time, time))
 
 
-def run_on(folder, state):
+def run_on(folder, state, run=in_process.run):
     settings = {key: state[key] for key in SETTINGS | GLUED}
-    settings |= {"box": state["box"][:3]} if state["box"] and not state["dimensions"] else {}
-    settings |= {} if state["by"] else {"color_by": None}
+    settings |= {"box": state["box"][:3]} if state["box"] and state["dimensions"] == 2 else {}
+    settings |= {} if state["by"] != "none" else {"color_by": None}
     settings |= {} if "half" in str(state["by"]) else {"compare": None}
     if state["types"] and "half" not in f"{state['where']} {state['by']}":
         settings["where"] = ",".join(filter(None, [state["where"], "half=1"]))
     settings |= {"points": None, "samples": "sheet.csv"} if state["is_sheet"] else {}
-    return run(folder, **settings).rpartition("\n\n")[2]
+    return f"\n{run(folder, **settings)}".rpartition("\n\n")[2]
 
 
 def results_in(folder):
@@ -106,7 +110,7 @@ def results_in(folder):
         if path.suffix not in (".h5", ".log", ".pdf"):
             text = re.sub(b"Time and memory.*", b"", path.read_bytes(), flags=re.S)
             found[str(path.relative_to(folder))] = text
-    return found
+    return {name: found[name] for name in found if not name.startswith("earlier/")}
 
 
 def of_a_fresh_run(folder, original, state):
@@ -115,12 +119,19 @@ def of_a_fresh_run(folder, original, state):
     return run_on(folder, state), results_in(folder / "results")
 
 
-@pytest.mark.parametrize("seed", SEEDS)
-def test_a_rerun_equals_a_fresh_run(seed, tmp_path):
+@pytest.mark.parametrize(
+    ("seed", "run"),
+    [
+        *((seed, in_process.run) for seed in SEEDS),
+        *(pytest.param(seed, harness.run, marks=pytest.mark.slow) for seed in SEEDS[:2]),
+    ],
+)
+def test_a_rerun_equals_a_fresh_run(seed, run, tmp_path):
+    """The fresh run is in process, so Snakemake's scheduler and its stand-in must agree too."""
     draw, kept, fresh = random.Random(seed), tmp_path / "kept", tmp_path / "fresh"
     kept.mkdir()
     state = {key: values[0] for key, values in CHOICES.items()}
-    state |= {"by": "image" if seed % 3 else None, "is_sheet": seed % 3 == 2}
+    state |= {"by": "image" if seed % 3 else "none", "is_sheet": seed % 3 == 2}
     glues = seed % 4 == 3
     keys = sorted([*GLUED, *SHARED] if glues else SETTINGS | INPUT)
     for round in range(ROUNDS):
@@ -131,7 +142,7 @@ def test_a_rerun_equals_a_fresh_run(seed, tmp_path):
         write_input(kept, state, time=1e9 - round)
         if draw.random() < 0.5:
             shutil.rmtree(kept / ".snakemake", ignore_errors=True)
-        closing = run_on(kept, state)
+        closing = run_on(kept, state, run)
         if not round:
             continue
         found = results_in(kept / "results")

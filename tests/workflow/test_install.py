@@ -29,6 +29,7 @@ def git_url(project):
     return f"git+{project.as_uri()}"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("package", [wheel, git_url])
 def test_the_installed_command_runs_the_workflow_in_any_folder(package, fresh, tmp_path_factory):
     home = tmp_path_factory.mktemp("install")

@@ -20,6 +20,7 @@ from alphaquilt.workflow.batches import later_parts_of
 from alphaquilt.workflow.job import Job
 from alphaquilt.workflow.sample import Sample
 from alphaquilt.workflow.steps import sharing_steps
+from workflow import in_process
 
 TEXTS = "holes.csv", "holes.geojson", "cycles.geojson"
 RINGS = np.concatenate(
@@ -120,9 +121,10 @@ def test_no_job_reads_half_of_the_bars_or_zones(rule, tmp_path, monkeypatch):
     assert 0 < np.max(read, axis=0).min() <= np.max(read) < 0.5
 
 
+@pytest.mark.slow
 def test_through_the_workflow(fresh, finished):
     results, settings = fresh / "results/cells", {"report": "true", "keep": "results"}
-    run(finished, **settings)
+    in_process.run(finished, **settings)
     run_in_parts(fresh, **settings)
     assert files_in(results) == files_in(finished / "results/cells")
     assert "<h2>The most prominent holes" in page_without_costs(results)
@@ -136,8 +138,9 @@ def test_through_the_workflow(fresh, finished):
     assert jobs.items() > {"partition": 1, "report_survey": 2, "drop_intermediates": 1}.items()
 
 
+@pytest.mark.slow
 def test_a_setting_reruns_only_the_parts_that_it_bears_on(finished):
-    run(finished, report="true")
+    in_process.run(finished, report="true")
     jobs = planned(run_in_parts(finished, report="true", holes=3))
     shared = {"holes_rank": 2, "holes_trace": 2, "report_survey": 2, "all_parts": 3}
     assert jobs == shared | {"holes": 1, "report": 1}

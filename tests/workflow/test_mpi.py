@@ -3,6 +3,8 @@
 import pytest
 from workflow.harness import barcode, fail, flip_a_coordinate, planned, run, stamps, versions
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize("ranks", [1, 2, 3])
 def test_any_number_of_ranks_leaves_the_files_and_bytes_of_the_job_engine(ranks, fresh, reference):

@@ -131,6 +131,7 @@ def test_a_part_that_is_short_or_of_another_run_is_refused(tmp_path, monkeypatch
         run_part("partition_sample", sample, 0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("engine", ["jobs", "mpi"])
 def test_through_the_workflow(engine, fresh, reference):
     results = fresh / "results/cells"
@@ -148,6 +149,7 @@ def test_through_the_workflow(engine, fresh, reference):
     assert "Nothing to be done" in run_in_parts(fresh, engine=engine)
 
 
+@pytest.mark.slow
 def test_only_what_is_due_is_shared_and_a_bad_row_costs_no_results(finished):
     results = finished / "results/cells"
     jobs = planned(run_in_parts(finished, "--dry-run", filtration="radius"))

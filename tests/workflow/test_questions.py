@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 import pytest
-from workflow.harness import fail, planned, rewritten, run, stamps, table_of
+from workflow.harness import rewritten, stamps, table_of
+from workflow.in_process import fail, run
 
 import alphaquilt
 
@@ -104,4 +105,4 @@ def test_a_sheet_whose_rows_ask_different_questions(cells, tmp_path):
     )
     run(tmp_path, **settings)
     assert {name[0] for name in rewritten(results / "all", before) - {"groups.h5"}} == {"0"}
-    assert not planned(run(tmp_path, "--dry-run", **settings))
+    assert not run(tmp_path, dry=True, **settings).steps

@@ -4,6 +4,7 @@ import os
 
 import h5py
 import numpy as np
+import pytest
 from workflow.harness import (
     assert_is_barcode_of,
     barcode,
@@ -18,10 +19,12 @@ from workflow.harness import (
 )
 
 from alphaquilt.artifacts.header import read_header
+from workflow import in_process
 
 FROM_SECOND_PAGE = {"second_page": 1, "lifts": 4, "extension": 1, "barcode": 1}
 
 
+@pytest.mark.slow
 def test_a_run_can_be_taken_a_stage_or_a_zone_at_a_time(fresh, reference):
     results = fresh / "results/cells"
     assert planned(run(fresh, "--until", "seam")) == {"partition": 1, "triangulation": 4, "seam": 1}
@@ -33,6 +36,7 @@ def test_a_run_can_be_taken_a_stage_or_a_zone_at_a_time(fresh, reference):
     assert "use 0 to 3" in fail(fresh, "to_first_page", zone=4)
 
 
+@pytest.mark.slow
 def test_forcerun_makes_a_stage_and_what_follows_again(finished, reference):
     assert (
         planned(run(finished, "--forcerun", "first_page")) == {"first_page": 4} | FROM_SECOND_PAGE
@@ -40,6 +44,7 @@ def test_forcerun_makes_a_stage_and_what_follows_again(finished, reference):
     assert barcode(finished / "results/cells") == barcode(reference / "results/cells")
 
 
+@pytest.mark.slow
 def test_a_dry_run_tells_what_a_setting_would_do_and_changes_nothing(finished):
     before = stamps(finished)
     output = run(finished, "--dry-run", zones="3x2")
@@ -51,7 +56,7 @@ def test_a_dry_run_tells_what_a_setting_would_do_and_changes_nothing(finished):
 
 def test_fewer_zones_leave_no_stale_file(finished, reference):
     results = finished / "results/cells"
-    run(finished, "--until", "triangulation", zones="2x1")
+    in_process.run(finished, "to_triangulation", zones="2x1")
     assert set(stamps(results)) == {
         "partition.h5",
         *(f"zones/{zone}/{name}.h5" for zone in (0, 1) for name in ("points", "triangulation")),
@@ -62,14 +67,15 @@ def test_fewer_zones_leave_no_stale_file(finished, reference):
 def test_the_layout_that_auto_chose_for_a_long_cloud_is_recorded_and_kept(tmp_path):
     points, results = cloud(21_000) * (1e-3, 1), tmp_path / "results/cells"
     write_csv(tmp_path / "cells.csv", points)
-    run(tmp_path, zones=None)
+    in_process.run(tmp_path, zones=None)
     assert_is_barcode_of(results, points)
     assert {read_header(path).settings["zones"] for path in results.rglob("*.h5")} == {"1x2"}
     for same in (None, "1x2"):
-        assert "Nothing to be done" in run(tmp_path, "--dry-run", zones=same)
-    assert "zones changed" in run(tmp_path, "--dry-run", zones="2x1")
+        assert not in_process.run(tmp_path, dry=True, zones=same).steps
+    assert "zones changed" in in_process.run(tmp_path, dry=True, zones="2x1")
 
 
+@pytest.mark.slow
 def test_the_filtration_bears_on_the_barcode_alone(finished, reference):
     assert planned(run(finished, filtration="radius")) == {"barcode": 1}
     with (
@@ -84,10 +90,11 @@ def test_the_filtration_bears_on_the_barcode_alone(finished, reference):
 def test_an_input_replaced_by_an_older_file_is_read_again(finished):
     write_csv(finished / "cells.csv", cloud(seed=5))
     os.utime(finished / "cells.csv", (1e9, 1e9))
-    run(finished)
+    in_process.run(finished)
     assert_is_barcode_of(finished / "results/cells", cloud(seed=5))
 
 
+@pytest.mark.slow
 def test_a_deleted_file_is_made_again(finished):
     (finished / "results/cells/zones/1/lifts.h5").unlink()
     assert planned(run(finished)) == {"lifts": 1, "extension": 1, "barcode": 1}
@@ -95,6 +102,7 @@ def test_a_deleted_file_is_made_again(finished):
     assert planned(run(finished, "--dry-run"))["partition"] == 1
 
 
+@pytest.mark.slow
 def test_dropped_files_stay_dropped_until_something_needs_them(finished, reference):
     results = finished / "results/cells"
     assert planned(run(finished, keep="results")) == {"drop_intermediates": 1}
@@ -107,6 +115,7 @@ def test_dropped_files_stay_dropped_until_something_needs_them(finished, referen
     assert barcode(results) == barcode(reference / "results/cells")
 
 
+@pytest.mark.slow
 def test_with_no_report_the_bulky_files_go_before_the_barcode_is_written(fresh, reference):
     results = fresh / "results/cells"
     run(fresh, "--cores", "1", keep="results")
@@ -116,6 +125,7 @@ def test_with_no_report_the_bulky_files_go_before_the_barcode_is_written(fresh, 
     assert barcode(results) == barcode(reference / "results/cells")
 
 
+@pytest.mark.slow
 def test_touch_vouches_for_an_input_whose_time_has_changed(finished):
     before = versions(finished / "results/cells/zones")
     (finished / "cells.csv").touch()
@@ -124,6 +134,7 @@ def test_touch_vouches_for_an_input_whose_time_has_changed(finished):
     assert versions(finished / "results/cells/zones") == before
 
 
+@pytest.mark.slow
 def test_snakemake_knows_every_file(fresh):
     run(fresh, report="true")
     run(fresh, "--delete-all-output", report="true")
@@ -131,6 +142,7 @@ def test_snakemake_knows_every_file(fresh):
     assert {path.suffix for path in left} == {".log"}
 
 
+@pytest.mark.slow
 def test_zones_share_jobs_yet_each_file_stays_a_target(fresh, reference):
     results = fresh / "results/cells"
     assert planned(run(fresh, zones="6x4"))["first_page"] == 4

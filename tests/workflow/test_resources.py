@@ -2,7 +2,8 @@
 
 import h5py
 import numpy as np
-from workflow.harness import run
+import pytest
+from workflow.harness import cloud, run
 
 from alphaquilt.engines.spectral.sequence import SEQUENCE
 from alphaquilt.workflow.resources import Size, cluster_ranks, memory_mb, runtime_minutes, threads
@@ -18,7 +19,10 @@ def peak_mb(folder, stage):
     return max(peaks)
 
 
-def test_requests_grow_at_least_as_fast_as_the_measured_peaks(tmp_path, reference):
+@pytest.mark.slow
+def test_requests_grow_at_least_as_fast_as_the_measured_peaks(tmp_path, tmp_path_factory):
+    np.save((reference := tmp_path_factory.mktemp("small")) / "cells.npy", cloud())
+    run(reference, points="cells.npy")
     np.save(tmp_path / "cells.npy", np.random.default_rng(0).random((MILLION.cloud, 2)))
     run(tmp_path, points="cells.npy", zones="2x1")
     assert "Nothing to be done" in run(tmp_path, "--cores", "1", points="cells.npy", zones="2x1")

@@ -20,9 +20,12 @@ from workflow.harness import (
     write_csv,
 )
 
+from workflow import in_process
 
-def test_a_run_leaves_every_file_of_the_contract_and_the_true_barcode(reference):
-    results = reference / "results/cells"
+
+def test_a_run_leaves_every_file_of_the_contract_and_the_true_barcode(fresh):
+    run(fresh)
+    results = fresh / "results/cells"
     per_zone = ("points", "triangulation", "complex", "first_page", "lifts")
     assert set(stamps(results)) == {
         *(f"zones/{zone}/{name}.h5" for zone in range(4) for name in per_zone),
@@ -33,6 +36,7 @@ def test_a_run_leaves_every_file_of_the_contract_and_the_true_barcode(reference)
     assert_is_barcode_of(results, cloud())
 
 
+@pytest.mark.slow
 def test_the_example_has_seven_holes_and_a_second_run_tells_of_them_again(tmp_path):
     first = execute([*SNAKEMAKE, "--cores", "2"], tmp_path)
     with h5py.File(tmp_path / "results/example/barcode.h5") as file:
@@ -50,6 +54,7 @@ def test_the_example_has_seven_holes_and_a_second_run_tells_of_them_again(tmp_pa
         assert set(planned(execute([*SNAKEMAKE, "-n", "--config", setting], tmp_path))) == rules
 
 
+@pytest.mark.slow
 def test_text_and_gudhi_check_are_made_from_a_finished_run(finished):
     output = run(finished, "all", "to_barcode_csv", verify="gudhi")
     assert planned(output) == {"barcode_csv": 1, "verify_gudhi": 1}
@@ -59,6 +64,7 @@ def test_text_and_gudhi_check_are_made_from_a_finished_run(finished):
     assert len((finished / "results/cells/barcode.csv").read_text().splitlines()) == bars + 1
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not importlib.util.find_spec("phat"), reason="make phat installs PHAT")
 def test_phat_checks_each_zone_in_a_job_of_its_own(finished):
     assert planned(run(finished, verify="phat")) == {"verify_phat": 4}
@@ -67,7 +73,7 @@ def test_phat_checks_each_zone_in_a_job_of_its_own(finished):
 
 def test_a_bad_row_ends_the_run_with_its_line_and_spares_the_last_barcode(finished, reference):
     (finished / "cells.csv").write_text("x,y\n0,0\n1,0\n2,\n0,1\n")
-    last_line = fail(finished).splitlines()[-1]
+    last_line = in_process.fail(finished).splitlines()[-1]
     assert last_line.startswith("Error: cells.csv, line 4")
     assert stamps(finished) == stamps(reference)
 
@@ -86,11 +92,13 @@ def test_the_command_shows_little_but_progress_the_answer_and_a_fault(fresh):
     assert lines[-1].startswith("Error: cells.csv, line 3")
 
 
+@pytest.mark.slow
 def test_a_storage_provider_is_refused_as_such(fresh):
     output = fail(fresh, "--default-storage-provider", "fs", "--default-storage-prefix", "stored")
     assert output.splitlines()[-1].startswith("Error: --default-storage-provider is not supported")
 
 
+@pytest.mark.slow
 def test_as_a_module_it_reads_a_temporary_file_and_feeds_the_first_rule(tmp_path):
     write_csv(tmp_path / "raw.csv", cloud(21_000))
     (tmp_path / "Snakefile").write_text(

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 import yaml
 from snakemake.cli import parse_config
-from workflow.harness import ALPHAQUILT, ROOT, execute, fail, table_of
+from workflow.harness import ALPHAQUILT, ROOT, execute, table_of
 
 from alphaquilt.cli.run import snakemake_arguments
 from alphaquilt.engines.common.layout import Layout
@@ -14,6 +14,7 @@ from alphaquilt.errors import AlphaquiltError
 from alphaquilt.workflow.settings import DECLARED, DEFAULTS, as_typed, check_config
 from alphaquilt.workflow.sheet import list_samples
 from alphaquilt.workflow.steps import CLOUD_STEPS, OWN_RULES
+from workflow import in_process
 
 
 def typed(*arguments):
@@ -78,6 +79,7 @@ def test_a_flag_means_what_was_typed(arguments, key, value):
     assert getattr(typed(*passed), key) == value
 
 
+@pytest.mark.slow
 def test_odd_names_reach_the_reader(tmp_path):
     (tmp_path / "#3.csv").write_text('x,y,#n,"a,b",a,b\n0,0,1,u,1,1\n1,0,2,u,2,2\n0,1,3,v,3,3\n')
     flags = ["--columns", "x,y", "--by", "'a,b'", "--where", "#n>=2,'a,b'='u'", "--report", "false"]
@@ -126,7 +128,7 @@ def test_the_manual_lists_the_columns_of_a_sheet_and_settings_name_real_steps():
 
 
 def test_a_refusal_is_the_last_line_on_the_terminal(fresh):
-    assert fail(fresh, points="cels.csv").endswith(
+    assert in_process.fail(fresh, points="cels.csv").endswith(
         "Error: cels.csv: no such file. Check the path in points.\n"
     )
 

@@ -47,6 +47,7 @@ def test_it_is_unchanged(name):
     assert checksum(name) in READ[name].split()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "change",
     [

@@ -19,6 +19,7 @@ from alphaquilt.workflow.job import Job
 from alphaquilt.workflow.settings import check_config
 from alphaquilt.workflow.sheet import list_samples
 from alphaquilt.workflow.steps import step_of
+from workflow import in_process
 
 CASES = Path(__file__).parents[1] / "reading/cases"
 REAL = Path(__file__).parents[3] / "shared/data/space"
@@ -182,6 +183,7 @@ def test_the_cages_of_a_crystal_and_the_cavity_of_a_protein(tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_jobs_in_parts_and_reruns(cells, tmp_path, expected):
     folder, settings = tmp_path / "results/cells", SPACE | {"report": None, "keep": "results"}
     assert "the longest-lived has a clearance" in run_in_parts(tmp_path, **settings)
@@ -193,6 +195,7 @@ def test_jobs_in_parts_and_reruns(cells, tmp_path, expected):
     assert due == dict.fromkeys(("join1", "join2", "join3", "barcode"), 1)
 
 
+@pytest.mark.slow
 def test_mpi(cells, tmp_path, expected):
     pytest.importorskip("mpi4py")
     assert planned(run(tmp_path, engine="mpi", **SPACE)) == {"mpi": 1}
@@ -215,7 +218,7 @@ def test_a_sheet_of_frames_with_their_own_boxes_and_a_plain_cloud(cells, tmp_pat
     for sides in ((1, 2), (1, 3)):
         write_frames(*sides)
         before = stamps(results)
-        told = run(tmp_path, **settings)
+        told = in_process.run(tmp_path, **settings)
         cohort = alphaquilt.open(results)
         for place, side in enumerate(sides):
             expected = alphaquilt.persistence(TABLE[:50, :3], radii=0.1, box=[side] * 3)
@@ -234,7 +237,10 @@ def test_a_trajectory_of_two_conditions_is_compared_and_drawn_against_time(tmp_p
         lines += [f"{x},{y},{z},{frame},{state}" for x, y, z in kept]
     (tmp_path / "cells.csv").write_text("\n".join(lines))
     settings = {"dimensions": 3, "box": "1,1,1", "by": "frame,state", "compare": "state"}
-    told, folder = run(tmp_path, **settings, zones=None, report=None), tmp_path / "results/cells"
+    told, folder = (
+        in_process.run(tmp_path, **settings, zones=None, report=None),
+        tmp_path / "results/cells",
+    )
     assert "Voids stand out in 7 of 14 clouds" in told
     found = {row["feature"]: row["finding"] for row in table_of(folder, "compare.csv")}
     assert found["widest_radius"] == found["voids_volume"] == "holds"
@@ -245,11 +251,16 @@ def test_a_trajectory_of_two_conditions_is_compared_and_drawn_against_time(tmp_p
     assert cloud.voids(20)[:10].tobytes() == cloud.voids().tobytes()
 
 
+def test_a_rank_that_is_named_lists_the_voids_without_a_report(cells, tmp_path):
+    in_process.run(tmp_path, rank="lifespan", **SPACE)
+    assert len(table_of(tmp_path / "results/cells", "voids.csv")) == 10
+
+
 def test_a_type_kept_out_of_a_void(tmp_path):
     points = np.random.default_rng(2).random((900, 3))
     is_own = (np.arange(900) % 3 == 0) & (np.linalg.norm(points - 0.5, axis=1) > 0.3)
     write_csv(tmp_path / "cells.csv", np.column_stack([points, is_own]), "x,y,z,type")
-    told = run(tmp_path, dimensions=3, where="type=1", types="type", report=None)
+    told = in_process.run(tmp_path, dimensions=3, where="type=1", types="type", report=None)
     assert "1 void stands out from chance, with the types shuffled" in told
     folder = tmp_path / "results/cells"
     expected = alphaquilt.persistence(points[is_own]).voids(others=points[~is_own])

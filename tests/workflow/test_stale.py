@@ -12,7 +12,6 @@ from workflow.harness import (
     cloud,
     command,
     fail,
-    planned,
     run,
     running,
     table_of,
@@ -26,6 +25,7 @@ from alphaquilt.workflow import files, groups
 from alphaquilt.workflow.freshness import compare_input
 from alphaquilt.workflow.job import Job
 from alphaquilt.workflow.sample import Sample
+from workflow import in_process
 
 BY = {"by": "g", "zones": None}
 
@@ -62,9 +62,10 @@ def test_a_rewritten_zarr_array_is_another_input(array, tmp_path):
     assert compare_input(sample) == ("the input", None)
 
 
+@pytest.mark.slow
 def test_results_in_the_working_folder_follow_their_settings(tmp_path):
     write_groups(tmp_path / "cells.csv", "ab")
-    assert "./" not in run(tmp_path, outdir=".", zones="1x1")
+    assert "./" not in run(tmp_path, outdir=".", zones="1x1", by="none")
     assert "60 left out" in run(tmp_path, outdir=".", zones="1x1", where="g=a")
 
 
@@ -72,26 +73,26 @@ def test_groups_follow_their_table(tmp_path):
     table, results = tmp_path / "cells.csv", tmp_path / "results/cells"
     settings = BY | {"missing": "drop", "where": "g!=z"}
     write_groups(table, "zab", "x [nm],y [nm],g", more=",1,a\n")
-    run(tmp_path, **settings)
+    in_process.run(tmp_path, **settings)
     before = versions(results / "a") | versions(results / "b")
 
     write_groups(table, "zab", "x [nm],y [nm],g", more=",1,a\n0,0,c\n1,1,z\n,1,d\n2,,d\n")
-    assert "No point is left: missing=drop skipped 2 rows." in run(tmp_path, **settings)
+    assert "No point is left: missing=drop skipped 2 rows." in in_process.run(tmp_path, **settings)
     assert versions(results / "a") | versions(results / "b") == before
     rows = table_of(results)
     assert [(r["g"], r["status"], r["rows_read"], r["rows_dropped"]) for r in rows] == [
         *(("a", "ok", "61", "1"), ("b", "ok", "60", "0"), ("c", "ok", "1", "0")),
         ("d", "empty", "2", "2"),
     ]
-    assert "where left out 61 of the file's 185 rows" in rows[1]["notes"]
+    assert "Left out 61 of the file's 185 rows" in rows[1]["notes"]
     assert len(alphaquilt.open(results / "b").clusters(1)) == 185
 
     write_groups(table, "zab", "x [um],y [um],g", more=",1,a\n0,0,\n")
-    run(tmp_path, **settings)
+    in_process.run(tmp_path, **settings)
     assert [row["length_unit"] for row in table_of(results)] == ["µm"] * 3
     assert [row["g"] for row in table_of(results) if "an empty g" in row["warnings"]] == [""]
 
-    run(tmp_path, zones=None, missing="drop")
+    in_process.run(tmp_path, zones=None, missing="drop", by="none")
     left = {path.name for path in results.glob("[!.]*")} - {"logs", "zones", "second_page"}
     assert left == {"partition.h5", "seam.h5", "extension.h5", "barcode.h5"}
 
@@ -114,15 +115,17 @@ def test_a_kill_cannot_leave_a_removed_group_for_good(tmp_path, monkeypatch):
 
 def test_a_copied_cohort_takes_a_new_unit_or_colour(tmp_path):
     write_groups(tmp_path / "cells.csv", "ab")
-    run(tmp_path, report="true", **BY)
+    in_process.run(tmp_path, report="true", **BY)
     for setting in ({"unit": "mm"}, {"color_by": "g"}):
         shutil.rmtree(tmp_path / ".snakemake")
-        assert planned(run(tmp_path, "-n", report="true", **BY, **setting)) == {"cohort_report": 1}
+        due = in_process.run(tmp_path, dry=True, report="true", **BY, **setting).steps
+        assert due == {"cohort_report"}
 
 
+@pytest.mark.slow
 def test_an_interrupted_summary_gives_no_earlier_answer(tmp_path):
     write_groups(tmp_path / "cells.csv", "ab")
-    assert "in 2 clouds" in run(tmp_path, **BY).replace("of 2", "in 2")
+    assert "in 2 clouds" in in_process.run(tmp_path, **BY).replace("of 2", "in 2")
     write_groups(tmp_path / "cells.csv", "abc")
     with running(command(**BY), tmp_path) as process:
         next(line for line in process.stdout if "summary of all clouds" in line)
@@ -133,6 +136,7 @@ def test_an_interrupted_summary_gives_no_earlier_answer(tmp_path):
     assert not summary.exists() or len(table_of(summary.parent)) == 3
 
 
+@pytest.mark.slow
 def test_two_sheets_cannot_write_the_same_tables_at_once(tmp_path):
     for name in "ab":
         write_csv(tmp_path / f"{name}.csv", np.eye(2))

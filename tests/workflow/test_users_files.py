@@ -3,7 +3,8 @@
 import clouds
 import h5py
 import pytest
-from workflow.harness import ALPHAQUILT, cloud, execute, fail, write_csv
+from workflow.harness import cloud, write_csv
+from workflow.in_process import fail, run
 
 from alphaquilt.engines.common.layout import Layout
 from alphaquilt.errors import AlphaquiltError
@@ -31,9 +32,8 @@ def test_a_study_beside_its_own_folder_loses_nothing(tmp_path):
     mine = {"plots/figure1.svg", "zones/tumour.geojson", "second_page/draft.txt", "b/notes.txt"}
     mine |= {"zones/7/roi.txt", "holes.csv", "logs/lab.log", "verify/phat/list.txt"}
     put(tmp_path / "study", mine)
-    arguments = [*ALPHAQUILT, "study.csv", "--outdir", ".", "--report", "false"]
-    execute([*arguments, "--by", "g"], tmp_path)
-    execute([*arguments, "--zones", "1x1"], tmp_path)
+    run(tmp_path, points="study.csv", outdir=".", by="g", zones=None)
+    run(tmp_path, points="study.csv", outdir=".", by="none", zones="1x1")
     assert {(tmp_path / "study" / name).read_text() for name in mine} == {"mine"}
     assert files_in(tmp_path / "study/b") == {"notes.txt"}
 

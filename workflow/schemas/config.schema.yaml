@@ -127,8 +127,8 @@ properties:
     description: the number of one zone, from 0 (the layout is set by zones)
     type: [string, number, 'null']
   points:
-    description: the path of a point file
-    type: [string, 'null']
+    description: the path of a point file, or of a folder of them, or a list of paths
+    type: [string, array, 'null']
   samples:
     description: the path of a sample sheet
     type: [string, 'null']
