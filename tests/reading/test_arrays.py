@@ -88,7 +88,7 @@ def test_npy_in_any_layout(write, array, pack):
 
 @pytest.mark.parametrize("order", "CF")
 def test_wide_npy_takes_columns(write, order):
-    wide = np.arange(33.0).reshape(11, 3)
+    wide = np.arange(44.0).reshape(11, 4)
     path = write(npy(np.asarray(wide, order=order)), "cells.npy")
     assert "Set columns" in refusal(path)
     assert read(path, columns="2,0").xy == wide[:, [2, 0]].tolist()
@@ -158,8 +158,8 @@ def test_parquet_types_nulls_and_z(tmp_path):
     pq.write_table(pa.table(columns), path, row_group_size=30)
     assert "row 0: y is nan" in refusal(path)
     assert "name does not hold real numbers" in refusal(path, columns="name,y")
-    result = read(path, missing="drop")
+    result = read(path, missing="drop", dimensions="2")
     assert result.xy == [[float(x), float(y)] for x, y in zip(decimals, integers, strict=True)]
-    assert result.rows == list(range(1, 100)) and "Ignored z" in result.notes
+    assert result.rows == list(range(1, 100))
     path.write_bytes(path.read_bytes()[:-10])
     assert "cut short" in refusal(path)

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from reading.helpers import offered, read, refusal
+from reading.helpers import as_written, choices, read, refusal
 
 from alphaquilt.reading import estimate_rows
 
@@ -35,11 +35,11 @@ ONE_RING = {
     "positions.npz": (None, "dataset positions"),
     "qupath_cells.geojson": (None, "centroid"),
     "rapidstorm.txt": ("nm", "rapidSTORM"),
-    "regionprops_3d.csv": (None, "Ignored centroid-0"),
+    "regionprops_3d.csv": (None, "centroid-2 as x"),
     "regionprops_centroid_only.csv": (None, "centroid-1 as x"),
     "regionprops_with_stage_xy.csv": (None, "centroid-1 as x"),
     "single_cell_portal_spatial.csv": (None, "more of the header"),
-    "smap_export_xnm.csv": ("nm", "Ignored znm"),
+    "smap_export_xnm.csv": ("nm", "xnm as x"),
     "smap_sml.mat": ("nm", "saveloc/loc"),
     "spatialdata_circles_shapes.parquet": (None, "geometry"),
     "spatialdata_points.parquet": (None, "2 parts"),
@@ -63,7 +63,7 @@ OVERLAID = {
 @pytest.mark.parametrize("name", ONE_RING)
 def test_one_ring(name):
     unit, note = ONE_RING[name]
-    result = read(CASES / name)
+    result = read(CASES / name, dimensions="2")
     # Boxes are in whole pixels.
     np.testing.assert_allclose(result.xy, ring(), atol=1 if "/2" in note else 0.01)
     assert result.rows == list(range(12)) and not result.warnings
@@ -72,15 +72,14 @@ def test_one_ring(name):
 
 
 @pytest.mark.parametrize("name", OVERLAID)
-def test_overlaid_images_warn_with_the_setting_that_parts_them(name):
+def test_overlaid_images_are_a_cloud_each(name):
     column, count = OVERLAID[name]
-    pooled = read(CASES / name)
-    assert pooled.rows == list(range(12 * count))
-    assert offered(pooled.warnings) == {"by": column}
-    parted = read(CASES / name, by=column)
+    assert read(CASES / name, by="none").codes == [0] * 12 * count
+    parted = read(CASES / name)
+    assert parted.source.by == (column,) and f"the {count} values of {column}" in parted.taken
     assert len(parted.groups) == count and not parted.warnings
     for rows in parted.groups.values():
-        radii = np.hypot(*(np.array(parted.xy)[rows] - 100).T)
+        radii = np.hypot(*(np.array(parted.xy)[rows, :2] - 100).T)
         assert len(rows) == 12 and np.ptp(radii) < 1
 
 
@@ -96,13 +95,12 @@ def test_overlaid_images_warn_with_the_setting_that_parts_them(name):
 )
 def test_what_is_rightly_one_cloud_has_no_warning(name, x):
     result = read(CASES / name)
-    assert (len(result.xy), result.source.columns[0], result.warnings) == (36, x, "")
+    assert (result.codes, result.source.columns[0], result.warnings) == ([0] * 36, x, "")
 
 
-def test_a_local_pair_warns_and_offers_the_global_one():
+def test_a_local_pair_makes_a_cloud_of_each_field():
     result = read(CASES / "cosmx_metadata.csv", columns="CenterX_local_px,CenterY_local_px")
-    wanted = {"by": "fov", "columns": "CenterX_global_px,CenterY_global_px"}
-    assert offered(result.warnings) == wanted
+    assert result.source.by == ("fov",)
 
 
 def test_groups_on_request():
@@ -122,38 +120,35 @@ def test_trackmate_has_its_unit():
 )
 def test_visium_spots_off_the_tissue(name):
     path = CASES / f"visium_{name}"
-    every = read(path)
-    assert len(every.xy) == 36 and every.xy[1] == [2100, 1000]
-    assert "where=in_tissue=1" in every.warnings
-    for where in ("in_tissue=1", "1=1"):
-        tissue = read(path, where=where)
-        assert tissue.rows == [i for i in range(36) if {i // 6, i % 6} & {0, 5}]
-        assert not tissue.warnings
+    every, tissue = read(path, flagged="keep"), read(path)
+    assert len(every.xy) == 36 and every.xy[1] == [2100, 1000] and not every.taken
+    assert tissue.rows == [i for i in range(36) if {i // 6, i % 6} & {0, 5}]
+    assert tissue.taken == "Left out 16 rows that are off the tissue (undo: flagged=keep)."
+    for where in ("in_tissue=0", "1=0"):
+        assert len(read(path, where=where).rows) == 16
 
 
 def test_xenium_transcripts_of_low_quality():
     path = CASES / "xenium_transcripts.csv"
-    assert len(read(path).xy) == 36 and offered(read(path).warnings) == {"where": "qv>=20"}
-    assert read(path, where="qv>=20").rows == [*range(12), *range(24, 36)]
-    warning = read(path, where="feature_name!=NegControlProbe_00001").warnings
-    assert read(path, **offered(warning)).rows == list(range(12))
+    assert read(path).rows == [*range(12), *range(24, 36)]
+    assert len(read(path, where="qv>=0").rows) == 36
+    assert read(path, where="feature_name!=NegControlProbe_00001").rows == list(range(12))
 
 
 @pytest.mark.parametrize("name", ["ditto_marks", "quoted_words", "stray_quotes"])
 def test_gbif_quotes(name, any_block_size):
-    np.testing.assert_allclose(read(CASES / f"gbif_{name}.txt").xy, ring(0.4, (6, 41)), atol=1e-3)
+    result = as_written(CASES / f"gbif_{name}.txt")
+    np.testing.assert_allclose(result.xy, ring(0.4, (6, 41)), atol=1e-3)
 
 
-@pytest.mark.parametrize(
-    ("name", "count", "note"),
-    [
-        ("anndata_umap_only.h5ad", 12, "X_umap is an embedding"),
-        ("xenium_cell_boundaries.csv", 27, "outlines of 3 cells"),
-    ],
-)
-def test_rows_that_are_not_places_are_noted(name, count, note, any_block_size):
-    result = read(CASES / name)
-    assert len(result.xy) == count and note in result.notes
+def test_an_embedding_is_noted():
+    assert "X_umap is an embedding" in read(CASES / "anndata_umap_only.h5ad").notes
+
+
+def test_vertices_of_outlines_are_asked_about(any_block_size):
+    path = CASES / "xenium_cell_boundaries.csv"
+    assert choices(path) == [{"merge": "cell_id"}, {"columns": "vertex_x,vertex_y"}]
+    assert len(read(path, columns="vertex_x,vertex_y").xy) == 27
 
 
 @pytest.mark.parametrize(
@@ -164,10 +159,7 @@ def test_tables_without_positions_are_refused(name):
 
 
 def test_quakes_across_the_date_line_are_a_ring_once_projected():
-    path = CASES / "quakes_across_dateline.csv"
-    warning = read(path).warnings
-    assert "date line" in warning
-    result = read(path, **offered(warning))
+    result = read(CASES / "quakes_across_dateline.csv")
     radii = np.hypot(*np.array(result.xy).T)
     assert (len(radii), result.source.unit, result.warnings) == (12, "m", "")
     assert radii.max() < 1.1 * radii.min() < 400_000

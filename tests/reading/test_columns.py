@@ -1,5 +1,5 @@
 import pytest
-from reading.helpers import read, refusal
+from reading.helpers import as_written, choices, read, refusal
 
 MICRONS = "\N{MICRO SIGN}m"
 
@@ -48,12 +48,11 @@ def table(header):
     ],
 )
 def test_plain_coordinates_are_found(write, header, x, y, unit):
-    result = read(write(table(header)))
+    result = as_written(write(table(header)))
     names = header.split("\t")
     assert result.xy[0] == [x + 0.5, y + 0.5]
     assert (result.source.columns, result.source.unit) == ((names[x], names[y]), unit)
     assert names[x] in result.notes and names[y] in result.notes
-    assert ("planar" in result.warnings) == (unit == "degrees")
 
 
 @pytest.mark.parametrize(
@@ -70,7 +69,8 @@ def test_plain_coordinates_are_found(write, header, x, y, unit):
         table("Area\tXStart\tYStart"),
         table("x\tintensity"),
         table("id\tarea\tintensity"),
-        table("PC1\tPC2\tPC3"),
+        table("PC1\tPC2\tPC3\tPC4"),
+        table("a\tb\tc"),
         "step,value\n1,0.5\n2,0.7\n3,0.2\n",
         "0 0 5\n1 0 6\n2 0 4\n",
         "a,1,0.5\nb,2,0.7\nc,3,0.2\n",
@@ -108,8 +108,8 @@ def test_columns_by_name_or_position(write, header, columns, x, y):
     [
         ("a,q", "there is no column 'q'"),
         ("0,4", "there is no column '4'"),
-        ("a", "is not two columns"),
-        ("0,1,2", "is not two columns"),
+        ("a", "is not two or three columns"),
+        ("0,1,2,3", "is not two or three columns"),
         ("a,0", "names one column twice"),
         ("a,c", "fits more than one pair"),
     ],
@@ -123,25 +123,21 @@ def test_positions_counted_from_one_do_not_make_a_header(write):
     assert "no column '2'" in refusal(write("1,2\n3,4\n"), columns="1,2")
 
 
-@pytest.mark.parametrize("columns", [None, "x,y"])
-def test_only_a_varying_z_is_reported(write, any_block_size, columns):
-    text = "x,y,z\n1,2,0\n3,4,\n5,6,0.0\n7,8,{}\n"
-    assert "Ignored" not in read(write(text.format("0")), columns=columns).notes
-    notes = read(write(text.format("2.5")), columns=columns).notes
-    assert "Ignored z, which varies from 0 to 2.5" in notes
-
-
 @pytest.mark.parametrize(
-    ("header", "columns", "third"),
+    ("header", "columns"),
     [
-        ("x\ty\tz", "x,z", "y"),
-        ("x\ty\tZIndex", None, "ZIndex"),
-        ("PC1\tPC2\tPC3", "PC1,PC2", "PC3"),
-        ("axis-0\taxis-1\taxis-2", None, "axis-0"),
+        ("x\ty\tz", "x y z"),
+        ("PC1\tPC2\tPC3", "PC1 PC2 PC3"),
+        ("axis-0\taxis-1\taxis-2", "axis-2 axis-1 axis-0"),
+        ("x_centroid\ty_centroid\tz", "x_centroid y_centroid z"),
+        ("easting\tnorthing\televation", "easting northing elevation"),
+        ("x\ty\tz_score", "x y"),
+        ("x\ty\tread_depth", "x y"),
+        ("x\ty\tsigma_z", "x y"),
     ],
 )
-def test_a_third_axis_is_told_under_its_other_names(write, header, columns, third):
-    assert f"Ignored {third}," in read(write(table(header)), columns=columns).notes
+def test_a_third_axis_is_known_under_its_other_names(write, header, columns):
+    assert read(write(table(header))).source.columns == tuple(columns.split())
 
 
 def test_the_likeliest_pair_is_offered_first(write):
@@ -149,8 +145,8 @@ def test_the_likeliest_pair_is_offered_first(write):
     assert message.index('"pos_x,') < message.index('"nucleus_x,') < message.index('"local_x,')
 
 
-def test_a_stage_position_alone_is_taken_with_a_warning(write):
-    assert 'columns="stage_x,stage_y"' in read(write(table("n\tstage_x\tstage_y"))).warnings
+def test_a_stage_position_alone_is_asked_about(write):
+    assert choices(write(table("n\tstage_x\tstage_y"))) == [{"columns": "stage_x,stage_y"}]
 
 
 def test_a_pair_that_never_varies_is_taken_with_a_warning(write, any_block_size):
@@ -166,11 +162,6 @@ def test_repeated_names_are_offered_as_positions(write):
 
 def test_a_row_of_dashes_under_the_header_is_its_units(write):
     assert read(write("n,x,y\n,-,-\na,1,2\nb,3,4\n")).rows == [0, 1]
-
-
-def test_units_that_differ_are_reported(write):
-    result = read(write(table("x [nm]\ty [mm]")))
-    assert result.source.unit is None and "x is in nm and y in mm" in result.notes
 
 
 def test_unit_from_a_units_row_or_a_code_page(write):

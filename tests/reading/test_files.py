@@ -10,7 +10,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
-from reading.helpers import read, refusal
+from reading.helpers import as_written, read, refusal
 
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.reading import Options, estimate_rows, open_points, sample_name
@@ -91,7 +91,7 @@ read("a.npy"), read("cells.csv"), read("a.parquet")
 def test_real_tables_agree_with_the_csv_module(name, columns, header, x, y):
     path = DATA / "real" / name
     rows = list(csv.reader(path.read_text().splitlines()))[header:]
-    assert read(path, columns=columns).xy == [[float(row[x]), float(row[y])] for row in rows]
+    assert as_written(path, columns=columns).xy == [[float(row[x]), float(row[y])] for row in rows]
 
 
 @needs_data

@@ -7,7 +7,7 @@ import numpy as np
 import pyproj
 import pytest
 import shapely
-from reading.helpers import read
+from reading.helpers import as_written, read
 
 from alphaquilt.artifacts.derived import Loops
 from alphaquilt.reading.projection import from_degrees, to_degrees
@@ -62,7 +62,7 @@ def test_shapes_cut_at_180_or_around_a_pole_have_their_true_centroids(write):
     halves = shapely.MultiPolygon([shapely.box(179, 0, 180, 1), shapely.box(-180, 0, -179.5, 1)])
     shapes = halves, shapely.box(-180, 80, 180, 90)
     text = json.dumps([{"geometry": shape.__geo_interface__} for shape in shapes])
-    cut, cap = read(write(text)).xy
+    cut, cap = as_written(write(text)).xy
     np.testing.assert_allclose([*cut, cap[1]], [179.75, 0.5, 90], atol=1e-3)
     result = read(CASES / "dateline_cut_polygon.geojson", project="auto")
     assert np.abs(result.xy).max() < 6e4 and not result.warnings
@@ -83,8 +83,7 @@ def test_distortion_does_not_depend_on_the_prime_meridian():
 
 def test_the_sky_is_projected_to_degrees_of_arc():
     path = CASES / "sky_ra_dec_only.csv"
-    assert "both sides of 0/360" in read(path).warnings
-    result, given = read(path, project="auto"), np.array(read(path).xy)
+    result, given = read(path), np.array(as_written(path).xy)
     angles = pyproj.Geod(a=180 / np.pi, f=0).inv(*given[:12].T, *given[12:].T)[2]
     xy = np.array(result.xy)
     np.testing.assert_allclose(np.hypot(*(xy[:12] - xy[12:]).T), angles, rtol=1e-4)

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from reading.helpers import offered, read, refusal
+from reading.helpers import as_written, choices, read, refusal
 
 CASES = Path(__file__).parent / "cases"
 
@@ -20,7 +20,7 @@ RINGS = {
     "dump_general_triclinic.lammpstrj": ({}, "Scaled xs, ys, zs"),
     "dump_xsu.lammpstrj": ({}, "Scaled xsu"),
     "ext_frames_differ.xyz": ({"where": "frame=1"}, "Left out 24"),
-    "halos_numbered_names.list": ({"columns": "x(4),y(5)"}, "Ignored z(6)"),
+    "halos_numbered_names.list": ({"columns": "x(4),y(5)"}, "x(4) as x"),
     "r_frame.rds": ({}, "cellx as x"),
     "r_ppp.rds": ({}, "x and y"),
     "r_sf_points.rds": ({}, "geometry x"),
@@ -32,7 +32,7 @@ RINGS = {
 @pytest.mark.parametrize("name", RINGS)
 def test_rings(name):
     settings, note = RINGS[name]
-    result = read(CASES / name, **settings)
+    result = as_written(CASES / name, **settings)
     assert is_ring(result.xy) and note in result.notes
     assert (result.source.unit, result.warnings) == (None, "")
 
@@ -58,31 +58,45 @@ SCATTERED = {
 @pytest.mark.parametrize("name", SCATTERED)
 def test_every_row_is_read_from_the_right_columns(name):
     wanted = np.loadtxt(CASES / "napari_5d.csv", delimiter=",", skiprows=1, usecols=(5, 4))
-    result = read(CASES / name, **SCATTERED[name])
+    result = as_written(CASES / name, **SCATTERED[name])
     assert result.xy == wanted.tolist() and not result.warnings
 
 
-# The setting that the warning gives, and the points and groups with it.
-WARNED = {
-    "imagej_stack_under_three_a_slice.txt": ({"by": "Slice"}, 59, 20),
-    "matlab73_image_cellstr.mat": ({"by": "image"}, 24, 2),
-    "mibi_cell_and_nucleus_rows.csv": ({"where": "mask_type=whole_cell"}, 24, 0),
-    "minflux_flat_iterations.npy": ({"where": "fnl=1"}, 24, 0),
-    "parquet_directory_partitions": ({"by": "folder"}, 24, 2),
-    "qupath_planes.geojson": ({"by": "plane.t"}, 24, 2),
-    "sentinel_minus_9999.csv": ({"where": "x>-9999"}, 24, 0),
-    "tracks_under_three_a_frame.csv": ({"by": "frame"}, 21, 8),
-    "vutara_invalid_rows.csv": ({"where": "valid=1"}, 24, 0),
-    "web_mercator.parquet": ({"project": "auto"}, 24, 0),
-    "xyz_sheet_in_xz.xyz": ({"columns": "x,z"}, 24, 0),
+# The setting that undoes the default, and the points and groups without it.
+TAKEN = {
+    "matlab73_image_cellstr.mat": ("by=none", 24, 2),
+    "mibi_cell_and_nucleus_rows.csv": ("flagged=keep", 24, 0),
+    "minflux_flat_iterations.npy": ("flagged=keep", 24, 0),
+    "null_island.csv": ("flagged=keep", 24, 0),
+    "parquet_directory_partitions": ("by=none", 24, 2),
+    "qupath_planes.geojson": ("by=none", 24, 2),
+    "sentinel_minus_9999.csv": ("flagged=keep", 24, 0),
+    "vutara_invalid_rows.csv": ("flagged=keep", 24, 0),
+    "web_mercator.parquet": ("project=none", 24, 0),
+    "xyz_sheet_in_xz.xyz": ("dimensions=3", 24, 0),
 }
 
 
-@pytest.mark.parametrize("name", WARNED)
-def test_a_warning_gives_the_setting_that_ends_it(name):
-    settings, points, groups = WARNED[name]
-    assert offered(read(CASES / name).warnings) == settings
-    result = read(CASES / name, **settings)
+@pytest.mark.parametrize("name", TAKEN)
+def test_a_default_is_told_with_the_setting_that_undoes_it(name):
+    undo, points, groups = TAKEN[name]
+    result = read(CASES / name)
+    assert (len(result.xy), len(result.source.groups), result.warnings) == (points, groups, "")
+    assert f"(undo: {undo})." in result.taken
+    undone = read(CASES / name, **dict([undo.split("=")]))
+    assert undo not in undone.taken and (undone.xy, undone.codes) != (result.xy, result.codes)
+
+
+@pytest.mark.parametrize(
+    ("name", "by", "points", "groups"),
+    [
+        ("imagej_stack_under_three_a_slice.txt", "Slice", 59, 20),
+        ("tracks_under_three_a_frame.csv", "frame", 21, 8),
+    ],
+)
+def test_images_of_a_few_points_are_asked_about(name, by, points, groups):
+    assert choices(CASES / name) == [{"by": by}, {"by": "none"}]
+    result = read(CASES / name, by=by)
     assert (len(result.xy), len(result.source.groups), result.warnings) == (points, groups, "")
 
 
@@ -128,7 +142,7 @@ def test_refusals_name_the_cause_and_never_offer_to_drop_every_row(name):
     ],
 )
 def test_selections(name, where, count):
-    assert len(read(CASES / name, where=where).xy) == count
+    assert len(as_written(CASES / name, where=where).xy) == count
 
 
 @pytest.mark.parametrize(
@@ -143,31 +157,25 @@ def test_selections(name, where, count):
     ],
 )
 def test_units(name, unit):
-    assert read(CASES / name).source.unit == unit
-
-
-def test_the_tumours_of_several_persons_are_not_one_cloud(write):
-    path = write("Person,cellx,celly\n1,0,0\n1,9,9\n2,1,1\n2,8,9\n")
-    assert offered(read(path).warnings) == {"by": "Person"}
+    assert as_written(CASES / name).source.unit == unit
 
 
 def test_censuses_and_dead_stems():
     path = CASES / "forest_three_censuses.csv"
-    dead, pooled = read(path).source.warnings
-    assert (offered(dead), offered(pooled)) == ({"where": "Status!=dead"}, {"by": "CensusID"})
-    assert is_ring(read(path, where="Status!=dead,CensusID=3").xy)
+    result = read(path)
+    assert result.source.by == ("CensusID",) and "stems that are dead" in result.taken
+    assert is_ring(read(path, where="CensusID=3").xy)
 
 
 def test_what_is_told_without_a_setting():
-    assert "12 values of sample_Xtile_Ytile" in read(CASES / "codex_one_row_a_tile.csv").warnings
-    assert "3 rows at 0,0, apart from the other 24" in read(CASES / "null_island.csv").warnings
-    assert "periodic" in read(CASES / "dump_hole_across_the_box.lammpstrj").notes
-    assert "xu is unwrapped" in read(CASES / "dump_unwrapped.lammpstrj").notes
-    assert "fraction" in read(CASES / "lammps_xsu.dump", columns="xsu,ysu").warnings
-    assert "47% too long" in read(CASES / "web_mercator.parquet").warnings
-    assert not read(CASES / "qupath_atlas_roi_is_a_shape.tsv").warnings
-    tracks = read(CASES / "tracks_time_index_cell_row_col.txt", columns="cell col,cell row")
-    assert offered(tracks.warnings) == {"by": "time index"}
+    assert choices(CASES / "codex_one_row_a_tile.csv") == [{"by": "none"}]
+    assert "3 rows at 0,0, apart from the rest" in read(CASES / "null_island.csv").taken
+    assert read(CASES / "dump_hole_across_the_box.lammpstrj").source.boxed
+    assert "fraction" in read(CASES / "lammps_xsu.dump", columns="xsu,ysu", box="none").warnings
+    assert "47% too long" in read(CASES / "web_mercator.parquet").taken
+    assert not read(CASES / "qupath_atlas_roi_is_a_shape.tsv").source.by
+    tracks = CASES / "tracks_time_index_cell_row_col.txt"
+    assert read(tracks, columns="cell col,cell row").source.by == ("time index",)
 
 
 def test_a_general_box_gives_the_positions_that_lammps_gives():
@@ -190,28 +198,28 @@ def rows(*extra, size=100):
 
 
 @pytest.mark.parametrize(
-    ("text", "where"),
+    ("text", "count"),
     [
-        (rows((0, 0), (0, 0)), "x>0|y>0"),
-        (rows((-1, -1), (-1, -1)), "x>-1|y>-1"),
-        (rows((150, -999), (-9999, 150)), "x>-9999,y>-999"),
-        (rows((150, 3.4028234663852886e38)), "y<3.4028234663852886e+38"),
-        (rows((9999, 150)), "x<9999"),
-        (rows((0, 0), (1, 1)), None),
-        (rows((999, 600), (999, 700), size=490), None),
-        ("x,y\n" + "".join(f"{i // 9 * 111},{i % 9}\n" for i in range(90)), None),
+        (rows((0, 0), (0, 0)), 2),
+        (rows((-1, -1), (-1, -1)), 2),
+        (rows((150, -999), (-9999, 150)), 2),
+        (rows((150, 3.4028234663852886e38)), 1),
+        (rows((9999, 150)), 1),
+        (rows((0, 0), (1, 1)), 0),
+        (rows((999, 600), (999, 700), size=490), 0),
+        ("x,y\n" + "".join(f"{i // 9 * 111},{i % 9}\n" for i in range(90)), 0),
     ],
     ids=range(8),
 )
-def test_placeholders_are_those_apart_from_the_rest(write, any_block_size, text, where):
-    warnings = read(write(text)).warnings
-    assert offered(warnings)["where"] in where.split("|") if where else not warnings
-    assert not where or len(read(write(text), **offered(warnings)).xy) == 30
+def test_placeholders_are_those_apart_from_the_rest(write, any_block_size, text, count):
+    every, result = read(write(text), flagged="keep"), read(write(text))
+    assert result.xy == every.xy[: len(every.xy) - count] and result.source.flagged == count
 
 
-def test_a_last_row_of_sums_is_told(write, any_block_size):
-    sums = np.sum(read(write(rows())).xy, axis=0).round(2)
-    assert "sum of the others" in read(write(rows(sums))).warnings
+def test_a_last_row_of_sums_stops_the_run(write, any_block_size):
+    path = write(rows(np.sum(read(write(rows())).xy, axis=0).round(2)))
+    assert "sum of the others" in refusal(path)
+    assert len(read(path, flagged="keep").xy) == 31
 
 
 def test_missing_drop_is_offered_if_a_later_row_has_numbers(write, any_block_size):

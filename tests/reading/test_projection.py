@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from reading.helpers import read, refusal
+from reading.helpers import choices, read, refusal
 
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.reading.projection import to_degrees
@@ -38,7 +38,7 @@ def test_auto_keeps_distances_on_the_ground(write, any_block_size, rows):
     np.testing.assert_allclose(lengths, haversine(rows, np.roll(rows, 1, axis=0)), rtol=0.006)
     assert (result.source.unit, result.warnings) == ("m", "")
     assert haversine(to_degrees(xy, result.source.crs), rows).max() < 1e-3
-    assert ("cut in two" in read(path).warnings) == (np.ptp(rows, axis=0)[0] > 300)
+    assert read(path).xy == result.xy
 
 
 def test_a_code_gives_that_system(write):
@@ -50,7 +50,10 @@ def test_a_code_gives_that_system(write):
 
 def test_distortion_is_told(write):
     # 40 degrees from the middle, lengths across are stretched by 0.698 / sin(0.698).
-    assert "off by up to 8." in read(write(places([(-40, 0), (40, 0)])), project="auto").warnings
+    assert "off by up to 8." in read(write(places([(-40, 0), (40, 0)]))).notes
+    wide = write(places([(-60, 0), (60, 0)]))
+    assert choices(wide) == [{"project": "auto"}, {"project": "none"}]
+    assert "off by up to 2" in read(wide, project="auto").warnings
     assert "project=auto" in read(write(places([(0, 60), (1, 61)])), project="EPSG:3857").warnings
 
 

@@ -6,7 +6,7 @@ import h5py
 import numpy as np
 import pandas as pd
 import pytest
-from reading.helpers import offered, read, refusal
+from reading.helpers import choices, offered, read, refusal
 from scipy.io import savemat
 
 from alphaquilt.errors import AlphaquiltError
@@ -220,18 +220,22 @@ LAYOUTS = {
 
 @pytest.mark.parametrize(("table", "by"), LAYOUTS.values(), ids=LAYOUTS)
 @pytest.mark.parametrize("shuffled", [False, True])
-def test_only_overlaid_images_warn(write, table, by, shuffled):
+def test_only_overlaid_images_are_a_cloud_each(write, table, by, shuffled):
     table = table.sample(frac=1, random_state=0) if shuffled else table
     path = write(table.to_csv(index=False))
-    warnings = read(path).warnings
-    assert (offered(warnings) if warnings else None) == (by and {"by": by})
+    if by == "Slice":
+        assert choices(path) == [{"by": by}, {"by": "none"}]
+    else:
+        assert ",".join(read(path).source.by) == (by or "")
     assert not read(path, by=by).warnings
+    whole = read(path, by="none")
+    assert (whole.source.by, whole.taken, whole.warnings) == ((), "", "")
 
 
-def test_regions_are_images_if_their_rows_come_together(write):
+def test_regions_may_be_images_if_their_rows_come_together(write):
     table = fields([(0, 0)] * 3, Region=[1, 2, 3])
-    assert offered(read(write(table.to_csv(index=False))).warnings) == {"by": "Region"}
-    assert not read(write(table.sample(frac=1, random_state=0).to_csv(index=False))).warnings
+    assert choices(write(table.to_csv(index=False))) == [{"by": "Region"}, {"by": "none"}]
+    assert not read(write(table.sample(frac=1, random_state=0).to_csv(index=False))).source.by
 
 
 def test_an_array_of_another_length_is_no_column_of_images(tmp_path):

@@ -48,11 +48,10 @@ def is_shared(path, parts, **settings):
 def test_instruments_files():
     shared = {p.name for p in CASES.iterdir() if p.name[0] != "." and is_shared(p, 3)}
     assert shared >= {
-        "anndata_three_samples.h5ad",
-        "quakes_across_dateline.csv",
-        "qupath_three_images.tsv",
+        "anndata_umap_and_spatial.h5ad",
+        "regionprops_3d.csv",
         "spatialdata_points.parquet",
-        "xenium_cell_boundaries.csv",
+        "visium_tissue_positions.csv",
         "xenium_transcripts.csv",
     }
     assert not shared & {"cells.xlsx", "elyra_with_footer.txt", "points.geojson"}

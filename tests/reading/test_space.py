@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import shapely
-from reading.helpers import drain, offered, read, refusal
+from reading.helpers import choices, drain, read, refusal
 from reading.test_formats import dump
 from reading.test_shares import is_shared
 from scipy.io import savemat
@@ -63,28 +63,26 @@ def test_every_format_gives_three_coordinates(tmp_path, suffix):
     result = read(path, dimensions="3")
     # Beyond 90, GeoJSON's y is no latitude.
     assert result.xy == (XYZ * (1, 1 + (suffix == "geojson"), 1)).tolist()
-    assert "Ignored" not in result.notes and not result.warnings
+    assert not result.warnings and "dimensions" not in result.taken
+    # That HDF5 file has the usual planar pair too, and a bare column of whole numbers is doubtful.
+    if suffix not in ("h5", "json", "mat", "npy", "txt"):
+        assert read(path).xy == result.xy
 
 
 def test_dimensions_follow_the_columns(write):
     path = write(CSV)
     assert read(path, dimensions="auto", columns="z,x,y").xy == XYZ[:, [2, 0, 1]].tolist()
     assert read(path, dimensions="3", columns="x,z").xy == XYZ[:, [0, 2, 1]].tolist()
-    assert offered(read(path, dimensions="auto").notes) == {"dimensions": "3"}
-    for dimensions in (None, "2"):
-        assert "dimensions" not in read(path, dimensions=dimensions).notes
-        assert "not two columns" in refusal(path, dimensions=dimensions, columns="x,y,z")
+    assert read(path, columns="x,y").xy == read(path, dimensions="2").xy == XYZ[:, :2].tolist()
+    assert "not two columns" in refusal(path, dimensions="2", columns="x,y,z")
     assert "no column 'w'" in refusal(path, dimensions="auto", columns="x,y,w")
     assert "the third coordinate" in refusal(write("x,y,a\n1,2,3\n"), dimensions="3")
     assert "line 3: z is empty" in refusal(write("x,y,z\n1,2,3\n4,5,\n"), dimensions="3")
-    assert (
-        "x is in nm and z in mm" in read(write("x_nm,y_nm,z_mm\n1,2,3\n"), dimensions="3").warnings
-    )
 
 
 def test_a_height_goes_with_degrees_only_once_they_are_projected(write):
     path = write("lon,lat,elevation\n8,47,400\n8.01,47,500\n")
-    assert "set project=auto" in refusal(path, dimensions="3")
+    assert choices(path, dimensions="3") == [{"project": "auto"}]
     (x0, _, z0), (x1, _, z1) = read(path, dimensions="3", project="auto").xy
     assert (round(x1 - x0), z0, z1) == (761, 400, 500)
 
@@ -92,9 +90,9 @@ def test_a_height_goes_with_degrees_only_once_they_are_projected(write):
 def test_slices_are_not_overlaid_in_space(write):
     rng = np.random.default_rng(0)
     table = pd.DataFrame(rng.random((60, 2)), columns=[*"xy"]).assign(slice=[1, 2, 3] * 20)
-    for z, warns in ((table["slice"], False), (rng.random(60), True), (0, True)):
+    for z, is_split in ((table["slice"], False), (rng.random(60), True), (0, True)):
         path = write(table.assign(z=z).to_csv(index=False))
-        assert ("by=slice" in read(path, dimensions="3").warnings) == warns
+        assert read(path).source.by == (("slice",) if is_split else ())
 
 
 def test_arrays_in_space():
@@ -116,7 +114,8 @@ def test_arrays_in_space():
 )
 def test_the_weight_comes_after_the_coordinates(write, any_block_size, settings, weights):
     path = write(CSV)
-    assert read(path, **settings).xy == np.column_stack([XYZ[:, :2], weights]).tolist()
+    points = XYZ[:, :2] if "weights" in settings else XYZ
+    assert read(path, **settings).xy == np.column_stack([points, weights]).tolist()
     assert is_shared(path, 2, dimensions="3", box="9,9,9", **settings)
 
 
@@ -131,12 +130,12 @@ def test_the_radii_of_elements_are_those_that_ase_has(write):
 
 
 def test_bad_weights(write):
-    path = write("x,y,r,element\n1,2,1,C\n3,4,-1,Fe\n5,6,,C\n")
+    path = write("x,y,r,element\n1,2,1,C\n3,4,-1,Qq\n5,6,,C\n")
     assert "line 4: r is empty" in refusal(path, weights="r")
     assert read(path, weights="r", missing="drop").xy == [[1, 2, 1], [3, 4, -1]]
     assert "row 1: r is -1, and a radius cannot" in refusal(path, radii="r", missing="drop")
-    assert "row 1: no radius is known for the element 'Fe'" in refusal(path, radii="vdw")
-    assert len(read(path, radii="vdw", where="element!=Fe").xy) == 2
+    assert "row 1: no radius is known for the element 'Qq'" in refusal(path, radii="vdw")
+    assert len(read(path, radii="vdw", where="element!=Qq").xy) == 2
     assert "is for atoms" in refusal(write("x_px,y_px,element\n1,2,C\n"), radii="vdw")
     bare = write("1,2,3\n4,5,6\n")
     assert "needs a column called element" in refusal(bare, columns="0,1", radii="vdw")
@@ -184,9 +183,9 @@ def test_each_frame_of_a_dump_has_its_box(write, any_block_size):
     [side] = read(path, box="file", where="timestep=5", columns="z,x").source.boxes
     assert side.vectors == ((1, 0), (0, 10))
     assert 'Set by="timestep,type"' in refusal(path, box="file", by="type")
-    assert "box=file" in read(path, dimensions="auto").notes
-    assert "periodic" not in read(path, box="none").notes
-    assert "no box that is periodic" in refusal(write(text.replace("pp", "ff")), box="file")
+    assert read(path, by="type,timestep").source.boxes == result.source.boxes
+    assert not read(path, box="none", by="none").source.boxed
+    assert "no box that is periodic" in refusal(write(text.replace("pp", "ff")), box="file", by="none")
 
 
 def test_the_box_of_extended_xyz_is_ase_s(tmp_path):

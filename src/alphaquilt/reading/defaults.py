@@ -42,13 +42,14 @@ def points_of(table: Table, options: Options, further: Sequence[ExtraColumn] = (
     return Reading(table, settle(table, named), further).source
 
 
-def settle(table: Table, options: Options) -> Options:
+def settle(table: Table, options: Options, labels: Sequence[str] = ()) -> Options:
     """The options that the defaults come to, with the lines that tell of them in `taken`.
 
     `dimensions` and `box` stay auto where the table has no third coordinate and no box, and
-    `project` stays unset where units are converted and nothing is projected.
+    `project` stays unset where units are converted and nothing is projected. `labels` are columns
+    that the clouds are to be compared by, which join a `by` that is taken.
     """
-    return _Settling(table, options).settled() if options.taken is None else options
+    return _Settling(table, options, labels).settled() if options.taken is None else options
 
 
 def require_traces(source: PointSource, name: object) -> None:
@@ -69,14 +70,18 @@ class _Settling:
 
     survey: Survey
 
-    def __init__(self, table: Table, options: Options):
+    def __init__(self, table: Table, options: Options, compared: Sequence[str]):
+        self.compared = [i for text in compared for i in matching_columns(table.heading, text)]
         self.table, self.heading, self.options = table, table.heading, options
         self.choice = choice = choose_columns(table.name, table.heading, options)
         self.changes: dict[str, Any] = {}
         self.lines: list[str] = []
         self.z = self._third()
         self.positions = choice.positions + ([] if self.z is None else [self.z])
-        self.labels = [*choice.labels, *map(self.heading.label, self.positions[-1:])]
+        self.labels = [*choice.labels[:2], self.heading.label(self.positions[-1])]
+        # Of three columns that are named, too, one may never vary.
+        self.has_three = len(choice.axes) == 3 and options.dimensions == "auto"
+        self.may_be_flat = self.z is not None or (self.has_three and not choice.is_angular)
         box = parse_box(options.box)
         self.may_have_box = box == "auto" and {*choice.positions} <= {*self.heading.boxed}
         is_map = choice.is_angular or bool(choice.crs)
@@ -95,7 +100,7 @@ class _Settling:
         suspects = Suspects([], []) if options.by else image_columns(heading, self.choice, [])
         outlines = self._outlines()
         is_open = self.may_have_box or self.may_project or any(suspects)
-        if is_open or self.z is not None or outlines is not None:
+        if is_open or self.may_be_flat or outlines is not None:
             self.survey = self._surveyed(suspects, outlines)
             # The reading that follows says why there are no points.
             if self.survey.overlay.rows:
@@ -190,16 +195,16 @@ class _Settling:
             is_stack = any(names.names_layers(overlay.name(i)) for i in flat)
             images = flat if flat and not is_stack and self._axes(flat) == _PLANE else []
         self._take_images(images)
-        if self.z is not None:
+        if self.may_be_flat:
             axes = self._axes(images or overlay.by)
-            self._take_axes(axes, self.z, images or overlay.by)
+            self._take_axes(axes, images or overlay.by)
         if self.may_have_box:
             self._take_box(axes)
         if self.may_project and "box" not in self.changes:
             self._take_plane()
 
     def _axes(self, clouds: list[int]) -> tuple[int, ...]:
-        if self.z is None:
+        if not self.may_be_flat:
             return _SPACE[: len(self.choice.axes)]
         spans = self.survey.spans(clouds)
         varying = tuple(np.flatnonzero(spans > 0).tolist())
@@ -212,25 +217,29 @@ class _Settling:
         is_boxed = bool(self.survey.box) and box != "none"
         if is_free and (not isinstance(box, str) or (is_boxed and self.heading.crystal)):
             return _SPACE
+        if self.has_three:
+            return varying if len(varying) == 2 else _SPACE
         if len(varying) < 2:
             return _SPACE if is_free and is_boxed else (0, 2) if varying == (2,) else _PLANE
         if len(varying) == 2:
             return varying
-        scale = ratio(self.heading.unit(self.z), self.choice.unit)
+        scale = ratio(self.heading.unit(self.positions[2]), self.choice.unit)
         is_section = self._is_tissue and scale and scale * spans[2] < _SECTION * spans[:2].min()
         return _SPACE if is_free and not is_section else _PLANE
 
-    def _take_axes(self, axes: tuple[int, ...], z: int, clouds: list[int]) -> None:
-        heading, (x, y, name) = self.heading, self.labels
+    def _take_axes(self, axes: tuple[int, ...], clouds: list[int]) -> None:
+        heading, (x, y, name), z = self.heading, self.labels, self.positions[2]
+        if self.has_three and axes == _SPACE:
+            return
         low, high, _ = self.survey.overlay.clouds(clouds)
         if axes == _SPACE:
             self._check_third(z)
             self.changes["dimensions"] = "3"
             self.lines.append(f"Took {x}, {y} and {name} as points in space (undo: dimensions=2).")
             return
-        if axes != _PLANE:
+        if axes != _PLANE or self.has_three:
             self.changes["columns"] = spelt(heading, (self.positions[axis] for axis in axes))
-            why = f"Dropped {y if axes[0] == 0 else x}, which never varies"
+            why = f"Dropped {self.labels[sum(_SPACE) - sum(axes)]}, which never varies"
         elif self.options.dimensions == "2" or not np.isfinite(low[2]).any():
             return
         elif not (low[2] < high[2]).any():
@@ -282,7 +291,12 @@ class _Settling:
             sure = overlay.spelt([i for i in images if i not in doubtful])
             problem += f", and {overlay.name(doubtful[0])} may name images or parts of one"
             raise self._ask(problem, each, *([("by", sure, "for parts")] if sure else []), whole)
-        self.changes["by"] = overlay.spelt(images)
+        by = [overlay.texts[i] for i in images]
+        if self.compared:
+            # A comparison must know which images are of one patient.
+            owners = (i for i in overlay.suspects if overlay.count([*images, i]) == len(counts))
+            by += [overlay.texts[i] for i in owners if 1 < overlay.count([i]) < len(counts)]
+        self.changes["by"] = spelt(self.heading, dict.fromkeys(by + self.compared))
         self.lines.append(
             f"Took the {len(counts):,} values of {named} as a cloud each, since they lie on top of "
             "each other (undo: by=none)."

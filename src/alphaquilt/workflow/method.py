@@ -18,7 +18,7 @@ from alphaquilt.reading.columns.coordinates import choose_columns
 from alphaquilt.reading.defaults import require_traces, settle
 from alphaquilt.reading.faults import Doubt
 from alphaquilt.reading.formats import open_table
-from alphaquilt.reading.options import parse_box
+from alphaquilt.reading.options import parse_box, parse_by
 from alphaquilt.workflow.command import Command
 from alphaquilt.workflow.freshness import recorded_for_input
 from alphaquilt.workflow.safe_names import digest
@@ -59,18 +59,22 @@ def with_method(sample: Sample, in_cohort: bool = False) -> Sample:
 def _settled(sample: Sample) -> Sample:
     """An input is not opened while its results record what the same settings came to."""
     options = replace(sample.options, further=tuple(filter(None, (sample.merge, sample.types))))
-    sample = replace(sample, asked=digest(repr((options, __version__))))
+    named = (*parse_by(sample.compare), *parse_by(sample.within), *parse_by(sample.subject))
+    labels = [name for name in named if name not in sample.labels]
+    sample = replace(sample, asked=digest(repr((options, labels, __version__))))
     found: dict[str, Any] = recorded_for_input(sample) or {}
     if found.get("asked") != sample.asked:
-        found = _settled_options(sample, options)
+        found = _settled_options(sample, options, labels)
     return replace(sample, **{key: found.get(key) for key in _SETTLED})
 
 
-def _settled_options(sample: Sample, options: Options) -> dict[str, Any]:
+def _settled_options(sample: Sample, options: Options, labels: list[str]) -> dict[str, Any]:
     """Those of a file that cannot be read stay as they are. Its job reports the fault."""
     try:
         table = open_table(sample.points, options)
-        return vars(settle(table, options)) | {"point_kind": table.heading.point_kind or None}
+        settled = settle(table, options, labels)
+        kind = choose_columns(table.name, table.heading, settled).point_kind
+        return vars(settled) | {"point_kind": kind or None}
     except Doubt:
         raise
     except (AlphaquiltError, OSError):

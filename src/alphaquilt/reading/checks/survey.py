@@ -59,7 +59,7 @@ class Survey(Watch):
             self.outline_count += int(np.count_nonzero(np.diff(codes))) + (not self.outline_count)
 
     def _may_be_flat(self) -> bool:
-        return self._z is not None and not (self.spans([]) > 0).all()
+        return len(self.has_fractions) == 3 and not (self.spans([]) > 0).all()
 
     def spans(self, columns: Sequence[int]) -> Doubles:
         """Along each axis, that of the widest of the clouds that these columns make."""
