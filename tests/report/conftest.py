@@ -2,7 +2,7 @@ import shutil
 
 import numpy as np
 import pytest
-from report.pages import computed
+from report.pages import reported
 
 _OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
 
@@ -23,7 +23,8 @@ def visit(browser):
     faults, tabs = [], []
 
     def visit(folder, **options):
-        tab = browser.new_page(viewport={"width": 1300, "height": 1100}, **options)
+        tab = browser.new_page(**{"viewport": {"width": 1300, "height": 1100}} | options)
+        tab.set_default_timeout(15_000)
         tab.on("pageerror", faults.append)
         tab.on("console", faults.append)
         tab.on("request", lambda asked: asked.is_navigation_request() or faults.append(asked))
@@ -42,6 +43,4 @@ def foam(tmp_path_factory):
     """A cloud in space, with a void across the corner of its box."""
     points = np.random.default_rng(0).random((1500, 3))
     points = points[np.linalg.norm((points + 0.45) % 1 - 0.5, axis=1) > 0.25]
-    path = tmp_path_factory.mktemp("space") / "cells.csv"
-    np.savetxt(path, points, delimiter=",", header="x,y,z", comments="")
-    return computed(path, "holes", "voids", dimensions=3, box="1,1,1", holes=45)
+    return reported(tmp_path_factory.mktemp("space"), points, "x,y,z", box="1,1,1", holes=45)

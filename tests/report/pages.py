@@ -2,12 +2,18 @@
 
 from html.parser import HTMLParser
 
-from workflow import test_space
+from workflow.in_process import run
 
 
-def computed(path, *later, **settings):
-    """The folder of a file's cloud, after its stages and these steps."""
-    return test_space.computed(path, path.parent, *later, **settings)
+PHONE = {"viewport": {"width": 390, "height": 800}, "has_touch": True, "is_mobile": True}
+
+
+def reported(folder, table, header, **settings):
+    """The results of a whole run on these rows."""
+    lines = (",".join(map(str, row)) for row in table)
+    (folder / "cells.csv").write_text("\n".join([header, *lines]), "utf-8")
+    run(folder, points="cells.csv", **{"report": True, "zones": None} | settings)
+    return folder / "results/cells"
 
 
 def middle(locator):

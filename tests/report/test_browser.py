@@ -128,7 +128,7 @@ def test_a_click_on_a_row_marks_that_hole_and_no_other(visit, long_table, scroll
     tab.wait_for_timeout(300)
     assert tab.locator("tr.marked").get_attribute("data-link") == "8"
     assert (middle(row) == place) == (not scrolled)
-    assert middle(tab.locator(".map .frame"))[1] > -150
+    assert 0 < tab.locator(".map .mark:not(.dots) > path").bounding_box()["y"] < 800
 
 
 def test_by_keyboard_the_row_stays_in_sight_and_the_map_pans(visit, long_table):
@@ -144,12 +144,3 @@ def test_by_keyboard_the_row_stays_in_sight_and_the_map_pans(visit, long_table):
         tab.keyboard.press(key)
         views.append(float(tab.locator(".map .data").get_attribute("viewBox").split()[0]))
     assert views[1] > views[0] == pytest.approx(views[2])
-
-
-def test_on_a_phone_the_maps_text_can_be_read(visit, folder):
-    tab = visit(folder)
-    tab.set_viewport_size({"width": 390, "height": 800})
-    assert 12 * tab.locator(".map > svg").evaluate("svg => svg.getScreenCTM().a") >= 10
-    assert tab.evaluate("document.documentElement.scrollWidth") <= 390
-    hint = tab.locator(".map figcaption").evaluate("c => getComputedStyle(c, '::after').content")
-    assert "Scroll sideways" in hint

@@ -177,7 +177,7 @@ def test_cohorts_with_nothing_to_compare(members, tmp_path, chosen):
 
 
 def test_a_vast_cohort_is_sampled_but_counted_whole(members, tmp_path, monkeypatch):
-    monkeypatch.setattr("alphaquilt.report.pages.cohort_sections.SHOWN", 3)
+    monkeypatch.setattr("alphaquilt.report.pages.cohort_page.SHOWN", 3)
     page = Page(reported(members, tmp_path))
     assert "show 3 of the 6 clouds" in page.text
     assert "2 of 5 clouds" in page.text
@@ -282,17 +282,17 @@ def test_a_row_leads_to_its_holes_in_one_step_and_back(visit, awkward):
     tab = visit(awkward, java_script_enabled=False)
     card = tab.locator("#cloud0")
     assert not card.get_by_text("ratio").is_visible()
-    tab.locator("#row0 a").click()
+    tab.locator("tr[data-link='0'] a").click()
     assert "radius 0.9" in card.locator("li").first.inner_text()
     assert 0 < middle(card.locator("svg"))[1] < 1100
     card.get_by_text("Back to its row").click()
-    assert 0 < middle(tab.locator("#row0"))[1] < 1100
+    assert 0 < middle(tab.locator("tr[data-link='0']"))[1] < 1100
 
 
 def test_after_back_the_menu_names_the_colouring_that_is_shown(visit, folder):
     tab = visit(folder)
     tab.locator("select").select_option("patient")
-    tab.locator("#row3 a").click()
+    tab.locator("tr[data-link='3'] a").click()
     tab.go_back()
     tab.wait_for_timeout(100)
     is_by_patient = tab.locator("select").input_value() == "patient"

@@ -14,7 +14,7 @@ from clouds import run_to_files
 import alphaquilt
 from alphaquilt.artifacts.folder import RunFolder
 from alphaquilt.engines.common.layout import parse_layout
-from alphaquilt.report.exports.hole_files import write_holes, write_ring_files
+from alphaquilt.report.exports.hole_files import write_holes
 from alphaquilt.workflow.sample import Sample
 
 OVITO = """
@@ -32,7 +32,6 @@ print(json.dumps(found))
 @pytest.fixture(scope="module")
 def meshes(foam):
     run = RunFolder(foam)
-    write_ring_files(foam, run.load("holes"))
     return run.load("voids"), run.load("holes")
 
 

@@ -8,6 +8,7 @@ from clouds import TWELVE, lattice, run_to_files, uniform
 from report.pages import Page
 
 import alphaquilt
+from alphaquilt.analysis.barcode.space import space_in
 from alphaquilt.artifacts.folder import RunFolder
 from alphaquilt.engines.common.layout import parse_layout
 from alphaquilt.numerics.parallel import Share
@@ -17,7 +18,7 @@ from alphaquilt.report.drawing.scales import Scale
 from alphaquilt.report.exports.cycles import write_cycles
 from alphaquilt.report.exports.hole_files import write_holes
 from alphaquilt.report.pages import hole_table
-from alphaquilt.report.plots import bar_data, cloud_data, cloud_plots, hole_plots
+from alphaquilt.report.plots import bar_data, cloud_data, cloud_plots, diagrams, hole_plots, maps
 from alphaquilt.report.plots.figure import holes_sheet
 from alphaquilt.report.plots.thinning import Thinned
 from alphaquilt.report.text.summary import closing_lines
@@ -67,7 +68,8 @@ def test_the_report_shows_the_run(sample):
     assert "(mm)" in page.figures["The map"]
     assert "mm wide" in page.figures["Close-ups"]
     assert "death radius (mm)" in page.figures["The diagram"]
-    assert "squared radius (mm²)" in page.figures["Betti curves"]
+    assert "squared radius (mm²)" in page.figures["Barcode of holes"]
+    assert "radius (mm)" in page.figures["Betti curves"]
     for plot in ("map", "cloud", "holes", "diagram", "betti", "barcode", "second_page"):
         path = sample.folder / "plots" / plot
         assert path.with_suffix(".pdf").read_bytes().startswith(b"%PDF")
@@ -136,13 +138,13 @@ def test_large_runs_are_drawn_as_samples_and_say_so(sample, page_of, monkeypatch
     monkeypatch.setattr(cloud_plots, "DOTS", 10)
     monkeypatch.setattr(cloud_data, "SAMPLED", 80)
     monkeypatch.setattr(bar_data, "DRAWN", 20)
-    monkeypatch.setattr(bar_data, "_SAMPLED", 40)
+    monkeypatch.setattr(bar_data, "SAMPLED", 40)
     monkeypatch.setattr("alphaquilt.report.pages.costs.ZONES_READ", 2)
-    for module in (hole_plots, hole_table):
+    for module in (hole_plots, hole_table, maps, diagrams):
         monkeypatch.setattr(module, "LINKED", 1)
     page = page_of(sample)
-    assert "points to a pixel, from a sample of 1 in 4" in page.figures["The map"]
-    assert "holes to a pixel, from a sample of 1 in" in page.figures["The diagram"]
+    assert "points to a pixel.\nThey are from a sample of 1 in 4" in page.figures["The map"]
+    assert "holes to a pixel.\nThey are from a sample of 1 in" in page.figures["The diagram"]
     assert "These are the first 1 of 10." in page.text
     assert page.row("first page")[1] == "4"
 
@@ -197,12 +199,21 @@ def test_ticks_are_round_and_told_apart(scale, expected):
 
 @pytest.mark.parametrize("dimension", [0, 1])
 def test_betti_numbers_are_exact(finished, small_blocks, monkeypatch, dimension):
-    monkeypatch.setattr(bar_data, "_SAMPLED", 40)
+    monkeypatch.setattr(bar_data, "SAMPLED", 40)
     bars = alphaquilt.open(finished.folder).bars(dimension)
     found = (bar_data.survey if dimension else bar_data.survey_clusters)(bars)
     assert len(found.values) > 100
     alive = [np.count_nonzero((bars[:, 0] <= t) & (t < bars[:, 1])) for t in found.values]
     assert found.alive.tolist() == alive
+
+
+def test_betti_numbers_are_exact_below_zero_too():
+    bars = np.sort(np.random.default_rng(0).normal(size=(500, 2)).round(2))
+    bars[:3, 1] = np.inf
+    found = bar_data.survey(bars)
+    alive = [np.count_nonzero((bars[:, 0] <= t) & (t < bars[:, 1])) for t in found.values]
+    assert found.alive.tolist() == alive and found.values[0] < -2 < 2 < found.values[-1]
+    assert sorted(found.endless) == sorted(bars[:3, 0])
 
 
 def test_samples_of_unequal_steps_are_pooled_fairly():
@@ -221,7 +232,8 @@ def test_a_close_up_has_every_point_unless_they_are_too_many(finished, points, m
     run = RunFolder(finished.folder)
     samples = [cloud_data.sample_points(run, Share(part, 2)) for part in range(2)]
     windows = [(-5, -2.5, -5, -2.5), (-9, 9, -9, 9)]
-    whole, (noise, everything) = cloud_data.with_close_ups(run, samples, windows)
+    whole = cloud_data.pooled(samples)
+    noise, everything = cloud_data.in_windows(run, space_in(run), whole, windows)
     assert (whole.step, noise.step, everything.step) == (2, 1, 4)
     assert sorted(noise.pairs.tolist()) == sorted(points[-40:].tolist())
     assert len(everything.pairs) * 4 == pytest.approx(len(points), abs=8)

@@ -1,39 +1,21 @@
-"""The reports of glued clouds, in Chromium."""
+"""The reports of clouds in space, with radii or in a box, in Chromium."""
 
 import numpy as np
 import pytest
-from report.pages import middle
-from workflow.harness import write_csv
-from workflow.test_space import computed
+from report.pages import middle, reported
 
-from alphaquilt.report import write_report
+pytestmark = pytest.mark.slow
 
 
-def reported(tmp_path, table, header, *later, **settings):
-    write_csv(tmp_path / "cells.csv", table, header)
-    folder = computed(tmp_path / "cells.csv", tmp_path, *later, **settings)
-    write_report(folder, "cells")
-    return folder
-
-
-@pytest.fixture(scope="module")
-def folder(tmp_path_factory):
-    """With a void across the corner of its box."""
-    points = np.random.default_rng(0).random((1500, 3))
-    points = points[np.linalg.norm((points + 0.45) % 1 - 0.5, axis=1) > 0.25]
-    settings = {"dimensions": 3, "box": "1,1,1", "holes": 14}
-    return reported(tmp_path_factory.mktemp("space"), points, "x,y,z", "holes", "voids", **settings)
-
-
-def test_it_leads_with_the_answer_and_the_sizes_and_reads_with_scripts_off(visit, folder):
-    tab = visit(folder, java_script_enabled=False)
+def test_it_leads_with_the_answer_and_the_sizes_and_reads_with_scripts_off(visit, foam):
+    tab = visit(foam, java_script_enabled=False)
     assert tab.locator(".answer").first.text_content() == "1 void stands out from chance."
     assert tab.locator("figure").first.get_attribute("aria-label") == "The voids' radii"
     assert tab.locator(".map").count() == 6
     solids = tab.locator(".solid:visible")
     assert solids.count() == 24
     for solid in solids.all():
-        assert solid.locator(".data > g").nth(1).bounding_box()["width"] > 60
+        assert solid.locator(".data > g").last.bounding_box()["width"] > 60
     assert (
         "3 of the box, never filled"
         in tab.locator("[aria-label='The diagram of H2']").text_content()
@@ -41,14 +23,14 @@ def test_it_leads_with_the_answer_and_the_sizes_and_reads_with_scripts_off(visit
 
 
 @pytest.mark.parametrize(("link", "first_map"), [(0, 0), (1001, 3)])
-def test_a_row_marks_and_zooms_its_three_projections(visit, folder, link, first_map):
-    tab = visit(folder)
+def test_a_row_marks_and_zooms_its_three_projections(visit, foam, link, first_map):
+    tab = visit(foam)
     tab.locator(f"tr[data-link='{link}']").click()
     for place, view in enumerate(tab.locator(".map").all()):
         is_own = first_map <= place < first_map + 3
-        assert view.locator(".data .marked").count() == is_own
+        assert bool(view.locator(".data .marked").count()) == is_own
         if link and is_own:
-            assert middle(view.locator(".data .marked")) == pytest.approx(
+            assert middle(view.locator(".data .marked").first) == pytest.approx(
                 middle(view.locator(".frame")), abs=120
             )
             assert "zoomed" in view.get_attribute("class")
@@ -56,9 +38,9 @@ def test_a_row_marks_and_zooms_its_three_projections(visit, folder, link, first_
 
 
 @pytest.mark.parametrize("link", [0, 1000])
-def test_a_close_up_turns_by_pointer_and_by_keys(visit, folder, link):
-    tab = visit(folder)
-    solid = tab.locator(f".solid[data-link='{link}']")
+def test_a_close_up_turns_by_pointer_and_by_keys(visit, foam, link):
+    tab = visit(foam)
+    solid = tab.locator(f".solid[data-link='{link}'] > svg")
     solid.scroll_into_view_if_needed()
     drawings = [solid.inner_html()]
     solid.focus()
@@ -75,19 +57,19 @@ def test_a_close_up_turns_by_pointer_and_by_keys(visit, folder, link):
     assert not tab.locator(".zoomed").count()
 
 
-def test_a_later_row_brings_its_close_up(visit, folder):
-    tab = visit(folder)
-    assert not tab.locator(".spare:visible").count()
+def test_a_later_row_brings_its_close_up(visit, foam):
+    tab = visit(foam)
+    assert not tab.locator(".solid.spare:visible").count()
     tab.locator("tr[data-link='13']").click()
-    assert tab.locator(".spare:visible").get_attribute("data-link") == "13"
-    assert tab.locator(".spare:visible .data path").count() > 1
+    assert tab.locator(".solid.spare:visible").get_attribute("data-link") == "13"
+    assert tab.locator(".solid.spare:visible .data path").count() > 1
 
 
 def test_a_weighted_periodic_plane_has_negative_and_endless_bars_in_its_diagram(visit, tmp_path):
     table = np.random.default_rng(1).random((400, 3)) * [1, 1, 0.08]
-    tab = visit(reported(tmp_path, table, "x,y,r", "holes", radii="r", box="1,1"))
+    tab = visit(reported(tmp_path, table, "x,y,r", radii="r", box="1,1"))
     assert "has a clearance of" in tab.locator(".answer").text_content()
-    diagram = tab.locator("[aria-label='The diagram of H1']")
+    diagram = tab.locator("[aria-label='The diagram']")
     assert "2 of the box, never filled" in diagram.text_content()
     assert any(text.startswith("-") for text in diagram.locator(".ticks text").all_text_contents())
     assert "widest" in tab.locator(".linked").text_content()
@@ -97,6 +79,6 @@ def test_a_weighted_periodic_plane_has_negative_and_endless_bars_in_its_diagram(
 @pytest.mark.parametrize("points", [[[0, 0, 0]], [[0, 0, 0], [1, 0, 0], [0.5, 1, 0]]])
 @pytest.mark.parametrize("box", ["none", "2,2,2", "2,0,0"])
 def test_the_smallest_clouds(visit, tmp_path, points, box):
-    folder = reported(tmp_path, points, "x,y,z", "holes", "voids", dimensions=3, box=box)
+    folder = reported(tmp_path, points, "x,y,z", dimensions=3, box=box)
     assert "void" in visit(folder).locator(".answer").first.text_content()
     assert "nan" not in (folder / "report.html").read_text().partition("<script")[0]

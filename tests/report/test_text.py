@@ -109,8 +109,8 @@ def test_areas_in_square_metres_are_all_written_alike():
     ("modules", "unwanted"),
     [
         ("verify, alphaquilt.cli.commands", "numpy"),
-        ("report.summary, alphaquilt.results", "numba scipy matplotlib pyarrow gudhi"),
-        ("report.figure, alphaquilt.report.pages.sections", "numba scipy matplotlib.pyplot"),
+        ("report.text.summary, alphaquilt.results", "numba scipy matplotlib pyarrow gudhi"),
+        ("report.pages.cloud_page, alphaquilt.report.drawing.pdf", "scipy matplotlib pyarrow"),
     ],
 )
 def test_imports_are_light(modules, unwanted):

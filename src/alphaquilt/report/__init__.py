@@ -2,15 +2,14 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from alphaquilt.analysis.cohort.members import Member
-from alphaquilt.artifacts.header import read_header
-from alphaquilt.artifacts.kinds import is_glued
-from alphaquilt.artifacts.paths import path_of
 
 if TYPE_CHECKING:
     from alphaquilt.report.plots.survey import Survey
+
+_SCRIPTS = "zoom", "links", "dots", "sort", "fitting"
 
 
 def write_report(
@@ -25,22 +24,19 @@ def write_report(
     `home` leads to the folder of its cohort's report.
     """
     from alphaquilt.report.drawing.figures import save
-    from alphaquilt.report.pages import sections
+    from alphaquilt.report.pages.cards import row_id
+    from alphaquilt.report.pages.cloud_page import CloudPage
     from alphaquilt.report.text.markup import tag, write_page
 
-    report: Any
-    if is_glued(read_header(path_of(folder, "barcode")).settings):
-        from alphaquilt.report.pages.glued_sections import Report
-
-        report = Report(folder, unit)
-    else:
-        report = sections.Report(folder, unit, shares)
-    back = tag("a", "All clouds", href=f"{home}/report.html#clouds", class_="home")
-    parts = [*[back] * bool(home), *report.parts()]
-    for plot, sheet in report.plots.items():
+    page = CloudPage(folder, unit, shares)
+    parts = list(page.parts())
+    if home:
+        row = f"{home}/report.html#{row_id(name)}"
+        parts.insert(0, tag("a", "All clouds", href=row, class_="home"))
+    for plot, sheet in page.plots.items():
         for suffix in ("pdf", "svg"):
             save(sheet, folder / "plots" / f"{plot}.{suffix}")
-    write_page(folder / "report.html", name, parts, ("zoom", "links", "sort", "turn"))
+    write_page(folder / "report.html", page.title(name), parts, (*_SCRIPTS, "turn", "region"))
 
 
 def write_cohort_report(
@@ -50,10 +46,12 @@ def write_cohort_report(
     color_by: str | None = None,
     unit: str | None = None,
     threads: int = 1,
+    where: str | None = None,
 ) -> None:
     """report.html of many clouds, in the folder that already has their tables."""
-    from alphaquilt.report.pages.cohort_sections import Report
+    from alphaquilt.report.pages import lead
+    from alphaquilt.report.pages.cohort_page import CohortPage
     from alphaquilt.report.text.markup import write_page
 
-    parts = Report(members, folder, color_by, unit).parts(threads)
-    write_page(folder / "report.html", title, parts, ("zoom", "links", "sort", "colours"))
+    parts = CohortPage(members, folder, color_by, unit).parts(threads)
+    write_page(folder / "report.html", lead.title(title, where), parts, (*_SCRIPTS, "colours"))

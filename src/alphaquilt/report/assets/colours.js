@@ -5,8 +5,8 @@ for (const choice of document.querySelectorAll(".colours select")) {
   choice.disabled = false;
   choice.onchange = () => {
     const tints = JSON.parse(choice.selectedOptions[0].dataset.tints);
-    for (const element of document.querySelectorAll("path[data-link], .thumbnail")) {
-      element.style[element.matches("path") ? "stroke" : "borderColor"] = tints[element.dataset.link];
+    for (const each of document.querySelectorAll(".zoom path[data-link], .thumbnail")) {
+      each.style[each.matches("path") ? "stroke" : "borderColor"] = tints[each.dataset.link];
     }
     document.querySelectorAll(".key").forEach((key, i) => (key.hidden = i !== choice.selectedIndex));
   };

@@ -1,5 +1,5 @@
 // A click on a column's name sorts a linked table by it, and any thumbnails.
-// Empty cells stay last.
+// Empty cells stay last. This needs zoom.js.
 "use strict";
 
 const inNaturalOrder = new Intl.Collator(undefined, { numeric: true }).compare;
@@ -16,6 +16,7 @@ function sortBy(name) {
   });
   rows.sort((a, b) => !a.text - !b.text || sign * (a.value - b.value || inNaturalOrder(a.text, b.text)));
   body.replaceChildren(...rows.map(({ row }) => row));
+  body.closest(".table").scrollTop = 0;
   const places = new Map(rows.map(({ row }, place) => [row.dataset.link, place]));
   for (const thumbnail of document.querySelectorAll(".thumbnail")) {
     thumbnail.style.order = places.get(thumbnail.dataset.link);
@@ -24,7 +25,7 @@ function sortBy(name) {
 
 for (const name of document.querySelectorAll(".linked th")) {
   // Chromium leaves a real button blank where it repeats the head on a printed page.
-  const button = Object.assign(document.createElement("span"), { role: "button", tabIndex: 0 });
+  const button = element("span", { role: "button", tabIndex: 0 });
   button.onkeydown = (event) => {
     if (event.key !== "Enter" && event.key !== " ") return;
     event.preventDefault();

@@ -3,6 +3,7 @@
 
 const MOST_ZOOM = 2000;
 const DETAIL_FROM = 6;
+const LATE_LABELS_FROM = 3;
 const TICKS = 6;
 const LETTER = 7.5;
 
@@ -12,6 +13,23 @@ function svgElement(name, attributes, text = "") {
   element.textContent = text;
   return element;
 }
+
+function element(name, properties = {}, ...children) {
+  const made = Object.assign(document.createElement(name), properties);
+  made.append(...children);
+  return made;
+}
+
+// Each is a text, a title and what a click does.
+function buttons(...each) {
+  const made = each.map(([textContent, title, onclick]) => element("button", { textContent, title, onclick }));
+  return element("div", { className: "buttons" }, ...made);
+}
+
+const hasModifier = (event) => event.ctrlKey || event.metaKey || event.altKey;
+const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
+const ZOOM_KEYS = { "+": 2, "=": 2, "-": 0.5 };
+const wheelFactor = (event) => 2 ** (-event.deltaY / (event.deltaMode ? 6 : 200));
 
 // This and `ticks` follow words.to_nearest and Scale.ticks.
 function toNearest(value, step) {
@@ -58,11 +76,12 @@ class Zoom {
     this.scales = JSON.parse(this.data.dataset.scales);
     this.labels = [...figure.querySelectorAll(".labels text")].map((text) => ({
       text,
+      isLate: text.parentNode.matches(".late"),
       at: ["x", "y"].map((name, i) => text.getAttribute(name) / this.size[i]),
     }));
     // A dot stands for an outline only until that is large enough to see.
     for (const dot of figure.querySelectorAll(".map .dots > [data-link]")) {
-      const box = this.data.querySelector(`g:not(.dots) > [data-link="${dot.dataset.link}"]`)?.getBBox();
+      const box = this.data.querySelector(`g:not(.dots, .spare) > [data-link="${dot.dataset.link}"]`)?.getBBox();
       if (!box) continue;
       dot.dataset.until = (1.5 * dot.parentNode.getAttribute("stroke-width")) / Math.max(box.width, box.height);
     }
@@ -80,7 +99,7 @@ class Zoom {
       // With nothing to zoom out of, the wheel scrolls the page.
       if (at.some((share) => share < 0 || share > 1) || (this.zoom === 1 && event.deltaY >= 0)) return;
       event.preventDefault();
-      this.zoomBy(2 ** (-event.deltaY / (event.deltaMode ? 6 : 200)), at);
+      this.zoomBy(wheelFactor(event), at);
     });
     svg.addEventListener("dblclick", (event) => this.zoomBy(2, this.pointer(event)));
     let held = null;
@@ -91,13 +110,18 @@ class Zoom {
       if (!held || !event.buttons) return;
       const moved = this.pointer(event).map((share, i) => share - held.at[i]);
       held.hasMoved ||= Math.hypot(...moved) > 0.01;
-      if (held.hasMoved) this.show(this.zoom, held.corner.map((c, i) => c - moved[i] / this.zoom));
+      if (!held.hasMoved) return;
+      svg.setPointerCapture(event.pointerId);
+      if (this.onDrag && !event.shiftKey) this.onDrag(held.at, this.pointer(event));
+      else this.show(this.zoom, held.corner.map((c, i) => c - moved[i] / this.zoom));
     });
+    for (const end of ["pointerup", "pointercancel"]) {
+      addEventListener(end, () => setTimeout((last) => held === last && (held = null), 0, held));
+    }
     svg.tabIndex = 0;
     this.figure.addEventListener("keydown", (event) => {
-      const step = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] }[event.key];
-      const factor = { "+": 2, "=": 2, "-": 0.5 }[event.key];
-      if (event.ctrlKey || event.metaKey || event.altKey || !(factor || (step && this.zoom > 1))) return;
+      const [step, factor] = [ARROWS[event.key], ZOOM_KEYS[event.key]];
+      if (event.defaultPrevented || hasModifier(event) || !(factor || (step && this.zoom > 1))) return;
       event.preventDefault();
       if (factor) this.zoomBy(factor, [0.5, 0.5]);
       else this.show(this.zoom, this.corner.map((c, i) => c + (0.15 * step[i]) / this.zoom));
@@ -107,21 +131,32 @@ class Zoom {
   }
 
   addButtons() {
-    const buttons = Object.assign(document.createElement("div"), { className: "buttons" });
-    for (const [textContent, title, factor] of [
-      ["+", "Zoom in", 2],
-      ["\u2212", "Zoom out", 0.5],
-      ["all", "Show all", 0],
-    ]) {
-      const onclick = () => this.zoomBy(factor, [0.5, 0.5]);
-      buttons.append(Object.assign(document.createElement("button"), { textContent, title, onclick }));
-    }
-    this.figure.querySelector("figcaption").prepend(buttons);
+    const by = (factor) => () => this.zoomBy(factor, [0.5, 0.5]);
+    const made = buttons(["+", "Zoom in", by(2)], ["\u2212", "Zoom out", by(0.5)], ["all", "Show all", by(0)]);
+    this.figure.querySelector("figcaption").prepend(made);
   }
 
   pointer(event) {
     const box = this.frame.getBoundingClientRect();
     return [(event.clientX - box.left) / box.width, (event.clientY - box.top) / box.height];
+  }
+
+  // The values at shares of the frame.
+  valuesAt(at) {
+    return this.scales.map(([low, high, isLogarithmic], i) => {
+      const share = this.corner[i] + Math.min(Math.max(at[i], 0), 1) / this.zoom;
+      const place = low + (i ? 1 - share : share) * (high - low);
+      return isLogarithmic ? 10 ** place : place;
+    });
+  }
+
+  // Where values are among the layers' coordinates.
+  placeOf(values) {
+    return this.scales.map(([low, high, isLogarithmic], i) => {
+      const place = isLogarithmic ? Math.log10(Math.max(values[i], 10 ** low)) : values[i];
+      const share = (place - low) / (high - low);
+      return (i ? 1 - share : share) * this.units[i];
+    });
   }
 
   zoomBy(factor, at) {
@@ -177,7 +212,7 @@ class Zoom {
     });
     const letters = Math.max(...across.map(([, text]) => text.length + 1));
     const stride = 1 + Math.floor((across.length * letters * LETTER) / width);
-    const tick = (d, at, text) => [svgElement("path", { d, stroke: "#bbb" }), svgElement("text", at, text)];
+    const tick = (d, at, text) => [svgElement("path", { d, stroke: "#bbb" }), svgElement("text", { ...at, fill: "#666" }, text)];
     this.figure.querySelector(".ticks").replaceChildren(
       ...across.filter((_, i) => i % stride === 0).flatMap(([share, text]) => {
         const x = share * width;
@@ -192,10 +227,13 @@ class Zoom {
 
   drawLabels() {
     const taken = [];
-    for (const { text, at } of this.labels) {
+    const isMarked = ({ text }) => text.matches(".marked");
+    for (const label of this.labels.toSorted((a, b) => isMarked(b) - isMarked(a))) {
+      const { text, at, isLate } = label;
       const [x, y] = at.map((share, i) => (share - this.corner[i]) * this.zoom * this.size[i]);
       const right = x + LETTER * text.textContent.length + 4;
       const fits =
+        (!isLate || isMarked(label) || this.zoom >= LATE_LABELS_FROM) &&
         x >= 0 && x <= this.size[0] && y >= 0 && y <= this.size[1] &&
         !taken.some((other) => x < other.right && other.x < right && Math.abs(y - other.y) < 12);
       if (fits) taken.push({ x, y, right });

@@ -210,9 +210,10 @@ def shade_levels(counts: Ints) -> NDArray[np.uint8]:
 
 def density(
     xy: Floats, weight: int, across: Scale, up: Scale, size: tuple[int, int], colour: str, what: str
-) -> tuple[Shades, str]:
-    """For more points than can be drawn, of which each stands for `weight`. The text is its key."""
+) -> tuple[Shades, list[str]]:
+    """For more points than can be drawn, each standing for `weight`. The texts explain it."""
     counts = counts_per_cell(xy, across, up, (size[0] // 2, size[1] // 2))
-    sampled = f", from a sample of 1 in {weight:,}" if weight > 1 else ""
-    note = f"Shades: up to {weight * counts.max():,} {what} to a pixel{sampled}."
-    return Shades(shade_levels(counts), colour), note
+    notes = [f"Shades: up to {weight * counts.max():,} {what} to a pixel."]
+    if weight > 1:
+        notes.append(f"They are from a sample of 1 in {weight:,}.")
+    return Shades(shade_levels(counts), colour), notes

@@ -6,10 +6,12 @@ from collections.abc import Iterator
 from pathlib import Path
 from urllib.parse import quote
 
+import numpy as np
+
+from alphaquilt.analysis.cohort.members import Member
 from alphaquilt.analysis.significance.criteria import answered_by
 from alphaquilt.artifacts.derived import Holes, Located, outer
 from alphaquilt.artifacts.folder import RunFolder
-from alphaquilt.artifacts.paths import path_of
 from alphaquilt.errors import AlphaquiltError, counted
 from alphaquilt.report.drawing.svg import layers
 from alphaquilt.report.plots import cohort_plots
@@ -18,7 +20,12 @@ from alphaquilt.report.text.tally import Row
 from alphaquilt.report.text.units import Unit
 from alphaquilt.report.text.words import p_is, rounded, to_nearest
 
-_LISTED = 5
+_LISTED = 30
+
+
+def row_id(name: str) -> str:
+    """That of a cloud's row in the cohort's table, to which its own report leads back."""
+    return f"row-{quote(name, safe='', errors='backslashreplace')}"
 
 
 def address(path: Path, start: Path) -> str:
@@ -31,19 +38,20 @@ def link_to_holes(cloud: int, name: str, folder: Path, cohort: Path) -> Markup:
     return tag("a", name, href=address(report, cohort) if report.exists() else f"#cloud{cloud}")
 
 
-def card(cloud: int, link: str, folder: Path, row: Row, tint: str, unit: Unit) -> Markup:
-    kind, found = f"{row.noun}s", row.standing_out
+def card(cloud: int, link: str, member: Member, row: Row, tint: str, unit: Unit) -> Markup:
+    folder, kind, found = member.folder, f"{row.noun}s", row.standing_out
     try:
         run = RunFolder(folder)
-        holes = run.load(kind) if path_of(folder, kind).exists() else None
-        picture = layers(cohort_plots.thumbnail(run, holes, found))
-        listing = list(_listing(holes, found, unit, row.noun))
+        holes = run.load(kind) if run.has(kind) else None
+        ranks = np.flatnonzero(outer(holes))[: min(found, _LISTED)].tolist() if holes else []
+        picture = layers(cohort_plots.thumbnail(run, holes, ranks))
+        listing = list(_listing(holes, ranks, found, unit, row.noun))
     except AlphaquiltError as error:
         picture, listing = aside(str(error)), []
     if not (report := folder / "report.html").exists():
         how = "For its own report, run the same command with the target "
         listing.append(aside(how, tag("code", shlex.quote(str(report)))))
-    back = tag("p", tag("a", "Back to its row", href=f"#row{cloud}"))
+    back = tag("p", tag("a", "Back to its row", href=f"#{row_id(member.name)}"))
     return tag(
         "div",
         picture,
@@ -55,19 +63,23 @@ def card(cloud: int, link: str, folder: Path, row: Row, tint: str, unit: Unit) -
     )
 
 
-def _listing(holes: Located | None, found: int, unit: Unit, noun: str) -> Iterator[Markup]:
+def _listing(
+    holes: Located | None, ranks: list[int], found: int, unit: Unit, noun: str
+) -> Iterator[Markup]:
     if not (holes and len(holes.bar)):
         yield tag("p", f"No {noun} is listed.")
         return
     if not found:
-        yield tag("p", f"No {noun} stands out. The most prominent:")
-    ranks = outer(holes)[:found].nonzero()[0][:_LISTED].tolist() or [0]
-    lines = (tag("li", ", ".join(_facts(holes, rank, unit)), value=rank + 1) for rank in ranks)
+        untested = answered_by(holes).is_census
+        yield tag("p", "The first:" if untested else f"No {noun} stands out. The most prominent:")
+    elif len(ranks) < found:
+        yield tag("p", f"The first {len(ranks):,} of its {counted(found, noun)}:")
+    lines = (tag("li", ", ".join(_facts(holes, r, unit)), value=r + 1) for r in ranks or [0])
     yield tag("ol", *lines)
 
 
 def _facts(holes: Located, rank: int, unit: Unit) -> Iterator[str]:
-    radius, named = holes.death_radius[rank], f" {unit.name}" * (unit.factor != 1)
+    radius, named = holes.death_radius[rank], f" {unit.name}" if unit.factor != 1 else ""
     step, place = abs(radius) * unit.factor / 10 or 1, holes.places[rank] * unit.factor
     at = (f"{axis} = {to_nearest(x, step)}{named}" for axis, x in zip("xyz", place, strict=False))
     yield f"radius {unit.length(radius)} at {', '.join(at)}"

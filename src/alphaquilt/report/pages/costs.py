@@ -13,7 +13,7 @@ from alphaquilt.artifacts.paths import path_of
 ZONES_READ = 256
 
 
-class Cost(NamedTuple):
+class StageCost(NamedTuple):
     jobs: int
     seconds: float  # of all jobs together
     slowest: float
@@ -21,12 +21,14 @@ class Cost(NamedTuple):
     file_bytes: float
 
 
-def stage_costs(folder: Path, run: Overview) -> dict[str, Cost | None]:
+def stage_costs(folder: Path, run: Overview) -> dict[str, StageCost | None]:
     """None for a stage whose files are gone. Of very many zones, an even sample stands for all."""
     layout, stages = run.partition.layout, method_of(run.header.settings).stages
     plan = {name: (stage.per_zone, stage.writes) for name, stage in stages.items()}
-    later = *(LISTS[dimension] for dimension in run.listed), *[CYCLES] * (not run.is_glued)
-    costs: dict[str, Cost | None] = {}
+    later = [LISTS[dimension] for dimension in run.listed]
+    if run.space.dimensions == 2:
+        later.append(CYCLES)
+    costs: dict[str, StageCost | None] = {}
     for name, (per_zone, kinds) in (plan | {kind: (False, (kind,)) for kind in later}).items():
         weights: dict[Path, float] = {}
         for kind in kinds:
@@ -44,7 +46,7 @@ def stage_costs(folder: Path, run: Overview) -> dict[str, Cost | None]:
         if parts := (last := headers[0]).parts:
             jobs = [(last.seconds, last.peak_bytes), *(j for step in parts.values() for j in step)]
             seconds = sum(own for own, _ in jobs)
-        costs[name] = Cost(
+        costs[name] = StageCost(
             len(jobs) if parts else len(zones) if per_zone else 1,
             seconds,
             max(own for own, _ in jobs),

@@ -1,18 +1,42 @@
 """What a cohort's report says of a comparison."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
+from alphaquilt.analysis.cohort.design import Design, Labels, Roster
 from alphaquilt.report.drawing.scene import Scene
 from alphaquilt.report.drawing.svg import chart
 from alphaquilt.report.plots import finding_plots
+from alphaquilt.report.plots.finding_plots import Subject
 from alphaquilt.report.text.findings import VERDICTS, Findings, Result, legible
 from alphaquilt.report.text.markup import Cell, aside, table, tag
 from alphaquilt.report.text.units import Unit
 from alphaquilt.report.text.words import p_value
 
+_NAMED = 3
 
-def sections(findings: Findings, unit: Unit) -> Iterator[str]:
+
+def subjects_of(findings: Findings, labels: Labels, clouds: Sequence[str]) -> list[Subject]:
+    """For each unit of the comparison, from each cloud's labels and name."""
+    names, comparison = findings.names, findings.comparison
+    roster = Roster(Design(names.compare, tuple(names.within), names.subject or None), labels)
+    found: dict[tuple[int, ...], list[int]] = {}
+    for cloud, key in enumerate(zip(roster.stratum, roster.value, roster.subject, strict=True)):
+        found.setdefault(key, []).append(cloud)
+
+    def subject(own: list[int]) -> Subject:
+        told = ", ".join(clouds[cloud] for cloud in own[:_NAMED])
+        if len(own) > _NAMED:
+            told += f" and {len(own) - _NAMED:,} more"
+        if names.subject:
+            told = f"{names.subject} {labels[own[0]][names.subject]} ({told})"
+        return Subject(told, own[0])
+
+    units = zip(comparison.stratum, comparison.value, comparison.subject, strict=True)
+    return [subject(found[key]) for key in units]
+
+
+def sections(findings: Findings, unit: Unit, subjects: Sequence[Subject] = ()) -> Iterator[str]:
     names, strongest = findings.names, findings.strongest(finding_plots.PLOTTED)
     if strongest:
         values = map(findings.value_name, range(len(names.values)))
@@ -31,9 +55,10 @@ def sections(findings: Findings, unit: Unit) -> Iterator[str]:
         )
     elif not math.isnan(findings.results[0].p_value):
         yield aside("These came nearest. compare.csv has every test.")
-    yield _grid(finding_plots.scenes_of_findings(findings, unit))
+    yield _grid(finding_plots.scenes_of_findings(findings, unit, subjects))
     yield aside(
-        f"A dot is one {names.subject or 'cloud'}, and a bar is their median. These plots are in "
+        f"A dot is one {names.subject or 'cloud'}, and a bar is their median. Point at a dot for "
+        "its name. The table of clouds below has these features as columns. The plots are in "
         "compare.pdf and compare.svg."
     )
     yield tag("h2", "Mean Betti curves")

@@ -4,17 +4,17 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 
 from alphaquilt.analysis.barcode.candidates import WIDEST
-from alphaquilt.artifacts.derived import Contents, Holes, Located, Voids, ring_diameters
-from alphaquilt.numerics.arrays import Floats
+from alphaquilt.artifacts.derived import Contents, Holes, Located, Voids, outer, ring_diameters
+from alphaquilt.numerics.arrays import Floats, Ints
 from alphaquilt.report.text.answer import LINKED, Answer
-from alphaquilt.report.text.markup import Cell, aside, count, measured, table, tag
+from alphaquilt.report.text.markup import Cell, Markup, aside, count, measured, table, tag
 from alphaquilt.report.text.words import p_value, raised, shortened
 
-_TYPES_NAMED = 2
+_TYPES_NAMED, _ROWS_NAMED = 2, 8
 _FILES = {
     "hole": "holes.csv, and their outlines in holes.geojson",
-    "ring": "holes.csv, and their loops in rings.ply",
-    "void": "voids.csv, and their surfaces in voids.ply",
+    "ring": "holes.csv, and their loops in rings.vtp",
+    "void": "voids.csv, and their surfaces in voids.vtp",
 }
 _PICTURES = {
     "hole": "Picture a disc growing around every point. A hole is born when the discs close a "
@@ -50,23 +50,26 @@ def hole_table(answer: Answer, beneath: Iterable[str] = ()) -> Iterator[str]:
     yield table(list(columns), rows, range(answer.first_link, answer.first_link + len(rows)))
     yield from beneath
     some = f"These are the first {LINKED:,} of {len(holes.bar):,}. The rest are plain dots. "
+    notes = {
+        some: len(holes.bar) > LINKED,
+        f"The listed {noun}s are in {_FILES[noun]}. ": isinstance(holes, Located),
+        f"One gap can have several {noun}s, which are then parts of one. ": "Part of" in columns,
+        "All that they hold is in contents.csv. ": answer.criteria.has_types and noun != "ring",
+        "Input rows count from 0, and a header is not a row. ": "Input rows" in columns,
+        "The files keep the unit of the coordinates. ": unit.factor != 1,
+        "The setting unit names the unit, as in unit=µm. ": not unit.name,
+    }
     yield aside(
-        some * (len(holes.bar) > LINKED),
-        f"The listed {noun}s are in {_FILES[noun]}. " * isinstance(holes, Located),
-        f"One gap can have several {noun}s, which are then parts of the widest. "
-        * ("Part of" in columns),
-        "All that they hold is in contents.csv. " * (answer.criteria.has_types and noun != "ring"),
-        "The files keep the unit of the coordinates. " * (unit.factor != 1),
-        "The setting unit names the unit, as in unit=µm. " * (not unit.name),
+        *(note for note, applies in notes.items() if applies),
         tag(
             "span",
             f"Point at a {noun} to mark it everywhere, and click it to zoom the map to it. "
-            "In a plot, the wheel zooms and a drag moves the view.",
+            "In a plot, the wheel zooms. In a map, a drag moves the view.",
             class_="scripted",
         ),
     )
-    is_boxed = WIDEST in holes.bar
-    yield tag("p", _PICTURES[noun], _WEIGHTED if holes.is_weighted else _RATIO, _WIDEST * is_boxed)
+    widest = _WIDEST if WIDEST in holes.bar else ""
+    yield tag("p", _PICTURES[noun], _WEIGHTED if holes.is_weighted else _RATIO, widest)
     yield tag("p", _meaning(answer))
 
 
@@ -83,11 +86,13 @@ def _columns(answer: Answer) -> dict[str, Sequence[str | Cell]]:
     }
     if is_tested:
         columns["Stands out"] = ["yes" if rank < holes.standing_out else "no" for rank in ranks]
-    if isinstance(holes, Located) and holes.part_of is not None and (holes.part_of >= 0).any():
+    if isinstance(holes, Located) and holes.part_of is not None and not outer(holes).all():
         columns["Part of"] = [count(r + 1) if r >= 0 else "" for r in holes.part_of[:LINKED]]
-    columns[f"Radius ({unit.label})"] = cells(holes.death_radius)
     if isinstance(holes, Located) and holes.clearance is not None:
-        columns["Clearance"] = cells(holes.clearance)
+        columns[f"Clearance ({unit.label})"] = cells(holes.clearance)
+    columns[f"Radius ({unit.label})"] = cells(holes.death_radius)
+    if isinstance(holes, Located) and (linings := getattr(holes, "linings", None)):
+        columns["Lining"] = linings[:LINKED]
     if isinstance(holes, Holes) and holes.diameter is not None and len(ring_diameters(holes)):
         columns["Ring's diameter"] = cells(holes.diameter)
     if holes.others is not None:
@@ -105,6 +110,9 @@ def _columns(answer: Answer) -> dict[str, Sequence[str | Cell]]:
                 held.get(bar, "") for bar in holes.bar[:LINKED]
             ]
         columns |= answer.centres(LINKED)
+        if answer.run.partition.crs:
+            for name, values in (("Easting", holes.x), ("Northing", holes.y)):
+                columns[f"{name} ({unit.label})"] = cells(values)
         if isinstance(holes, Voids):
             columns[f"Volume ({raised(unit.label, 3)})"] = cells(holes.volume, 3)
         columns[f"Area ({raised(unit.label, 2)})"] = cells(holes.area, 2)
@@ -116,7 +124,16 @@ def _columns(answer: Answer) -> dict[str, Sequence[str | Cell]]:
     columns["Bar"] = [
         Cell("widest" if bar == WIDEST else str(bar), bar) for bar in holes.bar[:LINKED]
     ]
+    if isinstance(holes, Voids):
+        columns["Input rows"] = [_rows(holes.surface(rank).rows) for rank in ranks]
+    elif isinstance(holes, Holes) and holes.z is not None:
+        columns["Input rows"] = [_rows(holes.loops(rank)[0].rows) for rank in ranks]
     return columns
+
+
+def _rows(rows: Ints) -> Markup:
+    more = f" and {len(rows) - _ROWS_NAMED:,} more" if len(rows) > _ROWS_NAMED else ""
+    return tag("span", " ".join(map(str, rows[:_ROWS_NAMED])) + more, class_="rows")
 
 
 def _held(contents: Contents) -> dict[int, str]:
@@ -127,7 +144,7 @@ def _held(contents: Contents) -> dict[int, str]:
     def words(found: list[tuple[str, int]]) -> str:
         rest = sum(number for _, number in found[_TYPES_NAMED:])
         named = ", ".join(f"{number:,} {name}" for name, number in found[:_TYPES_NAMED])
-        return named + f", {rest:,} more" * bool(rest)
+        return f"{named}, {rest:,} more" if rest else named
 
     return {bar: words(found) for bar, found in types.items()}
 

@@ -1,17 +1,23 @@
-"""The parts that every cloud's report has, whichever engine made its barcode."""
+"""The words at the head of a report, and the count of its points."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator
 
-from alphaquilt.report.drawing.scene import Sheet
-from alphaquilt.report.drawing.svg import chart
-from alphaquilt.report.plots import hole_plots
-from alphaquilt.report.plots.backdrop import Backdrop
-from alphaquilt.report.plots.thinning import Thinned
 from alphaquilt.report.text.answer import Answer, bar_counts, row_counts, warnings_of
-from alphaquilt.report.text.markup import figure, tag, warning
+from alphaquilt.report.text.markup import tag, warning
+
+
+def title(name: str, where: str | None) -> str:
+    """Runs on one file differ in the rows that they select."""
+    return f"{name}, where {where}" if where else name
+
+
+def taken(lines: Iterable[str]) -> Iterator[str]:
+    """What the defaults took the cloud to be."""
+    return (tag("p", line, class_="taken") for line in lines)
 
 
 def answers(found: list[Answer], has_points: bool) -> Iterator[str]:
+    yield from taken(found[0].run.partition.taken.splitlines())
     for place, answer in enumerate(found):
         yield tag("p", answer.headline(), class_="answer second" if place else "answer")
         yield tag("p", f"{answer.sizes()} {answer.foremost()}".strip())
@@ -21,23 +27,6 @@ def answers(found: list[Answer], has_points: bool) -> Iterator[str]:
             "The points are not drawn, because keep=results has deleted their files. "
             "Run the workflow again with keep=all to see them."
         )
-
-
-def close_ups(
-    answer: Answer, near: Sequence[Thinned], backdrop: Backdrop, plots: dict[str, Sheet]
-) -> Iterator[str]:
-    """In the plane."""
-    if not near:
-        return
-    scenes = list(hole_plots.close_ups(answer, near, backdrop))
-    plots["holes"] = Sheet(scenes, 3)
-    ranks = hole_plots.close_up_ranks(answer.holes)
-    charts = (chart(scene, data_link=rank) for rank, scene in zip(ranks, scenes, strict=True))
-    caption = "Each outline joins points of the cloud, and may enclose a few stray ones."
-    caption += " Its others are those in the dashed disc." * answer.criteria.has_types
-    caption += " The colours are those of the map." * bool(backdrop.kinds)
-    yield tag("h2", f"The {answer.foremost_is} holes")
-    yield figure(tag("div", *charts, class_="grid"), "Close-ups", caption)
 
 
 def points(answer: Answer) -> Iterator[str]:

@@ -1,36 +1,101 @@
-"""The foot of a cloud's report: how its zones were joined, and what that cost."""
+"""The foot of a cloud's report: its longest bars, how its zones were joined, and the cost."""
 
+import shlex
 from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 
-from alphaquilt.analysis.barcode.overview import Overview
+from alphaquilt.analysis.barcode.barcode import barcode_in
+from alphaquilt.analysis.barcode.overview import Overview, holes, stored_cycles
 from alphaquilt.artifacts.folder import RunFolder
+from alphaquilt.artifacts.header import read_header
 from alphaquilt.artifacts.paths import path_of
 from alphaquilt.errors import counted
 from alphaquilt.numerics.arrays import Floats
 from alphaquilt.report.drawing.scene import Sheet
 from alphaquilt.report.drawing.svg import captioned
 from alphaquilt.report.pages.costs import ZONES_READ, stage_costs
-from alphaquilt.report.plots.bar_data import survey
+from alphaquilt.report.plots.bar_data import BarSurvey, survey
 from alphaquilt.report.plots.bar_plots import barcode
-from alphaquilt.report.plots.cloud_plots import ACROSS_ZONES
-from alphaquilt.report.text.markup import Cell, aside, count, table, tag
-from alphaquilt.report.text.words import size
+from alphaquilt.report.plots.cloud_plots import ACROSS_ZONES, Traced, cloud
+from alphaquilt.report.plots.thinning import Thinned
+from alphaquilt.report.text.markup import Cell, amount, aside, count, table, tag
+from alphaquilt.report.text.units import Unit
+from alphaquilt.report.text.words import measure, size, whereabouts
+
+_CYCLES_DRAWN = 200
+_LONGEST_LISTED = 10, 50
+
+
+def longest_bars(
+    run: RunFolder,
+    facts: Overview,
+    unit: Unit,
+    h1: BarSurvey,
+    points: Thinned,
+    plots: dict[str, Sheet],
+) -> Iterator[str]:
+    """Of a planar cloud, with their cycles on a map of the zones."""
+    stored, factor = stored_cycles(run.path), unit.of_values(facts.header.units)
+    with barcode_in(run, facts.space) as found:
+        traced = holes(found, stored.bar[:_CYCLES_DRAWN]) if stored else []
+        cycles = [Traced(hole, stored.loops(i)) for i, hole in enumerate(traced) if stored]
+        places = h1.places[np.isfinite(h1.longest[:, 1])][: np.clip(len(cycles), *_LONGEST_LISTED)]
+        longest = holes(found, places)
+        simplices = found.pairs[1].birth[places], found.pairs[1].death[places]
+    settings = facts.header.settings
+    caption = (
+        f"The zones ({settings['zones']}, {settings['partition']}) only share out the work, "
+        "and do not change the bars."
+    )
+    if stored:
+        caption += " Cycles are labelled by bar number."
+        asked = read_header(path_of(run.path, "cycles")).settings.get("cycles")
+        if asked == "auto" and len(cycles) < len(longest):
+            caption += (
+                " The next one covers too many points to be traced unasked: set "
+                f"cycles={len(longest)} to wait for it."
+            )
+    scene = cloud(facts.partition, points, cycles, unit.name).stretched(unit.factor, unit.factor)
+    plots["cloud"] = Sheet([scene])
+    yield tag("h2", "The zones, and the longest bars")
+    yield captioned(scene, "The cloud", caption)
+    if not longest:
+        return
+    sizes = {hole.bar: count(sum(len(rows) for rows, _ in loops)) for hole, loops in cycles}
+    rows = [
+        [
+            Cell(str(bar), bar),
+            *(amount(value * factor) for value in (birth, death, death - birth)),
+            sizes.get(bar, ""),
+            whereabouts(zones),
+            *(", ".join(map(str, simplex)) for simplex in ends),
+        ]
+        for (bar, birth, death, zones), *ends in zip(longest, *simplices, strict=True)
+    ]
+    columns = ["Bar", "Birth", "Death", "Length", "Points on cycle", "Where"]
+    yield table([*columns, "Closed by rows", "Filled by rows"], rows)
+    yield aside(
+        f"Birth, death and length are in {measure(facts.header.units, unit.name)}. "
+        "Length favours the gaps between clusters, "
+        "and a cycle is a hole at its birth, which can be a maze. Bars and input "
+        "rows count from 0, and a header is not a row. To list the points on any cycle, run ",
+        tag("code", f"alphaquilt cycle {shlex.quote(str(run.path))} {places[0]}"),
+    )
 
 
 def second_page(
-    run: RunFolder, facts: Overview, measure: str, factor: float, plots: dict[str, Sheet]
+    run: RunFolder, facts: Overview, unit: Unit, plots: dict[str, Sheet]
 ) -> Iterator[str]:
-    """Nothing for a cloud that has kept only its results."""
+    """Nothing if no spectral sequence was run, or its files were not kept."""
 
     def term(kind: str, name: str) -> Floats:
         bars = run.load(kind, part=f"{name}/bars")
         bars = np.sqrt(bars) if facts.header.units == "radius" else bars
         return bars[bars[:, 0] < bars[:, 1]]
 
-    if not all(path_of(run.path, kind).exists() for kind in ("row0", "row1", "extension")):
+    if facts.collapsed is None or not all(map(run.has, ("row0", "row1", "extension"))):
         return
     clusters, shared, local = term("row0", "E2_0_0"), term("row0", "E2_1_0"), term("row1", "E2_0_1")
     h0, h1 = facts.bar_counts
@@ -60,8 +125,9 @@ def second_page(
         "d\u2082, is not zero. It was computed and applied, so the barcode is still exact.",
     )
     if len(facts.partition.counts) > 1:
-        within = barcode("E\u00b2[0,1]", survey(local), measure).stretched(factor)
-        across = barcode("E\u00b2[1,0]", survey(shared), measure, ACROSS_ZONES).stretched(factor)
+        label, factor = measure(facts.header.units, unit.name), unit.of_values(facts.header.units)
+        within = barcode("E\u00b2[0,1]", survey(local), label).stretched(factor)
+        across = barcode("E\u00b2[1,0]", survey(shared), label, ACROSS_ZONES).stretched(factor)
         plots["second_page"] = Sheet([within, across])
         caption = "Pieces of holes that are settled between zones, and spliced into H1 bars."
         yield tag(
@@ -87,7 +153,7 @@ def costs(folder: Path, facts: Overview) -> Iterator[str]:
     ]
     yield tag("h2", "Time and memory")
     yield table(["Stage", "Jobs", "All jobs (s)", "Slowest job (s)", "Peak memory", "Files"], rows)
-    sampled = f" Estimated from {ZONES_READ} of the zones." * (zone_count > ZONES_READ)
+    sampled = f" Estimated from {ZONES_READ} of the zones." if zone_count > ZONES_READ else ""
     yield aside(
         "Times leave out start-up and queues. Memory is that of the largest job's process, "
         f"libraries included.{sampled} Every plot is also in the folder plots, as PDF and SVG."

@@ -1,6 +1,7 @@
 """What a map draws beneath a cloud: the points of other types, and those that were removed."""
 
-from collections.abc import Iterator
+import zlib
+from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -15,19 +16,24 @@ from alphaquilt.report.text.words import shortened
 if TYPE_CHECKING:
     from alphaquilt.analysis.significance.others import Pool
 
-# Pale, and unlike the outlines. The last is for all the rarer types.
-_OF_TYPES = "#6fc7a8", "#ecc94b", "#dda0c4", "#8fcdf0", "#c4c4c4"
+# Light, and unlike the outlines.
+_OF_TYPES = (
+    *("#6fc7a8", "#ecc94b", "#dda0c4", "#8fcdf0", "#b5d96b", "#f4a6a0", "#a99ae8", "#c49c6b"),
+    *("#3fd0d4", "#ff8fe0", "#7d9f5a", "#ffc58f", "#7f9fc9", "#b87bb0", "#5ee07a", "#b0a830"),
+)
+_OF_RARER = "#c4c4c4"
+_TYPES_COLOURED = 4
 _OF_REMOVALS = "#c9b8ee", "#a9c8c8", "#a020c0"
 
 
-class Kind(NamedTuple):
+class PointClass(NamedTuple):
     name: str
     colour: str
     xy: Floats
 
 
 class Backdrop(NamedTuple):
-    kinds: list[Kind]
+    kinds: list[PointClass]
     own: str  # the name of the points above them
 
     def within(self, window: Window, most: int) -> tuple["Backdrop", int]:
@@ -45,22 +51,39 @@ class Backdrop(NamedTuple):
         return sum(len(kind.xy) for kind in self.kinds)
 
     def layers(self, width: float, are_named: bool = True) -> list[Dots]:
-        return [Dots(xy, colour, width, name * are_named) for name, colour, xy in self.kinds]
+        return [
+            Dots(xy, colour, width, name if are_named else "") for name, colour, xy in self.kinds
+        ]
 
 
 def backdrop_of(removed: Removed | None, pool: "Pool | None") -> Backdrop:
     kinds = list(_types(pool)) if pool else []
     if removed:
         parts = np.split(removed.xy, offsets(removed.counts)[1:-1])
-        kinds += map(Kind, REMOVALS, _OF_REMOVALS, parts)
+        kinds += map(PointClass, REMOVALS, _OF_REMOVALS, parts)
     own = shortened(pool.own_types) if pool else ""
     return Backdrop([kind for kind in kinds if len(kind.xy)], own or "the cloud")
 
 
-def _types(pool: "Pool") -> Iterator[Kind]:
+def _types(pool: "Pool") -> Iterator[PointClass]:
     xy, types = pool.space.shown(pool.xy[pool.is_other]), pool.types[pool.is_other]
     counts = np.bincount(types, minlength=len(pool.names))[: len(pool.names)]
-    commonest = np.argsort(-counts, kind="stable")[: len(_OF_TYPES) - 1]
-    for kind, colour in zip(commonest, _OF_TYPES, strict=False):
-        yield Kind(shortened(pool.names[kind] or "no type"), colour, xy[types == kind])
-    yield Kind("other types", _OF_TYPES[-1], xy[~np.isin(types, commonest)])
+    commonest = np.argsort(-counts, kind="stable")[:_TYPES_COLOURED]
+    colours = type_colours(pool.names)
+    for kind in commonest:
+        name = pool.names[kind]
+        yield PointClass(shortened(name or "no type"), colours[name], xy[types == kind])
+    yield PointClass("other types", _OF_RARER, xy[~np.isin(types, commonest)])
+
+
+def type_colours(names: Iterable[str]) -> dict[str, str]:
+    """A type's colour follows from its name, so that it is the same in every image.
+
+    One whose colour is taken gets the next that is free.
+    """
+    colours: dict[str, str] = {}
+    for name in sorted(names):
+        start = zlib.crc32(name.encode(errors="replace")) % len(_OF_TYPES)
+        turn, taken = _OF_TYPES[start:] + _OF_TYPES[:start], set(colours.values())
+        colours[name] = next((colour for colour in turn if colour not in taken), turn[0])
+    return colours

@@ -1,12 +1,11 @@
 """As much of a cloud as its plots can show, from one pass in bounded memory."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
 from alphaquilt.analysis.barcode.blocks import blocks
-from alphaquilt.analysis.barcode.space import SPACE_FIELDS, space_of
+from alphaquilt.analysis.barcode.space import SPACE_FIELDS, Space, space_of
 from alphaquilt.artifacts.folder import RunFolder
 from alphaquilt.engines.common.run import Store
 from alphaquilt.numerics.arrays import Floats
@@ -17,11 +16,6 @@ SAMPLED = 4_000_000
 IN_A_CLOSE_UP = 8_000
 
 Window = tuple[float, float, float, float]  # left, right, bottom, top
-
-
-class Points(NamedTuple):
-    whole: Thinned
-    close_ups: list[Thinned]
 
 
 def window_around(xy: Floats, margin: float, size: tuple[int, int]) -> Window:
@@ -46,28 +40,47 @@ def sample_points(store: Store, share: Share = WHOLE) -> Thinned:
     return sample
 
 
-def with_close_ups(store: Store, samples: Sequence[Thinned], windows: Sequence[Window]) -> Points:
-    """Zones are read again only for a window in which the samples are too sparse to draw."""
-    points = Points(Thinned(SAMPLED), [Thinned(IN_A_CLOSE_UP) for _ in windows])
+def pooled(samples: Sequence[Thinned]) -> Thinned:
+    """Of all shares."""
+    whole = Thinned(SAMPLED, width=samples[0].pairs.shape[1])
     for sample in samples:
-        points.whole.add(sample.pairs, sample.step)
-    pairs, step, sparse = points.whole.pairs, points.whole.step, []
-    for window, close_up in zip(windows, points.close_ups, strict=True):
+        whole.add(sample.pairs, sample.step)
+    return whole
+
+
+def in_windows(
+    store: Store, space: Space, sample: Thinned, windows: Sequence[Window]
+) -> list[Thinned]:
+    """Of a planar cloud, with its images in a box.
+
+    With no box, zones are read again only for a window in which the sample is too sparse to draw.
+    """
+    found = [Thinned(IN_A_CLOSE_UP) for _ in windows]
+    if not (windows and sample.seen):
+        return found
+    ends = np.reshape(windows, (-1, 2, 2))
+    if space.is_boxed:
+        from alphaquilt.analysis.barcode.nearby import near
+
+        reaches = 0.71 * np.ptp(ends[:, 0], axis=1)
+        around = near(store, ends.mean(axis=2), reaches, 8 * IN_A_CLOSE_UP)
+        for ball, window in enumerate(windows):
+            found[ball].add(inside(window, around.xy[around.ball == ball]))
+        return found
+    pairs, sparse = sample.pairs, []
+    for place, window in enumerate(windows):
         seen = inside(window, pairs)
-        if step == 1 or len(seen) >= IN_A_CLOSE_UP:
-            close_up.add(seen, step)
+        if sample.step == 1 or len(seen) >= IN_A_CLOSE_UP:
+            found[place].add(seen, sample.step)
         else:
-            sparse.append((window, close_up))
+            sparse.append(place)
     for zone, box in enumerate(store.load("partition", part="boxes") if sparse else ()):
-        near = [
-            (window, close_up)
-            for window, close_up in sparse
-            if (box[::2] <= window[1::2]).all() and (box[1::2] >= window[::2]).all()
-        ]
-        for xy in blocks(store.load("points", zone, "xy")) if near else ():
-            for window, close_up in near:
-                close_up.add(inside(window, xy))
-    return points
+        meets = ((box[:4:2] <= ends[..., 1]) & (box[1:4:2] >= ends[..., 0])).all(axis=1)
+        places = [place for place in sparse if meets[place]]
+        for xy in blocks(space.places(store, zone)) if places else ():
+            for place in places:
+                found[place].add(inside(windows[place], xy))
+    return found
 
 
 def inside(window: Window, xy: Floats) -> Floats:

@@ -6,8 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from alphaquilt.analysis.barcode.overview import Hole
+from alphaquilt.analysis.barcode.space import space_of
 from alphaquilt.artifacts.derived import Loop
 from alphaquilt.engines.common.records import Partition
+from alphaquilt.engines.gluing.records import GluingPartition
 from alphaquilt.numerics.arrays import Floats
 from alphaquilt.report.drawing.scales import Scale
 from alphaquilt.report.drawing.scene import (
@@ -20,6 +22,7 @@ from alphaquilt.report.drawing.scene import (
     Layer,
     Lines,
     Scene,
+    Shades,
     TextLabels,
     density,
     segments,
@@ -42,7 +45,7 @@ class Traced(NamedTuple):
 
 def axis_labels(partition: Partition, unit: str) -> list[str]:
     names = ("easting", "northing") if partition.crs else (partition.x_column, partition.y_column)
-    height = getattr(partition, "z_column", "")
+    height = partition.z_column if isinstance(partition, GluingPartition) else ""
     if not partition.crs and partition.length_unit not in ("", unit):
         # The columns' names tell of another unit.
         names, height = ("x", "y"), "z"
@@ -50,10 +53,6 @@ def axis_labels(partition: Partition, unit: str) -> list[str]:
         name if not unit or (unit == partition.length_unit and unit in name) else f"{name} ({unit})"
         for name in (*names, height)[: partition.dimensions]
     ]
-
-
-def whole_window(partition: Partition, size: tuple[int, int] = SIZE) -> Window:
-    return window_around(partition.bounding_box.reshape(2, 2).T, 0.04, size)
 
 
 def scales(window: Window, labels: Sequence[str] = ("", "")) -> tuple[Scale, Scale]:
@@ -66,17 +65,20 @@ def dots(xy: Floats, size: tuple[int, int], among: int = 0) -> Dots:
     return Dots(xy, INK, 1.4 * width) if among else Dots(xy, "#707070", width)
 
 
-def map_of(
-    window: Window, labels: Sequence[str], points: Thinned, over: Sequence[Layer], among: int = 0
-) -> Scene:
-    axes = scales(window, labels)
-    if points.seen > DOTS:
-        shades, note = density(points.pairs, points.step, *axes, SIZE, INK, "points")
-        return Scene(*axes, SIZE, [shades, *over], notes=[note])
-    notes = ["The points are not drawn: their files have been deleted or moved."] * (
-        not points.seen
-    )
-    return Scene(*axes, SIZE, [dots(points.pairs, SIZE, among), *over], notes=notes)
+def points_layer(
+    xy: Floats, step: int, window: Window, size: tuple[int, int], most: int, among: int = 0
+) -> tuple[Dots | Shades, list[str]]:
+    """Dots for up to `most` points, and else their density. The texts are notes on it."""
+    if len(xy) * step > most:
+        shades, note = density(xy, step, *scales(window), size, INK, "points")
+        return shades, note
+    lost = "The points are not drawn: their files have been deleted or moved."
+    return dots(xy, size, among), [] if len(xy) else [lost]
+
+
+def map_of(window: Window, labels: Sequence[str], points: Thinned, over: Sequence[Layer]) -> Scene:
+    layer, notes = points_layer(points.pairs, points.step, window, SIZE, DOTS)
+    return Scene(*scales(window, labels), SIZE, [layer, *over], notes=notes)
 
 
 def ring_path(loops: Sequence[Loop], among: int = 1) -> Floats:
@@ -91,7 +93,11 @@ def shoulders(paths: Sequence[Floats]) -> Floats:
 
 
 def cloud(partition: Partition, points: Thinned, cycles: Sequence[Traced], unit: str) -> Scene:
-    window, layers = whole_window(partition), list[Layer]()
+    """Of a planar cloud. In a box the zones are of the wrapped points, and are not drawn."""
+    corners, is_boxed = partition.bounding_box.reshape(2, 2).T, space_of(partition).is_boxed
+    if is_boxed and points.seen:
+        corners = np.vstack([points.pairs, *(xy for cycle in cycles for _, xy in cycle.loops)])
+    window, layers = window_around(corners, 0.04, SIZE), list[Layer]()
     for colour, name, joins in (
         (IN_ONE_ZONE, "cycle in one zone", False),
         (ACROSS_ZONES, "cycle that joins zones", True),
@@ -103,7 +109,7 @@ def cloud(partition: Partition, points: Thinned, cycles: Sequence[Traced], unit:
             Lines(paths, colour, 1.4, name),
             TextLabels(shoulders(paths[: len(bars)]), bars, colour),
         )
-    if len(partition.boxes) > 1:
+    if len(partition.boxes) > 1 and not is_boxed:
         layers += _zones(partition.boxes, window)
     return map_of(window, axis_labels(partition, unit), points, layers)
 

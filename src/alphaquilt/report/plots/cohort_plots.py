@@ -1,35 +1,33 @@
 """The clouds beside one another: their curves, their features and their thumbnails."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from alphaquilt.analysis.barcode.space import space_of
-from alphaquilt.artifacts.derived import Holes, Located
+from alphaquilt.analysis.barcode.space import SPACE_FIELDS, space_of
+from alphaquilt.artifacts.derived import Located
 from alphaquilt.artifacts.folder import RunFolder
 from alphaquilt.numerics.arrays import Floats
 from alphaquilt.report.drawing.scales import Scale, logarithmic
 from alphaquilt.report.drawing.scene import (
     GREY,
-    INK,
     RED,
     Dots,
     Lines,
     Scene,
     Shades,
-    counts_per_cell,
-    shade_levels,
 )
 from alphaquilt.report.plots.cloud_data import window_around
-from alphaquilt.report.plots.cloud_plots import ring_path, scales
+from alphaquilt.report.plots.cloud_plots import scales
+from alphaquilt.report.plots.maps import outline
 from alphaquilt.report.plots.thinning import Thinned
 from alphaquilt.report.text.words import measure
 
 COUNTED = "clusters (H0)", "holes (H1)", "voids (H2)"
 _SIZE = 340, 320
-_THUMBNAIL = 96, 96
-_SAMPLED = 200_000
-_OUTLINED = 30
+_THUMBNAIL = 448, 448
+_SAMPLED = 100_000
 # With this many in one plot, each would get the corners that a thumbnail can show.
 _THUMBNAIL_SHARE = 2_000
 
@@ -81,21 +79,23 @@ def feature_map(xy: Floats, shares: Floats, links: Sequence[int], tints: list[st
     return Scene(*scales(window_around(xy, 0.06, _SIZE), labels), _SIZE, [dots])
 
 
-def thumbnail(run: RunFolder, holes: Located | None, standing_out: int) -> Scene:
-    """The points, and the outlines of the holes that stand out. Space is seen along z."""
-    partition, points, paths = run.load("partition"), Thinned(_SAMPLED), []
-    space = space_of(partition)
+def thumbnail(run: RunFolder, holes: Located | None, ranks: Sequence[int]) -> Scene:
+    """The points, and the outlines of these holes. Space is seen along z.
+
+    It has the pixels of an opened card, each of which is on or off and so takes little room.
+    """
+    partition = run.load("partition", only=["counts", *SPACE_FIELDS])
+    space, points = space_of(partition), Thinned(_SAMPLED)
     for zone in filter(run.has_points, range(len(partition.counts))):
         points.add(space.shown(space.places(run, zone))[:, :2])
-    ranks = range(min(standing_out, len(holes.bar), _OUTLINED) if holes else 0)
-    if isinstance(holes, Holes):
-        paths = [ring_path(holes.loops(rank), _THUMBNAIL_SHARE) for rank in ranks]
-    elif holes:
-        from alphaquilt.report.plots.maps import shadow
-
-        paths = [shadow(holes, rank, [0, 1]) for rank in ranks]
+    paths = [outline(holes, rank, [0, 1], _THUMBNAIL_SHARE) for rank in ranks if holes]
     xy = points.pairs
     extent = xy if len(xy) else partition.bounding_box[:4].reshape(2, 2).T
     axes = scales(window_around(extent, 0.03, _THUMBNAIL))
-    shades = Shades(shade_levels(counts_per_cell(xy, *axes, _THUMBNAIL)), INK)
-    return Scene(*axes, _THUMBNAIL, [shades, Lines(paths, RED, 0.9, fill=0.3)], has_axes=False)
+    scene = Scene(*axes, _THUMBNAIL, [], has_axes=False)
+    side = int(np.clip(140 / np.sqrt(len(xy) + 1), 1, 6))
+    x, y = (scene.pixels(xy) - side / 2).round().astype(np.int64).T
+    levels = np.zeros(_THUMBNAIL, np.uint8)
+    for right, down in np.ndindex(side, side):
+        levels[y + down, x + right] = 1
+    return replace(scene, layers=[Shades(levels, GREY, opaque=1), Lines(paths, RED, 2, fill=0.3)])

@@ -25,13 +25,18 @@ def default_column(labels: Mapping[str, Sequence[str]]) -> str | None:
     return min(fitting, key=sizes.__getitem__, default=None)
 
 
-def colouring(values: Sequence[str]) -> Colouring:
-    """Too many values for a colour each are put in ranges if they are numbers, or else pooled."""
+def colouring(values: Sequence[str], foremost: Sequence[str] = ()) -> Colouring:
+    """Too many values for a colour each are put in ranges if they are numbers, or else pooled.
+
+    The `foremost` keep colours of their own, and then the commonest.
+    """
     counts = Counter(filter(None, values))
-    if len(counts) > len(_CLASSES) and (ranges := _ranges(list(counts))):
+    first = [value for value in foremost if value in counts]
+    if len(counts) > len(_CLASSES) and not first and (ranges := _ranges(list(counts))):
         classes, colours = ranges, dict(zip(dict.fromkeys(ranges.values()), _RISING, strict=False))
     else:
-        named = sorted((value for value, _ in counts.most_common(len(_CLASSES))), key=natural)
+        ranked = dict.fromkeys([*first, *(value for value, _ in counts.most_common())])
+        named = sorted([*ranked][: len(_CLASSES)], key=natural)
         others = f"({len(counts) - len(named):,} others)"
         classes = dict.fromkeys(counts, others) | {value: value for value in named}
         colours = dict(zip(named, _CLASSES, strict=False)) | {others: PALE}

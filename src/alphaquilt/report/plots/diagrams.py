@@ -1,24 +1,23 @@
-"""A glued cloud's bars as signed radii, which may be negative or never end."""
+"""The persistence diagram of one dimension, in radii.
 
-from typing import Any, NamedTuple
+In the plane without weights its scales are logarithmic, and a hole's ratio is its height above the
+diagonal. Else they are linear: weights make radii negative, and those in space span little.
+"""
+
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from alphaquilt.analysis.barcode.blocks import blocks
-from alphaquilt.analysis.barcode.candidates import Candidates, radii
-from alphaquilt.analysis.barcode.overview import dimensions_of
-from alphaquilt.analysis.cohort.features import Diagram
+from alphaquilt.analysis.barcode.space import Space
 from alphaquilt.artifacts.ranking import Ranking
 from alphaquilt.errors import counted
 from alphaquilt.numerics.arrays import Floats
 from alphaquilt.report.drawing.scales import Scale, logarithmic
 from alphaquilt.report.drawing.scene import (
-    BLUE,
     GREEN,
     GREY,
     INK,
     PALE,
-    PURPLE,
     RED,
     Dots,
     Layer,
@@ -26,78 +25,103 @@ from alphaquilt.report.drawing.scene import (
     Scene,
     density,
 )
-from alphaquilt.report.plots import hole_plots
-from alphaquilt.report.plots.thinning import Thinned
+from alphaquilt.report.plots.hole_plots import Look, classes
+from alphaquilt.report.plots.survey import Spread
+from alphaquilt.report.text.answer import LINKED
 from alphaquilt.report.text.units import Unit
 from alphaquilt.report.text.words import measure, rounded
 
-_SIZE, _CURVES = (340, 340), (300, 340)
-_SAMPLED, _DOTS = 1_000_000, 5_000
-_STEPS = 300
+DOTS = 10_000
+_SIZE = 440, 440
+_OF_ALL = "#999999"
 
 
-class Spread(NamedTuple):
-    """Of one dimension."""
+def radius_scale(space: Space, spreads: Sequence[Spread], rankings: Sequence[Ranking]) -> Scale:
+    """One that shows the listed holes, and the bulk of the others."""
+    is_logarithmic = space.dimensions == 2 and not space.is_weighted
+    found = [] if is_logarithmic else [np.zeros(1)]
+    for spread, holes in zip(spreads, rankings, strict=True):
+        found += holes.birth_radius, holes.death_radius, spread.endless
+        # Slivers on the hull make very late, very short bars, which would squash all the others.
+        if len(spread.radii):
+            found.append(np.quantile(spread.radii, [0.001, 0.999] if is_logarithmic else [0, 0.99]))
+    ends = np.concatenate(found)
+    if not is_logarithmic:
+        room = 0.06 * (np.ptp(ends) or 1)
+        return Scale(ends.min() - room, ends.max() + 2 * room)
+    ends = np.append(ends, spreads[0].clusters[:5])
+    ends = ends[ends > 0] if ends.any() else np.ones(1)
+    ratio = min(rankings[0].threshold, 100) if np.isfinite(rankings[0].threshold) else 2
+    return logarithmic(min(ends.min(), ends.max() / ratio), ends.max(), "", 1.6)
 
-    holes: Thinned
-    endless: Floats  # the births of the bars that never die
 
-
-def spread_of(barcode: Any, filtration: str, dimension: int) -> Spread:
-    candidates = Candidates(barcode, filtration, dimension)
-    sample = Thinned(_SAMPLED, len(candidates))
-    for _, block in candidates.blocks():
-        sample.add(block)
-    return Spread(sample, Diagram(dimensions_of(barcode)[dimension].bars, filtration).endless())
-
-
-def diagram(spread: Spread, holes: Ranking, unit: Unit, look: hole_plots.Look) -> Scene:
-    listed, sample = np.column_stack([holes.birth_radius, holes.death_radius]), spread.holes.pairs
-    # Slivers on the hull make very late, very short bars, which would squash all the others.
-    bulk = np.quantile(sample, [0, 0.99]) if len(sample) else np.empty(0)
-    ends = np.concatenate([listed.ravel(), bulk, spread.endless, [0]])
-    room = 0.06 * (np.ptp(ends) or 1)
-    low, never, high = ends.min() - room, ends.max() + room, ends.max() + 2 * room
+def diagram(
+    space: Space, spread: Spread, holes: Ranking, unit: Unit, look: Look, picks: Dots | None = None
+) -> Scene:
+    """`picks` are unlisted holes that a page can show."""
+    scale, noun = radius_scale(space, [spread], [holes]), look.noun
+    low, high = scale.low, scale.high
     across, up = (
-        Scale(low, high, f"{e} {measure('radius', unit.name)}") for e in ("birth", "death")
+        scale._replace(label=f"{end} {measure('radius', unit.name)}") for end in ("birth", "death")
     )
     layers: list[Layer] = [Lines([np.array([[low, low], [high, high]])], PALE, 1)]
-    notes, inside = [], sample[sample[:, 1] < never]
+    notes = []
     if holes.is_weighted:
         layers.append(Lines([np.array([[0, high], [0, 0], [high, 0]])], PALE, 0.6))
         notes.append("Below 0, the spheres are smaller than their radii.")
     if look.is_tested and np.isfinite(holes.threshold):
-        line = np.array([[0, 0], [never / holes.threshold, never]])
-        name = f"ratio {rounded(holes.threshold)}, where p = 0.05"
-        layers.append(Lines([line], RED, 1.2, name, is_dashed=True))
-    name = f"all {counted(spread.holes.seen, look.noun)}"
-    if len(inside) > _DOTS:
-        shades, note = density(inside, spread.holes.step, across, up, _SIZE, INK, f"{look.noun}s")
-        layers, notes = [*layers, shades._replace(name=name)], [*notes, note]
+        layers += _threshold(scale, holes.threshold)
+    inside = spread.radii[(spread.radii[:, 0] >= low) & (spread.radii[:, 1] <= high)]
+    name = f"all {counted(spread.total, noun)}"
+    if len(inside) > DOTS or spread.step > 1:
+        shades, told = density(inside, spread.step, across, up, _SIZE, INK, f"{noun}s")
+        layers.append(shades._replace(name=name))
+        notes += told
     else:
-        layers.append(Dots(inside, "#999999", 2.5, name))
+        layers.append(Dots(inside, _OF_ALL, 2.5, name))
+    if scale.is_logarithmic:
+        deaths = spread.clusters[spread.clusters > low]
+        places = np.column_stack([np.full(len(deaths), _along(scale, 0.015)), deaths])
+        layers.append(Dots(places, GREEN, 3, "longest clusters, born at 0"))
     if len(spread.endless):
+        never = _along(scale, 0.97)
         layers.append(Lines([np.array([[low, never], [high, never]])], GREY, 0.8, is_dashed=True))
         places = np.column_stack([spread.endless, np.full(len(spread.endless), never)])
         layers.append(Dots(places, GREEN, 8, f"{len(places)} of the box, never filled"))
-    layers += hole_plots.listed_dots(holes, look)
-    if beyond := (len(sample) - len(inside)) * spread.holes.step:
-        about = "About " * (spread.holes.step > 1)
-        notes.append(f"{about}{counted(beyond, f'lesser {look.noun}')} off the scale.")
+    if picks:
+        layers.append(picks)
+    layers += _listed(holes, look)
+    if beyond := (len(spread.radii) - len(inside)) * spread.step:
+        about = "About " if spread.step > 1 else ""
+        notes.append(f"{about}{counted(beyond, f'lesser {noun}')} off the scale.")
     return Scene(across, up, _SIZE, layers, notes=notes).stretched(unit.factor, unit.factor)
 
 
-def betti_curves(barcode: Any, filtration: str, names: list[str], most: float, unit: Unit) -> Scene:
-    """Of the first dimensions, up to this radius."""
-    parts = dimensions_of(barcode)
-    least = float(radii(parts[0].bars[:1], filtration)[0, 0])
-    grid, curves = np.linspace(least, max(most, least + abs(least)) or 1, _STEPS), []
-    for part, name, colour in zip(parts, names, (GREEN, BLUE, PURPLE), strict=False):
-        changes = np.zeros(_STEPS + 1)
-        for block in blocks(part.bars):
-            born, dead = np.searchsorted(grid, radii(block, filtration)).T
-            changes += np.bincount(born, None, _STEPS + 1) - np.bincount(dead, None, _STEPS + 1)
-        curves.append(Lines([np.column_stack([grid, changes.cumsum()[:-1]])], colour, 1.8, name))
-    up = logarithmic(1, max(10, *(curve.paths[0][:, 1].max() for curve in curves)), "count", 1.5)
-    across = Scale(least, grid[-1], measure("radius", unit.name))
-    return Scene(across, up, _CURVES, curves).stretched(unit.factor)
+def ends_of(holes: Ranking) -> Floats:
+    return np.column_stack([holes.birth_radius, holes.death_radius])
+
+
+def _along(scale: Scale, share: float) -> float:
+    place = np.interp(share, (0, 1), scale.limits)
+    return float(10**place if scale.is_logarithmic else place)
+
+
+def _threshold(scale: Scale, threshold: float) -> Iterator[Layer]:
+    """It leaves the strip of the clusters free."""
+    start, ratio = _along(scale, 0.035) if scale.is_logarithmic else 0, min(threshold, 100)
+    corners = np.array(
+        [[start, start * ratio], [scale.high / ratio, scale.high], [start, scale.high]]
+    )
+    yield Lines([corners], RED, 0, fill=0.06)
+    name = f"ratio {rounded(threshold)}, where p = 0.05"
+    yield Lines([corners[:2]], RED, 1.2, name, is_dashed=True)
+
+
+def _listed(holes: Ranking, look: Look) -> Iterator[Layer]:
+    listed, kinds = ends_of(holes), classes(holes, look)
+    for kind in kinds:
+        linked = kind.first(LINKED)
+        yield Dots(listed[kind.ranks[len(linked) :]], kind.colour, 2.5)
+        yield Dots(listed[linked], kind.colour, 8, kind.name, kind.links(linked))
+    for kind in reversed(kinds):
+        yield from kind.labels(listed, INK)

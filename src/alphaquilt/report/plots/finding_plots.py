@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
-from scipy.special import stdtrit
 
 from alphaquilt.artifacts.comparison import CURVES
 from alphaquilt.numerics.arrays import Floats
@@ -22,7 +22,7 @@ from alphaquilt.report.drawing.scene import (
 )
 from alphaquilt.report.plots.cohort_plots import COUNTED
 from alphaquilt.report.plots.colours import colouring
-from alphaquilt.report.text.findings import MATCHED, Findings, Result, q_is
+from alphaquilt.report.text.findings import MATCHED, Findings, Result, legible, q_is
 from alphaquilt.report.text.units import Unit
 
 PLOTTED = 6
@@ -54,18 +54,32 @@ def _colours(findings: Findings) -> list[str]:
     return [colours[name] for name in classes]
 
 
-def scenes_of_findings(findings: Findings, unit: Unit) -> list[Scene]:
-    """Of the strongest. Where nothing was found, these are the tests that came nearest."""
+class Subject(NamedTuple):
+    """What a dot stands for."""
+
+    name: str
+    cloud: int  # the first of its clouds
+
+
+def plotted(findings: Findings) -> list[Result]:
+    """The strongest. Where nothing was found, these are the tests that came nearest."""
     nearest = [result for result in findings.results if not result.is_curve][:3]
-    return [_scene(findings, result, unit) for result in findings.strongest(PLOTTED) or nearest]
+    return findings.strongest(PLOTTED) or nearest
 
 
-def _scene(findings: Findings, result: Result, unit: Unit) -> Scene:
+def scenes_of_findings(
+    findings: Findings, unit: Unit, subjects: Sequence[Subject] = ()
+) -> list[Scene]:
+    """On a page, the `subjects` of the comparison's units name the dots."""
+    return [_scene(findings, result, unit, subjects) for result in plotted(findings)]
+
+
+def _scene(findings: Findings, result: Result, unit: Unit, subjects: Sequence[Subject]) -> Scene:
     title = _fitted(findings.stratum_name(result.stratum), _SIZE[0] - 30)
     rates = zip(("all points", "matched"), (result.q_value, result.q_matched), strict=True)
     notes = ["; ".join(f"{of}: {q_is(q)}" for of, q in rates if not np.isnan(q))]
     if not result.is_curve:
-        return _subjects(findings, result, result.unit(unit), title, notes)
+        return _subjects(findings, result, result.unit(unit), title, notes, subjects)
     is_matched = result.finding == MATCHED
     return curves_of(
         findings, result.stratum, CURVES.index(result.feature), unit, is_matched, title, notes
@@ -73,15 +87,23 @@ def _scene(findings: Findings, result: Result, unit: Unit) -> Scene:
 
 
 def _subjects(
-    findings: Findings, result: Result, unit: Unit, title: str, notes: list[str]
+    findings: Findings,
+    result: Result,
+    unit: Unit,
+    title: str,
+    notes: list[str],
+    subjects: Sequence[Subject],
 ) -> Scene:
     """A dot for each subject and a bar for each median: of all points, and then of the drawn."""
     comparison, values = findings.comparison, findings.names.values
     dots: list[list[Floats]] = [[] for _ in values]
+    units: list[list[int]] = [[] for _ in values]
     medians, pairs = [], []
     for side, tested in enumerate((comparison.whole, comparison.matched)):
         samples = findings.samples(result.stratum, result.column, tested)
+        here = (comparison.stratum == result.stratum) & ~np.isnan(tested.features[:, result.column])
         for value, sample in enumerate(samples):
+            units[value] += np.flatnonzero(here & (comparison.value == value)).tolist()
             x = side * (len(values) + 0.5) + value
             # By the golden ratio, so that near values seldom cover each other.
             shifts = (np.argsort(np.argsort(sample)) * 0.618 % 1 - 0.5) * 0.5
@@ -108,8 +130,11 @@ def _subjects(
     layers: list[Layer] = [Lines(pairs, PALE, 0.8)]
     for value, colour in enumerate(_colours(findings)):
         whole, kept = map(len, dots[value])
-        count = f"n = {whole:,}" + f"; {kept:,} matched" * (kept != whole)
-        layers.append(Dots(xy[value], colour, 6, _in_key(findings.value_name(value), count)))
+        count = f"n = {whole:,}" if kept == whole else f"n = {whole:,}; {kept:,} matched"
+        own = [subjects[place] for place in units[value]] if subjects else []
+        titles = [f"{s.name}: {legible(y)}" for s, y in zip(own, xy[value][:, 1], strict=False)]
+        name = _in_key(findings.value_name(value), count)
+        layers.append(Dots(xy[value], colour, 6, name, [s.cloud for s in own], titles=titles))
     layers.append(Lines([segments(np.array(medians).reshape(-1, 2, 2))], INK, 2))
     return Scene(
         Scale(-0.7, 2 * half + 0.2, result.words, named=names), up, _SIZE, layers, title, notes
@@ -143,6 +168,8 @@ def mean_curves(
     notes: Sequence[str] = (),
 ) -> Scene:
     """Each class has a name, a colour and curves. Its band is the 95% interval of their mean."""
+    from scipy.special import stdtrit
+
     classes = [each for each in classes if len(each[2])]
     means = np.array([curves.mean(axis=0) for _, _, curves in classes]).reshape(-1, len(radii))
     is_changing = abs(means - means[:, -1:]) > _LEAST_MEAN / 2

@@ -1,87 +1,183 @@
-"""Close-ups of voids and rings. assets/turn.js draws them again as they are turned."""
+"""Close-ups of voids and rings among their points. assets/turn.js draws them as they are turned."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from alphaquilt.analysis.barcode.nearby import near
-from alphaquilt.artifacts.derived import Holes, Voids
-from alphaquilt.engines.common.run import Store
+from alphaquilt.analysis.barcode.nearby import Near, near, on_rows
+from alphaquilt.artifacts.atoms import Atoms
+from alphaquilt.artifacts.derived import Holes, Surface, Voids
 from alphaquilt.numerics.arrays import Floats, Ints
 from alphaquilt.report.drawing.scales import Scale
-from alphaquilt.report.drawing.scene import INK, PALE, Dots, Layer, Lines, Scene, segments
-from alphaquilt.report.plots import hole_plots
-from alphaquilt.report.text.answer import Answer
+from alphaquilt.report.drawing.scene import INK, PALE, Dots, Layer, Lines, segments
+from alphaquilt.report.plots.hole_plots import CLOSE_UP
+from alphaquilt.report.plots.maps import Scenery, enclosing_balls
 
-_SIZE = 184, 184
-# Those after the first so many are drawn only when their rows are chosen, and with no surroundings.
-DRAWN = 12
-_MOST_AROUND, _MOST_TRIANGLES, _GRID = 300, 2_000, 8
+AXES = Scale(-1, 1), Scale(-1, 1)
+_MOST_AROUND, _AROUND_IN_ALL, _MOST_ATOMS = 300, 60_000, 1_500
+_MOST_TRIANGLES, _GRID = 2_000, 8
 _MARGIN, _UNITS = 1.15, 500
+_BOND = "#777777"
+# The customary colours, with a hydrogen that shows on white.
+_OF_ELEMENTS = {
+    **{"H": "#d8d8d8", "C": "#505050", "N": "#3050f8", "O": "#f01010", "F": "#70c040"},
+    **{"P": "#ff8000", "S": "#d8c000", "Cl": "#1fc01f", "Si": "#d9a860", "Al": "#bfa6a6"},
+    **{"Na": "#ab5cf2", "Fe": "#e06633", "Cu": "#c88033", "Zn": "#7d80b0"},
+}
+_OF_OTHERS = "#00a0a0", "#c060c0", "#809000", "#a05050", "#5080c0", "#e090b0"
 # From above and to one side, so that no face of a crystal is seen edge on.
 _ASKEW = np.array([[0.891, -0.454, 0.0], [0.155, 0.305, 0.940], [-0.427, -0.837, 0.342]])
 _TILT = np.array([[1.0, 0.0, 0.0], [0.0, 0.94, 0.342], [0.0, -0.342, 0.94]])
 
 
 class Solid(NamedTuple):
-    """Within the unit ball, with z towards the viewer. With no triangles, the points are a loop."""
+    """Within the unit ball, with z towards the viewer.
 
+    Its own points come first, and then those around it. With no triangles, its own are a loop.
+    """
+
+    reach: float  # the radius of that ball, in the coordinates
+    rows: Ints  # of its own points
     points: Floats
     triangles: Ints
-    around: Floats
-    colour: str
-
-    def json(self) -> str:
-        points, around = (np.rint(xyz * _UNITS).astype(int) for xyz in (self.points, self.around))
-        fields = points.tolist(), self.triangles.tolist(), around.tolist(), self.colour
-        named = dict(zip(self._fields, fields, strict=True))
-        return json.dumps(named | {"radius": _UNITS}, separators=(",", ":"))
-
-    def layers(self) -> list[Layer]:
-        xy, around = self.points[:, :2], Dots(self.around[:, :2], PALE, 2.5)
-        if not len(self.triangles):
-            return [around, Lines([np.vstack([xy, xy[:1]])], self.colour, 2), Dots(xy, INK, 4)]
-        a, b, c = self.points[self.triangles].transpose(1, 0, 2)
-        in_front = self.triangles[np.cross(b - a, c - a)[:, 2] > 0]
-        return [
-            around,
-            Lines([segments(xy[in_front[:, [0, 1, 2, 0]]])], self.colour, 0.6, fill=0.3),
-        ]
+    spheres: Floats  # the radii of its own points, or 0
+    bonds: Ints
+    elements: list[str]  # of all the points, if they are atoms
+    residues: list[str]  # of its own
 
 
-def close_ups(store: Store | None, answer: Answer) -> Iterator[tuple[int, Scene, Solid]]:
-    """Of every hole in the table, by rank. With no store, the points around them are left out."""
-    holes, unit = answer.holes, answer.unit
-    assert isinstance(holes, Holes | Voids)
-    kinds = hole_plots.classes(holes, hole_plots.look_of(answer))
-    colours = {rank: kind.colour for kind in kinds for rank in kind.first(hole_plots.LINKED)}
-    meshes = [_mesh(holes, rank) for rank in range(len(colours))]
-    middles = np.reshape([(xyz.min(axis=0) + xyz.max(axis=0)) / 2 for xyz, _ in meshes], (-1, 3))
-    pairs = zip(meshes, middles, strict=True)
-    reaches = _MARGIN * np.array(
-        [np.hypot.reduce(xyz - at, axis=1).max() for (xyz, _), at in pairs]
-    )
-    found = near(store, middles[:DRAWN], reaches[:DRAWN], _MOST_AROUND) if store else None
-    for rank, (xyz, triangles) in enumerate(meshes):
-        around = found.xy[found.ball == rank] if found else xyz[:0]
-        points, around = ((each - middles[rank]) / reaches[rank] for each in (xyz, around))
-        turn = _ASKEW if len(triangles) else _TILT @ _own_axes(points)
-        solid = Solid(*_coarsened(points @ turn.T, triangles), around @ turn.T, colours[rank])
-        scene = Scene(
-            *(Scale(-1, 1), Scale(-1, 1), _SIZE, solid.layers() if rank < DRAWN else []),
-            f"{rank + 1}: radius {unit.length(holes.death_radius[rank])}",
-            [answer.evidence(rank), f"view {unit.length(2 * reaches[rank])} wide"],
-            has_axes=False,
+def element_colours(solids: Sequence[Solid]) -> dict[str, str]:
+    names = sorted({element for solid in solids for element in solid.elements})
+    others = [name for name in names if name not in _OF_ELEMENTS]
+    return {
+        name: _OF_ELEMENTS.get(name) or _OF_OTHERS[others.index(name) % len(_OF_OTHERS)]
+        for name in names
+    }
+
+
+def as_json(solid: Solid, colour: str, of_elements: dict[str, str]) -> str:
+    def whole(values: Floats) -> list[int]:
+        return np.rint(values * _UNITS).astype(int).tolist()
+
+    fields = {name: getattr(solid, name).tolist() for name in ("rows", "triangles", "bonds")}
+    fields |= {"points": whole(solid.points), "spheres": whole(solid.spheres), "radius": _UNITS}
+    fields |= {"colour": colour, "elements": solid.elements, "residues": solid.residues}
+    fields |= {"colours": {name: of_elements[name] for name in solid.elements}, "dot": _dot(solid)}
+    return json.dumps(fields, separators=(",", ":"))
+
+
+def _dot(solid: Solid) -> float:
+    """The width in pixels of its own points: for atoms, a share of a bond."""
+    if not len(solid.bonds):
+        return 7 if solid.elements else 4 if len(solid.rows) < 100 else 2.5
+    lengths = np.hypot.reduce(np.diff(solid.points[solid.bonds], axis=1)[:, 0], axis=1)
+    return round(float(np.clip(0.22 * CLOSE_UP[0] * np.median(lengths), 4, 14)), 1)
+
+
+def layers(solid: Solid, colour: str, of_elements: dict[str, str]) -> Iterator[Layer]:
+    """For a file, or a page with no scripts. The atoms lie over the surface."""
+    xy, own, dot = solid.points[:, :2], len(solid.rows), _dot(solid)
+    is_own = np.arange(len(xy)) < own
+    colours = np.array([of_elements[e] for e in solid.elements] or np.where(is_own, INK, PALE))
+    widths = np.rint(solid.spheres * CLOSE_UP[0])
+    for tint, width in dict.fromkeys(zip(colours[:own].tolist(), widths, strict=True)):
+        if width:
+            yield Dots(
+                xy[:own][(colours[:own] == tint) & (widths == width)], tint, width, opacity=0.1
+            )
+    yield Lines([segments(xy[solid.bonds])], _BOND, dot / 4)
+    for tint in dict.fromkeys(colours[own:].tolist()):
+        yield Dots(xy[~is_own & (colours == tint)], tint, 0.6 * dot, opacity=0.7)
+    if len(solid.triangles):
+        a, b, c = solid.points[solid.triangles].transpose(1, 0, 2)
+        in_front = solid.triangles[np.cross(b - a, c - a)[:, 2] > 0]
+        yield Lines([segments(xy[in_front[:, [0, 1, 2, 0]]])], colour, 0.5, fill=0.25)
+    else:
+        yield Lines([xy[[*range(own), 0]]], colour, 2)
+    for tint in dict.fromkeys(colours[:own].tolist()):
+        yield Dots(xy[is_own & (colours == tint)], tint, dot)
+
+
+def solids_of(
+    scenery: Scenery, holes: Holes | Voids, count: int, atoms: Atoms | None
+) -> list[Solid]:
+    """Of the first holes. Around atoms are those that they are bonded to, and else a sample."""
+    if not (meshes := [_mesh(holes, rank) for rank in range(min(count, len(holes.bar)))]):
+        return []
+    middles, reaches = enclosing_balls([xyz for _, xyz, _ in meshes])
+    unit = scenery.partition.length_unit
+    bond = 2 * _bond_reaches(atoms, holes.rows, unit).max() if atoms else 0
+    found, most = None, min(_MOST_AROUND, _AROUND_IN_ALL // len(meshes))
+    if scenery.points.seen:
+        balls = np.maximum(_MARGIN * reaches, reaches + bond)
+        found = near(scenery.store, middles, balls, 4 * _MOST_ATOMS if atoms else most)
+    starts = np.searchsorted(found.ball if found else [], np.arange(len(meshes) + 1))
+    weights = _weights(scenery, holes.rows)
+    return [
+        _solid(
+            mesh,
+            middle,
+            found and found.take(np.arange(*starts[rank : rank + 2])),
+            weights,
+            atoms,
+            unit,
         )
-        yield rank, scene, solid
+        for rank, (mesh, middle) in enumerate(zip(meshes, middles, strict=True))
+    ]
 
 
-def _mesh(holes: Holes | Voids, rank: int) -> tuple[Floats, Ints]:
+def _weights(scenery: Scenery, rows: Ints) -> dict[int, float]:
+    if not (scenery.space.is_weighted and scenery.points.seen):
+        return {}
+    found = on_rows(scenery.store, np.unique(rows), [])
+    return dict(zip(found.rows.tolist(), found.weights.tolist(), strict=True))
+
+
+def _solid(
+    mesh: Surface,
+    middle: Floats,
+    around: Near | None,
+    weights: dict[int, float],
+    atoms: Atoms | None,
+    unit: str,
+) -> Solid:
+    rows, xyz, triangles = _coarsened(mesh._replace(xyz=mesh.xyz - middle))
+    others, places = (around.rows, around.xy - middle) if around else (rows[:0], xyz[:0])
+    spheres = np.sqrt(np.maximum([weights.get(row, 0.0) for row in rows.tolist()], 0))
+    extent, bonds = np.hypot.reduce(xyz, axis=1), np.empty((0, 2), np.int64)
+    gaps = np.hypot.reduce(xyz[:, None] - places, axis=2)
+    is_kept = (gaps > 1e-6 * extent.max()).all(axis=0)
+    if atoms:
+        own, theirs = (_bond_reaches(atoms, each, unit) for each in (rows, others))
+        is_kept &= (gaps <= own[:, None] + theirs).any(axis=0)
+    is_kept &= np.cumsum(is_kept) <= _MOST_ATOMS
+    points, every = np.vstack([xyz, places[is_kept]]), np.append(rows, others[is_kept])
+    if atoms:
+        shares = np.append(own, theirs[is_kept])
+        gaps = np.hypot.reduce(points[:, None] - points, axis=2)
+        bonds = np.argwhere(np.triu(gaps <= shares[:, None] + shares, 1))
+    reach = max(
+        _MARGIN * extent.max(),
+        (extent + 0.6 * spheres).max(),
+        1.03 * np.hypot.reduce(points, axis=1).max(),
+    )
+    turn = _ASKEW if len(triangles) else _TILT @ _own_axes(xyz)
+    names = (atoms.elements(every).tolist(), atoms.residues(rows).tolist()) if atoms else ([], [])
+    return Solid(reach, rows, points @ turn.T / reach, triangles, spheres / reach, bonds, *names)
+
+
+def _bond_reaches(atoms: Atoms, rows: Ints, unit: str) -> Floats:
+    import gemmi
+
+    return np.array([1.15 * gemmi.Element(e).covalent_r for e in atoms.elements(rows).tolist()])
+
+
+def _mesh(holes: Holes | Voids, rank: int) -> Surface:
     if isinstance(holes, Voids):
-        return holes.surface(rank)[1:]
-    return holes.loops(rank)[0].xy, np.empty((0, 3), np.int64)
+        return holes.surface(rank)
+    return Surface(*holes.loops(rank)[0], np.empty((0, 3), np.int64))
 
 
 def _own_axes(points: Floats) -> Floats:
@@ -90,10 +186,12 @@ def _own_axes(points: Floats) -> Floats:
     return axes * np.sign(np.linalg.det(axes))
 
 
-def _coarsened(points: Floats, triangles: Ints) -> tuple[Floats, Ints]:
+def _coarsened(mesh: Surface) -> Surface:
     """Too fine a surface has the points in each cell of a grid taken as one."""
-    if len(triangles) <= _MOST_TRIANGLES:
-        return points, triangles
-    _, first, cell = np.unique(np.rint(points * _GRID), True, True, axis=0)
-    triangles = np.unique(cell.ravel()[triangles], axis=0)
-    return points[first], triangles[(triangles != np.roll(triangles, 1, axis=1)).all(axis=1)]
+    if len(mesh.triangles) <= _MOST_TRIANGLES:
+        return mesh
+    cells = np.rint(mesh.xyz / np.abs(mesh.xyz).max() * _GRID)
+    _, first, cell = np.unique(cells, True, True, axis=0)
+    triangles = np.unique(cell.ravel()[mesh.triangles], axis=0)
+    is_whole = (triangles != np.roll(triangles, 1, axis=1)).all(axis=1)
+    return Surface(mesh.rows[first], mesh.xyz[first], triangles[is_whole])

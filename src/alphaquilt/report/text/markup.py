@@ -12,8 +12,9 @@ from alphaquilt.artifacts.atomic import whole_file
 from alphaquilt.report.text.words import number, rounded
 
 _NOT_IN_XML = re.compile("[\0-\b\v\f\x0e-\x1f]")
+_NOT_PLAIN = re.compile("[&<>\"'\0-\x1f]")
 # Text of more letters may take several lines of a table.
-_LONG = 24
+_LONG, _VERY_LONG = 24, 70
 _VOID = ("img", "meta")
 
 
@@ -21,12 +22,12 @@ class Markup(str):
     """Text that is already escaped."""
 
 
-class Span(str):
+class WideCell(str):
     """Text that takes the place of a row's last cells."""
 
     columns: int
 
-    def __new__(cls, text: str, columns: int) -> "Span":
+    def __new__(cls, text: str, columns: int) -> "WideCell":
         span = super().__new__(cls, text)
         span.columns = columns
         return span
@@ -53,7 +54,7 @@ def tag(element: str, /, *children: str, **attributes: Any) -> Markup:
 
 
 def _escaped(text: str) -> str:
-    return _NOT_IN_XML.sub("\ufffd", escape(text))
+    return _NOT_IN_XML.sub("\ufffd", escape(text)) if _NOT_PLAIN.search(text) else text
 
 
 def write_page(path: Path, title: str, parts: Iterable[str], scripts: Sequence[str]) -> None:
@@ -101,7 +102,10 @@ def measured(value: float) -> Cell | str:
 
 
 def table(
-    columns: Sequence[str], rows: Sequence[Sequence[str | Cell]], links: Sequence[int] = ()
+    columns: Sequence[str],
+    rows: Sequence[Sequence[str | Cell]],
+    links: Sequence[int] = (),
+    ids: Sequence[str] = (),
 ) -> Markup:
     """One with links is long: it scrolls, sorts, and marks its rows in the plots."""
     numeric = [
@@ -116,7 +120,8 @@ def table(
         tag(
             "tr",
             *map(_cell, row),
-            **({"data_link": links[i], "id": f"row{links[i]}"} if links else {}),
+            data_link=links[i] if links else None,
+            id=ids[i] if ids else None,
         )
         for i, row in enumerate(rows)
     )
@@ -127,6 +132,11 @@ def table(
 def _cell(cell: str | Cell) -> Markup:
     if isinstance(cell, Cell):
         return tag("td", cell.text, class_="number", data_value=f"{cell.value:.8g}")
-    if isinstance(cell, Span):
+    if isinstance(cell, WideCell):
         return tag("td", cell, class_="long", colspan=cell.columns)
-    return tag("td", cell, class_="long" if len(re.sub("<.*?>", "", cell)) > _LONG else None)
+    letters = len(re.sub("<.*?>", "", cell) if isinstance(cell, Markup) else cell)
+    return tag(
+        "td",
+        cell,
+        class_="long wide" if letters > _VERY_LONG else "long" if letters > _LONG else None,
+    )

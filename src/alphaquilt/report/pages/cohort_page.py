@@ -11,25 +11,42 @@ from alphaquilt.analysis.cohort.design import MOST_VALUES, check_label
 from alphaquilt.analysis.cohort.members import Member
 from alphaquilt.artifacts.comparison import CURVES
 from alphaquilt.artifacts.features import read_features
+from alphaquilt.numerics.arrays import Floats
 from alphaquilt.numerics.forked import forked
 from alphaquilt.reading.options import NUMBER, quoted, setting
 from alphaquilt.report.drawing.scene import PALE, RED
 from alphaquilt.report.drawing.svg import captioned
 from alphaquilt.report.exports.stored_tables import read_feature_table
-from alphaquilt.report.pages import cards, course, finding_sections
-from alphaquilt.report.plots import cohort_plots
+from alphaquilt.report.pages import cards, course, finding_sections, lead
+from alphaquilt.report.plots import cohort_plots, finding_plots
 from alphaquilt.report.plots.colours import Colouring, colouring, default_column
-from alphaquilt.report.text import tally
+from alphaquilt.report.text import taken, tally
 from alphaquilt.report.text.findings import Findings
-from alphaquilt.report.text.markup import Cell, Span, aside, count, measured, table, tag, warning
+from alphaquilt.report.text.markup import (
+    Cell,
+    WideCell,
+    aside,
+    count,
+    measured,
+    table,
+    tag,
+    warning,
+)
 from alphaquilt.report.text.words import raised
 
 SHOWN = 2_000
 _MESSAGES_OPEN, _MESSAGES_LISTED = 4, 500
 _LEAST_COMPARED = 8
+# Each column's heading, and the power of a length that it is.
+_OF_PORES = {
+    "lcd": ("Largest sphere that fits ({})", 1),
+    "pld": ("Largest that passes ({})", 1),
+    "channel_dimensions": ("Channels' dimensions", 0),
+    "accessible_fraction": ("Accessible fraction", 0),
+}
 
 
-class Report:
+class CohortPage:
     def __init__(
         self, members: Sequence[Member], folder: Path, color_by: str | None, unit: str | None
     ) -> None:
@@ -62,14 +79,29 @@ class Report:
         self._shown: list[int] = sorted(np.random.default_rng(0).permutation(len(members))[:SHOWN])
         self._drawn = [i for i in self._shown if self._rows[i].is_ok]
         by_holes = ["yes" if row.standing_out else "no" for row in self._rows]
-        self._colourings = {name: colouring(values) for name, values in self._labels.items()}
+        self._colourings = {
+            name: colouring(values, self._in_headline(name))
+            for name, values in self._labels.items()
+        }
         self._by_holes = f"whether a {noun} {'is counted' if self._is_census else 'stands out'}"
         self._colourings[self._by_holes] = Colouring(by_holes, {"yes": RED, "no": PALE})
         compared = self._findings and self._findings.names.compare
         self._color_by = color_by or compared or default_column(self._labels) or self._by_holes
 
+    def _in_headline(self, label: str) -> list[str]:
+        """The label's values that the answer is about."""
+        findings = self._findings
+        if findings and label in findings.names.within:
+            place, strata = findings.names.within.index(label), findings.names.strata
+            return [strata[result.stratum][place] for result in findings.results if result.finding]
+        pairs = zip(self._rows, self._labels[label], strict=True)
+        is_type = all(row.type == value for row, value in pairs if row.is_ok)
+        having = Counter(row.type for row in self._rows if row.standing_out)
+        return [kind for kind, _ in having.most_common()] if is_type else []
+
     def parts(self, threads: int) -> Iterator[str]:
         findings = self._findings
+        yield from lead.taken(taken.of_cohort((r.name, "") for r in self._rows if r.is_ok))
         answer, context = findings.headline() if findings else tally.headline(self._rows)
         yield tag("p", answer, class_="answer")
         yield tag("p", context)
@@ -81,7 +113,11 @@ class Report:
             common = refusal + tally.common_warnings(self._rows)
             doubts = [text for text in doubts if text not in common]
             yield from map(warning, findings.warnings() + common)
-            yield from finding_sections.sections(findings, self._unit)
+            labels, names = zip(
+                *((m.labels, self._name(i)) for i, m in enumerate(self._members)), strict=True
+            )
+            subjects = finding_sections.subjects_of(findings, labels, names)
+            yield from finding_sections.sections(findings, self._unit, subjects)
             yield tag("h2", "Every cloud")
             yield tag("p", " ".join(tally.headline(self._rows)))
         yield from _folded([warning(text) for text in doubts])
@@ -167,7 +203,17 @@ class Report:
             figures.append(captioned(scene, f"Betti curves of {what}", "", "zoom"))
         return tag("div", *figures, class_="row")
 
-    def _table(self) -> Iterator[str]:
+    def _compared(self) -> dict[str, Floats]:
+        """The features whose subjects are plotted."""
+        columns = {}
+        for result in finding_plots.plotted(self._findings) if self._findings else ():
+            if result.feature in self._features and result.feature != "points":
+                unit, words = result.unit(self._unit), result.words[0].upper() + result.words[1:]
+                name = f"{words} ({unit.name})" if unit.name else words
+                columns[name] = self._features[result.feature] * unit.factor
+        return columns
+
+    def _measures(self) -> dict[str, Floats]:
         unit, noun, numbers = self._unit, self._noun, self._features
         k, size, column = (
             (2, "volume", "voids_volume") if noun == "void" else (1, "area", "holes_area")
@@ -187,32 +233,38 @@ class Report:
             f"Median radius of {noun}s ({unit.label})": numbers[f"h{k}_death_median"] * unit.factor,
             f"Entropy of {noun}s": numbers[f"h{k}_entropy"],
         }
-        if "widest_radius" in numbers:
-            features = {name: own for name, own in features.items() if not np.isnan(own).all()}
+        pores = {
+            name.format(unit.label): numbers[column] * unit.factor**power
+            for column, (name, power) in _OF_PORES.items()
+            if column in numbers
+        }
+        columns = self._compared() | pores | features
+        return {name: own for name, own in columns.items() if not np.isnan(own).all()}
+
+    def _table(self) -> Iterator[str]:
+        features = self._measures()
+        counts = {
+            name for name, own in features.items() if not (own != own.round())[~np.isnan(own)].any()
+        }
         # A group's name would only repeat its labels.
         are_groups = bool(self._table_name) and all("/" in m.name for m in self._members)
         labels = {name: list(map(_sortable(cells), cells)) for name, cells in self._labels.items()}
 
         def cells(i: int) -> list[str | Cell]:
             row, named = self._rows[i], [column[i] for column in labels.values()]
-            named.insert(
-                0,
-                self._link(i, f"{row.noun}s" * are_groups)
-                if row.is_ok
-                else ""
-                if are_groups
-                else self._name(i),
-            )
             if not row.is_ok:
-                return [*named, Span(f"{row.status}: {row.notes}", 2 + len(features))]
+                fault = WideCell(f"{row.status}: {row.notes}", 2 + len(features))
+                return ["" if are_groups else self._name(i), *named, fault]
             shown = (
-                count(int(values[i])) if name == "Rings" and values[i] >= 0 else measured(values[i])
+                count(int(values[i])) if name in counts and values[i] >= 0 else measured(values[i])
                 for name, values in features.items()
             )
-            return [*named, count(row.points), count(int(self._counts[i])), *shown]
+            link = self._link(i, f"{row.noun}s" if are_groups else "")
+            return [link, *named, count(row.points), count(int(self._counts[i])), *shown]
 
         columns = ["Show" if are_groups else "Cloud", *labels, "Points", self._found, *features]
-        yield tag("div", table(columns, [cells(i) for i in self._shown], self._shown), id="clouds")
+        ids = [cards.row_id(self._members[i].name) for i in self._shown]
+        yield tag("div", table(columns, [*map(cells, self._shown)], self._shown, ids), id="clouds")
         yield aside(
             "The map of the clouds shows the first two principal components of the columns of "
             "features.csv, each taken by its ranks. A Betti curve counts the holes or "
@@ -240,8 +292,8 @@ class Report:
         return cards.link_to_holes(cloud, text or self._name(cloud), folder, self._folder)
 
     def _thumbnail(self, cloud: int) -> str:
-        folder, row = self._members[cloud].folder, self._rows[cloud]
-        return cards.card(cloud, self._link(cloud), folder, row, self._tint(cloud), self._unit)
+        member, row = self._members[cloud], self._rows[cloud]
+        return cards.card(cloud, self._link(cloud), member, row, self._tint(cloud), self._unit)
 
 
 def _sortable(cells: list[str]) -> Callable[[str], str | Cell]:
