@@ -28,6 +28,7 @@ class Ranking:
     hole_radius: Annotated[str, "the range of death radii that count, if there is one"] = ""
     birth_range: Annotated[str, "the range of birth radii that count, if there is one"] = ""
     counted: Annotated[int, "how many of all the holes are in those ranges"] = 0
+    greatest_ratio: Annotated[float, "that of all the holes; 0 with weights"] = 0.0
     draws: Annotated[int, "the clouds that were drawn for the p-values; 0 for the table"] = 0
     excess: Annotated[float, "the best statistic over the mean of the draws' best, or 0"] = 0.0
     cluster_width: Annotated[float, "a distance to thin by, if the points are clumped; or 0"] = 0.0

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from alphaquilt.analysis.barcode.barcode import Barcode, barcode_of
 from alphaquilt.analysis.barcode.candidates import Candidates
 from alphaquilt.analysis.barcode.space import SPACE_FIELDS, Space, space_of
 from alphaquilt.analysis.significance.criteria import (
@@ -20,9 +21,8 @@ from alphaquilt.analysis.significance.criteria import (
     Measured,
     criteria_of,
 )
-from alphaquilt.analysis.significance.null_table import law_of
-from alphaquilt.analysis.significance.nulls import Draws, Table
-from alphaquilt.analysis.significance.ranking import Contest, contest
+from alphaquilt.analysis.significance.nulls import Draws
+from alphaquilt.analysis.significance.ranking import Contest, contest, table_for
 from alphaquilt.artifacts.derived import Typed
 from alphaquilt.engines.common.run import Store
 from alphaquilt.errors import AlphaquiltError
@@ -80,10 +80,14 @@ class HoleTest:
 
     def contest(self, barcode: Any, count: Count, share: Share = WHOLE) -> Contest:
         """Draws are judged by the best hole of all, so with them there are no shares."""
+        if not isinstance(barcode, Barcode):
+            barcode = barcode_of(barcode, self.space)
         criteria, holes = self.criteria, Candidates(barcode, self.filtration, self.dimension)
-        removed = self.store.load("partition", only=["removed/counts", "removed/strays"]).removed
-        if criteria.is_weighted or not (criteria.has_types or (removed and removed.strays)):
-            return contest(holes, count, criteria, Table(holes.points, law_of(holes)), share=share)
+        fields = "point_kind", "removed/counts", "removed/strays"
+        partition = self.store.load("partition", only=fields)
+        removed, table = partition.removed, table_for(holes, partition.point_kind)
+        if not (criteria.has_types or (table and removed and removed.strays)):
+            return contest(holes, count, criteria, table, None, share, partition.point_kind)
         assert share == WHOLE
         from alphaquilt.analysis.significance import monte_carlo
 

@@ -33,6 +33,10 @@ class Law(NamedTuple):
     is_boxed: bool = False
 
     @property
+    def are_rings(self) -> bool:
+        return self.dimensions - self.dimension == 2
+
+    @property
     def table(self) -> Path:
         name = "" if self.dimensions == 2 else ("_rings", "_voids")[self.dimension - 1]
         return Path(__file__).with_name(f"null{name}{'_box' * self.is_boxed}.csv")
@@ -43,8 +47,8 @@ PLANE = Law()
 
 def law_of(holes: Candidates) -> Law:
     """A box that is open in some direction has the more cautious of the two tables."""
-    are_rings = holes.dimensions - holes.dimension == 2
-    return Law(holes.dimensions, holes.dimension, holes.is_closed if are_rings else holes.is_boxed)
+    law = Law(holes.dimensions, holes.dimension, holes.is_boxed)
+    return law._replace(is_boxed=holes.is_closed) if law.are_rings else law
 
 
 @functools.cache
@@ -105,7 +109,7 @@ def usual_count(points: int, law: Law) -> float:
     return float(np.exp(_curve(points, law)[1][0]))
 
 
-def share_beyond(ratio: float, points: int, law: Law = PLANE) -> float:
-    """Of all the holes of such a cloud."""
+def ratio_reached_by(share: float, points: int, law: Law) -> float:
+    """This share of all the holes of such a cloud."""
     x, y = _curve(points, law)
-    return float(np.exp(np.interp(ratio**2, x, y) - y[0]))
+    return float(np.sqrt(np.interp(-np.log(share) - y[0], -y, x)))

@@ -1,19 +1,15 @@
-"""Holes in order of prominence, from their bars alone."""
+"""Holes in order of prominence, and the test that suits their cloud, from their bars alone."""
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from alphaquilt.analysis.barcode.bar_subset import pooled, taken
-from alphaquilt.analysis.barcode.candidates import Candidates
-from alphaquilt.analysis.significance.clustering import (
-    Shapes,
-    cluster_width,
-    lacks_voids,
-    shapes_of,
-)
+from alphaquilt.analysis.barcode.barcode import Barcode
+from alphaquilt.analysis.barcode.candidates import WIDEST, Candidates
+from alphaquilt.analysis.significance import own_null
 from alphaquilt.analysis.significance.criteria import (
     PLAIN,
     Count,
@@ -22,23 +18,38 @@ from alphaquilt.analysis.significance.criteria import (
     answered_by,
     criteria_of,
 )
-from alphaquilt.analysis.significance.null_table import law_of
+from alphaquilt.analysis.significance.null_table import SIGNIFICANT, law_of
 from alphaquilt.analysis.significance.nulls import Null, Table
-from alphaquilt.artifacts.ranking import UNTESTED, Ranking
-from alphaquilt.numerics.arrays import Floats, Ints
+from alphaquilt.analysis.significance.own_null import Tails, pooled_tails, tails_of
+from alphaquilt.analysis.significance.pattern import ALIKE, SAMPLED, Pattern, pattern_of, widths_of
+from alphaquilt.artifacts.ranking import OWN, UNTESTED, Ranking
+from alphaquilt.numerics.arrays import Flags, Floats, Ints
 from alphaquilt.numerics.parallel import WHOLE, Share
 
-# In a glass, most rings stand out, and each takes a triangulation of its own.
+# Each ring takes a triangulation of its own.
 _MOST_RINGS = 1_000
+# A bar that lasts under this share of its radius was made by rounding. Files of atoms have fewer
+# digits, and their bars are held to ALIKE.
+_ROUNDING = 1e-10
+
+
+class Surroundings(NamedTuple):
+    """What the choice of a null needs, besides the bars."""
+
+    table: Table
+    voids: int
+    widths: Floats
 
 
 class Contest(NamedTuple):
-    """The most prominent of a share of the bars, and what the cloud's check needs of them all."""
+    """Of a share of the bars: those that may be listed, and what the test needs of them all."""
 
-    ranking: Ranking
-    shapes: Shapes
-    table: Table  # that of the whole cloud
-    voids: int
+    ranking: Ranking  # in no order, and with no p-values
+    criteria: HoleCriteria
+    null: Null | None  # that of independent points or of shuffles; None if nothing is tested
+    tails: Tails
+    sample: Floats  # the birth and death of every so-manyth bar
+    cloud: Surroundings
 
 
 def squares(radii: Floats) -> Floats:
@@ -51,91 +62,172 @@ def squares(radii: Floats) -> Floats:
 
 
 def rank(
-    barcode: Any, filtration: str, count: Count = "auto", dimension: int = 1, point_kind: str = ""
+    barcode: Barcode,
+    filtration: str,
+    count: Count = "auto",
+    dimension: int = 1,
+    point_kind: str = "",
 ) -> Ranking:
     """As with no settings: so many holes, or all that stand out and no fewer than ten."""
     holes = Candidates(barcode, filtration, dimension)
     criteria = criteria_of(is_weighted=holes.is_weighted)
-    return decided([contest(holes, count, criteria, Table(holes.points, law_of(holes)))], count)[0]
+    found = contest(holes, count, criteria, table_for(holes, point_kind), point_kind=point_kind)
+    return decided([found], count)[0]
+
+
+def table_for(holes: Candidates, point_kind: str) -> Table | None:
+    """Bonded atoms are no matter of chance, and with weights a hole may have no ratio."""
+    is_tested = not (holes.is_weighted or point_kind == "atoms")
+    return Table(holes.points, law_of(holes)) if is_tested else None
 
 
 def contest(
     candidates: Candidates,
     count: Count,
     criteria: HoleCriteria,
-    null: Null,
+    null: Null | None,
     others: Ints | None = None,
     share: Share = WHOLE,
+    point_kind: str = "",
 ) -> Contest:
-    """Ties go by bar number. With types, `others` has the count for every bar."""
-    threshold = np.inf if criteria.is_census else null.threshold
-    least, all_from = criteria.listed(count, 0), threshold if count == "auto" else np.inf
+    """With types, `others` has the count for every bar."""
+    threshold = null.threshold if null and not criteria.is_census else np.inf
+    least, stride = max(criteria.listed(count, 0), 1), len(candidates) // SAMPLED + 1
+    rounding = ALIKE if point_kind == "atoms" else _ROUNDING
     places: Ints = np.empty(0, np.int64)
-    ends, scores = np.empty((0, 2)), np.empty(0)
-    standing_out, counted, shapes = 0, 0, shapes_of(scores, scores)
+    ends, samples, tails = np.empty((0, 2)), [np.empty((0, 2))], Tails()
+    counted, greatest = 0, 0.0
+
+    def measured(bars: Ints, radii: Floats) -> Measured:
+        return Measured(radii[:, 0], radii[:, 1], None if others is None else others[bars])
+
     for bars, block in candidates.blocks(share):
-        holes = Measured(block[:, 0], block[:, 1], None if others is None else others[bars])
-        score, counts = criteria.scores(holes), criteria.in_range(holes)
-        counted += int(np.count_nonzero(counts))
-        if not (criteria.is_census or criteria.has_types):
-            shapes = shapes.plus(shapes_of(score, holes.death_radius))
-        if threshold < np.inf:
-            standing_out += int(np.count_nonzero(score >= threshold))
-        cut = max(len(score) - max(least, 1), 0)
-        chosen = np.flatnonzero(counts & (score >= min(np.partition(score, cut)[cut], all_from)))
-        scores = np.concatenate([scores, score[chosen]])
-        order = np.argsort(-scores, kind="stable")[: criteria.listed(count, standing_out)]
-        places = np.concatenate([places, bars[chosen]])[order]
-        ends, scores = np.concatenate([ends, block[chosen]])[order], scores[order]
-    births, deaths = ends.T.copy()
-    holes = Measured(births, deaths, None if others is None else others[places])
-    p_values = null.p_values(criteria.tested.scores(holes))
+        lasts = (block[:, 1] - block[:, 0] > rounding * np.abs(block[:, 1])) | (bars == WIDEST)
+        if not lasts.all():
+            bars, block = bars[lasts], block.compress(lasts, axis=0)
+        holes = measured(bars, block)
+        if not criteria.is_weighted:
+            ratios = PLAIN.scores(holes)
+            greatest = max(greatest, ratios.max(initial=0))
+        if null and not criteria.has_types:
+            tails = pooled_tails([tails, tails_of(ratios, block[:, 1] - block[:, 0])])
+            samples.append(block.compress(bars % stride == 0, axis=0) if stride > 1 else block)
+        if criteria.has_range:
+            counts = criteria.in_range(holes)
+            bars, block = bars[counts], block.compress(counts, axis=0)
+        counted += len(bars)
+        places, ends = np.concatenate([places, bars]), np.concatenate([ends, block])
+        kept = np.flatnonzero(
+            _contenders(places, measured(places, ends), criteria, least, threshold)
+        )
+        places, ends = places[kept], ends[kept]
+    holes = measured(places, np.asfortranarray(ends))
     ranking = Ranking(
         places,
-        births,
-        deaths,
+        holes.birth_radius,
+        holes.death_radius,
         PLAIN.scores(holes),
-        np.full(len(places), np.nan) if criteria.is_weighted else p_values,
-        standing_out,
-        threshold if criteria.rank == "ratio" else np.inf,
+        np.full(len(places), np.nan),
+        0,
+        np.inf,
         candidates.filtration,
-        null=UNTESTED if criteria.is_weighted else null.name,
+        null=null.name if null else UNTESTED,
         rank=criteria.rank,
         hole_radius=criteria.hole_radius,
         birth_range=criteria.birth_radius,
         counted=counted,
+        greatest_ratio=float(greatest),
         others=holes.others,
         is_weighted=criteria.is_weighted,
     )
-    return Contest(ranking, shapes, Table(candidates.points, law_of(candidates)), candidates.voids)
+    table = Table(candidates.points, law_of(candidates))
+    cloud = Surroundings(table, candidates.voids, widths_of(candidates.space.cell))
+    return Contest(ranking, criteria, null, tails, np.concatenate(samples), cloud)
+
+
+def _contenders(
+    bars: Ints, holes: Measured, criteria: HoleCriteria, least: int, threshold: float
+) -> Flags:
+    """Those that may be listed, whichever test the cloud turns out to get."""
+    scores = criteria.scores(holes)
+    kept = (scores >= threshold) | (bars == WIDEST)
+    kept[_first(scores, least)] = True
+    if not (criteria.is_census or criteria.has_types):
+        lifespans = holes.death_radius - holes.birth_radius
+        rimmed = np.flatnonzero(scores > own_null.RIMMED)
+        kept[_first(lifespans, least)] = True
+        kept[rimmed[_first(lifespans[rimmed], own_null.MOST_BY_LIFESPAN)]] = True
+    return kept
+
+
+def _first(scores: Floats, count: int) -> Ints:
+    """The places of the greatest. Of equal ones, the earlier are taken."""
+    if len(scores) <= count:
+        return np.arange(len(scores))
+    last = np.partition(scores, -count)[-count]
+    return np.append(np.flatnonzero(scores > last), np.flatnonzero(scores == last))[:count]
 
 
 def decided(contests: Sequence[Contest], count: Count) -> tuple[Ranking, Ints]:
     """The cloud's ranking, and where its holes are among those of all the shares."""
-    (ranking, shapes, table, voids), *later = contests
-    for each in later:
-        shapes = shapes.plus(each.shapes)
-    criteria, rankings = answered_by(ranking), [each.ranking for each in contests]
-    # Shuffles keep the points as they are, and a census tests nothing.
-    is_checked, is_in_space = (
-        criteria == PLAIN and table.law.dimension == 1,
-        table.law.dimensions == 3,
-    )
-    is_checked = is_checked and (not is_in_space or lacks_voids(voids, *table[:2]))
-    width = cluster_width(shapes, *table[:2]) if is_checked else 0.0
+    rankings, (_, criteria, null, *_, cloud) = [each.ranking for each in contests], contests[0]
     ranking = replace(
         pooled(rankings),
-        standing_out=sum(each.standing_out for each in rankings),
         counted=sum(each.counted for each in rankings),
-        cluster_width=width,
-        is_flat=bool(is_checked and is_in_space and not width and ranking.counted),
+        greatest_ratio=max(each.greatest_ratio for each in rankings),
     )
+    tails = pooled_tails([each.tails for each in contests])
+    sample = np.concatenate([each.sample for each in contests])
+    pattern = pattern_of(sample, cloud.table.points, cloud.table.law, cloud.voids, cloud.widths)
+    if null and criteria.has_types:
+        threshold = null.threshold if criteria.rank == "ratio" else np.inf
+        p_values = null.p_values(criteria.scores(ranking))
+        ranking = replace(ranking, p_value=p_values, threshold=threshold)
+    elif null and pattern.has_test and not tails.has_copies:
+        ranking = _tested(ranking, null, tails, pattern)
+    else:
+        by_size = "lifespan" if criteria == PLAIN else criteria.rank
+        ranking = replace(ranking, null=UNTESTED, rank=by_size)
+    if criteria.is_census:
+        ranking = replace(ranking, threshold=np.inf)
+    else:
+        ranking = replace(ranking, standing_out=int((ranking.p_value <= SIGNIFICANT).sum()))
     listed = criteria.listed(count, ranking.standing_out)
-    if count == "auto" and is_in_space and table.law.dimension == 1:
+    if count == "auto" and cloud.table.law.are_rings:
         listed = min(listed, _MOST_RINGS)
     best = by_prominence(ranking)[:listed]
     return taken(ranking, best), best
 
 
+def _tested(holes: Ranking, null: Null, tails: Tails, pattern: Pattern) -> Ranking:
+    """Against independent points, and if the cloud is not like those, against its other holes."""
+    grain, lifespans = pattern.half_pitch, holes.death_radius - holes.birth_radius
+    # Moved within their pixels, the points would close each ring later, by about this much.
+    ratios = holes.death_radius / np.hypot(holes.birth_radius, grain) if grain else holes.ratio
+    p_values = null.p_values(ratios)
+    is_rare = p_values <= SIGNIFICANT
+    if not pattern.fits_table:
+        p_values = np.maximum(p_values, own_null.apart(tails, holes.ratio, lifespans, grain))
+    # Between clumps, many gaps with no rim are long-lived.
+    among = tails.lifespans if pattern.fits_table else tails.rimmed
+    alone = own_null.outliving(among, holes.ratio, lifespans, is_rare, grain)
+    is_saved = (p_values > SIGNIFICANT) & (alone <= SIGNIFICANT)
+    return replace(
+        holes,
+        p_value=np.where(is_saved, alone, p_values),
+        threshold=null.threshold if pattern.fits_table and not grain else np.inf,
+        null=null.name if pattern.fits_table else OWN,
+        cluster_width=pattern.cluster_width,
+        is_flat=pattern.is_flat,
+    )
+
+
 def by_prominence(holes: Ranking) -> Ints:
-    return np.lexsort((holes.bar, -answered_by(holes).scores(holes)))
+    """Those that stand out come first, and ties go by bar number.
+
+    By lifespan a box's widest hole leads, as every other ends by joining a wider one.
+    """
+    leads = (holes.bar == WIDEST) & (holes.rank == "lifespan")
+    if holes.standing_out:
+        leads = holes.p_value <= SIGNIFICANT
+    return np.lexsort((holes.bar, -answered_by(holes).scores(holes), ~leads))
