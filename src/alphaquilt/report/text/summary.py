@@ -3,14 +3,16 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+from alphaquilt.analysis.barcode.barcode import barcode_in
 from alphaquilt.analysis.barcode.candidates import WIDEST, Candidates
 from alphaquilt.analysis.barcode.overview import overview
 from alphaquilt.artifacts.derived import Located
 from alphaquilt.artifacts.folder import RunFolder
 from alphaquilt.artifacts.paths import FILES
+from alphaquilt.artifacts.ranking import UNTESTED
 from alphaquilt.errors import counted
-from alphaquilt.report.text import tally
-from alphaquilt.report.text.answer import Answer, answers_of, bar_counts, row_counts, warnings_of
+from alphaquilt.report.text import taken, tally
+from alphaquilt.report.text.answer import Answer, advice_of, answers_of, bar_counts, row_counts, warnings_of
 from alphaquilt.report.text.findings import Findings
 from alphaquilt.report.text.words import rounded
 
@@ -18,7 +20,8 @@ _HOLES_SHOWN = _MESSAGES_SHOWN = 5
 
 
 def closing_lines(folder: Path, unit: str | None = None, needs_holes: bool = False) -> list[str]:
-    run, found = overview(folder), []
+    run = overview(folder)
+    found = run.partition.taken.splitlines()
     answers = answers_of(folder, run, unit, needs_holes)
     for answer in answers:
         found += [f"{answer.headline()} {answer.sizes()}".rstrip(), *_hole_lines(folder, answer)]
@@ -33,6 +36,7 @@ def closing_lines(folder: Path, unit: str | None = None, needs_holes: bool = Fal
     return [
         *found,
         *(f"Warning: {warning}" for warning in warnings_of(answers)),
+        *_joined("Next:", advice_of(answers)),
         *_joined("Input:", answers[0].notes()),
         f"Points:  {points}, in {counted(len(run.partition.counts), 'zone')}",
         "Bars:    " + ", ".join(f"{n:,} in H{k} ({what})" for k, n, what in bar_counts(run)),
@@ -51,11 +55,11 @@ def cohort_lines(folder: Path, unit: str | None = None) -> list[str]:
         answer, context = findings.headline()
         found, doubts = [answer, *_aligned(strongest), context], findings.warnings() + doubts
     return [
+        *taken.of_cohort((row.name, row.taken) for row in rows),
         *found,
         " ".join(tally.headline(rows)).rstrip(),
         *_first("Failed:", tally.failures(rows)),
         *_first("Warning:", doubts),
-        *_joined("Input:", tally.ignored(rows)),
         *_file_lines(folder, files | {"Report:": "report.html"}),
     ]
 
@@ -74,20 +78,20 @@ def _hole_lines(folder: Path, answer: Answer) -> list[str]:
     if isinstance(holes, Located):
         places = [answer.at(rank) for rank in ranks]
     else:
-        with RunFolder(folder).view("barcode") as barcode:
+        with barcode_in(RunFolder(folder), answer.run.space) as barcode:
             filling = Candidates(barcode, "", answer.dimension).filling(holes.bar[ranks])
         corners = (list(map(str, rows)) for rows in filling.rows)
         places = [f"between rows {', '.join(rows)} and {last}" for *rows, last in corners]
-    has_ratio, copies = holes.rank != "others" and not holes.is_weighted, dict(answer.copies)
+    has_ratio, copies = holes.rank != "others" and holes.null != UNTESTED, dict(answer.copies)
     rows = [
         (
             f"  {rank + 1}." if found else f"  The {answer.foremost_is}:",
-            f"radius {answer.unit.length(holes.death_radius[rank])}",
+            answer.size(rank),
             place,
-            *[f"ratio {rounded(holes.ratio[rank])}"] * has_ratio,
+            f"ratio {rounded(holes.ratio[rank])}" if has_ratio else "",
             answer.evidence(rank),
             "the box's widest" if holes.bar[rank] == WIDEST else f"bar {holes.bar[rank]}",
-            f"and {copies[rank] - 1:,} like it" if copies else "",
+            f"and {copies[rank] - 1:,} like it" if copies.get(rank, 1) > 1 else "",
         )
         for rank, place in zip(ranks, places, strict=True)
     ]
@@ -95,8 +99,9 @@ def _hole_lines(folder: Path, answer: Answer) -> list[str]:
 
 
 def _aligned(rows: Sequence[Sequence[str]]) -> list[str]:
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
+    columns = [column for column in zip(*rows, strict=True) if any(column)]
+    widths = [max(map(len, column)) for column in columns]
+    return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in zip(*columns, strict=True)]
 
 
 def _joined(label: str, texts: list[str]) -> list[str]:

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from alphaquilt.analysis.significance.null_table import SIGNIFICANT
 from alphaquilt.artifacts.header import read_header
 from alphaquilt.artifacts.paths import path_of
+from alphaquilt.artifacts.ranking import OWN, UNTESTED
 from alphaquilt.errors import AlphaquiltError, counted
 from alphaquilt.report.exports.stored_tables import cloud_folder, read_columns
 from alphaquilt.report.text.units import Unit, unit_for
@@ -29,9 +30,11 @@ class Row(NamedTuple):
     criteria: str = ""  # a census, or where its p-values come from
     radius: float = 0.0  # of its longest hole
     dimensions: str = ""  # of a glued cloud
-    overstates: bool = False
+    null: str = ""
     type: str = ""  # if its types were shuffled, and are a label
     rings: int = 0
+    bars: int = 0  # of what is counted
+    taken: str = ""
 
     @property
     def is_ok(self) -> bool:
@@ -60,9 +63,11 @@ def read_rows(folder: Path) -> list[Row]:
             abs(float(row["longest_h1_death"] or 0))
             ** (1 if row["filtration"] == "radius" else 0.5),
             row.get("dimensions", ""),
-            row.get("p_values_overstate") == "true",
+            row.get("null", ""),
             row.get(f"label_{types}", row.get(types, "")),
             int(row.get("rings") or 0),
+            int(row.get("h2_bars" if row.get("dimensions") == "3" else "h1_bars") or 0),
+            row.get("taken", ""),
         )
         for row in rows
     ]
@@ -95,29 +100,36 @@ def is_census(rows: list[Row]) -> bool:
 
 def headline(rows: list[Row]) -> tuple[str, str]:
     """The answer, and what to weigh it against."""
-    counts = [row.standing_out for row in rows if row.is_ok]
-    failed = sum(row.status == "failed" for row in rows)
-    if not counts:
+    fine, failed = [row for row in rows if row.is_ok], sum(row.status == "failed" for row in rows)
+    if not fine:
         return "No cloud has a barcode.", ""
-    noun = noun_of(rows)
-    but = f", and {failed:,} more failed" * bool(failed)
-    clouds, having = counted(len(counts), "cloud"), sum(map(bool, counts))
-    if is_census(rows):
+    noun, but = noun_of(rows), f", and {failed:,} more failed" if failed else ""
+    tested = [row for row in fine if row.null != UNTESTED and row.criteria != "census"]
+    if not tested:
+        counts = [row.standing_out if row.criteria == "census" else row.bars for row in fine]
         span, rings = f"{min(counts):,} to {max(counts):,}", sum(row.rings for row in rows)
-        among = f", with {counted(rings, 'ring')} among them," * bool(rings)
+        among = f", with {counted(rings, 'ring')} among them," if rings else ""
+        clouds = counted(len(fine), "cloud")
         return f"{counted(sum(counts), noun)}{among} in {clouds}{but}.", f"A cloud has {span}."
+    clouds, having = counted(len(tested), "cloud"), sum(bool(row.standing_out) for row in tested)
+    context = []
+    if own := sum(row.null == OWN for row in tested):
+        context.append(
+            f"In {own:,}, the points are not spread as independent ones are, so a {noun} must also "
+            f"stand apart from its cloud's other {noun}s."
+        )
+    if len(tested) < len(fine):
+        context.append(f"Sizes alone are given for {counted(len(fine) - len(tested), 'other')}.")
     if not having:
-        return f"No {noun} stands out from chance in {clouds}{but}.", ""
-    chance = f"By chance alone, about {SIGNIFICANT:.0%} of clouds have one."
+        verdict = "apart from the rest" if own else "out from chance"
+        return f"No {noun} stands {verdict} in {clouds}{but}.", " ".join(context)
+    context.append(f"By chance alone, up to {SIGNIFICANT:.0%} of clouds have one.")
     where = f"in {having:,} of {clouds}{but}."
     if has_types(rows):
-        subject, which = _kept_out([row for row in rows if row.is_ok])
-        return f"{subject} is kept out of a place {where}", which + chance
-    if clustered := sum(row.overstates for row in rows if row.standing_out):
-        those = "There" if clustered == having else f"In {clustered:,} of those"
-        where += f" {those} the points are clustered, so p-values overstate."
-    total = counted(sum(counts), noun)
-    return f"{noun.title()}s stand out {where}", f"That is {total} in all. {chance}"
+        subject, which = _kept_out(fine)
+        return f"{subject} is kept out of a place {where}", which + " ".join(context)
+    total = f"That is {counted(sum(row.standing_out for row in tested), noun)} in all."
+    return f"{noun.title()}s stand out {where}", " ".join([total, *context])
 
 
 def _kept_out(rows: list[Row]) -> tuple[str, str]:
@@ -142,16 +154,6 @@ def failures(rows: list[Row]) -> list[str]:
     return _gathered(((row.name, row.notes) for row in rows if row.status == "failed"), len(rows))
 
 
-def ignored(rows: list[Row]) -> list[str]:
-    """What the files have and the clouds lack, by the setting that their notes offer."""
-    offers = {"dimensions=3": "A z that varies", "box=file": "A periodic box"}
-    return [
-        f"{what} was ignored. Set {setting} to use it."
-        for setting, what in offers.items()
-        if any(row.is_ok and setting in row.notes for row in rows)
-    ]
-
-
 def warnings(rows: list[Row]) -> list[str]:
     told = [(row.name, line) for row in rows for line in row.warnings.splitlines()]
     few = "Fewer than three points cannot ring a hole."
@@ -171,7 +173,7 @@ def _mixed_units(rows: list[Row]) -> list[str]:
         f"The clouds are in different units ({', '.join(units)}), so their radii, areas and "
         "features cannot be compared. Convert the coordinates to one unit."
     )
-    return [mixed] * (len(units) > 1)
+    return [mixed] if len(units) > 1 else []
 
 
 def _gathered(messages: Iterable[tuple[str, str]], clouds: int) -> list[str]:
@@ -192,5 +194,5 @@ def _line(texts: dict[str, str], clouds: int) -> str:
     if len(texts) == clouds > 1 and len(set(texts.values())) == 1:
         return texts[first]
     rest = ", ".join(others) if len(texts) <= _NAMED else f"{len(others):,} more"
-    likewise = f" (likewise {rest})" * bool(others)
+    likewise = f" (likewise {rest})" if others else ""
     return f"{first}{likewise}: {texts[first]}"
