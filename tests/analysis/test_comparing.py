@@ -1,6 +1,7 @@
 """The tests of a comparison, against their definitions and SciPy on tables made by hand."""
 
 import itertools
+import re
 
 import numpy as np
 import pandas as pd
@@ -8,11 +9,11 @@ import pytest
 from scipy import stats
 
 from alphaquilt import AlphaquiltError
+from alphaquilt.analysis.barcode.space import Space
 from alphaquilt.analysis.cohort import ranks
-from alphaquilt.analysis.cohort.cohort_table import FEATURES
-from alphaquilt.analysis.cohort.comparison import compared
-from alphaquilt.analysis.cohort.design import Design, Roster, check_design
-from alphaquilt.analysis.cohort.matching import drawn, measured
+from alphaquilt.analysis.cohort.comparison import Matched, compared
+from alphaquilt.analysis.cohort.design import Design, Roster, check_design, with_subject
+from alphaquilt.analysis.cohort.matching import Compared, Square, compare_clouds, drawn, measured
 from alphaquilt.report.pages.finding_sections import sections
 from alphaquilt.report.plots.finding_plots import scenes_of_findings, write_plots
 from alphaquilt.report.text.findings import Findings
@@ -25,10 +26,27 @@ def findings_of(labels, rows, columns=("points", "h1_death_max"), **design):
     """Rows stay as they are at matched counts, unless they say what they become."""
     rows = [{"points": 50, "h0_count": 50, "h1_count": 9} | row for row in rows]
 
-    def measure(draws):
-        return [rows[d.cloud] | {"points": d.points} | rows[d.cloud].get("then", {}) for d in draws]
+    roster = Roster(Design("c", **design), labels)
 
-    return Findings(compared(Roster(Design("c", **design), labels), columns, rows, measure, RADII))
+    def match(is_cut):
+        drawn = roster.matched(np.array([row["points"] for row in rows], float))
+        matched = [
+            row | {"points": count} | row.get("then", {}) if row["points"] >= count > 0 else {}
+            for row, count in zip(rows, drawn[roster.stratum], strict=True)
+        ]
+        return Matched(matched, drawn, np.zeros(len(drawn)))
+
+    return Findings(compared(roster, columns, rows, np.ones(len(rows)), match, RADII))
+
+
+def findings_in(clouds, labels=None, **design):
+    """By default the clouds are of two conditions in turn."""
+    labels = labels or [{"c": "ab"[i % 2]} for i in range(len(clouds))]
+    rows = [measured(xy, RADII[-1]) for xy in clouds]
+    plane = Space(np.empty((0, 2)), np.empty((0, 2)), np.empty(0))
+    ways = [Compared(lambda xy=xy: [xy], len(np.unique(xy, axis=0)), plane) for xy in clouds]
+    roster = Roster(Design("c", **design), labels)
+    return Findings(compare_clouds(roster, list(rows[0])[:-2], rows, ways, RADII))
 
 
 def result(findings, feature="h1_death_max", stratum=0):
@@ -42,7 +60,6 @@ def test_images_of_one_subject_count_once():
     found, (a, b) = result(findings_of(labels, rows, subject="s")), values.mean(1).reshape(5, 2).T
     assert found.p_value == pytest.approx(stats.mannwhitneyu(a, b).pvalue)
     assert found.effect == pytest.approx(np.sign(b[:, None] - a).mean())
-    assert "set subject=s" in findings_of(labels, rows).warnings()[0]
 
 
 @pytest.mark.parametrize(("count", "test"), [(2, stats.wilcoxon), (3, stats.friedmanchisquare)])
@@ -52,7 +69,9 @@ def test_a_subject_with_several_values_is_paired_with_itself(count, test):
     labels = [{"c": "abc"[c], "s": str(s)} for s in range(8) for c in range(count)]
     rows = [{"h1_death_max": value} for value in values.ravel()]
     findings = findings_of([*labels, {"c": "a", "s": "lone"}], [*rows, rows[0]], subject="s")
-    assert result(findings).p_value == pytest.approx(test(*values.T).pvalue)
+    # SciPy's own for three values is an approximation.
+    expected = test(*values.T).pvalue
+    assert result(findings).p_value == pytest.approx(expected, abs=0.002 if count == 3 else 0)
     assert 0.5 < result(findings).effect <= 1
     assert findings.comparison.whole.left_out[0, 1] == 1
     assert "leaves a subject out" in findings.warnings()[0]
@@ -64,10 +83,11 @@ def test_three_values_in_two_strata_share_one_false_discovery_rate():
     labels = [{"w": w, "c": c} for w in ("9", "10") for c in ("-20", "-1", "0.5") for _ in range(5)]
     findings = findings_of(labels, [{"h1_death_max": v} for v in values.ravel()], within=("w",))
     assert findings.names.values == ["-20", "-1", "0.5"]
-    p = [stats.kruskal(*stratum).pvalue for stratum in values]
+    # Only the 3! orders of three separate groups are so far apart, and 19,999 are drawn.
+    p = [1 / 20_000, stats.kruskal(*values[1]).pvalue]
     found = [result(findings, stratum=stratum) for stratum in (0, 1)]
-    assert [r.p_value for r in found] == pytest.approx(p)
-    assert [r.q_value for r in found] == pytest.approx([2 * p[0], p[1]])
+    assert [r.p_value for r in found] == pytest.approx(p, abs=1e-4, rel=0.1)
+    assert [r.q_value for r in found] == pytest.approx([2 * found[0].p_value, found[1].p_value])
     assert findings.headline()[0] == (
         "The holes differ by c for 9, even at matched counts of points."
     )
@@ -199,8 +219,8 @@ def test_curves_are_tested_as_all_shuffles_would_have_it(paired):
 
 def test_a_draw_is_even_and_does_not_depend_on_the_chunks():
     xy = np.arange(2000.0).reshape(-1, 2)
-    taken = drawn(np.array_split(xy, 7), 1000, 300, "a")
-    np.testing.assert_array_equal(taken, drawn([xy], 1000, 300, "a"))
+    taken = drawn(np.array_split(np.tile(xy, (2, 1)), 7), 2, 300, Square())
+    np.testing.assert_array_equal(taken, drawn([xy], 2, 300, Square()))
     assert len(np.unique(taken[:, 0])) == 300
     assert stats.kstest(taken[:, 0] / 2000, "uniform").pvalue > 0.01
 
@@ -211,14 +231,7 @@ def test_a_planted_hole_is_found_and_a_greater_count_is_not_taken_for_one():
     clouds = [random.random((300 * 3 ** (i % 2), 2)) for i in range(40)]
     clouds[21::2] = [xy[np.hypot(*(xy - 0.5).T) > 0.2] for xy in clouds[21::2]]
 
-    def measure(draws):
-        xy = (drawn([clouds[d.cloud]], len(clouds[d.cloud]), d.points, str(d.cloud)) for d in draws)
-        return [measured(points, RADII[-1]) for points in xy]
-
-    rows = [measured(xy, RADII[-1]) for xy in clouds]
-    findings = Findings(
-        compared(Roster(Design("c", ("w",)), labels), FEATURES, rows, measure, RADII)
-    )
+    findings = findings_in(clouds, labels, within=("w",))
     assert result(findings, "h1_death_median", 0).finding == "count"
     assert result(findings, "max_ratio", 1).finding == "holds"
     assert {r.stratum for r in findings.results if r.finding == "holds"} == {1}
@@ -263,3 +276,70 @@ def test_any_outcome_of_pairs_can_be_told_and_drawn(values, subjects, row, tmp_p
         "nan" not in (tmp_path / "compare.csv").read_text() + (tmp_path / "compare.svg").read_text()
     )
     assert ("too few subjects" in told) == (not is_found)
+
+
+def test_rows_listed_twice_are_no_arrangement():
+    clouds = list(np.random.default_rng(5).random((16, 500, 2)))
+    clouds[1::2] = [np.concatenate([xy[:400], xy[:100]]) for xy in clouds[1::2]]
+    findings = findings_in(clouds)
+    assert findings.comparison.matched_points.tolist() == [400]
+    assert {r.finding for r in findings.results} == {"count", ""}
+
+
+def test_larger_images_are_cut_to_size_and_said_to_be_larger():
+    random = np.random.default_rng(6)
+    clouds = [random.random((300 * 4 ** (i % 2), 2)) * (1 + i % 2) for i in range(16)]
+    findings = findings_in(clouds)
+    assert findings.comparison.matched_area == pytest.approx([1], abs=0.03)
+    assert {r.finding for r in findings.results} == {"count", ""}
+    answer, context = findings.headline()
+    assert answer == "The clouds differ by c only in their extents and counts of points."
+    assert float(re.search(r"b covers (\S+) times as much as a", context)[1]) == pytest.approx(
+        4, 0.03
+    )
+
+
+def test_values_that_differ_by_rounding_tie():
+    rows = [{"h1_death_max": 0.162 + i % 2 * 12_345.6 - i % 2 * 12_345.6} for i in range(16)]
+    assert rows[0] != rows[1]
+    assert np.isnan(result(findings_of([{"c": c} for c in "ab" * 8], rows)).p_value)
+
+
+@pytest.mark.parametrize(
+    ("samples", "paired", "exact"),
+    [
+        ([[0] * 6, [0, 0, 1, 1, 1, 1]], False, 2 * 28 / 924),
+        ([[0, 0, 0, 1], [1, 1, 2, 2]], False, 6 / 70),
+        ([[1, 2, 3, 5], [4, 6, 7, 8], [1]], False, 4 / 70),
+        ([[0] * 4, [0] * 4, [1, 1, 1, 0]], False, 3 * 4 / 220),
+        ([[0] * 4, [0] * 4, [1, 1, 1, 0]], True, 1 / 9),
+        ([[0] * 7, [3, 3, 3, 1, 1, 3, -1]], True, 8 / 128),
+    ],
+)
+def test_ties_in_small_groups_get_the_p_value_of_all_orders(samples, paired, exact):
+    table = pd.DataFrame(samples, dtype=float).to_numpy().T
+    found = ranks.of_numbers(table, ~np.isnan(table), paired).p_value
+    # Three groups of four have too many orders to take them all.
+    assert found == pytest.approx(exact, rel=0.1 if exact == 12 / 220 else 1e-9)
+
+
+@pytest.mark.parametrize(
+    ("labels", "given", "subject"),
+    [
+        (lambda i: {"patient": str(i // 2)}, None, "patient"),
+        (lambda i: {"patient": str(i // 2), "study": "one"}, None, "patient"),
+        (lambda i: {"patient": str(i // 2)}, "none", None),
+        (lambda i: {"image": str(i)}, None, None),
+        (lambda i: {"patient": str(i // 2), "site": str(i % 2)}, "site", "site"),
+    ],
+)
+def test_the_subject_is_the_label_that_clouds_share(labels, given, subject):
+    clouds = [{"c": "ab"[i // 8]} | labels(i) for i in range(16)]
+    design = with_subject(Design("c", subject=given), clouds)
+    assert (design.subject, design.is_subject_taken) == (subject, bool(subject and not given))
+
+
+def test_two_shared_labels_stop_and_ask():
+    clouds = [{"c": "ab"[i // 8], "patient": str(i // 2), "site": str(i % 2)} for i in range(16)]
+    with pytest.raises(AlphaquiltError, match=r"subject=patient or subject=site.*subject=none"):
+        with_subject(Design("c"), clouds)

@@ -19,6 +19,7 @@ class Names(NamedTuple):
     strata: list[list[str]]  # the values of `within` in each
     features: list[str]
     warnings: list[str]
+    taken: str = ""  # what the default of `subject` came to, with its undo
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,9 @@ class Comparison:
     radii: Annotated[Floats, "where the curves are sampled"]
     whole: Annotated[Tested, "of all the points"]
     matched: Annotated[Tested, "of as many points from every cloud"]
+    areas: Annotated[Floats | None, "each unit's mean area, or volume, within its hulls"] = None
+    areas_p: Annotated[Floats | None, "each stratum's p-value for a difference in those"] = None
+    matched_area: Annotated[Floats | None, "that to which its clouds were cut, or 0"] = None
 
     @functools.cached_property
     def named(self) -> Names:

@@ -9,7 +9,7 @@ import numpy as np
 from alphaquilt.analysis.cohort import ranks
 from alphaquilt.analysis.cohort.design import Roster
 from alphaquilt.artifacts.comparison import CURVES, Comparison, Names, Tested
-from alphaquilt.numerics.arrays import Floats, Ints
+from alphaquilt.numerics.arrays import Flags, Floats, Ints
 
 # A cloud's cells of features.csv and its Betti curves, by name. One that failed has none.
 Row = Mapping[str, Any]
@@ -18,23 +18,27 @@ COUNTS = "points", "others"
 # These repeat another feature, or are no measure of the cloud.
 _NOT_DISTINCT = ("h0_count", "h0_midpoint_", "h0_lifespan_", "exclusion_p")
 _OF_ANY_CLOUD, _OF_VOIDS = ("h0_", *COUNTS), ("h2_", "voids_")
+_LENGTHS = "birth", "death", "midpoint", "lifespan"
+# Clouds are cut if their areas differ even so doubtfully, and by more than the second share.
+_AREAS_MAY_DIFFER, _SLIGHT = 0.2, 0.02
 _BARS = "h0_count", "h1_count", "h2_count"
 
 
-class Draw(NamedTuple):
-    cloud: int
-    points: int
-    others: int  # 0 unless there are types, and the cloud has so many
+class Matched(NamedTuple):
+    rows: Sequence[Row]  # of each cloud
+    points: Ints  # drawn from each cloud of each stratum
+    areas: Floats  # to which those were first cut, or 0
 
 
 def compared(
     roster: Roster,
     columns: Sequence[str],
     rows: Sequence[Row],
-    measure: Callable[[list[Draw]], Sequence[Row]],
+    areas: Floats,
+    match: Callable[[Flags], Matched],
     radii: Floats,
 ) -> Comparison:
-    """`measure` gives the rows of the clouds once so many of their points have been drawn."""
+    """`match` measures the clouds again, given the strata in which their `areas` differ."""
     features = [column for column in columns if not column.startswith(_NOT_DISTINCT)]
     curves = CURVES[: 3 if any(CURVES[2] in row for row in rows) else 2]
     if len(curves) == 2:
@@ -42,18 +46,10 @@ def compared(
     if "widest_radius" in features:
         # Glued clouds share their columns, and each kind leaves some empty.
         features = [name for name in features if not np.isnan(_numbers(rows, [name])).all()]
-    points, others = _numbers(rows, COUNTS).T
-    drawn, drawn_others = roster.matched(points), roster.matched(others)
-    draws = [
-        Draw(cloud, int(drawn[at]), int(drawn_others[at] * (others[cloud] >= drawn_others[at])))
-        for cloud, at in enumerate(roster.stratum)
-        if roster.is_named[cloud] and points[cloud] >= drawn[at] > 0
-    ]
-    matched: list[Row] = [{}] * len(rows)
-    for draw, row in zip(draws, measure(draws), strict=True):
-        matched[draw.cloud] = {key: value for key, value in row.items() if key != "others"}
-
     units = _Units(roster)
+    mean_areas, areas_p, is_cut = units.of_areas(areas)
+    found = match(is_cut)
+    matched = [{key: value for key, value in row.items() if key != "others"} for row in found.rows]
     design = roster.design
     names = Names(
         design.compare,
@@ -63,11 +59,15 @@ def compared(
         roster.strata,
         features,
         roster.warnings() + units.warnings(),
+        f"Clouds of one {design.subject} count as one subject (undo: subject=none)."
+        if design.is_subject_taken
+        else "",
     )
     return Comparison(
         np.frombuffer(json.dumps(names._asdict()).encode(), np.uint8),
-        *(units.stratum, units.value, units.subject, units.is_paired, drawn, radii),
-        *(units.tested(features, curves, each, len(radii)) for each in (rows, matched)),
+        *(units.stratum, units.value, units.subject, units.is_paired, found.points, radii),
+        *(units.tested(features, curves, each, radii) for each in (rows, matched)),
+        *(mean_areas, areas_p, found.areas),
     )
 
 
@@ -121,13 +121,29 @@ class _Units:
             f"Some values of {design.subject} have several of {design.compare}, and some have not. "
             f"A test takes the commoner kind, which leaves a subject out {left:,} times."
         )
-        return [text] * bool(left)
+        return [text] if left else []
+
+    def of_areas(self, areas: Floats) -> tuple[Floats, Floats, Flags]:
+        """Each unit's, each stratum's p-value, and whether its areas may sway its features."""
+        means = ranks.tied(self._means(areas[self._roster.is_named, None])[0][:, 0])
+        p_values, is_cut = np.full(len(self._tables), np.nan), np.zeros(len(self._tables), np.bool_)
+        for stratum, (table, paired) in enumerate(zip(self._tables, self.is_paired, strict=True)):
+            used = ranks.taking_part((table >= 0) & (means[table] > 0), table >= 0, paired)
+            p_values[stratum] = ranks.of_numbers(means[table], used, paired).p_value
+            if p_values[stratum] <= _AREAS_MAY_DIFFER:
+                each = (means[units[some]] for units, some in zip(table.T, used.T, strict=True))
+                is_cut[stratum] = np.ptp([np.log(own).mean() for own in each if len(own)]) > _SLIGHT
+        return means, p_values, is_cut
 
     def tested(
-        self, features: Sequence[str], names: Sequence[str], rows: Sequence[Row], length: int
+        self, features: Sequence[str], names: Sequence[str], rows: Sequence[Row], radii: Floats
     ) -> Tested:
         named = [row for row, is_named in zip(rows, self._roster.is_named, strict=True) if is_named]
-        (values, clouds), *curves = map(self._means, _measures(named, features, names, length))
+        (values, clouds), *curves = map(self._means, _measures(named, features, names, len(radii)))
+        for name, column in zip(features, values.T, strict=True):
+            column[:] = ranks.tied(
+                column, radii[-1] if name.endswith(_LENGTHS, 0, name.rfind("_")) else 0
+            )
         columns = [*zip(values.T, clouds.T, strict=True), *((c, n[:, 0]) for c, n in curves)]
         left_out = np.zeros((len(self._tables), len(columns)), np.int64)
         effect, p_value = np.empty((2, *left_out.shape))

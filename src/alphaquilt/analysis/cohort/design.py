@@ -1,6 +1,5 @@
 """Which clouds are set against which: their strata, values and subjects."""
 
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
@@ -14,7 +13,7 @@ from alphaquilt.reading.options import quoted, setting
 Labels = Sequence[Mapping[str, str]]
 MOST_VALUES = 12
 # A draw of fewer has hardly a hole, and one of more would not fit in a job's memory.
-_LEAST_DRAWN, _MOST_DRAWN = 10, 2_000_000
+_LEAST_DRAWN, MOST_DRAWN = 10, 2_000_000
 _SPARSE_SHARE = 0.2
 
 
@@ -22,10 +21,16 @@ class Design(NamedTuple):
     compare: str
     within: tuple[str, ...] = ()
     subject: str | None = None
+    is_subject_taken: bool = False  # by default, from the labels
+
+
+def with_subject(design: Design, labels: Labels) -> Design:
+    subject = subject_for(design, labels)
+    return design._replace(subject=subject, is_subject_taken=bool(subject and not design.subject))
 
 
 def subject_for(design: Design, labels: Labels) -> str | None:
-    """The label that was set, or else the one that clouds of one condition share, if there is one."""
+    """The label that was set, or else the one that clouds of one condition share, if any."""
     if design.subject:
         is_none = design.subject == "none" and not any("none" in cloud for cloud in labels)
         return None if is_none else design.subject
@@ -41,14 +46,14 @@ def subject_for(design: Design, labels: Labels) -> str | None:
 
 
 def _shared_labels(design: Design, labels: Labels) -> list[str]:
-    """Those with no role that repeat within a condition and a stratum, most values first."""
+    """Those with no role that vary in a stratum and repeat in a condition, most values first."""
     roles, sizes = (design.compare, *design.within), {}
     for name in dict.fromkeys(name for cloud in labels for name in cloud if name not in roles):
         named = [cloud for cloud in labels if cloud.get(name)]
         alike = {tuple(cloud.get(key) for key in (name, *roles)) for cloud in named}
-        # A label that only renames the conditions tells nothing of who is who.
-        is_finer = len(alike) > len({each[1:] for each in alike})
-        if is_finer and len(alike) < len(named):
+        in_strata = {(value, *stratum) for value, _, *stratum in alike}
+        varies = len(in_strata) > len({each[1:] for each in in_strata})
+        if varies and len(alike) < len(named):
             sizes[name] = len({cloud[name] for cloud in named})
     return sorted(sizes, key=lambda name: -sizes[name])
 
@@ -100,37 +105,22 @@ class Roster:
         places = {row: place for place, row in enumerate(ordered)}
         return list(map(list, ordered)), np.array([places.get(row, -1) for row in rows])
 
-    def matched(self, counts: Floats) -> Ints:
-        """For each stratum, a count that four in five of its sparsest value's clouds reach."""
-        drawn = np.zeros(len(self.strata), np.int64)
-        usable = self.is_named & (counts >= _LEAST_DRAWN)
+    def reached(self, sizes: Floats, least: float = 0) -> Floats:
+        """For each stratum, what four in five clouds of its smallest value reach, or else 0."""
+        found = np.zeros(len(self.strata))
+        usable = self.is_named & (sizes >= least)
         for stratum in np.unique(self.stratum[usable]):
             here = usable & (self.stratum == stratum)
-            each = (counts[here & (self.value == value)] for value in np.unique(self.value[here]))
-            reached = (np.quantile(own, _SPARSE_SHARE, method="lower") for own in each)
-            drawn[stratum] = min(_MOST_DRAWN, *reached)
-        return drawn
+            each = (sizes[here & (self.value == value)] for value in np.unique(self.value[here]))
+            found[stratum] = min(np.quantile(own, _SPARSE_SHARE, method="lower") for own in each)
+        return found
+
+    def matched(self, counts: Floats) -> Ints:
+        """How many points to draw from each cloud of each stratum."""
+        return np.minimum(self.reached(counts, _LEAST_DRAWN), MOST_DRAWN).astype(np.int64)
 
     def warnings(self) -> list[str]:
-        design, told = self.design, []
-        if unnamed := int(np.count_nonzero(~self.is_named)):
-            keys = " or ".join(filter(None, (design.compare, design.subject)))
-            told.append(f"The comparison leaves out {counted(unnamed, 'cloud')} with no {keys}.")
-        if not design.subject and (shared := self._shared_labels()):
-            told.append(
-                f"Each cloud counts as a subject of its own, yet some share their "
-                f"{' or '.join(shared)}. If that makes them alike, the p-values overstate: set "
-                f"{setting('subject', quoted(shared[0]))}, or within for a kind of cloud."
-            )
-        return told
-
-    def _shared_labels(self) -> list[str]:
-        """Those with no role that repeat within a stratum, the one with most values first."""
-        names = dict.fromkeys(name for cloud in self._labels for name in cloud)
-        sizes = {}
-        for name in (n for n in names if n != self.design.compare and n not in self.design.within):
-            values = [cloud.get(name, "") for cloud in self._labels]
-            pairs = Counter(pair for pair in zip(values, self.stratum, strict=True) if pair[0])
-            if len(set(values)) > 2 and max(pairs.values(), default=0) > 1:
-                sizes[name] = len(set(values))
-        return sorted(sizes, key=lambda name: -sizes[name])
+        if not (unnamed := int(np.count_nonzero(~self.is_named))):
+            return []
+        keys = " or ".join(filter(None, (self.design.compare, self.design.subject)))
+        return [f"The comparison leaves out {counted(unnamed, 'cloud')} with no {keys}."]

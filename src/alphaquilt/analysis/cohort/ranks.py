@@ -12,8 +12,12 @@ from alphaquilt.numerics.arrays import Flags, Floats
 # With fewer subjects to a value, no outcome of the test has p at most 0.05.
 LEAST_SUBJECTS, LEAST_PAIRS = 4, 6
 _MOST_EXACT = 2_500
-# Only a curve that does well against the first number of shuffles gets the second.
-_SHUFFLES = 499, 19_999
+# Among up to so many subjects, ties or a third value call for shuffles, and not an approximation.
+_MOST_SHUFFLED = 100
+# Only what does well against the first number of shuffles gets the second.
+_SHUFFLES, _DOES_WELL = (1_499, 19_999), 0.1
+# Numbers that agree to this share are equal.
+_ROUNDING = 1e-7
 
 
 class Outcome(NamedTuple):
@@ -51,14 +55,24 @@ def of_numbers(table: Floats, used: Flags, paired: bool) -> Outcome:
     samples = [table[used[:, value], value] for value in np.flatnonzero(_enough(used, paired))]
     if not samples or not np.ptp(samples if paired else np.concatenate(samples), axis=0).any():
         return Outcome()
-    if table.shape[1] == 2:
-        return _of_pairs(samples[1] - samples[0]) if paired else _of_two(*samples)
-    if paired and len(samples) == 2:
-        effect, p_value = _of_pairs(samples[1] - samples[0])
-        return Outcome(effect**2, p_value)
+    if len(samples) == 2:
+        effect, p_value = _of_pairs(samples[1] - samples[0]) if paired else _of_two(*samples)
+        return Outcome(effect if table.shape[1] == 2 else effect**2, p_value)
+    if sum(map(len, samples)) <= _MOST_SHUFFLED:
+        return _shuffled([sample[:, None] for sample in samples], paired)
     test = (stats.friedmanchisquare if paired else stats.kruskal)(*samples)
     freedom = sum(map(len, samples)) - (len(samples[0]) if paired else 1)
     return Outcome(test.statistic / freedom, test.pvalue)
+
+
+def tied(values: Floats, scale: float = 0) -> Floats:
+    """With those that differ only by rounding made equal. They are differences of `scale`."""
+    order = np.argsort(values)[: np.count_nonzero(~np.isnan(values))]
+    rising, found = values[order], values.copy()
+    with np.errstate(invalid="ignore"):
+        is_tie = np.diff(rising, prepend=np.nan) < _ROUNDING * np.maximum(np.abs(rising), scale)
+    found[order] = rising[~is_tie][np.cumsum(~is_tie) - 1]
+    return found
 
 
 def least_p(sizes: Sequence[int], paired: bool) -> float:
@@ -70,17 +84,22 @@ def least_p(sizes: Sequence[int], paired: bool) -> float:
 
 def _of_two(first: Floats, second: Floats) -> Outcome:
     pairs, both = len(first) * len(second), np.append(first, second)
-    is_exact = pairs <= _MOST_EXACT and len(np.unique(both)) == len(both)
-    test = stats.mannwhitneyu(second, first, method="exact" if is_exact else "asymptotic")
-    return Outcome(2 * test.statistic / pairs - 1, test.pvalue)
+    has_ties = len(np.unique(both)) < len(both)
+    is_exact = pairs <= _MOST_EXACT and not has_ties
+    u, p_value = stats.mannwhitneyu(second, first, method="exact" if is_exact else "asymptotic")
+    if has_ties and len(both) <= _MOST_SHUFFLED:
+        p_value = _shuffled([first[:, None], second[:, None]], False).p_value
+    return Outcome(2 * u / pairs - 1, p_value)
 
 
 def _of_pairs(rises: Floats) -> Outcome:
     rises = rises[rises != 0]
-    ranks = stats.rankdata(abs(rises))
-    # With ties, the exact table is cautious and SciPy's alternative is slow.
-    test = stats.wilcoxon(rises, method="exact" if len(rises) <= 50 else "asymptotic")
-    return Outcome(ranks @ np.sign(rises) / ranks.sum(), test.pvalue)
+    ranks = np.sign(rises) * stats.rankdata(tied(np.abs(rises)))
+    effect = ranks.sum() / np.abs(ranks).sum()
+    if len(np.unique(np.abs(ranks))) < len(ranks) <= _MOST_SHUFFLED:
+        return Outcome(effect, _permuted([ranks[:, None], -ranks[:, None]], True).p_value)
+    method = "exact" if len(ranks) <= 50 else "asymptotic"
+    return Outcome(effect, stats.wilcoxon(ranks, method=method).pvalue)
 
 
 def of_curves(table: Floats, used: Flags, paired: bool) -> Outcome:
@@ -89,13 +108,21 @@ def of_curves(table: Floats, used: Flags, paired: bool) -> Outcome:
     The effect is the share of the ranks' variance that lies between the values, over all radii.
     """
     samples = [table[used[:, value], value] for value in np.flatnonzero(_enough(used, paired))]
-    if not samples:
-        return Outcome()
+    return _shuffled(samples, paired) if samples else Outcome()
+
+
+def _shuffled(samples: list[Floats], paired: bool) -> Outcome:
+    """Each value's subjects by one or more columns, which are ranked one by one."""
     if paired:
-        ranks = np.concatenate(stats.rankdata(samples, axis=0) - (len(samples) + 1) / 2)
-    else:
-        ranks = stats.rankdata(np.concatenate(samples), axis=0)
-        ranks -= ranks.mean(axis=0)
+        return _permuted(list(stats.rankdata(samples, axis=0) - (len(samples) + 1) / 2), True)
+    ranks = stats.rankdata(np.concatenate(samples), axis=0)
+    starts = np.cumsum(list(map(len, samples)))[:-1]
+    return _permuted(np.split(ranks - ranks.mean(axis=0), starts), False)
+
+
+def _permuted(samples: list[Floats], paired: bool) -> Outcome:
+    """Of ranks about their mean. SciPy takes every order, if there are no more than it may draw."""
+    ranks = np.concatenate(samples)
     if not (total := np.square(ranks).sum()):
         return Outcome()
     ranks = ranks[:, ranks.any(axis=0)]
@@ -116,7 +143,7 @@ def of_curves(table: Floats, used: Flags, paired: bool) -> Outcome:
             vectorized=True,
             rng=0,
         )
-        if test.pvalue > 0.01:
+        if test.pvalue > _DOES_WELL or len(test.null_distribution) < shuffles:
             break
     return Outcome(test.statistic, test.pvalue)
 

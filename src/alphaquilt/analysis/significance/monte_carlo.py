@@ -11,7 +11,7 @@ from alphaquilt.analysis.significance.nulls import Draws, simulated
 from alphaquilt.analysis.significance.others import Pool
 from alphaquilt.artifacts.ranking import CLEANED, SHUFFLED
 from alphaquilt.cleaning import steps
-from alphaquilt.numerics.arrays import pick
+from alphaquilt.numerics.arrays import Floats, pick
 
 
 class Drawing(NamedTuple):
@@ -37,11 +37,14 @@ class Drawing(NamedTuple):
 
     def without_strays(self, points: int, strays: float) -> Draws:
         def best_of(random: np.random.Generator) -> float:
-            xy = random.random((points, self.space.dimensions))
-            xy = pick(xy, np.flatnonzero(steps.fates(xy, None, strays) == steps.STAYS))
+            xy = random.random((points, self.space.dimensions)) @ frame
+            xy = pick(
+                xy, np.flatnonzero(steps.fates(xy, None, strays, self.space.cell) == steps.STAYS)
+            )
             radii = holes_among(xy, within, self.space, self.dimension).radii
             return PLAIN.scores(Measured(*radii.T)).max(initial=0)
 
+        frame = _frame(self.space)
         across, within = self._threads(points)
         return simulated(CLEANED, best_of, self.observed, points * self._bulk, across)
 
@@ -53,3 +56,11 @@ class Drawing(NamedTuple):
     def _threads(self, points: int) -> tuple[int, int]:
         """Those that take a draw each, and those that share one. A large one is held alone."""
         return (self.threads, 1) if points <= IN_ONE_PIECE else (1, self.threads)
+
+
+def _frame(space: Space) -> Floats:
+    """The sides of the region to draw in: the box's vectors, and as long ones where it is open."""
+    if not space.is_boxed:
+        return np.eye(space.dimensions)
+    _, lengths, directions = np.linalg.svd(space.cell)
+    return np.concatenate([space.cell, lengths[0] * directions[len(space.cell) :]])

@@ -27,10 +27,16 @@ class Own(NamedTuple):
     staying: int
 
 
+class Traces(NamedTuple):
+    of_point: Ints
+    is_own: Flags  # of each trace
+
+
 class Pool:
     """A cloud's points before thin and strays, and its others, in order of their lots.
 
     Rows that `merge` makes one are one thing with one type, so they are shuffled as one point.
+    Without `merge`, the blinks of one trace stay apart, and are shuffled together.
     """
 
     def __init__(self, store: Store, typed: Typed) -> None:
@@ -41,11 +47,13 @@ class Pool:
         merged = np.empty(0, np.int64)
         if self.removed:
             merged, later = np.split(self.removed.rows, self.removed.counts[:1])
-            xy, rows = [*xy, self.removed.xy[len(merged) :]], [*rows, later]
+            xy, rows = [*xy, self.space.wrapped(self.removed.xy[len(merged) :])], [*rows, later]
         self.own = Own(np.concatenate(xy), np.concatenate(rows), int(partition.counts.sum()))
 
         place = places(np.append(self.own.rows, merged), typed.rows)
-        other_xy, other_types = _merged(typed, place < 0)
+        has_traces = typed.ids is not None and partition.trace_column and not len(merged)
+        apart = typed._replace(ids=None) if has_traces else typed
+        other_xy, other_types = _merged(apart, place < 0, self.space.cell)
         own_types = np.zeros(len(self.own.rows) + len(merged), np.int32)
         own_types[place[place >= 0]] = typed.types[place >= 0]
         everyone = np.concatenate([self.own.xy, self.space.wrapped(other_xy)])
@@ -53,6 +61,7 @@ class Pool:
         self.xy = pick(everyone, order)
         self.types = np.append(own_types[: len(self.own.rows)], other_types)[order]
         self.is_other: Flags = order >= len(self.own.rows)
+        self._traces = _traces(typed, place, order) if has_traces else None
         if not typed.names and self._has_own_among_others():
             raise AlphaquiltError(
                 "others has every point of the cloud too. Pass only the points of other types."
@@ -94,7 +103,7 @@ class Pool:
             balls = centres, discs.inner_squares(centres, radii[some])
             counts[some] = self.space.count_inside(self._tree, *balls)
             if gone:
-                counts[some] -= gone.count_inside(*balls)
+                counts[some] -= self.space.count_inside(gone, *balls)
         return counts
 
     def others_in_own(self, filling: Filling, radii: Floats) -> Ints:
@@ -103,21 +112,41 @@ class Pool:
         return self.others_in(own.xy, corners, filling.shifts, radii, own.xy[own.staying :])
 
     def shuffled(self, random: np.random.Generator) -> tuple[Floats, Floats]:
-        """As many points as the cloud had, cleaned alike: those that stay, and those that go."""
-        chosen = random.choice(len(self.xy), len(self.own.xy), replace=False, shuffle=False)
+        """As many points or traces as the cloud had, cleaned alike: what stays, and what goes."""
+        if self._traces is None:
+            chosen = random.choice(len(self.xy), len(self.own.xy), replace=False, shuffle=False)
+        else:
+            chosen = np.flatnonzero(random.permutation(self._traces.is_own)[self._traces.of_point])
         if not (self.removed and (self.removed.thin or self.removed.strays)):
             return pick(self.xy, chosen), self.xy[:0]
         xy = pick(self.xy, np.sort(chosen))
-        stays = steps.fates(xy, self.removed.thin, self.removed.strays) == steps.STAYS
+        stays = (
+            steps.fates(xy, self.removed.thin, self.removed.strays, self.space.cell) == steps.STAYS
+        )
         return xy[stays], xy[~stays]
 
 
-def _merged(typed: Typed, chosen: Flags) -> tuple[Floats, Ints]:
+def _traces(typed: Typed, place: Ints, order: Ints) -> Traces:
+    """`place` is each typed row's among the cloud's own, or -1, and `order` is that of the pool."""
+    assert typed.ids is not None
+    own = len(order) - np.count_nonzero(place < 0)
+    ids = np.append(np.full(own, -1), typed.ids[place < 0])
+    ids[place[place >= 0]] = typed.ids[place >= 0]
+    ids, is_own = ids[order], order < own
+    # A point with no id is a trace by itself, and a trace of two types is two.
+    keys = np.where(ids < 0, -1 - np.arange(len(ids)), 2 * ids + is_own)
+    _, first, trace = np.unique(keys, return_index=True, return_inverse=True)
+    # Numbered by their first points in the pool, so that the order of the rows changes nothing.
+    by_first = np.argsort(first)
+    return Traces(np.argsort(by_first)[trace], is_own[first[by_first]])
+
+
+def _merged(typed: Typed, chosen: Flags, cell: Floats) -> tuple[Floats, Ints]:
     """The chosen points and their types, with the rows of one type and one id as one."""
     xy, types = typed.xy[chosen], typed.types[chosen]
     if typed.ids is None:
         return xy, types
     ids = typed.ids[chosen]
     pairs = np.unique(ids.astype(np.int64) * len(typed.names) + types, return_inverse=True)[1]
-    means = steps.means(xy, np.where(ids < 0, -1, pairs))
+    means = steps.means(xy, np.where(ids < 0, -1, pairs), cell)
     return means.points, types[means.first]

@@ -223,7 +223,9 @@ class Answer(NamedTuple):
         if len(rings) and self.criteria.has_range:
             median = unit.length(float(np.median(rings)))
             half = f", and the middle half measure {unit.span(*np.quantile(rings, [0.25, 0.75]))}"
-            sentences.append(f"The rings' median diameter is {median}{half if len(rings) > 3 else ''}.")
+            sentences.append(
+                f"The rings' median diameter is {median}{half if len(rings) > 3 else ''}."
+            )
         if sizes is None or len(sizes := sizes[self.found]) < 2:
             return sentences
         if len(holes.bar) == holes.counted:
@@ -330,7 +332,9 @@ def answers_of(
         holes: Ranking | None = stored_holes(folder, dimension)
         is_untested = holes is None and bool(needs_holes or is_drawn)
         with barcode_in(RunFolder(folder), run.space) as barcode:
-            holes = holes or rank(barcode, run.header.units, "auto", dimension, partition.point_kind)
+            holes = holes or rank(
+                barcode, run.header.units, "auto", dimension, partition.point_kind
+            )
             answer = Answer(run, holes, Unit(), is_untested, dimension)
             is_by_size = holes.null == UNTESTED and holes.rank == "lifespan"
             if is_by_size and not (answer.criteria.has_range or is_untested):

@@ -138,6 +138,7 @@ class Result(NamedTuple):
 class Findings:
     def __init__(self, comparison: Comparison) -> None:
         self.comparison, self.names = comparison, comparison.named
+        self._unlike = _unlike_in_area(comparison)
         self.results = sorted(self._results(), key=lambda result: result.strength)
 
     @classmethod
@@ -153,7 +154,7 @@ class Findings:
             p, q, p_matched, q_matched = (
                 float(rates[at]) for of in (whole, matched) for rates in (of.p_value, of.q_value)
             )
-            counts_differ = whole.p_value[stratum, 0] <= _COUNTS_DIFFER
+            counts_differ = whole.p_value[stratum, 0] <= _COUNTS_DIFFER or stratum in self._unlike
             agreement = effect * matched.effect[at]
             if len(self.names.values) > 2 and feature not in CURVES and q <= SIGNIFICANT:
                 before, after = (self.samples(stratum, column, of) for of in (whole, matched))
@@ -241,19 +242,39 @@ class Findings:
         differ = f"The {self._what_differs(best)} differ by {names.compare}"
         if names.within:
             differ += f" for {self._strata_with(best)}"
+        sizes = "extents and counts" if self._unlike else "counts"
         answer = {
             HOLDS: f"{differ}, even at matched counts of points.",
             MATCHED: f"{differ}, once their counts of points are matched.",
             UNCLEAR: f"{differ}, but not surely at matched counts of points.",
-            COUNT: f"{differ} only in their counts of points.",
+            COUNT: f"{differ} only in their {sizes} of points.",
         }.get(best, f"No difference by {names.compare} stands out from chance.")
         found = ", ".join(f"{count:,} {VERDICTS[kind]}" for kind, count in kinds.items())
         if COUNT in kinds and names.within:
             found += f" (for {self._strata_with(COUNT)})"
         return answer, (
             f"Of {counted(tests, 'test')} on {self._subjects()}, {kinds.total() or 'none'} pass a "
-            f"false discovery rate of {SIGNIFICANT:.0%}{': ' * bool(found)}{found}."
+            f"false discovery rate of {SIGNIFICANT:.0%}{': ' if found else ''}{found}."
             + ("" if kinds else self._too_weak(tests))
+            + self._areas()
+        )
+
+    def _areas(self) -> str:
+        comparison = self.comparison
+        if not self._unlike or comparison.areas is None:
+            return ""
+        here = (comparison.stratum == self._unlike[0]) & (comparison.areas > 0)
+        values = np.unique(comparison.value[here]).tolist()
+        medians = [np.median(comparison.areas[here & (comparison.value == v)]) for v in values]
+        most, least = (self.value_name(values[end(medians)]) for end in (np.argmax, np.argmin))
+        sizes = "areas" if comparison.whole.betti_2 is None else "volumes"
+        where, first = "", self.stratum_name(self._unlike[0])
+        if self.names.within:
+            where = f" for {_listed(list(map(self.stratum_name, self._unlike)))}"
+        return (
+            f" The clouds' {sizes} differ too{where}: {f'for {first}, ' if where else ''}{most} "
+            f"covers {max(medians) / min(medians):.3g} times as much as {least}. So they were cut "
+            "to one size before their counts were matched."
         )
 
     def _what_differs(self, finding: str) -> str:
@@ -289,7 +310,7 @@ class Findings:
         count = counted(
             len(np.unique(comparison.subject)), "subject" if self.names.subject else "cloud"
         )
-        return count + ", each set against itself" * bool(comparison.is_paired.all())
+        return f"{count}, each set against itself" if comparison.is_paired.all() else count
 
     def _too_few(self) -> str:
         values = range(len(self.names.values))
@@ -320,7 +341,7 @@ class Findings:
                 if not math.isnan(median)
             )
             q = q_is(tested.q_value[result.stratum, result.column])
-            name = f"{self.stratum_name(result.stratum)}: " * bool(self.names.within)
+            name = f"{self.stratum_name(result.stratum)}: " if self.names.within else ""
             lines.append(
                 [
                     f"  {place + 1}.",
@@ -350,6 +371,14 @@ class Findings:
                 cells += [str(comparison.is_paired[at[0]]).lower(), comparison.matched.left_out[at]]
                 cells = [cell if cell == cell else "" for cell in cells]
                 file.write(csv_line([*names.strata[result.stratum], result.feature, *cells]))
+
+
+def _unlike_in_area(comparison: Comparison) -> list[int]:
+    """The strata whose clouds were cut, for a difference that is more than doubtful."""
+    if comparison.areas_p is None or comparison.matched_area is None:
+        return []
+    is_unlike = (comparison.areas_p <= SIGNIFICANT) & (comparison.matched_area > 0)
+    return np.flatnonzero(is_unlike).tolist()
 
 
 def _order(samples: list[Floats]) -> list[float]:

@@ -12,7 +12,14 @@ from alphaquilt.artifacts.paths import FILES
 from alphaquilt.artifacts.ranking import UNTESTED
 from alphaquilt.errors import counted
 from alphaquilt.report.text import taken, tally
-from alphaquilt.report.text.answer import Answer, advice_of, answers_of, bar_counts, row_counts, warnings_of
+from alphaquilt.report.text.answer import (
+    Answer,
+    advice_of,
+    answers_of,
+    bar_counts,
+    row_counts,
+    warnings_of,
+)
 from alphaquilt.report.text.findings import Findings
 from alphaquilt.report.text.words import rounded
 
@@ -53,7 +60,8 @@ def cohort_lines(folder: Path, unit: str | None = None) -> list[str]:
     if findings:
         strongest = findings.lines(_HOLES_SHOWN, tally.unit_of(rows, unit))
         answer, context = findings.headline()
-        found, doubts = [answer, *_aligned(strongest), context], findings.warnings() + doubts
+        found = [*findings.names.taken.splitlines(), answer, *_aligned(strongest), context]
+        doubts = findings.warnings() + doubts
     return [
         *taken.of_cohort((row.name, row.taken) for row in rows),
         *found,

@@ -132,16 +132,23 @@ def headline(rows: list[Row]) -> tuple[str, str]:
     return f"{noun.title()}s stand out {where}", " ".join([total, *context])
 
 
+def types_named(rows: list[Row]) -> list[str]:
+    """Those that the headline names: the most often kept out, and the least often."""
+    sizes = Counter(row.type for row in rows if row.is_ok)
+    having = Counter(row.type for row in rows if row.is_ok and row.standing_out)
+    ranked = sorted(sizes, key=lambda kind: (-having[kind] / sizes[kind], -sizes[kind]))
+    return ranked if len(ranked) <= _NAMED + 1 else [*ranked[:_NAMED], ranked[-1]]
+
+
 def _kept_out(rows: list[Row]) -> tuple[str, str]:
     """What the headline is about, and if there are several types, which those most often are."""
     sizes = Counter(row.type for row in rows)
     if len(sizes) == 1:
         return rows[0].type or "The type", ""
     having = Counter(row.type for row in rows if row.standing_out)
-    ranked = sorted(sizes, key=lambda kind: (-having[kind] / sizes[kind], -sizes[kind]))
-    each = [f"{kind or '(empty)'} in {having[kind]:,} of {sizes[kind]:,}" for kind in ranked]
-    if len(each) > _NAMED + 1:
-        return "A type", f"Most often {', '.join(each[:_NAMED])}, and least often {each[-1]}. "
+    each = [f"{k or '(empty)'} in {having[k]:,} of {sizes[k]:,}" for k in types_named(rows)]
+    if len(each) < len(sizes):
+        return "A type", f"Most often {', '.join(each[:-1])}, and least often {each[-1]}. "
     return "A type", f"That is {', '.join(each)}. "
 
 
