@@ -1,17 +1,25 @@
-"""Clouds with no hole made in them, and with holes planted, in the unit square or cube.
+"""How often a hole stands out in clouds with none made in them, and with some planted.
 
 A spacing is the side of one point's share of the room, or of one clump's.
 """
 
 import itertools
+import zlib
 from collections.abc import Callable
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 from scipy import ndimage
 from scipy.spatial import KDTree
 
+from alphaquilt.analysis.barcode.barcode import barcode_in
+from alphaquilt.analysis.significance.ranking import rank
+from alphaquilt.artifacts.ranking import Ranking
+from alphaquilt.engines.common.memory import run_all
+from alphaquilt.engines.gluing.arrays import in_memory
 from alphaquilt.numerics.arrays import Floats
+from benchmarks import measure
 
 Random = np.random.Generator
 # From the number of points, the number of axes and a generator.
@@ -125,9 +133,54 @@ PLANTED: dict[str, Kind] = {
     "nine of them": without(uniform, 3, 3),
     "a foam of them": without(uniform, None, 3),
     "a blurred ring": blurred_ring,
-    "4 spacings of the clumps, among 5 by 0.25": without(FINE["clumps of 5 by 0.25"], 1, 4 * 5**0.5),
+    "4 spacings of the clumps, among 5 by 0.25": without(
+        FINE["clumps of 5 by 0.25"], 1, 4 * 5**0.5
+    ),
     "9 spacings, in field 1, 1": without(FINE["field 1, 1"], 1, 9),
     "a gap with a mouth": with_a_mouth,
     "4 spacings, among graded points": without(INDEPENDENT["graded"], 1, 4),
     "4 spacings, on pixels of 0.5": partial(pixels, pitch=0.5, kind=without(uniform, 1, 4)),
 }
+_BOXED = {name: partial(thin_box, spacings=thick) for name, thick in THIN.items()}
+_KINDS = INDEPENDENT | FINE | COARSE | GRIDDED | _BOXED | PLANTED
+# The axes and the points of each column. Nothing was tuned on these sizes.
+_COLUMNS = (2, 600), (2, 6_000), (2, 45_000), (3, 600), (3, 6_000)
+_CLOUDS = 100
+
+
+def rankings(name: str, n: int, axes: int, seed: int) -> list[Ranking]:
+    """Of one cloud of a kind: its holes, or its rings and its voids."""
+    points = _KINDS[name](n, axes, np.random.default_rng([zlib.crc32(name.encode()), n, seed]))
+    return ranked(points, box_sides(n, axes, THIN[name]) if name in THIN else None)
+
+
+def ranked(points: Floats, box: list[float] | None = None) -> list[Ranking]:
+    """As `holes` and `voids` have them, without their outlines."""
+    run = in_memory(points, box=box)
+    run_all(run)
+    with barcode_in(run.store) as barcode:
+        return [rank(barcode, run.filtration, "auto", k) for k in range(1, barcode.dimensions)]
+
+
+def _shares(name: str, n: int, axes: int) -> list[str]:
+    """For each dimension of bars, the clouds with a hole that stands out, and with no table."""
+    if name in PLANTED and (n < 5_000 or axes == 3):
+        return [""] * (axes - 1)
+    cells = []
+    for found in zip(*(rankings(name, n, axes, seed) for seed in range(_CLOUDS)), strict=True):
+        alarms = sum(each.standing_out > 0 for each in found)
+        cells.append(f"{alarms} ({sum(each.null != 'independent' for each in found)})")
+    return cells
+
+
+def nulls(scratch: Path, size: int) -> None:
+    header, rows = ["clouds"], []
+    for axes, n in _COLUMNS:
+        header += [f"{n:,}"] if axes == 2 else [f"rings, {n:,}", f"voids, {n:,}"]
+    for name in _KINDS:
+        cells = (cell for axes, n in _COLUMNS for cell in _shares(name, n, axes))
+        rows.append(measure.progress([name, *cells]))
+    title = (
+        f"Of {_CLOUDS} clouds, those with a hole that stands out (and not taken for independent)"
+    )
+    measure.table(title, header, rows)

@@ -1,14 +1,15 @@
 """How often `compare` finds a difference, in cohorts where the truth is known."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
-from alphaquilt.analysis.cohort.cohort_table import FEATURES
-from alphaquilt.analysis.cohort.comparison import Draw, Row, compared
-from alphaquilt.analysis.cohort.design import Design, Roster
-from alphaquilt.analysis.cohort.matching import drawn, measured
+from alphaquilt.analysis.barcode.space import Space
+from alphaquilt.analysis.cohort.design import Design, Roster, with_subject
+from alphaquilt.analysis.cohort.matching import Compared, compare_clouds, measured
+from alphaquilt.artifacts.comparison import CURVES
 from alphaquilt.artifacts.features import CURVE_POINTS
 from alphaquilt.numerics.arrays import Floats
 from alphaquilt.report.text.findings import COUNT, Findings
@@ -19,13 +20,16 @@ Random = np.random.Generator
 Images = Iterator[tuple[int, int, Floats]]
 
 _COHORTS, _SUBJECTS, _POINTS, _RADIUS = 100, 10, 400, 0.2
-_SEED = 7000
+_SEED = 8000
+_PLANE = Space(np.empty((0, 2)), np.empty((0, 2)), np.empty(0))
 
 
-def _uniform(random: Random, mean: float, hole: float = 0) -> Floats:
+def _uniform(
+    random: Random, mean: float, hole: float = 0, at: tuple[float, float] = (0.3, 0.7)
+) -> Floats:
     """About so many points, whatever the hole takes."""
     xy = random.random((6 * int(mean), 2))
-    xy = xy[np.hypot(*(xy - random.uniform(0.3, 0.7, 2)).T) > hole]
+    xy = xy[np.hypot(*(xy - random.uniform(*at, 2)).T) > hole]
     return xy[: round(mean * random.uniform(0.7, 1.3))]
 
 
@@ -39,6 +43,11 @@ def _unlike_subjects(random: Random) -> Images:
         yield from ((subject, subject % 2, _uniform(random, mean, hole)) for _ in range(6))
 
 
+def _repeated(random: Random, condition: int) -> Floats:
+    xy = _uniform(random, _POINTS)
+    return np.concatenate([xy, xy[: condition * len(xy) // 5]])
+
+
 def _paired(random: Random) -> Images:
     for subject in range(_SUBJECTS):
         mean, hole = _POINTS * random.uniform(0.4, 1.6), random.uniform(0, 0.25)
@@ -50,9 +59,25 @@ KINDS: dict[str, Callable[[Random], Images]] = {
     "unlike subjects, six images each": _unlike_subjects,
     "unlike subjects, each in both conditions": _paired,
     "three times the points": _each(lambda random, c: _uniform(random, _POINTS * 3**c)),
+    "a fifth of the rows listed twice": _each(_repeated),
+    "images of four times the area": _each(
+        lambda random, c: _uniform(random, _POINTS * 4**c) * (1 + c)
+    ),
+    "images three times as long": _each(
+        lambda random, c: _uniform(random, _POINTS * 3**c) * [3**c, 1]
+    ),
+    "on a grid, and shifted by 12,345.6": _each(
+        lambda random, c: np.round(_uniform(random, _POINTS) * 25) / 25 + 12_345.6 * c
+    ),
+    "on a grid, with four subjects to each of three conditions": lambda random: (
+        (s, s % 3, np.round(_uniform(random, _POINTS) * 15) / 15) for s in range(12)
+    ),
     "a hole": _each(lambda random, c: _uniform(random, _POINTS, 0.15 * c)),
     "a hole, and three times the points": _each(
         lambda random, c: _uniform(random, _POINTS * 3**c, 0.15 * c)
+    ),
+    "a hole, and images of four times the area": _each(
+        lambda random, c: _uniform(random, _POINTS * 4**c, 0.075 * c, (0.42, 0.58)) * (1 + c)
     ),
     "a hole, and a third of the points": _each(
         lambda random, c: _uniform(random, _POINTS * 3 ** (1 - c), 0.15 * c)
@@ -61,21 +86,16 @@ KINDS: dict[str, Callable[[Random], Images]] = {
 
 
 def findings_in(images: Images) -> Findings:
+    """The subject is left to the default."""
     subjects, conditions, clouds = zip(*images, strict=True)
     labels = [{"s": str(s), "c": str(c)} for s, c in zip(subjects, conditions, strict=True)]
-
-    def at_matched_count(draw: Draw) -> Row:
-        xy = clouds[draw.cloud]
-        return measured(drawn([xy], len(xy), draw.points, str(draw.cloud)), _RADIUS)
-
-    comparison = compared(
-        Roster(Design("c", subject="s"), labels),
-        FEATURES,
-        [measured(xy, _RADIUS) for xy in clouds],
-        lambda draws: list(map(at_matched_count, draws)),
-        np.linspace(0, _RADIUS, CURVE_POINTS),
-    )
-    return Findings(comparison)
+    is_paired = len(set(zip(subjects, conditions, strict=True))) > len(set(subjects))
+    design = with_subject(Design("c", subject="s" if is_paired else None), labels)
+    rows = [measured(xy, _RADIUS) for xy in clouds]
+    ways = [Compared(partial(list, [xy]), len(np.unique(xy, axis=0)), _PLANE) for xy in clouds]
+    columns = [name for name in rows[0] if name not in CURVES]
+    radii = np.linspace(0, _RADIUS, CURVE_POINTS)
+    return Findings(compare_clouds(Roster(design, labels), columns, rows, ways, radii))
 
 
 def comparing(scratch: Path, size: int) -> None:
