@@ -10,6 +10,7 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import ndimage
 from scipy.spatial import KDTree
 
@@ -154,7 +155,7 @@ def rankings(name: str, n: int, axes: int, seed: int) -> list[Ranking]:
     return ranked(points, box_sides(n, axes, THIN[name]) if name in THIN else None)
 
 
-def ranked(points: Floats, box: list[float] | None = None) -> list[Ranking]:
+def ranked(points: Floats, box: ArrayLike | None = None) -> list[Ranking]:
     """As `holes` and `voids` have them, without their outlines."""
     run = in_memory(points, box=box)
     run_all(run)

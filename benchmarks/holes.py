@@ -9,47 +9,15 @@ from pathlib import Path
 
 import numpy as np
 from matplotlib.path import Path as Polygon
-from scipy.spatial import KDTree
 
 import alphaquilt
 from alphaquilt.analysis.significance.null_table import SIGNIFICANT
-from alphaquilt.analysis.significance.ranking import rank
 from alphaquilt.artifacts.derived import Loop
 from alphaquilt.artifacts.header import read_header
 from alphaquilt.numerics.arrays import Flags, Floats
 from benchmarks import measure
+from benchmarks.chance import INDEPENDENT, ranked
 
-Random = np.random.Generator
-
-
-def _hard_core(n: int, rng: Random) -> Floats:
-    """Of two points nearer than half the usual spacing, the later is dropped."""
-    points = rng.random((2 * n + 20, 2))
-    pairs = KDTree(points).query_pairs(0.5 / math.sqrt(2 * n), output_type="ndarray")
-    return np.delete(points, pairs[:, 1], axis=0)[:n]
-
-
-NULLS: dict[str, Callable[[int, Random], Floats]] = {
-    "uniform": lambda n, rng: rng.random((n, 2)),
-    "Gaussian": lambda n, rng: rng.normal(size=(n, 2)),
-    "graded": lambda n, rng: rng.random((n, 2)) ** [0.5, 1],
-    "hard-core": _hard_core,
-}
-
-
-def clumps(n: int, rng: Random, size: int, width: float) -> Floats:
-    """Of so many points each, spread by `width` times the spacing of the clumps."""
-    spread = rng.normal(size=(n // size, size, 2)) * width / math.sqrt(n // size)
-    return (rng.random((n // size, 1, 2)) + spread).reshape(-1, 2)
-
-
-# Points that are not independent, though no hole was made in them.
-DEPENDENT: dict[str, Callable[[int, Random], Floats]] = {
-    "clusters of 50 that overlap": lambda n, rng: clumps(n, rng, 50, 0.25),
-    "each point seen 5 times, blurred": lambda n, rng: clumps(n, rng, 5, 0.25),
-    "each point seen 5 times, sharply": lambda n, rng: clumps(n, rng, 5, 0.02),
-}
-_KINDS = NULLS | DEPENDENT
 # Clouds of each size: uniform ones, and of each other kind.
 _TRIALS = {100: (4000, 2000), 300: (4000, 2000), 5000: (2000, 1000), 100_000: (1000, 200)}
 
@@ -64,9 +32,9 @@ _GRID = np.mgrid[0:1:1001j, 0:1:1001j].reshape(2, -1).T
 
 
 def false_alarms(kind: str, size: int, trials: int) -> float:
-    rng = np.random.default_rng([list(_KINDS).index(kind), size])
-    barcodes = (alphaquilt.persistence(_KINDS[kind](size, rng)) for _ in range(trials))
-    return float(np.mean([rank(found, "squared_radius").standing_out > 0 for found in barcodes]))
+    rng = np.random.default_rng([list(INDEPENDENT).index(kind), size])
+    clouds = (INDEPENDENT[kind](size, 2, rng) for _ in range(trials))
+    return float(np.mean([ranked(points)[0].standing_out > 0 for points in clouds]))
 
 
 def planted(shape: str, seed: int) -> tuple[bool, float, float]:
@@ -93,13 +61,10 @@ def _overlap(loops: list[Loop], truth: Floats) -> float:
 def significance(scratch: Path, size: int) -> None:
     rows = []
     for points, (many, few) in _TRIALS.items():
-        trials = {kind: many if kind == "uniform" else few for kind in NULLS}
+        trials = {kind: many if kind == "uniform" else few for kind in INDEPENDENT}
         shares = (f"{false_alarms(kind, points, n):.1%} of {n:,}" for kind, n in trials.items())
         rows.append(measure.progress([f"{points:,}", *shares]))
-    measure.table("Clouds with a hole that stands out", ["points", *NULLS], rows)
-
-    rows = [[kind, f"{false_alarms(kind, 5000, 400):.1%}"] for kind in DEPENDENT]
-    measure.table("The same, for 5,000 points that are not independent", ["points", "of 400"], rows)
+    measure.table("Clouds with a hole that stands out", ["points", *INDEPENDENT], rows)
 
     rows = []
     for shape in SHAPES:

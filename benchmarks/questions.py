@@ -1,23 +1,23 @@
-"""How well shuffled types, the cloud's own check, cleaning and a census do on made-up clouds.
+"""How well shuffled types, cleaning and a census do on made-up clouds.
 
 Every cloud has a seed of its own, and nothing in the product was tuned on these.
 """
 
 import math
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from scipy.spatial import KDTree
+import pandas as pd
 
 import alphaquilt
 from alphaquilt.analysis.significance.null_table import SIGNIFICANT
-from alphaquilt.analysis.significance.ranking import rank
 from alphaquilt.numerics.arrays import Flags, Floats
 from benchmarks import measure
-from benchmarks.holes import DEPENDENT, NULLS, Random, clumps
+from benchmarks.chance import INDEPENDENT, Kind, Random, clumps, hard_core, uniform
 
 _CELLS = 5000
 _TEAR, _NEST = (0.3, 0.3), (0.7, 0.7)
@@ -44,11 +44,11 @@ def _share(flags: list[bool]) -> str:
     return f"{np.mean(flags):.1%} of {len(flags):,}"
 
 
-TISSUES: dict[str, Callable[[int, Random], Floats]] = {
-    "uniform": NULLS["uniform"],
-    "with a tear": lambda n, rng: _without(rng.random((2 * n, 2)), _TEAR, 0.15)[:n],
-    "clustered": DEPENDENT["clusters of 50 that overlap"],
-    "hard-core": NULLS["hard-core"],
+TISSUES: dict[str, Kind] = {
+    "uniform": uniform,
+    "with a tear": lambda n, axes, rng: _without(rng.random((2 * n, axes)), _TEAR, 0.15)[:n],
+    "clustered": partial(clumps, size=50, blur=0.25, law="fixed"),
+    "hard-core": hard_core,
 }
 
 
@@ -58,7 +58,7 @@ def _shuffled(cells: Floats, is_own: Flags, rank: str = "auto", **cleaning: Any)
 
 def alarms_by_types(tissue: str, cells: int, share: float, trials: int, **cleaning: Any) -> str:
     def is_alarm(rng: Random) -> bool:
-        points = TISSUES[tissue](cells, rng)
+        points = TISSUES[tissue](cells, 2, rng)
         return _stands_out(_shuffled(points, rng.random(len(points)) < share, **cleaning))
 
     return _share(list(map(is_alarm, _randoms(f"{tissue} {cells} {share} {cleaning}", trials))))
@@ -66,7 +66,7 @@ def alarms_by_types(tissue: str, cells: int, share: float, trials: int, **cleani
 
 def exclusions_found(rank: str, has_tear: bool, trials: int) -> str:
     def is_found(rng: Random) -> bool:
-        points = TISSUES["with a tear" if has_tear else "uniform"](_CELLS, rng)
+        points = TISSUES["with a tear" if has_tear else "uniform"](_CELLS, 2, rng)
         is_own = (rng.random(len(points)) < 0.25) & ~_within(points, _NEST, 0.08)
         holes = _shuffled(points, is_own, rank)
         return _stands_out(holes[_within(np.column_stack([holes["x"], holes["y"]]), _NEST, 0.08)])
@@ -85,6 +85,7 @@ def types(scratch: Path, size: int) -> None:
         for name, (n, share, more) in cases.items()
     ]
     measure.table("False alarms, with types given at random", ["cloud", *TISSUES], rows)
+    measure.table("The same, for whole traces of blinks", ["alarms"], [[alarms_by_traces(200)]])
     ranks = "others", "ratio", "radius", "lifespan"
     rows = [
         measure.progress([name, *(exclusions_found(rank, has_tear, 100) for rank in ranks)])
@@ -93,48 +94,36 @@ def types(scratch: Path, size: int) -> None:
     measure.table("An exclusion of radius 0.08 is found, by rank", ["it is", *ranks], rows)
 
 
-def _perforated(n: int, rng: Random) -> Floats:
-    points = rng.random((2 * n, 2))
-    return points[KDTree(rng.random((10, 2))).query(points)[0] > 0.05][:n]
+def alarms_by_traces(trials: int) -> str:
+    """Two channels, given at random to 200 traces of ten blinks."""
 
+    def is_alarm(rng: Random) -> bool:
+        xy = clumps(2000, 2, rng, 10, 0.1, "fixed")
+        table = {"x [nm]": xy[:, 0], "y [nm]": xy[:, 1], "tid": np.arange(2000) // 10}
+        table["channel"] = rng.integers(2, size=200).repeat(10)
+        result = alphaquilt.persistence(pd.DataFrame(table), where="channel=0", types="channel")
+        return _stands_out(result.holes(1))
 
-def _blurred_ring(n: int, rng: Random) -> Floats:
-    angles = rng.uniform(0, 2 * math.pi, n)
-    return rng.normal(np.column_stack([np.cos(angles), np.sin(angles)]), 0.05)
-
-
-def warnings(kind: Callable[[int, Random], Floats], name: str, points: int, trials: int) -> str:
-    barcodes = (alphaquilt.persistence(kind(points, rng)) for rng in _randoms(name, trials))
-    return _share([rank(found, "squared_radius").cluster_width > 0 for found in barcodes])
-
-
-def check(scratch: Path, size: int) -> None:
-    kinds = NULLS | {"ten holes planted": _perforated, "a blurred ring": _blurred_ring} | DEPENDENT
-    sizes = 300, 1500, 5000
-    rows = [
-        measure.progress([name, *(warnings(kind, f"{name} {n}", n, 400) for n in sizes)])
-        for name, kind in kinds.items()
-    ]
-    measure.table(
-        "Clouds that are called too clustered", ["points", *map("{:,}".format, sizes)], rows
-    )
+    return _share(list(map(is_alarm, _randoms("traces", trials))))
 
 
 def alarms_in_blinks(blinks: int, blur: float, thin: float | None, trials: int) -> str:
     """A thousand molecules, thinned by so many blurs, or else merged. A blur is in spacings."""
-    results = []
+    alarms = []
     for rng in _randoms(f"blinks {blinks} {blur}", trials):
-        points = clumps(1000 * blinks, rng, blinks, blur)
+        points = clumps(1000 * blinks, 2, rng, blinks, blur, "fixed")
         ids = np.arange(len(points)) // blinks if thin is None else None
         distance = thin * blur / math.sqrt(1000) if thin else None
-        found = alphaquilt.persistence(points, merge=ids, thin=distance)
-        results.append(rank(found, "squared_radius"))
-    alarms = np.mean([each.standing_out > 0 for each in results])
-    return f"{alarms:.1%} ({np.mean([each.cluster_width > 0 for each in results]):.0%})"
+        alarms.append(
+            _stands_out(alphaquilt.persistence(points, merge=ids, thin=distance).holes(1))
+        )
+    return f"{np.mean(alarms):.1%}"
 
 
 def alarms_without_strays(kind: str, strays: float, trials: int) -> str:
-    clouds = (NULLS[kind](1000, rng) for rng in _randoms(f"strays {kind} {strays}", trials))
+    clouds = (
+        INDEPENDENT[kind](1000, 2, rng) for rng in _randoms(f"strays {kind} {strays}", trials)
+    )
     return _share([_stands_out(alphaquilt.persistence(p, strays=strays).holes(1)) for p in clouds])
 
 
@@ -159,7 +148,7 @@ def cleaning(scratch: Path, size: int) -> None:
         )
         for n, blur in ((5, 0.25), (20, 0.25), (20, 0.15))
     ]
-    title = "False alarms in 400 clouds of molecules that blink (and warnings of clusters)"
+    title = "False alarms in 400 clouds of molecules that blink"
     measure.table(title, ["seen, blurred", *ways], rows)
     rows = [
         measure.progress([f"{left:.0%}", *(void_radii(left, s, 200) for s in (None, 2))])
@@ -170,11 +159,13 @@ def cleaning(scratch: Path, size: int) -> None:
     )
     rows = [
         measure.progress(
-            [f"{strays}", *(alarms_without_strays(kind, strays, 500) for kind in NULLS)]
+            [f"{strays}", *(alarms_without_strays(kind, strays, 500) for kind in INDEPENDENT)]
         )
         for strays in (2, 1.5)
     ]
-    measure.table("False alarms among 1,000 points without strays", ["`strays`", *NULLS], rows)
+    measure.table(
+        "False alarms among 1,000 points without strays", ["`strays`", *INDEPENDENT], rows
+    )
 
 
 def pores(rng: Random, blur: float, labelled: float, count: int = 49) -> tuple[Floats, Floats]:

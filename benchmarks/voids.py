@@ -3,18 +3,20 @@
 import math
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from scipy.spatial import KDTree
 
 import alphaquilt
 from alphaquilt.analysis.significance.null_table import SIGNIFICANT
-from alphaquilt.analysis.significance.ranking import rank
 from alphaquilt.artifacts.derived import Surface
+from alphaquilt.artifacts.ranking import OWN
 from alphaquilt.numerics import cache
 from alphaquilt.numerics.arrays import Floats
 from alphaquilt.numerics.forked import forked
 from benchmarks import measure
+from benchmarks.chance import ranked
 
 Random = np.random.Generator
 _PROCESSES = 2
@@ -40,7 +42,7 @@ def _sheet(n: int, rng: Random, spacings: float) -> Floats:
 
 
 # Each gives points and a box.
-_KINDS: dict[str, Callable[[int, Random], tuple[Floats, object]]] = {
+_KINDS: dict[str, Callable[[int, Random], tuple[Floats, Any]]] = {
     "uniform": lambda n, rng: (rng.random((n, 3)), None),
     "Gaussian": lambda n, rng: (rng.normal(size=(n, 3)), None),
     "hard-core": lambda n, rng: (_hard_core(n, rng), None),
@@ -53,18 +55,14 @@ _KINDS: dict[str, Callable[[int, Random], tuple[Floats, object]]] = {
 
 
 def _shares(
-    make: Callable[[Random], tuple[Floats, object]], seed: list[int], trials: int
+    make: Callable[[Random], tuple[Floats, Any]], seed: list[int], trials: int
 ) -> list[str]:
-    """Of clouds with an H1 hole that stands out, in space with such a void, and with a warning."""
+    """Of clouds with an H1 hole that stands out, in space with such a void, and with their own null."""
 
     def outcome(trial: int) -> list[bool]:
         points, box = make(np.random.default_rng([*seed, trial]))
-        barcode = alphaquilt.persistence(points, box=box)
-        found = [rank(barcode, "squared_radius", 0, k) for k in range(1, points.shape[1])]
-        return [
-            *(each.standing_out > 0 for each in found),
-            found[0].cluster_width > 0 or found[0].is_flat,
-        ]
+        found = ranked(points, box)
+        return [*(each.standing_out > 0 for each in found), found[0].null == OWN]
 
     return [f"{share:.1%}" for share in np.mean([*forked(outcome, range(trials), _PROCESSES)], 0)]
 
@@ -78,7 +76,7 @@ def void_alarms(scratch: Path, size: int) -> None:
 
             def make(
                 rng: Random, shape: tuple[int, int] = (points, len(box)), box: tuple[int, ...] = box
-            ) -> tuple[Floats, object]:
+            ) -> tuple[Floats, Any]:
                 return rng.random(shape), box if any(box) else None
 
             row += _shares(make, [3, points, place], trials)[:-1]

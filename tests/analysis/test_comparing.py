@@ -317,7 +317,7 @@ def test_values_that_differ_by_rounding_tie():
     ],
 )
 def test_ties_in_small_groups_get_the_p_value_of_all_orders(samples, paired, exact):
-    table = pd.DataFrame(samples, dtype=float).to_numpy().T
+    table = np.array(list(itertools.zip_longest(*samples, fillvalue=np.nan)), float)
     found = ranks.of_numbers(table, ~np.isnan(table), paired).p_value
     # Three groups of four have too many orders to take them all.
     assert found == pytest.approx(exact, rel=0.1 if exact == 12 / 220 else 1e-9)

@@ -18,6 +18,7 @@ from scipy.cluster.hierarchy import fcluster, linkage
 
 import alphaquilt
 from alphaquilt import AlphaquiltError
+from alphaquilt.analysis.barcode.barcode import barcode_in
 from alphaquilt.analysis.significance import null_table
 from alphaquilt.analysis.significance.ranking import rank, squares
 from alphaquilt.api import in_memory
@@ -141,6 +142,11 @@ def test_even_a_bar_one_last_place_long_has_an_outline():
     assert holes.standing_out == 0
 
 
+def ranking_of(result, count="auto"):
+    with barcode_in(result._store) as barcode:
+        return rank(barcode, "squared_radius", count)
+
+
 def test_squares_are_the_greatest_with_their_root():
     radii = np.random.default_rng(0).lognormal(0, 30, 1000)
     assert np.array_equal(np.sqrt(squares(radii)), radii)
@@ -149,11 +155,13 @@ def test_squares_are_the_greatest_with_their_root():
 
 @pytest.mark.parametrize("count", ["auto", 0, 3, 40, 10**6])
 def test_ranking_across_blocks(small_blocks, count):
-    rings = [circle(20 + i // 2, centre=(3 * i, 0)) for i in range(12)]
+    rings = [circle(20 + min(i, 10), centre=(3 * i, 0)) for i in range(12)]
     result = alphaquilt.persistence(np.concatenate([*rings, uniform(60) - 3]))
     births, deaths = np.sqrt(result.bars(1)).T
-    ranking = rank(result, "squared_radius", count)
-    expected = np.argsort(-deaths / births, kind="stable")[: 12 if count == "auto" else count]
+    ranking = ranking_of(result, count)
+    # The corners of a ring make further bars, by rounding alone.
+    order = np.argsort(-deaths / births, kind="stable")[: np.sum(deaths > births * (1 + 1e-10))]
+    expected = order[: 12 if count == "auto" else count]
     assert (ranking.bar.tolist(), ranking.standing_out) == (expected.tolist(), 12)
     assert np.array_equal(ranking.p_value <= 0.05, np.arange(len(expected)) < 12)
 
@@ -162,7 +170,7 @@ def test_ranking_across_blocks(small_blocks, count):
 def test_the_least_p_value_of_noise_is_uniform(size):
     rng = np.random.default_rng(size)
     barcodes = (alphaquilt.persistence(rng.random((size, 2))) for _ in range(400))
-    least = np.array([rank(found, "squared_radius").p_value.min(initial=1) for found in barcodes])
+    least = np.array([ranking_of(found).p_value.min(initial=1) for found in barcodes])
     assert 0.02 < np.mean(least <= 0.05) < 0.08
     # The margin for small clouds makes this 0.267, and its standard error is 0.022.
     assert 0.2 < np.mean(least <= 0.3) < 0.33

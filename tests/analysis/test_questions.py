@@ -12,7 +12,7 @@ from alphaquilt import AlphaquiltError
 from alphaquilt.analysis.outlines import enclosing
 from alphaquilt.analysis.outlines.holes import all_holes, find_holes, ranked, share_of_holes
 from alphaquilt.analysis.significance import drawn, nulls
-from alphaquilt.analysis.significance.ranking import rank
+from alphaquilt.analysis.significance.null_table import p_values
 from alphaquilt.numerics.parallel import Share
 
 
@@ -146,7 +146,9 @@ def test_the_least_p_value_of_random_types_is_uniform(by, cleaning):
 
 def test_without_strays_the_table_would_mislead_and_the_draws_do_not():
     results = [alphaquilt.persistence(uniform(400, seed), strays=1.3) for seed in range(80)]
-    by_table = np.mean([rank(result, "squared_radius").standing_out > 0 for result in results])
+    by_table = np.mean(
+        [p_values(r.holes(1)["ratio"], r.distinct_points)[0] <= 0.05 for r in results]
+    )
     by_draws = np.mean([result.holes(1)["p_value"][0] <= 0.05 for result in results])
     assert by_table > 0.25 and 0 < by_draws < 0.12
 
@@ -156,7 +158,7 @@ def test_without_strays_the_table_would_mislead_and_the_draws_do_not():
     [(2.0, 1000, 199), (2.0, 2 * 10**6, 39), (2.0, 10**7, 19), (1e-9, 1000, 10), (0.0, 1000, 0)],
 )
 def test_draws_stop_once_nothing_can_stand_out(observed, points, draws):
-    null = nulls.simulated(lambda random: random.random(), observed, points, 2)
+    null = nulls.simulated("shuffled", lambda random: random.random(), observed, points, 2)
     assert len(null.best) == draws
     assert null.p_values(np.array(observed)) == (1 / (1 + draws) if observed > 1 else 1)
     scores = np.append(null.best, np.nextafter(null.best, 9))
@@ -227,33 +229,15 @@ def test_shares_give_the_holes_of_the_whole(asked, small_blocks):
     )
     whole = find_holes(hole_test)
     assert same(shared.table(), whole.table())
-    for name in ("standing_out", "counted", "cluster_width"):
+    for name in ("standing_out", "counted", "cluster_width", "null"):
         assert getattr(shared, name) == getattr(whole, name)
-    assert bool(whole.cluster_width) == (asked == "plain")
+    assert whole.null == "own"
 
 
 def blinking(seed, count=5000, times=5):
     rng = np.random.default_rng(seed)
     molecules = rng.random((count // times, 2))
     return rng.normal(molecules.repeat(times, axis=0), 0.25 / np.sqrt(len(molecules)))
-
-
-@pytest.mark.parametrize(
-    ("cloud", "is_clustered"),
-    [
-        (blinking, True),
-        (lambda seed: blinking(seed, times=50), True),
-        (lambda seed: uniform(5000, seed), False),
-        (lambda seed: np.concatenate(tissue(seed, 5000)), False),
-        (lambda seed: np.random.default_rng(seed).normal(size=(5000, 2)), False),
-        (lambda seed: noisy_circle(3000, seed), False),
-        (lambda seed: lattice(70) + uniform(4900, seed) / 5, False),
-    ],
-)
-def test_a_cloud_checks_its_own_null(cloud, is_clustered):
-    for seed in range(8):
-        found = rank(alphaquilt.persistence(cloud(seed)), "squared_radius")
-        assert bool(found.cluster_width) == is_clustered
 
 
 @pytest.mark.parametrize(

@@ -208,8 +208,8 @@ def _tested(holes: Ranking, null: Null, tails: Tails, pattern: Pattern) -> Ranki
     is_rare = p_values <= SIGNIFICANT
     if not pattern.fits_table:
         p_values = np.maximum(p_values, own_null.apart(tails, holes.ratio, lifespans, grain))
-    # Between clumps, many gaps with no rim are long-lived.
-    among = tails.lifespans if pattern.fits_table else tails.rimmed
+    # Only a tenth of the lifespans are a tail. Between clumps, gaps with no rim are long-lived too.
+    among = tails.lifespans[: len(tails.lifespans) // 10] if pattern.fits_table else tails.rimmed
     alone = own_null.outliving(among, holes.ratio, lifespans, is_rare, grain)
     is_saved = (p_values > SIGNIFICANT) & (alone <= SIGNIFICANT)
     return replace(

@@ -23,7 +23,7 @@ _THIN = 0.25
 def unlike_independent(holes: Ranking) -> str:
     """Why the cloud is its own null, as a clause."""
     if holes.cluster_width:
-        return "the points are clumped"
+        return "the points are unevenly spread"
     if holes.is_flat:
         return "the points lie in sheets or chains"
     return "the points are not spread as independent ones are"
@@ -82,4 +82,4 @@ def advice(run: Overview, rankings: list[Ranking], noun: str) -> list[str]:
         if high < _ONE_SIZE * low:
             ends = "..".join(f"{float(f'{share * middle:.2g}'):g}" for share in _CENSUS)
             return [*told, f"To count and measure rings of this size, set hole_radius={ends}."]
-    return [*told, f"To list the widest {noun}s, set rank=radius."]
+    return told if holes.standing_out else [*told, f"To list the widest {noun}s, set rank=radius."]
