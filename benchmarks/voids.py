@@ -57,7 +57,7 @@ _KINDS: dict[str, Callable[[int, Random], tuple[Floats, Any]]] = {
 def _shares(
     make: Callable[[Random], tuple[Floats, Any]], seed: list[int], trials: int
 ) -> list[str]:
-    """Of clouds with an H1 hole that stands out, in space with such a void, and with their own null."""
+    """Of clouds with an H1 hole that stands out, with such a void, and with their own null."""
 
     def outcome(trial: int) -> list[bool]:
         points, box = make(np.random.default_rng([*seed, trial]))
@@ -97,7 +97,7 @@ def void_alarms(scratch: Path, size: int) -> None:
         for place, (name, make) in enumerate(_KINDS.items())
     ]
     measure.table(
-        "The same, of 300 clouds of 3,000 points", ["points", "rings", "voids", "warned of"], rows
+        "The same, of 300 clouds of 3,000 points", ["points", "rings", "voids", "own null"], rows
     )
 
 

@@ -22,8 +22,10 @@ ALIKE = 1e-6
 # radius over the first decile, and of the ninth decile over the median.
 _SPREADS = {(2, 1): (0.575, 0.42), (3, 1): (0.38, 0.27), (3, 2): (0.30, 0.23)}
 # Each may be greater by so much over the root of the bars, which is 3 and 2.3 standard errors,
-# or else by as much as the rims of a foam make it.
+# or by the second numbers.
 _ERRORS, _LEEWAY = np.array([3.6, 1.8]), np.array([0.1, 0.035])
+# The rims of real holes widen both, by up to so many times their share of the bars.
+_RIMS = 3
 # Planes and coarse pixels put a floor under the death radii, which takes this share off the first
 # spread. Cells that keep half a spacing apart take less, and the table holds for them.
 _REGULAR = 0.24
@@ -57,7 +59,8 @@ def pattern_of(sample: Floats, points: int, law: Law, voids: int, widths: Floats
     deciles = np.sort(deaths)[np.array([1, 5, 9]) * len(deaths) // 10]
     usual, errors = _SPREADS[law.dimensions, law.dimension], _ERRORS / math.sqrt(len(sample))
     excess = np.diff(np.log(deciles)) - usual
-    is_uneven = (excess > np.maximum(errors, _LEEWAY)).any()
+    rims = _RIMS * np.mean(ratios > null_table.threshold(points, law))
+    is_uneven = (excess > np.maximum(errors, _LEEWAY) + rims).any()
     is_regular = -excess[0] > max(errors.mean(), _REGULAR * usual[0])
     half_pitch = _half_pitch(births, ratios)
     # A grid rounds births down, which makes up for the round holes that clumps lack.
