@@ -100,6 +100,7 @@ def alarms_by_traces(trials: int) -> str:
     def is_alarm(rng: Random) -> bool:
         xy = clumps(2000, 2, rng, 10, 0.1, "fixed")
         table = {"x [nm]": xy[:, 0], "y [nm]": xy[:, 1], "tid": np.arange(2000) // 10}
+        table |= {"uncertainty [nm]": np.full(2000, 0.01), "frame": np.arange(2000)}
         table["channel"] = rng.integers(2, size=200).repeat(10)
         result = alphaquilt.persistence(pd.DataFrame(table), where="channel=0", types="channel")
         return _stands_out(result.holes(1))

@@ -131,6 +131,7 @@ def test_types_that_are_given_to_whole_traces_are_shuffled_so(tmp_path):
             np.arange(1200) // 12,
             random.integers(2, size=100).repeat(12),
         )
+        table["uncertainty [nm]"], table["frame"] = 10.0, np.arange(1200)
         table.to_csv(tmp_path / f"{seed}.csv", index=False)
         run(tmp_path, "to_holes", points=f"{seed}.csv", where="channel=0", types="channel")
         least.append(alphaquilt.open(tmp_path / f"results/{seed}").holes()["p_value"][0])

@@ -141,7 +141,11 @@ def contest(
         is_weighted=criteria.is_weighted,
     )
     table = Table(candidates.points, law_of(candidates))
-    cloud = Surroundings(table, candidates.voids, widths_of(candidates.space.cell))
+    cloud = Surroundings(
+        table,
+        candidates.voids,
+        widths_of(candidates.space.cell if hasattr(candidates, "space") else np.empty(0)),
+    )
     return Contest(ranking, criteria, null, tails, np.concatenate(samples), cloud)
 
 
