@@ -51,6 +51,7 @@ def test_no_row_is_read_unless_it_could_matter(monkeypatch):
         for axes in ((X, Y), (X, Y, Z), (X, Y, 0 * Z))
     )
     assert [batches_read(table, Options()) for table in (plain, space, flat)] == [0, 1, 6]
+    assert batches_read(arrays.array_table("a", np.c_[X, Y, Z], False), Options()) == 1
     assert batches_read(flat, settle(flat, Options())) == 0
     assert settle(plain, Options()) == Options(project="none", taken="")
 

@@ -156,8 +156,8 @@ class _Settling:
         options = replace(self.options, radii=None, weights=None, box="none")
         options = replace(options, project="auto") if self.may_project else options
         survey = Survey(Reading(self.table, options), self.z, suspects, outlines)
-        may_be_thin = self.z is not None and (self._is_tissue or self._is_bare)
-        survey.run(may_be_thin or self.may_project, self.may_project)
+        is_free = self.z is not None and options.dimensions == "auto"
+        survey.run(is_free and self._is_tissue, self.may_project, is_free and self._is_bare)
         overlay = survey.overlay
         if overlay.is_full and overlay.suspects:
             # A column with a value for nearly each row must not hide the others.

@@ -5,7 +5,6 @@ a slide overlap only at their rims, so they are not.
 """
 
 from collections.abc import Sequence
-from functools import cached_property
 from itertools import combinations
 from typing import NamedTuple
 
@@ -53,6 +52,7 @@ class Overlay(Watch):
         self._changes = dict.fromkeys(suspects.doubtful, 0)
         self._heading, self.by = heading, list(range(len(by)))
         self._groups, self._axes = Combinations(), axes
+        self._numbered: dict[int, NDArray[np.intp]] = {}
         self._boxes = _Boxes.empty(0 if self.texts else 1, axes)
 
     @property
@@ -92,11 +92,12 @@ class Overlay(Watch):
                 f"{self.overlap(images)} within a cloud. Set {every} to make a cloud of each."
             )
 
-    @cached_property
-    def _values(self) -> NDArray[np.intp]:
-        """A number for each column's value in each combination, once all are seen."""
-        columns = zip(*self._groups.codes, strict=True)
-        return np.array([np.unique(np.array(c, object), return_inverse=True)[1] for c in columns])
+    def _values(self, column: int) -> NDArray[np.intp]:
+        """A number for the column's value in each combination."""
+        if len(self._numbered.get(column, ())) < len(self._groups.codes):
+            values = np.array([key[column] for key in self._groups.codes], object)
+            self._numbered[column] = np.unique(values, return_inverse=True)[1]
+        return self._numbered[column]
 
     @property
     def suspects(self) -> range:
@@ -158,7 +159,7 @@ class Overlay(Watch):
 
     def _codes(self, columns: list[int]) -> NDArray[np.intp]:
         codes = np.zeros(len(self._boxes.counts), np.intp)
-        for values in (self._values[i] for i in columns):
+        for values in map(self._values, columns):
             codes = np.unique(codes * len(values) + values, return_inverse=True)[1]
         return codes
 

@@ -34,15 +34,20 @@ class Survey(Watch):
         # The squares of a degree that have a point.
         self._occupied = np.zeros(_CELLS, np.bool_)
 
-    def run(self, to_the_end: bool, on_globe: bool) -> None:
-        """Unless it is to go `to_the_end`, it stops once more rows could change nothing."""
-        reading = self._reading
+    def run(self, to_the_end: bool, on_globe: bool, is_bare: bool) -> None:
+        """Unless it is to go `to_the_end`, it stops once more rows could change nothing.
+
+        If the table `is_bare` of names, only its fractions tell coordinates from labels.
+        """
+        reading, overlay = self._reading, self.overlay
         reading.watches = [self]
+        to_the_end = to_the_end or on_globe or bool(overlay.suspects) or self._outlines is not None
         for xy, _, batch in reading.selected():
             self.see(xy, batch)
             if on_globe:
                 self._see_places(reading.degrees(xy))
-            if self.overlay.is_full or not (to_the_end or self.texts or self._may_be_flat()):
+            is_open = to_the_end or (is_bare and not self.has_fractions.all())
+            if overlay.is_full or not (is_open or self._may_be_flat()):
                 break
 
     def see(self, xy: Doubles, batch: Batch) -> None:
@@ -59,7 +64,7 @@ class Survey(Watch):
             self.outline_count += int(np.count_nonzero(np.diff(codes))) + (not self.outline_count)
 
     def _may_be_flat(self) -> bool:
-        return len(self.has_fractions) == 3 and not (self.spans([]) > 0).all()
+        return len(self.has_fractions) == 3 and not (self.spans(self.overlay.by) > 0).all()
 
     def spans(self, columns: Sequence[int]) -> Doubles:
         """Along each axis, that of the widest of the clouds that these columns make."""
