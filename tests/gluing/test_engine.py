@@ -153,8 +153,8 @@ def test_a_zone_takes_in_little_more_than_its_own_points(count, void, zones, mos
         inserted.append(len(points))
         insert(self, points)
 
-    inserted, insert = [], triangulation.Triangulation.insert
-    monkeypatch.setattr(triangulation.Triangulation, "insert", counted)
+    inserted, insert = [], triangulation.BowyerWatson.insert
+    monkeypatch.setattr(triangulation.BowyerWatson, "insert", counted)
     points = np.random.default_rng(0).random((count, 3))
     run = in_memory(points[np.linalg.norm(points - 0.5, axis=1) > void], zones)
     run.perform("partition")

@@ -12,17 +12,17 @@ _SLOTS = 8
 _EMPTY = 2**32 - 1
 
 
-class Mesh(NamedTuple):
+class TriangleMesh(NamedTuple):
     edges: Ints  # (m, 2), lower vertex first
     boundary: Ints  # (t, 3): side k of a triangle faces its corner k
     named: Ints  # the number of each edge that was asked for by its ends
 
 
-def mesh(vertex_count: int, triangles: Ints, named: Ints) -> Mesh:
+def mesh(vertex_count: int, triangles: Ints, named: Ints) -> TriangleMesh:
     """Number the sides of the triangles and the named edges, each edge once."""
     triangles = np.ascontiguousarray(triangles, np.int32)
     edges, numbers = _number_edges(vertex_count, triangles, np.ascontiguousarray(named, np.int32))
-    return Mesh(edges, numbers[: triangles.size].reshape(-1, 3), numbers[triangles.size :])
+    return TriangleMesh(edges, numbers[: triangles.size].reshape(-1, 3), numbers[triangles.size :])
 
 
 @inlined
@@ -67,7 +67,7 @@ def _number_edges(vertex_count: int, triangles: Ints, named: Ints) -> tuple[Ints
 
 
 @kernel
-def left_of_walls(triangles: Ints, sides: Mesh, walls: Ints) -> Flags:
+def left_of_walls(triangles: Ints, sides: TriangleMesh, walls: Ints) -> Flags:
     """The triangles reached from the left of the walls, which are the mesh's named edges."""
     # beside[e, 0] is to the left of e as it runs from its lower end, beside[e, 1] to the right.
     beside = np.full((len(sides.edges), 2), -1, np.int32)

@@ -32,7 +32,7 @@ _SETTINGS = (
 )
 
 
-class Family(NamedTuple):
+class KernelFamily(NamedTuple):
     """Kernels that are compiled together, so that nobody waits for those of another."""
 
     folder: str
@@ -41,8 +41,8 @@ class Family(NamedTuple):
     building: str  # the variable that names the folder being filled, in the process that compiles
 
 
-COMMON = Family("kernels", "kernels", "alphaquilt.cli.precompile", "ALPHAQUILT_BUILDING")
-GLUING = Family(
+COMMON = KernelFamily("kernels", "kernels", "alphaquilt.cli.precompile", "ALPHAQUILT_BUILDING")
+GLUING = KernelFamily(
     "gluing",
     "kernels for gluing",
     "alphaquilt.engines.gluing.precompile",
@@ -50,12 +50,12 @@ GLUING = Family(
 )
 
 
-def family_of(name: str) -> Family:
+def family_of(name: str) -> KernelFamily:
     """Of a module or a kernel."""
     return GLUING if name.startswith("alphaquilt.engines.gluing.") else COMMON
 
 
-def _sources(family: Family) -> dict[str, bytes]:
+def _sources(family: KernelFamily) -> dict[str, bytes]:
     """The family's modules that import the decorators, and all that they import in turn."""
     start = len(_PACKAGE.parts)
     texts = {
@@ -94,7 +94,7 @@ def _target() -> str:
     return f"{binding.get_process_triple()}{chosen}"
 
 
-def _key(family: Family = COMMON) -> str:
+def _key(family: KernelFamily = COMMON) -> str:
     digest = hashlib.sha256((sys.implementation.cache_tag + _target()).encode())
     for _, text in sorted(_sources(family).items()):
         digest.update(text)
@@ -120,7 +120,7 @@ def _roots() -> Iterator[Path]:
 
 
 @functools.cache
-def cache_folder(family: Family) -> Path:
+def cache_folder(family: KernelFamily) -> Path:
     """In the first place that holds these kernels or could."""
     if building := os.environ.get(family.building):
         return Path(building)
@@ -136,7 +136,7 @@ def cache_folder(family: Family) -> Path:
     )
 
 
-def warm_up(family: Family = COMMON) -> None:
+def warm_up(family: KernelFamily = COMMON) -> None:
     """Make sure that the kernels are compiled, telling the user if that means a wait."""
     folder = cache_folder(family)
     if folder.is_dir():
@@ -191,7 +191,7 @@ def _say(message: str) -> None:
     print(message, file=sys.stderr, flush=True)
 
 
-def _compile_into(folder: Path, family: Family) -> None:
+def _compile_into(folder: Path, family: KernelFamily) -> None:
     draft = Path(tempfile.mkdtemp(dir=folder.parent, prefix="draft-"))
     try:
         # A new process, since one that has already used a kernel would not compile it again.

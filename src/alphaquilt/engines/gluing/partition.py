@@ -5,7 +5,7 @@ From `read` on, every point is (x, y, z, weight), wrapped into the box.
 """
 
 import functools
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,6 +15,7 @@ from alphaquilt.engines.common import partition as planar
 from alphaquilt.engines.common.partition import Chunk, SortedChunk, quantiles
 from alphaquilt.engines.gluing.geometry.curve import along_curve, distinct_along_curve
 from alphaquilt.engines.gluing.geometry.halo import block_boxes
+from alphaquilt.engines.gluing.geometry.patches import has_surface
 from alphaquilt.engines.gluing.geometry.periodic import (
     cell_of,
     corner_of,
@@ -22,18 +23,24 @@ from alphaquilt.engines.gluing.geometry.periodic import (
     walls_of,
     wrap,
 )
+from alphaquilt.engines.gluing.meshing import with_meshes
 from alphaquilt.engines.gluing.records import Blocks, GluingPartition
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.numerics.arrays import Floats, Ints, for_kernel, offsets, pick
+from alphaquilt.numerics.parallel import each
 from alphaquilt.numerics.sorting import inverse
 from alphaquilt.numerics.spool import Spool
 
 # A zone numbers the corners of its triangles in 31 bits, and there are over 40 a point.
 MAX_POINTS_PER_ZONE = 30_000_000
 _HEAVIEST = 1e300
+# The clouds whose zones may share a triangulation. One job holds it, and a small one gains little.
+_SHARING = range(16_384, 3_000_000)
+# Past these ratios a unit is mistaken. A one-atom cell with a wide probe has a radius of 3 boxes.
+_MOST_BOXES_A_RADIUS, _MOST_PERIODS_A_SPACING = 10, 1000
 
 
-class Cuts(NamedTuple):
+class NestedCuts(NamedTuple):
     """Slabs across x, each cut across y, and in space each piece of that across z."""
 
     axes: list[Floats]  # for each piece so far, its cuts across the next axis
@@ -72,7 +79,7 @@ def _pieces(axes: list[Floats], points: Floats) -> Ints:
     return pieces
 
 
-class Cutter(planar.Cutter):
+class GluingCutter(planar.Cutter):
     """A chunk's box goes on with the ends of the input along each wall of the periodic box."""
 
     @property
@@ -106,9 +113,9 @@ class Cutter(planar.Cutter):
         of_all = planar.enclosing(np.array(ends)) if ends else ()
         return [chunk._replace(box=(*chunk.box, *of_all)) for chunk in chunks]
 
-    def cuts(self, box: Floats, sample: Floats) -> Cuts:
+    def cuts(self, box: Floats, sample: Floats) -> NestedCuts:
         if self.run.layout.size == 1:
-            return Cuts([np.empty((1, 0))] * self._dimensions, np.zeros(1, np.int64))
+            return NestedCuts([np.empty((1, 0))] * self._dimensions, np.zeros(1, np.int64))
         least, sides, dimensions = box[::2], np.diff(box)[::2], self._dimensions
         extent = planar.sides_of(sample) if len(sample) else sides
         layout = self.run.layout.fitted(*extent[:dimensions])
@@ -124,10 +131,12 @@ class Cutter(planar.Cutter):
                 cuts = [quantiles(values, count) for values in parts]
             axes.append(np.array(cuts))
         places = np.indices((*layout.shape, 1), np.float64).reshape(4, -1).T.copy()
-        return Cuts(axes, inverse(distinct_along_curve(places, dimensions)))
+        return NestedCuts(axes, inverse(distinct_along_curve(places, dimensions)))
 
     def summary(self, box: Floats, cuts: Any, chunks: list[SortedChunk]) -> GluingPartition:
         plain, (cell, walls) = super().summary(box[:8], cuts, chunks), self._periods
+        if len(cell):
+            _check_units(cell, box[:8], int(plain.counts.sum()), self.run.name)
         changed: dict[str, Any] = {
             "bounding_box": box[: 2 * self._dimensions],
             "fingerprint": f"{plain.fingerprint}{crc32(cell.tobytes()):08x}",
@@ -145,6 +154,35 @@ class Cutter(planar.Cutter):
     def zone_points(self, chunks: list[SortedChunk], zone: int) -> Blocks:
         given = super().zone_points(chunks, zone)
         return blocks_of(given.xy, given.rows, self._dimensions)
+
+    def points_by_zone(self, chunks: list[SortedChunk], summary: Any) -> Callable[[int], Any]:
+        """On a surface, each zone's come with its mesh."""
+        points_of, counts = super().points_by_zone(chunks, summary), summary.counts
+        if np.count_nonzero(counts) == 1 or int(counts.sum()) not in _SHARING:
+            return points_of
+        zones = each(points_of, range(len(counts)), self.run.threads)
+        if has_surface([zone.points for zone in zones], self._dimensions):
+            zones = with_meshes(zones, summary, self.run.name)
+        return zones.__getitem__
+
+
+def _check_units(cell: Floats, box: Floats, count: int, name: str) -> None:
+    """`box` has the least and the greatest x, y, z and weight."""
+    periods = np.sort(np.linalg.norm(cell, axis=1))
+    if (radius := np.sqrt(max(box[7], 0))) > _MOST_BOXES_A_RADIUS * periods[-1]:
+        raise AlphaquiltError(
+            f"{name}: a radius of {radius:g} is {radius / periods[-1]:,.0f} times the box, which "
+            f"repeats within {periods[-1]:g}. Give the radii and the box in the unit of the points."
+        )
+    # The points may fill a rod or a sheet across the shortest period.
+    across = np.sort([0, 0, *periods[1:], *np.diff(box)[:6:2][~cell.any(axis=0)]])
+    spacing = max(across[-1] / count, np.sqrt(across[-2:]).prod() / np.sqrt(count))
+    if spacing > _MOST_PERIODS_A_SPACING * periods[0]:
+        raise AlphaquiltError(
+            f"{name}: the box repeats every {periods[0]:g} in one direction, though the points are "
+            f"about {spacing:.2g} apart. Give the box in the unit of the points, with 0 for a "
+            "direction that is open."
+        )
 
 
 def _check_weights(weights: Floats, rows: Ints, name: str) -> None:

@@ -18,10 +18,12 @@ _COUNTS = "vertices", "hidden"
 
 
 def mesh(run: Run, zone: int) -> None:
-    from alphaquilt.engines.gluing.zone import mesh
+    found = run.store.load(POINTS, zone, only=["mesh"]).mesh
+    if found is None:
+        from alphaquilt.engines.gluing.meshing import mesh
 
-    view = partial(run.store.view, POINTS)
-    run.store.save(MESH, mesh(zone, run.store.load(PARTITION), view, run.name), zone)
+        found = mesh(zone, run.store.load(PARTITION), partial(run.store.view, POINTS), run.name)
+    run.store.save(MESH, found, zone)
 
 
 def reduction(run: Run, zone: int) -> None:

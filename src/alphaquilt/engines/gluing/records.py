@@ -33,14 +33,6 @@ class GluingPartition(Partition):
 
 
 @dataclass(frozen=True)
-class Blocks:
-    points: Annotated[Floats, "x, y, z and weight along a Hilbert curve, wrapped into the box"]
-    rows: Annotated[Ints, "the input row of each: of those at one place, the first heaviest"]
-    blocks: Annotated[Floats, "least x, y, z, greatest x, y, z and weight of each 256 points"]
-    repeats: Annotated[Ints, "each further row at one of these places, and which place"]
-
-
-@dataclass(frozen=True)
 class Mesh:
     """Its vertices are in order of shift and zone, and a simplex is the zone's of its first."""
 
@@ -50,6 +42,15 @@ class Mesh:
     shifts: Annotated[Ints, "how many of each of the cell's vectors it is shifted by"]
     cells: Annotated[Ints, "Delaunay cells as ascending vertices; those past the last are outside"]
     hidden: Annotated[int, "the zone's distinct points that are no vertex, being too light"]
+
+
+@dataclass(frozen=True)
+class Blocks:
+    points: Annotated[Floats, "x, y, z and weight along a Hilbert curve, wrapped into the box"]
+    rows: Annotated[Ints, "the input row of each: of those at one place, the first heaviest"]
+    blocks: Annotated[Floats, "least x, y, z, greatest x, y, z and weight of each 256 points"]
+    repeats: Annotated[Ints, "each further row at one of these places, and which place"]
+    mesh: Annotated[Mesh | None, "on a surface, the zone's part of one shared triangulation"] = None
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,4 @@
-"""A zone's mesh, and its share of the alpha complex as chains."""
-
-from collections.abc import Callable
-from contextlib import AbstractContextManager
+"""A zone's share of the alpha complex as chains."""
 
 import numpy as np
 
@@ -19,51 +16,10 @@ from alphaquilt.engines.gluing.algebra.simplex_keys import (
 )
 from alphaquilt.engines.gluing.geometry.alpha import alpha_complex
 from alphaquilt.engines.gluing.geometry.faces import cofaces, renumbered
-from alphaquilt.engines.gluing.geometry.halo import Cloud, patch
-from alphaquilt.engines.gluing.geometry.periodic import axes_of, shifts_of
-from alphaquilt.engines.gluing.geometry.triangulation import (
-    MOST_CELLS,
-    MOST_CELLS_A_POINT,
-    TooManyCells,
-)
-from alphaquilt.engines.gluing.records import Blocks, GluingPartition, Mesh, Reduction
+from alphaquilt.engines.gluing.records import Mesh, Reduction
 from alphaquilt.engines.gluing.settling import Sorted, settle
-from alphaquilt.errors import AlphaquiltError
-from alphaquilt.numerics.arrays import Flags, Floats, Ints, for_kernel, pick
+from alphaquilt.numerics.arrays import Flags, Ints, for_kernel
 from alphaquilt.numerics.sorting import float_key, lexical_order
-
-
-def mesh(
-    zone: int,
-    partition: GluingPartition,
-    view: Callable[[int], AbstractContextManager[Blocks]],
-    name: str,
-) -> Mesh:
-    shifts, dimensions = shifts_of(partition.cell), partition.dimensions
-    if not partition.counts[zone]:
-        vertices = np.empty((0, 4)), np.empty(0, np.int64), np.empty(0, np.int16), shifts[:0]
-        return Mesh(*vertices, np.empty((0, dimensions + 1), np.int32), 0)
-    filled = np.flatnonzero(partition.counts)
-    images, axes = shifts @ partition.cell, axes_of(partition.cell, dimensions)
-    is_weighted = bool(np.ptp(partition.weights))
-    cloud = Cloud(dimensions, is_weighted, _bounds(partition)[filled], filled, images, axes, view)
-    try:
-        points, which, zones, rows, cells, hidden = patch(cloud, zone)
-    except TooManyCells:
-        raise AlphaquiltError(
-            f"{name}: the triangulation of zone {zone} is too large. The limit is {MOST_CELLS:,} "
-            f"tetrahedra and {MOST_CELLS_A_POINT} more a point, which points along a few lines or "
-            "curves in space can pass. Use fewer of them, as with thin."
-        ) from None
-    return Mesh(points, rows, zones.astype(np.int16), pick(shifts, which), cells, hidden)
-
-
-def _bounds(partition: GluingPartition) -> Floats:
-    bounds, dimensions = np.zeros((len(partition.boxes), 7)), partition.dimensions
-    bounds[:, :dimensions] = np.maximum(partition.boxes, partition.bounding_box)[:, ::2]
-    bounds[:, 3 : 3 + dimensions] = np.minimum(partition.boxes, partition.bounding_box)[:, 1::2]
-    bounds[:, 6] = partition.weights[1]
-    return bounds
 
 
 def reduction(zone: int, layout: Layout, mesh: Mesh) -> Reduction:

@@ -25,11 +25,10 @@ from alphaquilt.engines.gluing.geometry.boxes import (
     take_out,
 )
 from alphaquilt.engines.gluing.geometry.curve import distinct_along_curve
-from alphaquilt.engines.gluing.geometry.faces import needed_cells, renumbered_cells
 from alphaquilt.engines.gluing.geometry.needs import FULL_NEED, Cells, need_neighbours
 from alphaquilt.engines.gluing.geometry.periodic import times
 from alphaquilt.engines.gluing.geometry.reach import Region, reached, reaching_beyond
-from alphaquilt.engines.gluing.geometry.triangulation import GHOSTS, Triangulation
+from alphaquilt.engines.gluing.geometry.triangulation import GHOSTS, BowyerWatson
 from alphaquilt.numerics.arrays import Floats, Ints, offsets, pick
 from alphaquilt.numerics.sorting import distinct
 
@@ -44,7 +43,7 @@ _SKIN = 2.5
 _QUOTA, _PATIENCE = 16, 4
 
 
-class Cloud(NamedTuple):
+class ZonedCloud(NamedTuple):
     dimensions: int
     is_weighted: bool
     bounds: Floats  # the box of each zone that has points
@@ -58,14 +57,22 @@ class Cloud(NamedTuple):
     def extent(self) -> float:
         return np.abs(self.bounds[:, :WEIGHT]).max() + np.abs(self.images).max()
 
+    @property
+    def home(self) -> int:
+        """The image that is not shifted."""
+        return len(self.images) // 2
 
-class Patch(NamedTuple):
-    points: Floats
-    images: Ints
-    zones: Ints
-    rows: Ints
-    cells: Ints
-    hidden: int
+    @property
+    def offer(self) -> np.uint8:
+        """The need of a zone's later neighbours."""
+        return np.uint8(FULL_NEED if self.is_weighted else 1)
+
+
+class Triangulated(NamedTuple):
+    """Its cells are the whole cloud's wherever the zone needs them."""
+
+    cells: Cells
+    addresses: Ints  # of the vertices after the ghosts: image, zone and input row
 
 
 def block_boxes(points: Floats) -> Floats:
@@ -74,22 +81,22 @@ def block_boxes(points: Floats) -> Floats:
     return np.column_stack([least[:, :3], most])
 
 
-def patch(cloud: Cloud, zone: int) -> Patch:
+def triangulated(cloud: ZonedCloud, zone: int) -> Triangulated:
     def cells() -> Cells:
         return Cells(triangulation.points, triangulation.cells, triangulation.size, needs)
 
     with cloud.view(zone) as own:
         points, rows, blocks = own.points[:], own.rows[:], own.blocks[:]
-    triangulation = Triangulation(cloud.dimensions, cloud.extent)
-    home = len(cloud.images) // 2, zone
+    triangulation = BowyerWatson(cloud.dimensions, cloud.extent)
+    home = cloud.home, zone
     taken = [_addresses(*home, rows, _ONE_POINT)]
-    ranks = np.append(np.full(GHOSTS, -1), _ranks(taken[0], home))
+    ranks = np.append(np.full(GHOSTS, -1), ranks_of(taken[0], home))
     needs = np.uint8(FULL_NEED) * (ranks == 0)
     if len(cloud.images) * len(cloud.zones) == 1:
         triangulation.insert(points)
-        return _needed_part(cells(), taken[0], ranks)
+        return Triangulated(cells(), taken[0][:, :_DEPTH])
 
-    around, offer = _Surroundings(cloud, zone), np.uint8(FULL_NEED if cloud.is_weighted else 1)
+    around = _Surroundings(cloud, zone)
     empty, skin, addresses = around.skin(points, blocks)
     points = np.concatenate([points, skin])
     doubtful: Ints = np.empty(0, np.int64)
@@ -98,7 +105,7 @@ def patch(cloud: Cloud, zone: int) -> Patch:
     for round in itertools.count():
         triangulation.insert(points)
         taken.append(addresses)
-        ranks = np.append(ranks, _ranks(addresses, home))
+        ranks = np.append(ranks, ranks_of(addresses, home))
         needs = np.append(needs, np.zeros(len(addresses), np.uint8))
         new = triangulation.newly_made()
         doubtful = distinct(np.append(doubtful, new) if round else reaching_beyond(cells(), empty))
@@ -107,12 +114,12 @@ def patch(cloud: Cloud, zone: int) -> Patch:
             chosen, doubtful = reached(cells(), doubtful, around.tree, quota)
             has_neighbours, new = not len(chosen), np.arange(len(triangulation.cells))
         if has_neighbours:
-            need_neighbours(cells(), new, ranks == 0, offer * (ranks > 0))
+            need_neighbours(cells(), new, ranks == 0, cloud.offer * (ranks > 0))
             chosen, doubtful = reached(cells(), doubtful, around.tree, quota)
             if not len(chosen):
                 break
         points, addresses = around.take(chosen)
-    return _needed_part(cells(), np.concatenate(taken), ranks)
+    return Triangulated(cells(), np.concatenate(taken)[:, :_DEPTH])
 
 
 def _spacing(points: Floats) -> float:
@@ -122,21 +129,9 @@ def _spacing(points: Floats) -> float:
     return steps[len(steps) // 2] if len(steps) else 0.0
 
 
-def _ranks(addresses: Ints, home: tuple[int, int]) -> Ints:
+def ranks_of(addresses: Ints, home: tuple[int, int]) -> Ints:
     """0 for the zone's own points, and otherwise in vertex order. Ghosts have -1."""
     return ((addresses[:, _IMAGE] - home[0]) << 32) + addresses[:, _ZONE] - home[1]
-
-
-def _needed_part(cells: Cells, addresses: Ints, ranks: Ints) -> Patch:
-    chosen, is_used = needed_cells(cells)
-    used = GHOSTS + np.flatnonzero(is_used[GHOSTS:])
-    used = used[np.argsort(ranks[used], kind="stable")]
-    numbers = np.empty(len(ranks), np.int32)
-    numbers[np.append(used, range(GHOSTS))] = np.arange(len(used) + GHOSTS)
-    images, zones, rows, _ = pick(addresses, used - GHOSTS).T.copy()
-    hidden = np.count_nonzero(~is_used & (ranks == 0))
-    table = renumbered_cells(cells, chosen, numbers)
-    return Patch(pick(cells.points, used), images, zones, rows, table, int(hidden))
 
 
 def _addresses(images: Any, zones: Any, places: Any, depth: int) -> Ints:
@@ -146,12 +141,12 @@ def _addresses(images: Any, zones: Any, places: Any, depth: int) -> Ints:
 class _Surroundings:
     """Boxes that hold every point, of every image, that has not been taken."""
 
-    def __init__(self, cloud: Cloud, zone: int) -> None:
+    def __init__(self, cloud: ZonedCloud, zone: int) -> None:
         self._cloud = cloud
         along = distinct_along_curve(np.pad(cloud.images, [(0, 0), (0, 1)]), cloud.dimensions)
         images, places = np.indices((len(along), len(cloud.zones))).reshape(2, -1)
         images = along[images]
-        is_other = (images != len(cloud.images) // 2) | (cloud.zones[places] != zone)
+        is_other = (images != cloud.home) | (cloud.zones[places] != zone)
         images, places = images[is_other], places[is_other]
         self.tree, self._used = empty_tree(0), ROOT + 1
         self._addresses: Ints = np.empty((0, 4), np.int64)  # of the leaves, by their nodes

@@ -56,7 +56,7 @@ class _Room(NamedTuple):
     counts: Ints
 
 
-class Triangulation:
+class BowyerWatson:
     """Of points whose coordinates are within the extent. A hidden point is in no cell."""
 
     def __init__(self, dimensions: int, extent: float) -> None:
