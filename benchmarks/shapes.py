@@ -51,7 +51,6 @@ IN_BOXES: dict[str, Callable[[int], Arguments]] = {
     "uniform": lambda n: {"points": _random(n), "box": (1, 1, 1)},
     "a copper slab": slab,
     "the slab, shaken": lambda n: slab(n, 0.1),
-    "the slab, with radii": lambda n: slab(n) | {"radii": 1.4},
     "a droplet": droplet,
     "a wire": wire,
     "a box of 1 x 1 x 100": lambda n: {"points": _random(n) * (1, 1, 100), "box": (1, 1, 100)},

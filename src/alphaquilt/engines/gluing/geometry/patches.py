@@ -24,9 +24,10 @@ from alphaquilt.engines.gluing.geometry.reach import Region, reaching_beyond
 from alphaquilt.engines.gluing.geometry.triangulation import GHOSTS, BowyerWatson
 from alphaquilt.numerics.arrays import Floats, Ints, pick
 
-# A run of so many points along the curve is a surface if this share of them lie on a wide ball.
-_RUN, _EXPOSED = 512, 0.8
-_MOST_RUNS, _POINTS_A_RUN = 16, 16_000
+# A probe is so many points around one, out of a longer run along the curve. It is on a surface if
+# this share of its innermost lie on a wide ball: none do in a volume, and a fifth in six layers.
+_RUN, _PROBE, _INNERMOST, _EXPOSED = 4096, 400, 64, 0.35
+_MOST_PROBES, _POINTS_A_PROBE = 16, 16_000
 
 
 class Patch(NamedTuple):
@@ -44,19 +45,21 @@ def patch(cloud: ZonedCloud, zone: int) -> Patch:
 
 
 def has_surface(zones: list[Floats], dimensions: int) -> bool:
-    """Whether a quarter of the points are on one, as runs of them tell. They follow the curve."""
+    """Whether a quarter of the points are on one. Those of each zone follow the curve."""
     ends = np.cumsum([len(points) for points in zones])
-    count = min(ends[-1] // _POINTS_A_RUN + 2, _MOST_RUNS)
+    count = min(ends[-1] // _POINTS_A_PROBE + 2, _MOST_PROBES)
     found = 0
     for middle in (np.arange(count) * 2 + 1) * ends[-1] // (2 * count):
         points = zones[zone := int(np.searchsorted(ends, middle, "right"))]
-        start = min(middle - ends[zone], -_RUN)
-        found += _exposed_share(points[start:][:_RUN], dimensions) >= _EXPOSED
+        run = points[min(middle - ends[zone] - _RUN // 2, -_RUN) :][:_RUN]
+        distances = np.abs(run - run.mean(axis=0))[:, :3].max(axis=1)
+        distances = np.square(run - run[distances.argmin()])[:, :3].sum(axis=1)
+        found += _exposed_share(pick(run, distances.argsort()[:_PROBE]), dimensions) >= _EXPOSED
     return bool(4 * found >= count)
 
 
 def _exposed_share(points: Floats, dimensions: int) -> float:
-    """Of the points that are on the hull, or on a ball that reaches far beyond them all."""
+    """Of the first points, those on the hull or on a ball that reaches far beyond them all."""
     triangulation = BowyerWatson(dimensions, np.abs(points[:, :3]).max())
     triangulation.insert(points)
     low, high = points.min(axis=0), points.max(axis=0)
@@ -65,7 +68,8 @@ def _exposed_share(points: Floats, dimensions: int) -> float:
     needs = np.zeros(len(triangulation.points), np.uint8)
     cells = Cells(triangulation.points, triangulation.cells, triangulation.size, needs)
     corners = np.unique(cells.cells[reaching_beyond(cells, around), : cells.size])
-    return np.count_nonzero(corners >= GHOSTS) / len(points)
+    innermost = min(len(points), _INNERMOST)
+    return np.count_nonzero((corners >= GHOSTS) & (corners < GHOSTS + innermost)) / innermost
 
 
 def shared_patches(cloud: ZonedCloud) -> Iterator[tuple[int, Patch]]:
