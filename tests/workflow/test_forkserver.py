@@ -7,9 +7,11 @@ from workflow.harness import execute
 
 def test_it_loads_the_libraries_and_the_kernels(tmp_path):
     program = (
-        "import sys; from alphaquilt.workflow.forkserver import _load_kernels, _load_libraries;"
-        "_load_libraries(); assert 'alphaquilt.workflow.sharing' in sys.modules;"
+        "import sys; from alphaquilt.workflow.forkserver import _LATER, _LIBRARIES;"
+        "from alphaquilt.workflow.forkserver import _load, _load_kernels;"
+        "names = *_LIBRARIES, *_LATER; _load(*names);"
+        "assert {f'alphaquilt.{name}' for name in names} <= sys.modules.keys();"
         "assert _load_kernels(2) and 'alphaquilt.algebra.dual' in sys.modules;"
-        "assert _load_kernels(3) and 'alphaquilt.engines.gluing.regions' in sys.modules"
+        "assert _load_kernels(3) and 'alphaquilt.engines.gluing.zone' in sys.modules"
     )
     execute([sys.executable, "-c", program], tmp_path)

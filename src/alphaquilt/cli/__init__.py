@@ -21,6 +21,10 @@ def main(arguments: list[str] | None = None) -> None:
     try:
         # It has a parser of its own, which passes on the flags that it does not know.
         if arguments[:1] == ["run"]:
+            from alphaquilt.workflow.forkserver import start_server
+
+            # It loads on another core while Snakemake does.
+            start_server()
             from alphaquilt.cli.run import run
 
             run(arguments[1:])

@@ -7,6 +7,7 @@ cluster's jobs outlive that process, so the folder also names its run. Any other
 import contextlib
 import errno
 import functools
+import io
 import os
 from collections.abc import Iterable
 from pathlib import Path
@@ -60,7 +61,7 @@ def claim(samples: Iterable[Sample]) -> None:
 
 def check_claim(sample: Sample) -> None:
     path = _claim_file(sample)
-    with contextlib.suppress(FileNotFoundError), path.open("rb", buffering=0) as file:
+    with contextlib.suppress(FileNotFoundError), io.FileIO(path) as file:
         if file.read(64).decode() == os.environ.get(RUN):
             return
     raise AlphaquiltError(

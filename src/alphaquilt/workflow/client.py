@@ -3,6 +3,7 @@
 It imports little, as a run has many.
 """
 
+import marshal
 import os
 import signal
 import socket
@@ -33,7 +34,8 @@ def _hand_over(address: str, arguments: list[str]) -> int | None:
     """The job's exit status, or None if no server took it."""
     if address == NO_SERVER:
         return None
-    message = os.fsencode("\0".join(arguments))
+    variables = {name: text for name, text in os.environ.items() if name.startswith("ALPHAQUILT_")}
+    message = marshal.dumps((os.getcwd(), variables, arguments))  # noqa: PTH109
     try:
         with socket.socket(socket.AF_UNIX) as connection:
             connection.connect(address)
@@ -46,10 +48,10 @@ def _hand_over(address: str, arguments: list[str]) -> int | None:
     return status[0] if status else 1
 
 
-def received(connection: socket.socket) -> list[str]:
-    """The arguments that were handed over."""
+def received(connection: socket.socket) -> tuple[str, dict[str, str], list[str]]:
+    """What was handed over: the working folder, our variables and the job's arguments."""
     stream = connection.makefile("rb")
-    return os.fsdecode(stream.read(int.from_bytes(stream.read(_LENGTH_BYTES)))).split("\0")
+    return marshal.loads(stream.read(int.from_bytes(stream.read(_LENGTH_BYTES))))
 
 
 if __name__ == "__main__":

@@ -25,6 +25,13 @@ _LIFELINE = 0
 # A file beside the socket. The server starts before it is known whether any cloud is glued.
 _GLUES = "glues"
 _LIBRARIES = "artifacts.authorship", "workflow.job", "workflow.parts", "workflow.sharing"
+# Most runs come to need these.
+_LATER = (
+    "reading.text.table",
+    "workflow.post_steps",
+    "report.pages.cloud_page",
+    "report.drawing.pdf",
+)
 # Page faults would be a fifth of a job's time. With these, Numba's arrays get huge pages as NumPy's
 # do, and the memory of one array serves the next.
 _MALLOC = {"hugetlb": 1, "arena_max": 1, "mmap_threshold": 2**25, "trim_threshold": 2**28}
@@ -79,9 +86,13 @@ def start_server() -> str:
 def _serve(listener: socket.socket) -> None:
     """The lifeline is a pipe from Snakemake, which closes however Snakemake ends."""
     signal.signal(signal.SIGINT, signal.SIG_DFL)
-    glues, is_loaded = Path(listener.getsockname()).with_name(_GLUES), False
-    _load_libraries()
-    while _LIFELINE not in select.select([listener.fileno(), _LIFELINE], [], [])[0]:
+    glues, watched = Path(listener.getsockname()).with_name(_GLUES), [listener.fileno(), _LIFELINE]
+    _load(*_LIBRARIES)
+    while_idle = [_load_compiled, *(functools.partial(_load, name) for name in _LATER)]
+    while _LIFELINE not in (ready := select.select(watched, [], [], 0 if while_idle else None)[0]):
+        if not ready:
+            while_idle.pop(0)()
+            continue
         with listener.accept()[0] as connection:
             if os.fork() == 0:
                 try:
@@ -90,20 +101,33 @@ def _serve(listener: socket.socket) -> None:
                 finally:
                     os._exit(0)
         # While the first job reads the input, which takes few of them.
-        is_loaded = is_loaded or _load_kernels(3 if glues.exists() else 2)
+        _load_kernels(3 if glues.exists() else 2)
         _reap(os.WNOHANG)
     _reap(0)
     # Snakemake cannot do this if it was killed.
     shutil.rmtree(Path(listener.getsockname()).parent, ignore_errors=True)
 
 
-def _load_libraries() -> None:
+def _load(*modules: str) -> None:
     # The first job meets the same fault, and reports it.
     with contextlib.suppress(Exception):
-        for name in _LIBRARIES:
+        for name in modules:
             importlib.import_module(f"alphaquilt.{name}")
+        # A collection in a fork would copy every page that holds an object.
+        gc.freeze()
 
 
+def _load_compiled() -> None:
+    """Compiling is left to Snakemake's process, which tells the user."""
+    from alphaquilt.errors import AlphaquiltError
+    from alphaquilt.numerics.cache import COMMON, cache_folder
+
+    with contextlib.suppress(AlphaquiltError):
+        if cache_folder(COMMON).is_dir():
+            _load_kernels(2)
+
+
+@functools.cache
 def _load_kernels(dimensions: int) -> bool:
     """Whether that went well. They have been compiled by the time that any job starts."""
     with contextlib.suppress(Exception):
@@ -111,10 +135,11 @@ def _load_kernels(dimensions: int) -> bool:
 
         import alphaquilt
 
-        found = alphaquilt.persistence(np.random.default_rng(0).random((50, dimensions)), "2x2")
+        points = np.random.default_rng(0).random((50, dimensions))
+        found = alphaquilt.persistence(points, "2x2", workers=1)
+        found.holes(1)
         if dimensions == 3:
-            found.voids()
-        # A collection in a fork would copy every page that holds an object.
+            found.voids(1)
         gc.freeze()
         return True
     return False
@@ -129,7 +154,10 @@ def _work(connection: socket.socket) -> None:
         select.select([connection.fileno(), _LIFELINE], [], [])
         os._exit(1)
 
-    arguments = received(connection)
+    folder, variables, arguments = received(connection)
+    # The server may have started before Snakemake entered its folder.
+    os.chdir(folder)
+    os.environ.update(variables)
     threading.Thread(target=die_with_either, daemon=True).start()
     connection.sendall(bytes([run_job(arguments)]))
 

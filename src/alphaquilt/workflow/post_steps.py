@@ -21,7 +21,6 @@ from alphaquilt.engines.common.grouping import pooled
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.numerics.spool import Spool
 from alphaquilt.report import write_report
-from alphaquilt.report.exports.barcode_csv import write_barcode_csv
 from alphaquilt.report.exports.cycles import write_cycles
 from alphaquilt.report.exports.hole_files import write_contents, write_holes, write_ring_files
 from alphaquilt.report.plots.survey import Survey, survey_cloud
@@ -80,6 +79,8 @@ def report(job: Job) -> None:
 
 
 def barcode_csv(job: Job) -> None:
+    from alphaquilt.report.exports.barcode_csv import write_barcode_csv
+
     write_barcode_csv(job.sample.folder)
 
 

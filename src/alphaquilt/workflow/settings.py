@@ -161,7 +161,11 @@ class Choices:
     missing: str = choice("error", "drop", remakes=_READING)
     flagged: str = choice("drop", "keep", remakes=_READING, in_sheet=True)
     where: str | None = setting(
-        None, 'conditions on rows, as in where="qv>=20,type=CD8|CD4"', _conditions, _READING, True
+        None,
+        'conditions on rows, as in where="qv>=20,type=CD8|CD4"',
+        _conditions,
+        f"{_READING} cohort_report",
+        True,
     )
     by: str | None = setting(
         None, "none, or the columns to split by, as in by=Image,Class", _names, _READING, True

@@ -8,7 +8,13 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from alphaquilt.analysis.cohort.design import Design, Labels, check_design, check_label, subject_for
+from alphaquilt.analysis.cohort.design import (
+    Design,
+    Labels,
+    check_design,
+    check_label,
+    with_subject,
+)
 from alphaquilt.analysis.significance.criteria import criteria_of
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.reading import check_options, sample_name
@@ -71,7 +77,7 @@ def design_of(cohort: Sample, labels: Labels) -> Design:
     compare, subject = (name and unquoted(name) for name in (cohort.compare, cohort.subject))
     within = parse_by(cohort.within) or [name for name in typed if name and name != compare]
     design = Design(compare or "", tuple(within), subject)
-    return design._replace(subject=subject_for(design, labels)) if compare else design
+    return with_subject(design, labels) if compare else design
 
 
 def check_labels(sample: Sample, labels: Labels) -> None:

@@ -16,13 +16,13 @@ BARCODE = Kind("barcode", "barcode.h5", records.GluedBarcode)
 
 GLUING = Method(
     "gluing",
-    "alphaquilt.engines.gluing.partition:Cutter",
+    "alphaquilt.engines.gluing.partition:GluingCutter",
     {
         "partition": Step(
             "alphaquilt.engines.common.partition:partition",
             reads=(),
             writes=(PARTITION, POINTS),
-            cost=Cost("cloud", 300, 30, most_mb=2200),
+            cost=Cost("cloud", 900, 30, most_mb=2800),
         ),
         "mesh": Step(
             "alphaquilt.engines.gluing.pipeline:mesh",
