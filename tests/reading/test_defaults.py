@@ -178,6 +178,8 @@ def test_blinks_are_shuffled_only_by_their_traces(csv):
     source = read(csv(x=X, y=Y, photons=9, trace_id=Z // 10)).source
     assert (source.point_kind, source.trace_column) == ("localisations", "trace_id")
     require_traces(source, "a")
+    assert read(csv(x=X, y=Y, track_id=Z // 10, group=1)).source.trace_column == "track_id"
+    assert read(csv(x=X, y=Y, group=1)).source.trace_column == ""
     require_traces(read(csv(x_nm=X, y_nm=Y)).source, "a")
     with pytest.raises(Doubt, match=r"Set merge .* or thin"):
         require_traces(read(csv(x=X, y=Y, photons=9)).source, "a")

@@ -185,7 +185,9 @@ def test_each_frame_of_a_dump_has_its_box(write, any_block_size):
     assert 'Set by="timestep,type"' in refusal(path, box="file", by="type")
     assert read(path, by="type,timestep").source.boxes == result.source.boxes
     assert not read(path, box="none", by="none").source.boxed
-    assert "no box that is periodic" in refusal(write(text.replace("pp", "ff")), box="file", by="none")
+    assert "no box that is periodic" in refusal(
+        write(text.replace("pp", "ff")), box="file", by="none"
+    )
 
 
 def test_the_box_of_extended_xyz_is_ase_s(tmp_path):

@@ -1,8 +1,9 @@
 """The files that a run need not keep, and what can stand in for them."""
 
+import functools
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from alphaquilt.engines.common.records import ZonePoints
 from alphaquilt.engines.gluing.geometry.periodic import wrap
 from alphaquilt.engines.gluing.records import Blocks, GluingPartition
 from alphaquilt.errors import AlphaquiltError
+from alphaquilt.numerics.arrays import offsets
 from alphaquilt.reading import PointSource
 from alphaquilt.reading.boxes import box_of
 
@@ -40,7 +42,26 @@ def table_of(folder: Path, settings: Mapping[str, Any]) -> Path | None:
 def table_index(folder: Path) -> GroupIndex | None:
     """What a group's own files leave out, since other groups bear on it."""
     table = table_of(folder, read_header(path_of(folder, "partition")).settings)
-    return read_index(table) if table else None
+    return _index_of(table).index if table else None
+
+
+class _Places(NamedTuple):
+    index: GroupIndex
+    by_checksum: dict[str, int]
+    starts: list[int]
+
+
+def _index_of(table: Path) -> _Places:
+    status = table.stat()
+    return _read_places(table, status.st_mtime_ns, status.st_ino)
+
+
+@functools.lru_cache(maxsize=1)
+def _read_places(table: Path, time: int, inode: int) -> _Places:
+    """A table's clouds are opened in a row, and its index grows with their number."""
+    index = read_index(table)
+    by_checksum = {checksum: place for place, checksum in enumerate(index.checksums)}
+    return _Places(index, by_checksum, offsets(index.counts).tolist())
 
 
 def group_points(folder: Path) -> ZonePoints | Blocks | None:
@@ -48,15 +69,13 @@ def group_points(folder: Path) -> ZonePoints | Blocks | None:
     settings = read_header(path_of(folder, "partition")).settings
     if not (settings["zones"] == "1x1" and (table := table_of(folder, settings))):
         return None
+    index, by_checksum, starts = _index_of(table)
+    # By checksum and not by place, since the table may have been split again.
+    if (place := by_checksum.get(settings["input_checksum"])) is None:
+        return None
+    axes, boxes = index.facts["columns"], list(map(box_of, index.boxes[place : place + 1]))
     with view(table, Groups) as groups:
-        # By checksum and not by place, since the table may have been split again.
-        places = np.flatnonzero(groups.checksums[:] == int(settings["input_checksum"], 16))
-        if not len(places):
-            return None
-        counts = groups.counts[: places[0] + 1]
-        axes = ("",) * (3 if groups.z_column else 2)
-        boxes = [] if groups.boxes is None else [box_of(groups.boxes[places[0]].tolist())]
-        stream = chunks_of(groups.points, counts[:-1].sum(), counts.sum())
+        stream = chunks_of(groups.points, *starts[place : place + 2])
         source = PointSource(stream, axes, boxes=boxes)
         cleaning = Cleaning(*map(settings.get, ("merge", "thin", "strays")))
         chunks = cleaned(source, cleaning, str(folder)).chunks()

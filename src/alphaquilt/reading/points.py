@@ -20,7 +20,7 @@ from alphaquilt.reading.checks.walls import Walls
 from alphaquilt.reading.checks.watches import Watch
 from alphaquilt.reading.columns.coordinates import check_real, choose_columns, find_column
 from alphaquilt.reading.columns.images import image_columns
-from alphaquilt.reading.columns.instruments import TRACES, columns_named
+from alphaquilt.reading.columns.instruments import trace_columns
 from alphaquilt.reading.faults import excerpt, fault, listing, no_points
 from alphaquilt.reading.groups import MAX_GROUPS, Combinations, Texts
 from alphaquilt.reading.options import Options, parse_by, parse_project, parse_where, setting
@@ -88,9 +88,7 @@ class Reading:
         if self.by and any(suspects := image_columns(heading, choice, self.by)):
             self.watches.append(Overlay(heading, self.by, suspects, len(choice.axes)))
         self.first_dropped = ("row", 0)
-        traces = (
-            columns_named(heading.names, TRACES) if choice.point_kind == "localisations" else []
-        )
+        traces = trace_columns(heading.names, choice.point_kind)
         self.source = PointSource(
             self._chunks(),
             choice.labels,

@@ -69,7 +69,7 @@ class PointSource:
     point_kind: str = ""
     # What the defaults took, a line each, with the setting that undoes it.
     taken: list[str] = field(default_factory=list)
-    # The column that says which localisations are of one molecule, as a setting spells it.
+    # The column that says which rows are one molecule or track, as a setting spells it.
     trace_column: str = ""
     # The rows that `flagged` left out. They are among those `left_out`.
     flagged: int = 0

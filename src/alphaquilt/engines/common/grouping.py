@@ -65,7 +65,7 @@ class Groups:
     boxes: Annotated[Floats | None, "with a box, each group's cell vectors, row by row"] = None
     taken: Annotated[str, "what the defaults took, a line each, with its undo"] = ""
     point_kind: Annotated[str, "atoms, localisations, cells, galaxies or map, if known"] = ""
-    trace_column: Annotated[str, "of localisations, the column that names their traces"] = ""
+    trace_column: Annotated[str, "the column that names traces or tracks, if any"] = ""
 
     @property
     def fingerprint(self) -> str:

@@ -31,7 +31,7 @@ class Partition:
     removed: Annotated[Removed | None, "what merge, thin and strays took away, if set"] = None
     taken: Annotated[str, "what the defaults took, a line each, with its undo"] = ""
     point_kind: Annotated[str, "atoms, localisations, cells, galaxies or map, if known"] = ""
-    trace_column: Annotated[str, "of localisations, the column that names their traces"] = ""
+    trace_column: Annotated[str, "the column that names traces or tracks, if any"] = ""
 
     @property
     def dimensions(self) -> int:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import TypeAlias
 
 from alphaquilt.reading.column_names import MICROMETRE, coordinate_pairs, spellings
@@ -68,9 +69,11 @@ def _any_case(words: str) -> str:
 
 _OFF = "are off the tissue"
 _DRAWN = "are annotations, not cells"
-_OF_A_FIT = "xwc|phot|photon.*|.*photons?|locprec.*|lpx|psf.*|crlb.*|bkgstd|position00"
+_OF_A_FIT = "tid|xwc|phot|photon.*|.*photons?|locprec.*|lpx|psf.*|crlb.*|bkgstd|position00"
 _FITTED = f"{_OF_A_FIT}|x ?nm|xnano|uncertainty.*|.*precision|sigma|loglikelihood"
-TRACES = "tid|(trace|track|trajectory|molecule|mol|particle)(id|index|number)?|group"
+_TRACES = "tid|(trace|track|trajectory)(id|index|number)?|molecule(id|index|number)"
+# These name a trace only among localisations.
+_BLINKS = "(molecule|mol|particle)(id|index|number)?|group"
 REDSHIFTS = ".*redshift.*|c?z(spec|phot|obs|cmb|helio)?|(spec|photo?)z"
 _FRAMES = ".*frame.*|z?slice|image-id|imagenumber00"
 _WEIGHTED = "(weightedcentroid|centroidweighted)"
@@ -232,9 +235,20 @@ def _terms(axis: Axis) -> dict[str, float]:
 
 
 def recognise(names: Sequence[str] | None) -> list[Match]:
-    columns = list(map(spellings, names or ()))
+    return list(_recognised(tuple(names or ())))
+
+
+@lru_cache(8)
+def _recognised(names: tuple[str, ...]) -> list[Match]:
+    columns = list(map(spellings, names))
     matches = (Match(instrument, columns) for instrument in INSTRUMENTS if columns)
     return [match for match in matches if match.fits()]
+
+
+def trace_columns(names: Sequence[str] | None, kind: PointKind) -> list[int]:
+    """Those that say which rows are one thing seen again, the likeliest first."""
+    loose = columns_named(names, _BLINKS) if kind == "localisations" else []
+    return [] if kind == "atoms" else columns_named(names, _TRACES) + loose
 
 
 def columns_named(names: Sequence[str] | None, pattern: str) -> list[int]:
