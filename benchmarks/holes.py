@@ -19,7 +19,7 @@ from benchmarks import measure
 from benchmarks.chance import INDEPENDENT, ranked
 
 # Clouds of each size: uniform ones, and of each other kind.
-_TRIALS = {100: (4000, 2000), 300: (4000, 2000), 5000: (2000, 1000), 100_000: (1000, 200)}
+_TRIALS = {100: (2000, 1000), 1000: (2000, 500), 30_000: (600, 100)}
 
 # Which offsets from the middle of the unit square lie in each hole.
 SHAPES: dict[str, Callable[[Floats, Floats], Flags]] = {

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.spatial.transform import Rotation
 from workflow.in_process import run
 
 import alphaquilt
@@ -57,10 +58,11 @@ def test_planted_holes_stand_out_and_come_first(name):
         assert np.array_equal(found.p_value <= 0.05, np.arange(len(found.bar)) < found.standing_out)
 
 
-def test_a_gap_with_a_mouth_is_first_though_others_have_higher_ratios():
+def test_a_gap_with_a_mouth_stands_out_though_its_ratio_is_common():
     holes = [alphaquilt.persistence(p).holes(2) for p in clouds(chance.with_a_mouth, count=12)]
     first = [each for each in holes if each["death_radius"][0] == pytest.approx(0.2, abs=0.01)]
-    assert len(first) >= 11 and any(each["ratio"][0] < each["ratio"][1] for each in first)
+    assert len(first) >= 11
+    assert np.median([null_table.p_values(each["ratio"][0], 4200) for each in first]) > 0.05
 
 
 def test_one_gap_of_exponential_values_is_as_rare_as_its_p_value_says():
@@ -92,14 +94,13 @@ def test_atoms_are_not_tested_and_the_widest_void_is_first():
     assert (np.diff((atoms.death_radius - atoms.birth_radius)[1:]) <= 0).all()
 
 
-def test_equal_rings_get_no_test_and_rounding_makes_no_holes():
-    turns = np.linspace(0, 2 * np.pi, 24, endpoint=False)
-    ring = np.column_stack([np.cos(turns), np.sin(turns)])
-    points = np.concatenate([ring + 30 * step for step in range(12)])
-    births, deaths = alphaquilt.persistence(points).bars(1).T
-    (found,) = ranked(points)
-    assert found.counted == np.sum(deaths > births * (1 + 1e-7)) < len(births)
-    assert found.null == "none"
+def test_a_lattice_gets_no_test_and_the_rounding_of_its_places_makes_no_holes():
+    cells = np.indices((8, 8, 8)).reshape(3, -1).T
+    turned = 0.1 * cells[cells.sum(axis=1) % 2 == 0] @ Rotation.random(rng=0).as_matrix()
+    exact, rounded = (alphaquilt.persistence(p).bars(2) for p in (turned, turned.round(6)))
+    voids = ranked(turned.round(6))[1]
+    assert voids.counted == len(exact) < len(rounded)
+    assert voids.null == "none"
 
 
 def test_ranges_of_births_and_deaths_pick_a_region_of_the_diagram():

@@ -151,6 +151,8 @@ class Answer(NamedTuple):
         total, named = counted(self.lasting, self._counted_noun), self.copies[:_SIZES_NAMED]
         if not self.size(0):
             return f"The cloud has {total}."
+        if named[0][1] == self.lasting:
+            return f"The cloud has {total}, all of {self.size(0)}."
         kinds = [f"{count:,} of {self.size(rank)}" for rank, count in named]
         if rest := self.lasting - sum(count for _, count in named):
             kinds.append(f"{rest:,} more")
