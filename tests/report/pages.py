@@ -4,7 +4,6 @@ from html.parser import HTMLParser
 
 from workflow.in_process import run
 
-
 PHONE = {"viewport": {"width": 390, "height": 800}, "has_touch": True, "is_mobile": True}
 
 

@@ -2,11 +2,10 @@
 
 import json
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from alphaquilt.analysis.barcode.nearby import Near, near, on_rows
 from alphaquilt.artifacts.atoms import Atoms
 from alphaquilt.artifacts.derived import Holes, Surface, Voids
 from alphaquilt.numerics.arrays import Floats, Ints
@@ -14,6 +13,9 @@ from alphaquilt.report.drawing.scales import Scale
 from alphaquilt.report.drawing.scene import INK, PALE, Dots, Layer, Lines, segments
 from alphaquilt.report.plots.hole_plots import CLOSE_UP
 from alphaquilt.report.plots.maps import Scenery, enclosing_balls
+
+if TYPE_CHECKING:
+    from alphaquilt.analysis.barcode.nearby import Near
 
 AXES = Scale(-1, 1), Scale(-1, 1)
 _MOST_AROUND, _AROUND_IN_ALL, _MOST_ATOMS = 300, 60_000, 1_500
@@ -104,6 +106,8 @@ def solids_of(
     scenery: Scenery, holes: Holes | Voids, count: int, atoms: Atoms | None
 ) -> list[Solid]:
     """Of the first holes. Around atoms are those that they are bonded to, and else a sample."""
+    from alphaquilt.analysis.barcode.nearby import near
+
     if not (meshes := [_mesh(holes, rank) for rank in range(min(count, len(holes.bar)))]):
         return []
     middles, reaches = enclosing_balls([xyz for _, xyz, _ in meshes])
@@ -129,6 +133,8 @@ def solids_of(
 
 
 def _weights(scenery: Scenery, rows: Ints) -> dict[int, float]:
+    from alphaquilt.analysis.barcode.nearby import on_rows
+
     if not (scenery.space.is_weighted and scenery.points.seen):
         return {}
     found = on_rows(scenery.store, np.unique(rows), [])
@@ -138,7 +144,7 @@ def _weights(scenery: Scenery, rows: Ints) -> dict[int, float]:
 def _solid(
     mesh: Surface,
     middle: Floats,
-    around: Near | None,
+    around: "Near | None",
     weights: dict[int, float],
     atoms: Atoms | None,
     unit: str,
