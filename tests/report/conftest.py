@@ -44,3 +44,17 @@ def foam(tmp_path_factory):
     points = np.random.default_rng(0).random((1500, 3))
     points = points[np.linalg.norm((points + 0.45) % 1 - 0.5, axis=1) > 0.25]
     return reported(tmp_path_factory.mktemp("space"), points, "x,y,z", box="1,1,1", holes=45)
+
+
+@pytest.fixture(scope="session")
+def compared(tmp_path_factory):
+    """Twelve images, each with its report. The last six have nine holes each."""
+    random, table = np.random.default_rng(0), []
+    for image in range(12):
+        xy = random.random((2500, 2)) * 3
+        xy = xy[np.hypot(*(xy % 1 - 0.5).T) > (0.33 if image > 5 else 0)][:1400]
+        labels = f"i{image}", "porous" if image > 5 else "even", "CD8T"
+        table += [(*place, *labels) for place in xy]
+    settings = {"by": "image,group", "compare": "group", "where": "kind=CD8T"}
+    folder = tmp_path_factory.mktemp("compared")
+    return reported(folder, table, "x,y,image,group,kind", "to_report", **settings)

@@ -7,11 +7,11 @@ from workflow.in_process import run
 PHONE = {"viewport": {"width": 390, "height": 800}, "has_touch": True, "is_mobile": True}
 
 
-def reported(folder, table, header, **settings):
+def reported(folder, table, header, *targets, **settings):
     """The results of a whole run on these rows."""
     lines = (",".join(map(str, row)) for row in table)
     (folder / "cells.csv").write_text("\n".join([header, *lines]), "utf-8")
-    run(folder, points="cells.csv", **{"report": True, "zones": None} | settings)
+    run(folder, *targets, points="cells.csv", **{"report": True, "zones": None} | settings)
     return folder / "results/cells"
 
 

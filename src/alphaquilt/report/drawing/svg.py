@@ -6,6 +6,7 @@ The layers are in an inner <svg>, so that assets/zoom.js zooms by changing one v
 import base64
 import io
 import json
+import zlib
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -99,7 +100,7 @@ def _png(shades: Shades) -> str:
     count = int(shades.levels.max(initial=1)) + 1
     image.putpalette(bytes.fromhex(shades.colour[1:]) * count)
     opacities = bytes(level * 255 // shades.opaque for level in range(count))
-    image.save(file, "png", transparency=opacities, compress_level=2)
+    image.save(file, "png", transparency=opacities, compress_type=zlib.Z_RLE)
     return f"data:image/png;base64,{base64.b64encode(file.getvalue()).decode()}"
 
 

@@ -57,8 +57,8 @@ def in_space(
     of_elements, scenes, blocks = solids.element_colours(found), [], []
     for rank, solid in enumerate(found):
         layers = solids.layers(solid, colours[rank], of_elements) if rank < DRAWN else ()
-        notes = [*hole_plots.evidence_of(answer, rank), f"view {unit.length(2 * solid.reach)} wide"]
-        title = hole_plots.title_of(holes, rank, unit)
+        notes = [answer.evidence(rank), f"view {unit.length(2 * solid.reach)} wide"]
+        title = f"{rank + 1}: {answer.size(rank)}"
         scenes.append(
             Scene(
                 *solids.AXES, hole_plots.CLOSE_UP, [*layers], title, [*filter(None, notes)], False

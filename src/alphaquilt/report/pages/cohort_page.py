@@ -96,12 +96,13 @@ class CohortPage:
             return [strata[result.stratum][place] for result in findings.results if result.finding]
         pairs = zip(self._rows, self._labels[label], strict=True)
         is_type = all(row.type == value for row, value in pairs if row.is_ok)
-        having = Counter(row.type for row in self._rows if row.standing_out)
-        return [kind for kind, _ in having.most_common()] if is_type else []
+        return tally.types_named(self._rows) if is_type else []
 
     def parts(self, threads: int) -> Iterator[str]:
         findings = self._findings
-        yield from lead.taken(taken.of_cohort((r.name, "") for r in self._rows if r.is_ok))
+        yield from lead.taken(taken.of_cohort((r.name, r.taken) for r in self._rows if r.is_ok))
+        if findings:
+            yield from lead.taken(findings.names.taken.splitlines())
         answer, context = findings.headline() if findings else tally.headline(self._rows)
         yield tag("p", answer, class_="answer")
         yield tag("p", context)

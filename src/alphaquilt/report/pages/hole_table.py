@@ -33,12 +33,6 @@ _WEIGHTED = (
     "distance. The clearance is one: from the centre to the nearest sphere."
 )
 _WIDEST = " In a box the widest ends no bar, and is born when it is cut off from its own images."
-_STATISTICS = {
-    "ratio": "of such a ratio",
-    "radius": "so wide",
-    "lifespan": "so long-lived",
-    "others": "with so many others",
-}
 
 
 def hole_table(answer: Answer, beneath: Iterable[str] = ()) -> Iterator[str]:
@@ -70,7 +64,7 @@ def hole_table(answer: Answer, beneath: Iterable[str] = ()) -> Iterator[str]:
     )
     widest = _WIDEST if WIDEST in holes.bar else ""
     yield tag("p", _PICTURES[noun], _WEIGHTED if holes.is_weighted else _RATIO, widest)
-    yield tag("p", _meaning(answer))
+    yield tag("p", answer.meaning())
 
 
 def _columns(answer: Answer) -> dict[str, Sequence[str | Cell]]:
@@ -85,7 +79,9 @@ def _columns(answer: Answer) -> dict[str, Sequence[str | Cell]]:
         answer.noun.title(): [count(rank + 1) for rank in ranks]
     }
     if is_tested:
-        columns["Stands out"] = ["yes" if rank < holes.standing_out else "no" for rank in ranks]
+        columns[answer.stands.capitalize()] = [
+            "yes" if rank < holes.standing_out else "no" for rank in ranks
+        ]
     if isinstance(holes, Located) and holes.part_of is not None and not outer(holes).all():
         columns["Part of"] = [count(r + 1) if r >= 0 else "" for r in holes.part_of[:LINKED]]
     if isinstance(holes, Located) and holes.clearance is not None:
@@ -147,39 +143,3 @@ def _held(contents: Contents) -> dict[int, str]:
         return f"{named}, {rest:,} more" if rest else named
 
     return {bar: words(found) for bar, found in types.items()}
-
-
-def _meaning(answer: Answer) -> str:
-    holes, noun = answer.holes, answer.noun
-    if answer.copies:
-        return f"These {noun}s come in exact copies, as in a crystal, so chance is no question."
-    if answer.criteria.is_census:
-        rings = (
-            " A ring is a circle of points around a hole that stands clear of those outside it. It "
-            "is counted once, though it may enclose several holes, and its diameter runs through "
-            "the middle of its points."
-        )
-        return (
-            f"This is a census, with the {answer.foremost_is} {noun}s first: it does not say "
-            "whether any is more than chance. A lifespan is the death radius less the birth "
-            f"radius.{rings * (getattr(holes, 'diameter', None) is not None)}"
-        )
-    draws = f" It comes from {holes.draws:,} draws, so it is at least 1/{holes.draws + 1:,}."
-    if answer.criteria.has_types:
-        return (
-            f"A {noun}'s others are the points of other types in that "
-            f"{'disc' if noun == 'hole' else 'ball'}. p is the chance that a {noun} "
-            f"{_STATISTICS[holes.rank]} appears anywhere when the types are shuffled among the "
-            f"same points, and a {noun} stands out if p is at most 0.05.{draws} A tear or a vessel "
-            f"is a {noun} in every shuffle, so it does not stand out. A type that gathers in some "
-            "places is thereby missing from others, and that does."
-        )
-    alike = ", with their strays removed alike," * bool(holes.draws)
-    atoms = " Bonded atoms are not independent: in a glass or a molecule, go by the sizes."
-    return (
-        f"p is the chance that as many independent points{alike} would have a {noun} of such a "
-        f"ratio anywhere, and a {noun} stands out if p is at most 0.05.{draws * bool(alike)} That "
-        "does not say why it is there. Clustered or blinking points, and gaps in the sampled "
-        f"area, also make {noun}s that stand out. Cells that cannot overlap leave few gaps, so p "
-        f"is too cautious there.{atoms * (noun != 'hole')}"
-    )

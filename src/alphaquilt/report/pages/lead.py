@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable, Iterator
 
-from alphaquilt.report.text.answer import Answer, bar_counts, row_counts, warnings_of
-from alphaquilt.report.text.markup import tag, warning
+from alphaquilt.report.text.answer import Answer, advice_of, bar_counts, row_counts, warnings_of
+from alphaquilt.report.text.markup import aside, tag, warning
 
 
 def title(name: str, where: str | None) -> str:
@@ -21,6 +21,7 @@ def answers(found: list[Answer], has_points: bool) -> Iterator[str]:
     for place, answer in enumerate(found):
         yield tag("p", answer.headline(), class_="answer second" if place else "answer")
         yield tag("p", f"{answer.sizes()} {answer.foremost()}".strip())
+    yield from map(aside, advice_of(found))
     yield from map(warning, warnings_of(found))
     if not has_points:
         yield warning(

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from alphaquilt.artifacts.derived import Holes, Located, outer
+from alphaquilt.artifacts.derived import Holes, outer
 from alphaquilt.artifacts.ranking import OWN, Ranking
 from alphaquilt.numerics.arrays import Floats, Ints
 from alphaquilt.report.drawing.scene import (
@@ -24,7 +24,6 @@ from alphaquilt.report.plots.cloud_data import IN_A_CLOSE_UP, Window, window_aro
 from alphaquilt.report.plots.cloud_plots import dots, ring_path, scales
 from alphaquilt.report.plots.thinning import Thinned
 from alphaquilt.report.text.answer import LINKED, Answer
-from alphaquilt.report.text.units import Unit
 
 CLOSE_UP = 184, 184
 _CLOSE_UPS = 6, 12
@@ -71,8 +70,9 @@ def classes(holes: Ranking, look: Look) -> tuple[HoleClass, HoleClass, HoleClass
     """The parts of other holes, the lesser ones, and those that stand out or are rings."""
     ranks, is_part, first = np.arange(len(holes.bar)), ~outer(holes), look.first_link
     if look.is_tested:
-        is_bold, lesser = ranks < holes.standing_out, "could be chance"
-        bold = RED, "stands apart" if holes.null == OWN else "stands out"
+        is_bold, lesser, bold = ranks < holes.standing_out, "could be chance", (RED, "stands out")
+        if holes.null == OWN:
+            lesser, bold = "among the most prominent", (RED, "stands apart")
         # Side by side, they make up the place from which a type is kept.
         part, part_fill = ORANGE, 0.3
     else:
@@ -87,18 +87,6 @@ def classes(holes: Ranking, look: Look) -> tuple[HoleClass, HoleClass, HoleClass
         HoleClass(ranks[~is_bold & ~is_part], first, BLUE, lesser, 0.08, 1.1, 5, _NUMBERED),
         HoleClass(ranks[is_bold & ~is_part], first, *bold, 0.3, 1.7, 9, _BOLD_NUMBERED),
     )
-
-
-def title_of(holes: Ranking, rank: int, unit: Unit) -> str:
-    """With weights, a radius is no distance."""
-    if isinstance(holes, Located) and holes.clearance is not None:
-        return f"{rank + 1}: clearance {unit.length(holes.clearance[rank])}"
-    return f"{rank + 1}: radius {unit.length(holes.death_radius[rank])}"
-
-
-def evidence_of(answer: Answer, rank: int) -> list[str]:
-    """For beneath the title, which has any clearance."""
-    return [] if answer.holes.is_weighted else [answer.evidence(rank)]
 
 
 def close_up_windows(answer: Answer) -> dict[int, Window]:
@@ -139,9 +127,9 @@ def close_ups(
                 outline._replace(fill=0 if holes.contents else kind.fill / 2),
                 *_counted_disc(holes, rank),
             ],
-            title_of(holes, rank, unit),
+            f"{rank + 1}: {answer.size(rank)}",
             [
-                *evidence_of(answer, rank),
+                *filter(None, [answer.evidence(rank)]),
                 f"view {unit.length(window[1] - window[0])} wide{sampled}",
             ],
             has_axes=False,
