@@ -65,7 +65,8 @@ def _settled(sample: Sample) -> Sample:
     found: dict[str, Any] = recorded_for_input(sample) or {}
     if found.get("asked") != sample.asked:
         found = _settled_options(sample, options, labels)
-    return replace(sample, **{key: found.get(key) for key in _SETTLED})
+    settled: dict[str, Any] = {key: found.get(key) for key in _SETTLED}
+    return replace(sample, **settled)
 
 
 def _settled_options(sample: Sample, options: Options, labels: list[str]) -> dict[str, Any]:
