@@ -155,6 +155,12 @@ def test_clouds_that_are_to_be_compared_know_their_class_and_their_patient(csv):
     assert settle(table, Options(), ["k"]).by == "image,patient,k"
 
 
+def test_a_time_is_asked_about_only_if_many_rows_share_one(csv, tmp_path):
+    pd.DataFrame({"x": X, "y": Y, "t": np.arange(60) % 4 / 3}).to_parquet(tmp_path / "a.parquet")
+    assert choices(tmp_path / "a.parquet") == [{"by": "t"}, {"by": "none"}]
+    assert not read(csv(x=X, y=Y, t=np.sort(Z).round())).source.by
+
+
 def test_flags(csv, any_block_size):
     valid = (Z > 30) * 1
     path = csv(x=np.where(valid, X, np.nan), y=Y, valid=valid, type=np.arange(60) % 2)

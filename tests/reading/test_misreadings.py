@@ -163,7 +163,7 @@ def test_units(name, unit):
 def test_censuses_and_dead_stems():
     path = CASES / "forest_three_censuses.csv"
     result = read(path)
-    assert result.source.by == ("CensusID",) and "stems that are dead" in result.taken
+    assert result.source.by == ("CensusID",) and "dead or absent stems" in result.taken
     assert is_ring(read(path, where="CensusID=3").xy)
 
 

@@ -8,9 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from alphaquilt.reading.doubles import in_range
 from alphaquilt.reading.faults import fault, no_points
 from alphaquilt.reading.options import Options
-from alphaquilt.reading.points import Reading, in_range
+from alphaquilt.reading.points import Reading
 from alphaquilt.reading.source import PointSource, known_points
 from alphaquilt.reading.table import Batch, Column, Heading, Request, Table, batch_of
 

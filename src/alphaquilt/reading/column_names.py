@@ -65,12 +65,12 @@ _IMAGE = (
     "image|img|sample|slide|section|slice|fov|field|[xy]?tile|roi|core|library|acquisition|scene|"
     "series|file|well|site|plate|patient|donor|specimen|subject|mouse|animal|batch|replicate|"
     "origident|uniqueregion|plot|quadrat|movie|video|frame|time(?:step|point|index|frame)|embryo|"
-    "puck|folder|census|person|participant|biopsy"
+    "puck|folder|census|person|participant|biopsy|snap(?:shot)?|tomo(?:gram)?|micrograph"
 )
 # These name an image in one table, and a part of an image in the next.
 _IMAGE_OR_PART = (
     "reg|region|tissue|case|position|point|condition|treatment|experiment|dataset|stack|path|run|"
-    "ac|survey|visit|session|year"
+    "ac|survey|visit|session|year|step|model|trial|simulation|reali[sz]ation"
 )
 _OF_IMAGE = (
     "id|name|title|tag|number|num|no|nr|nb|index|idx|key|code|label|labels|location|path|metadata|"
@@ -287,7 +287,8 @@ def third_axis(names: Sequence[str], x: int, y: int) -> list[int]:
         return 5 if set(its.rest) - _PLANES == {"z"} else None
 
     distances = {i: far for i in range(len(names)) if (far := distance(i)) is not None}
-    return sorted(distances, key=distances.__getitem__)
+    # Beside a small x, a capital Z is more likely an atomic number.
+    return sorted(distances, key=lambda i: (distances[i], names[i].isupper() != names[x].isupper()))
 
 
 def is_same_position(first: str, third: str) -> bool:
@@ -302,4 +303,5 @@ def is_same_position(first: str, third: str) -> bool:
 
 def counts_planes(name: str) -> bool:
     """Whether the name is that of a plane's number, as z_index is."""
-    return set(_words(name)) - _PLANES == {"z"}
+    words = set(_words(name))
+    return words - _PLANES == {"z"} and len(words) > 1

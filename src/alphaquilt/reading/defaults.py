@@ -259,7 +259,7 @@ class _Settling:
         fractions, plane = self.survey.has_fractions, ("dimensions", "2", "for the plane")
         if ratio(heading.unit(z), self.choice.unit) is None:
             problem = f"{x} is in {self.choice.unit} and {name} in {heading.unit(z)}"
-        elif names.counts_planes(name) and name.lower() != "z" and not fractions[2]:
+        elif names.counts_planes(name) and not fractions[2]:
             problem = f"{name} counts planes, and nothing says how far apart they are"
         elif self._is_bare and fractions.sum() == 2:
             problem = (
@@ -333,9 +333,9 @@ class _Settling:
                 f"here up to {abs(error):,.0%} too {'long' if error > 0 else 'short'}"
             )
         if (distortion := centred_distortion(survey.places())) > MOST_DISTORTION:
-            off = f"{distortion:.0%}" if distortion < 1 else "more than 100%"
+            off = f"up to {distortion:.0%}" if distortion < 1 else "over 100%"
             raise self._ask(
-                f"the region is too wide for one plane, where lengths would be up to {off} off. "
+                f"the region is too wide for one plane, where lengths would be {off} off. "
                 "Choose a smaller one with where",
                 ("project", "auto", "to project it all the same"),
                 ("project", "none", "to take the coordinates as they are"),

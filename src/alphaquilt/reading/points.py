@@ -7,7 +7,6 @@ from functools import reduce
 from typing import Any
 
 import numpy as np
-from numpy.lib.stride_tricks import as_strided
 from numpy.typing import NDArray
 
 from alphaquilt.errors import AlphaquiltError, counted
@@ -21,6 +20,13 @@ from alphaquilt.reading.checks.watches import Watch
 from alphaquilt.reading.columns.coordinates import check_real, choose_columns, find_column
 from alphaquilt.reading.columns.images import image_columns
 from alphaquilt.reading.columns.instruments import trace_columns
+from alphaquilt.reading.doubles import (
+    MAX_COORDINATE,
+    coordinate,
+    in_range,
+    nearest_doubles,
+    side_by_side,
+)
 from alphaquilt.reading.faults import excerpt, fault, listing, no_points
 from alphaquilt.reading.groups import MAX_GROUPS, Combinations, Texts
 from alphaquilt.reading.options import Options, parse_by, parse_project, parse_where, setting
@@ -30,8 +36,6 @@ from alphaquilt.reading.source import Chunk, ExtraColumn, PointSource, Rows
 from alphaquilt.reading.table import Batch, Doubles, Mask, Request, Table
 from alphaquilt.reading.weights import Weigher
 
-# Squared distances must stay finite.
-MAX_COORDINATE = 1e150
 _SEXAGESIMAL = re.compile(r"[-+NSEW]? ?\d{1,3}[:hd° ] ?\d\d?[:m'\N{PRIME} .]")
 
 
@@ -78,9 +82,8 @@ class Reading:
         # Any place can be an atom's, or one in a box. None is for not yet known.
         is_exact = choice.point_kind == "atoms" or self.walls.are_joined
         is_sum = len(choice.positions) > len(choice.axes)
-        self.placeholders: list[Placeholder] | None = (
-            [] if is_exact or is_sum or not drops else None
-        )
+        may_have_any = drops and not (is_exact or is_sum)
+        self.placeholders: list[Placeholder] | None = None if may_have_any else []
         self.placed = Counter[Placeholder]()
         # Totals are added by people, to text and sheets.
         self.extent = Extent(name, len(choice.axes), drops and not (heading.typed or is_exact))
@@ -145,10 +148,9 @@ class Reading:
 
     def selected(self) -> Iterator[tuple[Doubles, Rows, Batch]]:
         """The rows that become points: their coordinates as in the file, numbers and columns."""
-        source = self.source
-        lines_read = None
+        source, lines_read = self.source, None
         for batch in self.table.read(self._request()):
-            xy = _side_by_side([_coordinate(batch, axis) for axis in self.choice.axes])
+            xy = side_by_side([coordinate(batch, axis) for axis in self.choice.axes])
             lines_read = batch.lines_read
             if count := len(xy):
                 rows = np.arange(source.rows_read, source.rows_read + count, dtype=np.int64)
@@ -209,7 +211,7 @@ class Reading:
             if column.is_label:
                 yield self.texts[column.key].number(batch.texts[i])
             else:
-                yield np.ascontiguousarray(_doubles(batch.numbers[i]))
+                yield np.ascontiguousarray(nearest_doubles(batch.numbers[i]))
 
     def absorb(self, later: "Reading") -> None:
         """Take in the share that follows."""
@@ -247,7 +249,7 @@ class Reading:
             self.source.left_out += len(keep) - int(np.count_nonzero(keep))
         for mark in self.marks:
             keep = mark.sift(self.table, batch, keep)
-        others = [_coordinate(batch, axis) for axis in self.needed[xy.shape[1] :]]
+        others = [coordinate(batch, axis) for axis in self.needed[xy.shape[1] :]]
         if all(map(in_range, (bounds.low, bounds.high, *others))):
             return keep
         values = np.column_stack((xy, *others))
@@ -310,7 +312,7 @@ class Reading:
         """Whether missing=drop would leave any. This reads up to the first."""
         try:
             for batch in self.table.read(self._request()):
-                masks = [np.isfinite(_coordinate(batch, axis)) for axis in self.needed]
+                masks = [np.isfinite(coordinate(batch, axis)) for axis in self.needed]
                 if np.all(masks + [s.meets(batch) for s in self.selectors], axis=0).any():
                     return True
         except AlphaquiltError:
@@ -382,32 +384,3 @@ class Reading:
                     f"Some rows have an empty {name}, and are a group of their own. "
                     f"Set {narrowed(self.selectors, f'{name}!=')} to leave them out."
                 )
-
-
-def in_range(xy: Doubles) -> bool:
-    """NaN fails both comparisons, so clean input costs two passes and no copy."""
-    return bool(xy.min() >= -MAX_COORDINATE and xy.max() <= MAX_COORDINATE)
-
-
-def _coordinate(batch: Batch, axis: dict[int, float]) -> Doubles:
-    columns = [_doubles(batch.numbers[i]) for i in axis]
-    return columns[0] if len(axis) == 1 else np.dot(list(axis.values()), columns)
-
-
-def _side_by_side(columns: list[Doubles]) -> Doubles:
-    """The (n, d) array, which is no copy if these are the columns of one."""
-    x, step = columns[0], 8 * len(columns)
-    if x.flags.aligned and all(
-        (c.strides, c.ctypes.data) == ((step,), x.ctypes.data + 8 * i)
-        for i, c in enumerate(columns)
-    ):
-        return as_strided(x, (len(x), len(columns)), (step, 8))
-    return np.column_stack(columns)
-
-
-def _doubles(values: NDArray[Any]) -> Doubles:
-    """The nearest doubles. What is finite stays so, to be refused by range and never dropped."""
-    if values.dtype.itemsize > 8:
-        largest = np.finfo(np.float64).max
-        values = np.where(np.isinf(values), values, np.clip(values, -largest, largest))
-    return values.astype(np.float64, copy=False)

@@ -152,8 +152,8 @@ class Overlay(Watch):
         if not 1 < (count := self.count([column])) < self.rows:
             return False
         # The rows of tracks come track by track, and so their times are mixed.
-        if names_times(self.name(column)) and 2 * count <= self.rows:
-            return True
+        if names_times(self.name(column)):
+            return 2 * count <= self.rows
         changes = self._changes.get(self.texts[column], 0)
         return changes < self.count([*range(len(self.texts) - len(self._changes)), column])
 

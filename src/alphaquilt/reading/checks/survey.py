@@ -87,6 +87,6 @@ def _known(values: Doubles) -> Doubles:
     for end in filter(is_filler, (span.low, span.high)):
         rest = np.where(values == end, np.nan, values)
         (others := Span()).add(rest)
-        if abs(end) > 2 * max(abs(others.low), abs(others.high)):
+        if abs(end) > 2 * max(-others.low, others.high):
             values = rest
     return values

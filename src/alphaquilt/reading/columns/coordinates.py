@@ -74,8 +74,9 @@ def choose_columns(name: object, heading: Heading, options: Options) -> Choice:
         _resolve(name, heading, options) if columns else _detect(name, heading, matches, in_space)
     )
     x, y = (next(iter(axis)) for axis in axes[:2])
-    maker = next((m for m in matches if m.axes() in (axes[:2], axes[1::-1])), None)
-    z = _third(heading, x, y, maker, in_space) if len(axes[0]) == 1 and len(axes) == 2 else None
+    maker = _maker(matches, axes)
+    is_pair = len(axes[0]) == 1 and len(axes) == 2
+    z = _third(heading, x, y, matches, in_space) if is_pair else None
     if len(axes) == 3 and not (columns or in_space):
         z = next(iter(axes.pop()))
     if in_space and len(axes) == 2:
@@ -103,6 +104,10 @@ def choose_columns(name: object, heading: Heading, options: Options) -> Choice:
     return Choice(axes, z, labels, scales, shared, crs, on_sky, kind, matches, notes)
 
 
+def _maker(matches: list[Match], axes: Axes) -> Match | None:
+    return next((m for m in matches if m.axes() in (axes[:2], axes[1::-1])), None)
+
+
 def _kind(heading: Heading, matches: list[Match], is_map: bool) -> PointKind:
     if heading.point_kind or is_map:
         return heading.point_kind or "map"
@@ -120,12 +125,18 @@ def _label(heading: Heading, axis: dict[int, float]) -> str:
     return " + ".join(heading.label(i) + ("" if w == 1 else f"/{1 / w:g}") for i, w in axis.items())
 
 
-def _third(heading: Heading, x: int, y: int, maker: Match | None, is_asked: bool) -> int | None:
+def _third(heading: Heading, x: int, y: int, matches: list[Match], is_asked: bool) -> int | None:
     """Any name with a z in it will do for a third axis that `is_asked` for."""
     stated = heading.axes if {x, y} <= set(heading.axes) else ()
+    maker = _maker(matches, [{x: 1}, {y: 1}])
     known = maker.find(maker.instrument.z) if maker else []
     named = third_axis(heading.names, x, y) if heading.names else []
     sure = [i for i in named if is_same_position(heading.name(x), heading.name(i))]
+    # A cell's depth may be that of its reads, and a galaxy's lone z is its redshift.
+    if (kind := _kind(heading, matches, False)) == "cells":
+        sure = [i for i in sure if meaning(heading.name(i)).family != "globe"]
+    elif kind == "galaxies":
+        sure = [i for i in sure if meaning(heading.name(i)).rest == meaning(heading.name(x)).rest]
     loose = [i for i in named if is_asked or counts_planes(heading.name(i))]
     unfit = {x, y, *(heading.text if heading.typed else ())}
     found = (*stated, *known, *sure, *loose)
@@ -224,7 +235,7 @@ def _detect(name: object, heading: Heading, matches: list[Match], in_space: bool
 
 
 def _with_third(heading: Heading, x: int, y: int) -> tuple[int, ...]:
-    z = _third(heading, x, y, None, False)
+    z = _third(heading, x, y, recognise(heading.names), False)
     return (x, y) if z is None or meaning(heading.name(x)).family == "globe" else (x, y, z)
 
 

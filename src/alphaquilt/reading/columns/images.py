@@ -42,9 +42,9 @@ def image_columns(heading: Heading, choice: Choice, by: list[int]) -> Suspects:
     likely = {i for i, name in names if names_images(name)}
     likely |= {i for i, cell in enumerate(heading.examples) if _FILE.fullmatch(cell)}
     doubtful = {i for i, name in names if names_images_or_parts(name) and i not in heading.counters}
-    # A time in whole numbers may count frames, where another has a value for every row.
-    whole = {i for i, cell in enumerate(heading.examples) if cell.isdecimal() and len(cell) < 6}
-    doubtful |= {i for i, name in names if i in whole and names_times(name)}
+    # A time may count frames, where another has a value for every row, or is that of a blink.
+    if choice.point_kind != "localisations":
+        doubtful |= {i for i, name in names if names_times(name) and i not in heading.text}
     for match in choice.matches:
         likely -= (single := set(match.find(match.instrument.one_image)))
         doubtful -= single

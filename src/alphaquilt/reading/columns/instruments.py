@@ -168,7 +168,7 @@ INSTRUMENTS = (
     _flag(
         "(df|tree|stem)?status",
         _any_case("dead|d|stem dead|gone|g|missing|prior|p"),
-        "are stems that are dead or absent",
+        "are dead or absent stems",
         _STEMS,
     ),
     Instrument(
