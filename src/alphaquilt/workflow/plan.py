@@ -9,8 +9,6 @@ import os
 from dataclasses import replace
 from typing import Any
 
-from alphaquilt.artifacts.atoms import MOST_NAMED
-from alphaquilt.artifacts.kinds import ATOMS
 from alphaquilt.engines.common.layout import automatic_layout
 from alphaquilt.engines.common.steps import Kind
 from alphaquilt.errors import AlphaquiltError
@@ -34,12 +32,11 @@ from alphaquilt.workflow.sheet import check_labels
 from alphaquilt.workflow.steps import (
     COHORT,
     COHORT_FILES,
-    DROPPED,
-    POST_STEPS,
     REPORT,
     cohort_steps,
     step_of,
 )
+from alphaquilt.workflow.wanted import wanted_kinds
 
 
 def wildcard_of(sample: Sample) -> str:
@@ -158,35 +155,7 @@ class Plan:
         return self._may_batch and is_small and not is_known
 
     def _wanted(self, cloud: Sample) -> list[str]:
-        named, lists = self._command.steps, cloud.lists
-        later = [step for step in named if step in POST_STEPS]
-        later += ["report"] * (REPORT.file in self._command.files_in(cloud.folder))
-        if self._command.wants_all:
-            later += [f"verify_{checker}" for checker in cloud.verify]
-            later += (lists if cloud.is_lean else ["report"]) * cloud.report
-        later += [*lists, *["cycles"] * (not cloud.is_glued)] * ("report" in later)
-        later += lists * (cloud.needs_holes and bool(self._command.wants_all or self.cohort))
-        later += ["holes", "rings"] * (cloud.axes == 3 and not {"holes", "rings"}.isdisjoint(later))
-        if cloud.types and {*lists, "contents"}.intersection(later):
-            later += [lists[-1], "contents", *["types"] * (not cloud.group)]
-        elif not cloud.types and (typed := {"types", "contents"}.intersection(later)):
-            raise AlphaquiltError(f"to_{min(typed)} needs types. Set it to the column of types.")
-        are_named = cloud.point_kind == "atoms" and cloud.rows <= MOST_NAMED
-        if are_named and any(ATOMS in POST_STEPS[step].reads for step in later):
-            later.append("atoms")
-        kinds = list(cloud.chosen_method.kinds.values())
-        is_small = cloud.is_lean and cloud.zones.size == 1 and self._is_batched(cloud)
-        if is_small and cloud.keep != "all" and not (named or "verify_phat" in later):
-            # A group's points are in its table's file.
-            kept = ("partition", "barcode") if cloud.group else ("partition", "points", "barcode")
-            kinds = [kind for kind in kinds if kind in kept]
-        elif self.cohort:
-            kinds.append(POST_STEPS[lists[-1]].writes[0])
-        if cloud.keep == "results":
-            kinds = [kind for kind in kinds if not kind.is_bulky] + [DROPPED]
-        return list(
-            dict.fromkeys([*kinds, *(k for step in later for k in POST_STEPS[step].writes)])
-        )
+        return wanted_kinds(cloud, self._command, bool(self.cohort), self._is_batched(cloud))
 
     def _for_rules(self, cloud: Sample, changes: dict[str, str]) -> Sample:
         command, zone = self._command, cloud.zone

@@ -207,8 +207,12 @@ OWN_RULES = {
 
 
 def cohort_steps(cohort: Sample) -> list[str]:
-    compares = ["compare", *["compare_plots"] * cohort.report] * bool(cohort.compare)
-    return ["summary", *compares, *["cohort_report"] * cohort.report]
+    is_asked = {
+        "compare": cohort.compare,
+        "compare_plots": cohort.compare and cohort.report,
+        "cohort_report": cohort.report,
+    }
+    return [name for name in COHORT if is_asked.get(name, True)]
 
 
 def sharing_steps(owner: str) -> list[str]:
