@@ -81,6 +81,12 @@ def table_for(holes: Candidates, point_kind: str) -> Table | None:
     return Table(holes.points, law_of(holes)) if is_tested else None
 
 
+def lasts(radii: Floats, point_kind: str) -> Flags:
+    """Which of these (n, 2) bars are more than rounding."""
+    rounding = ALIKE if point_kind == "atoms" else _ROUNDING
+    return radii[:, 1] - radii[:, 0] > rounding * np.abs(radii[:, 1])
+
+
 def contest(
     candidates: Candidates,
     count: Count,
@@ -93,7 +99,6 @@ def contest(
     """With types, `others` has the count for every bar."""
     threshold = null.threshold if null and not criteria.is_census else np.inf
     least, stride = max(criteria.listed(count, 0), 1), len(candidates) // SAMPLED + 1
-    rounding = ALIKE if point_kind == "atoms" else _ROUNDING
     places: Ints = np.empty(0, np.int64)
     ends, samples, tails = np.empty((0, 2)), [np.empty((0, 2))], Tails()
     counted, greatest = 0, 0.0
@@ -102,9 +107,8 @@ def contest(
         return Measured(radii[:, 0], radii[:, 1], None if others is None else others[bars])
 
     for bars, block in candidates.blocks(share):
-        lasts = (block[:, 1] - block[:, 0] > rounding * np.abs(block[:, 1])) | (bars == WIDEST)
-        if not lasts.all():
-            bars, block = bars[lasts], block.compress(lasts, axis=0)
+        if not (is_hole := lasts(block, point_kind) | (bars == WIDEST)).all():
+            bars, block = bars[is_hole], block.compress(is_hole, axis=0)
         holes = measured(bars, block)
         if not criteria.is_weighted:
             ratios = PLAIN.scores(holes)

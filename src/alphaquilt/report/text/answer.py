@@ -241,10 +241,13 @@ class Answer(NamedTuple):
         if not (len(holes.bar) and self.size(rank)):
             return ""
         where = f", {self.at(rank)}" if isinstance(holes, Located) else ""
+        facts = f" ({evidence})" if (evidence := self.evidence(rank)) else ""
+        if self._leads_with_sizes and not (self.copies or self.criteria.has_range):
+            # The headline has its size.
+            return f"The {self._first_is} is{where[1:]}{facts}." if where else ""
         which = "It" if holes.standing_out == 1 and self.is_tested else f"The {self._first_is}"
         which = f"{self.noun.title()} {rank + 1}" if rank else which
-        facts = self.evidence(rank)
-        return f"{which} {self._has_size(rank)}{where}{f' ({facts})' if facts else ''}."
+        return f"{which} {self._has_size(rank)}{where}{facts}."
 
     def evidence(self, rank: int) -> str:
         """A hole's ring in a census, and else its p-value, with its others if any."""
