@@ -93,7 +93,7 @@ def test_dropping_compare_and_asking_for_reports(study, tmp_path):
     output = run(folder, f"{cloud}/report.html", types="type", **RUN)
     assert output.splitlines()[-1].endswith(f"{cloud}/report.html")
     assert "003_10_T/report.html" in Page(results).links
-    assert "../report.html#clouds" in Page(folder / cloud).links
+    assert "../report.html#row-study%2F003_10_T" in Page(folder / cloud).links
     assert "differ by dose" not in Page(results).text
     assert not list(results.glob("compare*"))
     assert versions(results / "002_2_T") == before

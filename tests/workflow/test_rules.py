@@ -14,12 +14,14 @@ import pytest
 from workflow.harness import cloud
 
 from alphaquilt.workflow import groups
+from alphaquilt.workflow.command import Command
 from alphaquilt.workflow.files import in_reach, jobs_of, paths_of
 from alphaquilt.workflow.job import Job
 from alphaquilt.workflow.plan import stamped
+from alphaquilt.workflow.settings import check_config
+from alphaquilt.workflow.sheet import list_samples
 from alphaquilt.workflow.steps import (
     INPUT,
-    KINDS,
     OWN_RULES,
     SHARING,
     TABLE,
@@ -28,6 +30,7 @@ from alphaquilt.workflow.steps import (
     step_of,
     steps_of,
 )
+from alphaquilt.workflow.wanted import wanted_kinds
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="needs inotify")
 
@@ -76,51 +79,66 @@ def assert_reads_only(allowed, job, name, root):
     assert read - allowed == set(), name
 
 
-def compute(sample, root):
+def planned(points, **settings):
+    config = {"points": points, "outdir": points.parent, "verify": "gudhi"} | settings
+    return list_samples(check_config(config))[0]
+
+
+def compute(sample, root, parts=1):
+    """Every step that a run would take, with each zone and part in a job of its own."""
+    targets = frozenset(["to_report", "to_barcode_csv", "all"])
+    command = Command("run", targets, frozenset(), False, frozenset(), 1, False, False)
+    wanted = wanted_kinds(sample, command, in_cohort=False, is_batched=False)
+    if "verify_phat" in steps_of(sample) and importlib.util.find_spec("phat"):
+        wanted.append("phat")
+    sample = replace(sample, wanted=wanted, parts=parts, later_parts=parts)
     for name, step in steps_of(sample).items():
-        is_checked = not name.startswith("verify_") or importlib.util.find_spec(name[7:])
-        is_asked = {"types": sample.types and not sample.group, "contents": sample.types}
-        if name == "drop_intermediates" or not (is_checked and is_asked.get(name, True)):
+        if step.writes[0] not in wanted:
             continue
-        jobs = [
-            (shared, part) for shared in sharing_steps(name) for part in jobs_of(shared, sample)
-        ]
+        jobs = [(other, part) for other in sharing_steps(name) for part in jobs_of(other, sample)]
         jobs += [(name, zone) for zone in (step.zones(sample.zones) if step.per_zone else [0])]
         for job, unit in jobs:
             zones = range(unit, unit + 1)
             assert_reads_only(declared(job, sample, zones), Job(sample, zones=zones), job, root)
+    return sample
 
 
 @pytest.mark.parametrize("parts", [1, 2])
 def test_the_steps_of_a_cloud(parts, tmp_path):
-    sample = clouds.sample_of(cloud(400), tmp_path, "2x1", parts=parts, later_parts=parts)
-    compute(sample, tmp_path)
+    np.save(tmp_path / "cloud.npy", cloud(400))
+    compute(planned(tmp_path / "cloud.npy", zones="2x1"), tmp_path, parts)
 
 
 def test_the_steps_of_a_glued_cloud(tmp_path):
-    points = np.random.default_rng(0).random((300, 3))
-    settings = {"dimensions": "3", "box": "1,1,0", "method": "gluing", "parts": 2}
-    compute(clouds.sample_of(points, tmp_path, "3x1x3", **settings), tmp_path)
+    np.save(tmp_path / "cloud.npy", np.random.default_rng(0).random((300, 3)))
+    sample = planned(tmp_path / "cloud.npy", zones="3x1x3", dimensions=3, box="1,1,0")
+    compute(sample, tmp_path, parts=2)
+
+
+def test_the_steps_of_a_structure(tmp_path):
+    atoms = "".join(
+        f"Si {x} {y} {z}\n" for x, y, z in np.random.default_rng(0).random((40, 3)) * 14
+    )
+    (tmp_path / "si.xyz").write_text(f'40\nLattice="14 0 0 0 14 0 0 0 14" pbc="T T T"\n{atoms}')
+    assert "atoms" in compute(planned(tmp_path / "si.xyz", zones="2x1", probe=1), tmp_path).wanted
 
 
 def test_the_steps_of_a_cloud_with_types(tmp_path):
     rows = "".join(f"{x},{y},{i % 2}\n" for i, (x, y) in enumerate(cloud(300)))
     (tmp_path / "cells.csv").write_text(f"x,y,g\n{rows}")
-    settings = {"where": "g=0", "types": "g", "thin": 0.01, "wanted": list(KINDS)}
-    sample = clouds.sample_of(cloud(3), tmp_path, "2x1", **settings)
-    compute(replace(sample, points=tmp_path / "cells.csv"), tmp_path)
+    compute(
+        planned(tmp_path / "cells.csv", zones="2x1", where="g=0", types="g", thin=0.01), tmp_path
+    )
 
 
 @pytest.mark.parametrize("types", [None, "g"])
 def test_the_steps_of_a_cohort(types, tmp_path):
     rows = "".join(f"{x},{y},a\n" for x, y in clouds.noisy_circle(300, noise=0.01))
     (tmp_path / "cells.csv").write_text(f"x,y,g\n{rows}")
-    table = clouds.sample_of(cloud(3), tmp_path, "2x1", by="g", holes=0, types=types)
-    wanted = [kind for kind in KINDS if kind != "types"]
-    table = replace(table, points=tmp_path / "cells.csv", wanted=wanted)
+    table = planned(tmp_path / "cells.csv", zones="2x1", by="g", holes=0, types=types)
     assert_reads_only({table.points}, Job(table), "groups", tmp_path)
     (group,) = groups.groups_of(table)
-    compute(group, tmp_path)
+    group = compute(group, tmp_path)
     job = Job(stamped(table, [group]), [group])
     for name, more in (("summary", ()), ("cohort_report", TABLES)):
         allowed = {*paths_of(OWN_RULES[name].reads, group), *paths_of(more, table)}

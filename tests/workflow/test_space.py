@@ -120,8 +120,8 @@ def test_the_python_call_cleans_in_space_and_refuses_what_cannot_be():
     assert_same_bars(doubled, alphaquilt.persistence(points))
     with pytest.raises(AlphaquiltError, match="method=sequence is for plain planar"):
         alphaquilt.persistence(points, method="sequence")
-    with pytest.raises(AlphaquiltError, match="periodic box"):
-        alphaquilt.persistence(points, box=[1, 1, 1], thin=0.1)
+    across = alphaquilt.persistence([[0.01, 0, 0], [0.99, 0, 0]], box=[1, 1, 1], thin=0.1)
+    assert across.distinct_points == 1
 
 
 @pytest.mark.parametrize(
@@ -130,9 +130,8 @@ def test_the_python_call_cleans_in_space_and_refuses_what_cannot_be():
         ({"method": "sequence", "columns": "x,y,z"}, "this one is in space"),
         ({"method": "gluing", "verify": "phat"}, "Use verify=gudhi"),
         ({"radii": "r", "rank": "ratio"}, "may have no ratio"),
-        ({"box": "1,1", "cycles": 3}, "Use the outlines"),
-        ({"box": "1,1", "thin": 0.1}, "periodic box"),
-        ({"zones": "2x2x2"}, "has layers"),
+        ({"cycles": 3}, "Use the outlines"),
+        ({"zones": "2x2x2", "dimensions": 2}, "has layers"),
     ],
 )
 def test_refusals_come_before_any_job(settings, words, cells, tmp_path):
@@ -140,10 +139,10 @@ def test_refusals_come_before_any_job(settings, words, cells, tmp_path):
         sample_of(cells, tmp_path, **settings)
 
 
-def test_what_is_ignored_is_offered(cells, tmp_path):
-    assert "Set dimensions=3" in "".join(closing_lines(computed(cells, tmp_path)))
+def test_what_is_taken_is_told_with_its_undo(cells, tmp_path):
+    assert "undo: dimensions=2" in "".join(closing_lines(computed(cells, tmp_path)))
     dump = CASES / "dump_hole_across_the_box.lammpstrj"
-    assert "Set box=file" in "".join(closing_lines(computed(dump, tmp_path)))
+    assert "box=none" in "".join(closing_lines(computed(dump, tmp_path)))
 
 
 def test_a_hole_across_the_walls_of_a_dump(tmp_path):
@@ -209,7 +208,7 @@ def test_a_sheet_of_frames_with_their_own_boxes_and_a_plain_cloud(cells, tmp_pat
         (tmp_path / "glass.xyz").write_text("".join(frames))
 
     (tmp_path / "sheet.csv").write_text(
-        "file,by,dimensions,radii,box\nglass.xyz,frame,3,Si=0.1,file\ncells.csv,,,,\n"
+        "file,by,dimensions,radii,box\nglass.xyz,frame,3,Si=0.1,file\ncells.csv,,2,,\n"
     )
     settings, results = (
         {"points": None, "zones": None, "samples": "sheet.csv"},
@@ -218,14 +217,14 @@ def test_a_sheet_of_frames_with_their_own_boxes_and_a_plain_cloud(cells, tmp_pat
     for sides in ((1, 2), (1, 3)):
         write_frames(*sides)
         before = stamps(results)
-        told = in_process.run(tmp_path, **settings)
+        in_process.run(tmp_path, **settings)
         cohort = alphaquilt.open(results)
         for place, side in enumerate(sides):
             expected = alphaquilt.persistence(TABLE[:50, :3], radii=0.1, box=[side] * 3)
             assert_same_bars(cohort[cohort.summary["sample"][place]], expected)
             assert cohort.features["h2_count"][place] == len(expected.bars(2))
     assert len([name for name in rewritten(results, before) if "barcode" in name]) == 1
-    assert "Set dimensions=3" in told
+    assert cohort.summary["dimensions"][:2].tolist() == [3, 3]
     assert alphaquilt.open(results / "features.h5")["betti_2"].shape == (3, 100)
 
 
@@ -261,7 +260,7 @@ def test_a_type_kept_out_of_a_void(tmp_path):
     is_own = (np.arange(900) % 3 == 0) & (np.linalg.norm(points - 0.5, axis=1) > 0.3)
     write_csv(tmp_path / "cells.csv", np.column_stack([points, is_own]), "x,y,z,type")
     told = in_process.run(tmp_path, dimensions=3, where="type=1", types="type", report=None)
-    assert "1 void stands out from chance, with the types shuffled" in told
+    assert "1 place stands out from chance, with the types shuffled" in told
     folder = tmp_path / "results/cells"
     expected = alphaquilt.persistence(points[is_own]).voids(others=points[~is_own])
     # The rows have other numbers, so sums are taken in another order.
