@@ -19,7 +19,7 @@ import psutil
 
 from alphaquilt.analysis.barcode.blocks import blocks
 from alphaquilt.artifacts.header import read_header
-from alphaquilt.engines.common.records import Barcode
+from alphaquilt.engines.common.records import SequenceBarcode
 from alphaquilt.numerics.arrays import Floats
 from alphaquilt.workflow.steps import CLOUD_STEPS, POST_STEPS, SHARING
 
@@ -141,7 +141,7 @@ def require_identity(found: Result, other: Result, name: str) -> None:
         raise SystemExit(f"The barcodes are not the same bytes: {name}.")
 
 
-def digest(barcode: Barcode, count: int) -> str:
+def digest(barcode: SequenceBarcode, count: int) -> str:
     """Of the bars and their simplices, once there is seen to be an H0 bar for each point."""
     h0, h1, checksum = barcode.H0, barcode.H1, hashlib.sha256()
     if not len(h0.bars) == barcode.distinct_points == count:

@@ -1,140 +1,166 @@
 """The Python call: the workflow's stages, with memory in place of files."""
 
-import copy
 import functools
+import os
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from alphaquilt.cleaning import Cleaning, cleaned
 from alphaquilt.engines.common.gather import FILTRATIONS
 from alphaquilt.engines.common.layout import automatic_layout, parse_layout
 from alphaquilt.engines.common.memory import MemoryStore, run_all
 from alphaquilt.engines.common.partition import METHODS as PARTITIONS
-from alphaquilt.engines.common.records import Barcode
 from alphaquilt.engines.common.run import Run, Store
-from alphaquilt.engines.gluing import arrays
+from alphaquilt.engines.gluing.arrays import layout_in_memory
 from alphaquilt.engines.gluing.method import GLUING
-from alphaquilt.engines.gluing.records import GluedBarcode
 from alphaquilt.engines.gluing.scope import METHODS, needs_gluing
 from alphaquilt.engines.spectral.sequence import SEQUENCE
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.exploring import Explorable
+from alphaquilt.given import GivenCloud, given_cloud
 from alphaquilt.numerics import cache
-from alphaquilt.numerics.arrays import Ints
-from alphaquilt.reading import array_points
+
+if TYPE_CHECKING:
+    from alphaquilt.analysis.significance.hole_test import HoleTest
 
 # With no job to start for each, zones are best small enough for the processor's cache.
 _POINTS_PER_ZONE = 200_000
-# A result keeps its own copy of so many points. Of more, which would cost, it keeps the caller's.
-_POINTS_COPIED = 250_000
+# By dimensions. With fewer points each, threads lose on the borders what they gain.
+_POINTS_PER_THREAD = {2: 15_000, 3: 10_000}
 
 
-class _Recomputable(Explorable):
-    """A barcode that can go back to its points, for what needs them."""
+class Persistence(Explorable):
+    """The barcode of a cloud in memory, which can go back to its points for what needs them."""
 
-    _again: functools.partial[Run]
-    _fingerprint: str
+    def __init__(self, run: Run, cloud: GivenCloud) -> None:
+        run_all(run)
+        self._run, self._cloud = replace(run, store=MemoryStore()), cloud
+        self._threads, self._filtration = run.threads, run.filtration
+        for kind in ("partition", "barcode"):
+            self._run.store.save(run.method.kinds[kind], run.store.load(kind))
 
     @property
-    def _filtration(self) -> str:
-        return self._again.keywords["filtration"]
+    def _finished(self) -> Store:
+        return self._run.store
 
     @functools.cached_property
     def _source(self) -> Store:
-        run = self._again()
+        run = replace(self._run, store=MemoryStore())
         run.perform("partition")
-        if run.store.load("partition", part="fingerprint") != self._fingerprint:
+        self._check_unchanged(run.store)
+        run.store.save(run.method.kinds["barcode"], self._finished.load("barcode"))
+        if self._cloud.atoms:
+            from alphaquilt.artifacts.kinds import ATOMS
+
+            run.store.save(ATOMS, self._cloud.atoms)
+        return run.store
+
+    @functools.cached_property
+    def _every_record(self) -> Store:
+        run = replace(self._run, store=MemoryStore())
+        run_all(run, keep=True)
+        self._check_unchanged(run.store)
+        return run.store
+
+    def _with_record(self, kind: str, zone: int | None = None) -> Store:
+        return self._every_record
+
+    def _check_unchanged(self, again: Store) -> None:
+        if again.load("partition").fingerprint != self._finished.load("partition").fingerprint:
             raise AlphaquiltError(
                 "The points have been changed since their barcode was computed. Leave them as "
                 "they are, or pass persistence a copy."
             )
-        run.store.save(run.method.kinds["barcode"], self)
-        return run.store
 
+    def _hole_test(self, dimension: int) -> "HoleTest":
+        from alphaquilt.analysis.significance.criteria import criteria_of
 
-class Persistence(Barcode, _Recomputable):
-    pass
-
-
-class GluedPersistence(GluedBarcode, _Recomputable):
-    pass
+        test, typed = super()._hole_test(dimension), self._cloud.typed
+        if typed is None:
+            return test
+        criteria = criteria_of(has_types=True, is_weighted=test.space.is_weighted)
+        return replace(test, criteria=criteria, typed=lambda: typed)
 
 
 def persistence(
-    points: ArrayLike,
+    points: Any,
     zones: str = "auto",
-    workers: int = 1,
+    workers: int | None = None,
     *,
     partition: str = "balanced",
     filtration: str = "squared_radius",
-    merge: ArrayLike | None = None,
+    method: str = "auto",
+    radii: ArrayLike | str | Mapping[str, float] | None = None,
+    weights: ArrayLike | str | None = None,
+    box: ArrayLike | str | None = None,
+    merge: ArrayLike | str | None = None,
     thin: float | None = None,
     strays: float | None = None,
-    radii: ArrayLike | None = None,
-    weights: ArrayLike | None = None,
-    box: ArrayLike | None = None,
-    method: str = "auto",
-) -> Any:
-    """The exact barcode of the alpha complex of an (n, 2) or (n, 3) array of points.
+    columns: str | Sequence[str | int] | None = None,
+    where: str | Sequence[str] | None = None,
+    types: str | None = None,
+    dimensions: int | None = None,
+    dataset: str | None = None,
+    project: str | None = None,
+    flagged: str | None = None,
+    missing: str | None = None,
+    by: str | None = None,
+) -> Persistence:
+    """The exact barcode of the alpha complex of one cloud.
 
-    `zones`, `partition` and `filtration` mean what the workflow's settings do. `workers` threads
-    share the work. Neither zones nor workers change the bars.
+    `points` is an (n, 2) or (n, 3) array, which is taken as it is. Or it is a path, a pandas or
+    Polars frame, AnnData, `ase.Atoms` or a pymatgen structure, which is read as the workflow reads
+    a file, with its defaults and with the settings from `columns` on. Rows keep their numbers.
 
-    `merge` has an id for each point, and the points of one id become their mean. `thin` and
-    `strays` are the workflow's too. Rows keep their numbers.
+    `workers` threads share the work: by default every core that pays. Neither they nor `zones`
+    change the bars. `partition`, `filtration`, `method`, `thin` and `strays` are the workflow's.
 
-    `radii` or `weights` are one number, or one for each point. A periodic `box` is its sides or a
-    matrix of row vectors, with 0 for an open direction. With any of these, in space, or with
-    `method="gluing"`, the result is a `GluedPersistence`, and else a `Persistence`.
+    `radii` or `weights` are one number, an (n,) array, or the workflow's text, such as "vdw".
+    `merge` is an (n,) array of ids or their column, and the points of one id become their mean.
+    A periodic `box` is its sides or a matrix of row vectors, with 0 for an open direction.
     """
+    cloud = given_cloud(
+        points,
+        radii=radii,
+        weights=weights,
+        box=box,
+        merge=merge,
+        thin=thin,
+        strays=strays,
+        columns=columns,
+        where=where,
+        types=types,
+        dimensions=dimensions,
+        dataset=dataset,
+        project=project,
+        flagged=flagged,
+        missing=missing,
+        by=by,
+    )
+    return Persistence(run_of(cloud, zones, workers, partition, filtration, method), cloud)
+
+
+def worker_count(workers: int | None, worthwhile: int) -> int:
+    """Those asked for, or else as many as are worthwhile of the cores that this process may use."""
+    if workers is None:
+        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+        return max(1, min(cores or 1, worthwhile))
     if not isinstance(workers, int | np.integer) or workers < 1:
         raise AlphaquiltError(f"workers={workers!r} is not a count. Use 1 or more.")
-    cleaning = Cleaning(None if merge is None else "id", thin, strays)
-    ids = None if merge is None else _numbered(merge)
-    again = functools.partial(
-        in_memory, filtration=filtration, cleaning=cleaning, ids=ids, method=method
-    )
-    space: dict[str, Any] = {"radii": radii, "weights": weights, "box": box}
-    run = again(points, zones, workers, partition, **space)
-    run_all(run)
-    kind = GluedPersistence if run.method is GLUING else Persistence
-    result = kind(**vars(run.store.load("barcode")))
-    kept = copy.copy(points) if len(points) <= _POINTS_COPIED else points  # type: ignore[arg-type]
-    result._again = functools.partial(
-        again, kept, zones, workers, partition, **copy.deepcopy(space)
-    )
-    result._threads = workers
-    result._fingerprint = run.store.load("partition", part="fingerprint")
-    return result
+    return int(workers)
 
 
-def _numbered(ids: ArrayLike) -> Ints:
-    """-1 for an id that is missing: NaN, None or empty."""
-    given = np.asarray(ids)
-    if given.ndim != 1:
-        raise AlphaquiltError(f"merge has the shape {given.shape}. Pass one id for each point.")
-    if given.dtype == object:
-        is_missing = np.isin(given := given.astype(str), ("", "None", "nan", "<NA>"))
-    else:
-        is_missing = given == "" if given.dtype.kind in "UT" else given != given
-    return np.where(is_missing, -1, np.unique_inverse(given).inverse_indices)
-
-
-def in_memory(
-    points: ArrayLike,
-    zones: str,
-    workers: int,
-    partition: str,
-    filtration: str,
-    cleaning: Cleaning | None = None,
-    ids: Ints | None = None,
+def run_of(
+    cloud: GivenCloud,
+    zones: str = "auto",
+    workers: int | None = 1,
+    partition: str = "balanced",
+    filtration: str = "squared_radius",
     method: str = "auto",
-    **space: ArrayLike | None,
 ) -> Run:
-    """`space` may have radii, weights and a box."""
     for key, value, allowed in (
         ("partition", partition, PARTITIONS),
         ("method", method, METHODS),
@@ -142,24 +168,14 @@ def in_memory(
     ):
         if value not in allowed:
             raise AlphaquiltError(f"{key}={value!r} is not known. Use {' or '.join(allowed)}.")
-    source = array_points(points, space=True)
-    count = len(points)  # type: ignore[arg-type]
-    given = {key for key, value in space.items() if value is not None}
-    if needs_gluing(method, len(source.columns), bool(given - {"box"}), "box" in given):
-        table = np.concatenate([chunk for chunk, _ in source.chunks()])
-        run = arrays.in_memory(table, zones, workers, partition, filtration, **space)
-        source = run.source()
+    facts, count, dimensions = cloud.facts, cloud.count, len(cloud.facts.columns)
+    threads = worker_count(workers, count // _POINTS_PER_THREAD[dimensions])
+    if needs_gluing(method, dimensions, facts.weighted, facts.boxed, count):
+        chosen, layout = GLUING, layout_in_memory(count, threads, dimensions)
+        cache.warm_up(cache.GLUING)
     else:
-        at_least = max(2 * workers, count // _POINTS_PER_ZONE)
-        layout = automatic_layout(count, at_least) if zones == "auto" else parse_layout(zones)
-        how = layout, partition, filtration, None, workers
-        run = Run(SEQUENCE, MemoryStore(), "points", lambda: source, *how)
-    if ids is not None:
-        if len(ids) != count:
-            raise AlphaquiltError(
-                f"merge has {len(ids):,} ids for {count:,} points. Pass one each."
-            )
-        source.stream = ((*chunk, ids[chunk[1]]) for chunk in source.grouped_chunks())
-    source = cleaned(source, cleaning, "points") if cleaning else source
+        chosen = SEQUENCE
+        layout = automatic_layout(count, max(2 * threads, count // _POINTS_PER_ZONE))
     cache.warm_up()
-    return replace(run, source=lambda: source)
+    how = layout if zones == "auto" else parse_layout(zones), partition, filtration, None, threads
+    return Run(chosen, MemoryStore(), cloud.name, cloud.source, *how)

@@ -6,30 +6,88 @@ Every import waits until a method is called, so a caller who wants only bars pay
 import copy
 import functools
 import operator
-from typing import TYPE_CHECKING, Any
+from contextlib import AbstractContextManager
+from typing import TYPE_CHECKING, Any, TypedDict, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from alphaquilt.engines.common.records import BarcodeH0, BarcodeH1
 from alphaquilt.engines.common.run import Store
-from alphaquilt.engines.gluing.scope import NO_CYCLES
-from alphaquilt.errors import AlphaquiltError
-from alphaquilt.numerics.arrays import Ints
+from alphaquilt.engines.gluing.records import BarcodeH2, BarcodeH3, CutOffs
+from alphaquilt.errors import AlphaquiltError, counted
+from alphaquilt.numerics.arrays import Floats, Ints
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+    from alphaquilt.analysis.barcode.barcode import Barcode
+    from alphaquilt.analysis.barcode.extension import ExtensionMatrix
     from alphaquilt.analysis.significance.hole_test import HoleTest
     from alphaquilt.artifacts.derived import Loop, Surface
 
+Range = str | tuple[float | None, float | None]
+_DATASETS = "H0", "H1", "H2", "H3", "cut_offs"
+_FACTS = (
+    *("dimensions", "top_dimension", "box", "is_weighted"),
+    *("distinct_points", "duplicates", "hidden", "collapsed"),
+)
+
+
+class Question(TypedDict, total=False):
+    """Which holes count, and how they are ranked. What is not given is as in the run."""
+
+    rank: str | None  # ratio, radius, lifespan or others
+    hole_radius: Range | None  # of deaths, as "15..60" or (15, None)
+    birth_radius: Range | None  # of births
+    others: ArrayLike | None  # (m, dimensions) points of other types, to shuffle among
+
 
 class Explorable:
+    """The datasets of barcode.h5 are attributes, which are read when they are asked for."""
+
+    H0: BarcodeH0
+    H1: BarcodeH1
+    H2: BarcodeH2
+    H3: BarcodeH3
+    cut_offs: CutOffs | None
+    dimensions: int
+    top_dimension: int
+    box: Floats | None
+    is_weighted: bool
+    distinct_points: int
+    duplicates: int
+    hidden: int
+    collapsed: bool | None
+
     _threads = 1
+    _filtration: str
+    _name = "The barcode"  # in a message
+    _rows_in_file = 0  # if the cloud is one group of them
+    _has_points = True
+
+    @property
+    def _finished(self) -> Store:
+        """With the partition and the barcode."""
+        raise NotImplementedError
 
     @property
     def _source(self) -> Store:
-        """With the partition, the points and the barcode."""
+        """With the points too."""
         raise NotImplementedError
+
+    def _with_record(self, kind: str, zone: int | None = None) -> Store:
+        """With this record of the spectral sequence."""
+        raise NotImplementedError
+
+    def _stored(self, kind: str) -> Any:
+        return None
+
+    def _hole_test(self, dimension: int) -> "HoleTest":
+        """That of the run."""
+        from alphaquilt.analysis.significance.hole_test import HoleTest
+
+        return HoleTest(self._store, self._filtration, threads=self._threads, dimension=dimension)
 
     @functools.cached_property
     def _store(self) -> Store:
@@ -42,80 +100,138 @@ class Explorable:
         """By dimension, what was last outlined here, which a loop over its bars then asks for."""
         return {}
 
-    @property
-    def _filtration(self) -> str:
-        raise NotImplementedError
+    def _barcode(self) -> "AbstractContextManager[Barcode]":
+        from alphaquilt.analysis.barcode.barcode import barcode_in
 
-    @property
-    def _name(self) -> str:
-        """Of the barcode, in a message."""
-        return "The barcode"
+        return barcode_in(self._finished)
 
-    @property
-    def _rows_in_file(self) -> int:
-        """If the cloud is one group of them."""
-        return 0
+    def __getattr__(self, name: str) -> Any:
+        if name in _FACTS:
+            with self._barcode() as barcode:
+                return getattr(barcode, name)
+        if name in _DATASETS:
+            with self._finished.view("barcode") as record:
+                if name in vars(record):
+                    return self._finished.load("barcode", part=name)
+        raise AttributeError(f"This result has no {name}.")
 
-    @property
-    def _has_points(self) -> bool:
-        return True
+    def __repr__(self) -> str:
+        with self._barcode() as barcode:
+            where = ["in the plane" if barcode.dimensions == 2 else "in space"]
+            where += ["with weights"] if barcode.is_weighted else []
+            where += ["in a periodic box"] if barcode.space.is_boxed else []
+            bars = ", ".join(f"{count:,} in H{k}" for k, count in enumerate(barcode.counts))
+            summary = f"{counted(barcode.distinct_points, 'point')} {', '.join(where)}"
+        taken = self._finished.load("partition", part="taken").splitlines()
+        return "\n".join([f"<{self._name}: {summary}. Bars: {bars}>", *taken])
 
-    def _stored(self, kind: str) -> Any:
-        return None
+    # The bars
 
-    def _hole_test(self, dimension: int) -> "HoleTest":
-        """That of the run."""
-        from alphaquilt.analysis.significance.hole_test import HoleTest
+    def bars(self, dimension: int, *zones: int) -> Floats:
+        """An (n, 2) array of births and deaths: the cloud's, a zone's or an intersection's."""
+        if zones:
+            from alphaquilt.analysis.barcode.pieces import piece_bars
 
-        return HoleTest(self._store, self._filtration, threads=self._threads, dimension=dimension)
+            check_dimension(dimension, 1)
+            page, piece = self._piece("first_page", zones)
+            return piece_bars(page, dimension, piece)
+        with self._barcode() as barcode:
+            check_dimension(dimension, barcode.top_dimension)
+            return barcode.bars(dimension)
 
-    def holes(
-        self,
-        count: int | None = None,
-        *,
-        rank: str | None = None,
-        hole_radius: str | tuple[float | None, float | None] | None = None,
-        others: ArrayLike | None = None,
-    ) -> NDArray[Any]:
+    def longest(self, count: int) -> Ints:
+        """The places in `bars(1)` of the longest bars, longest first."""
+        from alphaquilt.analysis.barcode.blocks import longest
+
+        with self._barcode() as barcode:
+            return longest(barcode.pairs[1].bars, max(count, 0)).places
+
+    def zones(self, dimension: int, bar: int) -> list[int]:
+        """The zone that a bar lives in, or the zones whose joining gives rise to it."""
+        with self._barcode() as barcode:
+            check_dimension(dimension, barcode.top_dimension)
+            return barcode.zones(dimension, self._place(barcode, dimension, bar))
+
+    def simplex_tree(self, zone: int | None = None, *others: int) -> Any:
+        """The alpha complex as a `gudhi.SimplexTree`, in squared radii, on the input's rows.
+
+        Given one zone, two or three, it is that zone's part, or their intersection.
+        """
+        from alphaquilt.analysis.barcode.pieces import piece_complex
+        from alphaquilt.analysis.barcode.simplex_tree import piece_tree, whole_tree
+        from alphaquilt.verify import require
+
+        require("gudhi")
+        if zone is None:
+            return whole_tree(self._store)
+        return piece_tree(piece_complex(*self._piece("complex", (zone, *others))))
+
+    def extension(self) -> "ExtensionMatrix":
+        """The paper's extension matrix, as a SciPy sparse `matrix` of zeros and ones.
+
+        Its `rows` are the (m, 2) bars of E2[0,1], and its `columns` the (n, 2) bars of E2[1,0].
+        """
+        from alphaquilt.analysis.barcode.extension import extension_matrix
+
+        self._require_sequence()
+        return extension_matrix(self._with_record("extension"))
+
+    # The holes
+
+    def holes(self, count: int | None = None, **question: Unpack[Question]) -> NDArray[Any]:
         """The rows of holes.csv as a structured array, or else the `count` most prominent holes.
 
-        `rank` and `hole_radius` are the workflow's settings. `others` are the points of other
-        types, among which the cloud's are then shuffled. What is not given is as in the run.
+        `rank`, `hole_radius` and `birth_radius` are the workflow's settings. `others` is an
+        (m, dimensions) array of the points of other types, among which the cloud's are shuffled.
         """
-        return self._table(1, count, rank, hole_radius, others)
+        return self._holes(1, count, question).table()[:count]
 
-    def voids(
-        self,
-        count: int | None = None,
-        *,
-        rank: str | None = None,
-        hole_radius: str | tuple[float | None, float | None] | None = None,
-        others: ArrayLike | None = None,
-    ) -> NDArray[Any]:
+    def voids(self, count: int | None = None, **question: Unpack[Question]) -> NDArray[Any]:
         """In space, the rows of voids.csv. The arguments are those of `holes`."""
         self._require_space()
-        return self._table(2, count, rank, hole_radius, others)
+        return self._holes(2, count, question).table()[:count]
 
     def outline(self, bar: int) -> "list[Loop]":
         """The loops close around the hole of `bars(1)[bar]`, the outer one first.
 
-        In a periodic plane, -1 is the widest hole.
+        Each has (n,) `rows` and their (n, dimensions) `xy`. In a periodic plane, -1 is the widest.
         """
         holes, place = self._outlined("holes", 1, bar)
         return copy.deepcopy(holes.loops(place))
 
     def surface(self, bar: int) -> "Surface":
-        """The closed mesh around the void of `bars(2)[bar]`. In a box, -1 is the widest void."""
+        """The closed mesh around the void of `bars(2)[bar]`. In a box, -1 is the widest void.
+
+        It has (n,) `rows`, their (n, 3) `xyz`, and (m, 3) `triangles` of places among those.
+        """
         self._require_space()
         voids, place = self._outlined("voids", 2, bar)
         return copy.deepcopy(voids.surface(place))
 
     def cycle(self, bar: int) -> "list[Loop]":
-        """The loops around the hole of `bars(1)[bar]` at its birth, the outer one first."""
-        if self._hole_test(1).space.is_glued:
-            raise AlphaquiltError(NO_CYCLES)
+        """In the plane, the loops of `outline` at the hole's birth."""
+        if self.dimensions == 3:
+            raise AlphaquiltError("Cycles are traced in the plane. In space, use outline().")
         cycles, place = self._outlined("cycles", 1, bar)
         return copy.deepcopy(cycles.loops(place))
+
+    def locate(
+        self, points: ArrayLike, count: int | None = None, **question: Unpack[Question]
+    ) -> Ints:
+        """For (n, dimensions) points, the bar of the listed hole or void that each is in, or -2.
+
+        Those listed are the rows of `holes`, or in space of `voids`, with the same arguments.
+        """
+        from alphaquilt.analysis.outlines.locating import locate
+        from alphaquilt.reading import array_points
+
+        dimensions = self.dimensions
+        if np.shape(points)[1:] != (dimensions,):
+            raise AlphaquiltError(f"points has shape {np.shape(points)}. Give (n, {dimensions}).")
+        chunks = array_points(points, space=True).chunks() if np.size(points) else ()
+        places = np.concatenate([np.empty((0, dimensions)), *(xy for xy, _ in chunks)])
+        holes = self._holes(dimensions - 1, count, question, is_exact=True)
+        return locate(holes, self._hole_test(1).space, places)
 
     def clusters(self, radius: float) -> Ints:
         """For each input row, its component once discs have this radius; -1 if it is no point."""
@@ -123,14 +239,18 @@ class Explorable:
 
         return clusters(self._store, self._filtration, radius, self._rows_in_file)
 
-    def features(self) -> dict[str, float]:
+    # Numbers and pictures
+
+    def features(self, **question: Unpack[Question]) -> dict[str, float]:
         """The columns of features.csv, from `points` on. An empty cell is NaN."""
         from alphaquilt.analysis.cohort.cohort_table import measures
 
-        row = measures(self._hole_test(1), radius=1)[0]
+        row = measures(self._asked(1, question), radius=1)[0]
         return {name: np.nan if v == "" else np.asarray(v).item() for name, v in row.items()}
 
-    def plot(self, unit: str | None = None, ax: Any = None) -> "Figure":
+    def plot(
+        self, unit: str | None = None, ax: Any = None, **question: Unpack[Question]
+    ) -> "Figure":
         """The cloud and its holes, beside the persistence diagram.
 
         Given one of Matplotlib's axes it draws the cloud there, and given two, the diagram too.
@@ -138,34 +258,55 @@ class Explorable:
         from alphaquilt.report.drawing.figures import figure
         from alphaquilt.report.plots.figure import holes_sheet
 
-        dimension = self._hole_test(1).space.dimensions - 1
-        holes = self._holes(None, None, dimension)
-        pool = self._hole_test(dimension).pool if holes.contents and self._has_points else None
+        dimension = self.dimensions - 1
+        holes = self._holes(dimension, None, question)
+        has_others = holes.contents and self._has_points
+        pool = self._asked(dimension, question).pool if has_others else None
         return figure(holes_sheet(self._source, holes, unit, pool), ax)
 
     def _require_space(self) -> None:
-        if self._hole_test(1).space.dimensions == 2:
+        if self.dimensions == 2:
             raise AlphaquiltError("A cloud in the plane has no voids. Use holes() or outline().")
 
-    def _table(self, dimension: int, count: int | None, *asked: Any) -> NDArray[Any]:
-        if all(each is None for each in asked):
-            return self._holes(count, None, dimension).table()[:count]
-        return self._holes(count, self._hole_test(dimension).varied(*asked), dimension).table()
+    def _require_sequence(self) -> None:
+        from alphaquilt.engines.gluing.records import GluingPartition
+
+        if isinstance(self._finished.load("partition", only=["counts"]), GluingPartition):
+            raise AlphaquiltError(
+                "This cloud was glued, which makes no pages, and no bars or complex of a zone "
+                "alone. Open a zone's mesh.h5 or reduction.h5."
+            )
+
+    def _piece(self, kind: str, zones: tuple[int, ...]) -> tuple[Any, list[int]]:
+        """The first zone's record, and the zones in order."""
+        self._require_sequence()
+        count = len(self._finished.load("partition", part="counts"))
+        for zone in zones:
+            if not 0 <= operator.index(zone) < count:
+                raise AlphaquiltError(f"{self._name} has no zone {zone}. Use 0 to {count - 1}.")
+        return self._with_record(kind, zones[0]).load(kind, zones[0]), piece_of(zones, self._name)
+
+    def _asked(self, dimension: int, question: Question) -> "HoleTest":
+        if unknown := question.keys() - Question.__optional_keys__:
+            known = ", ".join(Question.__annotations__)
+            raise TypeError(f"{min(unknown)} is not an argument. Use one of {known}.")
+        test = self._hole_test(dimension)
+        return test.varied(**question) if _is_asked(question) else test
 
     def _holes(
-        self, count: int | None, hole_test: "HoleTest | None" = None, dimension: int = 1
+        self, dimension: int, count: int | None, question: Question, is_exact: bool = False
     ) -> Any:
-        """At least so many, if there are."""
+        """At least so many, if there are. With `is_exact`, no more."""
         from alphaquilt.analysis.outlines.holes import find_holes
         from alphaquilt.artifacts.kinds import LISTS
 
         if count is not None and operator.index(count) < 0:
             raise AlphaquiltError(f"count={count} is not a count. Use 0 or more.")
-        stored = None if hole_test else self._stored(LISTS[dimension])
-        if stored and (count or 0) <= len(stored.bar):
+        stored = None if _is_asked(question) else self._stored(LISTS[dimension])
+        if stored and (count is None or (count <= len(stored.bar) and not is_exact)):
             return stored
-        hole_test = hole_test or self._hole_test(dimension)
-        self._found[dimension] = find_holes(hole_test, "auto" if count is None else count)
+        test = self._asked(dimension, question)
+        self._found[dimension] = find_holes(test, "auto" if count is None else count)
         return self._found[dimension]
 
     def _outlined(self, kind: str, dimension: int, bar: int) -> tuple[Any, int]:
@@ -173,8 +314,8 @@ class Explorable:
         from alphaquilt.analysis.barcode.candidates import WIDEST, Candidates
         from alphaquilt.analysis.outlines.holes import one_outlined
 
-        store, filtration = self._store, self._filtration
-        with store.view("barcode") as barcode:
+        filtration = self._filtration
+        with self._barcode() as barcode:
             is_widest = bar == WIDEST and Candidates(barcode, filtration, dimension).has_widest
             place = WIDEST if is_widest else self._place(barcode, dimension, bar)
         found = None if kind == "cycles" else self._found.get(dimension)
@@ -184,11 +325,28 @@ class Explorable:
         ):
             if known and place in known.bar:
                 return known, int(np.argmax(known.bar == place))
-        return one_outlined(store, filtration, dimension, place, kind == "cycles"), 0
+        return one_outlined(self._store, filtration, dimension, place, kind == "cycles"), 0
 
-    def _place(self, barcode: Any, dimension: int, bar: int) -> int:
-        count = len(getattr(barcode, f"H{dimension}").bars)
+    def _place(self, barcode: "Barcode", dimension: int, bar: int) -> int:
+        count = barcode.counts[dimension]
         if not -count <= operator.index(bar) < count:
             choice = f"Use 0 to {count - 1}." if count else "The cloud has no holes."
             raise AlphaquiltError(f"{self._name} has no H{dimension} bar {bar}. {choice}")
         return int(bar) % count
+
+
+def _is_asked(question: Question) -> bool:
+    return any(value is not None for value in question.values())
+
+
+def piece_of(zones: tuple[int, ...], name: object) -> list[int]:
+    piece = sorted(set(map(operator.index, zones)))
+    if len(piece) > 3:
+        raise AlphaquiltError(f"{name} holds intersections of up to three zones, not {len(piece)}.")
+    return piece
+
+
+def check_dimension(dimension: int, top: int) -> None:
+    if str(dimension) not in map(str, range(top + 1)):
+        span = f"0 to {top}" if top > 1 else "0 and 1"
+        raise AlphaquiltError(f"This cloud has bars in dimensions {span}, not {dimension!r}.")

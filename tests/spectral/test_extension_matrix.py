@@ -5,8 +5,9 @@ import numpy as np
 import pytest
 
 from alphaquilt.analysis.barcode.extension import extension_matrix
-from alphaquilt.api import in_memory
+from alphaquilt.api import run_of
 from alphaquilt.engines.common.memory import run_all
+from alphaquilt.given import given_cloud
 
 NOT_COLLAPSING = [
     (53.0, 3.1), (39.5, 50.4), (79.6, 18.2), (46.2, 25.1), (21.7, 62.5), (46.5, 28.2),
@@ -15,7 +16,7 @@ NOT_COLLAPSING = [
 
 
 def finished(points, zones, partition="balanced"):
-    run = in_memory(points, zones, 1, partition, "squared_radius")
+    run = run_of(given_cloud(points), zones, 1, partition)
     run_all(run, keep=True)
     return run.store
 

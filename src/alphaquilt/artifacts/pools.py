@@ -18,9 +18,12 @@ from alphaquilt.artifacts.header import opened, unusable
 from alphaquilt.artifacts.kinds import TYPES
 from alphaquilt.artifacts.paths import GROUPS
 from alphaquilt.cleaning import settings
-from alphaquilt.engines.common.grouping import Groups, Pools
+from alphaquilt.engines.common.grouping import Groups, Pools, pooled
+from alphaquilt.engines.common.memory import MemoryStore
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.numerics.arrays import offsets
+from alphaquilt.numerics.spool import Spool
+from alphaquilt.reading import PointSource
 from alphaquilt.reading.projection import from_degrees, to_degrees
 
 Labels = tuple[str, ...]
@@ -66,16 +69,26 @@ def read_typed(folder: Path, origin: str, crs: str) -> Typed:
         span = _spans(path, path.stat().st_mtime_ns).get(tuple(labels or ()))
         if span is None:
             raise unusable(path, f"lacks the types of {folder}")
-        check_size(span, folder)
-        some, points = slice(span.start, span.start + sum(span.counts)), pools.points
-        xy, rows = points.xy[some], points.rows[some]
-        ids = None if points.ids is None else points.ids[some]
-        pools_crs = pools.crs
+        return _typed(pools, span, crs, folder)._replace(origin=origin)
+
+
+def typed_in_memory(every_type: PointSource, crs: str, name: str) -> Typed:
+    """The one pool of a source, as `read_typed` would give it."""
+    store = MemoryStore()
+    store.save(TYPES, pooled(every_type, Spool(None)))
+    pools = store.load(TYPES)
+    return _typed(pools, spans_in(pools)[1][()], crs, name)
+
+
+def _typed(pools: Pools, span: Span, crs: str, name: object) -> Typed:
+    check_size(span, name)
+    some, points = slice(span.start, span.start + sum(span.counts)), pools.points
+    xy, ids = points.xy[some], None if points.ids is None else points.ids[some]
     # The plane of project=auto is centred on the cloud, and so is not that of all the types.
-    if crs != pools_crs:
-        xy[:, :2] = from_degrees(to_degrees(xy[:, :2], pools_crs), crs)
+    if crs != pools.crs:
+        xy[:, :2] = from_degrees(to_degrees(xy[:, :2], pools.crs), crs)
     types = np.arange(len(span.counts), dtype=np.int32).repeat(span.counts)
-    return Typed(xy, rows, types, span.types, ids, origin)
+    return Typed(xy, points.rows[some], types, span.types, ids)
 
 
 def _pools_in(file: Any, path: Path) -> Any:

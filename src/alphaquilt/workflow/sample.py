@@ -1,6 +1,5 @@
 """One cloud, one table of clouds or one cohort, and every setting that bears on it."""
 
-import dataclasses
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -10,7 +9,6 @@ from alphaquilt.artifacts.kinds import LISTS, is_glued, method_of
 from alphaquilt.cleaning import Cleaning
 from alphaquilt.engines.common.layout import Layout
 from alphaquilt.engines.common.steps import Method
-from alphaquilt.reading import Options
 from alphaquilt.reading.options import parse_by
 from alphaquilt.workflow.settings import Choices
 
@@ -76,11 +74,6 @@ class Sample(Choices):
             "others": fields.get("others") and Others(*fields["others"]),
         }
         return cls(**fields | typed)
-
-    @property
-    def options(self) -> Options:
-        keys = (option.name for option in dataclasses.fields(Options))
-        return Options(**{key: getattr(self, key) for key in keys if hasattr(self, key)})
 
     @property
     def cleaning(self) -> Cleaning:

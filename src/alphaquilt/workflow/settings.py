@@ -13,7 +13,7 @@ from alphaquilt.analysis.significance.criteria import RANKS, criteria_of
 from alphaquilt.engines.common.layout import Layout, parse_layout
 from alphaquilt.engines.gluing.scope import METHODS
 from alphaquilt.errors import AlphaquiltError
-from alphaquilt.reading.options import quoted
+from alphaquilt.reading.options import Options, quoted
 
 AUTOMATIC = Layout(1, 1, is_automatic=True)
 # Before a value after --config, this keeps it from being read as YAML.
@@ -242,6 +242,11 @@ class Choices:
     zone: int | None = setting(
         None, "the number of one zone, from 0 (the layout is set by zones)", _whole
     )
+
+    @property
+    def options(self) -> Options:
+        keys = (option.name for option in dataclasses.fields(Options))
+        return Options(**{key: getattr(self, key) for key in keys if hasattr(self, key)})
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -88,7 +88,7 @@ class ByDimension:
 
 
 @dataclass(frozen=True)
-class Barcode(ByDimension):
+class SequenceBarcode(ByDimension):
     """The persistent homology of a cloud."""
 
     H0: Annotated[BarcodeH0, "connected components"]

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from alphaquilt.engines.common.layout import automatic_layout, parse_layout
+from alphaquilt.engines.common.layout import Layout, automatic_layout, parse_layout
 from alphaquilt.engines.common.memory import MemoryStore, run_all
 from alphaquilt.engines.common.run import Run
 from alphaquilt.engines.gluing.geometry.periodic import vectors_of
@@ -45,12 +45,8 @@ def in_memory(
     if table.shape[1:] not in ((2,), (3,)) or not len(table):
         raise AlphaquiltError(f"points has shape {table.shape}. Give (n, 2) or (n, 3), with n > 0.")
     count, dimensions = table.shape
-    if radii is not None and weights is not None:
-        raise AlphaquiltError("Both radii and weights are given. Give only one of them.")
-    if radii is not None:
-        table = np.column_stack([table, _of_each("radii", radii, count, 0, _LARGEST) ** 2])
-    if weights is not None:
-        table = np.column_stack([table, _of_each("weights", weights, count, -1e300, 1e300)])
+    if radii is not None or weights is not None:
+        table = np.column_stack([table, weights_of(count, radii, weights)])
 
     def source() -> Any:
         starts, rows = range(0, count, _CHUNK), np.arange(count)
@@ -59,12 +55,29 @@ def in_memory(
         return known_points(chunks, columns=tuple("012"[:dimensions]), **facts)
 
     boxes = [] if box is None else [Box.of(vectors_of(box, dimensions))]
-    automatic = automatic_layout(count, max(workers, count // _POINTS_PER_ZONE), dimensions)
-    layout = automatic if zones == "auto" else parse_layout(zones)
+    layout = (
+        layout_in_memory(count, workers, dimensions) if zones == "auto" else parse_layout(zones)
+    )
     cache.warm_up(cache.GLUING)
     return Run(
         GLUING, MemoryStore(), "points", source, layout, partition, filtration, None, workers
     )
+
+
+def layout_in_memory(count: int, workers: int, dimensions: int) -> Layout:
+    return automatic_layout(count, max(workers, count // _POINTS_PER_ZONE), dimensions)
+
+
+def weights_of(
+    count: int, radii: ArrayLike | None = None, weights: ArrayLike | None = None
+) -> Floats:
+    """From one of the two, which is one number or one for each point."""
+    if weights is None:
+        assert radii is not None
+        return _of_each("radii", radii, count, 0, _LARGEST) ** 2
+    if radii is not None:
+        raise AlphaquiltError("Both radii and weights are given. Give only one of them.")
+    return _of_each("weights", weights, count, -1e300, 1e300)
 
 
 def _numbers(key: str, given: ArrayLike, least: float, most: float) -> Floats:

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from typing import Any
 
-from alphaquilt.engines.common.records import Barcode
+from alphaquilt.engines.common.records import SequenceBarcode
 from alphaquilt.engines.common.run import Run
 from alphaquilt.engines.spectral.sequence import (
     BARCODE,
@@ -110,9 +110,9 @@ def merged_bars(
     return gather(bars, zones, runs, run.filtration, spool, run.threads, wanted)
 
 
-def barcode_record(run: Run, h0: Any, h1: Any) -> Barcode:
+def barcode_record(run: Run, h0: Any, h1: Any) -> SequenceBarcode:
     """Each dimension is a context that gives its bars."""
     distinct = sum(run.each_zone(FIRST_PAGE, "distinct_points"))
     duplicates = int(run.store.load(PARTITION, part="counts").sum()) - distinct
     collapsed = run.store.load(EXTENSION, part="collapsed")
-    return Barcode(h0, h1, distinct, duplicates, collapsed)
+    return SequenceBarcode(h0, h1, distinct, duplicates, collapsed)

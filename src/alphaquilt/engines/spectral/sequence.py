@@ -1,6 +1,6 @@
 """The paper's engine, the spectral sequence: its records, and its stages in order."""
 
-from alphaquilt.engines.common.records import Barcode, Partition, ZonePoints
+from alphaquilt.engines.common.records import Partition, SequenceBarcode, ZonePoints
 from alphaquilt.engines.common.steps import Cost, Kind, Method, Step
 from alphaquilt.engines.spectral import records
 
@@ -16,7 +16,7 @@ ROW0 = Kind("row0", "second_page/row0.h5", records.Row0)
 ROW1 = Kind("row1", "second_page/row1.h5", records.Row1)
 LIFTS = Kind("lifts", "zones/{zone}/lifts.h5", records.Lifts)
 EXTENSION = Kind("extension", "extension.h5", records.Extension)
-BARCODE = Kind("barcode", "barcode.h5", Barcode)
+BARCODE = Kind("barcode", "barcode.h5", SequenceBarcode)
 
 _JOINING = Cost("border", 2500, 500)
 

@@ -1,0 +1,181 @@
+"""Whatever a caller has in hand, as one cloud in memory. All but arrays go through the readers."""
+
+import functools
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from alphaquilt.cleaning import Cleaning, cleaned
+from alphaquilt.engines.gluing.arrays import weights_of
+from alphaquilt.engines.gluing.geometry.periodic import vectors_of
+from alphaquilt.errors import AlphaquiltError
+from alphaquilt.numerics.arrays import Ints
+from alphaquilt.reading import Box, Options, PointSource, array_points
+from alphaquilt.reading.source import Chunk
+from alphaquilt.reading.table import Table
+
+if TYPE_CHECKING:
+    from alphaquilt.artifacts.atoms import Atoms
+    from alphaquilt.artifacts.derived import Typed
+
+# A result keeps its own copy of so many points. Of more, which would cost, it keeps the caller's.
+_POINTS_COPIED = 250_000
+# These may be arrays, with a value for each row.
+_OF_EACH_ROW = "merge", "radii", "weights"
+
+
+@dataclass(frozen=True)
+class GivenCloud:
+    name: str
+    facts: PointSource  # which has been read
+    chunks: list[Chunk]
+    atoms: "Atoms | None" = None
+    typed: "Typed | None" = None
+
+    @property
+    def count(self) -> int:
+        return sum(len(chunk[0]) for chunk in self.chunks)
+
+    def source(self) -> PointSource:
+        return replace(self.facts, stream=self.chunks)
+
+
+def given_cloud(points: Any, **settings: Any) -> GivenCloud:
+    """The settings are those of `persistence` that say which points are meant."""
+    settings = {key: value for key, value in settings.items() if value is not None}
+    arrays = {key: settings.pop(key) for key in _OF_EACH_ROW if _is_numbers(settings.get(key))}
+    if is_array(points):
+        name, extras = "points", {}
+        source = _of_array(points, settings)
+    else:
+        name, source, extras = _of_table(points, settings)
+    if source.weighted and arrays.keys() - {"merge"}:
+        raise AlphaquiltError("Both radii and weights are given. Give only one of them.")
+    cleaning = Cleaning(settings.get("merge"), settings.get("thin"), settings.get("strays"))
+    chunks = list(source.grouped_chunks())
+    if "merge" in arrays:
+        ids, cleaning = _numbered(arrays.pop("merge"), source), replace(cleaning, merge="id")
+        chunks = [(*chunk, ids[chunk[1]]) for chunk in chunks]
+    if arrays:
+        weights, source.weighted = weights_of(source.rows_read, **arrays), True
+        chunks = [(np.column_stack([xy, weights[rows]]), rows, *rest) for xy, rows, *rest in chunks]
+    elif source.rows_read <= _POINTS_COPIED:
+        chunks = [(xy.copy(), *rest) for xy, *rest in chunks]
+    if cleaning:
+        source = cleaned(replace(source, stream=chunks), cleaning, name)
+        chunks = list(source.grouped_chunks())
+    return GivenCloud(name, source, chunks, **extras)
+
+
+def is_array(points: Any) -> bool:
+    """A data frame can be one too, but its columns have names."""
+    if isinstance(points, np.ndarray):
+        return True
+    if isinstance(points, Sequence) and not isinstance(points, str | bytes):
+        first = next(iter(points), ())
+        is_row = isinstance(first, np.ndarray | tuple | list | float | int) or (
+            hasattr(first, "__array__") and np.ndim(first) < 2
+        )
+        # A pymatgen structure is a sequence of sites.
+        return is_row and not hasattr(points, "sites")
+    return hasattr(points, "__array__") and not hasattr(points, "columns")
+
+
+def _is_numbers(value: Any) -> bool:
+    return value is not None and not isinstance(value, str | Mapping)
+
+
+def _of_array(points: ArrayLike, settings: Mapping[str, Any]) -> PointSource:
+    for key, value in settings.items():
+        if key not in ("thin", "strays") and not (key == "box" and _is_numbers(value)):
+            raise AlphaquiltError(
+                f"{key}={value!r} is for a file, a table or a structure. An array has no names, "
+                "so select its rows and columns yourself, and give any other values as numbers."
+            )
+    source = array_points(points, space=True)
+    if "box" in settings:
+        source.boxed, source.boxes = (
+            True,
+            [Box.of(vectors_of(settings["box"], len(source.columns)))],
+        )
+    return source
+
+
+def _of_table(points: Any, settings: dict[str, Any]) -> tuple[str, PointSource, dict[str, Any]]:
+    from alphaquilt.artifacts.atoms import named_atoms
+    from alphaquilt.artifacts.pools import typed_in_memory
+    from alphaquilt.reading.atom_names import atom_names
+    from alphaquilt.reading.defaults import points_of, settle
+    from alphaquilt.reading.every_type import id_column, of_every_type
+    from alphaquilt.workflow.settings import check_config
+
+    asked = check_config({key: as_setting(value) for key, value in settings.items()})
+    options = replace(asked.options, further=tuple(filter(None, (asked.merge, asked.types))))
+    table = table_of(points, options)
+    options, name = settle(table, options), str(table.name)
+    source, extras = points_of(table, options, id_column(asked.merge)), dict[str, Any]()
+    if source.by:
+        raise AlphaquiltError(
+            f"{name} holds several clouds, one for each {' and '.join(source.by)}. "
+            'alphaquilt.run takes them all. Or else choose one with where=, or pass by="none".'
+        )
+    if table.heading.point_kind == "atoms":
+        names = atom_names(table)
+        extras["atoms"] = named_atoms(names, np.arange(len(names.element)))
+    if asked.types:
+        read = functools.partial(points_of, table)
+        every = of_every_type(name, read, options, asked.types, asked.merge, asked.thin)
+        # The projection is centred on the cloud, and so is known only once that is read.
+        source.stream = list(source.grouped_chunks())
+        extras["typed"] = typed_in_memory(every, source.crs, name)
+    return name, source, extras
+
+
+def table_of(points: Any, options: Options) -> Table:
+    from alphaquilt.reading import check_options
+    from alphaquilt.reading.formats import open_table
+    from alphaquilt.reading.formats.objects import object_table
+
+    if isinstance(points, str | os.PathLike):
+        return open_table(Path(points).expanduser(), options)
+    check_options(options)
+    if table := object_table(points, options):
+        return table
+    remedy = (
+        "For several clouds, use alphaquilt.run or alphaquilt.Features"
+        if isinstance(points, Sequence)
+        else "Pass an (n, 2) or (n, 3) array, a path, a pandas or Polars frame, AnnData, "
+        "ase.Atoms or a pymatgen structure"
+    )
+    raise AlphaquiltError(f"This {type(points).__name__} is not one cloud of points. {remedy}.")
+
+
+def as_setting(value: Any) -> Any:
+    """As a config file would have it."""
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    if isinstance(value, Mapping):
+        return {key: as_setting(each) for key, each in value.items()}
+    if isinstance(value, list | tuple):
+        return list(map(as_setting, value))
+    return np.asarray(value).tolist() if hasattr(value, "__array__") else value
+
+
+def _numbered(ids: ArrayLike, source: PointSource) -> Ints:
+    """-1 for an id that is missing: NaN, None or empty."""
+    given = np.asarray(ids)
+    if given.ndim != 1:
+        raise AlphaquiltError(f"merge has the shape {given.shape}. Pass one id for each point.")
+    if len(given) != source.rows_read:
+        counts = f"{len(given):,} ids for {source.rows_read:,} points"
+        raise AlphaquiltError(f"merge has {counts}. Pass one each.")
+    if given.dtype == object:
+        is_missing = np.isin(given := given.astype(str), ("", "None", "nan", "<NA>"))
+    else:
+        is_missing = given == "" if given.dtype.kind in "UT" else given != given
+    return np.where(is_missing, -1, np.unique_inverse(given).inverse_indices)
