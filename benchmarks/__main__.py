@@ -7,6 +7,7 @@ from pathlib import Path
 
 from alphaquilt.numerics import cache
 from benchmarks import (
+    chance,
     cohorts,
     comparing,
     files,
@@ -17,6 +18,7 @@ from benchmarks import (
     measure,
     peers,
     questions,
+    small_runs,
     space,
     tenfold,
     voids,
@@ -28,10 +30,11 @@ PARTS = {
     "sizes": peers.sizes,
     "cohorts": cohorts.cohorts,
     "comparing": comparing.comparing,
+    "small_runs": small_runs.small_runs,
     "holes": holes.holes,
     "significance": holes.significance,
     "types": questions.types,
-    "check": questions.check,
+    "nulls": chance.nulls,
     "cleaning": questions.cleaning,
     "rings": questions.rings,
     "slide": questions.slide,

@@ -16,6 +16,7 @@ from alphaquilt.artifacts.header import read_header
 from alphaquilt.artifacts.paths import is_per_zone, path_of
 from alphaquilt.engines.common.memory import run_all
 from alphaquilt.engines.spectral.sequence import SEQUENCE
+from alphaquilt.given import given_cloud
 from benchmarks import measure
 
 _KINDS = [kind for stage in SEQUENCE.stages.values() for kind in stage.writes]
@@ -29,7 +30,7 @@ def files(scratch: Path, size: int) -> None:
 
 def _costs(scratch: Path, count: int, repeats: int) -> list[Any]:
     points = np.random.default_rng(0).random((count, 2))
-    run = api.in_memory(points, "1x1", 1, "balanced", "squared_radius")
+    run = api.run_of(given_cloud(points), "1x1", 1, "balanced")
     run_all(run, keep=True)
     zones = {kind: 0 if is_per_zone(kind) else None for kind in _KINDS}
     folder = RunFolder(scratch / "files")

@@ -18,7 +18,7 @@ from alphaquilt.numerics.arrays import Floats
 def _alphaquilt(points: Floats, **settings: Any) -> Callable[[int], Floats]:
     import alphaquilt
 
-    return alphaquilt.persistence(points, **settings).bars
+    return alphaquilt.persistence(points, **{"workers": 1} | settings).bars
 
 
 def _gudhi(points: Floats, **settings: Any) -> Callable[[int], Floats]:

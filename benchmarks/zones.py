@@ -10,6 +10,7 @@ from alphaquilt import api
 from alphaquilt.artifacts.folder import RunFolder
 from alphaquilt.engines.common.layout import Layout, parse_layout
 from alphaquilt.engines.spectral.sequence import SEQUENCE
+from alphaquilt.given import given_cloud
 from alphaquilt.numerics.arrays import Floats
 from alphaquilt.workflow import compute
 from alphaquilt.workflow.sample import Sample
@@ -34,7 +35,7 @@ def _times(layout: Layout, step: Callable[..., None]) -> Times:
 
 
 def _in_memory(points: Floats, layout: Layout) -> tuple[Times, str]:
-    run = api.in_memory(points, str(layout), 1, "balanced", "squared_radius")
+    run = api.run_of(given_cloud(points), str(layout), 1, "balanced")
     times = _times(layout, run.perform)
     return times, measure.digest(run.store.load("barcode"), len(points))
 

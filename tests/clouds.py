@@ -7,6 +7,7 @@ from alphaquilt.artifacts.folder import RunFolder
 from alphaquilt.engines.common.layout import parse_layout
 from alphaquilt.engines.common.records import Partition, ZonePoints
 from alphaquilt.engines.spectral.sequence import SEQUENCE
+from alphaquilt.given import given_cloud
 from alphaquilt.workflow import compute
 from alphaquilt.workflow.sample import Sample
 
@@ -51,13 +52,13 @@ def lattice(side):
 
 
 def run_in_memory(points, zones, partition="balanced", until="barcode"):
-    run = api.in_memory(points, zones, 1, partition, "squared_radius")
+    run = api.run_of(given_cloud(points), zones, 1, partition)
     return _finish(run, list(SEQUENCE.stages), until)
 
 
 def run_scattered(points, home, count, until="barcode"):
     """With any assignment of distinct points to zones: no triangle is final in an empty box."""
-    run = api.in_memory(points, f"{count}x1", 1, "grid", "squared_radius")
+    run = api.run_of(given_cloud(points), f"{count}x1", 1, "grid")
     counts = np.bincount(home, minlength=count)
     summary = Partition(np.zeros(4), np.zeros((count, 4)), counts, "", len(points), 0, *[""] * 4)
     run.store.save("partition", summary)

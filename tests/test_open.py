@@ -85,7 +85,7 @@ def test_inclusion_matrices_compose_in_scipy(finished):
     ("call", "message"),
     [
         (lambda r, f: r.bars(2), "dimensions 0 and 1"),
-        (lambda r, f: r.cycle(10**6), r"barcode\.h5 has no H1 bar 1000000\. Use 0 to \d+"),
+        (lambda r, f: r.cycle(10**6), r"cloud has no H1 bar 1000000\. Use 0 to \d+"),
         (lambda r, f: r.simplex_tree(0, 4), "no zone 4. Use 0 to 3"),
         (lambda r, f: r.simplex_tree(0, 1, 2, 3), "up to three zones"),
         (lambda r, f: alphaquilt.open(f / "seam.h5").bars(1), "is a seam file"),

@@ -7,15 +7,17 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from alphaquilt.api import persistence
     from alphaquilt.results import open as open
+    from alphaquilt.running import run
     from alphaquilt.transformer import Features
 
-__version__ = "0.2.0"
-__all__ = ["AlphaquiltError", "Features", "persistence"]
+__version__ = "0.3.0"
+__all__ = ["AlphaquiltError", "Features", "persistence", "run"]
 
 # Imported on first use, since every job imports this file and needs none of them.
 _HOMES = {
     "persistence": "alphaquilt.api",
     "open": "alphaquilt.results",
+    "run": "alphaquilt.running",
     "Features": "alphaquilt.transformer",
 }
 

@@ -191,6 +191,13 @@ class Explorable:
         self._require_space()
         return self._holes(2, count, question).table()[:count]
 
+    def null(self, **question: Unpack[Question]) -> str:
+        """What the p-values of `holes`, or in space of `voids`, compare with.
+
+        That is independent, own, shuffled or cleaned; or none, where no valid test is to be had.
+        """
+        return self._holes(self.dimensions - 1, 0, question).null
+
     def outline(self, bar: int) -> "list[Loop]":
         """The loops close around the hole of `bars(1)[bar]`, the outer one first.
 

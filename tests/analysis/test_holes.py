@@ -21,10 +21,11 @@ from alphaquilt import AlphaquiltError
 from alphaquilt.analysis.barcode.barcode import barcode_in
 from alphaquilt.analysis.significance import null_table
 from alphaquilt.analysis.significance.ranking import rank, squares
-from alphaquilt.api import in_memory
+from alphaquilt.api import run_of
 from alphaquilt.artifacts.folder import RunFolder
 from alphaquilt.artifacts.groups import read_index, write_groups
 from alphaquilt.engines.common.memory import run_all
+from alphaquilt.given import given_cloud
 from alphaquilt.reading import PointSource, known_points
 from alphaquilt.report.exports.hole_files import write_holes
 
@@ -259,7 +260,7 @@ def test_a_group_takes_its_points_from_its_table(points, tmp_path):
 
     split()
     own = known_points([(points, rows[1::2].copy())], columns=("x", "y"))
-    run = replace(in_memory(points, "1x1", 1, "grid", "squared_radius"), source=lambda: own)
+    run = replace(run_of(given_cloud(points), "1x1", 1, "grid"), source=lambda: own)
     run_all(run)
     settings = {"input_checksum": read_index(table).checksums[1], "rows_in_file": len(rows)}
     folder = RunFolder(tmp_path / "odd", settings)
@@ -311,7 +312,7 @@ def test_mistakes_are_named(call, message):
 def test_a_result_is_never_of_points_that_have_changed(monkeypatch):
     points = noisy_circle(50)
     expected, copied = alphaquilt.persistence(points).holes(), alphaquilt.persistence(points)
-    monkeypatch.setattr("alphaquilt.api._POINTS_COPIED", 0)
+    monkeypatch.setattr("alphaquilt.given._POINTS_COPIED", 0)
     shared = alphaquilt.persistence(points)
     points *= 2
     assert pickle.loads(pickle.dumps(copied)).holes().tolist() == expected.tolist()

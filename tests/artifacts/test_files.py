@@ -20,6 +20,7 @@ from alphaquilt.artifacts.paths import is_per_zone, path_of
 from alphaquilt.engines.common import gather
 from alphaquilt.engines.spectral.sequence import SEQUENCE
 from alphaquilt.errors import AlphaquiltError
+from alphaquilt.given import given_cloud
 from alphaquilt.numerics import spool
 from alphaquilt.reading import known_points
 from alphaquilt.workflow.compute import run_stage
@@ -131,7 +132,9 @@ def test_stored_arrays_index_like_arrays(large):
 @pytest.mark.parametrize("points", [clouds.uniform(6000), clouds.lattice(70) * 0.1])
 @pytest.mark.parametrize("threads", [1, 3])
 def test_streaming_through_disk_changes_nothing(points, filtration, threads, tmp_path, monkeypatch):
-    expected = alphaquilt.persistence(points, "4x3", filtration=filtration)
+    expected = alphaquilt.persistence(points, "4x3", filtration=filtration)._finished.load(
+        "barcode"
+    )
     monkeypatch.setattr(spool, "_MEMORY_BYTES", 20_000)
     monkeypatch.setattr(gather, "_GREATEST_STEP", 100)
     monkeypatch.setattr("alphaquilt.artifacts.datasets.CHUNK_ROWS", 64)
@@ -140,7 +143,7 @@ def test_streaming_through_disk_changes_nothing(points, filtration, threads, tmp
     folder = clouds.run_to_files(sample, threads=threads)
     assert_same_records(folder.load("barcode"), expected)
     in_memory = alphaquilt.persistence(points, "4x3", threads, filtration=filtration)
-    assert_same_records(in_memory, expected)
+    assert_same_records(in_memory._finished.load("barcode"), expected)
     assert read_header(folder.path / "barcode.h5").units == filtration
 
 
@@ -148,7 +151,7 @@ def test_rows_past_two_to_the_32(tmp_path):
     points, first = clouds.uniform(2000), 2**33 + 5
     source = known_points([(points, first + np.arange(2000))], columns=("x", "y"))
     source.rows_read = first + 2000
-    run = api.in_memory(points, "3x3", 1, "balanced", "squared_radius")
+    run = api.run_of(given_cloud(points), "3x3", 1, "balanced")
     run = dataclasses.replace(run, store=RunFolder(tmp_path), source=lambda: source)
     for stage in SEQUENCE.stages:
         clouds.perform_everywhere(stage, run)

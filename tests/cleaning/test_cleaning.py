@@ -126,7 +126,7 @@ def test_without_its_strays_a_void_has_its_radius_again():
         ({"strays": 1}, "a factor above 1"),
         ({"strays": True}, "a factor above 1"),
         ({"merge": [1, 2]}, "merge has 2 ids for 30 points"),
-        ({"merge": "tid"}, "one id for each point"),
+        ({"merge": "tid"}, "An array has no names"),
         ({"thin": 0.1, "strays": 2}, "thin and strays can clean up to 20 points"),
     ],
 )

@@ -9,10 +9,11 @@ import pytest
 from alphaquilt import api
 from alphaquilt.engines.common.memory import run_all
 from alphaquilt.engines.spectral.sequence import SEQUENCE
+from alphaquilt.given import given_cloud
 
 
 def finished(zones, keep):
-    run = api.in_memory(clouds.uniform(300), zones, 1, "balanced", "squared_radius")
+    run = api.run_of(given_cloud(clouds.uniform(300)), zones, 1, "balanced")
     run_all(run, keep)
     return run.store
 

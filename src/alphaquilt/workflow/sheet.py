@@ -40,7 +40,7 @@ def users_path(text: str) -> Path:
 def list_samples(settings: Settings) -> list[Sample]:
     if settings.samples:
         return _read_sheet(users_path(settings.samples), settings)
-    if files := _many_files(settings):
+    if files := many_files(settings):
         is_lean, named = len(files) > _FEW_FILES, zip(files, names_for(files), strict=True)
         samples = (_sample(file, settings, {"name": name}, in_cohort=True) for file, name in named)
         return [replace(sample, is_one_of_many=is_lean) for sample in samples]
@@ -51,7 +51,7 @@ def list_samples(settings: Settings) -> list[Sample]:
     return [_sample(example, replace(settings, dataset=None), cells)]
 
 
-def _many_files(settings: Settings) -> list[Path]:
+def many_files(settings: Settings) -> list[Path]:
     """Those of `points`, unless it is one file."""
     tables = {users_path(settings.outdir).absolute() / name for name in COHORT_FILES}
     if not isinstance(settings.points, tuple):

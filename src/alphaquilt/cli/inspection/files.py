@@ -8,13 +8,13 @@ import numpy as np
 
 from alphaquilt.algebra.sparse import Matrix
 from alphaquilt.analysis.barcode.blocks import blocks
-from alphaquilt.analysis.barcode.overview import dimensions_of
 from alphaquilt.artifacts import files
 from alphaquilt.artifacts.contents import Entry, entries, identify
 from alphaquilt.artifacts.features import features_view, is_features_file
 from alphaquilt.artifacts.folder import record_type_of
 from alphaquilt.artifacts.header import Header
 from alphaquilt.cli.inspection.extension import describe_extension
+from alphaquilt.engines.gluing.records import DIMENSIONS
 from alphaquilt.errors import counted
 from alphaquilt.report.text.words import number, size
 
@@ -181,7 +181,8 @@ def _counts(stage: str, r: Any) -> dict[str, int]:
             settled = sum(len(part.bars) for part in vars(r.settled).values())
             return {"bars settled": settled, "cells left": sum(len(c.values) for c in r.left.cells)}
         case "barcode":
-            bars = {f"H{k} bars": len(part.bars) for k, part in enumerate(dimensions_of(r))}
+            parts = {name: part for name, part in vars(r).items() if name in DIMENSIONS}
+            bars = {f"{k} bars": len(p.bars) for k, p in parts.items() if len(p.bars) or k < "H2"}
             return {"points": r.distinct_points} | bars
         case "holes" | "voids":
             return {stage: len(r.bar), "standing out in the whole cloud": r.standing_out}

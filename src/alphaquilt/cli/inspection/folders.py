@@ -9,7 +9,7 @@ from typing import Any
 from alphaquilt.artifacts.contents import sample_folder
 from alphaquilt.artifacts.folder import check_belongs
 from alphaquilt.artifacts.header import Header, read_header
-from alphaquilt.artifacts.kinds import DERIVED, is_glued, method_of
+from alphaquilt.artifacts.kinds import DERIVED, method_of
 from alphaquilt.artifacts.paths import FILES, GROUPS, path_of
 from alphaquilt.cli.inspection.files import TITLES, describe_file, read_through
 from alphaquilt.engines.common.layout import parse_layout
@@ -77,7 +77,7 @@ def _cloud(folder: Path, verify_all: bool) -> Iterator[str]:
     yield ""
     for kind, zones in possible.items():
         found = [zone for other, zone in stored if other == kind]
-        if kind in ("types", "voids", *["cycles"] * is_glued(settings)) and not found:
+        if kind in DERIVED and kind != "holes" and not found:
             continue
         total = sum(path_of(folder, kind, zone).stat().st_size for zone in found)
         state = size(total) if found else "absent"

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from alphaquilt.algebra.sparse import Matrix
-from alphaquilt.analysis.barcode.overview import holes, overview, stored_cycles, stored_holes
+from alphaquilt.analysis.barcode.overview import holes, stored_cycles, stored_holes
 from alphaquilt.analysis.barcode.pieces import piece_bars
 from alphaquilt.analysis.outlines.holes import find_holes
 from alphaquilt.analysis.significance.stored import stored_hole_test
@@ -16,15 +16,16 @@ from alphaquilt.artifacts.features import is_features_file
 from alphaquilt.artifacts.folder import RunFolder, check_belongs, record_type_of
 from alphaquilt.artifacts.header import Header
 from alphaquilt.artifacts.kept import require_kept
-from alphaquilt.artifacts.kinds import COMPARISON, is_glued
+from alphaquilt.artifacts.kinds import COMPARISON, method_of
 from alphaquilt.artifacts.paths import path_of
 from alphaquilt.cli.inspection import maps
 from alphaquilt.cli.inspection.folders import is_cohort
+from alphaquilt.engines.spectral.sequence import SEQUENCE
 from alphaquilt.errors import AlphaquiltError, counted
 from alphaquilt.report.drawing.figures import save
 from alphaquilt.report.drawing.scales import Scale
 from alphaquilt.report.drawing.scene import BLUE, Dots, Scene, Sheet
-from alphaquilt.report.plots.bar_data import Bars, survey, survey_clusters
+from alphaquilt.report.plots.bar_data import BarSurvey, survey, survey_clusters
 from alphaquilt.report.plots.bar_plots import CLUSTERS, barcode
 from alphaquilt.report.plots.cloud_data import sample_points
 from alphaquilt.report.plots.cloud_plots import Traced, axis_labels, cloud
@@ -53,22 +54,15 @@ def _folder(path: Path) -> Scene | Sheet:
             raise AlphaquiltError(f"{path} holds many clouds. To draw one, name its folder.")
         return cohort_sheet(path)
     run = RunFolder(path)
-    if is_glued(identify(path_of(path, "partition")).settings):
-        return _glued(path)
-    found = path_of(path, "barcode").exists() and stored_holes(path)
-    if not found:
+    dimension = run.load("partition", only=["bounding_box"]).dimensions - 1
+    found = run.has("barcode") and stored_holes(path, dimension)
+    # Only the sequence's zones are drawn by themselves.
+    if not found and method_of(identify(path_of(path, "partition")).settings) is SEQUENCE:
         return _cloud(run)
-    pool = stored_hole_test(run.path).pool if found.contents and run.has_points(0) else None
+    hole_test = stored_hole_test(path, dimension)
+    found = found or find_holes(hole_test)
+    pool = hole_test.pool if found.contents and run.has_points(0) else None
     return holes_sheet(run, found, pool=pool)
-
-
-def _glued(folder: Path) -> Sheet:
-    run, dimension = RunFolder(folder), overview(folder).listed[-1]
-    hole_test = stored_hole_test(folder, dimension)
-    found = stored_holes(folder, dimension) or find_holes(hole_test)
-    return holes_sheet(
-        run, found, pool=hole_test.pool if found.contents and run.has_points(0) else None
-    )
 
 
 def _cloud(run: RunFolder) -> Scene:
@@ -80,7 +74,7 @@ def _cloud(run: RunFolder) -> Scene:
     return cloud(partition, points, traced, partition.length_unit)
 
 
-def _barcodes(prefix: str, h0: Bars, h1: Bars, units: str) -> Sheet:
+def _barcodes(prefix: str, h0: BarSurvey, h1: BarSurvey, units: str) -> Sheet:
     return Sheet([barcode(f"{prefix}H0", h0, units, CLUSTERS), barcode(f"{prefix}H1", h1, units)])
 
 
@@ -96,12 +90,15 @@ def _file(path: Path, dataset: str | None) -> Scene | Sheet:
         raise AlphaquiltError(f"{path} holds many clouds. To draw one, name that group's folder.")
     if header.stage == "types":
         raise AlphaquiltError(f"{path} is drawn beneath the holes. Name the cloud's folder.")
-    if is_glued(header.settings):
-        if dataset or header.stage not in ("barcode", "holes", "voids"):
+    if header.stage in ("atoms", "pores"):
+        raise AlphaquiltError(f"{path} has no picture of its own. Name the cloud's folder.")
+    if method_of(header.settings) is not SEQUENCE and not dataset:
+        if header.stage not in ("barcode", "holes", "voids", "cycles"):
             raise AlphaquiltError(
-                f"{path} was glued, and --plot draws its holes alone. Name the cloud's folder."
+                f"{path} was glued, and has no picture of its own. Name the cloud's folder, or "
+                "some bars with --dataset."
             )
-        return _glued(folder_of(path, header))
+        return _folder(folder_of(path, header))
     run = RunFolder(folder_of(path, header))
     labels, unit = ["x", "y"], ""
     # A file that was copied out of its folder is still drawn, if it needs no other.
