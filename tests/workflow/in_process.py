@@ -18,7 +18,7 @@ from alphaquilt.workflow import claims, groups, session
 from alphaquilt.workflow.command import Command
 from alphaquilt.workflow.freshness import Freshness
 from alphaquilt.workflow.job import Job, logged
-from alphaquilt.workflow.steps import COHORT, cohort_steps, leading_to, steps_of
+from alphaquilt.workflow.steps import CLOUD_STEPS, COHORT, cohort_steps, leading_to, steps_of
 
 
 class Output(str):
@@ -99,7 +99,9 @@ class _Scheduler(mock.NonCallableMock):
             done.append(all(self._take(*job) for job in jobs))
         if not (all(done) and plan.cohort and self.are_tables_asked):
             return all(done)
-        made = set()
+        made = {
+            kind for name in self.steps & CLOUD_STEPS.keys() for kind in CLOUD_STEPS[name].writes
+        }
         for name in cohort_steps(plan.cohort):
             files = [run.cohort_root / kind.file for kind in COHORT[name].writes]
             is_due = str(files[0]) in self.forced or not all(map(Path.exists, files))

@@ -1,4 +1,4 @@
-"""Runs forked from a process that has imported Snakemake, which is half the time of a small run."""
+"""Runs forked from a process that has imported the workflow, which is half of a small run."""
 
 import atexit
 import multiprocessing
@@ -10,7 +10,10 @@ import tempfile
 
 _FORKS = multiprocessing.get_context("forkserver")
 _FORKS.set_forkserver_preload(
-    ["snakemake.cli", "snakemake.report.html_reporter", "smart_open", "h5py", "llvmlite.binding"]
+    [
+        *("snakemake.cli", "snakemake.report.html_reporter", "smart_open", "llvmlite.binding"),
+        *("alphaquilt.workflow.rules", "alphaquilt.report.text.summary"),
+    ]
 )
 
 
