@@ -5,12 +5,14 @@ from typing import NamedTuple
 
 from alphaquilt.engines.common.layout import Layout, automatic_layout
 from alphaquilt.workflow.batches import MOST_PARTS
-from alphaquilt.workflow.steps import STAGES
+from alphaquilt.workflow.steps import STAGES, UNSHARED
 from benchmarks import measure
 
 _POINTS = (10**9, 10**10)
 _CORES = (256, 4096)
 _FILE_SYSTEM_BYTES_A_SECOND = 20e9
+# Of a zone of n points, in points, over the root of n. And the bytes of a point's two bars.
+_OTHERS_BARS, _BAR_BYTES_A_POINT = 2.8, 120
 _JOINING = ("seam", "second_page", "extension")
 _LEVELS = {f"join{level}": level for level in (1, 2, 3)}
 _KINDS = ("zones", "parts", "joining", "last writers", "file system")
@@ -54,13 +56,18 @@ def _seconds(run: Measured, points: int, cores: int) -> dict[str, float]:
             rounds = math.ceil(zones / Layout(zones, 1).span(level) / cores)
             node = max(run.costs["join1"].seconds) * _join_growth(run, points, level)
             path["joining"] += rounds * node
-        elif name not in STAGES:
+        elif name not in STAGES and name not in UNSHARED:
             path["parts"] += work / min(cores, MOST_PARTS)
-        elif STAGES[name].per_zone:
+        elif name in STAGES and STAGES[name].per_zone:
             path["zones"] += work / zones * math.ceil(zones / cores)
         else:
             path["last writers"] += work
-    return path | {"file system": 3 * run.disk * growth / _FILE_SYSTEM_BYTES_A_SECOND}
+    # Beyond its share, each part of the barcode reads the index and the slack of every zone.
+    others = _OTHERS_BARS * math.sqrt(points * zones)
+    merging = max(run.costs["barcode_chunks"].seconds) * len(run.costs["barcode_chunks"].seconds)
+    path["parts"] += others * merging / run.points
+    moved = 3 * run.disk * growth + min(cores, MOST_PARTS) * others * _BAR_BYTES_A_POINT
+    return path | {"file system": moved / _FILE_SYSTEM_BYTES_A_SECOND}
 
 
 def _joining_bytes(run: Measured, points: int) -> float:

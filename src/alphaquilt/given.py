@@ -50,7 +50,7 @@ def given_cloud(points: Any, **settings: Any) -> GivenCloud:
     settings = {key: value for key, value in settings.items() if value is not None}
     arrays = {key: settings.pop(key) for key in _OF_EACH_ROW if _is_numbers(settings.get(key))}
     if is_array(points):
-        name, extras = "points", {}
+        name, extras = "points", dict[str, Any]()
         source = _of_array(points, settings)
     else:
         name, source, extras = _of_table(points, settings)

@@ -106,7 +106,7 @@ def _kept(content: bytes, stem: str, suffix: str, folder: Path) -> Path:
 
 def _arguments(config: dict[str, Any], checked: Settings) -> list[str]:
     """Those of `alphaquilt run`, so that a command which an error offers can be pasted."""
-    arguments = []
+    arguments: list[str] = []
     for key, given in config.items():
         value = given if isinstance(given, str) else getattr(checked, key)
         if key == "points":

@@ -12,13 +12,13 @@ from alphaquilt.artifacts.kinds import ATOMS
 from alphaquilt.artifacts.pools import read_typed
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.report.exports.hole_files import write_hole_texts, write_ring_files
+from alphaquilt.workflow.atoms import atoms_of
 from alphaquilt.workflow.cohort import each_handed_over
 from alphaquilt.workflow.compute import WrittenThrough, run_every_stage
 from alphaquilt.workflow.files import paths_of
 from alphaquilt.workflow.freshness import UNFINISHED, Freshness, due_steps, record_of
 from alphaquilt.workflow.job import Job
 from alphaquilt.workflow.sample import Sample
-from alphaquilt.workflow.sources import atoms_of
 from alphaquilt.workflow.steps import STAGES, steps_of
 
 

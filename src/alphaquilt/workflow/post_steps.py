@@ -24,12 +24,13 @@ from alphaquilt.report import write_report
 from alphaquilt.report.exports.cycles import write_cycles
 from alphaquilt.report.exports.hole_files import write_contents, write_holes, write_ring_files
 from alphaquilt.report.plots.survey import Survey, survey_cloud
+from alphaquilt.workflow.atoms import atoms_of
 from alphaquilt.workflow.compute import SampleFolder, source_of
 from alphaquilt.workflow.files import remove
 from alphaquilt.workflow.freshness import record_of
 from alphaquilt.workflow.job import Job
 from alphaquilt.workflow.sharing import Work, prepared
-from alphaquilt.workflow.sources import atoms_of, of_every_type
+from alphaquilt.workflow.sources import of_every_type
 from alphaquilt.workflow.steps import DROPPED, KINDS
 
 
