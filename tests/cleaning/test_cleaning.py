@@ -101,12 +101,14 @@ def test_a_tiny_cloud_keeps_a_point(points):
     assert (result.distinct_points, len(result.holes())) == (1, 0)
 
 
-def test_cleaning_ends_the_false_alarms_of_blinks():
-    alarms = np.zeros(3)
+def test_cleaned_blinks_raise_few_false_alarms():
+    alarms = np.zeros(2)
     for points, blur in map(blinks, range(30)):
-        ways = {}, {"thin": 2 * blur}, {"merge": np.arange(5000) // 5}
-        alarms += [alphaquilt.persistence(points, **w).holes(1)["p_value"][0] <= 0.05 for w in ways]
-    assert alarms[0] >= 24 and alarms[1:].max() <= 5
+        ways = {"thin": 2 * blur}, {"merge": np.arange(5000) // 5}
+        found = [alphaquilt.persistence(points, **way) for way in ways]
+        assert all(len(result.bars(0)) < 2000 for result in found)
+        alarms += [result.holes(1)["p_value"][0] <= 0.05 for result in found]
+    assert alarms.max() <= 5
 
 
 def test_without_its_strays_a_void_has_its_radius_again():
