@@ -19,7 +19,8 @@ from reading.test_misreadings import is_ring
 from scipy.spatial import KDTree
 
 from alphaquilt.reading import estimate_rows
-from alphaquilt.reading.formats import gro, las, meshes
+from alphaquilt.reading.formats import las, meshes
+from alphaquilt.reading.formats.structures import gro
 
 CASES = Path(__file__).parent / "cases"
 XYZ = np.array([[1.5, 2, 9], [3, 4, 0.25], [5, 7, 1], [8, 1, 3]])

@@ -12,17 +12,27 @@ from numpy.typing import NDArray
 
 from alphaquilt.reading.column_names import names_shapes
 from alphaquilt.reading.columns.instruments import names_axes
+from alphaquilt.reading.columns.units import ANGLES
 from alphaquilt.reading.faults import excerpt, fault, library
-from alphaquilt.reading.projection import centred_on, from_degrees, stated_system, to_degrees
+from alphaquilt.reading.projection import (
+    centred_on,
+    from_degrees,
+    height_unit,
+    stated_system,
+    to_degrees,
+)
 from alphaquilt.reading.table import Batch, Doubles, Heading, Request, Table
 
 AXES = ("geometry x", "geometry y", "geometry z")
+# These have no height, and need no library to tell so.
+_PLAIN = ("CRS84", ":4326")
 CENTROIDS = "Took the centroid of each shape that is not a point."
 MULTIPOINTS = "Each point of a MultiPoint is a row."
 # WKT, perhaps with PostGIS's code of its system; or WKB in hexadecimal, as PostGIS exports it.
 SHAPE = re.compile(
     r"(?:SRID=(\d{1,6});)?(?:(?:MULTI)?(?:POINT|LINESTRING|POLYGON)|GEOMETRYCOLLECTION)"
-    r" ?(?:Z|M|ZM)? ?(?:\([-+\d(. A-Z]|EMPTY$)|010[1-7]0000[02468ACE]0[\dA-F]{32,}$",
+    r" ?(?:Z|M|ZM)? ?(?:\([-+\d(. A-Z]|EMPTY$)"
+    r"|01(?:0[1-7]00|(?:E[9A-F]03|D[1-7]07|B[9A-F]0B))00[02468ACE]0[\dA-F]{32,}$",
     re.I,
 )
 
@@ -40,11 +50,24 @@ class Binary(Sequence[str]):
         return (self.shapes[i] or b"").hex()
 
 
-def with_places(heading: Heading, unit: str | None, crs: str) -> Heading:
-    """With the columns of the shapes' x, y and z at the end, which are its axes."""
-    x = heading.width
-    wider = heading.widened(AXES, [unit] * 3)
+def with_places(heading: Heading, system: Any) -> Heading:
+    """With the columns of the shapes' x, y and z at the end, which are its axes.
+
+    `system` is their reference system, in any form that pyproj takes, or None.
+    """
+    x, (units, crs) = heading.width, axis_units(system)
+    wider = heading.widened(AXES, units)
     return replace(wider, axes=(x, x + 1, x + 2), systems={x: crs} if crs else {})
+
+
+def axis_units(system: Any) -> tuple[list[str | None], str]:
+    """Those of x, y and z, and the system unless it is plain degrees.
+
+    A height that states no unit is in that of x, or in metres beside angles.
+    """
+    unit, crs = stated_system(system)
+    height = height_unit(system) if crs or (unit and not str(system).endswith(_PLAIN)) else None
+    return [unit, unit, height or ("m" if unit in ANGLES else unit)], crs
 
 
 def with_wkt(table: Table) -> Table:
@@ -62,7 +85,14 @@ def with_wkt(table: Table) -> Table:
         return table
     column, match = found[0]
     table.notes.append(f"Took the shapes in {heading.label(column)}.")
-    return with_shapes(table, column, *stated_system(match[1] and f"EPSG:{match[1]}"))
+    code = int(match[1] or 0) or _srid(match.string)
+    return with_shapes(table, column, f"EPSG:{code}" if code else None)
+
+
+def _srid(shape: str) -> int:
+    """The code of the system in PostGIS's extended WKB, or 0."""
+    has_code = shape.startswith("01") and int(shape[8:10], 16) & 0x20
+    return int.from_bytes(bytes.fromhex(shape[10:18]), "little") if has_code else 0
 
 
 def _example(table: Table, column: int) -> str:
@@ -72,8 +102,8 @@ def _example(table: Table, column: int) -> str:
     return next(filter(None, batch.texts[column].texts), "") if batch is not None else ""
 
 
-def with_shapes(table: Table, column: int, unit: str | None, crs: str) -> Table:
-    width = table.heading.width
+def with_shapes(table: Table, column: int, system: Any) -> Table:
+    width, heading = table.heading.width, with_places(table.heading, system)
 
     def read(request: Request) -> Iterator[Batch]:
         if max(request.positions) < width:
@@ -82,13 +112,13 @@ def with_shapes(table: Table, column: int, unit: str | None, crs: str) -> Table:
         for batch in table.read(request.stored(width, texts=[column])):
             codes, texts = batch.texts[column]
             shapes = _parsed(table.name, texts)[codes]
-            xyz, owners = _places(table, shapes, unit == "degrees")
+            xyz, owners = _places(table, shapes, heading.unit(width) == "degrees")
             if owners is not None:
                 batch = batch.take(owners)
             batch = replace(batch, cell=batch.cell and partial(_cell, batch, width, column))
             yield batch.joined(request, dict(enumerate(xyz.T, width)))
 
-    return replace(table, heading=with_places(table.heading, unit, crs), read=read)
+    return replace(table, heading=heading, read=read)
 
 
 def _cell(batch: Batch, width: int, shapes: int, row: int, column: int) -> str:

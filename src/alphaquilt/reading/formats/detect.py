@@ -20,6 +20,9 @@ _BINARY = {
     "R": rb"RD[XAB][23]\n|X\n\0\0\0[\2\3]|B\n[\2\3]\0\0\0|A\r?\n[23]\r?\n\d{6}\r?\n",
     "a map layer": rb"\0\0\x27\x0a|SQLite format 3.{53}GP(?:KG|1\d)|fgb\x03fgb",
     "GSD": rb"(?:\xdf\x65){4}",
+    "XTC": rb"\0\0\x07[\xcb\xe7]",
+    "TRR": rb"\0\0\x07\xc9",
+    "DCD": rb"(?:T\0\0\0|\0\0\0T)CORD",
     "LAS": rb"LASF.{0,20}\0",
     "PLY": rb"ply\r?\n",
     "PCD": rb"(?:#[^\n]*\n)*+(?:VERSION [^\n]*\n)?FIELDS [^\n]*\nSIZE ",
@@ -31,7 +34,14 @@ _TEXT = {
     "GeoJSON": r'[\s\x1e]*[\[{].*"(?:features|geometry|coordinates|Feature|FeatureCollection)"',
     "LAMMPS": r"\s*ITEM: ",
     "LAMMPS data": r"(?=.*\n[ \t]*\d+[ \t]+atoms\b).*\d[ \t]+(?:xlo[ \t]+xhi|avec)\b",
-    "CIF": r"(?:\s|#[^\r\n]*+)*+data_.*\n\s*_(?:atom_site|cell|entry|audit|symmetry)[._]",
+    "CIF": r"(?:\s|#[^\r\n]*+)*+data_.*\n\s*"
+    r"_(?:atom_site|cell|entry|audit|symmetry|space_group)[._]",
+    "STAR": r"(?:\s|#[^\r\n]*+)*+data_.*\n\s*_(?:rln|wrp)",
+    "POSCAR": r"[^\n]*\n(?:[ \t]*[-+.\d][^\n]*\n){4}(?:[^\n]*\n)?[ \t]*\d[ \t\d]*\r?\n"
+    r"(?i:[ \t]*sel[^\n]*\n)?[ \t]*(?i:direct|cartesian)\s",
+    "CSSR": r"[^\n]*\n[^\n]*SPGR *=",
+    # Its charge and radius have more decimals than a PDB file's occupancy and B-factor.
+    "PQR": r"(?:.*\n)?(?:ATOM|HETATM)[^\n.]*(?:\.\d+[ \d-]+){3}\.\d{3,} +\d\.\d{3,}\s",
     "PDB": r"HEADER {4}[^,;\t]*\n(?:TITLE|COMPND|OBSLTE) |"
     r"(?:.*\n)?(?:ATOM  |HETATM)[^\n]{24}(?:[ \d-]{4}\.\d{3}){3}",
     "OBJ": r"(?:(?:#|mtllib |[og] )[^\n]*\n|\s)*+(?:v(?: +[-+.\deE]+){3,7} *\r?\n){3}",
@@ -45,6 +55,9 @@ _SUFFIXES = {
     ".gpkg": "a map layer",
     ".gro": "GRO",
     ".obj": "OBJ",
+    ".star": "STAR",
+    ".cssr": "CSSR",
+    **dict.fromkeys((".vasp", ".poscar"), "POSCAR"),
     **dict.fromkeys((".pdb", ".ent"), "PDB"),
     **dict.fromkeys((".cif", ".mmcif"), "CIF"),
     **dict.fromkeys((".parquet", ".pq", ".geoparquet"), "Parquet"),
@@ -56,11 +69,9 @@ _FOREIGN = {
     "an SPSS file": rb"\$FL[23]@",
     "a SAS file": rb"\0{12}\xc2\xea\x81\x60|HEADER RECORD\*{7}LIB",
     "an R file of qs": rb"\x0b\x0e\x0a[\x0c\xc1]",
-    "a DCD, XTC or TRR trajectory": rb".{4}CORD|\0\0\x07[\xcb\xc9]",
     "a mesh in STL, glTF or VTK": rb"solid [^\n]*\n\s*facet|glTF[\1\2]\0|# vtk DataFile",
     "a molecule in MOL2": rb"(?:\s|#[^\n]*+)*+@<TRIPOS>",
     "a molecule in SDF or MOL": rb"(?:[^\n]*\n){3}[ \d]{6,34}V[23]000",
-    "a POSCAR of VASP": rb"(?:[^\n]*\n){5,6}[ \d]+\r?\n(?i:sel[^\n]*\n)? *(?i:direct|cartesian)\s",
     "an E57 scan": rb"ASTM-E57",
     "a ROOT file": rb"root\0",
     "an Avro or ORC file": rb"Obj\x01|ORC[\0-\x1f]",
@@ -145,7 +156,9 @@ def _format_of(stream: Stream) -> str:
     for kind, magic in _FOREIGN.items():
         if re.match(magic, head, re.S):
             raise fault(stream, f"it is {kind}, which is not read. {_CONVERT}")
-    text = head.decode(encoding_of(head), "replace")
+    text = head.decode(encoding_of(head), "replace").replace("\r\n", "\n").replace("\r", "\n")
+    if stream.suffix == ".pqr":
+        return "PQR"
     for kind, start in _TEXT.items():
         if re.match(start, text, re.S):
             return kind

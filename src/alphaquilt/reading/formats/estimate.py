@@ -17,6 +17,7 @@ _OFF_COUNTS = re.compile(rf"{OFF_KEYWORD}\s*(\d+)\s+(\d+)")
 _ROW_MARKS = {
     **dict.fromkeys(("text", "OFF", "LAMMPS", "XYZ", "PTS", "GRO"), (b"\n", b"\r")),
     "PDB": (b"\nATOM", b"\nHETATM"),
+    "PQR": (b"\nATOM", b"\nHETATM"),
     "OBJ": (b"\nv ",),
     "JSON": (b"[",),
     "GeoJSON": (b'"geometry"',),

@@ -24,6 +24,7 @@ def read_fits(stream: Stream, options: Options) -> Table:
     with _opened(stream, source) as parts:
         index, key = _choose(stream, parts, options.dataset)
         part = parts[index]
+        is_ascii = part.header["XTENSION"] == "TABLE"
         length, row_bytes = part.header["NAXIS2"], max(1, part.header["NAXIS1"])
         fields = [(column, part.data[:1].field(i)) for i, column in enumerate(part.columns)]
 
@@ -35,6 +36,11 @@ def read_fits(stream: Stream, options: Options) -> Table:
 
     def read(column: Any, i: int, start: int, stop: int) -> Column:
         values = np.asarray(rows(start, stop).field(column.name)).reshape(stop - start, -1)[:, i]
+        if is_ascii and values.dtype.kind in REAL_KINDS:
+            # Astropy gives 0 for a blank or null cell of a table in ASCII.
+            cells = np.strings.strip(rows(start, stop).view(np.ndarray)[column.name])
+            absent = np.isin(cells, [b"", str(column.null or "").strip().encode()])
+            return np.where(absent, np.nan, values) if absent.any() else values
         if isinstance(column.null, int):
             absent = values == column.null * (column.bscale or 1) + (column.bzero or 0)
             return np.where(absent, np.nan, values) if absent.any() else values

@@ -22,7 +22,14 @@ def files_of(path: Path) -> list[Path]:
     beside = [Path(f"{path}-wal")] if path.suffix.lower() == ".gpkg" else []
     if path.suffix.lower() == ".shp":
         beside = [path.with_suffix(s) for end in _BESIDE_SHAPES for s in (end, end.upper())]
-    return [path, *filter(Path.exists, beside), *_linked(path)]
+    return [path, *filter(Path.exists, beside), *topologies_of(path), *_linked(path)]
+
+
+def topologies_of(path: Path) -> list[Path]:
+    """The structures beside a trajectory, which name its atoms."""
+    if path.suffix.lower() not in (".xtc", ".trr", ".dcd"):
+        return []
+    return list(filter(Path.is_file, map(path.with_suffix, (".gro", ".pdb"))))
 
 
 def _linked(path: Path) -> list[Path]:

@@ -12,7 +12,7 @@ from alphaquilt.reading.faults import fault, library, no_points
 from alphaquilt.reading.formats.json_items import Features
 from alphaquilt.reading.options import Options
 from alphaquilt.reading.projection import stated_system
-from alphaquilt.reading.shapes import AXES, CENTROIDS, MULTIPOINTS, centroids
+from alphaquilt.reading.shapes import AXES, CENTROIDS, MULTIPOINTS, axis_units, centroids
 from alphaquilt.reading.streams import Stream
 from alphaquilt.reading.table import Batch, Heading, Request, Table, as_numbers, batch_of
 
@@ -62,7 +62,8 @@ def read_geojson(stream: Stream, options: Options) -> Table:
         table.notes.extend(notes)
 
     systems = {0: crs} if crs else {}
-    heading = Heading(len(names), names, units=[unit] * 3, axes=(0, 1, 2), systems=systems)
+    units = axis_units(_name_of(system) or "OGC:CRS84")[0] if unit else []
+    heading = Heading(len(names), names, units=units, axes=(0, 1, 2), systems=systems)
     table = Table(stream, heading, read)
     return table
 

@@ -24,7 +24,9 @@ def read_gsd(stream: Stream, options: Options) -> Table:
             for number, frame in enumerate(frames):
                 yield _particles(frame, number)
 
-    table = batched_table(stream, rows, in_space="a GSD trajectory", frames="frame")
+    table = batched_table(
+        stream, rows, in_space="a GSD trajectory", point_kind="atoms", frames="frame"
+    )
     with faults_of(stream, "GSD trajectory"), hoomd.open(stream.origin) as frames:
         return replace(table, length=len(frames) * int(frames[0].particles.N))
 
@@ -35,11 +37,12 @@ def _particles(frame: Any, number: int) -> Rows:
         raise ValueError("a frame's columns differ in length")
     if particles.N and particles.typeid.max() >= len(particles.types):
         raise ValueError("a particle has a type that is not named")
+    diameters = _diameters(particles)
     columns = {
         **dict(zip("xyz"[: facts.dimensions], particles.position.T, strict=False)),
         "type": Labels(particles.typeid, particles.types),
-        "diameter": particles.diameter,
-        "radius": particles.diameter / 2,
+        "diameter": diameters,
+        "radius": diameters / 2,
         "frame": constant(number, particles.N),
         "step": constant(facts.step, particles.N),
     }
@@ -48,3 +51,15 @@ def _particles(frame: Any, number: int) -> Rows:
     z = z if facts.dimensions == 3 else 0
     vectors = np.array([(x, 0, 0), (xy * y, y, 0), (xz * z, yz * z, z)])
     return columns, Box.of(vectors, -vectors.sum(axis=0) / 2)
+
+
+def _diameters(particles: Any) -> Any:
+    """Hard spheres state theirs in the shapes of their types, and leave the column at 1."""
+    shapes = particles.type_shapes or ()
+    if len(shapes) != len(particles.types) or (particles.diameter != 1).any():
+        return particles.diameter
+    stated = [
+        shape.get("diameter", 1) if (shape or {}).get("type") in ("Sphere", "Disk") else 1
+        for shape in shapes
+    ]
+    return np.array(stated, np.float64)[particles.typeid]

@@ -27,7 +27,7 @@ _BETWEEN = re.compile(r"[\s,]*")
 def read_json(stream: Stream, options: Options) -> Table:
     text = _text(stream)
     rows = _rows(stream, text)
-    table = array_table(stream, _matrix(rows), bool(options.columns) or options.dimensions == "3")
+    table = array_table(stream, _matrix(rows), bool(options.columns))
 
     def read(request: Request) -> Iterator[Batch]:
         first = 0

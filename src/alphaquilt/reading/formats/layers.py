@@ -12,7 +12,6 @@ from alphaquilt.reading.arrow import is_real, to_batch, to_shapes
 from alphaquilt.reading.faults import chosen, damaged, fault, library
 from alphaquilt.reading.formats.folders import files_of
 from alphaquilt.reading.options import Options
-from alphaquilt.reading.projection import stated_system
 from alphaquilt.reading.shapes import with_shapes
 from alphaquilt.reading.streams import Stream
 from alphaquilt.reading.table import Batch, Heading, Request, Table
@@ -56,7 +55,7 @@ def read_layer(stream: Stream, options: Options) -> Table:
     text = {i for i, kind in enumerate(schema.types) if not is_real(kind)}
     table = Table(stream, Heading(len(names), names, text), read, notes, max(0, facts["features"]))
     crs = None if _UNDEFINED in (facts["crs"] or "")[:30] else facts["crs"]
-    return table if geometry < 0 else with_shapes(table, geometry, *stated_system(crs))
+    return table if geometry < 0 else with_shapes(table, geometry, crs)
 
 
 def _source(stream: Stream) -> Any:

@@ -52,15 +52,25 @@ def read_ply(stream: Stream, options: Options) -> Table:
                 elements.append((rest[0], int(rest[1]), []))
             elif word == "property":
                 elements[-1][2].append(rest)
-        (name, count, properties), *others = [e for e in elements if e[1]] or [("vertex", 0, [])]
-        if name != "vertex" or any(words[0] == "list" for words in properties):
-            problem = "its first element is not vertices of plain numbers"
-            raise fault(stream, f"{problem}. Export the points alone.")
         order = {"ascii": "=", "binary_little_endian": "<", "binary_big_endian": ">"}[form]
-        record = np.dtype([(key, order + _PLY_TYPES[kind]) for kind, key in properties])
+        elements = [element for element in elements if element[1]]
+        if "vertex" not in (names := [name for name, _, _ in elements]):
+            raise no_points(stream)
+        *before, (_, count, properties) = elements[: (end := names.index("vertex") + 1)]
+        # Text can be skipped by its lines, whatever they hold.
+        fixed = [properties, *(() if form == "ascii" else (element[2] for element in before))]
+        if any(words[0] == "list" for some in fixed for words in some):
+            problem = "its vertices have lists, or come after an element that has"
+            raise fault(stream, f"{problem}. Export the points alone.")
+        record, *skipped = (
+            np.dtype([(key, order + _PLY_TYPES[kind]) for kind, key in some]) for some in fixed
+        )
+    after = sum(element[1] for element in elements[end:])
     if form == "ascii":
-        return _text(stream, "a PLY mesh", record, len(lines), count, sum(e[1] for e in others))
-    return _binary(stream, "a PLY mesh", record, size, count, last=not others)
+        above = len(lines) + sum(element[1] for element in before)
+        return _text(stream, "a PLY mesh", record, above, count, after)
+    size += sum(e[1] * kind.itemsize for e, kind in zip(before, skipped, strict=True))
+    return _binary(stream, "a PLY mesh", record, size, count, last=not after)
 
 
 def read_pcd(stream: Stream, options: Options) -> Table:
@@ -135,7 +145,9 @@ def _binary(
     def rows() -> Iterator[Rows]:
         step = min(BATCH_ROWS, CHUNK_BYTES // record.itemsize)
         with stream.open() as file:
-            file.read(offset)
+            for start in range(0, offset, CHUNK_BYTES):
+                if not file.read(min(CHUNK_BYTES, offset - start)):
+                    break
             yield from (records(file, min(step, count - first)) for first in range(0, count, step))
             if last and file.read(record.itemsize).strip():
                 problem = f"more follows the {count:,} points in its header"

@@ -20,6 +20,17 @@ class Unread(NamedTuple):
     reason: str
 
 
+class FrameNode(dict[str, Node]):
+    """A data frame in memory. Its columns are no datasets of their own."""
+
+    # The reference system that it states for a column of x, by the column's name.
+    systems: Mapping[str, Any] = {}
+
+    @property
+    def attrs(self) -> dict[str, Any]:
+        return {"column-order": list(self)}
+
+
 MATLAB_CELLS = Unread(
     "Join such cell arrays into columns, with one for the cell that a row is from."
 )

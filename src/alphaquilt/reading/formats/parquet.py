@@ -19,10 +19,9 @@ from alphaquilt.reading.column_names import coordinate_pairs
 from alphaquilt.reading.faults import damaged, excerpt, fault, listing
 from alphaquilt.reading.formats.folders import astray, parts_of
 from alphaquilt.reading.options import Options
-from alphaquilt.reading.projection import stated_system
 from alphaquilt.reading.shapes import with_places, with_shapes
 from alphaquilt.reading.streams import MAX_HELD_BYTES, Stream
-from alphaquilt.reading.table import Batch, Heading, Labels, Request, Table
+from alphaquilt.reading.table import Batch, Heading, Labels, Request, Table, decode
 
 BATCH_ROWS = 1 << 20
 BATCH_BYTES = 1 << 26
@@ -43,6 +42,8 @@ def read_parquet(stream: Stream, options: Options) -> Table:
     names = [*stored, *(key for key in names if key not in stored)]
     real = {i for i, kind in enumerate(schema.types) if is_real(kind)}
     geometry, crs = _geometry(stream, schema)
+    if b"geo" not in (schema.metadata or {}):
+        geometry, crs = _typed_geometry(next(iter(parts)), schema) or (geometry, crs)
 
     def read(request: Request) -> Iterator[Batch]:
         # Columns beyond these are the fields of GeoArrow's points.
@@ -78,9 +79,9 @@ def read_parquet(stream: Stream, options: Options) -> Table:
 def _placed(table: Table, geometry: int, kind: pa.DataType, crs: Any) -> Table:
     own = coordinate_pairs(table.heading.names or ())
     if kind in _WKB:
-        table = with_shapes(table, geometry, *stated_system(crs))
+        table = with_shapes(table, geometry, crs)
     elif pa.types.is_struct(kind) and kind.num_fields > 1:
-        table = replace(table, heading=with_places(table.heading, *stated_system(crs)))
+        table = replace(table, heading=with_places(table.heading, crs))
     elif not own:
         problem = "its shapes are GeoArrow lines or polygons, which are not read"
         raise fault(table.name, f"{problem}. Save it with the geometry encoded as WKB.")
@@ -201,3 +202,21 @@ def _geometry(name: object, schema: pa.Schema) -> tuple[int, Any]:
     if i < 0 or not (facts or pa.types.is_struct(kind := schema.field(i).type) or kind in _WKB):
         return -1, None
     return i, crs
+
+
+def _typed_geometry(part: Stream, schema: pa.Schema) -> tuple[int, Any] | None:
+    """The same, where the column has Parquet's own type of geometry or geography."""
+    if not any(kind in _WKB for kind in schema.types):
+        return None
+    with _open(part) as file:
+        kinds = {leaf.path: json.loads(leaf.logical_type.to_json()) for leaf in file.schema}
+        stored = file.metadata.metadata or {}
+    for name, kind in kinds.items():
+        if kind.get("Type") in ("Geometry", "Geography") and name in schema.names:
+            crs = kind.get("crs") or "OGC:CRS84"
+            if isinstance(crs, str) and crs.startswith("projjson:"):
+                crs = decode(stored.get(crs.removeprefix("projjson:").encode(), b""))
+            elif isinstance(crs, str):
+                crs = crs.replace("srid:", "EPSG:")
+            return schema.names.index(name), crs
+    return None

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from alphaquilt.reading.faults import damaged, library
-from alphaquilt.reading.formats.nodes import Node, Unread
+from alphaquilt.reading.formats.nodes import FrameNode, Node, Unread
 from alphaquilt.reading.formats.trees import read_tree
 from alphaquilt.reading.options import Options
 from alphaquilt.reading.streams import Stream
@@ -18,12 +18,10 @@ _OTHER = Unread("Of R's objects, only data frames, matrices and named lists of t
 _SHAPES = Unread("Add sf::st_coordinates of their centroids as columns, or save a GeoPackage.")
 
 
-class _Frame(dict[str, Node]):
-    """Its columns are no datasets of their own."""
+class _Points(dict[str, Node]):
+    """A column of sf's points, as x, y and perhaps z."""
 
-    @property
-    def attrs(self) -> dict[str, Any]:
-        return {"column-order": list(self)}
+    system: str | None = None
 
 
 def read_r(stream: Stream, options: Options) -> Table:
@@ -64,7 +62,7 @@ def _converted(rdata: Any, parsed: Any) -> Node:
 
 
 def _node(value: Any) -> Node:
-    if isinstance(value, _Frame | Unread):
+    if isinstance(value, FrameNode | _Points | Unread):
         return value
     if isinstance(value, dict):
         return {text_of(key): _node(item) for key, item in value.items()}
@@ -75,7 +73,7 @@ def _node(value: Any) -> Node:
         return (
             columns
             if names is None
-            else _Frame(zip(map(text_of, names.values), columns.T, strict=True))
+            else FrameNode(zip(map(text_of, names.values), columns.T, strict=True))
         )
     if isinstance(value, np.ma.MaskedArray):
         return np.where(value.mask, np.nan, value.data)
@@ -83,11 +81,13 @@ def _node(value: Any) -> Node:
 
 
 def _frame(columns: Any, facts: Mapping[str, Any]) -> Node:
-    frame = _Frame()
+    frame = FrameNode()
     for name, column in (_node(columns) if isinstance(columns, dict) else {}).items():
         if isinstance(column, np.ndarray) and column.ndim == 2:
             column = dict(enumerate(column.T))
         parts = column.items() if isinstance(column, dict) else [("", column)]
+        if isinstance(column, _Points):
+            frame.systems = {**frame.systems, f"{name} x": column.system}
         frame.update((f"{name} {key}".strip(), part) for key, part in parts)
     return frame
 
@@ -102,8 +102,12 @@ def _dates(unit: str) -> Any:
 
 
 def _points(points: Any, facts: Mapping[str, Any]) -> Node:
-    """A column of sf's points."""
-    return dict(zip("xyz", np.array(points, float).T, strict=False))
+    # A third number of the kind XYM is a measure, and not a height.
+    axes = "xy" if "m_range" in facts and "z_range" not in facts else "xyz"
+    column = _Points(zip(axes, np.array(points, float).T, strict=False))
+    stated = {key: text_of(np.ravel(value)[0]) for key, value in facts.get("crs", {}).items()}
+    column.system = stated.get("wkt") or stated.get("proj4string") or stated.get("input")
+    return column
 
 
 _CLASSES = {

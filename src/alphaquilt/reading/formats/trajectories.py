@@ -8,7 +8,7 @@ from functools import reduce
 import numpy as np
 
 from alphaquilt.reading.arrays import MAX_COLUMNS
-from alphaquilt.reading.boxes import Box, Boxes
+from alphaquilt.reading.boxes import Box, Boxes, box_of
 from alphaquilt.reading.faults import damaged, listing, no_points
 from alphaquilt.reading.formats.frames import Cut, Frame, Head, Runs, atom_blocks, excuse
 from alphaquilt.reading.options import Options
@@ -31,12 +31,43 @@ def read_lammps(stream: Stream, options: Options) -> Table:
 
 
 def read_xyz(stream: Stream, options: Options) -> Table:
-    return _Trajectory(stream, _xyz_head, "frame", options).table
+    table = _Trajectory(stream, _xyz_head, "frame", options).table
+    names = table.heading.names or ()
+    key = next((key for key in ("element", "species", "Z") if key in names), None)
+    return _with_elements(table, names.index(key)) if key else table
+
+
+def _with_elements(table: Table, labels: int) -> Table:
+    """`element` has the symbol that a label such as C12 or 6 stands for, and `name` the label."""
+    stored = list(table.heading.names or ())
+    added = [key for key in ("element", "name") if key not in stored]
+    element, width = [*stored, *added].index("element"), len(stored)
+
+    def read(request: Request) -> Iterator[Batch]:
+        from alphaquilt.reading.formats.structures.elements import listed_elements
+
+        made = [i for i in request.positions if i >= width or i == element]
+        known: dict[str, str] = {}
+        for batch in table.read(request.stored(width, texts=[labels] if made else ())):
+            if made:
+                codes, texts = column = batch.texts[labels]
+                if not known.keys() >= {*texts}:
+                    known = listed_elements({*known, *texts}, stored[labels] == "Z") | known
+                symbols = Labels(codes, [known[text] for text in texts])
+                batch = batch.joined(
+                    request, {i: symbols if i == element else column for i in made}
+                )
+            yield batch
+
+    heading = table.heading.widened(added)
+    text = {*heading.text, *range(width, heading.width)}
+    return replace(table, heading=replace(heading, text=text), read=read)
 
 
 def read_pts(stream: Stream, options: Options) -> Table:
     table = _Trajectory(stream, _pts_head, "scan", options, ("x", "y", "z")).table
-    return replace(table, heading=replace(table.heading, axes=(0, 1, 2), in_space="a PTS scan"))
+    heading = replace(table.heading, axes=(0, 1, 2), in_space="a PTS scan", point_kind="")
+    return replace(table, heading=heading)
 
 
 def _pts_head(lines: list[str]) -> Frame:
@@ -87,10 +118,10 @@ def _xyz_head(lines: list[str]) -> Frame | None:
     lattice, origin, walls = (
         re.findall(r"[^\s,\[\]]+", stated.get(key, "")) for key in ("lattice", "origin", "pbc")
     )
-    if len(lattice) != 9:
+    if len(lattice) not in (3, 9):
         return Frame(int(lines[0]), None, tuple(names))
     periodic = [wall[0] in "Tt1" for wall in walls] or True
-    box = Box.of(np.array(lattice, float).reshape(3, 3), np.array(origin or 0, float), periodic)
+    box = Box.of(box_of([*map(float, lattice)]).vectors, np.array(origin or 0, float), periodic)
     return Frame(int(lines[0]), None, tuple(names), box)
 
 
@@ -123,7 +154,9 @@ class _Trajectory:
         boxed = {
             i: "xyz".index(name[0]) for i, name in enumerate(every) if re.fullmatch("[xyz]u?", name)
         }
-        heading = Heading(len(every), every, {len(names)}, boxed=boxed, frames=frame_name)
+        heading = Heading(
+            len(every), every, {len(names)}, boxed=boxed, frames=frame_name, point_kind="atoms"
+        )
         self.table = Table(stream, heading, self._read)
 
     def _read(self, request: Request) -> Iterator[Batch]:
@@ -151,11 +184,7 @@ class _Trajectory:
         if made:
             yield f"Scaled {listing([self._names[i] for i in self._scaled])} by the box."
         elif re.fullmatch("[xyz]su?", name):
-            self.table.warnings.append(
-                f"{name} is a fraction of the box, and was taken as a length."
-            )
-        if re.fullmatch("[xyz]s?u", name):
-            yield f"{name} is unwrapped: atoms that crossed a wall lie outside the periodic box."
+            yield f"{name} is a fraction of the box, not a length."
 
     def _parse_other(self, block: Block, names: tuple[str, ...], request: Request) -> Batch:
         """A later frame may have other columns. One that it lacks is empty."""

@@ -1,6 +1,6 @@
 """Find the points among a file's arrays: a matrix, records, or a group of columns."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -12,6 +12,7 @@ from alphaquilt.reading.columns.coordinates import requested, unread
 from alphaquilt.reading.columns.instruments import names_axes
 from alphaquilt.reading.faults import excerpt, fault, listing
 from alphaquilt.reading.formats.nodes import (
+    FrameNode,
     Node,
     attributes,
     columns_of,
@@ -21,7 +22,8 @@ from alphaquilt.reading.formats.nodes import (
 )
 from alphaquilt.reading.formats.pandas_store import frame_columns
 from alphaquilt.reading.options import Options
-from alphaquilt.reading.table import Batch, Request, Table
+from alphaquilt.reading.shapes import axis_units
+from alphaquilt.reading.table import Batch, Heading, Request, Table
 
 # How likely a dataset is to hold the points.
 NAMED, PLAUSIBLE, EMBEDDING, TABLE, OTHER = range(5)
@@ -148,8 +150,7 @@ def _table(name: object, root: Node, key: str, options: Options) -> Table:
     name = f"{name}, dataset {key or '/'}" if notes else name
     if is_array(node):
         width = node.shape[1] if len(node.shape or ()) == 2 else 0
-        placed = names_positions(last) or options.dimensions == "3"
-        axes = tuple(range(width)) if width == 2 or (width == 3 and placed) else ()
+        axes = tuple(range(width)) if width == 2 or (width == 3 and names_positions(last)) else ()
         check_shape(name, node, bool(options.columns or axes))
         vectors, unused = vectors_of(node), dict[str, str]()
     else:
@@ -171,5 +172,25 @@ def _table(name: object, root: Node, key: str, options: Options) -> Table:
         axes = axes or (tuple(range(len(own))) if own in (["0", "1"], ["0", "1", "2"]) else ())
         others, unused = _columns(beside)
         vectors += [v for v in others if v.length == vectors[0].length and v.name not in own]
-    table = vector_table(name, vectors, axes=axes, matrix=last, unread=unused)
-    return replace(table, notes=notes)
+    is_cells = folder == "obsm" or (last == "obs" and _at(root, f"{parent}/obsm") is not None)
+    kind = "cells" if is_cells else ""
+    table = vector_table(name, vectors, axes=axes, matrix=last, unread=unused, point_kind=kind)
+    heading = _mapped(table.heading, node.systems) if isinstance(node, FrameNode) else table.heading
+    return replace(table, heading=heading, notes=notes)
+
+
+def _mapped(heading: Heading, systems: Mapping[str, Any]) -> Heading:
+    """With the units and the system of the columns that are named as `name x` is."""
+    names = list(heading.names or ())
+    units: list[str | None] = [None] * len(names)
+    found = {}
+    for name, system in systems.items():
+        stated, crs = axis_units(system)
+        for key, unit in zip((f"{name[:-1]}{axis}" for axis in "xyz"), stated, strict=True):
+            if key in names:
+                units[names.index(key)] = unit
+        found |= {names.index(name): crs} if crs else {}
+    x = names.index(next(iter(systems))) if any(units) else None
+    is_placed = x is not None and coordinate_pairs(names) == [(x, x + 1)]
+    axes = (x, x + 1) if x is not None and is_placed else heading.axes
+    return replace(heading, units=units, systems=found, axes=axes)

@@ -13,11 +13,14 @@ from numpy.typing import NDArray
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.numerics.parallel import WHOLE, Share
 from alphaquilt.reading.faults import damaged, fault
-from alphaquilt.reading.streams import Stream
+from alphaquilt.reading.streams import Stream, check_held
 
 BLOCK_BYTES = 1 << 22
 MAX_LINE_BYTES = 1 << 22
 LF = ord("\n")
+# Among more code pages, one micro sign in a table of numbers is taken for Chinese or Thai.
+_ENCODINGS = ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252")
+_FIRST_BYTES, _SAMPLE_BYTES = 256, 1 << 16
 
 
 @dataclass(frozen=True)
@@ -59,28 +62,39 @@ def line_ends(data: bytes) -> NDArray[np.intp]:
     return np.flatnonzero(np.frombuffer(data, np.uint8) == LF)
 
 
-def encoding_of(head: bytes) -> str:
-    if head.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        return "utf-32"
-    if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return "utf-16"
-    # Without a mark, UTF-16 shows in every other byte being zero.
-    even, odd = head[0:256:2], head[1:256:2]
-    for zeros, letters, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
-        if 2 * zeros.count(0) > len(zeros) and 0 not in letters:
-            return encoding
-    return "utf-8-sig"
+def encoding_of(text: bytes) -> str:
+    """Of text that begins with these bytes. Plain ASCII is not worth the library's import."""
+    if (start := _first_sign(text)) is None:
+        return "utf-8"
+    import chardet
+
+    found = chardet.detect(text[start:], include_encodings=_ENCODINGS, max_bytes=_SAMPLE_BYTES)
+    return codecs.lookup(found["encoding"] or "utf-8").name
 
 
-def _ascii_compatible(stream: Stream) -> Iterator[bytes]:
+def _first_sign(text: bytes) -> int | None:
+    """Where the text stops being plain ASCII, which may be long after the sample would end."""
+    if b"\0" in text[:_FIRST_BYTES]:
+        return 0
+    return None if text.isascii() else int((np.frombuffer(text, np.uint8) > 127).argmax())
+
+
+def _as_utf8(stream: Stream) -> Iterator[bytes]:
     with stream.open() as file:
-        piece = file.read(BLOCK_BYTES)
+        piece = file.read(max(BLOCK_BYTES, _FIRST_BYTES))
+        is_wide = b"\0" in piece[:_FIRST_BYTES]
+        while piece and piece.isascii() and not is_wide:
+            yield piece
+            piece = file.read(BLOCK_BYTES)
+        piece += file.read(_SAMPLE_BYTES if piece else 0)
         encoding = encoding_of(piece)
-        if encoding == "utf-8-sig":
+        if encoding.startswith("utf-8"):
             yield piece.removeprefix(codecs.BOM_UTF8)
             yield from iter(lambda: file.read(BLOCK_BYTES), b"")
             return
-        decoder = codecs.getincrementaldecoder(encoding)()
+        decoder = codecs.getincrementaldecoder(encoding)(
+            "strict" if is_wide else "backslashreplace"
+        )
         try:
             while piece:
                 yield decoder.decode(piece).encode()
@@ -101,13 +115,15 @@ def _whole_lines(stream: Stream, share: Share) -> Iterator[bytes]:
         return offset and file.tell()
 
     with stream.open() as file:
-        if encoding_of(file.read(256)) != "utf-8-sig":
+        if not encoding_of(file.read(_FIRST_BYTES)).startswith("utf-8"):
             raise not_shared(stream)
         span = share.of(file.seek(0, os.SEEK_END))
         start, stop = line_start(file, span.start), line_start(file, span.stop)
         file.seek(start)
         for offset in range(start, stop, BLOCK_BYTES):
             piece = file.read(min(BLOCK_BYTES, stop - offset))
+            if not encoding_of(piece).startswith("utf-8"):
+                raise not_shared(stream)
             yield piece if offset else piece.removeprefix(codecs.BOM_UTF8)
 
 
@@ -118,11 +134,20 @@ def not_shared(stream: Stream) -> AlphaquiltError:
 def read_pieces(stream: Stream, share: Share = WHOLE) -> Iterator[bytes]:
     """The text with LF for every line end, cut anywhere."""
     after_cr = False
-    pieces = _ascii_compatible(stream) if share == WHOLE else _whole_lines(stream, share)
+    pieces = _as_utf8(stream) if share == WHOLE else _whole_lines(stream, share)
     for piece in filter(None, pieces):
         text = piece.removeprefix(b"\n") if after_cr else piece
         after_cr = piece.endswith(b"\r")
         yield text.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in text else text
+
+
+def whole_text(stream: Stream, kind: str) -> bytes:
+    """In UTF-8, for a library that takes nothing less. `kind` names it in a message."""
+    text = bytearray()
+    for piece in read_pieces(stream):
+        text += piece
+        check_held(stream, kind, len(text), "Save a part of it.")
+    return bytes(text)
 
 
 def read_blocks(stream: Stream, first_line: int = 1, share: Share = WHOLE) -> Iterator[Block]:

@@ -6,9 +6,11 @@ whereas a row mistaken for a title would be lost.
 
 import re
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from alphaquilt.errors import counted
+from alphaquilt.reading.boxes import Box, box_of
+from alphaquilt.reading.column_names import fold
 from alphaquilt.reading.columns.instruments import implied_names
 from alphaquilt.reading.faults import excerpt, fault, no_points
 from alphaquilt.reading.streams import Stream
@@ -29,6 +31,7 @@ TOP_BYTES = 1 << 17
 # A line of a table with thousands of columns is a preview in itself.
 FEWEST_LINES = 12
 MAX_PREAMBLE = 10_000
+_CUBE = re.compile(rb"^#(?:Box size:|Full box size =) ([1-9]\d*\.?\d*) Mpc", re.M)
 _SF_START = re.compile(r"(list\()*c\(-?[\d.]+")
 
 
@@ -41,6 +44,8 @@ class Dialect:
     notes: list[str]
     # The number of rows, if a line above them gives it.
     count: int | None
+    # The periodic cube that a halo finder states above its catalogue.
+    box: Box | None
 
 
 def find_dialect(stream: Stream, columns: str | None) -> Dialect:
@@ -71,7 +76,8 @@ def find_dialect(stream: Stream, columns: str | None) -> Dialect:
         what = "the columns' units" if any(units) and more == 1 else "more of the header"
         notes.append(f"Took {counted(more, 'line')} from line {rows[0].line} for {what}.")
     # From the header on, so that the check on rows that begin with # sees every line.
-    first_line = rows[more - 1].line + 1 if more else start + 1 if header else _after(titles)
+    above = rows[more - 1] if more else header or next(reversed(titles), None)
+    first_line = preview.line_after(above.line) if above else 1
     first_line = max(first_line, count.line + 1 if count else 0)
     rows = rows[more:]
     counters = {i for i in preview.numeric if counts_rows(rows, i)}
@@ -79,9 +85,18 @@ def find_dialect(stream: Stream, columns: str | None) -> Dialect:
     heading = Heading(
         width, names or None, text, counters, _examples(rows, width), units, typed=False
     )
-    return Dialect(
-        preview.separator, heading, first_line, rows, notes, count and int(count.cells[0])
-    )
+    box = _stated_cube(top.before(rows[0].line).data) if {*"xyz"} <= {*map(fold, names)} else None
+    if box:
+        axes = {i: "xyz".index(fold(n)) for i, n in enumerate(names) if fold(n) in ("x", "y", "z")}
+        heading = replace(heading, boxed=axes)
+    length = count and int(count.cells[0])
+    return Dialect(preview.separator, heading, first_line, rows, notes, length, box)
+
+
+def _stated_cube(above: bytes) -> Box | None:
+    """A file with bounds is one process's part of the cube."""
+    side = None if b"#Bounds:" in above else _CUBE.search(above)
+    return box_of([float(side[1])] * 3) if side else None
 
 
 def _check_sf(stream: Stream, row: Row) -> None:
@@ -93,10 +108,6 @@ def _check_sf(stream: Stream, row: Row) -> None:
 
 def _is_count(row: Row) -> bool:
     return len(row.cells) == 1 and bool(re.fullmatch("[0-9]{1,18}", row.cells[0]))
-
-
-def _after(titles: list[Row]) -> int:
-    return titles[-1].line + 1 if titles else 1
 
 
 def _examples(rows: list[Row], width: int) -> list[str]:

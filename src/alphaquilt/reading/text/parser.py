@@ -14,9 +14,8 @@ from alphaquilt.reading.faults import excerpt, fault
 from alphaquilt.reading.table import Batch, Labels, Request, Table, decode
 from alphaquilt.reading.text.blocks import Block
 from alphaquilt.reading.text.cells import split_cells
+from alphaquilt.reading.text.quotes import OPEN_QUOTE
 from alphaquilt.reading.text.tidy import blank_empty_rows
-
-OPEN_QUOTE = 'a quote (") opens here and is not closed at the end of its cell. Close or remove it.'
 
 
 class BlockParser:

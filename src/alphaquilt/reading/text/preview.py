@@ -36,6 +36,11 @@ class Preview:
     def rows_after(self, line: int) -> list[Row]:
         return [row for row in self.rows if row.line > line]
 
+    def line_after(self, line: int) -> int:
+        """Where the next row or comment begins. A quoted cell may have line breaks."""
+        later = (row.line for row in (*self.rows, *self.comments) if row.line > line)
+        return min(later, default=line + 1)
+
     def is_typical(self, row: Row) -> bool:
         """Whether the row has the table's shape, with numbers where the table has them."""
         return (

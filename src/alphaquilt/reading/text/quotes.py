@@ -6,6 +6,7 @@ import numpy as np
 
 from alphaquilt.reading.text.blocks import LF
 
+OPEN_QUOTE = 'a quote (") opens here and is not closed at the end of its cell. Close or remove it.'
 _TAB, _QUOTE = b'\t"'
 _LINE = re.compile(rb"\n*([^\n]*)")
 

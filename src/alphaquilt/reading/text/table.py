@@ -2,9 +2,13 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import chain, islice
 
+import numpy as np
+
 from alphaquilt.numerics.parallel import WHOLE, ahead
+from alphaquilt.reading.boxes import Boxes
 from alphaquilt.reading.faults import damaged, excerpt, fault
 from alphaquilt.reading.options import Options
 from alphaquilt.reading.streams import Stream
@@ -12,8 +16,7 @@ from alphaquilt.reading.table import Batch, Request, Table, decode
 from alphaquilt.reading.text.blocks import MAX_LINE_BYTES, Block, not_shared, read_blocks
 from alphaquilt.reading.text.cells import is_numeral, split_cells
 from alphaquilt.reading.text.dialect import Dialect, find_dialect
-from alphaquilt.reading.text.parser import OPEN_QUOTE, BlockParser
-from alphaquilt.reading.text.quotes import escape_plain_quotes
+from alphaquilt.reading.text.quotes import OPEN_QUOTE, escape_plain_quotes
 from alphaquilt.reading.text.tidy import blank_comments, join_quoted, squeeze_spaces
 
 _SUMMARY = re.compile(r"(?:(?:grand |sub)?totals?|sum|summe|mean|average):?", re.I)
@@ -39,10 +42,16 @@ def read_text(stream: Stream, options: Options) -> Table:
 
 
 def _batches(stream: Stream, table: Table, dialect: Dialect, request: Request) -> Iterator[Batch]:
+    # Only reading rows is worth the import of pyarrow.
+    from alphaquilt.reading.text.parser import BlockParser
+
     parser = BlockParser(table, dialect.separator, request, _likely_mark(dialect))
     last_rows: list[tuple[Block, bytes]] = []
     for block in ahead(_tidy_blocks(stream, dialect, request, table.notes)):
-        yield parser.parse(block)
+        batch = parser.parse(block)
+        if dialect.box:
+            batch = replace(batch, boxes=Boxes(np.zeros(len(batch), np.int32), [dialect.box]))
+        yield batch
         last_rows = [*last_rows, *_last_rows(block, dialect.separator)][-_SUMMARY_ROWS:]
     _refuse_summary(stream, dialect, last_rows)
     if parser.grouped:

@@ -8,9 +8,9 @@ import numpy as np
 
 from alphaquilt.reading.formats.batches import faults_of
 from alphaquilt.reading.formats.structures.atoms import Texts, numbers_of
-from alphaquilt.reading.streams import Stream, check_held
+from alphaquilt.reading.streams import Stream
 from alphaquilt.reading.table import Doubles
-from alphaquilt.reading.text.blocks import read_pieces
+from alphaquilt.reading.text.blocks import whole_text
 
 # A block's name, a loop with its tags, or one tag; and the lines of values that follow it.
 _ITEM = re.compile(
@@ -30,10 +30,13 @@ class DataBlock:
             for tag in item.pair[:1] if item.pair else item.loop.tags if item.loop else ():
                 self.tags.setdefault(tag[1:].lower().replace(".", "_"), tag)
 
+    def values(self, tag: str) -> gemmi.cif.Column:
+        return self._block.find_values(self.tags[tag])
+
     def texts(self, *tags: str, length: int = 0) -> Texts:
         """Those of the first tag that has any, or else so many empty ones."""
-        for tag in filter(None, map(self.tags.get, tags)):
-            values = list(map(gemmi.cif.as_string, self._block.find_values(tag)))
+        for tag in filter(self.tags.__contains__, tags):
+            values = list(map(gemmi.cif.as_string, self.values(tag)))
             if any(values) and length in (0, len(values)):
                 return np.array(values)
         return np.full(length, "")
@@ -52,15 +55,12 @@ class DataBlock:
 
 def data_blocks(stream: Stream, kind: str, needed: bytes) -> dict[str, DataBlock]:
     """By name. A slip in the syntax matters only under a tag that begins as `needed` has it."""
-    data = bytearray()
-    for piece in read_pieces(stream):
-        data += piece
-        check_held(stream, f"A {kind}", len(data), "Save a part of it.")
+    data = whole_text(stream, f"A {kind}")
     try:
-        document = gemmi.cif.read_string(bytes(data), check_level=0)
+        document = gemmi.cif.read_string(data, check_level=0)
     except (ValueError, RuntimeError):
         with faults_of(stream, kind):
-            document = gemmi.cif.read_string(b"".join(_only(bytes(data), needed)), check_level=0)
+            document = gemmi.cif.read_string(b"".join(_only(data, needed)), check_level=0)
     blocks: dict[str, DataBlock] = {}
     for i, block in enumerate(document, 1):
         name = block.name.strip()

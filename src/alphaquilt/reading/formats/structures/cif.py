@@ -27,6 +27,8 @@ _NEEDED = (
     rb"|chemical_formula.sum|struct_ncs_oper|pdbx_struct_(?:assembly_gen|oper_list))"
 )
 _GROUP_NAME = "space_group_name_h-m_alt", "symmetry_space_group_name_h-m"
+# In place of a group's name, for the operations that a file lists.
+_LISTED = "listed"
 _FRACTIONS, _CARTESIAN = "atom_site_fract_", "atom_site_cartn_"
 
 
@@ -121,7 +123,7 @@ def _symmetries(
     name: object, block: DataBlock, cell: gemmi.UnitCell, dataset: str | None
 ) -> list[Symmetry]:
     """Those that the file can mean. Its operations decide, unless too few for its group."""
-    if dataset not in (None, DEPOSITED):
+    if dataset not in (None, DEPOSITED, _LISTED):
         if not (given := settings_of(cell, dataset or "")):
             problem = f"dataset={excerpt(dataset or '')} is no structure in it, and no space group"
             raise fault(name, f"{problem}. Leave it unset, or set it to {DEPOSITED}.")
@@ -137,12 +139,12 @@ def _symmetries(
         operations = [gemmi.Op(triplet) for triplet in triplets.tolist()]
     named = settings_of(cell, title, int(number), origin)
     if operations:
-        listed = Symmetry.of(named[0].name.partition(":")[0] if named else "listed", operations)
-        if not named or len(listed.operations) >= len(named[0].operations):
+        listed = Symmetry.of(named[0].name.partition(":")[0] if named else _LISTED, operations)
+        if dataset == _LISTED or not named or len(listed.operations) >= len(named[0].operations):
             return [listed]
         # A primitive cell of a centred lattice rightly has fewer, and does not fit the name.
         fitting = [s for s in named if _fits(cell, s) and _holds(s, listed)]
-        return [*fitting, listed._replace(name="P 1" if len(operations) == 1 else listed.name)]
+        return [*fitting, listed._replace(name="P 1" if len(operations) == 1 else _LISTED)]
     if by_hall := next((g for g in gemmi.spacegroup_table() if hall and g.hall == hall), None):
         return [Symmetry.of(by_hall.xhm(), by_hall.operations())]
     if not named and dataset != DEPOSITED:

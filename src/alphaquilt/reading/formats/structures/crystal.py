@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from alphaquilt.errors import counted
 from alphaquilt.reading.boxes import Box
-from alphaquilt.reading.faults import fault
+from alphaquilt.reading.faults import fault, in_doubt
 from alphaquilt.reading.formats.batches import ANGSTROM, DEPOSITED
 from alphaquilt.reading.formats.structures.atoms import Texts, axes_of
 from alphaquilt.reading.formats.structures.elements import covalent_radii
@@ -200,13 +200,14 @@ def _meant(
     if len(left) == 1 or not any(cell.operation.any() for _, cell in left):
         return left[0][0]
     offers = " or ".join(
-        f"{setting('dataset', symmetry.name)} ({counted(len(cell.site), 'atom')})"
+        f"{setting('dataset', symmetry.name)} for {counted(len(cell.site), 'atom')}"
         for symmetry, cell in left
     )
     problem = "it does not say which origin its space group has"
     if len(left[0][0].operations) != len(left[-1][0].operations):
         problem = "it lists fewer symmetry operations than its space group has"
-    raise fault(name, f"{problem}, and each reading gives another crystal. Set {offers}.")
+    choices = [{"dataset": symmetry.name} for symmetry, _ in left]
+    raise in_doubt(name, f"{problem}, and each reading is another crystal. Set {offers}.", choices)
 
 
 def _has_no_clash(sites: Sites, vectors: Doubles, cell: CellAtoms) -> bool:

@@ -16,7 +16,8 @@ from alphaquilt.reading.table import Doubles
 # In place of an element, for a site that holds no atom.
 VIRTUAL = "*"
 # Those after californium are in no structure, whereas SG, NH and CN are in many.
-SYMBOLS = frozenset(["D", *(gemmi.Element(number).name for number in range(1, 99))])
+BY_NUMBER = {str(number): gemmi.Element(number).name for number in range(1, 99)}
+SYMBOLS = frozenset(["D", *BY_NUMBER.values()])
 _LIGHT = frozenset("HCNOSPD")
 # No light atom goes by these names, even in capitals.
 _PLAIN = frozenset(("Al", "Br", "Cl", "Cu", "Fe", "Li", "Mg", "Mn", "Si", "Zn"))
@@ -72,6 +73,25 @@ def label_element(label: str, present: Collection[str] = ()) -> str:
     if len(readings) == 2 and (letters[1].islower() or readings[0] in _PLAIN):
         return readings[0]
     return readings[0] if len(readings) == 1 else ""
+
+
+def listed_elements(labels: Collection[str], are_numbers: bool = False) -> dict[str, str]:
+    """Of the labels in an XYZ file: symbols, atomic numbers, or names such as C12.
+
+    Types that count from 1 stay as they are. Beside ha or CB, ca and CA are no symbols.
+    """
+    numbers = {label for label in labels if label.isdecimal()}
+    are_types = not are_numbers and numbers == {*map(str, range(1, len(numbers) + 1))}
+    are_symbols = all(symbol_of(label) for label in labels if label.isalpha() and label != "X")
+
+    def element(label: str) -> str:
+        if label in numbers:
+            return label if are_types else BY_NUMBER.get(label, label)
+        found = symbol_of(label) if are_symbols and label.isalpha() else ""
+        found = found or (label_element(label) if label[:1].isupper() else "")
+        return found or ("" if symbol_of(label) else label)
+
+    return {label: element(label) for label in labels}
 
 
 def atom_element(name: str, residue: str) -> str:

@@ -53,18 +53,14 @@ class Chemistry:
         return found | {"solvent": solvent_of(atoms | found, polymer, xyz)}
 
 
-def atom_table(
-    name: object, rows: Callable[[], Iterator[Rows]], unit: str, **facts: Any
-) -> Table:
+def atom_table(name: object, rows: Callable[[], Iterator[Rows]], unit: str, **facts: Any) -> Table:
     """With the flags that its columns allow. `facts` are further fields of the heading."""
     table = batched_table(name, rows, unit, point_kind="atoms", **facts)
     flags = [flag for flag in FLAGS if flag.column in (table.heading.names or ())]
     return replace(table, heading=replace(table.heading, flags=flags))
 
 
-def molecule_table(
-    name: object, read: Frames, options: Options, unit: str, **facts: Any
-) -> Table:
+def molecule_table(name: object, read: Frames, options: Options, unit: str, **facts: Any) -> Table:
     """A polymer without its solvent no longer fills its box, and is taken without it."""
     first, box = next(read(), ({}, None))
     if not first:

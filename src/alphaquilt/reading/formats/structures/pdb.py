@@ -29,10 +29,10 @@ _COPIES = re.compile(rb"^(?:REMARK 350|MTRIX\d).*\n", re.M)
 
 
 def read_pdb(stream: Stream, options: Options) -> Table:
-    return entry_table(stream, lambda: _models(stream), options, "a PDB structure")
+    return entry_table(stream, lambda: pdb_models(stream), options, "a PDB structure")
 
 
-def _models(stream: Stream) -> Iterator[tuple[AtomColumns, Entry]]:
+def pdb_models(stream: Stream) -> Iterator[tuple[AtomColumns, Entry]]:
     # In the archive's files of assemblies, as 1abc.pdb1, the models are parts of one whole.
     is_built = re.fullmatch(r"\.pdb\d+", stream.suffix)
     entry, cell, copies = Entry(gemmi.UnitCell()), b"", b""
