@@ -85,7 +85,7 @@ def barcode_basis(
 
     merges, edges, kept, kept_ends = shared_forest(len(rows), complex.edges, edges, shared_vertices)
     withheld = _merges(complex.edge_values.take(merges), names(complex.edges, rows, merges))
-    if not true_ends:
+    if len(kept) and not true_ends:
         kept_ends = shallow(len(shared_vertices), kept_ends)
     h0 = _components(complex, shared_vertices, edges[kept], kept_ends, withheld)
 
@@ -106,6 +106,10 @@ def _components(
     complex: Complex, vertices: Ints, edges: Ints, ends: Ints, withheld: Bars
 ) -> Components:
     forest = rooted(len(vertices), ends)
+    if not len(edges):
+        bars, rows = np.empty((len(vertices), 2)), complex.rows[vertices][:, None]
+        bars[:] = 0, np.inf
+        return Components(vertices, forest, Bars(bars, rows, np.full(bars.shape, NONE)), withheld)
     births = Simplices(np.zeros(len(vertices)), complex.rows[vertices][:, None])
     bars = between(births, or_never(complex.named_edges(edges), forest.edge))
     forest = forest._replace(edge=np.append(edges, NONE)[forest.edge])

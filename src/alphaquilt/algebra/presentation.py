@@ -1,5 +1,6 @@
 """Persistence modules as generators and relations."""
 
+import functools
 from dataclasses import dataclass
 from typing import Annotated
 
@@ -45,6 +46,7 @@ class Presentation:
         return self.bars_of(np.flatnonzero(self.generators.values < ends)).barcode()
 
 
+@functools.cache
 def zero_module(relation_width: int) -> Presentation:
     """With no generators, which would be named by edges."""
     return Presentation(no_simplices(2), no_simplices(relation_width), no_columns(0))

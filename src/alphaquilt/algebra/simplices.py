@@ -3,6 +3,7 @@
 Simplices enter by value, and then by the keys of `ties`.
 """
 
+import functools
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Annotated, Self, TypeVar
@@ -43,6 +44,7 @@ def entry_order(
     return lexical_order(values.view(np.uint64), tie_keys, among=among)
 
 
+@functools.cache
 def no_simplices(width: int) -> Simplices:
     return Simplices(np.empty(0), np.empty((0, width), np.int64))
 
@@ -110,6 +112,7 @@ class Bars:
         return self if is_in_order else self.take(self.standard_order())
 
 
+@functools.cache
 def no_bars(dimension: int) -> Bars:
     simplices = (np.empty((0, dimension + size), np.int64) for size in (1, 2))
     return Bars(np.empty((0, 2)), *simplices)

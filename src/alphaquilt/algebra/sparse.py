@@ -3,6 +3,7 @@
 Kernels are imported where they are used, so that reading a result does not load Numba.
 """
 
+import functools
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -79,6 +80,7 @@ class Matrix:
         return for_kernel(self.indptr, np.int64), for_kernel(self.indices, np.int64)
 
 
+@functools.lru_cache
 def no_columns(height: int) -> Matrix:
     return Matrix(np.zeros(1, np.int64), np.empty(0, np.int64), height)
 

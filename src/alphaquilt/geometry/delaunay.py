@@ -39,7 +39,9 @@ def delaunay(xy: Floats) -> Delaunay:
     tree = kd_tree(xy)
     xy = pick(xy, tree.points)
     triangles, on_hull = _triangulate(xy, tree.ranks, tree.nodes)
-    along = inverse(tree.ranks[: 0 if len(triangles) else len(xy), 0]).astype(np.int32)
+    if len(triangles):
+        return Delaunay(tree.points, xy, triangles, on_hull, np.empty((0, 2), np.int32))
+    along = inverse(tree.ranks[:, 0]).astype(np.int32)
     return Delaunay(tree.points, xy, triangles, on_hull, np.column_stack([along[:-1], along[1:]]))
 
 

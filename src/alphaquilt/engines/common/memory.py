@@ -3,9 +3,9 @@
 import dataclasses
 import functools
 import operator
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from contextlib import AbstractContextManager, nullcontext
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -20,22 +20,31 @@ def run_all(run: Run, keep: bool = False) -> None:
 
     A record is let go after its last reader, unless other zones read it too or all are to be kept.
     """
-    stages = run.method.stages
-    last_readers = {kind: name for name, stage in stages.items() for kind in stage.reads}
-    # The partition says what the barcode is of.
-    spent = {kind: name for kind, name in last_readers.items() if not keep and kind != "partition"}
-    for names in _in_one_go(stages):
-        first, task = stages[names[0]], functools.partial(_perform_and_let_go, names, run, spent)
-        each(task, first.zones(run.layout) if first.per_zone else [None], run.threads)
+    for stages in _goes(tuple(run.method.stages.items())):
+        first = run.method.stages[stages[0].name]
+        task = functools.partial(_perform_and_let_go, stages, run, keep)
+        if first.per_zone and run.layout.size > 1:
+            each(task, first.zones(run.layout), run.threads)
+        else:
+            task(0 if first.per_zone else None)
 
 
-def _in_one_go(stages: Mapping[str, Step]) -> list[list[str]]:
+class _Stage(NamedTuple):
+    name: str
+    spent: list[str]  # the kinds of record that nothing reads after it
+
+
+@functools.cache
+def _goes(named: tuple[tuple[str, Step], ...]) -> list[list[_Stage]]:
     """A stage that reads other zones' records has to wait for them all."""
-    goes: list[list[str]] = []
+    stages, goes = dict(named), list[list[_Stage]]()
+    last_readers = {kind: name for name, stage in stages.items() for kind in stage.reads}
     for name, stage in stages.items():
-        if not goes or stage.reach or stage.per_zone != stages[goes[-1][-1]].per_zone:
+        if not goes or stage.reach or stage.per_zone != stages[goes[-1][-1].name].per_zone:
             goes.append([])
-        goes[-1].append(name)
+        # The partition says what the barcode is of.
+        spent: list[str] = [k for k in stage.reads if last_readers[k] == name and k != "partition"]
+        goes[-1].append(_Stage(name, [] if stage.reach else spent))
     return goes
 
 
@@ -48,17 +57,14 @@ def _keep_freed_memory() -> None:
     np.empty(2**25 - 2**16, np.uint8)
 
 
-def _perform_and_let_go(
-    stages: list[str], run: Run, spent: Mapping[Any, str], zone: int | None
-) -> None:
+def _perform_and_let_go(stages: list[_Stage], run: Run, keep: bool, zone: int | None) -> None:
     """A zone takes consecutive stages in one go, so that few complexes exist at once."""
     assert isinstance(run.store, MemoryStore)
-    for stage in stages:
+    for name, spent in stages:
         _keep_freed_memory()
-        run.perform(stage, zone)
-        for kind, last_reader in spent.items():
-            if last_reader == stage and not run.method.stages[stage].reach:
-                run.store.forget(kind, zone)
+        run.perform(name, zone)
+        for kind in () if keep else spent:
+            run.store.forget(kind, zone)
 
 
 class MemoryStore:

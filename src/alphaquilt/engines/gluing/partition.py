@@ -208,4 +208,3 @@ def blocks_of(points: Floats, rows: Ints, dimensions: int) -> Blocks:
     return Blocks(points, rows[first], block_boxes(points), repeats)
 
 
-Cutter = GluingCutter

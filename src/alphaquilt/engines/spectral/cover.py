@@ -5,17 +5,19 @@ from collections.abc import Callable
 import numpy as np
 
 from alphaquilt.algebra.complexes import Complex, Family
-from alphaquilt.algebra.sparse import Matrix
+from alphaquilt.algebra.sparse import Matrix, no_columns
 from alphaquilt.engines.common.records import ZonePoints
 from alphaquilt.engines.spectral.records import Seam, Triangulation, ZoneCover
 from alphaquilt.geometry.mesh import mesh
 from alphaquilt.geometry.radii import alpha_values
-from alphaquilt.numerics.arrays import Ints, pick
+from alphaquilt.numerics.arrays import Floats, Ints, pick
 from alphaquilt.numerics.hashing import places
 
 
 def zone_cover(zone: int, points: ZonePoints, local: Triangulation, seam: Seam) -> ZoneCover:
     """The seam is only ever indexed here, so a job reads no more of its file than this zone's."""
+    if not len(seam.home):
+        return _lone_cover(points, local)
     share = seam.zones
     vertices, edges, triangles = (
         part.column(zone) for part in (share.vertices, share.edges, share.triangles)
@@ -30,13 +32,11 @@ def zone_cover(zone: int, points: ZonePoints, local: Triangulation, seam: Seam) 
     xy = np.concatenate([pick(points.xy, local.points), guest_xy])
     rows = np.concatenate([points.rows.take(local.points), seam.complex.rows[guests]])
     corners = np.concatenate([local.final, vertex_of(seam.complex.triangles[triangles])])
-    sides = mesh(len(rows), corners, vertex_of(seam.complex.edges[edges]))
-    edge_values, triangle_values = alpha_values(xy, sides.edges, corners, sides.boundary)
+    complex, named = _filtered(xy, rows, corners, vertex_of(seam.complex.edges[edges]))
     # A critical non-Gabriel edge owes its value to a triangle that this zone does not have.
-    edge_values[sides.named] = seam.complex.edge_values[edges]
-    complex = Complex(rows, sides.edges, edge_values, corners, triangle_values, sides.boundary)
+    complex.edge_values[named] = seam.complex.edge_values[edges]
 
-    edge_of = _lookup(edges, sides.named)
+    edge_of = _lookup(edges, named)
     triangle_of = _lookup(triangles, np.arange(len(local.final), len(corners)))
 
     def intersections(family: Family) -> Family:
@@ -44,12 +44,28 @@ def zone_cover(zone: int, points: ZonePoints, local: Triangulation, seam: Seam) 
         return Family(
             mine.zones,
             _renumbered(mine.vertices, vertex_of, len(rows)),
-            _renumbered(mine.edges, edge_of, len(sides.edges)),
+            _renumbered(mine.edges, edge_of, len(complex.edges)),
             _renumbered(mine.triangles, triangle_of, len(corners)),
         )
 
     pairs, triples = intersections(seam.pairs), intersections(seam.triples)
     return ZoneCover(complex, home[is_guest], guest_xy, pairs, triples)
+
+
+def _lone_cover(points: ZonePoints, local: Triangulation) -> ZoneCover:
+    xy, rows = pick(points.xy, local.points), points.rows.take(local.points)
+    complex, _ = _filtered(xy, rows, local.final, np.empty((0, 2), np.int32))
+    none = no_columns(len(rows)), no_columns(len(complex.edges)), no_columns(len(local.final))
+    pairs, triples = (Family(np.empty((0, size), np.int64), *none) for size in (2, 3))
+    return ZoneCover(complex, np.empty(0, np.int32), np.empty((0, 2)), pairs, triples)
+
+
+def _filtered(xy: Floats, rows: Ints, triangles: Ints, edges: Ints) -> tuple[Complex, Ints]:
+    """The alpha complex of the triangles and these further edges, and their numbers in it."""
+    sides = mesh(len(rows), triangles, edges)
+    edge_values, triangle_values = alpha_values(xy, sides.edges, triangles, sides.boundary)
+    complex = Complex(rows, sides.edges, edge_values, triangles, triangle_values, sides.boundary)
+    return complex, sides.named
 
 
 def _lookup(keys: Ints, numbers: Ints) -> Callable[[Ints], Ints]:

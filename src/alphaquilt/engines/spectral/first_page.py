@@ -1,5 +1,7 @@
 """Persistent homology of a zone and its intersections, and the maps between them."""
 
+import functools
+
 import numpy as np
 
 from alphaquilt.algebra.basis import (
@@ -11,7 +13,7 @@ from alphaquilt.algebra.basis import (
     whole_basis,
 )
 from alphaquilt.algebra.complexes import Family
-from alphaquilt.algebra.simplices import NONE, no_bars
+from alphaquilt.algebra.simplices import NONE, no_bars, no_simplices
 from alphaquilt.algebra.sparse import Matrix, no_columns
 from alphaquilt.engines.spectral.records import (
     Contacts,
@@ -31,15 +33,22 @@ _Intersections = tuple[Homology, Homology, Inclusion, Inclusion, Matrix]
 
 
 def first_page(zone: int, cover: ZoneCover) -> FirstPage:
+    if not len(cover.pairs.zones):
+        return _without_neighbours(zone, cover)
     shared_vertices = distinct(cover.pairs.vertices.indices)
-    if not len(shared_vertices):
-        # A zone with no neighbours still sends one vertex, for the bar that never dies.
-        shared_vertices = np.arange(min(cover.own_vertices, 1))
     shared_edges = distinct(cover.pairs.edges.indices)
     own = barcode_basis(cover.complex, shared_vertices, shared_edges)
-    maps = _intersections(zone, cover, own) if len(cover.pairs.zones) else _no_intersections(own)
+    maps = _intersections(zone, cover, own)
     contacts = Contacts(cover.complex.named_edges(own.h1.contact_edges), own.h1.contact_ends)
     sent = Sent(_zone_homology(zone, own), *maps, _merging_zones(zone, cover, own), contacts)
+    return FirstPage(sent, Withheld(own.h0.withheld, own.h1.withheld), cover.own_vertices)
+
+
+def _without_neighbours(zone: int, cover: ZoneCover) -> FirstPage:
+    """It still sends one vertex, if it has any, for the bar that never dies."""
+    sending = min(cover.own_vertices, 1)
+    own = barcode_basis(cover.complex, np.arange(sending), np.empty(0, np.int64))
+    sent = Sent(_zone_homology(zone, own), *_no_intersections(sending))
     return FirstPage(sent, Withheld(own.h0.withheld, own.h1.withheld), cover.own_vertices)
 
 
@@ -57,14 +66,17 @@ def _intersections(zone: int, cover: ZoneCover, own: Basis) -> _Intersections:
     )
 
 
-def _no_intersections(own: Basis) -> _Intersections:
+@functools.cache
+def _no_intersections(sending: int) -> tuple[*_Intersections, Ints, Contacts]:
     none, zero = np.empty(0, np.int64), no_columns(0)
     pairs, triples = (
         Homology(np.empty((0, size), np.int64), no_bars(0), none, none, none, no_bars(1), none)
         for size in (2, 3)
     )
-    into_zone = Inclusion(no_columns(len(own.h0.bars)), zero)
-    return pairs, triples, into_zone, Inclusion(zero, zero), zero
+    into_zone = Inclusion(no_columns(sending), zero)
+    maps = into_zone, Inclusion(zero, zero), zero
+    contacts = Contacts(no_simplices(2), none.reshape(0, 2))
+    return pairs, triples, *maps, np.full((sending, 2), NONE), contacts
 
 
 def _zone_homology(zone: int, basis: Basis) -> Homology:

@@ -10,7 +10,7 @@ from alphaquilt.numerics.sorting import distinct
 
 def lifts(zone: int, closing: Matrix, row0: Row0) -> Lifts:
     """Each edge of a chain closes a cycle with the zone's forest; the lift is their sum."""
-    useful = np.flatnonzero(closing.lengths)
+    useful = closing.lengths.nonzero()[0]
     if not len(useful):
         return Lifts(useful, no_columns(closing.height))
     chains = row0.chains.columns(useful + row0.first_chain[zone])

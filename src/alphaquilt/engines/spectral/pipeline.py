@@ -5,9 +5,14 @@ Stages are imported as they are needed, since most of them load Numba.
 
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
+from functools import partial
 from typing import Any
 
-from alphaquilt.engines.common.records import SequenceBarcode
+import numpy as np
+
+from alphaquilt.algebra.simplices import all_bars
+from alphaquilt.engines.common.gather import _as_radii as as_radii, gather, zone_run
+from alphaquilt.engines.common.records import BarcodeH0, BarcodeH1, SequenceBarcode
 from alphaquilt.engines.common.run import Run
 from alphaquilt.engines.spectral.sequence import (
     BARCODE,
@@ -27,6 +32,8 @@ from alphaquilt.numerics.spool import Spool
 
 # Where the spectral sequence leaves its bars of each dimension.
 DIMENSIONS: dict[str, tuple[str, str]] = {"H0": (ROW0, "E2_0_0"), "H1": (EXTENSION, "H1")}
+# The bars of so few points are held whole.
+_FEW = 2**16
 
 
 def triangulation(run: Run, zone: int) -> None:
@@ -87,12 +94,25 @@ def barcode(run: Run) -> None:
         with closing(Spool(run.scratch)) as spool:
             yield merged_bars(run, name, withheld_runs(run, name, spool), spool)
 
-    run.store.save(BARCODE, barcode_record(run, *map(dimension, DIMENSIONS)))
+    is_small = run.layout.size == 1 and run.store.load(PARTITION, part="counts")[0] < _FEW
+    bars_of = partial(_of_lone_zone, run) if is_small else dimension
+    run.store.save(BARCODE, barcode_record(run, *map(bars_of, DIMENSIONS)))
+
+
+def _of_lone_zone(run: Run, dimension: str) -> BarcodeH0 | BarcodeH1:
+    """The sequence has only the bar that never dies, which comes first: nothing needs merging."""
+    kind, term = DIMENSIONS[dimension]
+    withheld = run.store.load(FIRST_PAGE, 0, f"withheld/{dimension}")
+    bars = all_bars([run.store.load(kind, part=term), withheld])
+    if run.filtration == "radius":
+        bars, _ = as_radii(bars)
+    places = np.zeros(len(bars), np.int32), np.empty((0, 2), np.int64)
+    if dimension == "H0":
+        return BarcodeH0(bars.bars, bars.death, *places)
+    return BarcodeH1(bars.bars, bars.birth, bars.death, *places)
 
 
 def withheld_runs(run: Run, dimension: str, spool: Spool, share: Share = WHOLE) -> list[Any]:
-    from alphaquilt.engines.common.gather import zone_run
-
     def put_down(zone: int) -> Any:
         bars = run.store.load(FIRST_PAGE, zone, f"withheld/{dimension}")
         return zone_run(bars, run.filtration, spool, is_coarse=share != WHOLE)
@@ -103,8 +123,6 @@ def withheld_runs(run: Run, dimension: str, spool: Spool, share: Share = WHOLE) 
 def merged_bars(
     run: Run, dimension: str, runs: list[Any], spool: Spool, wanted: Callable[[int], range] = range
 ) -> Sliced:
-    from alphaquilt.engines.common.gather import gather
-
     kind, term = DIMENSIONS[dimension]
     bars, zones = (run.store.load(kind, part=part) for part in (term, f"{term}_zones"))
     return gather(bars, zones, runs, run.filtration, spool, run.threads, wanted)

@@ -1,12 +1,13 @@
 """The triangles between zones, and with them the nerve and every intersection."""
 
+import functools
 from collections.abc import Sequence
 
 import numpy as np
 
 from alphaquilt.algebra.complexes import Complex
 from alphaquilt.algebra.nerve import closed_stars, family
-from alphaquilt.algebra.sparse import Matrix
+from alphaquilt.algebra.sparse import Matrix, no_columns
 from alphaquilt.engines.spectral.records import Border, Seam
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.geometry.delaunay import Delaunay, delaunay
@@ -21,6 +22,8 @@ _MAX_ZONES_AT_A_POINT = 3162
 
 def seam(borders: Sequence[Border]) -> Seam:
     sizes = [len(border.vertices) for border in borders]
+    if sizes == [0]:
+        return _no_seam()
     whole = delaunay(np.concatenate([border.xy for border in borders]))
     rims = [border.rim + first for border, first in zip(borders, offsets(sizes), strict=False)]
     complex = _between_rims(
@@ -34,6 +37,17 @@ def seam(borders: Sequence[Border]) -> Seam:
     stars = closed_stars(complex, home, len(borders))
     _refuse_a_vast_nerve(stars[0], complex.rows)
     return Seam(complex, whole.xy, home, home_vertex, *(family(stars, size) for size in (1, 2, 3)))
+
+
+@functools.cache
+def _no_seam() -> Seam:
+    """That of a lone zone."""
+    none, values = np.empty(0, np.int32), np.empty(0)
+    edges, triangles = none.reshape(0, 2), none.reshape(0, 3)
+    complex = Complex(np.empty(0, np.int64), edges, values, triangles, values, triangles)
+    stars = no_columns(1), no_columns(1), no_columns(1)
+    families = (family(stars, size) for size in (1, 2, 3))
+    return Seam(complex, np.empty((0, 2)), none, none, *families)
 
 
 def _between_rims(whole: Delaunay, rows: Ints, rim: Ints, rim_values: Floats) -> Complex:

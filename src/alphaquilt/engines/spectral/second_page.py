@@ -4,6 +4,7 @@ Both zones of a double intersection send a copy of its generators, in the same o
 its own half of d1.
 """
 
+import functools
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -61,9 +62,9 @@ def _shifted(numbers: Sequence[Ints], starts: Ints) -> Ints:
 
 def row1(sent: Sequence[Sent]) -> Row1:
     """E2[0,1]: the zones' H1, modulo the image of the double intersections' H1."""
-    generators = all_bars([s.zone.H1 for s in sent])
-    if not len(generators):
+    if not any(len(s.zone.H1) for s in sent):
         return Row1(no_bars(1), zero_module(3), np.empty(0, np.int64))
+    generators = all_bars([s.zone.H1 for s in sent])
     dying = np.flatnonzero(generators.dies)
     copies, _ = _copies(sent, [s.pairs.H1_piece for s in sent])
     d1 = diagonal([s.pairs_in_zone.H1 for s in sent]).paired(copies)
@@ -153,6 +154,7 @@ def row0(sent: Sequence[Sent]) -> Row0:
     return Row0(*components, module.barcode(), module, kernel, by_copy, first_copy)
 
 
+@functools.cache
 def _row0_of_one_vertex() -> Row0:
     """That is all that a lone zone sends."""
     zones, first_chain = from_table(np.zeros((1, 1), np.int64), 1), np.zeros(2, np.int64)

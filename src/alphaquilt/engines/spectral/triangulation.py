@@ -1,5 +1,7 @@
 """A zone's own Delaunay triangulation, and the border that it cannot settle alone."""
 
+import math
+
 import numpy as np
 
 from alphaquilt.engines.common.records import ZonePoints
@@ -12,8 +14,21 @@ from alphaquilt.numerics.arrays import Floats, Ints, pick
 from alphaquilt.numerics.sorting import distinct
 
 
+_NO_BORDER = Border(
+    np.empty(0, np.int32),
+    np.empty((0, 2)),
+    np.empty(0, np.int64),
+    np.empty((0, 2), np.int32),
+    np.empty(0),
+)
+
+
 def triangulation(points: ZonePoints, box: Floats) -> Triangulation:
     local = delaunay(points.xy)
+    # A zone that is the whole plane has no border. But only the seam has edges with no triangle.
+    if len(local.triangles) and all(map(math.isinf, box.tolist())):
+        triangles = local.triangles
+        return Triangulation(local.points.astype(np.int32), triangles, triangles[:0], _NO_BORDER)
     final, provisional = final_triangles(local.xy, local.triangles, box)
     is_border = local.on_hull
     is_border[provisional] = True
