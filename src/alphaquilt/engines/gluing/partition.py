@@ -206,5 +206,3 @@ def blocks_of(points: Floats, rows: Ints, dimensions: int) -> Blocks:
     repeats = np.column_stack([rows[order[again]], again - np.arange(len(again)) - 1])
     points = pick(points, first)
     return Blocks(points, rows[first], block_boxes(points), repeats)
-
-

@@ -5,16 +5,24 @@ Stages are imported as they are needed, since most of them load Numba.
 
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
+import numpy as np
+
+from alphaquilt.algebra.simplices import all_bars
+from alphaquilt.engines.common.gather import Merger, signed_root, zone_run
 from alphaquilt.engines.common.run import Run
 from alphaquilt.engines.gluing.method import BARCODE, GLUING, MESH, PARTITION, POINTS, REDUCTIONS
-from alphaquilt.engines.gluing.records import DIMENSIONS, GluedBarcode, Reduction
+from alphaquilt.engines.gluing.records import DIMENSIONS, GluedBarcode, Reduction, SettledBars
+from alphaquilt.numerics.arrays import Ints
 from alphaquilt.numerics.parallel import WHOLE, Share, Sliced, each
 from alphaquilt.numerics.spool import Spool
 
 _COUNTS = "vertices", "hidden"
+# The bars of so few points are held whole.
+_FEW = 2**14
 
 
 def mesh(run: Run, zone: int) -> None:
@@ -58,12 +66,44 @@ def barcode(run: Run) -> None:
         with closing(Spool(run.scratch)) as spool:
             yield merged_bars(run, name, withheld_runs(run, name, spool), spool)
 
-    run.store.save(BARCODE, barcode_record(run, *map(dimension, DIMENSIONS)))
+    is_small = run.store.load(PARTITION, part="counts").sum() < _FEW
+    bars = _merged_at_once(run) if is_small else map(dimension, DIMENSIONS)
+    run.store.save(BARCODE, barcode_record(run, *bars))
+
+
+class _Whole:
+    """In place of a `Merger`, for bars that are all in order and at hand."""
+
+    def __init__(self, bars: SettledBars) -> None:
+        self._bars = bars
+        self.length = self.step = len(bars)
+
+    def pool(self, places: range) -> tuple[SettledBars, Ints, None, None]:
+        return self._bars, np.arange(len(places)), None, None
+
+
+def _merged_at_once(run: Run) -> Iterator[Any]:
+    from alphaquilt.engines.gluing.gather import gather
+
+    partition = run.store.load(PARTITION, only=["cell", "bounding_box"])
+    settled = [run.store.load(*record, "settled") for record in _records(run, WHOLE)]
+    for k, dimension in enumerate(DIMENSIONS):
+        first, *others = (getattr(some, dimension) for some in settled)
+        bars = all_bars([first, *filter(len, others)])
+        if run.filtration == "radius":
+            bars = replace(bars, bars=signed_root(bars.bars))
+        merger: Any = _Whole(bars.barcode())
+        sliced = gather(k, merger, partition, 1)
+        yield sliced.record_type(**sliced.make(range(sliced.length)))
+
+
+def _records(run: Run, share: Share) -> list[tuple[str, int]]:
+    """Each join follows its first zone, so that the shares are about even."""
+    having = [(kind, kind.zones(run.layout)) for kind in REDUCTIONS]
+    return [(kind, z) for z in share.of(run.layout.size) for kind, zones in having if z in zones]
 
 
 def withheld_runs(run: Run, dimension: str, spool: Spool, share: Share = WHOLE) -> list[Any]:
-    from alphaquilt.engines.common.gather import zone_run
-
     def put_down(place: int) -> Any:
         bars = run.store.load(*records[place], f"settled/{dimension}")
         # Most joins of a few zones have none. The first run tells the widths of the tables.
@@ -71,20 +111,13 @@ def withheld_runs(run: Run, dimension: str, spool: Spool, share: Share = WHOLE) 
             return zone_run(bars, run.filtration, spool, is_coarse=share != WHOLE)
         return None
 
-    # Each join follows its first zone, so that the shares are about even.
-    records: list[tuple[str, int]] = [
-        (kind, zone)
-        for zone in share.of(run.layout.size)
-        for kind in REDUCTIONS
-        if zone in kind.zones(run.layout)
-    ]
+    records = _records(run, share)
     return list(filter(None, each(put_down, range(len(records)), run.threads)))
 
 
 def merged_bars(
     run: Run, dimension: str, runs: list[Any], spool: Spool, wanted: Callable[[int], range] = range
 ) -> Sliced:
-    from alphaquilt.engines.common.gather import Merger
     from alphaquilt.engines.gluing.gather import gather
 
     partition = run.store.load(PARTITION, only=["cell", "bounding_box"])

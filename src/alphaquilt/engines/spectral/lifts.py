@@ -1,7 +1,5 @@
 """The classes in a zone's H1 of the chains that the second page hands back."""
 
-import numpy as np
-
 from alphaquilt.algebra.sparse import Matrix, from_entries, no_columns
 from alphaquilt.engines.spectral.records import Lifts, Row0
 from alphaquilt.numerics.hashing import places

@@ -5,14 +5,15 @@ Stages are imported as they are needed, since most of them load Numba.
 
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 
 from alphaquilt.algebra.simplices import all_bars
-from alphaquilt.engines.common.gather import _as_radii as as_radii, gather, zone_run
-from alphaquilt.engines.common.records import BarcodeH0, BarcodeH1, SequenceBarcode
+from alphaquilt.engines.common.gather import gather, signed_root, zone_run
+from alphaquilt.engines.common.records import SequenceBarcode, BarcodeH0, BarcodeH1
 from alphaquilt.engines.common.run import Run
 from alphaquilt.engines.spectral.sequence import (
     BARCODE,
@@ -105,7 +106,7 @@ def _of_lone_zone(run: Run, dimension: str) -> BarcodeH0 | BarcodeH1:
     withheld = run.store.load(FIRST_PAGE, 0, f"withheld/{dimension}")
     bars = all_bars([run.store.load(kind, part=term), withheld])
     if run.filtration == "radius":
-        bars, _ = as_radii(bars)
+        bars = replace(bars, bars=signed_root(bars.bars)).barcode()
     places = np.zeros(len(bars), np.int32), np.empty((0, 2), np.int64)
     if dimension == "H0":
         return BarcodeH0(bars.bars, bars.death, *places)

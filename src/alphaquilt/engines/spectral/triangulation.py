@@ -13,7 +13,6 @@ from alphaquilt.geometry.radii import alpha_values
 from alphaquilt.numerics.arrays import Floats, Ints, pick
 from alphaquilt.numerics.sorting import distinct
 
-
 _NO_BORDER = Border(
     np.empty(0, np.int32),
     np.empty((0, 2)),

@@ -6,6 +6,8 @@ power of two between 2^-48 and 2^-47 of the box's size.
 
 import itertools
 import math
+import operator
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -86,16 +88,25 @@ def _fractions(array: Any) -> Any:
 
 def _shortened(vectors: Floats) -> Floats:
     """Take whole multiples of the others from each vector, exactly, for as long as that helps."""
-    exact, is_shorter = _fractions(vectors), True
-    while is_shorter and all(v @ v > 2.0**-80 * max(u @ u for u in exact) for v in exact):
+    ratios = [[x.as_integer_ratio() for x in vector] for vector in vectors.tolist()]
+    unit = max(bottom for vector in ratios for _, bottom in vector)
+    exact = [[top * unit // bottom for top, bottom in vector] for vector in ratios]
+    is_shorter = True
+    while is_shorter and min(squares := [_dot(v, v) for v in exact]) << 80 > max(squares):
         is_shorter = False
         for i in range(len(exact)):
-            others = np.delete(exact, i, axis=0)
-            for signs in itertools.product((-1, 0, 1), repeat=len(others)):
-                step = np.array(signs, object) @ others if any(signs) else 0 * exact[i]
-                if step.any() and (count := round(exact[i] @ step / (step @ step))):
-                    exact[i], is_shorter = exact[i] - count * step, True
-    return exact.astype(np.float64)
+            axes = list(zip(*exact[:i], *exact[i + 1 :], strict=True))
+            for signs in itertools.product((-1, 0, 1), repeat=len(exact) - 1):
+                step = [_dot(signs, axis) for axis in axes]
+                along, square = _dot(exact[i], step), _dot(step, step)
+                if 2 * abs(along) > square:
+                    count, is_shorter = round(Fraction(along, square)), True
+                    exact[i] = [x - count * y for x, y in zip(exact[i], step, strict=True)]
+    return np.array([[x / unit for x in vector] for vector in exact])
+
+
+def _dot(u: Sequence[int], v: Sequence[int]) -> int:
+    return sum(map(operator.mul, u, v))
 
 
 def _quantum(cell: Floats) -> float:
@@ -110,7 +121,8 @@ def shifts_of(cell: Floats) -> Ints:
     """
     gram = cell @ cell.T
     reach = (2.001 * np.abs(np.linalg.inv(gram)) @ np.diag(gram)).astype(int) + 1
-    return np.array(list(itertools.product(*(range(-r, r + 1) for r in reach))), np.int8)
+    places = np.indices(2 * reach + 1).reshape(len(reach), math.prod(2 * reach + 1))
+    return (places.T - reach).astype(np.int8, order="C")
 
 
 def axes_of(cell: Floats, dimensions: int) -> Floats:
