@@ -135,7 +135,9 @@ def test_bad_settings_are_refused_by_name(settings, message):
 )
 def test_real_and_hard_files(name, columns, distinct, scale):
     points = (
-        np.concatenate([xy for xy, _ in open_points(DATA / name, Options(columns, flagged="keep")).chunks()])
+        np.concatenate(
+            [xy for xy, _ in open_points(DATA / name, Options(columns, flagged="keep")).chunks()]
+        )
         * scale
     )
     barcode = alphaquilt.persistence(points, "4x4")

@@ -13,7 +13,7 @@ import numpy as np
 
 from alphaquilt.algebra.simplices import all_bars
 from alphaquilt.engines.common.gather import gather, signed_root, zone_run
-from alphaquilt.engines.common.records import SequenceBarcode, BarcodeH0, BarcodeH1
+from alphaquilt.engines.common.records import BarcodeH0, BarcodeH1, SequenceBarcode
 from alphaquilt.engines.common.run import Run
 from alphaquilt.engines.spectral.sequence import (
     BARCODE,
