@@ -150,6 +150,19 @@ def test_empty_cells_of_a_sheet_take_the_settings(text, tmp_path):
     ]
 
 
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "cp1252"])
+def test_a_sheet_reads_alike_however_excel_saved_it(encoding, tmp_path):
+    text = "file;site\r\na.csv;Zürich\r\nb.csv;Genève\r\n"
+    (tmp_path / "sheet").write_bytes(text.encode(encoding))
+    samples = list_samples(typed(f"samples={tmp_path}/sheet"))
+    assert [sample.labels["site"] for sample in samples] == ["Zürich", "Genève"]
+
+
+def test_a_missing_sheet_is_named(tmp_path):
+    with pytest.raises(AlphaquiltError, match=r"absent\.csv: .*Check the path"):
+        list_samples(typed(f"samples={tmp_path}/absent.csv"))
+
+
 @pytest.mark.parametrize(
     ("text", "message"),
     [

@@ -9,7 +9,7 @@ from pathlib import Path
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.reading import sample_name
 from alphaquilt.reading.formats.detect import NOT_TABLES
-from alphaquilt.reading.formats.folders import is_zarr, parts_of
+from alphaquilt.reading.formats.folders import is_zarr, parts_of, topologies_of
 from alphaquilt.reading.streams import without_packing
 
 
@@ -24,6 +24,8 @@ def files_in(folder: Path, results: Collection[Path]) -> list[Path]:
         and not (path.name.startswith((".", "_", "~$")) or NOT_TABLES.fullmatch(path.name))
         and path.absolute() not in results
     ]
+    sidecars = {sidecar for file in files for sidecar in topologies_of(file)}
+    files = [file for file in files if file not in sidecars]
     if not files or any(part.is_file() for part in parts_of(folder)[0]):
         return []
     kinds = Counter(without_packing(file).suffix.lower() for file in files)

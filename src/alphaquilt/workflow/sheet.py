@@ -19,6 +19,8 @@ from alphaquilt.analysis.significance.criteria import criteria_of
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.reading import check_options, sample_name
 from alphaquilt.reading.options import parse_by, unquoted
+from alphaquilt.reading.streams import Stream
+from alphaquilt.reading.text.blocks import whole_text
 from alphaquilt.workflow.method import with_method
 from alphaquilt.workflow.point_files import common_folder, files_in, names_for
 from alphaquilt.workflow.sample import Sample
@@ -114,12 +116,7 @@ def _sample(
 
 
 def _read_sheet(path: Path, settings: Settings) -> list[Sample]:
-    try:
-        text = path.read_text(encoding="utf-8-sig")
-    except OSError as error:
-        raise AlphaquiltError(f"{path}: cannot read the sample sheet: {error.strerror}.") from None
-    except UnicodeDecodeError:
-        raise AlphaquiltError(f"{path} is not UTF-8 text. Save it as UTF-8 CSV or TSV.") from None
+    text = whole_text(Stream(str(path), path), "A sample sheet").decode(errors="surrogateescape")
     first_line = text.lstrip().partition("\n")[0]
     reader = csv.reader(io.StringIO(text), delimiter=max(",\t;", key=first_line.count))
     rows = ([cell.strip() for cell in row] for row in reader if "".join(row).strip())
