@@ -101,7 +101,7 @@ def test_the_index_has_what_the_reader_found(from_a_table):
     assert (index.by, index.values) == (("Image", "Class"), [("a", "T"), ("b", "T")])
     assert index.facts == {name: getattr(source, name) for name in index.facts}
     assert (index.rows_read, sum(index.dropped)) == (5, 1)
-    assert index.notes.endswith("where left out 1 of the file's 5 rows.")
+    assert index.notes.endswith("Left out 1 of the file's 5 rows in all.")
     assert index.header.settings == {"by": "Image,Class"}
 
 
