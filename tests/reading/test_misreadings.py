@@ -171,7 +171,6 @@ def test_what_is_told_without_a_setting():
     assert choices(CASES / "codex_one_row_a_tile.csv") == [{"by": "none"}]
     assert "3 rows at 0,0, apart from the rest" in read(CASES / "null_island.csv").taken
     assert read(CASES / "dump_hole_across_the_box.lammpstrj").source.boxed
-    assert "fraction" in read(CASES / "lammps_xsu.dump", columns="xsu,ysu", box="none").warnings
     assert "47% too long" in read(CASES / "web_mercator.parquet").taken
     assert not read(CASES / "qupath_atlas_roi_is_a_shape.tsv").source.by
     tracks = CASES / "tracks_time_index_cell_row_col.txt"

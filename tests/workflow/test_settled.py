@@ -100,3 +100,12 @@ def test_a_box_that_comes_unasked_is_cleaned_across_its_walls(tmp_path):
     for box, count in ((None, 61), ("none", 62)):
         run(tmp_path, **PLAIN | {"points": "a.xyz"}, thin=0.1, box=box)
         assert len(alphaquilt.open(tmp_path / "results/a").bars(0)) == count
+
+
+def test_sections_and_thick_tissue_of_one_cohort_are_asked_about(tmp_path):
+    (tmp_path / "f").mkdir()
+    for name, z in (("thin", Z / 20), ("thick", Z / 5)):
+        pd.DataFrame({"x": X, "y": Y, "z": z, "gene": "a"}).to_csv(tmp_path / f"f/{name}.csv")
+    settings = PLAIN | {"points": "f"}
+    assert "thin is flat or a thin section, and thick is in space" in fail(tmp_path, **settings)
+    run(tmp_path, **settings, dimensions=2)

@@ -20,8 +20,6 @@ _UNITS = {
     **dict.fromkeys(
         _set("um \N{GREEK SMALL LETTER MU}m micron microns micrometer micrometre"), MICROMETRE
     ),
-    # UTF-8 that a spreadsheet took for Windows-1252.
-    "\xe2\N{GREEK SMALL LETTER MU}m": MICROMETRE,
     **dict.fromkeys(_set("pixel pixels pix"), "px"),
     **dict.fromkeys(_set("meter meters metre metres"), "m"),
     **dict.fromkeys(_set("kilometer kilometers kilometre kilometres"), "km"),

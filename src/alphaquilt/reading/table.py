@@ -250,8 +250,5 @@ def spaced(label: str) -> str:
 
 
 def decode(text: bytes) -> str:
-    """Digits are the same in every code page, so a wrong guess can only garble a name."""
-    try:
-        return text.decode()
-    except UnicodeDecodeError:
-        return text.decode("cp1252", "replace")
+    """Bytes that are no UTF-8 are spelt out, so that labels which differ stay apart."""
+    return text.decode(errors="backslashreplace")

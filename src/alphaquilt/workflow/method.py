@@ -6,6 +6,7 @@ What it cannot do is refused then too.
 import contextlib
 import shlex
 import sys
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import PurePath
 from typing import Any
@@ -38,7 +39,7 @@ def with_method(sample: Sample, in_cohort: bool = False) -> Sample:
         _check_types(sample)
     except Doubt as doubt:
         if not in_cohort:
-            raise AlphaquiltError("\n".join([str(doubt), *_commands(doubt)])) from None
+            raise _stop(str(doubt), doubt.choices) from None
     axes, is_boxed = _axes_of(sample), parse_box(sample.box) not in ("auto", "none")
     if axes == 2:
         # This refuses layers.
@@ -101,12 +102,31 @@ def _axes_of(sample: Sample) -> int:
     return 3
 
 
-def _commands(doubt: Doubt) -> list[str]:
-    """The command that was typed, with each choice. Under Snakemake, the message has them."""
-    if "alphaquilt" not in sys.argv[0] or sys.argv[1:2] != ["run"]:
-        return []
-    flags = ([part for key in c for part in (f"--{key}", c[key])] for c in doubt.choices)
-    return [f"  {shlex.join(['alphaquilt', *sys.argv[1:], *more])}" for more in flags]
+def check_alike(samples: list[Sample]) -> None:
+    """Tissue of one study, or clouds that are compared, must not part ways by a default."""
+    by_axes = {
+        sample.axes: sample.name
+        for sample in reversed(samples)
+        if "undo: dimensions" in (sample.taken or "")
+        and (sample.compare or sample.point_kind in ("cells", "localisations"))
+    }
+    if len(by_axes) > 1:
+        raise _stop(
+            f"{by_axes[2]} is flat or a thin section, and {by_axes[3]} is in space, so their bars "
+            "cannot be compared. Set dimensions=2 or dimensions=3 for all, or give each its own in "
+            "a sample sheet.",
+            [{"dimensions": "2"}, {"dimensions": "3"}],
+        )
+
+
+def _stop(message: str, choices: Sequence[Mapping[str, str]]) -> AlphaquiltError:
+    """With the command that was typed and each choice. Under Snakemake, the message has them."""
+    lines = [message]
+    if "alphaquilt" in sys.argv[0] and sys.argv[1:2] == ["run"]:
+        for choice in choices:
+            flags = [part for key, value in choice.items() for part in (f"--{key}", value)]
+            lines.append(f"  {shlex.join(['alphaquilt', *sys.argv[1:], *flags])}")
+    return AlphaquiltError("\n".join(lines))
 
 
 def check_targets(sample: Sample, command: Command) -> None:
