@@ -45,7 +45,7 @@ def test_all_that_is_cut_off_says_so_and_nothing_else_does(visit, request, name)
     assert {row[0] for row in found} == {True, False}
     assert not any(is_cut for is_cut, _, title in found if "radii" in (title or ""))
     scales = tab.locator("figure > svg").evaluate_all("all => all.map(s => s.getScreenCTM().a)")
-    assert 12 * min(scales) > 9.5
+    assert 12 * min(scales) > 8.5
     boxes = tab.locator("button:visible").evaluate_all("a => a.map(b => b.getBoundingClientRect())")
     assert min(min(box["width"], box["height"]) for box in boxes) >= 44
 

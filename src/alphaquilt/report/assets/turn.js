@@ -17,6 +17,9 @@ class Solid {
     this.names = this.rows.map((row, i) =>
       [this.elements[i], this.residues[i], `row ${row}`].filter(Boolean).join(" "),
     );
+    this.note = block.querySelector("svg > text:last-of-type");
+    this.noted = this.note.dataset.whole ??= this.note.textContent;
+    this.note.textContent = this.noted;
     this.listen(block.querySelector("svg"));
     const told = this.elements.length ? this.names.join(", ") : `Rows ${this.rows.join(", ")}`;
     block.append(
@@ -68,6 +71,7 @@ class Solid {
 
   zoomBy(factor) {
     this.zoom = Math.min(Math.max(this.zoom * factor, 1), MOST_CLOSE);
+    this.note.textContent = this.zoom > 1 ? `zoomed ${this.zoom.toFixed(1)} times` : this.noted;
     this.draw();
   }
 
@@ -108,7 +112,7 @@ class Solid {
     const own = points.slice(0, this.rows.length);
     // Enlarged, lines stay thin, and only atoms keep their size against their bonds.
     const thin = this.block.matches(".large") ? 0.5 : 1;
-    const dot = this.dot * (this.bonds.length ? this.zoom : thin);
+    const dot = this.dot * (this.bonds.length ? this.zoom * Math.sqrt(thin) : thin);
     const colourOf = (i) => this.colours[this.elements[i]] ?? (i < own.length ? "#222" : "#bbb");
     const pieces = [
       ...this.faces(thin),
@@ -116,9 +120,10 @@ class Solid {
       ...this.bonds.map(([a, b]) => this.piece([points[a], points[b]], "#777", dot / 4, { class: "bond" })),
       ...own.flatMap((p, i) => {
         const width = (this.zoom * this.spheres[i] * this.size) / radius / this.pixel;
-        return width ? [this.piece([p], colourOf(i), width, { opacity: 0.1, class: "sphere" }, -2 * radius)] : [];
+        return width ? [this.piece([p], colourOf(i), width, { opacity: 0.15, class: "sphere" }, -2 * radius)] : [];
       }),
       // A point lies over the faces and bonds that it is a corner of.
+      ...(this.elements.length ? own : []).map((p) => this.piece([p], "#444", dot + 1.2 * thin, {}, 0.3 * radius)),
       ...points.map((p, i) =>
         i < own.length
           ? this.piece([p], colourOf(i), dot, { class: "own" }, 0.3 * radius, this.names[i])

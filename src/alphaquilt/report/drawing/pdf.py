@@ -93,7 +93,8 @@ def _layer(canvas: Canvas, scene: Scene, layer: Dots | Lines | Shades) -> None:
         image.putalpha(Image.fromarray(layer.levels[::-1] * np.uint8(255 // layer.opaque)))
         canvas.drawImage(ImageReader(image), 0, 0, *scene.size, mask="auto")
     elif isinstance(layer, Dots):
-        xy = segments(scene.pixels(layer.xy)[:, None].repeat(2, axis=1))
+        # Some viewers stretch a line of no length to a whole pixel of theirs.
+        xy = segments(scene.pixels(layer.xy)[:, None] + np.array([[0, 0], [1 / _UNITS, 0]]))
         _draw(canvas, xy, layer.colour, layer.width, opacity=layer.opacity)
     else:
         xy = scene.pixels(np.concatenate([part for path in layer.paths for part in (path, GAP)]))

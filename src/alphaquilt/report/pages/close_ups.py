@@ -71,7 +71,7 @@ def in_space(
     if len(found) > DRAWN:
         hint += " Click a later row for its close-up."
     caption = tag(
-        "span", _RUNS[answer.noun], key(of_elements), tag("span", hint, class_="scripted")
+        "span", _RUNS[answer.noun], tag("span", hint, class_="scripted"), key(of_elements)
     )
     yield figure(tag("div", *blocks, class_="grid"), "Close-ups", caption, class_="close-ups")
 

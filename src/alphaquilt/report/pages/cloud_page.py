@@ -87,7 +87,7 @@ class CloudPage:
         near = cloud_data.in_windows(self._run, self._space, scenery.points, [*windows.values()])
         (scene,) = maps.maps(scenery, answer.holes, self._unit, hole_plots.look_of(answer), near)
         self.plots["map"] = Sheet([scene])
-        caption = f"Hole 1 is the {answer.foremost_is}. A very small one is a dot.{self._boxed}"
+        caption = f"The {answer.foremost_is} come first. A very small one is a dot.{self._boxed}"
         if not isinstance(answer.holes, Located):
             caption = "The holes have not been outlined: holes.h5 is not there."
         yield self._diagram(answer, "diagram", captioned(scene, "The map", caption, "zoom map"))

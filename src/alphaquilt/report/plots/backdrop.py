@@ -18,8 +18,8 @@ if TYPE_CHECKING:
 
 # Light, and unlike the outlines.
 _OF_TYPES = (
-    *("#6fc7a8", "#ecc94b", "#dda0c4", "#8fcdf0", "#b5d96b", "#f4a6a0", "#a99ae8", "#c49c6b"),
-    *("#3fd0d4", "#ff8fe0", "#7d9f5a", "#ffc58f", "#7f9fc9", "#b87bb0", "#5ee07a", "#b0a830"),
+    *("#5cc468", "#f5cf30", "#e86ee0", "#4fd4f0", "#a87c4a", "#c4a8ff", "#a8d830", "#fab0c8"),
+    *("#469990", "#ffc080", "#7090ff", "#909020", "#a050c8", "#80f0b8", "#b85868", "#98c0dc"),
 )
 _OF_RARER = "#c4c4c4"
 _TYPES_COLOURED = 4

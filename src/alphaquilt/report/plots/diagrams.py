@@ -32,7 +32,7 @@ from alphaquilt.report.text.units import Unit
 from alphaquilt.report.text.words import measure, rounded
 
 DOTS = 10_000
-_SIZE = 440, 440
+_SIZE = 400, 400
 _OF_ALL = "#999999"
 
 

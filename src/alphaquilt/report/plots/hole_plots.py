@@ -69,16 +69,18 @@ class HoleClass(NamedTuple):
 def classes(holes: Ranking, look: Look) -> tuple[HoleClass, HoleClass, HoleClass]:
     """The parts of other holes, the lesser ones, and those that stand out or are rings."""
     ranks, is_part, first = np.arange(len(holes.bar)), ~outer(holes), look.first_link
+    part, part_fill = GREY, 0.0
     if look.is_tested:
         is_bold, lesser, bold = ranks < holes.standing_out, "could be chance", (RED, "stands out")
         if holes.null == OWN:
             lesser, bold = "among the most prominent", (RED, "stands apart")
-        # Side by side, they make up the place from which a type is kept.
-        part, part_fill = ORANGE, 0.3
+        if holes.standing_out:
+            # Side by side, they make up the place from which a type is kept.
+            is_part, part, part_fill = is_part & is_bold, ORANGE, 0.3
     else:
         diameters = holes.diameter if isinstance(holes, Holes) else None
         is_bold = ranks < 0 if diameters is None else np.isfinite(diameters)
-        lesser, bold, part, part_fill = f"listed {look.noun}", (PURPLE, "ring"), GREY, 0
+        lesser, bold = f"listed {look.noun}", (PURPLE, "ring")
         is_part &= ~is_bold
     return (
         HoleClass(

@@ -21,10 +21,10 @@ AXES = Scale(-1, 1), Scale(-1, 1)
 _MOST_AROUND, _AROUND_IN_ALL, _MOST_ATOMS = 300, 60_000, 1_500
 _MOST_TRIANGLES, _GRID = 2_000, 8
 _MARGIN, _UNITS = 1.15, 500
-_BOND = "#777777"
+_BOND, _RIM = "#777777", "#444444"
 # The customary colours, with a hydrogen that shows on white.
 _OF_ELEMENTS = {
-    **{"H": "#d8d8d8", "C": "#505050", "N": "#3050f8", "O": "#f01010", "F": "#70c040"},
+    **{"H": "#e4e4e4", "C": "#505050", "N": "#3050f8", "O": "#f01010", "F": "#70c040"},
     **{"P": "#ff8000", "S": "#d8c000", "Cl": "#1fc01f", "Si": "#d9a860", "Al": "#bfa6a6"},
     **{"Na": "#ab5cf2", "Fe": "#e06633", "Cu": "#c88033", "Zn": "#7d80b0"},
 }
@@ -87,7 +87,7 @@ def layers(solid: Solid, colour: str, of_elements: dict[str, str]) -> Iterator[L
     for tint, width in dict.fromkeys(zip(colours[:own].tolist(), widths, strict=True)):
         if width:
             yield Dots(
-                xy[:own][(colours[:own] == tint) & (widths == width)], tint, width, opacity=0.1
+                xy[:own][(colours[:own] == tint) & (widths == width)], tint, width, opacity=0.15
             )
     yield Lines([segments(xy[solid.bonds])], _BOND, dot / 4)
     for tint in dict.fromkeys(colours[own:].tolist()):
@@ -98,6 +98,8 @@ def layers(solid: Solid, colour: str, of_elements: dict[str, str]) -> Iterator[L
         yield Lines([segments(xy[in_front[:, [0, 1, 2, 0]]])], colour, 0.5, fill=0.25)
     else:
         yield Lines([xy[[*range(own), 0]]], colour, 2)
+    if solid.elements:
+        yield Dots(xy[:own], _RIM, dot + 1.2)
     for tint in dict.fromkeys(colours[:own].tolist()):
         yield Dots(xy[is_own & (colours == tint)], tint, dot)
 
@@ -157,13 +159,16 @@ def _solid(
     is_kept = (gaps > 1e-6 * extent.max()).all(axis=0)
     if atoms:
         own, theirs = (_bond_reaches(atoms, each, unit) for each in (rows, others))
-        is_kept &= (gaps <= own[:, None] + theirs).any(axis=0)
+        is_bonded = (gaps < own[:, None] + theirs).any(axis=0)
+        # A framework's cage is known by its corners. In a protein so many would hide the cavity.
+        is_cage = len(triangles) > 0 and not any(atoms.residues(rows))
+        is_kept &= is_bonded | is_cage
     is_kept &= np.cumsum(is_kept) <= _MOST_ATOMS
     points, every = np.vstack([xyz, places[is_kept]]), np.append(rows, others[is_kept])
     if atoms:
         shares = np.append(own, theirs[is_kept])
         gaps = np.hypot.reduce(points[:, None] - points, axis=2)
-        bonds = np.argwhere(np.triu(gaps <= shares[:, None] + shares, 1))
+        bonds = np.argwhere(np.triu(gaps < shares[:, None] + shares, 1))
     reach = max(
         _MARGIN * extent.max(),
         (extent + 0.6 * spheres).max(),
