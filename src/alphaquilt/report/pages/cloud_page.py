@@ -41,7 +41,8 @@ class CloudPage:
         with barcode_in(run, self._space) as barcode:
             self._bars = bars_of(barcode, shares)
             self._spreads = {
-                k: spread_of(barcode, self._bars, facts.header.units, k) for k in facts.listed
+                k: spread_of(barcode, self._bars, facts.header.units, k, facts.partition.point_kind)
+                for k in facts.listed
             }
 
     def title(self, name: str) -> str:

@@ -31,7 +31,8 @@ def holes_sheet(
     shown = unit_of(holes, partition.length_unit, unit)
     look = Look(noun_of(space.dimensions, dimension), not answered_by(holes).is_census)
     with barcode_in(store, space) as barcode:
-        spread = spread_of(barcode, bars_of(barcode, [survey]), holes.filtration, dimension)
+        bars = bars_of(barcode, [survey])
+        spread = spread_of(barcode, bars, holes.filtration, dimension, partition.point_kind)
     scenery = Scenery(store, partition, space, survey.points, backdrop_of(partition.removed, pool))
     first, *others = maps(scenery, holes, shown, look)
     return Sheet([first, diagram(space, spread, holes, shown, look), *others])

@@ -8,6 +8,7 @@ import numpy as np
 
 from alphaquilt.analysis.barcode.barcode import Barcode, barcode_in
 from alphaquilt.analysis.barcode.candidates import Candidates, radii
+from alphaquilt.analysis.significance.ranking import lasts
 from alphaquilt.artifacts.folder import RunFolder
 from alphaquilt.engines.common.run import Store
 from alphaquilt.numerics.arrays import Floats
@@ -53,8 +54,9 @@ def bars_of(barcode: Barcode, shares: Sequence[Survey]) -> list[BarSurvey]:
 
 
 def spread_of(
-    barcode: Barcode, surveys: Sequence[BarSurvey], filtration: str, dimension: int
+    barcode: Barcode, surveys: Sequence[BarSurvey], filtration: str, dimension: int, point_kind: str
 ) -> Spread:
+    """Bars that only rounding made are no holes."""
     bars = surveys[dimension]
     if barcode.space.is_boxed:
         # There a hole can be born later than its bar, and the widest has none.
@@ -62,9 +64,11 @@ def spread_of(
         sample = Thinned(bar_data.SAMPLED, len(candidates))
         for _, block in candidates.blocks():
             sample.add(block)
-        found = sample.pairs, sample.step, sample.seen
+        ends, step, total = sample.pairs, sample.step, sample.seen
     else:
-        found = radii(bars.sample.pairs, filtration), bars.sample.step, bars.total
+        ends, step, total = radii(bars.sample.pairs, filtration), bars.sample.step, bars.total
+    lasting = ends[lasts(ends, point_kind)]
+    total = max(total - step * (len(ends) - len(lasting)), len(lasting))
     clusters = radii(surveys[0].longest, filtration)
     heaviest = float(np.square(clusters[:1, 0].clip(max=0)).sum())
-    return Spread(*found, radii(bars.endless, filtration), clusters[1:, 1], heaviest)
+    return Spread(lasting, step, total, radii(bars.endless, filtration), clusters[1:, 1], heaviest)
