@@ -1,15 +1,19 @@
 """What the maps, the histograms and the painters put where."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from clouds import noisy_circle
 from report.pages import Page, reported
 
 import alphaquilt
+from alphaquilt.artifacts.folder import RunFolder
 from alphaquilt.reading.projection import centred_on, to_degrees
 from alphaquilt.report.drawing.figures import save
 from alphaquilt.report.drawing.scales import Scale
 from alphaquilt.report.drawing.scene import Dots, Lines, Scene, Shades, Sheet
+from alphaquilt.report.plots.figure import holes_sheet
 from alphaquilt.report.plots.graticule import graticule
 from alphaquilt.report.text.units import unit_for
 
@@ -27,25 +31,21 @@ def test_a_hole_across_a_wall_lies_among_the_images_of_the_points():
 
 
 def test_the_size_histograms_leave_out_the_near_empty_bars(foam):
-    births, deaths = np.sqrt(
-        alphaquilt.open(foam).bars(1)[np.isfinite(alphaquilt.open(foam).bars(1)[:, 1])]
-    ).T
+    bars = np.sqrt(alphaquilt.open(foam).bars(1))
+    births, deaths = bars[np.isfinite(bars[:, 1]) & ~np.isclose(*bars.T, 1e-10, 0)].T
     lasting = np.sum(deaths - births > 0.05 * deaths)
     told = Page(foam).figures["The rings' radii"]
     assert f"{lasting:,} rings" in told and f"{len(births) - lasting:,} near-empty bars" in told
 
 
-def test_no_two_entries_of_a_key_share_a_swatch(tmp_path):
-    xy = np.random.default_rng(0).random((3000, 2))
-    kinds = np.where(np.abs(xy - 0.5).max(axis=1) < 0.3, "other", "own")
-    table = np.column_stack([xy, kinds])
-    folder = reported(tmp_path, table, "x,y,kind", where="kind=own", types="kind")
-    svg = (folder / "plots/map.svg").read_text()
-    swatches = [
-        svg.partition(f">{name}<")[0].rpartition('stroke="')[2][:7]
-        for name in ("stands out", "part of another hole")
-    ]
-    assert "part of another hole" in svg and swatches[0] != swatches[1]
+def test_no_two_entries_of_a_key_share_a_swatch(finished):
+    run = RunFolder(finished.folder)
+    holes = run.load("holes")
+    holes = replace(holes, part_of=np.where(np.arange(len(holes.bar)) == 1, 0, -1))
+    for scene in holes_sheet(run, holes).scenes:
+        key = {layer.name: (type(layer), layer.colour) for layer in scene.key}
+        assert {"stands out", "part of another hole"} < set(key)
+        assert len(set(key.values())) == len(key)
 
 
 @pytest.mark.parametrize("middle", [(8.3, 46.8), (179.9, -17.0), (-70.0, 89.5)])
