@@ -29,6 +29,7 @@ from alphaquilt.workflow.files import discard, remove_parts
 from alphaquilt.workflow.forkserver import start_server
 from alphaquilt.workflow.freshness import time_of, vouch_for_input
 from alphaquilt.workflow.job import Job
+from alphaquilt.workflow.method import check_alike
 from alphaquilt.workflow.plan import Plan, is_split, wanted_of, wildcard_of
 from alphaquilt.workflow.safe_names import digest, is_plain, link_folder, plain
 from alphaquilt.workflow.sample import Sample
@@ -88,6 +89,7 @@ class Session:
         validate(config)
         self.settings = settings = check_config(config)
         self.samples = list_samples(settings)
+        check_alike(self.samples)
         self.tables = [
             replace(sample, rows=estimate_rows(sample.points, sample.dataset))
             for sample in self.samples
