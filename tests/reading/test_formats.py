@@ -18,7 +18,7 @@ import pyarrow.parquet as pq
 import pytest
 import shapely
 import zarr
-from reading.helpers import offered, read, refusal
+from reading.helpers import as_written, choices, read, refusal
 from scipy.io import savemat
 
 from alphaquilt.reading import estimate_rows, files_of, sample_name, streams
@@ -184,7 +184,7 @@ def test_folders_of_a_partitioned_table_are_columns(tmp_path):
     for image in ("a%20b", "c"):
         (tmp_path / f"image={image}").mkdir()
         (tmp_path / f"image={image}/0.parquet").write_bytes(parquet({"x": XY[:, 0], "y": XY[:, 1]}))
-    groups = read(tmp_path, **offered(read(tmp_path).warnings)).groups
+    groups = read(tmp_path, **choices(tmp_path)[0]).groups
     assert groups == {("a b",): [0, 1, 2, 3], ("c",): [4, 5, 6, 7]}
     (tmp_path / "other.parquet").write_bytes(parquet({"lon": [1], "lat": [2]}))
     assert "its columns are not those of" in refusal(tmp_path)
@@ -214,8 +214,8 @@ def test_pandas_columns_are_read_by_name_and_never_unpickled(tmp_path):
         fields = [("index", "i8"), ("values_block_0", "f8", 2), ("kind", "S1")]
         table["table"] = np.array([*zip(range(4), XY[:, ::-1], "abab", strict=True)], fields)
         table["table"].attrs["values_block_0_kind"] = pickled(["y", "x"])
-    result = read(path, dataset="fixed")
-    assert result.xy == POINTS and "by=image" in result.warnings
+    assert "image is not read" in refusal(path, dataset="fixed")
+    assert read(path, dataset="fixed", by="none").xy == POINTS
     assert "Not read: image. pandas pickled it" in refusal(path, dataset="fixed", by="image")
     assert read(path, dataset="appended", where="kind=b").xy == POINTS[1::2]
 
@@ -253,7 +253,7 @@ ELL = shapely.Polygon([(0, 0), (2, 0), (2, 1), (1, 1), (1, 2), (0, 2)])
 def test_geoparquet(write, facts, unit):
     geo = json.dumps({"primary_column": "shape", "columns": {"shape": facts}})
     shapes = [ELL.wkb, None, shapely.Point(3, 4).wkb]
-    result = read(write(parquet({"shape": shapes}, geo=geo)), missing="drop")
+    result = as_written(write(parquet({"shape": shapes}, geo=geo)), missing="drop")
     np.testing.assert_allclose(result.xy, [[5 / 6, 5 / 6], [3, 4]])
     assert (result.rows, result.source.unit) == ([0, 2], unit)
 
@@ -279,7 +279,7 @@ def test_geojson_of_qupath(write, any_block_size, monkeypatch, dump):
         feature(shapely.MultiPoint(XY), objectType="cell", classification={"name": "T"}),
     ]
     path = write(dump(features))
-    result = read(path, **offered(read(path).warnings), by="classification.name")
+    result = read(path, by="classification.name")
     np.testing.assert_allclose(result.xy, [[5 / 6, 5 / 6], *POINTS])
     assert result.groups == {("",): [1], ("T",): [2, 3, 4, 5]} and result.source.unit is None
     assert "cut short" in refusal(write(dump(features)[:-1].removesuffix("]\n")))
@@ -308,8 +308,8 @@ def test_lammps_fractions_are_scaled_by_a_sheared_box(write):
 def test_xyz_frames_and_plain_rows(write, any_block_size):
     text = "2\n7 8 9\nC 1 2 0\nO 3 4 0\n1\n\nC 5 6 1\n"
     result = read(write(text, "a.xyz"), by="frame", where="element=C")
-    assert result.groups == {("0",): [0], ("1",): [2]} and "Ignored z" in result.notes
+    assert result.groups == {("0",): [0], ("1",): [2]} and result.xy == [[1, 2], [5, 6]]
     assert "line 4: 'O 3 4 0' does not begin" in refusal(write("1" + text[1:], "a.xyz"))
     extended = "1\nProperties=id:I:1:species:S:1:pos:R:3\n7 C 1 2 3\n"
-    assert read(write(extended, "a.xyz")).xy == [[1, 2]]
+    assert read(write(extended, "a.xyz"), dimensions="3").xy == [[1, 2, 3]]
     assert read(write("1 2 3\n4 5 6\n", "a.xyz"), columns="0,1").xy == [[1, 2], [4, 5]]

@@ -73,6 +73,7 @@ def test_the_elements_of_each_case():
 def test_a_name_in_doubt_is_settled_by_a_bond_or_stops(write):
     bonded = pdb("HETATM CA XYZ 1 0 0 0", "HETATM O1 XYZ 1 1.2 .3 .2")
     assert elements(write(bonded, "a.pdb")) == ["C", "O"]
+    assert elements(write(bonded.replace("CA", "Ca"), "a.pdb")) == ["C", "O"]
     path = write(bonded.replace("1.200", "2.400"), "a.pdb")
     assert "'CA' does not tell the element" in refusal(path, radii="vdw")
     beads = write(pdb("ATOM BB ALA 1 0 0 0", "ATOM SC1 ALA 1 3 1 1"), "a.pdb")
@@ -114,6 +115,11 @@ def test_what_is_bound_to_a_polymer_stays_and_the_rest_goes(write):
     assert len(read(path, flagged="keep").xy) == 10
     assert read(path, where="residue=CMO|HOH").rows == [6, 9]
     assert len(read(write(PROTEIN.replace("HIS", "XYZ"), "a.pdb")).xy) == 10
+
+
+def test_an_unmarked_ion_stays_only_within_the_polymer(write):
+    text = (CASES / "pdb_ions_without_element.pdb").read_text()
+    assert read(write(text.replace("  23.750", "  43.750"), "a.pdb")).rows == [*range(123)]
 
 
 def test_a_protein_s_cell_is_no_box_unless_it_is_asked_for_or_cuts_it(write):

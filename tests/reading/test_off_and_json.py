@@ -23,10 +23,10 @@ def test_format_is_told_by_content(write, any_block_size, content):
     assert result.xy == POINTS and "Ignored" not in result.notes
 
 
-def test_off_reports_the_axis_left_out(write):
+def test_off_is_in_space_unless_two_columns_are_named(write):
     path = write("OFF\n2 0 0\n1 2 3\n4 5 6\n", "cloud.off")
-    assert "Ignored z, which varies from 3 to 6" in read(path).notes
-    assert "Ignored y, which varies from 2 to 5" in read(path, columns="x,z").notes
+    assert read(path).xy == [[1, 2, 3], [4, 5, 6]]
+    assert read(path, columns="x,z").xy == [[1, 3], [4, 6]]
 
 
 @pytest.mark.parametrize(
@@ -53,7 +53,7 @@ def test_bad_off_is_refused(write, any_block_size, content, message):
         ("[[1, 2],\n[3, 4", "line 2: not valid JSON"),
         ("[1, 2]", "line 1: item 0"),
         ('{"x": [1]}', "not a JSON list"),
-        ("[[1, 2, 3]]", "Set columns"),
+        ("[[1, 2, 3, 4]]", "Set columns"),
         ("[]", "no points"),
         pytest.param("[" * 100_000, "nested too deeply", id="deep"),
     ],

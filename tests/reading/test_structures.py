@@ -13,7 +13,7 @@ import plyfile
 import pypcd4
 import pyproj
 import pytest
-from reading.helpers import offered, read, refusal
+from reading.helpers import choices, read, refusal
 from reading.test_files import DATA, needs_data
 from reading.test_misreadings import is_ring
 from scipy.spatial import KDTree
@@ -35,10 +35,6 @@ def small_batches(monkeypatch):
         monkeypatch.setattr(module, "BATCH_ROWS", 3)
 
 
-def in_space(path, **settings):
-    return read(path, dimensions="auto", **settings)
-
-
 # The name of the format, x and y by position, and the ring's centre and radius.
 RINGS = {
     "ring.cif": ("CIF", "2,3", (50, 50), 10),
@@ -55,15 +51,17 @@ RINGS = {
 
 
 @pytest.mark.parametrize("name", RINGS)
-def test_a_structure_is_in_space_unless_two_columns_are_named(write, any_block_size, name):
+def test_a_structure_in_space_and_in_two_named_columns(write, any_block_size, name):
     kind, columns, *ring = RINGS[name]
     path = CASES / name
-    assert kind in refusal(path) and 'as columns="x,y"' in refusal(path)
-    result, flat = in_space(path), read(path, columns=columns)
+    result, flat = read(path, dimensions="3"), read(path, columns=columns)
     assert is_ring(flat.xy, *ring) and [point[:2] for point in result.xy] == flat.xy
     assert len(result.source.columns) == 3 and not result.warnings
-    assert bool(result.source.boxes) == (kind == "CIF") and 20 < estimate_rows(path) < 30
-    assert in_space(write(gzip.compress(path.read_bytes()), f"{name}.gz")).xy == result.xy
+    assert result.source.boxed == (kind in ("CIF", "GRO", "LAMMPS data"))
+    assert 20 < estimate_rows(path) < 30
+    assert (
+        read(write(gzip.compress(path.read_bytes()), f"{name}.gz"), dimensions="3").xy == result.xy
+    )
 
 
 def to_mmcif(path):
@@ -92,7 +90,7 @@ WRITERS = {
 def test_atoms_their_elements_and_their_cell(tmp_path, name):
     make, angstroms = WRITERS[name]
     make(path := tmp_path / name)
-    result = in_space(path, box="file", radii="vdw", where="element!=N")
+    result = read(path, box="file", radii="vdw", where="element!=N")
     found, [box] = np.array(result.xy), result.source.boxes
     found[:, 3] **= 0.5
     wanted = np.column_stack([XYZ, [1.7, 1.52, 1.55, 1.8]])[[0, 1, 3]]
@@ -108,21 +106,18 @@ def atom(x, altloc=" ", residue="GLY"):
     )
 
 
-def test_models_other_locations_and_water_are_told(write, any_block_size):
+def test_models_other_locations_and_water(write, any_block_size):
     model = "".join(map(atom, range(1, 7)))
     for text in (
         f"MODEL        1\n{model}ENDMDL\nMODEL        2\n{model}ENDMDL\nEND\n",
         f"{model}END\n" * 2,
     ):
         path = write(text, "a.pdb")
-        assert (
-            offered(in_space(path).warnings) == {"by": "model"}
-            and "2 models" in in_space(path).notes
-        )
-        assert [*in_space(path, by="model").groups] == [("1",), ("2",)]
+        assert choices(path)[0] == {"by": "model"}
+        assert [*read(path, by="model").groups] == [("1",), ("2",)]
     for more, count in ((atom(7, "A") + atom(7.1, "B"), 7), (atom(9, residue="HOH"), 6)):
         path = write(model + more, "a.pdb")
-        assert len(in_space(path, **offered(in_space(path).warnings)).xy) == count
+        assert len(read(path).xy) == count
     overflowed = f"{model}END\n{model}".replace("   5.000", "********").replace(
         "********", "   5.000", 1
     )
@@ -135,26 +130,26 @@ def test_models_other_locations_and_water_are_told(write, any_block_size):
 def test_each_residue_keeps_its_first_location_whatever_it_is_called(write, letters):
     second = (atom(7, "A") + atom(8, "B")).replace("A   1", "A   2")
     path = write(atom(1, letters[0]) + atom(2, letters[1]) + second, "a.pdb")
-    assert in_space(path, **offered(in_space(path).warnings)).rows == [0, 2]
+    assert read(path).rows == [0, 2]
 
 
 def test_any_trajectory_has_a_column_frame(write):
-    assert [*in_space(write(f"{atom(1)}END\n" * 2, "a.pdb"), by="frame").groups] == [("1",), ("2",)]
+    assert [*read(write(f"{atom(1)}END\n" * 2, "a.pdb"), by="frame").groups] == [("1",), ("2",)]
     dump = CASES / "lammps_two_frames.lammpstrj"
     assert read(dump, by="frame").groups == read(dump, by="timestep").groups
 
 
 def test_no_advice_on_an_empty_column_would_drop_every_row(write):
     path = write((atom(1) + atom(2)).replace("A   1", "    1"), "a.pdb")
-    assert in_space(path, by="chain").warnings.startswith("Every row has an empty chain")
-    assert "values by type" in refusal(CASES / "ring_lammps.data", dimensions="3", radii="vdw")
+    assert read(path, by="chain").warnings.startswith("Every row has an empty chain")
+    assert 'radii="vdw,1=R"' in refusal(CASES / "ring_lammps.data", dimensions="3", radii="vdw")
 
 
 def test_the_elements_of_gro(write):
     atoms = {"ALA CA": "C", "CA CA": "Ca", "NA+ NA": "Na", "HEM FE": "Fe", "HEM NA": "N"}
     rows = ("    1{:5}{:>5}    1   1.000   2.000   3.000\n".format(*key.split()) for key in atoms)
     path = write(f"title\n5\n{''.join(rows)}9 9 9\n", "a.gro")
-    assert [element for (element,) in in_space(path, by="element").groups] == [*atoms.values()]
+    assert [key for (key,) in read(path, by="element", flagged="keep").groups] == [*atoms.values()]
 
 
 @pytest.mark.parametrize(
@@ -162,18 +157,10 @@ def test_the_elements_of_gro(write):
     [
         ("MOL2", "# made\n\n@<TRIPOS>MOLECULE\na\n"),
         ("SDF", "a\n  RDKit\n\n  3  2  0  0  0  0  0  0  0  0999 V2000\n"),
-        ("POSCAR", "Si\n1.0\n5 0 0\n0 5 0\n0 0 5\nSi\n 1\nSelective dynamics\nDirect\n0 0 0\n"),
     ],
 )
 def test_other_structures_are_refused_by_name(write, name, text):
     assert name in refusal(write(text)).removeprefix(str(write(text)))
-
-
-def test_the_cell_of_a_protein_s_crystal_is_not_its_box(write):
-    cell = "CRYST1   60.000   60.000   90.000  90.00  90.00 120.00 P 32 2 1      6\n"
-    path = write(cell + atom(1) + atom(2), "a.pdb")
-    assert in_space(path).source.boxes == [] and "periodic" not in in_space(path).notes
-    assert "no box" in refusal(path, dimensions="auto", box="file")
 
 
 QUARTZ = """data_quartz
@@ -196,13 +183,13 @@ O1 0.4135 0.2669 0.7858 1
 
 
 def test_a_crystal_is_expanded_as_ase_expands_it(write):
-    result = in_space(path := write(QUARTZ, "a.cif"))
+    result = read(path := write(QUARTZ, "a.cif"))
     wanted = ase.io.read(path)
     fractions = np.array(result.xy) @ np.linalg.inv(result.source.boxes[0].vectors) % 1 % 1
     distances, _ = KDTree(fractions, boxsize=1).query(wanted.get_scaled_positions())
     assert len(fractions) == len(wanted) == 9 and distances.max() < 1e-4
-    assert "partly occupied" in in_space(write(QUARTZ.replace("7858 1", "7858 0.5"))).warnings
-    assert "no space group that is known" in refusal(write(QUARTZ.replace("P 32 2 1", "Q")))
+    assert "partly occupied" in read(write(QUARTZ.replace("7858 1", "7858 0.5"))).taken
+    assert "'Q' is not known" in refusal(write(QUARTZ.replace("P 32 2 1", "Q")))
     assert "'quartz', 'other'" in refusal(write(QUARTZ + QUARTZ.replace("quartz", "other")))
 
 
@@ -216,18 +203,18 @@ def test_the_frames_of_gro_in_any_precision(write):
         )
 
     path = write(text := frame(8, 3) + frame(9, 5), "a.gro")
-    result = in_space(path, by="frame", box="file", where="element=Na")
+    result = read(path, by="frame", box="file", where="element=Na")
     assert result.xy == POINTS * 2 and [box.vectors[0][0] for box in result.source.boxes] == [8, 9]
-    assert "cut short" in refusal(write(text[:-30], "a.gro"), columns="x,y")
+    assert "cut short" in refusal(write(text[:-6], "a.gro"), columns="x,y")
     assert "line 4: " in refusal(write(text.replace("3.000", "*****", 1), "a.gro"), columns="x,y")
 
 
 def test_the_styles_of_lammps_data(write):
     text = "title\n2 atoms\n0 9 xlo xhi\n0 9 ylo yhi\n0 9 zlo zhi\n\nAtoms # sphere\n\n"
     text += "1 1 3 1 4 5 6 0 0 1 # first\n2 1 1 1 7 8 9 0 0 0\n\nVelocities\n\n1 0 0 0 0 0 0\n"
-    assert in_space(write(text), radii="radius").xy == [[4, 5, 6, 2.25], [7, 8, 9, 0.25]]
-    assert "one of full, sphere" in refusal(path := write(text.replace(" # sphere", "")))
-    assert in_space(path, dataset="sphere").xy == [[4, 5, 6], [7, 8, 9]]
+    assert read(write(text), radii="radius").xy == [[4, 5, 6, 2.25], [7, 8, 9, 0.25]]
+    assert "one of full, amoeba, sphere" in refusal(path := write(text.replace(" # sphere", "")))
+    assert read(path, dataset="sphere").xy == [[4, 5, 6], [7, 8, 9]]
     for count, problem in ((1, "more lines than"), (3, "ends after 2 of the 3")):
         assert problem in refusal(write(text.replace("2 atoms", f"{count} atoms")), columns="x,y")
 
@@ -240,7 +227,7 @@ def test_gsd(tmp_path):
             frame.particles.N, frame.particles.position = 4, XYZ
             frame.particles.types, frame.particles.typeid = ["A", "B"], [0, 1, 1, 0]
             frames.append(frame)
-    result = in_space(path, by="frame", box="file", radii="A=1,B=2")
+    result = read(path, by="frame", box="file", radii="A=1,B=2")
     assert result.xy == np.column_stack([XYZ, [1, 4, 4, 1]]).tolist() * 2
     assert result.source.boxes[1] == (((30, 0, 0), (10, 20, 0), (0, 0, 20)), (-20, -10, -10))
     assert estimate_rows(path) == 8 and is_ring(read(CASES / "ring.gsd").xy, (0, 0))
@@ -254,9 +241,9 @@ def test_las(tmp_path, write, suffix):
     scan = laspy.LasData(header)
     scan.xyz, scan.classification = places, [2, 2, 7, 2]
     scan.write(path := tmp_path / f"a.{suffix}")
-    result = in_space(path)
+    result = read(path, flagged="keep")
     assert (result.xy, result.source.unit) == (places.tolist(), "m")
-    assert in_space(path, **offered(result.warnings)).rows == [0, 1, 3]
+    assert read(path).rows == [0, 1, 3]
     assert "cut short" in refusal(write(path.read_bytes()[:-30]), columns="x,y")
 
 
@@ -266,7 +253,7 @@ def test_ply(tmp_path, write, how):
     faces = np.array([([0, 1, 2],)], [("vertex_indices", "i4", 3)])
     elements = map(plyfile.PlyElement.describe, (vertices, faces), ("vertex", "face"))
     plyfile.PlyData(list(elements), **how).write(path := tmp_path / "a.ply")
-    assert in_space(path, where="red=2").xy == POINTS[1::2]
+    assert read(path, where="red=2").xy == POINTS[1::2]
     assert "it ends" in refusal(write(path.read_bytes()[:-16]), columns="x,y")
 
 
@@ -276,24 +263,24 @@ def test_pcd(tmp_path, encoding):
     pypcd4.PointCloud.from_xyz_points(points).save(
         path := tmp_path / "a.pcd", pypcd4.Encoding(encoding)
     )
-    assert in_space(path).xy == points.tolist() and encoding.encode() in path.read_bytes()
+    assert read(path).xy == points.tolist() and encoding.encode() in path.read_bytes()
 
 
 def test_obj_and_pts_in_several_parts(write, any_block_size):
     text = "o a\nv 1 2 3\nvn 0 0 1\nvt 0 1\nf 1 1 1\no b\nv 4 5 6 # last\n"
-    assert in_space(write(text, "a.obj")).xy == [[1, 2, 3], [4, 5, 6]]
-    result = in_space(write("1\n1 2 3 9\n2\n4 5 6 9\n7 8 9 9\n", "a.pts"), by="scan")
+    assert read(write(text, "a.obj")).xy == [[1, 2, 3], [4, 5, 6]]
+    result = read(write("1\n1 2 3 9\n2\n4 5 6 9\n7 8 9 9\n", "a.pts"), by="scan")
     assert result.groups == {("0",): [0], ("1",): [1, 2]}
 
 
 @needs_data
 def test_real_structures():
-    crystal = in_space(DATA / "space/IRMOF-1.cif")
+    crystal = read(DATA / "space/IRMOF-1.cif")
     assert (len(crystal.xy), crystal.warnings) == (424, "")
     path = DATA / "space/receptor.pdb"
     rows = [line for line in path.read_text().splitlines() if line.startswith("ATOM")]
     heavy = [line for line in rows if line[12:16].strip().lstrip("123")[0] != "H"]
     wanted = [[float(line[i : i + 8]) for i in (30, 38, 46)] for line in heavy]
-    assert in_space(path, where="element!=H").xy == wanted
+    assert read(path, where="element!=H").xy == wanted
     path = DATA / "space/lamppost.pcd"
-    assert in_space(path).xy == np.loadtxt(path, skiprows=11).tolist()
+    assert read(path).xy == np.loadtxt(path, skiprows=11).tolist()

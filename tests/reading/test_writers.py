@@ -22,7 +22,7 @@ import shapely
 import xlsxwriter
 from astropy.io import fits
 from astropy.table import MaskedColumn, Table
-from reading.helpers import offered, read, refusal
+from reading.helpers import as_written, choices, read, refusal
 from scipy.io import savemat
 
 from alphaquilt.reading import arrays, estimate_rows, files_of
@@ -64,7 +64,7 @@ DATED = {
 @pytest.mark.parametrize("suffix", DATED)
 def test_dates_and_missing_text_are_alike_in_every_format(tmp_path, suffix):
     DATED[suffix](path := tmp_path / f"cells.{suffix}")
-    assert read(path).xy == POINTS
+    assert as_written(path).xy == POINTS
     for where, rows in {
         "day=2020-06-02": [1, 2],
         "day<=2020-06-01": [0],
@@ -108,10 +108,10 @@ def test_a_shapefile_zipped_cut_or_without_its_index(tmp_path):
 
 def test_the_layers_of_a_geopackage(tmp_path, write):
     path = layer(tmp_path / "a.gpkg", layer="trees")
-    assert read(write(gzip.compress(path.read_bytes()))).xy == POINTS
+    assert as_written(write(gzip.compress(path.read_bytes()))).xy == POINTS
     with zipfile.ZipFile(packed := tmp_path / "a b.zip", "w") as archive:
         archive.write(path, "a.gpkg")
-    assert read(packed).xy == POINTS
+    assert as_written(packed).xy == POINTS
     layer(path, [shapely.MultiPoint(XY[:3]), shapely.MultiPoint(XY[3:])], layer="groves")
     assert "several layers. Set dataset to one of 'trees', 'groves'" in refusal(path)
     assert read(path, dataset="groves", by="kind").groups == {("a",): [0, 1, 2], ("",): [3]}
@@ -131,7 +131,7 @@ def test_columns_of_shapes(tmp_path, spell, suffix):
     table = pd.DataFrame({"name": [*"abcd"], "geom": [*map(spell, shapes), None]})
     path = tmp_path / f"a.{suffix}"
     getattr(table, f"to_{suffix}".replace("xlsx", "excel"))(path, index=False)
-    result = read(path, missing="drop", by="name")
+    result = as_written(path, missing="drop", by="name")
     assert (result.xy, result.codes, result.source.dropped) == (POINTS, [0, 1, 2, 2], 1)
 
 
@@ -224,7 +224,7 @@ def test_collections_that_follow_each_other(write, any_block_size):
         f"[{first},{second}]",
         f"var a = [{first},{second}];",
     ):
-        assert read(write(text, "a.geojson")).xy == POINTS
+        assert as_written(write(text, "a.geojson")).xy == POINTS
     assert "something else follows" in refusal(write(first + "1,2\n"))
     swiss = collection(POINTS, crs={"properties": {"name": "EPSG:2056"}})
     assert read(write(swiss)).source.unit == "m"
@@ -236,7 +236,7 @@ def test_collections_that_follow_each_other(write, any_block_size):
 def test_parquet_parts_that_are_named_as_images(tmp_path):
     for name, table in {"left": CELLS, "right": CELLS[["y", "x", "kind", "day"]]}.items():
         table.to_parquet(tmp_path / f"{name}.parquet")
-    assert offered(read(tmp_path).warnings) == {"by": "file"}
+    assert choices(tmp_path)[0] == {"by": "file"}
     assert read(tmp_path, where="file=right").xy == POINTS
 
 
@@ -250,8 +250,8 @@ def test_parquet_labels_in_any_encoding(tmp_path, encoding):
 def test_matlab_cells_of_texts_or_numbers_are_columns(tmp_path):
     cells = {"kind": np.array([*"abab"], object), "n": np.array([1, 2, [], 4], object)}
     savemat(path := tmp_path / "a.mat", {"xy": XY, **cells, "image": np.array([XY, 1], object)})
-    result = read(path, where="kind=b,n>2")
-    assert result.xy == POINTS[3:] and "image is not read" in result.warnings
+    assert read(path, where="kind=b,n>2", by="none").xy == POINTS[3:]
+    assert "image is not read" in refusal(path)
 
 
 def test_the_files_that_hdf5_links_to_are_part_of_the_input(tmp_path):

@@ -26,7 +26,6 @@ def space_heading(name: object, names: list[str], unit: str | None = None, **fac
     if not {"x", "y"} <= {*names}:
         raise fault(name, "its points have no x and y. Export them with their positions.")
     units = [unit if i in axes else None for i in range(len(names))]
-    facts["in_space"] = facts["in_space"] if len(axes) == 3 else ""
     boxed = {i: axis for axis, i in enumerate(axes)}
     return Heading(len(names), names, units=units, axes=axes, boxed=boxed, **facts)
 

@@ -24,9 +24,7 @@ def read_gsd(stream: Stream, options: Options) -> Table:
             for number, frame in enumerate(frames):
                 yield _particles(frame, number)
 
-    table = batched_table(
-        stream, rows, in_space="a GSD trajectory", point_kind="atoms", frames="frame"
-    )
+    table = batched_table(stream, rows, point_kind="atoms", frames="frame")
     with faults_of(stream, "GSD trajectory"), hoomd.open(stream.origin) as frames:
         return replace(table, length=len(frames) * int(frames[0].particles.N))
 

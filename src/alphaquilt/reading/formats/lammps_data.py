@@ -73,8 +73,7 @@ def read_data(stream: Stream, options: Options) -> Table:
     names = _names(stream, options.dataset or style, rows or [[]], first_line)
     box, kind, width = _box(stream, header), names.index("type"), len(names)
     size = [names.index("diameter")] if "diameter" in names else []
-    facts = {"in_space": "a LAMMPS data file", "point_kind": "atoms"}
-    stored = Table(stream, space_heading(stream, names, **facts), lambda _: iter(()))
+    stored = Table(stream, space_heading(stream, names, point_kind="atoms"), lambda _: iter(()))
     added = ["element", *(["radius"] if size else ()), *(["name"] if labels else ())]
     by_type = {width + added.index(key) for key in added if key != "radius"}
 
@@ -127,7 +126,7 @@ def _names(name: object, style: str, rows: list[list[bytes]], line: int) -> list
     width = len(rows[0])
     if style in _OPEN_STYLES and width >= 5:
         return [*_STYLES["atomic"].split(), *(f"column {i}" for i in range(5, width))]
-    crossed = all(re.fullmatch(rb"[-+]?\d+", cell) for row in rows for cell in row[-3:])
+    crossed = all(re.fullmatch(rb"[-+]?\d+", cell) for row in rows for cell in row[width - 3 :])
     spare = (0, 3) if crossed else (0,)
     fits = {k: v.split() for k, v in _STYLES.items() if width - len(v.split()) in spare}
     if style not in _STYLES and "atomic" in fits:

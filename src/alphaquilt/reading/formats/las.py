@@ -47,7 +47,7 @@ def read_las(stream: Stream, options: Options) -> Table:
         if count < header.point_count:
             raise damaged(stream, "LAS file", f"it has {count:,} of {header.point_count:,} points")
 
-    heading = space_heading(stream, names, in_space="a LAS scan", point_kind="map")
+    heading = space_heading(stream, names, point_kind="map")
     heading = replace(heading, units=units, systems={0: crs} if crs else {})
     return Table(stream, heading, read, length=header.point_count)
 

@@ -68,9 +68,9 @@ def read_ply(stream: Stream, options: Options) -> Table:
     after = sum(element[1] for element in elements[end:])
     if form == "ascii":
         above = len(lines) + sum(element[1] for element in before)
-        return _text(stream, "a PLY mesh", record, above, count, after)
+        return _text(stream, record, above, count, after)
     size += sum(e[1] * kind.itemsize for e, kind in zip(before, skipped, strict=True))
-    return _binary(stream, "a PLY mesh", record, size, count, last=not after)
+    return _binary(stream, record, size, count, last=not after)
 
 
 def read_pcd(stream: Stream, options: Options) -> Table:
@@ -94,10 +94,10 @@ def read_pcd(stream: Stream, options: Options) -> Table:
             ]
         )
     if form == "ascii":
-        return _text(stream, "a PCD scan", record, len(lines), count)
+        return _text(stream, record, len(lines), count)
     if form == "binary":
         # PCL pads the file to whole pages.
-        return _binary(stream, "a PCD scan", record, size, count, last=False)
+        return _binary(stream, record, size, count, last=False)
     pypcd = library("pypcd4", "scans", f"{stream}: compressed PCD")
     remedy = "Save it as binary, which streams."
     check_held(stream, "Compressed PCD", count * record.itemsize, remedy)
@@ -106,7 +106,7 @@ def read_pcd(stream: Stream, options: Options) -> Table:
             io.BytesIO(stream.held("Compressed PCD", remedy))
         ).pc_data
     rows = [({key: points[key] for key in points.dtype.names}, None)]
-    return replace(batched_table(stream, lambda: iter(rows), in_space="a PCD scan"), length=count)
+    return replace(batched_table(stream, lambda: iter(rows)), length=count)
 
 
 def _header(stream: Stream, kind: str, last: bytes) -> tuple[list[list[str]], int]:
@@ -118,12 +118,10 @@ def _header(stream: Stream, kind: str, last: bytes) -> tuple[list[list[str]], in
     return [decode(line).split() for line in top[: end.end()].splitlines()], end.end()
 
 
-def _text(
-    stream: Stream, kind: str, record: np.dtype[Any], above: int, count: int, others: int = 0
-) -> Table:
+def _text(stream: Stream, record: np.dtype[Any], above: int, count: int, others: int = 0) -> Table:
     if count < 1:
         raise no_points(stream)
-    heading = space_heading(stream, list(record.names or ()), in_space=kind)
+    heading = space_heading(stream, list(record.names or ()))
     rows = above + 1, count, others
     table = Table(
         stream, heading, lambda asked: counted_rows(table, stream, asked, *rows), length=count
@@ -131,9 +129,7 @@ def _text(
     return table
 
 
-def _binary(
-    stream: Stream, kind: str, record: np.dtype[Any], offset: int, count: int, last: bool
-) -> Table:
+def _binary(stream: Stream, record: np.dtype[Any], offset: int, count: int, last: bool) -> Table:
     """If they are the `last` in the file, nothing may follow the records."""
 
     def records(file: BinaryIO, length: int) -> Rows:
@@ -155,7 +151,7 @@ def _binary(
 
     if not record.itemsize:
         raise no_points(stream)
-    return replace(batched_table(stream, rows, in_space=kind), length=count)
+    return replace(batched_table(stream, rows), length=count)
 
 
 def read_obj(stream: Stream, options: Options) -> Table:
@@ -171,5 +167,5 @@ def read_obj(stream: Stream, options: Options) -> Table:
         raise no_points(stream)
     width = first.count(b" ") + 1
     names = ["record", *"xyz", *(f"column {i}" for i in range(4, width))][:width]
-    table = Table(stream, space_heading(stream, names, text={0}, in_space="an OBJ mesh"), read)
+    table = Table(stream, space_heading(stream, names, text={0}), read)
     return table

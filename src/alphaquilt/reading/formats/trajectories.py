@@ -66,7 +66,7 @@ def _with_elements(table: Table, labels: int) -> Table:
 
 def read_pts(stream: Stream, options: Options) -> Table:
     table = _Trajectory(stream, _pts_head, "scan", options, ("x", "y", "z")).table
-    heading = replace(table.heading, axes=(0, 1, 2), in_space="a PTS scan", point_kind="")
+    heading = replace(table.heading, axes=(0, 1, 2), point_kind="")
     return replace(table, heading=heading)
 
 

@@ -47,8 +47,7 @@ def read_poscar(stream: Stream, options: Options) -> Table:
         (_columns(*_of_ase(atoms)) | {"frame": np.full(len(atoms), i)}, Box.of(atoms.cell.array))
         for i, atoms in enumerate(frames)
     ]
-    facts = {"in_space": "a POSCAR", "crystal": True, "frames": "frame"}
-    table = atom_table(stream, partial(iter, rows), ANGSTROM, **facts)
+    table = atom_table(stream, partial(iter, rows), ANGSTROM, crystal=True, frames="frame")
     return replace(table, length=sum(map(len, frames)))
 
 
@@ -82,7 +81,7 @@ def read_cssr(stream: Stream, options: Options) -> Table:
     if not symmetries:
         problem = f"the space group {excerpt(options.dataset or angles.strip())} is not known"
         raise fault(stream, f"{problem}. Set dataset to its Hermann-Mauguin name.")
-    return crystal_table(stream, sites, box, symmetries, options, "a crystal's CSSR")
+    return crystal_table(stream, sites, box, symmetries, options)
 
 
 def ase_table(name: str, atoms: Any, options: Options) -> Table:
@@ -99,7 +98,7 @@ def ase_table(name: str, atoms: Any, options: Options) -> Table:
             }
         )
         rows = [(columns, box)]
-        return molecule_table(name, partial(iter, rows), options, ANGSTROM, in_space="a structure")
+        return molecule_table(name, partial(iter, rows), options, ANGSTROM)
     occupancy = np.ones(len(xyz))
     if (shares := atoms.info.get("occupancy")) and "spacegroup_kinds" in arrays:
         kinds = arrays["spacegroup_kinds"].astype(str)
@@ -134,7 +133,7 @@ def _object_table(
     if box and is_cell and (occupancy < 1).any():
         sites = Sites.plain(elements, elements, xyz @ np.linalg.inv(box.vectors))
         sites = replace(sites, occupancy=occupancy.clip(0, 1))
-        return crystal_table(name, sites, box, [P1], options, "a structure")
+        return crystal_table(name, sites, box, [P1], options)
     rows = [(_columns(elements, xyz), box)]
-    table = atom_table(name, partial(iter, rows), ANGSTROM, in_space="a structure", crystal=is_cell)
+    table = atom_table(name, partial(iter, rows), ANGSTROM, crystal=is_cell)
     return replace(table, length=len(xyz))

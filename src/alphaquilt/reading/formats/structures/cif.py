@@ -66,13 +66,13 @@ def _small_structure(name: object, block: DataBlock, options: Options) -> Table:
         if not in_fractions:
             sites = replace(sites, fractions=sites.fractions @ np.linalg.inv(box.vectors))
         symmetries = _symmetries(name, block, cell, options.dataset)
-        return crystal_table(name, sites, box, symmetries, options, "a crystal's CIF")
+        return crystal_table(name, sites, box, symmetries, options)
     if in_fractions:
         problem = "its atoms are at fractions of a cell that it does not state"
         raise fault(name, f"{problem}. Add the cell.")
     columns = {"name": sites.names, "element": sites.elements, **axes_of(sites.fractions)}
     rows = [(columns | {"alternative": sites.minor, "dummy": sites.dummy}, None)]
-    table = atom_table(name, partial(iter, rows), ANGSTROM, in_space="a molecule's CIF")
+    table = atom_table(name, partial(iter, rows), ANGSTROM)
     return replace(table, length=len(sites.names))
 
 
@@ -202,7 +202,7 @@ def _macromolecule(name: object, block: DataBlock, options: Options) -> Table:
     def models() -> Iterator[tuple[AtomColumns, Entry]]:
         return ((subset(atoms, order[a:b]), entry) for a, b in pairwise([*starts, len(xyz)]))
 
-    return entry_table(name, models, options, "an mmCIF structure")
+    return entry_table(name, models, options)
 
 
 def _matrices(block: DataBlock, category: str) -> Doubles:

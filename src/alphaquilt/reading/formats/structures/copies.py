@@ -54,7 +54,6 @@ def entry_table(
     name: object,
     models: Callable[[], Iterator[tuple[AtomColumns, Entry]]],
     options: Options,
-    kind: str,
 ) -> Table:
     """Each call of `models` goes through them anew."""
     chemistry, taken = Chemistry(), dict[int, list[str]]()
@@ -67,7 +66,7 @@ def entry_table(
             taken.setdefault(min(i, 1), lines)
             yield atoms, box
 
-    table = molecule_table(name, frames, options, ANGSTROM, in_space=kind, frames="model")
+    table = molecule_table(name, frames, options, ANGSTROM, frames="model")
     return replace(table, taken=[*taken[0], *table.taken])
 
 

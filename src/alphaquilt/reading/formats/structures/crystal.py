@@ -113,7 +113,6 @@ def crystal_table(
     box: Box,
     candidates: Sequence[Symmetry],
     options: Options,
-    kind: str,
 ) -> Table:
     """`candidates` are the symmetries that the file can mean."""
     if not (placed := np.isfinite(sites.fractions).all(axis=1) | sites.dummy).all():
@@ -144,7 +143,7 @@ def crystal_table(
     fills = not as_listed or parse_box(options.box) == "file"
     fills = fills or all(len(candidate.operations) == 1 for candidate in candidates)
     rows = [(columns, box if fills else None)]
-    table = atom_table(name, partial(iter, rows), ANGSTROM, in_space=kind, crystal=fills)
+    table = atom_table(name, partial(iter, rows), ANGSTROM, crystal=fills)
     return replace(table, length=len(site), taken=_taken(sites, cell, symmetry, further))
 
 

@@ -122,7 +122,7 @@ def named_elements(names: Texts, residues: Texts, xyz: Doubles) -> Texts:
     """Of each atom. Where names leave doubt, a short bond shows the lighter reading to be right."""
     pairs = np.strings.add(np.strings.add(names, "\n"), residues)
     elements = mapped(lambda pair: atom_element(*pair.split("\n", 1)), pairs, "U2")
-    doubtful = np.flatnonzero(elements == "")
+    doubtful = np.flatnonzero((elements == "") | mapped(_may_be_light, pairs, np.bool_))
     light = mapped(lambda name: _letters(name)[:1].upper(), names[doubtful], "U1")
     if np.isin(light, list(_LIGHT)).any() and np.isfinite(xyz).all():
         from scipy.spatial import KDTree
@@ -131,6 +131,13 @@ def named_elements(names: Texts, residues: Texts, xyz: Doubles) -> Texts:
         bonded = (nearest > 0.8) & (nearest < _LIGHT_BOND) & np.isin(light, list(_LIGHT))
         elements[doubtful[bonded]] = light[bonded]
     return elements
+
+
+def _may_be_light(pair: str) -> bool:
+    """Some force fields write Ca for an alpha carbon."""
+    name, residue = map(_letters, pair.split("\n", 1))
+    is_ion = residue.upper() in (name.upper(), "ION", "IONS")
+    return name in SYMBOLS - _PLAIN and len(name) == 2 and not is_ion
 
 
 def covalent_radii(elements: Texts) -> Doubles:

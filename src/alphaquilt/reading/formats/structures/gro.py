@@ -29,7 +29,7 @@ def read_gro(stream: Stream, options: Options) -> Table:
     def frames() -> Iterator[tuple[AtomColumns, Box | None]]:
         return ((chemistry(atoms), box) for atoms, box in gro_frames(stream))
 
-    return molecule_table(stream, frames, options, "nm", in_space="a GRO structure", frames="frame")
+    return molecule_table(stream, frames, options, "nm", frames="frame")
 
 
 def gro_frames(stream: Stream) -> Iterator[tuple[AtomColumns, Box | None]]:

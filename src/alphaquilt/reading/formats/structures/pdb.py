@@ -29,7 +29,7 @@ _COPIES = re.compile(rb"^(?:REMARK 350|MTRIX\d).*\n", re.M)
 
 
 def read_pdb(stream: Stream, options: Options) -> Table:
-    return entry_table(stream, lambda: pdb_models(stream), options, "a PDB structure")
+    return entry_table(stream, lambda: pdb_models(stream), options)
 
 
 def pdb_models(stream: Stream) -> Iterator[tuple[AtomColumns, Entry]]:

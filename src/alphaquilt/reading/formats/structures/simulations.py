@@ -62,7 +62,7 @@ def read_pqr(stream: Stream, options: Options) -> Table:
         "insertion": found.icodes.astype(str),
     }
     rows = [(Chemistry()(atoms), None)]
-    table = molecule_table(stream, partial(iter, rows), options, ANGSTROM, in_space="a PQR file")
+    table = molecule_table(stream, partial(iter, rows), options, ANGSTROM)
     return replace(table, length=len(found))
 
 
@@ -80,9 +80,9 @@ def read_dcd(stream: Stream, options: Options) -> Table:
 
 def _trajectory(stream: Stream, options: Options, kind: str) -> Table:
     """These hold no names, which come from a GRO or PDB file of the same name beside them."""
-    path, title = stream.origin, f"{'an' if kind == 'XTC' else 'a'} {kind} trajectory"
+    path = stream.origin
     if stream.layers or not isinstance(path, Path):
-        raise fault(stream, f"{title} is read only as it was written. Unpack it first.")
+        raise fault(stream, f"{kind} is read only as it was written. Unpack it first.")
     with _library(stream, "MDAnalysis.lib.formats.libmdaxdr", f"{kind} trajectory") as xdr:
         opened = partial(_dcd_file if kind == "DCD" else getattr(xdr, f"{kind}File"), str(path))
         with opened() as file:
@@ -102,7 +102,7 @@ def _trajectory(stream: Stream, options: Options, kind: str) -> Table:
             yield axes_of(xyz) | {"frame": np.full(len(xyz), i)} | names, box
 
     unit = ANGSTROM if kind == "DCD" else "nm"
-    table = molecule_table(stream, frames, options, unit, in_space=title, frames="frame")
+    table = molecule_table(stream, frames, options, unit, frames="frame")
     return replace(table, notes=[note], length=count * len(first[0]))
 
 

@@ -38,9 +38,20 @@ def solvent_of(atoms: AtomColumns, polymer: Mask, xyz: Doubles) -> Mask:
     held = _held_residues(xyz[heavy], atoms["element"][heavy], polymer[heavy], residues[heavy])
     free = ~polymer & ~np.isin(residues, held)
     if "record" in atoms and not water.any():
-        # Nothing marks such an ion as foreign, and there is nothing for it to be dissolved in.
-        free &= (np.bincount(residues)[residues] > 1) | (atoms["record"] == "HETATM")
+        # Nothing marks such an ion as foreign, and there is no water for it to be dissolved in.
+        ions = free & (np.bincount(residues)[residues] == 1) & (atoms["record"] != "HETATM")
+        free[ions] = ~_within(xyz[ions], xyz[polymer & heavy])
     return free
+
+
+def _within(points: Doubles, xyz: Doubles) -> Mask:
+    """Which points lie in the convex hull of `xyz`."""
+    from scipy.spatial import ConvexHull
+
+    if not len(points) or len(xyz) < 4:
+        return np.zeros(len(points), np.bool_)
+    faces = ConvexHull(xyz, qhull_options="QJ").equations
+    return (points @ faces[:, :3].T + faces[:, 3] < 0).all(axis=1)
 
 
 def _held_residues(
