@@ -8,14 +8,16 @@ from pathlib import Path
 import gudhi
 import numpy as np
 import pytest
-from spaces import lattice
+from spaces import assert_same_bytes, lattice
 
 from alphaquilt import AlphaquiltError
-from alphaquilt.engines.common.layout import automatic_layout, parse_layout
+from alphaquilt.engines.common.layout import Layout, automatic_layout, parse_layout
 from alphaquilt.engines.common.memory import run_all
+from alphaquilt.engines.gluing import join
 from alphaquilt.engines.gluing.arrays import glue, in_memory
 from alphaquilt.engines.gluing.geometry import triangulation
 from alphaquilt.engines.gluing.method import GLUING, MESH
+from alphaquilt.engines.gluing.records import LeftCells
 from alphaquilt.engines.gluing.zone import _Share
 from alphaquilt.numerics import cache
 
@@ -203,3 +205,35 @@ def test_detours_leave_out_many_edges_and_keep_each_column_a_cycle():
     for column in np.split(rows, starts[1:-1]):
         assert len(set(column)) == len(column)
         assert not (np.bincount(ends[column].ravel()) % 2).any()
+
+
+@pytest.mark.parametrize("box", [None, (1, 1, 1), (0, 1, 0)])
+@pytest.mark.parametrize("zones", ["3x2x1", "5x4x4"])
+def test_a_join_of_much_goes_half_by_half_and_keeps_the_bytes(zones, box, monkeypatch):
+    def counted(parts, *others):
+        sizes.append(len(parts))
+        return whole_join(parts, *others)
+
+    settings = {"radii": CUBE[:, 0] / 20, "box": box}
+    at_once, sizes, whole_join = glue(CUBE, zones, **settings), [], join.join
+    monkeypatch.setattr(join, "_MOST_EDGES", 0)
+    monkeypatch.setattr(join, "join", counted)
+    by_halves = glue(CUBE, zones, **settings)
+    assert max(sizes) == 2
+    assert_same_bytes(glue(CUBE, "1x1", **settings), by_halves)
+    np.testing.assert_array_equal(at_once.H1.joined, by_halves.H1.joined)
+
+
+def test_cells_whose_keys_collide_stay_apart_in_a_join(monkeypatch):
+    monkeypatch.setattr(join, "tie_keys", lambda names: np.zeros(len(names), np.uint64))
+    names = np.array([[1, 2], [3, 4], [1, 2], [0, 9]])
+    none = np.zeros(4, np.int8)
+    cells, (places,) = join._glued([LeftCells(np.ones(4), names, none, none, none, none)])
+    assert (len(cells.values), places.tolist()) == (3, [1, 2, 1, 0])
+
+
+def test_the_last_join_has_at_most_eight_nodes():
+    for size in (1, 9, 512, 513, 5000, 16_384):
+        layout = Layout(size, 1)
+        assert layout.span(3) == 8 * layout.span(2) >= size
+    assert [layout.span(level) for level in range(4)] == [1, 64, 2048, 16_384]

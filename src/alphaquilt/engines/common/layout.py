@@ -16,7 +16,7 @@ _SINGLE_ZONE_BELOW = 20_000
 
 # Of the tree in which zones are glued, not counting the zones themselves.
 LEVELS = 3
-_LEAST_FAN_IN = 8
+_HALVINGS = 3
 
 
 class Layout(NamedTuple):
@@ -64,10 +64,15 @@ class Layout(NamedTuple):
 
     def span(self, level: int) -> int:
         """How many consecutive zones a node of the tree of joins has. Level 0 is the zones."""
-        fan_in = _LEAST_FAN_IN
-        while fan_in**LEVELS < self.size:
-            fan_in += 1
-        return fan_in**level
+        return 1 << self.depth(level)
+
+    def depth(self, level: int) -> int:
+        """How often the zones of such a node can be halved.
+
+        The last join is the largest, so it is the two below it that take more than eight nodes.
+        """
+        spare = max((self.size - 1).bit_length() - LEVELS * _HALVINGS, 0)
+        return level * _HALVINGS + (0, (spare + 1) // 2, spare, spare)[min(level, LEVELS)]
 
     def node(self, zone: int, level: int) -> range:
         first = zone - zone % self.span(level)

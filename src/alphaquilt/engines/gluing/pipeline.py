@@ -41,20 +41,19 @@ def reduction(run: Run, zone: int) -> None:
 
 
 def _join(level: int, run: Run, zone: int) -> None:
-    from alphaquilt.engines.gluing import wrapping
-    from alphaquilt.engines.gluing.join import join
+    from alphaquilt.engines.gluing.join import joined
+
+    def load(child: int) -> Reduction:
+        return run.store.load(below, child, only=("left", "passages", *_COUNTS))
+
+    def edges(child: int) -> int:
+        with run.store.view(below, child) as record:
+            return len(record.left.edges.values)
 
     (below, kind), partition = REDUCTIONS[level - 1 : level + 1], run.store.load(PARTITION)
-    zones = GLUING.stages[kind].zones_read(below, zone, run.layout)
-    parts = [run.store.load(below, z, only=("left", "passages", *_COUNTS)) for z in zones]
-    dimensions, passages = partition.dimensions, None
-    if len(partition.cell):
-        passages = wrapping.joined(
-            [part.passages or wrapping.passages_of(part.left, dimensions) for part in parts], level
-        )
-    settled, left = join([part.left for part in parts], dimensions, level)
-    counts = sum(part.vertices for part in parts), sum(part.hidden for part in parts)
-    run.store.save(kind, Reduction(settled, left, *counts, passages), zone)
+    children = GLUING.stages[kind].zones_read(below, zone, run.layout)
+    sizes = {child: edges(child) if len(children) > 2 else 0 for child in children}
+    run.store.save(kind, joined(sizes, load, run.layout.depth(level), partition), zone)
 
 
 join1, join2, join3 = (partial(_join, kind.level) for kind in REDUCTIONS[1:])

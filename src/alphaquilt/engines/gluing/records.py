@@ -87,7 +87,7 @@ class LeftCells:
     values: Annotated[Floats, "the value at which each enters, ascending"]
     names: Annotated[Ints, "its vertices' input rows, with their shifts from bit 39 up"]
     zones: Annotated[Ints, "the zone that it belongs to"]
-    levels: Annotated[Ints, "the level of the first join that has all zones known to hold it"]
+    levels: Annotated[Ints, "the least k for which 2^k aligned zones have all known to hold it"]
     roles: Annotated[Ints, "1 if it surely starts a bar that ends, 2 if it surely ends one"]
     shifts: Annotated[Ints, "that of its first vertex, as in `names`; 0 after a join"]
 
@@ -113,7 +113,7 @@ class Passages:
 
     values: Annotated[Floats, "the value at which each of some top cells enters, ascending"]
     keys: Annotated[Ints, "a hash of its rows and shifts"]
-    levels: Annotated[Ints, "the level of the first join that has all zones that hold it"]
+    levels: Annotated[Ints, "the least k for which 2^k aligned zones have all that hold it"]
     gates: Annotated[Floats, "the value at which each link closes"]
     ends: Annotated[Ints, "the two cells that it joins; -1 is the outside"]
     steps: Annotated[Ints, "the shift from the first of them to the second, as in `left`'s names"]

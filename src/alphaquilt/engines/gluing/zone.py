@@ -39,11 +39,10 @@ class _Share:
         self._simplices, self._boundaries, self._values = alpha_complex(points, cells)
         self._zones, self._top = mesh.zones, cells.shape[1] - 1
         self._labels, self._shifts = labels_of(mesh.rows, mesh.shifts), packed_shifts(mesh.shifts)
-        # The level of the join at which each vertex's zone meets this one. Its images do at 1.
-        spans = np.array([layout.span(level) for level in range(LEVELS)])
-        apart = (np.arange(layout.size)[:, None] // spans != zone // spans).sum(axis=1)
+        # The depth of the least join that has both a vertex's zone and this. For its images, 1.
+        apart = np.frexp(np.arange(layout.size) ^ zone)[1]
         apart = np.maximum(apart[mesh.zones], self._shifts != 0)
-        self.apart = np.append(apart, [LEVELS] * cells.shape[1]).astype(np.int8)
+        self.apart = np.append(apart, [layout.depth(LEVELS)] * cells.shape[1]).astype(np.int8)
 
         held, levels = zip(*map(self._holding, range(self._top + 1)), strict=True)
         boundary, keys = self._boundaries[-1], tie_keys(for_kernel(mesh.rows[:, None], np.int64))
