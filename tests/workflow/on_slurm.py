@@ -3,16 +3,20 @@
 import contextlib
 import os
 import re
+import sys
 import time
 from pathlib import Path
 
 import numpy as np
 import psutil
 from workflow.harness import (
+    IN_PARTS,
     ROOT,
+    SNAKEMAKE,
     barcode,
     cloud,
     command,
+    contents,
     execute,
     fail,
     run,
@@ -85,6 +89,24 @@ def node2_restarted():
         yield
 
 
+def assert_the_parts_write_the_barcode_though_one_is_killed(folder):
+    """With enough bars for chunks, and so for gaps to fill."""
+    np.save(folder / "many.npy", np.random.default_rng(0).random((80_000, 2)))
+    settings, results = {"points": "many.npy", "method": "gluing"}, folder / "results/many"
+    run(folder, **settings)
+    expected = contents(results)
+    (results / "barcode.h5").unlink()
+    # A job has a node to itself, so each step spans the three.
+    flags = "--set-resources", "barcode_write:mem_mb=5000", *on("three")
+    arguments = command(*flags, **settings)[SNAKEMAKE.index("--snakefile") :]
+    arguments = [sys.executable, "-c", IN_PARTS, *arguments]
+    once = "results/many/.parts/.barcode.*"
+    jobs = submissions(with_a_node_killed(arguments, folder, "barcode_write", once))
+    assert sorted(job["JobState"] for job in jobs) == ["COMPLETED"] * 11 + ["NODE_FAIL"]
+    assert {job["NodeList"] for job in jobs} == {"node1", "node2", "node3"}
+    assert contents(results) == expected
+
+
 def test_both_engines_span_three_nodes_and_outlast_the_loss_of_one(fresh, reference):
     """No other test may use these nodes: its jobs would keep ours off node2, or die with it."""
     expected = barcode(reference / "results/cells")
@@ -106,6 +128,9 @@ def test_both_engines_span_three_nodes_and_outlast_the_loss_of_one(fresh, refere
     assert [(job["JobState"], job["NumNodes"]) for job in submissions(output)] == [
         *(("NODE_FAIL", "2"), ("COMPLETED", "2"))
     ]
+
+    with node2_restarted():
+        assert_the_parts_write_the_barcode_though_one_is_killed(fresh)
 
 
 def test_the_mpi_job_gets_the_memory_and_the_ranks_that_the_user_sets(fresh, reference):
