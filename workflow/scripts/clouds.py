@@ -7,6 +7,7 @@ from alphaquilt.analysis.barcode.overview import overview_of
 from alphaquilt.analysis.cohort.cohort_table import Cloud, cloud_of
 from alphaquilt.analysis.outlines.holes import find_holes
 from alphaquilt.analysis.significance.hole_test import HoleTest
+from alphaquilt.artifacts.atomic import hurried
 from alphaquilt.artifacts.authorship import signing
 from alphaquilt.artifacts.kinds import ATOMS
 from alphaquilt.artifacts.pools import read_typed
@@ -22,6 +23,7 @@ from alphaquilt.workflow.sample import Sample
 from alphaquilt.workflow.steps import STAGES, steps_of
 
 
+@hurried()
 def main(job: Job) -> None:
     if not each_handed_over(job, lambda sample: finish(sample, job.is_forced)):
         sys.exit(1)

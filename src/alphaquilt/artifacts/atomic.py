@@ -11,6 +11,7 @@ from alphaquilt.errors import AlphaquiltError
 
 _DRAFT = re.compile(r"\.(.*)\.[0-9a-f]{8}\.part", re.S)
 _guard: Callable[[], None] | None = None
+_is_hurried = False
 _witnesses: list[Callable[[Path, Path], None]] = []
 
 
@@ -38,6 +39,20 @@ def before_replacing(witness: Callable[[Path, Path], None]) -> Iterator[None]:
         _witnesses.pop()
 
 
+@contextlib.contextmanager
+def hurried() -> Iterator[None]:
+    """Meanwhile no file waits for the disk, which would take longer than a small cloud does.
+
+    One that a power cut tears then fails the checksum in its receipt, as an HDF5 file its own.
+    """
+    global _is_hurried
+    _is_hurried = True
+    try:
+        yield
+    finally:
+        _is_hurried = False
+
+
 def remove_drafts(folder: Path, name: str | None = None) -> None:
     """Those of one file, or of all."""
     for draft in os.listdir(folder):  # noqa: PTH208
@@ -55,7 +70,7 @@ def whole_file(path: Path, wait_for_disk: bool = True) -> Iterator[Path]:
         # A file has one writer, so any other draft is that of a job that was killed.
         remove_drafts(path.parent, path.name)
         yield draft
-        if wait_for_disk:
+        if wait_for_disk and not _is_hurried:
             with draft.open("r+b") as written:
                 os.fsync(written.fileno())
         check_guard()
