@@ -58,6 +58,12 @@ class Size(NamedTuple):
         return max(self.cloud / self.parts, self.zone)
 
     @property
+    def cut(self) -> float:
+        """What a join holds: the points along a few cuts through the cloud, or by halves one."""
+        along: float = self.cloud ** (2 / 3 if self.bulk > 1 else 1 / 2)
+        return max(self.zone, min(4 * along, max(2e6, 1.3 * along)))
+
+    @property
     def border(self) -> float:
         return min(self.cloud, 6 * math.sqrt(self.cloud * self.zones))
 

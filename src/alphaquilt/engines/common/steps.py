@@ -49,7 +49,7 @@ class Kind(str, Generic[Record]):
 
 
 class Cost(NamedTuple):
-    """For each point that a step works on: those of a zone, a part, the borders or the cloud.
+    """For each point that a step works on: of a zone, a part, a cut, the borders or the cloud.
 
     Memory is above the peaks measured on uniform points and lattices. Times are ten or more times
     those measured, for slow nodes and busy file systems.

@@ -42,7 +42,7 @@ GLUING = Method(
                 f"alphaquilt.engines.gluing.pipeline:{kind}",
                 reads=(PARTITION, REDUCTIONS[kind.level - 1]),
                 writes=(kind,),
-                cost=Cost("zone", 3000, 300),
+                cost=Cost("cut", 2500, 60),
                 reach=kind.level,
             )
             for kind in REDUCTIONS[1:]
