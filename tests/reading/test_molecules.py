@@ -7,6 +7,8 @@ import numpy as np
 import pytest
 from reading.helpers import read, refusal
 
+from alphaquilt.reading import estimate_rows
+
 CASES = Path(__file__).parent / "cases"
 
 
@@ -46,6 +48,7 @@ def radii(path, **settings):
 def test_the_atoms_of_each_case(name, atoms, left_out):
     result = read(CASES / name, radii="vdw")
     assert (len(result.xy), result.source.left_out, result.source.boxed) == (atoms, left_out, False)
+    assert 0.8 < estimate_rows(CASES / name) / (atoms + left_out) < 1.25
 
 
 def test_rows_and_models_are_counted_as_they_come():

@@ -8,10 +8,12 @@ from alphaquilt.reading.formats import read_table
 from alphaquilt.reading.formats.detect import OFF_KEYWORD, identify
 from alphaquilt.reading.options import Options
 from alphaquilt.reading.streams import Stream
+from alphaquilt.reading.table import Request
 from alphaquilt.reading.text.blocks import encoding_of
 
 _WINDOW = 1 << 15
 _WINDOWS = 16
+_SERIALS = Request((1,))
 _OFF_COUNTS = re.compile(rf"{OFF_KEYWORD}\s*(\d+)\s+(\d+)")
 # What a format that does not state its length has once a row.
 _ROW_MARKS = {
@@ -36,7 +38,16 @@ def estimate_rows(path: Path, dataset: str | None = None) -> int:
 
 def _estimate(kind: str, stream: Stream, dataset: str | None) -> int:
     if kind not in _ROW_MARKS:
-        return read_table(kind, stream, Options("0,1", dataset)).length or 0
+        table = read_table(kind, stream, Options("0,1", dataset))
+        return table.length or (sum(map(len, table.read(_SERIALS))) if kind == "CIF" else 0)
+    if kind == "PDB":
+        # One model with its copies may have far more atoms than the file has lines.
+        model = next(read_table(kind, stream, Options(dataset=dataset)).read(_SERIALS))
+        return max(len(model), _by_marks(kind, stream))
+    return _by_marks(kind, stream)
+
+
+def _by_marks(kind: str, stream: Stream) -> int:
     if kind == "Excel":
         sizes = {key: size for key, size in stream.members().items() if "worksheets/" in key}
         stream = stream.member(max(sizes, key=sizes.__getitem__))

@@ -105,7 +105,7 @@ def _entry(name: object, header: bytes) -> Entry:
         return np.reshape(rows, (-1, 3, 4))
 
     with faults_of(name, "PDB header"):
-        structure = gemmi.read_pdb_string(header, max_line_length=80)
+        structure = gemmi.read_pdb_string(header.replace(b"\0", b""), max_line_length=80)
         assemblies = {
             assembly.name: [
                 Generator("chain", g.chains, matrices([o.transform for o in g.operators]))
