@@ -255,3 +255,8 @@ def test_a_no_break_space_makes_no_other_label(write):
     assert read(path, by="type").groups == {("T cell",): [0, 1], ("B",): [2]}
     for where in ("type=T cell", "type='T cell'", "type=T\xa0cell"):
         assert read(path, where=where).rows == [0, 1]
+
+
+def test_a_decomposed_letter_makes_no_other_label(write):
+    path = write("x,y,type\n1,2,B\xf6\n3,4,Bo\N{COMBINING DIAERESIS}\n")
+    assert len(read(path, by="type").groups) == 1 and read(path, where="type=B\xf6").rows == [0, 1]

@@ -1,5 +1,6 @@
 """What every format gives: named columns, of which any can be read in batches."""
 
+import unicodedata
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal, NamedTuple, TypeAlias
@@ -70,8 +71,6 @@ class Heading:
     # The column of frames, which have a box each; and whether the box is a crystal's cell.
     frames: str = ""
     crystal: bool = False
-    # The name of the format, if it is one for structures or scans in space.
-    in_space: str = ""
     # These two need be stated only where the columns' names do not tell.
     point_kind: PointKind = ""
     flags: Sequence[Flag] = ()
@@ -245,8 +244,8 @@ def text_of(value: object) -> str:
 
 
 def spaced(label: str) -> str:
-    """Nobody can see a no-break space, so it makes no other label."""
-    return label.replace("\xa0", " ")
+    """Nobody can see a no-break space or a decomposed letter, so they make no other label."""
+    return label if label.isascii() else unicodedata.normalize("NFC", label.replace("\xa0", " "))
 
 
 def decode(text: bytes) -> str:
