@@ -178,6 +178,9 @@ def test_a_flag_that_a_format_states_gives_way_to_where(csv):
     table = replace(table, heading=replace(table.heading, flags=flags))
     assert drain(points_of(table, Options())).rows == np.flatnonzero(Z <= 50).tolist()
     assert len(drain(points_of(table, Options(where="kind>=0"))).rows) == 60
+    table = replace(table, heading=replace(table.heading, flags=[Flag("wet", "=0", "")]))
+    silent = drain(points_of(table, Options(flagged="keep")))
+    assert silent.rows == np.flatnonzero(Z <= 50).tolist() and not silent.taken
 
 
 def test_blinks_are_shuffled_only_by_their_traces(csv):

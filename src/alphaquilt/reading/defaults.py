@@ -11,7 +11,6 @@ from typing import Any
 import numpy as np
 
 from alphaquilt.reading import column_names as names
-from alphaquilt.reading.checks.survey import Survey
 from alphaquilt.reading.columns.coordinates import choose_columns, matching_columns, spelt
 from alphaquilt.reading.columns.images import Suspects, image_columns
 from alphaquilt.reading.columns.instruments import REDSHIFTS, columns_named
@@ -28,6 +27,7 @@ from alphaquilt.reading.projection import (
     title_of,
 )
 from alphaquilt.reading.source import ExtraColumn, PointSource
+from alphaquilt.reading.survey import Survey
 from alphaquilt.reading.table import Table
 
 # A section's z spans less than this share of the narrower of x and y.

@@ -78,7 +78,7 @@ class Reading:
         self._check_plane()
         drops, choice = options.flagged == "drop", self.choice
         decided = [*self.by, *(selector.position for selector in self.selectors)]
-        self.marks = list(marks_of(name, heading, choice, decided)) if drops else []
+        self.marks = [m for m in marks_of(name, heading, choice, decided) if drops or not m.others]
         # Any place can be an atom's, or one in a box. None is for not yet known.
         is_exact = choice.point_kind == "atoms" or self.walls.are_joined
         is_sum = len(choice.positions) > len(choice.axes)
@@ -336,25 +336,26 @@ class Reading:
             where = setting("where", self.options.where or "")
             raise fault(name, f"no row meets {where}: {contents}. Change the conditions.")
         if source.flagged + source.left_out == source.rows_read:
-            problem = f"no points are left. {self._flagged()}"
-            raise fault(name, f"{problem}. Set flagged=keep to take them.")
+            if flagged := self._flagged():
+                raise fault(name, f"no points are left. {flagged}. Set flagged=keep to take them.")
+            raise fault(name, " ".join(["no points are left.", *dict.fromkeys(self.table.taken)]))
         if source.dropped + source.flagged + source.left_out == source.rows_read:
             raise fault(name, f"no points are left. {self._no_numbers()}")
 
     def _flagged(self) -> str:
-        kinds = [mark.told() for mark in self.marks if mark.count]
+        kinds = [mark.told() for mark in self.marks if mark.count and mark.others]
         kinds += [
             f"{counted(count, 'row')} {placeholder.place(self.choice.labels)}, apart from the rest"
             for placeholder, count in self.placed.items()
         ]
-        return f"Left out {', and '.join(kinds)}"
+        return f"Left out {', and '.join(kinds)}" if kinds else ""
 
     def _tell(self) -> None:
         source = self.source
         source.taken += dict.fromkeys(self.table.taken)
         source.taken += [*(self.options.taken or "").splitlines(), *self.choice.scales.taken]
-        if source.flagged:
-            source.taken.append(f"{self._flagged()} (undo: flagged=keep).")
+        if flagged := self._flagged():
+            source.taken.append(f"{flagged} (undo: flagged=keep).")
         source.notes += dict.fromkeys(self.table.notes)
         source.warnings += dict.fromkeys(self.table.warnings)
         where = setting("where", self.options.where or "")

@@ -37,7 +37,8 @@ class Flag(NamedTuple):
     column: str
     # What the other rows meet, as `where` has it after the name: "=0".
     sound: str
-    # What the marked rows are, after "12 rows that": "are water".
+    # What the marked rows are, after "12 rows that": "are water". A flag with no such words is
+    # one of `dataset`: it holds under flagged=keep too, and the reader tells of it in `taken`.
     others: str
     # A `where` on its own column takes the flag's place, and so does one on any of these.
     overruled_by: tuple[str, ...] = ()
