@@ -78,9 +78,11 @@ def is_array(points: Any) -> bool:
         return True
     if isinstance(points, Sequence) and not isinstance(points, str | bytes):
         first = next(iter(points), ())
-        is_row = isinstance(first, np.ndarray | tuple | list | float | int) or (
-            hasattr(first, "__array__") and np.ndim(first) < 2
-        )
+        if isinstance(first, tuple | list):
+            first = next(iter(first), 0)
+            is_row = not (isinstance(first, tuple | list) or np.ndim(first))
+        else:
+            is_row = isinstance(first, float | int) or getattr(first, "ndim", 2) < 2
         # A pymatgen structure is a sequence of sites.
         return is_row and not hasattr(points, "sites")
     return hasattr(points, "__array__") and not hasattr(points, "columns")

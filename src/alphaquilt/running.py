@@ -69,7 +69,7 @@ def _inputs(source: Any, labels: Any, folder: Path) -> dict[str, Any]:
         raise AlphaquiltError("labels belong to a list of clouds. Name a table's columns with by.")
     if not named:
         raise AlphaquiltError("The list of clouds is empty. Give at least one.")
-    if labels is None and all(isinstance(each, str | os.PathLike) for each in source):
+    if labels is None and is_list and all(isinstance(each, str | os.PathLike) for each in source):
         return {"points": list(map(os.fspath, source))}
     files = {name: _saved(each, folder).absolute() for name, each in named.items()}
     columns = {"name": list(files), "file": list(files.values())}

@@ -1,11 +1,11 @@
 """A cloud in memory as a file that reads the same, for jobs that have no other way to it."""
 
 import io
-import tempfile
-from pathlib import Path
 from typing import Any, NamedTuple
 
+import h5py
 import numpy as np
+from scipy.sparse import issparse
 
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.given import given_cloud, is_array, table_of
@@ -50,10 +50,16 @@ def _extended_xyz(structure: Any) -> str:
 
 def _annotations(data: Any) -> bytes:
     """Without the counts, which are most of its size."""
-    slim = type(data)(obs=data.obs.copy(), obsm=dict(data.obsm))
-    with tempfile.TemporaryDirectory() as folder:
-        slim.write_h5ad(path := Path(folder, "cells.h5ad"))
-        return path.read_bytes()
+    with h5py.File(image := io.BytesIO(), "w") as file:
+        file.attrs["encoding-type"] = "anndata"
+        for name, matrix in data.obsm.items():
+            if not issparse(matrix) and np.asarray(matrix).dtype.kind in "fiu":
+                file[f"obsm/{name}"] = np.asarray(matrix)
+        for name, column in data.obs.items():
+            is_plain = isinstance(column.dtype, np.dtype) and column.dtype.kind in "fiub"
+            texts = None if is_plain else column.astype(object).where(column.notna(), "").map(str)
+            file[f"obs/{name}"] = column.to_numpy() if texts is None else texts.to_numpy(object)
+    return image.getvalue()
 
 
 def _parquet(frame: Any) -> bytes:
