@@ -1,4 +1,4 @@
-"""Shapes that are hard on zones, as ratios of processor time within one run."""
+"""Seeded clouds of about n points that are hard on boxes and on zones."""
 
 import math
 from collections.abc import Callable
