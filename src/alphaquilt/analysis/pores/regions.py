@@ -33,7 +33,9 @@ def regions_of(
     order = np.lexsort(np.rint(np.column_stack([-spheres[:, 3], centres]) / coarse).T[::-1])
     # Two images of an atom may both line a cavity. A channel counts those of one box.
     images = (graph.shifts[corners] + moves[cells, None]) * (dimensions[region, None] == 0)
-    region, rows = _shown(np.argsort(order)[region], graph.rows[corners], images, areas, area[order])
+    region, rows = _shown(
+        np.argsort(order)[region], graph.rows[corners], images, areas, area[order]
+    )
     first_atom = offsets(np.bincount(region, minlength=count))
     text = "".join(f"{lining(rows[first_atom[k] : first_atom[k + 1]])}\n" for k in range(count))
     return PoreRegions(
@@ -61,7 +63,9 @@ def _components(structure: Structure, graph: CellGraph, probe: float) -> tuple[I
     return labels[:-1], moves, dimensions
 
 
-def _shown(region: Ints, rows: Ints, images: Ints, areas: Floats, whole: Floats) -> tuple[Ints, Ints]:
+def _shown(
+    region: Ints, rows: Ints, images: Ints, areas: Floats, whole: Floats
+) -> tuple[Ints, Ints]:
     """The region and the row of each atom that has a part in a region's boundary, in order."""
     names = region.repeat(4), rows.ravel(), images.ravel()
     order = np.lexsort(names[::-1])

@@ -24,7 +24,7 @@ def _orthoscheme(x: float, y: float, z: float, weight: float) -> tuple[float, fl
     x, y, z, radius = abs(x), abs(y), abs(z), math.sqrt(weight)
     disc = max(weight - x * x, 0.0)
     cut = math.sqrt(max(disc - y * y, 0.0))
-    if cut >= z:
+    if cut >= z or y == 0:
         return 0.0, 0.0
     # Of the triangle beyond the cut: its angle at the foot of x, and that at the sphere's centre.
     turn = math.atan2(y * (z - cut), y * y + z * cut)
