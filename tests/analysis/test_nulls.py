@@ -139,3 +139,14 @@ def test_types_that_are_given_to_whole_traces_are_shuffled_so(tmp_path):
         xy, is_own = table.to_numpy()[:, :2], table["channel"] == 0
         assert alphaquilt.persistence(xy[is_own]).holes(others=xy[~is_own])["p_value"][0] <= 0.01
     assert np.median(least) > 0.1
+
+
+def test_an_opened_lattice_answers_as_one_in_memory_does(tmp_path):
+    points = np.indices((9, 9)).reshape(2, -1).T * 1.0
+    np.save(tmp_path / "lattice.npy", points)
+    told = run(tmp_path, "to_holes", points="lattice.npy")
+    assert "The cloud has 64 holes, all of radius 0.707." in told
+    opened, fresh = alphaquilt.open(tmp_path / "results/lattice"), alphaquilt.persistence(points)
+    assert opened.holes(20).dtype == fresh.holes(20).dtype
+    assert np.isnan(opened.holes()["p_value"]).all()
+    assert opened.features() == pytest.approx(fresh.features(), nan_ok=True)

@@ -25,6 +25,7 @@ class Ranking:
     _: KW_ONLY
     null: Annotated[str, "the test: independent, own, shuffled, cleaned or none"] = ""
     rank: Annotated[str, "the statistic by which the holes are in order"] = "ratio"
+    falls_back: Annotated[bool, "whether that is the lifespan only for want of a test"] = False
     hole_radius: Annotated[str, "the range of death radii that count, if there is one"] = ""
     birth_range: Annotated[str, "the range of birth radii that count, if there is one"] = ""
     counted: Annotated[int, "how many of all the holes are in those ranges"] = 0

@@ -193,9 +193,10 @@ def decided(contests: Sequence[Contest], count: Count) -> tuple[Ranking, Ints]:
         ranking = replace(ranking, p_value=p_values, threshold=threshold)
     elif null and pattern.has_test and not tails.has_copies:
         ranking = _tested(ranking, null, tails, pattern)
+    elif criteria == PLAIN:
+        ranking = replace(ranking, null=UNTESTED, rank="lifespan", falls_back=True)
     else:
-        by_size = "lifespan" if criteria == PLAIN else criteria.rank
-        ranking = replace(ranking, null=UNTESTED, rank=by_size)
+        ranking = replace(ranking, null=UNTESTED)
     if criteria.is_census:
         ranking = replace(ranking, threshold=np.inf)
     else:

@@ -1,4 +1,4 @@
-"""The inquiry of a cloud whose files are in a folder."""
+"""The test of a cloud whose files are in a folder."""
 
 from functools import partial
 from pathlib import Path
@@ -32,7 +32,8 @@ def stored_hole_test(folder: Path, dimension: int = 1) -> HoleTest:
     """That which holes.h5 or voids.h5 answers, if one is there."""
     holes = stored_holes(folder, dimension) or stored_holes(folder, 3 - dimension)
     origin = holes.contents.origin if holes and holes.contents else ""
-    return hole_test_at(folder, answered_by(holes) if holes else PLAIN, origin, 1, dimension)
+    criteria = answered_by(holes) if holes and not holes.falls_back else PLAIN
+    return hole_test_at(folder, criteria, origin, 1, dimension)
 
 
 def _typed(folder: Path, origin: str) -> Typed:
