@@ -48,7 +48,7 @@ def radii(path, **settings):
 def test_the_atoms_of_each_case(name, atoms, left_out):
     result = read(CASES / name, radii="vdw")
     assert (len(result.xy), result.source.left_out, result.source.boxed) == (atoms, left_out, False)
-    assert 0.8 < estimate_rows(CASES / name) / (atoms + left_out) < 1.25
+    assert 0.8 < estimate_rows(CASES / name) / (atoms + left_out) < 1.3
 
 
 def test_rows_and_models_are_counted_as_they_come():

@@ -64,6 +64,11 @@ def test_the_boxes_and_radii_that_files_state():
     assert weights == {1.5**2, 0.7**2}
 
 
+def test_the_sides_of_a_wide_gro_box_touch(write):
+    text = (CASES / "gro_ions.gro").read_text().replace("3 3 3", "4000.00000" * 3)
+    assert np.array_equal(read(write(text, "a.gro")).source.boxes[0].vectors, 4000 * np.eye(3))
+
+
 def test_star():
     result = read(CASES / "star_particles.star")
     assert {key: len(rows) for key, rows in result.groups.items()} == {("TS_1",): 40, ("TS_2",): 40}

@@ -101,7 +101,7 @@ def _anndata(data: Any, options: Options) -> Table:
         for key, value in data.obsm.items()
         if hasattr(value, "columns") or isinstance(value, np.ndarray)
     }
-    root = {"obs": frame(data.obs), "obsm": matrices}
+    root: dict[str, Node] = {"obs": frame(data.obs), "obsm": matrices}
     # A backed or viewed matrix of counts is costly to fetch, and is no place if it is wide.
     if data.n_vars in (2, 3) and isinstance(data.X, np.ndarray):
         root["X"] = data.X

@@ -180,17 +180,13 @@ def _table(name: object, root: Node, key: str, options: Options) -> Table:
 
 
 def _mapped(heading: Heading, systems: Mapping[str, Any]) -> Heading:
-    """With the units and the system of the columns that are named as `name x` is."""
+    """With the units and the system of the columns that are named as `geometry x` is."""
     names = list(heading.names or ())
-    units: list[str | None] = [None] * len(names)
-    found = {}
+    units: dict[str, str | None] = {}
     for name, system in systems.items():
-        stated, crs = axis_units(system)
-        for key, unit in zip((f"{name[:-1]}{axis}" for axis in "xyz"), stated, strict=True):
-            if key in names:
-                units[names.index(key)] = unit
-        found |= {names.index(name): crs} if crs else {}
-    x = names.index(next(iter(systems))) if any(units) else None
-    is_placed = x is not None and coordinate_pairs(names) == [(x, x + 1)]
-    axes = (x, x + 1) if x is not None and is_placed else heading.axes
-    return replace(heading, units=units, systems=found, axes=axes)
+        x, (stated, crs) = names.index(name), axis_units(system)
+        units |= zip((name[:-1] + axis for axis in "xyz"), stated, strict=True)
+        heading = replace(heading, systems={**heading.systems, **({x: crs} if crs else {})})
+        if any(stated) and coordinate_pairs(names) == [(x, x + 1)]:
+            heading = replace(heading, axes=(x, x + 1))
+    return replace(heading, units=list(map(units.get, names)))

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from typing import Any
 
 import gemmi
 import numpy as np
@@ -27,7 +28,7 @@ class DataBlock:
         self._block = block
         self.tags: dict[str, str] = {}
         for item in block:
-            for tag in item.pair[:1] if item.pair else item.loop.tags if item.loop else ():
+            for tag in _tags(item):
                 self.tags.setdefault(tag[1:].lower().replace(".", "_"), tag)
 
     def values(self, tag: str) -> gemmi.cif.Column:
@@ -51,6 +52,10 @@ class DataBlock:
 
     def number(self, *tags: str, blank: float = np.nan) -> float:
         return float(next(iter(self.numbers(*tags)), blank))
+
+
+def _tags(item: Any) -> list[str]:
+    return [item.pair[0]] if item.pair else item.loop.tags if item.loop else []
 
 
 def data_blocks(stream: Stream, kind: str, needed: bytes) -> dict[str, DataBlock]:

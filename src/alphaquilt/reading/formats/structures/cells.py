@@ -31,7 +31,7 @@ def read_poscar(stream: Stream, options: Options) -> Table:
     """Also CONTCAR, and the frames of XDATCAR."""
     vasp = library("ase.io.vasp", "structures", f"{stream}: POSCAR")
     lines = decode(whole_text(stream, "A POSCAR")).split("\n")
-    with faults_of(stream, "POSCAR"):
+    with faults_of(stream, "POSCAR"), np.errstate(all="ignore"):
         if (counts := lines[5].split())[0].isdecimal():
             # Before version 5 the elements are at most in the title. ASE would look for a POTCAR.
             named = [word for word in lines[0].split() if symbol_of(word) == word]

@@ -168,7 +168,7 @@ def _in_crystal(
     vectors = np.array(box.vectors)
     fractions = (positions(atoms) - box.origin) @ np.linalg.inv(vectors)
     sites = Sites.plain(atoms["name"], atoms["element"], fractions)
-    sites = replace(sites, dummy=~np.isfinite(fractions).all(axis=1), minor=atoms["alternative"])
+    sites = replace(sites, dummy=np.isnan(fractions.sum(axis=1)), minor=atoms["alternative"])
     cell = expanded(name, sites, vectors, settings[0])
     rows = np.argsort(cell.operation, kind="stable")
     filled = subset(atoms, cell.site[rows]) | axes_of(cell.fractions[rows] @ vectors + box.origin)

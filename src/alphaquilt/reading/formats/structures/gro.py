@@ -21,6 +21,8 @@ from alphaquilt.reading.text.blocks import read_blocks
 
 # The box's line has the diagonal first, and then the rest row by row.
 _BOX_ORDER = [0, 3, 4, 5, 1, 6, 7, 8, 2]
+# Sides of a micrometre fill their columns, and touch.
+_TOUCHING = re.compile(rb"(?<=\.\d{5})(?=[-\d]\d{3,}\.)")
 
 
 def read_gro(stream: Stream, options: Options) -> Table:
@@ -61,7 +63,7 @@ def _box(name: object, text: bytes | None, line: int) -> Box | None:
     if not text.strip():
         return None
     try:
-        numbers = np.array(text.split(), float)
+        numbers = np.array(_TOUCHING.sub(b" ", text).split(), float)
         return Box.of(
             np.diag(numbers.reshape(3)) if len(numbers) < 9 else numbers[_BOX_ORDER].reshape(3, 3)
         )
