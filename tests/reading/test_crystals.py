@@ -178,6 +178,16 @@ def test_a_slip_beside_the_structure_does_no_harm(write, slip):
     assert "cut short" in refusal(write(text[:-3], "a.cif"))
 
 
+def test_slips_in_the_structure_itself(write):
+    text = cif("F m -3 m", "Cu1 0 0 0")
+    unquoted = text.replace("'", "").replace("_cell_length_a", "_journal_year\n_cell_length_a")
+    assert formula(write(unquoted, "a.cif")) == {"Cu": 4}
+    assert "_cell_length_b is given twice" in refusal(write(text + "_cell_length_b 7\n", "a.cif"))
+    assert "no room" in refusal(write(text.replace("_a 6", "_a 0.06"), "a.cif"))
+    sheet = cif("P 6/m m m", "C1 0.3333 0.6667 0", (2.46, 2.46, 300, 90, 90, 120))
+    assert formula(write(sheet, "a.cif")) == {"C": 2}
+
+
 def test_poscar_in_its_forms(tmp_path, write):
     atoms = ase.Atoms("SiO2", [[1, 2, 3], [4, 1, 2], [0, 5, 1]], cell=[7, 8, 9, 80, 85, 95], pbc=1)
     for direct in (True, False):

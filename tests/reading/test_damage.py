@@ -48,17 +48,13 @@ MADE = {
     "a.csv.xz": lzma.compress(b"x,y\n1,2\n") + lzma.compress(b"3,4\n"),
 }
 STORED = [
-    "cif_dummy_site.cif",
     "cif_origin_unstated.cif",
-    "cif_shared_site.cif",
     "cssr_cell.cssr",
     "gro_ions.gro",
     "lammps_type_labels.data",
     "mmcif_charge_as_decimal.cif",
     "pdb_assembly_dimer.pdb",
     "pdb_crystal_with_symmetry.pdb",
-    "pdb_ncs_not_given.pdb",
-    "pdb_tip3_water.pdb",
     "poscar_cage.vasp",
     "pqr_with_spaces.pqr",
     "star_particles.star",

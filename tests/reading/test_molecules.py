@@ -159,7 +159,7 @@ def test_an_assembly_leaves_out_other_chains_and_has_an_ion_on_its_axis_once(wri
     atoms = pdb("ATOM CA GLY 1 9 9 9 B", "ATOM CA GLY 1 4 1 0", "ATOM N GLY 1 2 0 1")
     path = write(remarks + atoms + pdb("HETATM ZN ZN 2 0 0 1.5"), "a.pdb")
     assert read(path).rows == [1, 2, 3, 4, 5] and read(path).xy[3] == [-4, -1, 0]
-    assert len(read(path, flagged="keep").xy) == 5
+    assert read(path, flagged="keep").rows == [1, 2, 3, 4, 5] and "Left out" not in read(path).taken
     assert read(path, dataset="2", dimensions="3").xy == [[9, 9, 9], [-9, -9, 9]]
     assert "one of 1, 2, deposited" in refusal(path, dataset="3")
 

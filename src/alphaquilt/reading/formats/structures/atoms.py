@@ -70,6 +70,9 @@ class Fields:
         letters = self._bytes[:, start:stop].astype(np.uint32)
         return np.strings.strip(letters.view(f"U{stop - start}")[:, 0])
 
+    def has(self, start: int, stop: int, letter: str) -> NDArray[Any]:
+        return np.asarray((self._bytes[:, start:stop] == ord(letter)).any(axis=1))
+
     def number(self, start: int, stop: int, blank: float = np.nan) -> Doubles:
         try:
             return self._bytes[:, start:stop].copy().view(f"S{stop - start}")[:, 0].astype(float)

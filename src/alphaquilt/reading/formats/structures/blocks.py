@@ -2,23 +2,27 @@
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any
 
 import gemmi
 import numpy as np
 
 from alphaquilt.reading.formats.batches import faults_of
-from alphaquilt.reading.formats.structures.atoms import Texts, numbers_of
+from alphaquilt.reading.formats.structures.atoms import Texts, mapped, numbers_of
 from alphaquilt.reading.streams import Stream
 from alphaquilt.reading.table import Doubles
 from alphaquilt.reading.text.blocks import whole_text
 
 # A block's name, a loop with its tags, or one tag; and the lines of values that follow it.
 _ITEM = re.compile(
-    rb"^[ \t]*(?:(data_.*)|(?:loop_\s+(?:#.*\s+)*)?(_\S+)(?:(?<=\S)[ \t]*(?:#.*)?\s+_\S+)*.*)"
+    rb"^[ \t]*(?:(?P<block>data_.*)"
+    rb"|loop_\s+(?:#.*\s+)*+(?P<first>_\S+)(?:[ \t]*+(?:#.*)?\s+_\S+)*+.*|(?P<tag>_\S+).*)"
     rb"(?:\n;(?s:.*?)\n;.*|\n(?![ \t]*(?:_|loop_|data_)).*)*+",
     re.M | re.I,
 )
+# A value of several words, such as a space group's name, that lacks its quotes.
+_UNQUOTED = re.compile(rb"""\A(\s*\S+[ \t]+)([^\s'"#]+(?:[ \t]+[^\s'"#]+)+)""")
 
 
 class DataBlock:
@@ -27,8 +31,13 @@ class DataBlock:
     def __init__(self, block: gemmi.cif.Block):
         self._block = block
         self.tags: dict[str, str] = {}
+        # The tags that are given twice, with different values.
+        self.contradicted: list[str] = []
         for item in block:
-            for tag in _tags(item):
+            pair: Any = item.pair
+            if pair and block.find_value(pair[0]) != pair[1]:
+                self.contradicted.append(pair[0])
+            for tag in pair[:1] if pair else item.loop.tags if item.loop else ():
                 self.tags.setdefault(tag[1:].lower().replace(".", "_"), tag)
 
     def values(self, tag: str) -> gemmi.cif.Column:
@@ -37,13 +46,19 @@ class DataBlock:
     def texts(self, *tags: str, length: int = 0) -> Texts:
         """Those of the first tag that has any, or else so many empty ones."""
         for tag in filter(self.tags.__contains__, tags):
-            values = list(map(gemmi.cif.as_string, self.values(tag)))
-            if any(values) and length in (0, len(values)):
-                return np.array(values)
+            if len(values := self.values(tag)) and length in (0, len(values)):
+                texts = np.array(list(values))
+                marked = np.isin(texts.astype("U1"), list("'\";.?"))
+                texts[marked] = mapped(gemmi.cif.as_string, texts[marked], texts.dtype)
+                if (texts != "").any():
+                    return texts
         return np.full(length, "")
 
     def numbers(self, *tags: str, length: int = 0, blank: float = np.nan) -> Doubles:
         """Without the uncertainties that follow them in brackets."""
+        if tags[0] in self.tags and length in (0, len(values := self.values(tags[0]))):
+            with suppress(ValueError):
+                return np.fromiter(map(float, values), np.float64, len(values))
         texts = self.texts(*tags, length=length)
         return numbers_of(np.strings.partition(texts, "(")[0], blank) if len(texts) else np.zeros(0)
 
@@ -52,10 +67,6 @@ class DataBlock:
 
     def number(self, *tags: str, blank: float = np.nan) -> float:
         return float(next(iter(self.numbers(*tags)), blank))
-
-
-def _tags(item: Any) -> list[str]:
-    return [item.pair[0]] if item.pair else item.loop.tags if item.loop else []
 
 
 def data_blocks(stream: Stream, kind: str, needed: bytes) -> dict[str, DataBlock]:
@@ -77,8 +88,11 @@ def _only(data: bytes, needed: bytes) -> Iterator[bytes]:
     """The needed items, on the lines that they were on."""
     done = 0
     for item in _ITEM.finditer(data):
-        if item[1] or re.match(needed, item[2], re.I):
+        if item["block"] or re.match(needed, item["first"] or item["tag"], re.I):
             yield b"\n" * data.count(b"\n", done, item.start())
-            yield re.sub(rb"[^!-~]", b"_", item[1].strip()) if item[1] else item[0]
-            done = item.end(1 if item[1] else 0)
+            if item["block"]:
+                yield re.sub(rb"[^!-~]", b"_", item["block"].strip())
+            else:
+                yield _UNQUOTED.sub(rb"\1'\2'", item[0]) if item["tag"] else item[0]
+            done = item.end("block" if item["block"] else 0)
     yield b"\n"

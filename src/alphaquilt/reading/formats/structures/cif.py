@@ -38,6 +38,8 @@ def read_cif(stream: Stream, options: Options) -> Table:
     placed = [k for k, b in blocks.items() if b.tags.keys() & {f"{_FRACTIONS}x", f"{_CARTESIAN}x"}]
     key = options.dataset if options.dataset in blocks or len(placed) > 1 else None
     block = blocks[chosen(stream, "structure", key, blocks, placed)]
+    for tag in filter(re.compile("_cell.(length|angle)", re.I).match, block.contradicted):
+        raise fault(stream, f"{tag} is given twice, with different values. Remove one.")
     options = replace(options, dataset=None) if key else options
     if block.tags.keys() & {"atom_site_label_comp_id", "atom_site_auth_comp_id"}:
         return _macromolecule(stream, block, options)

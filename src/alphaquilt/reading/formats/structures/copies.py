@@ -102,7 +102,6 @@ def _completed(
             if len(outside) > listed or outside.any():
                 count = counted(int(np.count_nonzero(~outside)), "atom")
                 lines = [f"Built assembly {key}: {count} from the {listed:,} deposited {_UNDO}."]
-            built = subset(built, ~outside) if options.flagged == "keep" else built
             return built, None if lines else box, lines
     if len(entry.missing):
         every = Generator("chain", np.unique(atoms["chain"]), np.vstack([IDENTITY, entry.missing]))

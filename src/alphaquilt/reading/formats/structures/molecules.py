@@ -17,7 +17,8 @@ from alphaquilt.reading.table import Flag, Table
 
 Frames: TypeAlias = Callable[[], Iterator[tuple[AtomColumns, Box | None]]]
 FLAGS = (
-    Flag("other_chain", "=0", "are of chains outside the assembly", ("chain",)),
+    # The line on the assembly tells of these, and only `dataset` undoes it.
+    Flag("other_chain", "=0", "", ("chain",)),
     Flag("alternative", "=0", "are further locations of atoms", ("altloc",)),
     Flag("solvent", "=0", "are water or free ligands beside a polymer", ("residue", "record")),
     Flag("dummy", "=0", "are dummy sites"),

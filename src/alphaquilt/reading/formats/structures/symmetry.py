@@ -16,6 +16,8 @@ from alphaquilt.reading.table import Doubles
 _ORIGINS = {"1": "1", "2": "2", "S": "1", "Z": "2"}
 _STATED_ORIGIN = re.compile(r"(?:\s*:\s*([12])|\s*([SZ])|\s+\(?ORIGIN (?:CHOICE )?([12])\)?)$")
 _LAST_MONOCLINIC = 15
+# In angstroms, between a cell's walls. Less is a mistaken unit or angle.
+_THINNEST = 0.5
 
 
 class Symmetry(NamedTuple):
@@ -40,7 +42,10 @@ def moved(points: Doubles, operations: Doubles) -> Doubles:
 
 def cell_box(name: object, cell: gemmi.UnitCell) -> Box:
     box = Box.of(np.transpose(cell.orth.mat.tolist()), cell.orth.vec.tolist())
-    if not (box.is_periodic and cell.volume > 0.1 * max(cell.a, cell.b, cell.c) ** 2):
+    if (
+        not (0 < cell.volume < np.inf and max(cell.reciprocal().parameters[:3]) < 1 / _THINNEST)
+        or box.is_flat
+    ):
         sides = ", ".join(f"{value:g}" for value in cell.parameters)
         raise fault(name, f"the cell {sides} has no room for atoms. Mend its lengths and angles.")
     return box
