@@ -6,6 +6,7 @@ from typing import Any
 from alphaquilt.artifacts.atoms import Atoms
 from alphaquilt.artifacts.comparison import Comparison
 from alphaquilt.artifacts.derived import Cycles, Holes, Voids
+from alphaquilt.artifacts.pores import Pores
 from alphaquilt.engines.common.grouping import Groups, Pools
 from alphaquilt.engines.common.steps import Kind, Method
 from alphaquilt.engines.gluing.method import GLUING
@@ -20,7 +21,8 @@ VOIDS = Kind("voids", "voids.h5", Voids)
 LISTS: dict[int, Kind[Any]] = {1: HOLES, 2: VOIDS}
 TYPES = Kind("types", "types.h5", Pools)
 ATOMS = Kind("atoms", "atoms.h5", Atoms)
-DERIVED: tuple[Kind[Any], ...] = CYCLES, HOLES, VOIDS, TYPES, ATOMS
+PORES = Kind("pores", "pores.h5", Pores)
+DERIVED: tuple[Kind[Any], ...] = CYCLES, HOLES, VOIDS, TYPES, ATOMS, PORES
 # In the folder of a table that `by` splits, and not in that of any one cloud.
 GROUPED = Kind("groups", "groups.h5", Groups)
 # In a cohort's folder.

@@ -21,6 +21,7 @@ from alphaquilt.report.text.words import number, size
 TITLES = {
     "types": "the rows of every type, among which the cloud's are shuffled",
     "atoms": "the element and the residue of each atom",
+    "pores": "the spheres that fit and pass, and the regions that a probe can be in",
     "groups": "a table's points, sorted into the groups of by",
     "partition": "the cloud's extent, and the boxes of its zones",
     "points": "a zone's points and their input rows",
@@ -143,6 +144,8 @@ def _counts(stage: str, r: Any) -> dict[str, int]:
             return {"points": counts.sum(), "zones": len(counts), "in the largest": counts.max()}
         case "atoms":
             return {"atoms": len(r.rows)}
+        case "pores":
+            return {"regions": len(r.regions.volume) if r.regions else 0}
         case "points":
             return {"points": len(r.rows)}
         case "triangulation":
