@@ -8,6 +8,7 @@ import pytest
 from reading.helpers import read, refusal
 
 from alphaquilt.reading import estimate_rows
+from alphaquilt.reading.formats.structures.elements import is_monomer, label_element
 
 CASES = Path(__file__).parent / "cases"
 
@@ -96,6 +97,19 @@ def test_a_name_in_doubt_is_settled_by_a_bond_or_stops(write):
 def test_the_labels_of_xyz(write, labels, wanted):
     rows = "".join(f"{label} {i} {i * i} {i**3}\n" for i, label in enumerate(labels.split()))
     assert ",".join(elements(write(f"3\n\n{rows}", "a.xyz"))) == wanted
+
+
+@pytest.mark.parametrize(
+    ("label", "formula", "wanted"),
+    [("CaM2", (), "Ca"), ("Osi", (), ""), ("Os1", ("O", "Si"), "O"), ("W1", ("O", "Si"), "")],
+)
+def test_the_labels_of_sites(label, formula, wanted):
+    assert label_element(label, formula) == wanted
+
+
+def test_the_residues_of_force_fields():
+    assert all(map(is_monomer, ("HIE", "LYSH", "NALA", "CHIP", "DA5")))
+    assert not any(map(is_monomer, ("DPPC", "POPC", "CHOL", "SOL", "NA")))
 
 
 PROTEIN = pdb(

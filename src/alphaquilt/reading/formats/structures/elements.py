@@ -51,7 +51,11 @@ def is_water(residue: str) -> bool:
 def is_monomer(residue: str) -> bool:
     """Whether the name is that of an amino acid or a nucleotide."""
     if len(residue) == 4:
-        return is_monomer(residue[:3]) or (residue[0] in "NC" and is_monomer(residue[1:]))
+        # As LYSH, or NALA at the end of a chain. DPPC is a lipid, though DPP is an amino acid.
+        cores = (residue[:3], residue[1:]) if residue[0] in "NC" else (residue[:3],)
+        tabulated = filter(None, map(gemmi.find_tabulated_residue, cores))
+        is_standard = any(known.is_standard() and known.is_amino_acid() for known in tabulated)
+        return is_standard or any(map(_FORCE_FIELD_RESIDUES.fullmatch, cores))
     known = gemmi.find_tabulated_residue(residue)
     listed = known is not None and (known.is_amino_acid() or known.is_nucleic_acid())
     return listed or _FORCE_FIELD_RESIDUES.fullmatch(residue) is not None
@@ -69,8 +73,12 @@ def label_element(label: str, present: Collection[str] = ()) -> str:
     if letters.upper() in ("WAT", "WATER", "OH", "OW"):
         return "O"
     readings = _readings(letters)
-    readings = [symbol for symbol in readings if symbol in present] or readings
-    if len(readings) == 2 and (letters[1].islower() or readings[0] in _PLAIN):
+    if present:
+        # A formula may leave out the solvent's light atoms, but no metal.
+        readings = [s for s in readings if s in present] or [s for s in readings if s in _LIGHT]
+    # CaM2 begins with a symbol, whereas Osi may be an oxygen beside silicon.
+    is_spelt = letters[1:2].islower() and not letters[2:3].islower()
+    if len(readings) == 2 and (is_spelt or readings[0] in _PLAIN):
         return readings[0]
     return readings[0] if len(readings) == 1 else ""
 
