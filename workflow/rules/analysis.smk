@@ -129,6 +129,49 @@ rule rings:
         "{params.script:q} {log:q}"
 
 
+rule pores:
+    """Find the spheres that fit and pass, and with a probe the channels and cavities."""
+    input:
+        reads("partition.h5", "barcode.h5", "atoms.h5", "zones/{every_zone}/points.h5"),
+    output:
+        pores=cloud_file("pores.h5"),
+    log:
+        cloud_file("logs/pores.log"),
+    group:
+        "report"
+    conda:
+        ENVIRONMENT
+    resources:
+        **costs("pores"),
+    params:
+        script=script("pores"),
+    message:
+        "{wildcards.sample}: pores"
+    shell:
+        "{params.script:q} {log:q}"
+
+
+rule pores_csv:
+    """Write the channels and cavities as a table."""
+    input:
+        reads("partition.h5", "barcode.h5", "pores.h5"),
+    output:
+        pores_csv=cloud_file("pores.csv"),
+    log:
+        cloud_file("logs/pores_csv.log"),
+    localrule: True
+    conda:
+        ENVIRONMENT
+    resources:
+        **costs("pores_csv"),
+    params:
+        script=script("pores_csv"),
+    message:
+        "{wildcards.sample}: pores csv"
+    shell:
+        "{params.script:q} {log:q}"
+
+
 rule contents:
     """Count the points of each type in the listed holes or voids."""
     input:
@@ -183,7 +226,7 @@ rule report:
     """Draw the report and its plots."""
     input:
         reads("partition.h5", "barcode.h5", "types.h5", "atoms.h5"),
-        reads("holes.h5", "voids.h5", "cycles.h5"),
+        reads("holes.h5", "voids.h5", "cycles.h5", "pores.h5"),
         # It tells what every stage cost.
         reads(
             "zones/{every_zone}/points.h5",

@@ -53,6 +53,7 @@ rule summary:
             "types.h5",
             "holes.h5",
             "voids.h5",
+            "pores.h5",
             "zones/{every_zone}/points.h5",
             "zones/{every_zone}/complex.h5",
             "zones/{every_zone}/mesh.h5",
@@ -90,6 +91,7 @@ rule compare:
             "types.h5",
             "holes.h5",
             "voids.h5",
+            "pores.h5",
         ),
     output:
         cohort_file("compare.h5"),
@@ -141,7 +143,12 @@ rule cohort_report:
     input:
         words.of_cohort("summary.csv", "features.csv", "features.h5", "compare.h5"),
         words.of_every_cloud(
-            "partition.h5", "zones/{every_zone}/points.h5", "holes.h5", "voids.h5", "report.html"
+            "partition.h5",
+            "zones/{every_zone}/points.h5",
+            "holes.h5",
+            "voids.h5",
+            "pores.h5",
+            "report.html",
         ),
     output:
         cohort_file("report.html"),

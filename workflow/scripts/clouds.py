@@ -9,7 +9,7 @@ from alphaquilt.analysis.outlines.holes import find_holes
 from alphaquilt.analysis.significance.hole_test import HoleTest
 from alphaquilt.artifacts.atomic import hurried
 from alphaquilt.artifacts.authorship import signing
-from alphaquilt.artifacts.kinds import ATOMS
+from alphaquilt.artifacts.kinds import ATOMS, PORES
 from alphaquilt.artifacts.pools import read_typed
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.report.exports.hole_files import write_hole_texts, write_ring_files
@@ -60,6 +60,8 @@ def compute(sample: Sample) -> Cloud:
         Job(sample).run("types")
     if ATOMS in sample.wanted:
         store.save(ATOMS, atoms_of(sample))
+    if PORES in sample.wanted:
+        cloud = with_pores(cloud, sample, store)
     typed = partial(read_typed, sample.folder, sample.origin, partition.crs)
     for dimension, kind in enumerate(sample.lists, 1):
         # The cohort's features need the outlines of holes that stand out.
@@ -77,3 +79,14 @@ def compute(sample: Sample) -> Cloud:
                     write_ring_files(sample.folder, holes)
     (sample.folder / UNFINISHED).unlink(missing_ok=True)
     return cloud
+
+
+def with_pores(cloud: Cloud, sample: Sample, store: WrittenThrough) -> Cloud:
+    from alphaquilt.analysis.pores.measure import pores_in
+    from alphaquilt.report.exports.pores_csv import write_pores_csv
+
+    store.save(PORES, pores := pores_in(store, sample.probe, sample.name))
+    if pores.regions is not None:
+        with signing(record_of("pores_csv", sample)):
+            write_pores_csv(sample.folder, pores.regions)
+    return cloud._replace(pores=pores) if "pores" in cloud._fields else cloud

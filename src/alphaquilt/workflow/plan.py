@@ -190,9 +190,10 @@ class Plan:
         is_outdated = self._command.mode == "dry" and any(map(is_of_earlier_release, self.members))
         changes = {} if is_outdated else changed_steps(COHORT, cohort)
         self._note_stale(cohort, changes)
-        read = [time_of(m.folder, f"{k}.h5") for m in self.members for k in ("barcode", *m.lists)]
+        files = ((m.folder, k) for m in self.members for k in ("barcode", "pores", *m.lists))
+        read = [time_of(folder, f"{kind}.h5") for folder, kind in files]
         if self.batches or max(read, default=0) > time_of(cohort.folder, COHORT_FILES[0]):
             changes["summary"] = ""
         self.are_tables_due = "summary" in changes or bool(self.forced)
-        files = (step_of(step, cohort).writes[0].file for step in changes)
-        self.forced += [f"{wildcard_of(cohort)}/{file}" for file in files]
+        names = (step_of(step, cohort).writes[0].file for step in changes)
+        self.forced += [f"{wildcard_of(cohort)}/{name}" for name in names]

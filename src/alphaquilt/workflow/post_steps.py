@@ -15,7 +15,7 @@ from alphaquilt.analysis.outlines.cycles import longest_bars, share_of_cycles
 from alphaquilt.analysis.outlines.holes import Ranked, ranked, share_of_holes
 from alphaquilt.analysis.significance.hole_test import HoleTest
 from alphaquilt.artifacts.derived import Cycles, Holes
-from alphaquilt.artifacts.kinds import ATOMS, LISTS, TYPES
+from alphaquilt.artifacts.kinds import ATOMS, LISTS, PORES, TYPES
 from alphaquilt.artifacts.pools import check_size, spans_in
 from alphaquilt.engines.common.grouping import pooled
 from alphaquilt.errors import AlphaquiltError
@@ -61,6 +61,19 @@ def voids(job: Job) -> None:
 
 def rings(job: Job) -> None:
     write_ring_files(job.sample.folder, SampleFolder(job.sample).load("holes"))
+
+
+def pores(job: Job) -> None:
+    from alphaquilt.analysis.pores.measure import pores_in
+
+    folder = SampleFolder(job.sample)
+    folder.save(PORES, pores_in(folder, job.sample.probe, job.sample.name))
+
+
+def pores_csv(job: Job) -> None:
+    from alphaquilt.report.exports.pores_csv import write_pores_csv
+
+    write_pores_csv(job.sample.folder, SampleFolder(job.sample).load(PORES).regions)
 
 
 def contents(job: Job) -> None:

@@ -9,7 +9,7 @@ from alphaquilt.artifacts.kinds import LISTS, is_glued, method_of
 from alphaquilt.cleaning import Cleaning
 from alphaquilt.engines.common.layout import Layout
 from alphaquilt.engines.common.steps import Method
-from alphaquilt.reading.options import parse_by
+from alphaquilt.reading.options import parse_box, parse_by
 from alphaquilt.workflow.settings import Choices
 
 
@@ -88,6 +88,15 @@ class Sample(Choices):
     @property
     def is_weighted(self) -> bool:
         return bool(self.radii or self.weights)
+
+    @property
+    def is_boxed(self) -> bool:
+        return parse_box(self.box) not in ("auto", "none")
+
+    @property
+    def has_spheres(self) -> bool:
+        """Whether it has a largest sphere that fits, and one that passes."""
+        return self.axes == 3 and self.is_weighted and self.is_boxed
 
     @property
     def lists(self) -> list[str]:

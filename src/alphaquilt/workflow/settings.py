@@ -204,7 +204,7 @@ class Choices:
         None, "the birth radii of the holes to list, as in birth_radius=..2", _births, _ASKING, True
     )
     probe: float | None = setting(
-        None, "the radius of a probe for pores, as in probe=1.4", _length, "summary", True
+        None, "the radius of a probe for pores, as in probe=1.4", _length, "pores summary", True
     )
     partition: str = choice("balanced", "grid", remakes="partition")
     filtration: str = choice("squared_radius", "radius", remakes="barcode")

@@ -11,6 +11,7 @@ from alphaquilt.artifacts.kinds import (
     GROUPED,
     HOLES,
     METHOD_BY_NAME,
+    PORES,
     TYPES,
     VOIDS,
 )
@@ -76,6 +77,18 @@ POST_STEPS = {
         writes=(_file("rings_ply", "rings.ply"), _file("rings_vtp", "rings.vtp")),
         cost=None,
     ),
+    "pores": Step(
+        f"{_POST}pores",
+        reads=(PARTITION, POINTS, BARCODE, ATOMS),
+        writes=(PORES,),
+        cost=Cost("cloud", 4000, 1000, most_mb=4500),
+    ),
+    "pores_csv": Step(
+        f"{_POST}pores_csv",
+        reads=(PARTITION, BARCODE, PORES),
+        writes=(_file("pores_csv", "pores.csv"),),
+        cost=None,
+    ),
     "contents": Step(
         f"{_POST}contents",
         reads=(PARTITION, BARCODE, HOLES, VOIDS),
@@ -98,6 +111,7 @@ POST_STEPS = {
             CYCLES,
             TYPES,
             ATOMS,
+            PORES,
             TABLE,
         ),
         writes=(REPORT, PLOTS),
@@ -123,8 +137,8 @@ POST_STEPS = {
     ),
 }
 # Steps read these only if the run makes them.
-_IF_WANTED = {ATOMS, TYPES}
-_OF_THE_SEQUENCE, IN_SPACE = ("cycles", "verify_phat"), ("voids", "rings")
+_IF_WANTED = {ATOMS, PORES, TYPES}
+_OF_THE_SEQUENCE, IN_SPACE = ("cycles", "verify_phat"), ("voids", "rings", "pores", "pores_csv")
 
 
 def _parts(name: str) -> Kind[Any]:
@@ -177,10 +191,10 @@ _COMPARED = COMPARISON, _file("compare.csv", "compare.csv")
 _DRAWN = (f"{name}.{suffix}" for name in ("compare", "compare_curves") for suffix in ("pdf", "svg"))
 # Each has a script in workflow/scripts, and reads its clouds' files as far as those are kept.
 COHORT = {
-    "summary": Step("summary.py", (*_LISTED, HOLES, VOIDS), TABLES, _POOLING),
+    "summary": Step("summary.py", (*_LISTED, HOLES, VOIDS, PORES), TABLES, _POOLING),
     "compare": Step(
         "compare.py",
-        reads=(*TABLES, INPUT, PARTITION, POINTS, BARCODE, HOLES, VOIDS, TYPES),
+        reads=(*TABLES, INPUT, PARTITION, POINTS, BARCODE, HOLES, VOIDS, TYPES, PORES),
         writes=_COMPARED,
         cost=Cost("cloud", 300, 500, most_mb=3700),
     ),
@@ -189,7 +203,7 @@ COHORT = {
     ),
     "cohort_report": Step(
         "cohort_report.py",
-        (*TABLES, COMPARISON, PARTITION, POINTS, HOLES, VOIDS, REPORT),
+        (*TABLES, COMPARISON, PARTITION, POINTS, HOLES, VOIDS, PORES, REPORT),
         (REPORT,),
         _POOLING,
     ),

@@ -2,6 +2,7 @@
 
 from alphaquilt.artifacts.atoms import MOST_NAMED
 from alphaquilt.artifacts.kinds import ATOMS
+from alphaquilt.artifacts.pores import MOST_ATOMS, check_atom_count
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.workflow.command import Command
 from alphaquilt.workflow.sample import Sample
@@ -43,7 +44,24 @@ def _post_steps(cloud: Sample, command: Command, in_cohort: bool) -> set[str]:
         later.update([cloud.lists[-1], "contents"], [] if cloud.group else ["types"])
     elif not cloud.types and (typed := later & {"types", "contents"}):
         raise AlphaquiltError(f"to_{min(typed)} needs types. Set it to the column of types.")
+    if command.wants_all or in_cohort or "report" in later:
+        later.update(["pores"] if cloud.has_spheres else [])
+        later.update([] if cloud.probe is None else ["pores_csv"])
+    if "pores_csv" in later:
+        _check_probe(cloud)
+        later.add("pores")
     are_named = cloud.point_kind == "atoms" and cloud.rows <= MOST_NAMED
     if are_named and any(ATOMS in POST_STEPS[step].reads for step in later):
         later.add("atoms")
     return later & steps_of(cloud).keys()
+
+
+def _check_probe(cloud: Sample) -> None:
+    if cloud.probe is None:
+        raise AlphaquiltError("to_pores_csv needs probe. Set it to a radius, as in probe=1.4.")
+    # Of a file that cannot be read, its job tells the fault.
+    if cloud.axes == 2 and cloud.taken is not None:
+        raise AlphaquiltError(f"{cloud.name} is planar, and pores are in space. Leave out probe.")
+    # Until it is read, the rows of a file are an estimate.
+    if cloud.group or (not cloud.where and cloud.rows > 2 * MOST_ATOMS):
+        check_atom_count(cloud.rows, cloud.name)
