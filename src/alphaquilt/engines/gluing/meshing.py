@@ -8,6 +8,7 @@ import numpy as np
 
 from alphaquilt.engines.gluing.geometry import triangulation
 from alphaquilt.engines.gluing.geometry.halo import ZonedCloud
+from alphaquilt.engines.gluing.geometry.needs import FULL_NEED
 from alphaquilt.engines.gluing.geometry.patches import Patch, patch, shared_patches
 from alphaquilt.engines.gluing.geometry.periodic import axes_of, shifts_of
 from alphaquilt.engines.gluing.records import Blocks, GluingPartition, Mesh
@@ -17,14 +18,21 @@ from alphaquilt.numerics.arrays import Ints, pick
 View = Callable[[int], AbstractContextManager[Blocks]]
 
 
-def mesh(zone: int, partition: GluingPartition, view: View, name: str) -> Mesh:
-    """For a zone whose points did not come with one."""
+def mesh(
+    zone: int, partition: GluingPartition, view: View, name: str, is_deep: bool = True
+) -> Mesh:
+    """Unless it `is_deep` it has only the cells at the zone's own points, which is not enough for
+    the values of their far faces.
+    """
     shifts = shifts_of(partition.cell)
     if not partition.counts[zone]:
         vertices = np.empty((0, 4)), np.empty(0, np.int64), np.empty(0, np.int16), shifts[:0]
         return Mesh(*vertices, np.empty((0, partition.dimensions + 1), np.int32), 0)
+    cloud = _zoned_cloud(partition, shifts, view)
     with _limited(name, f"zone {zone}"):
-        return _mesh_of(patch(_zoned_cloud(partition, shifts, view), zone), shifts)
+        return _mesh_of(
+            patch(cloud if is_deep else cloud._replace(offer=np.uint8(0)), zone), shifts
+        )
 
 
 def with_meshes(zones: list[Blocks], partition: GluingPartition, name: str) -> list[Blocks]:
@@ -42,9 +50,10 @@ def _zoned_cloud(partition: GluingPartition, shifts: Ints, view: View) -> ZonedC
     bounds[:, :dimensions] = np.maximum(partition.boxes, partition.bounding_box)[:, ::2]
     bounds[:, 3 : 3 + dimensions] = np.minimum(partition.boxes, partition.bounding_box)[:, 1::2]
     bounds[:, 6] = partition.weights[1]
-    filled, is_weighted = np.flatnonzero(partition.counts), bool(np.ptp(partition.weights))
+    filled = np.flatnonzero(partition.counts)
+    offer = np.uint8(FULL_NEED if np.ptp(partition.weights) else 1)
     images, axes = shifts @ partition.cell, axes_of(partition.cell, dimensions)
-    return ZonedCloud(dimensions, is_weighted, bounds[filled], filled, images, axes, view)
+    return ZonedCloud(dimensions, offer, bounds[filled], filled, images, axes, view)
 
 
 def _mesh_of(found: Patch, shifts: Ints) -> Mesh:

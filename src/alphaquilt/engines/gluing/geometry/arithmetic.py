@@ -16,13 +16,19 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
+from alphaquilt.numerics.numba_internals import row_address
+
 Formula = Callable[..., Any]
 # A step is (operation, a, b). The first subtracts inputs, and the others combine earlier steps.
 DIFFERENCE, PLUS, MINUS, TIMES = range(4)
 # In place of an input.
 ZERO = -1
 
+# As many as a point has numbers, so that their table is square.
+LANES = 4
+
 _DOUBLE, _WORD = ir.DoubleType(), ir.IntType(64)
+_ROW = ir.VectorType(_DOUBLE, LANES)
 # No length counts as shorter in a size, so that no size underflows and covers what does.
 _FLOOR = 2.0**-120
 _ROUNDING = 2.0**-53
@@ -90,6 +96,9 @@ class _Doubles:
         ]
         self.inputs.append(_DOUBLE(0.0))
 
+    def constant(self, value: float) -> Any:
+        return _DOUBLE(value)
+
     def results(self, formula: Formula) -> list[Any]:
         steps, results = program(formula)
         values: list[Any] = []
@@ -112,6 +121,37 @@ class _Doubles:
 
     def times(self, a: Any, b: Any) -> Any:
         return self.builder.fmul(a, b, flags=["contract"])
+
+
+class _Lanes(_Doubles):
+    """For `LANES` sets of points at once, which have one origin. The others are rows of a table."""
+
+    def __init__(self, builder: Any, origin: Any, addresses: list[list[Any]]) -> None:
+        self.builder = builder
+        self.inputs = []
+        for axis in range(4):
+            lone = builder.insert_element(_ROW(None), builder.extract_value(origin, axis), _WORD(0))
+            self.inputs.append(self._shuffled(lone, lone, 0, 0, 0, 0))
+        for lanes in zip(*addresses, strict=True):
+            a, b, c, d = (
+                builder.load(builder.inttoptr(address, _ROW.as_pointer()), align=8)
+                for address in lanes
+            )
+            evens = [self._shuffled(*pair, 0, 4, 2, 6) for pair in ((a, b), (c, d))]
+            odds = [self._shuffled(*pair, 1, 5, 3, 7) for pair in ((a, b), (c, d))]
+            for half in ((0, 1, 4, 5), (2, 3, 6, 7)):
+                self.inputs += self._shuffled(*evens, *half), self._shuffled(*odds, *half)
+
+    def _shuffled(self, a: Any, b: Any, *places: int) -> Any:
+        return self.builder.shuffle_vector(a, b, ir.VectorType(ir.IntType(32), LANES)(list(places)))
+
+    def constant(self, value: float) -> Any:
+        return _ROW([value] * LANES)
+
+    def absolute(self, x: Any) -> Any:
+        words = ir.VectorType(_WORD, LANES)
+        bits = self.builder.and_(self.builder.bitcast(x, words), words([2**63 - 1] * LANES))
+        return self.builder.bitcast(bits, _ROW)
 
 
 class _Sizes(_Doubles):
@@ -226,27 +266,50 @@ def estimate(formula: Formula) -> Any:
     return _compiled(types.float64, 2 * len(program(formula).results), emit)
 
 
+def _rough(formula: Formula, doubles: _Doubles) -> list[Any]:
+    (term,) = program(formula).results.values()
+    squares = [doubles.constant(_FLOOR)]
+    for first in range(4, len(doubles.inputs) - 1, 4):
+        x, y, z, weight = (doubles.difference(first + axis, axis) for axis in range(4))
+        lengths = (doubles.times(length, length) for length in (x, y, z))
+        squares += functools.reduce(doubles.plus, lengths), doubles.absolute(weight)
+    unit = doubles.constant(((term.roundings + 1) * _ROUNDING * term.products) ** 2)
+    powers = [functools.reduce(doubles.plus, squares)] * term.degree
+    (value,) = doubles.results(formula)
+    error = functools.reduce(doubles.times, powers, unit)
+    return [doubles.times(value, doubles.absolute(value)), error]
+
+
 def rough_estimate(formula: Formula) -> Any:
     """Gives the result times its magnitude, and the square of a bound on its error.
 
     In half the steps of `estimate`, since it takes every length to be as long as all together.
     The formula may not use the origin's own weight.
     """
+    return _compiled(types.float64, 2, lambda *code: _rough(formula, _Doubles(*code)))
 
-    def emit(builder: Any, points: Any) -> list[Any]:
-        doubles, (term,) = _Doubles(builder, points), program(formula).results.values()
-        squares = [_DOUBLE(_FLOOR)]
-        for first in range(4, len(doubles.inputs) - 1, 4):
-            x, y, z, weight = (doubles.difference(first + axis, axis) for axis in range(4))
-            lengths = (doubles.times(length, length) for length in (x, y, z))
-            squares += functools.reduce(doubles.plus, lengths), doubles.absolute(weight)
-        unit = _DOUBLE(((term.roundings + 1) * _ROUNDING * term.products) ** 2)
-        powers = [functools.reduce(doubles.plus, squares)] * term.degree
-        (value,) = doubles.results(formula)
-        error = functools.reduce(doubles.times, powers, unit)
-        return [doubles.times(value, doubles.absolute(value)), error]
 
-    return _compiled(types.float64, 2, emit)
+def rough_signs(formula: Formula) -> Any:
+    """As `rough_estimate`, of a table of points, an origin, and the others' rows for each lane.
+
+    Gives a bit for each lane whose result is surely positive, and likewise for negative.
+    """
+
+    def typed(_: Any, table: Any, origin: Any, rows: Any) -> Any:
+        def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+            def address(lane: int, k: int) -> Any:
+                row = builder.zext(builder.extract_value(arguments[2], [lane, k]), _WORD)
+                return row_address(context, builder, table, arguments[0], row)
+
+            addresses = [[address(i, k) for k in range(rows.dtype.count)] for i in range(LANES)]
+            value, error = _rough(formula, _Lanes(builder, arguments[1], addresses))
+            tests = (builder.fcmp_ordered(">", x, error) for x in (value, builder.fneg(value)))
+            bits = [builder.zext(builder.bitcast(t, ir.IntType(LANES)), _WORD) for t in tests]
+            return context.make_tuple(builder, signature.return_type, bits)
+
+        return types.UniTuple(types.int64, 2)(table, origin, rows), generate
+
+    return _intrinsic(typed)
 
 
 def close_estimate(formula: Formula) -> Any:

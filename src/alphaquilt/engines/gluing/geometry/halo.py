@@ -45,7 +45,7 @@ _QUOTA, _PATIENCE = 16, 4
 
 class ZonedCloud(NamedTuple):
     dimensions: int
-    is_weighted: bool
+    offer: np.uint8  # the need of a zone's later neighbours
     bounds: Floats  # the box of each zone that has points
     zones: Ints  # their numbers
     images: Floats  # translations, ascending by their shifts, so that the middle one is 0
@@ -61,11 +61,6 @@ class ZonedCloud(NamedTuple):
     def home(self) -> int:
         """The image that is not shifted."""
         return len(self.images) // 2
-
-    @property
-    def offer(self) -> np.uint8:
-        """The need of a zone's later neighbours."""
-        return np.uint8(FULL_NEED if self.is_weighted else 1)
 
 
 class Triangulated(NamedTuple):

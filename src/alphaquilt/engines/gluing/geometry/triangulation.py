@@ -37,6 +37,9 @@ _USED, _FREE, _LATEST = range(3)
 # The facet across from each corner, in the order in which that corner sees it as positive.
 FACETS = np.array([[1, 2, 3], [2, 0, 3], [0, 1, 3], [1, 0, 2]], np.uint32)
 
+# A cavity is small if a byte can number four facets for each of its walls.
+_FEW_WALLS = 64
+
 # Uniform points have under 7 cells each, but points on two skew lines have a quadratic number.
 MOST_CELLS, MOST_CELLS_A_POINT = 10_000_000, 20
 
@@ -47,12 +50,16 @@ class TooManyCells(Exception):
 
 class _Room(NamedTuple):
     cells: Ints
-    marks: Ints  # twice the last vertex that was tested against each cell, plus 1 for a conflict
+    marks: Ints  # the last vertex whose cavity had each cell
     is_new: Flags
     free: Ints  # the cells that are not in use
     cavity: Ints
-    walls: Ints  # the facets around the cavity, and while it is dug the cells to test
+    layer: Ints  # facets of the cavity's latest cells, beyond which the cells are to be tested
+    sure: Ints  # for each four of those, bits for the sure conflicts, and then for the surely clear
+    walls: Ints  # the facets around the cavity
     ridges: Ints  # a hash table of (directed edge, new facet), empty between insertions
+    aliases: Ints  # of each vertex on the walls of a small cavity, a number that fits in a byte
+    small_ridges: Ints  # the new facet at each directed edge, by those numbers
     counts: Ints
 
 
@@ -112,7 +119,11 @@ def _room(capacity: int) -> _Room:
         np.empty(capacity, np.int32),
         np.empty(capacity, np.int32),
         np.empty(4 * capacity, np.int32),
+        np.empty(capacity, np.uint8),
+        np.empty(4 * capacity, np.int32),
         np.zeros((1 << max(capacity // 4, 2**10).bit_length(), 2), np.int64),
+        np.empty(capacity + GHOSTS, np.uint8),
+        np.empty(2**16, np.uint8),
         np.zeros(3, np.int64),
     )
 
@@ -191,44 +202,56 @@ def _locate(points: Floats, cells: Ints, start: int, p: Point, size: int) -> int
 
 
 @inlined
-def _dig(points: Floats, room: _Room, first: int, vertex: int, size: int) -> int:
-    """List the cells in conflict with the vertex, layer by layer. Returns how many.
+def _beyond(room: _Room, side: int) -> int:
+    """The cell beyond a facet, which is four times its cell plus the corner that it faces."""
+    return unsigned(room.cells[unsigned(side >> 2), unsigned(ACROSS + (side & 3))] >> 2)
 
-    No branch waits for a test, so the tests of a layer overlap.
+
+@inlined
+def _ahead(room: _Room, place: int, count: int) -> tuple[int, int, int, int]:
+    """The corners of the cell beyond a facet of the layer, whose last serves past its end."""
+    cell = _beyond(room, room.layer[unsigned(min(place, count - 1))])
+    return room.cells[cell, 0], room.cells[cell, 1], room.cells[cell, 2], room.cells[cell, 3]
+
+
+@inlined
+def _dig(points: Floats, room: _Room, first: int, vertex: int, size: int) -> tuple[int, int]:
+    """List the cells in conflict with the vertex, and their walls. Returns how many of each.
+
+    It goes layer by layer, and no branch waits for a test, so the tests of a layer overlap.
     """
-    cells, marks, cavity, layer = room.cells, room.marks, room.cavity, room.walls
-    cavity[0], marks[first], p = first, 2 * vertex + 1, point(points, vertex)
-    done, dug = 0, 1
+    cells, marks, cavity, layer = room.cells, room.marks, room.cavity, room.layer
+    cavity[0], marks[first], p = first, vertex, point(points, vertex)
+    done, dug, walls = 0, 1, 0
     while done < dug:
         count = 0
         for i in range(done, dug):
             cell = unsigned(cavity[unsigned(i)])
             for k in range(size):
-                if cells[cell, ACROSS + k] != NOTHING:
-                    other = unsigned(cells[cell, ACROSS + k] >> 2)
-                    prefetch(cells, other)
-                    layer[unsigned(count)], mark = other, marks[other]
-                    count += mark >> 1 != vertex
-                    marks[other] = 2 * vertex + (mark == 2 * vertex + 1)
+                if cells[cell, ACROSS + k] == NOTHING:
+                    room.walls[unsigned(walls)], walls = 4 * cell + k, walls + 1
+                    continue
+                other = unsigned(cells[cell, ACROSS + k] >> 2)
+                prefetch(cells, other)
+                layer[unsigned(count)] = 4 * cell + k
+                count += marks[other] != vertex
         done = dug
+        for i in range(0, count if size == 4 else 0, 4):
+            a, b = _ahead(room, i, count), _ahead(room, i + 1, count)
+            c, d = _ahead(room, i + 2, count), _ahead(room, i + 3, count)
+            inside, outside = predicates.in_spheres(points, p, (a, b, c, d))
+            room.sure[unsigned(i >> 2)] = (inside | outside << 4) * (min(a + b + c + d) >= GHOSTS)
         for i in range(count):
-            cell = unsigned(layer[i])
-            is_conflict = _is_conflict(points, cells, cell, p, size)
-            marks[cell], cavity[unsigned(dug)] = 2 * vertex + is_conflict, cell
-            dug += is_conflict
-    return dug
-
-
-@inlined
-def _list_walls(room: _Room, dug: int, size: int) -> int:
-    count = 0
-    for i in range(dug):
-        cell = unsigned(room.cavity[i])
-        for k in range(size):
-            beyond = room.cells[cell, ACROSS + k]
-            room.walls[unsigned(count)] = 4 * cell + k
-            count += beyond == NOTHING or room.marks[unsigned(beyond >> 2)] & 1 == 0
-    return count
+            side = layer[i]
+            cell, sure = _beyond(room, side), room.sure[unsigned(i >> 2)] >> (i & 3)
+            if size == 4 and sure & 17:
+                is_conflict = sure & 1 == 1
+            else:
+                is_conflict = _is_conflict(points, cells, cell, p, size)
+            cavity[unsigned(dug)], room.walls[unsigned(walls)] = cell, side
+            dug, walls = dug + (is_conflict & (marks[cell] != vertex)), walls + (not is_conflict)
+            marks[cell] = vertex * is_conflict
+    return dug, walls
 
 
 @inlined
@@ -255,9 +278,9 @@ def _new_cell(room: _Room) -> int:
 
 
 @inlined
-def _fill(room: _Room, walls: int, vertex: int, bits: int, size: int) -> None:
-    """Join the vertex to each wall. New cells meet where an edge runs in both directions."""
-    cells, ridges = room.cells, room.ridges
+def _fill(room: _Room, walls: int, vertex: int) -> None:
+    """Join the vertex to each wall, whose place in the list the new cell then takes."""
+    cells = room.cells
     for i in range(walls):
         old, k, cell = unsigned(room.walls[i] >> 2), unsigned(room.walls[i] & 3), _new_cell(room)
         corners, beyond = facet(cells, old, k), cells[old, ACROSS + k]
@@ -265,18 +288,46 @@ def _fill(room: _Room, walls: int, vertex: int, bits: int, size: int) -> None:
         cells[cell, 1], cells[cell, 2], cells[cell, 3] = corners
         room.walls[i] = cell
         if beyond != NOTHING:
-            cells[unsigned(beyond >> 2), ACROSS + (beyond & 3)] = 4 * cell
-        for j in range(1, size):
-            edge = corners[j % 3] << 32 | corners[(j + 1) % 3]
-            slot = _slot(ridges, bits, edge, signed(0))
-            ridges[slot, 0], ridges[slot, 1] = edge, 4 * cell + j
+            cells[unsigned(beyond >> 2), unsigned(ACROSS + (beyond & 3))] = 4 * cell
+        for j in range(3):
+            room.aliases[unsigned(corners[j])] = 4 * i + j
+    room.counts[_LATEST] = room.walls[0]
+
+
+@inlined
+def _link_few(room: _Room, walls: int, size: int) -> None:
+    """New cells meet where an edge runs in both directions."""
+    cells, aliases, ridges = room.cells, room.aliases, room.small_ridges
     for i in range(walls):
         cell = unsigned(room.walls[i])
+        a, b = aliases[unsigned(cells[cell, 1])], aliases[unsigned(cells[cell, 2])]
+        ends = a, b, aliases[unsigned(cells[cell, 3])]
+        for j in range(1, size):
+            start, stop = ends[j % 3], ends[(j + 1) % 3]
+            ridges[unsigned(start << 8 | stop)] = 4 * i + j
+            cells[cell, ACROSS + j] = stop << 8 | start
+    for i in range(walls):
+        cell = unsigned(room.walls[i])
+        for j in range(1, size):
+            twin = ridges[unsigned(cells[cell, ACROSS + j])]
+            cells[cell, ACROSS + j] = 4 * room.walls[unsigned(twin >> 2)] + (twin & 3)
+
+
+@inner
+def _link_many(room: _Room, walls: int, size: int) -> None:
+    """Likewise, by a hash table."""
+    cells, ridges = room.cells, room.ridges
+    bits = min(68 - leading_zeros(walls), 63 - leading_zeros(len(ridges)))
+    for cell in room.walls[:walls]:
+        for j in range(1, size):
+            edge = cells[cell, 1 + j % 3] << 32 | cells[cell, 1 + (j + 1) % 3]
+            slot = _slot(ridges, bits, edge, signed(0))
+            ridges[slot, 0], ridges[slot, 1] = edge, 4 * cell + j
+    for cell in room.walls[:walls]:
         for j in range(1, size):
             edge = cells[cell, 1 + (j + 1) % 3] << 32 | cells[cell, 1 + j % 3]
             slot = _slot(ridges, bits, edge, edge)
             ridges[slot, 0], cells[cell, ACROSS + j] = 0, ridges[slot, 1]
-    room.counts[_LATEST] = room.walls[0]
 
 
 @inlined
@@ -286,12 +337,14 @@ def _insert(points: Floats, room: _Room, vertex: int, size: int) -> bool:
     first = _locate(points, cells, counts[_LATEST], p, size)
     if not _is_conflict(points, cells, first, p, size):
         return True
-    dug = _dig(points, room, first, vertex, size)
-    walls = _list_walls(room, dug, size)
-    bits = min(max(68 - leading_zeros(walls), 11), 63 - leading_zeros(len(room.ridges)))
+    dug, walls = _dig(points, room, first, vertex, size)
     if counts[_USED] + walls >= len(cells) or 4 * walls > len(room.ridges):
         return False
-    _fill(room, walls, vertex, bits, size)
+    _fill(room, walls, vertex)
+    if walls <= _FEW_WALLS:
+        _link_few(room, walls, size)
+    else:
+        _link_many(room, walls, size)
     for i in range(dug):
         cells[unsigned(room.cavity[i]), 0] = NOTHING
         room.free[unsigned(counts[_FREE] + i)] = room.cavity[i]
