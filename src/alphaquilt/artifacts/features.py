@@ -24,7 +24,7 @@ VECTORS = {
     "image_0": ((IMAGE_POINTS,), "the persistence image of H0 at birth 0, by lifespan"),
     "image_1": ((IMAGE_POINTS,) * 2, "the persistence image of H1, by lifespan and then birth"),
 }
-# Only a cohort with a glued cloud has these.
+# A cohort of plain planar clouds does not have these.
 H2_VECTORS = {
     name.replace("1", "2"): (shape, meaning.replace("H1", "H2").replace("holes", "voids"))
     for name, (shape, meaning) in VECTORS.items()
@@ -37,7 +37,7 @@ Vectors = dict[str, Floats]
 
 @contextlib.contextmanager
 def features_file(
-    path: Path, names: Sequence[str], radius: float, has_h2: bool = False
+    path: Path, names: Sequence[str], start: float, radius: float, has_h2: bool = False
 ) -> Iterator[Callable[[Vectors], None]]:
     """A function to call with each cloud's vectors in turn, or with none if it has failed."""
 
@@ -64,8 +64,9 @@ def features_file(
     ):
         file.attrs.update(format_version=FORMAT_VERSION, version=__version__, feature_radius=radius)
         create("sample", "each row's cloud", data=np.array(texts, h5py.string_dtype()))
-        create("radii", "where curves are sampled", data=np.linspace(0, radius, CURVE_POINTS))
-        create("image_radii", "where images are sampled", data=np.linspace(0, radius, IMAGE_POINTS))
+        create("radii", "where curves are sampled", data=np.linspace(start, radius, CURVE_POINTS))
+        pixels = np.linspace(start, radius, IMAGE_POINTS)
+        create("image_radii", "the images' births; less the first, their lifespans", data=pixels)
         for name, (shape, meaning) in datasets.items():
             chunk = (min(len(names), _CHUNK_ROWS), *shape)
             checked = {"chunks": chunk, "fletcher32": True} if names else {}

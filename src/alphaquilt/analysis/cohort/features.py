@@ -4,14 +4,15 @@ Bars are read a block at a time. No more is held than one number for each.
 """
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from alphaquilt.analysis.barcode.blocks import blocks, spans
-from alphaquilt.analysis.barcode.candidates import radii
+from alphaquilt.analysis.barcode.blocks import BLOCK_ROWS, blocks
+from alphaquilt.analysis.barcode.candidates import Candidates, radii
 from alphaquilt.analysis.cohort.vectors import add_tents, bells
+from alphaquilt.analysis.significance.ranking import lasts
 from alphaquilt.artifacts.features import CURVE_POINTS, IMAGE_POINTS, LANDSCAPES, Vectors
 from alphaquilt.numerics.arrays import Floats, Ints
 
@@ -30,78 +31,117 @@ COLUMNS = (
     *(f"h{d}_{name}_{of}" for d in (0, 1) for name in _MEASURED[d] for of in _STATISTICS),
 )
 H2_COLUMNS = tuple(name.replace("h1", "h2") for name in COLUMNS if name.startswith("h1"))
+_NUDGE = 1e-9
+
+
+class Grid(NamedTuple):
+    """It ends at the radius. It starts at 0, or as far below if weights put births there."""
+
+    radius: float
+    is_signed: bool = False
+
+    @property
+    def start(self) -> float:
+        return -self.radius if self.is_signed else 0.0
+
+    def places(self, count: int) -> Floats:
+        return np.linspace(self.start, self.radius, count)
 
 
 class Diagram(NamedTuple):
-    """The bars of one dimension, as the barcode has them. They may be a view."""
+    """The bars of one dimension, which may be a view. Those that only rounding made are none."""
 
-    bars: Any
+    bars: Any  # as the barcode has them, or else `Candidates`
     filtration: str
-    is_glued: bool = False  # then bars of any dimension may be born at any value, and never die
+    is_plain: bool = True  # then every component is born at 0
+    point_kind: str = ""
+
+    def blocks(self) -> Iterator[Floats]:
+        """As radii."""
+        if isinstance(self.bars, Candidates):
+            return (block for _, block in self.bars.blocks())
+        return (radii(block, self.filtration) for block in blocks(self.bars))
+
+    def read(self) -> "Diagram":
+        """Once, in place of at every pass, unless the bars are many."""
+        if len(self.bars) > BLOCK_ROWS:
+            return self
+        bars = np.concatenate([np.empty((0, 2)), *self.blocks()])
+        return self._replace(bars=bars, filtration="radius")
 
     def finite(self) -> Iterator[Floats]:
-        """Blocks of the bars that die, as radii."""
-        for block in blocks(self.bars):
-            dies = block[:, 1] < np.inf
-            block = block if dies.all() else block.compress(dies, axis=0)
-            yield radii(block, self.filtration)
+        """Blocks of the bars that die."""
+        for block in self.blocks():
+            counts = (block[:, 1] < np.inf) & lasts(block, self.point_kind)
+            yield block if counts.all() else block.compress(counts, axis=0)
 
     def endless(self) -> Floats:
         """The births of the others."""
-        births = (block[block[:, 1] == np.inf, 0] for block in blocks(self.bars))
-        return radii(np.concatenate([[], *births]), self.filtration)
+        return np.concatenate([[], *(block[block[:, 1] == np.inf, 0] for block in self.blocks())])
 
-    def ascending(self, quantity: str) -> Floats:
-        values, count = np.empty(len(self.bars)), 0
-        for block in self.finite():
-            values[count : count + len(block)] = _QUANTITIES[quantity](block)
-            count += len(block)
-        values[:count].sort()
-        return values[:count]
+
+def _ascending(finite: Iterable[Floats], most: int, quantity: str) -> Floats:
+    values, count = np.empty(most), 0
+    for block in finite:
+        values[count : count + len(block)] = _QUANTITIES[quantity](block)
+        count += len(block)
+    values[:count].sort()
+    return values[:count]
 
 
 class _Spread(NamedTuple):
+    size: int
     statistics: dict[str, float]
     reached: Ints  # how many values are at most each point of a grid
     entropy: float
 
 
-def _spread(diagram: Diagram, quantity: str, grid: Floats) -> _Spread:
-    values = diagram.ascending(quantity)
-    entropy = _entropy(values) if quantity == "lifespan" else math.nan
-    return _Spread(_statistics(values), np.searchsorted(values, grid, "right"), entropy)
+def features(
+    diagram: Diagram, dimension: int, grid: Grid, volume: float = 0
+) -> tuple[dict[str, float], Vectors]:
+    """Its share of COLUMNS, and its vectors. In a box of this volume, amounts are per volume."""
 
+    def spread(quantity: str) -> _Spread:
+        values = _ascending(held or diagram.finite(), len(diagram.bars), quantity)
+        entropy = _entropy(values) if quantity == "lifespan" else math.nan
+        reached = np.searchsorted(values, places, "right")
+        return _Spread(len(values), _statistics(values), reached, entropy)
 
-def features(diagram: Diagram, dimension: int, radius: float) -> tuple[dict[str, float], Vectors]:
-    """Its share of COLUMNS, and its vectors on grids from 0 to the radius."""
-    grid, count = np.linspace(0, radius, CURVE_POINTS), len(diagram.bars)
-    endless = diagram.endless() if diagram.is_glued else np.empty(0)
-    has_births = bool(dimension) or diagram.is_glued
-    if len(list(spans(count))) == 1:
-        # Once, in place of at every pass.
-        diagram = Diagram(next(diagram.finite()), "radius")
-    if has_births:
-        spreads = {quantity: _spread(diagram, quantity, grid) for quantity in _QUANTITIES}
+    places, unit = grid.places(CURVE_POINTS), volume or 1
+    # A lattice's radius may be a place on the grid, and rounding must not decide its side.
+    places += _NUDGE * np.abs(places)
+    held = list(diagram.finite()) if len(diagram.bars) <= BLOCK_ROWS else []
+    endless = np.zeros(int(not dimension)) if diagram.is_plain else np.sort(diagram.endless())
+    if dimension or not diagram.is_plain:
+        spreads = {quantity: spread(quantity) for quantity in _QUANTITIES}
+        born = spreads["birth"].reached
     else:
-        whole = _spread(diagram, "lifespan", grid)
+        whole = spread("lifespan")
         half = whole._replace(statistics={name: x / 2 for name, x in whole.statistics.items()})
-        spreads = {"death": whole, "midpoint": half, "lifespan": whole}
-    row = {"count": count, "entropy": spreads["lifespan"].entropy}
-    for quantity, spread in spreads.items():
-        row |= {f"{quantity}_{name}": value for name, value in spread.statistics.items()}
-    born = spreads["birth"].reached if has_births else count
-    born += np.searchsorted(endless, grid, "right")
+        spreads, born = (
+            {"death": whole, "midpoint": half, "lifespan": whole},
+            whole.size * (places >= 0),
+        )
+    count, _, _, entropy = spreads["lifespan"]
+    # Twice the bars have log 2 more entropy.
+    entropy -= math.log(unit) if count else 0
+    count += len(endless)
+    row = {"count": count / volume if volume else count, "entropy": entropy}
+    for quantity, each in spreads.items():
+        row |= {f"{quantity}_{name}": value for name, value in each.statistics.items()}
+    alive = born + np.searchsorted(endless, places, "right") - spreads["death"].reached
 
-    step, pixel = radius / (CURVE_POINTS - 1), radius / (IMAGE_POINTS - 1)
+    span = grid.radius - grid.start
+    step, pixel = span / (CURVE_POINTS - 1), span / (IMAGE_POINTS - 1)
     tents = np.zeros((CURVE_POINTS, LANDSCAPES))
     image = np.zeros((IMAGE_POINTS, IMAGE_POINTS if dimension else 1))
-    for block in diagram.finite():
-        add_tents(block / step, tents)
-        _add_bells((block if dimension else block - block[:, :1]) / pixel, image)
+    for block in held or diagram.finite():
+        add_tents((block - grid.start) / step, tents)
+        _add_bells((block - (grid.start if dimension else block[:, :1])) / pixel, image)
     vectors: dict[str, Any] = {
-        "betti": born - spreads["death"].reached,
+        "betti": alive / volume if volume else alive,
         "landscape": tents.T * (step * math.sqrt(2)),
-        "image": image.squeeze() / (2 * math.pi * pixel),
+        "image": image.squeeze() / (2 * math.pi * pixel * unit),
     }
     named = {f"h{dimension}_{name}": value for name, value in row.items()}
     return named, {f"{name}_{dimension}": vector for name, vector in vectors.items()}
@@ -121,7 +161,7 @@ def _statistics(ascending: Floats) -> dict[str, float]:
         return dict.fromkeys(_STATISTICS, 0.0)
     mean = float(ascending.mean())
     # In units of the greatest, the squares neither overflow nor vanish.
-    unit = float(ascending[-1]) or 1.0
+    unit = float(max(ascending[-1], -ascending[0])) or 1.0
     squares = sum(float(np.square((block - mean) / unit).sum()) for block in blocks(ascending))
     quantiles = {name: _quantile(ascending, share) for name, share in _QUANTILES.items()}
     return {"mean": mean, "std": unit * math.sqrt(squares / len(ascending)), **quantiles}
@@ -142,10 +182,13 @@ def _entropy(lifespans: Floats) -> float:
 def reach(diagrams: Sequence[Diagram], standing_out: Floats) -> float:
     """A radius that is past the bulk of a cloud's deaths, and past those that stand out.
 
-    Long bars alone do not count, since a few far points make them.
+    Long bars alone do not count, since a few far points make them. With weights, it is also as
+    far as the first birth is below 0.
     """
-    bulk = (_quantile(v, 0.95) if len(v := d.ascending("death")) else 0 for d in diagrams)
-    return max(1.5 * max(bulk), 1.1 * float(standing_out.max(initial=0)))
+    deaths = (_ascending(each.finite(), len(each.bars), "death") for each in diagrams)
+    bulk = max(_quantile(values, 0.95) if len(values) else 0 for values in deaths)
+    first = 0 if diagrams[0].is_plain else diagrams[0].endless().min(initial=0)
+    return max(1.5 * bulk, 1.1 * float(standing_out.max(initial=0)), -1.1 * first)
 
 
 def grid_radius(reaches: Sequence[float]) -> float:

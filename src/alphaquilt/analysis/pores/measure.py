@@ -47,26 +47,23 @@ def measure_pores(
     return Pores(PoreSpheres(float(lcd), pld, abs(float(volume))), regions)
 
 
-def pores_in(store: Store, probe: float | None = None, name: str = "The cloud") -> Pores:
-    """Of the cloud whose partition and points are in the store.
-
-    With no probe it never fails: a cloud that cannot have pores gets a record without any.
-    """
+def pores_asked(store: Store, probe: float | None, name: str) -> Pores:
+    """As `pores_in`, but a cloud that cannot have pores is refused."""
     partition = store.load("partition")
-    space, count = space_of(partition), int(partition.counts.sum())
-    has_radii = space.is_weighted and partition.weights[0] >= 0
-    if probe is None:
-        if not (has_radii and len(space.cell) == 3):
-            return Pores()
-        if count > MOST_ATOMS_UNASKED:
-            return Pores(note=f"Set probe for the pores of over {MOST_ATOMS_UNASKED:,} atoms.")
+    space, counts = space_of(partition), partition.counts
     if space.dimensions != 3:
         raise AlphaquiltError(f"{name} is planar, and pores are in space. Leave out probe.")
-    if space.is_weighted and not has_radii:
-        raise AlphaquiltError(f"{name} has negative weights, and probe needs radii. Set radii.")
-    check_atom_count(count, name)
-
-    zones = (space.points(store, zone) for zone in np.flatnonzero(partition.counts).tolist())
+    if partition.point_kind == "atoms" and not space.is_weighted:
+        raise AlphaquiltError(f"{name} is of atoms that have no size. Give radii, such as vdw.")
+    if partition.weights[0] < 0:
+        raise AlphaquiltError(f"{name} has negative weights, and pores need radii. Set radii.")
+    if probe is None and len(space.cell) < 3:
+        raise AlphaquiltError(
+            f"{name} is not in a box that is periodic in all directions, so any sphere fits "
+            "outside it. For its cavities, give the radius of a probe, such as 1.4."
+        )
+    check_atom_count(int(counts.sum()), name)
+    zones = (space.points(store, zone) for zone in np.flatnonzero(counts).tolist())
     xyz, rows, weights = map(np.concatenate, zip(*zones, strict=True))
     order, atoms = np.argsort(rows), atoms_in(store)
     rows = rows[order].astype(np.int64)
@@ -75,3 +72,18 @@ def pores_in(store: Store, probe: float | None = None, name: str = "The cloud") 
     if regions := pores.regions:
         regions = replace(regions, rows=rows[regions.rows], centre=space.shown(regions.centre))
     return replace(pores, regions=regions)
+
+
+def pores_in(store: Store, probe: float | None = None, name: str = "The cloud") -> Pores:
+    """Of the cloud whose partition and points are in the store.
+
+    With no probe it never fails: a cloud that has no radii or no whole box gets an empty record.
+    """
+    if probe is None:
+        partition = store.load("partition")
+        space = space_of(partition)
+        if not (space.is_weighted and len(space.cell) == 3 and partition.weights[0] >= 0):
+            return Pores()
+        if partition.counts.sum() > MOST_ATOMS_UNASKED:
+            return Pores(note=f"Set probe for the pores of over {MOST_ATOMS_UNASKED:,} atoms.")
+    return pores_asked(store, probe, name)

@@ -6,7 +6,9 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from alphaquilt.analysis.cohort.cohort_table import automatic_radius, columns_for, rows_of
+from alphaquilt.analysis.cohort.cohort_table import automatic_radius, rows_of
+from alphaquilt.analysis.cohort.columns import feature_columns, summary_columns
+from alphaquilt.analysis.cohort.features import Grid
 from alphaquilt.analysis.cohort.members import Member
 from alphaquilt.artifacts.atomic import whole_file
 from alphaquilt.artifacts.features import features_file
@@ -24,24 +26,26 @@ def write_tables(
     """`radius` is where the grid of features.h5 ends. By default it suits these clouds."""
     if radius is not None and not 0 < radius < float("inf"):
         raise AlphaquiltError(f"feature_radius={radius} is not a radius. Use a number above 0.")
-    summary, features = columns_for(members)
+    forms, questions = {m.form for m in members}, {m.criteria for m in members}
+    summary, features = summary_columns(forms, questions), feature_columns(forms, questions)
     names = (name for member in members for name in member.labels)
     labels = _label_columns(names, {*summary, *features})
     processes = min(threads, len(members) // _LEAST_SHARE + 1)
-    radius = radius or automatic_radius(members, processes)
-    rows = forked(functools.partial(rows_of, radius=radius), members, processes)
-    clouds, has_h2 = [m.name for m in members], any(m.is_glued for m in members)
+    is_signed = any(form.is_weighted for form in forms)
+    grid = Grid(radius or automatic_radius(members, processes), is_signed)
+    rows = forked(functools.partial(rows_of, grid=grid), members, processes)
+    clouds, has_h2 = [m.name for m in members], not all(form.is_plain for form in forms)
     with (
         contextlib.closing(rows),
         _table(folder / "summary.csv", [*summary, *labels.values()]) as add_summary,
         _table(folder / "features.csv", ["sample", *labels.values(), *features]) as add_features,
-        features_file(folder / "features.h5", clouds, radius, has_h2) as add_vectors,
+        features_file(folder / "features.h5", clouds, grid.start, grid.radius, has_h2) as add_vectors,
     ):
-        for member, (row, vectors) in zip(members, rows, strict=True):
-            row |= {labels[name]: value for name, value in member.labels.items()}
-            add_summary(row)
-            add_features(row)
-            add_vectors(vectors)
+        for member, found in zip(members, rows, strict=True):
+            labelled = {labels[name]: value for name, value in member.labels.items()}
+            add_summary(found.summary | labelled)
+            add_features(found.features | labelled)
+            add_vectors(found.vectors)
 
 
 def _label_columns(names: Iterable[str], ours: set[str]) -> dict[str, str]:
