@@ -37,7 +37,12 @@ def read_table(path):
 
 @pytest.mark.parametrize("block_rows", [7, 2**18])
 def test_every_feature_is_gudhis(members, tmp_path, monkeypatch, block_rows):
-    for module in ("barcode.blocks", "cohort.cohort_table"):
+    for module in (
+        "barcode.blocks",
+        "cohort.cohort_table",
+        "cohort.cloud_features",
+        "cohort.features",
+    ):
         monkeypatch.setattr(f"alphaquilt.analysis.{module}.BLOCK_ROWS", block_rows)
     write_tables(members[:2], tmp_path, 0.15)
     table = pd.read_csv(tmp_path / "features.csv")

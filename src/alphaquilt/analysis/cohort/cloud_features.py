@@ -1,5 +1,7 @@
 """One cloud's row of features.csv and its arrays of features.h5, from any store."""
 
+import contextlib
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -80,15 +82,17 @@ def feature_row(hole_test: HoleTest, pores: Pores | None = None) -> dict[str, fl
 
 
 def vectors_of(hole_test: HoleTest, radius: float) -> dict[str, Floats]:
-    """Its arrays of features.h5, with `radii` and `image_radii`, on grids that end at the radius."""
+    """Its arrays of features.h5, with `radii` and `image_radii`, which end at the radius."""
     grid = Grid(radius, hole_test.space.is_weighted)
     places = {"radii": grid.places(CURVE_POINTS), "image_radii": grid.places(IMAGE_POINTS)}
-    return places | _bars_of(_in_primitive_cell(hole_test)).measures(grid)[1]
+    with _bars_of(_in_primitive_cell(hole_test)) as bars:
+        return places | bars.measures(grid)[1]
 
 
 def reach_of(hole_test: HoleTest) -> float:
     """The radius that its grids need. `features.grid_radius` chooses one from those of many."""
-    return _bars_of(_in_primitive_cell(hole_test)).reach()
+    with _bars_of(_in_primitive_cell(hole_test)) as bars:
+        return bars.reach()
 
 
 def measures(
@@ -118,18 +122,18 @@ def _in_primitive_cell(hole_test: HoleTest) -> HoleTest:
     return HoleTest(cell.computed(), "radius", hole_test.criteria) if cell else hole_test
 
 
-def _bars_of(hole_test: HoleTest) -> RankedBars:
+@contextlib.contextmanager
+def _bars_of(hole_test: HoleTest) -> Iterator[RankedBars]:
     point_kind = hole_test.store.load("partition", part="point_kind")
     with barcode_in(hole_test.store, hole_test.space) as barcode:
-        return ranked_bars(barcode.with_bars_read(2**62), hole_test.filtration, point_kind)
+        yield ranked_bars(barcode, hole_test.filtration, point_kind)
 
 
 def of_bars_and_holes(hole_test: HoleTest, grid: Grid) -> tuple[Cells, Vectors]:
-    criteria, partition = hole_test.criteria, hole_test.store.load("partition")
-    with barcode_in(hole_test.store, hole_test.space) as barcode:
-        bars = ranked_bars(barcode, hole_test.filtration, partition.point_kind)
+    criteria, removed = hole_test.criteria, hole_test.store.load("partition", part="removed")
+    with _bars_of(hole_test) as bars:
         row, vectors = bars.measures(grid)
-    is_asked = not criteria.is_default or (partition.removed and partition.removed.strays)
+    is_asked = not criteria.is_default or (removed and removed.strays)
     answers = [
         find_holes(replace(hole_test, dimension=k))
         if is_asked or (k == len(bars.rankings) and ranking.standing_out)

@@ -12,6 +12,7 @@ from alphaquilt.analysis.barcode.complexes import WithComplexes
 from alphaquilt.analysis.barcode.overview import Overview, stored_holes, viewed
 from alphaquilt.analysis.cohort import cloud_features as own
 from alphaquilt.analysis.cohort.cloud_features import Cells, RankedBars
+from alphaquilt.analysis.cohort.columns import OF_BARS_AND_HOLES
 from alphaquilt.analysis.cohort.crystals import PrimitiveCell, may_repeat, primitive_cell
 from alphaquilt.analysis.cohort.features import Grid, grid_radius
 from alphaquilt.analysis.cohort.members import Member
@@ -31,6 +32,7 @@ from alphaquilt.numerics.forked import forked
 
 # So many clouds settle the grid, which spares the others a second reading.
 _SAMPLED = 100
+measures, FEATURES = own.measures, ("points", *OF_BARS_AND_HOLES)
 
 
 class Cloud(NamedTuple):
@@ -41,6 +43,10 @@ class Cloud(NamedTuple):
     warnings: tuple[str, ...] = ()
     holes: Located | None = None  # those that its answer is about, if they are at hand
     pores: Pores | None = None  # likewise
+
+    @property
+    def rankings(self) -> list[Ranking]:
+        return self.bars.rankings
 
 
 class TableRows(NamedTuple):

@@ -44,3 +44,7 @@ class Member:
     criteria: HoleCriteria = PLAIN
     form: CloudForm = CloudForm()  # noqa: RUF009
     is_glued: bool = False
+
+    def __post_init__(self) -> None:
+        if self.is_glued and self.form.is_plain:
+            object.__setattr__(self, "form", CloudForm(3))
