@@ -8,15 +8,21 @@ from clouds import SIXTEEN, TWELVE, circle, clustered, lattice, noisy_circle, un
 from oracles import alpha_filtration
 
 import alphaquilt
-from alphaquilt.analysis.barcode.bar_subset import picked
+from alphaquilt.analysis.barcode.barcode import barcode_in
+from alphaquilt.analysis.barcode.candidates import Candidates
 from alphaquilt.analysis.outlines import islands
 from alphaquilt.analysis.outlines import zones as zones_module
-from alphaquilt.analysis.outlines.flood import Sides
-from alphaquilt.analysis.outlines.loops import boundary_loops, shores_of
+from alphaquilt.analysis.outlines.loops import boundary_loops, in_loops
 from alphaquilt.analysis.outlines.trace import trace
 from alphaquilt.artifacts.folder import RunFolder
 from alphaquilt.report import write_report
 from alphaquilt.report.exports.cycles import write_cycles
+
+
+def cycles_of(run, bars, filtration="squared_radius", threads=1):
+    with barcode_in(run) as barcode:
+        picked = Candidates(barcode, filtration).picked(np.asarray(bars))
+    return trace(run, filtration, picked, threads=threads).shapes
 
 
 def edges_of(loops):
@@ -68,7 +74,7 @@ def check_every_cycle(sample, points, values):
     """Returns how many cycles have more than one loop."""
     run, reduction = RunFolder(sample.folder), Reduction(values)
     barcode, with_islands = run.load("barcode"), 0
-    cycles = trace(run, sample.filtration, picked(barcode.H1, np.arange(len(barcode.H1.bars))))
+    cycles = cycles_of(run, np.arange(len(barcode.H1.bars)), sample.filtration)
     power = 2 if sample.filtration == "radius" else 1
     assert len(barcode.H1.bars)
     for bar, ends in enumerate(barcode.H1.bars**power):
@@ -145,11 +151,11 @@ def test_loops_that_touch_are_kept_apart():
         name = np.random.default_rng(seed).permutation(len(xy))
         # A side that two zones both report, and a spike.
         table = np.random.default_rng(seed).permutation([*rows, rows[0], (1, 6), (6, 1)])
-        # The home of a side carries the first name of its tail along.
-        sides, starts = boundary_loops(Sides(0 * table[:, 0], *name[table].T, table[:, 0]))
-        found = [ring.tolist() for ring in np.split(sides.home, starts[1:-1])]
+        order, starts = in_loops(0 * table[:, 0], name[table])
+        tails = table[order, 0]
+        found = [ring.tolist() for ring in np.split(tails, starts[1:-1])]
         assert sorted(np.roll(ring, -np.argmin(ring)).tolist() for ring in found) == sorted(rings)
-        (outer,) = np.flatnonzero(shores_of(sides, starts, xy[sides.home]).are_outer())
+        (outer,) = np.flatnonzero(boundary_loops(0 * tails, starts, xy[tails]).are_outer())
         assert sorted(found[outer]) == rings[0]
 
 
@@ -171,7 +177,7 @@ def test_only_zones_that_hold_a_piece_of_the_hole_are_opened(run, opened):
     sizes = []
     for bar in results.longest(15):
         opened.clear()
-        trace(folder, "squared_radius", picked(folder.load("barcode").H1, np.array([bar])))
+        cycles_of(folder, [bar])
         zones = {zone for kind, zone in opened if kind == "complex"}
         assert zones <= set(results.zones(1, bar))
         assert {opened[key] for key in opened if key[0] == "complex"} == {1}
@@ -203,11 +209,10 @@ def test_an_island_in_a_few_of_many_zones_needs_no_pass_over_the_bars(run, monke
 def test_one_zone_at_a_time_is_enough(finished, monkeypatch, opened):
     run = RunFolder(finished.folder)
     stored = run.load("cycles")
-    bars = picked(run.load("barcode").H1, stored.bar)
     for held, threads, is_read_again in [(10**9, 2, False), (1, 1, True)]:
         monkeypatch.setattr(zones_module, "_BYTES_HELD", held)
         opened.clear()
-        traced = trace(run, "squared_radius", bars, threads=threads)
+        traced = cycles_of(run, stored.bar, threads=threads)
         assert np.array_equal(traced.rows, stored.rows)
         assert (max(opened["complex", zone] for zone in range(4)) > 1) == is_read_again
 

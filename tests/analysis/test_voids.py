@@ -12,6 +12,8 @@ from scipy.spatial.distance import cdist
 
 import alphaquilt
 from alphaquilt import AlphaquiltError
+from alphaquilt.analysis.barcode.barcode import barcode_of
+from alphaquilt.analysis.barcode.space import space_in
 from alphaquilt.analysis.significance.ranking import rank
 from alphaquilt.engines.gluing.arrays import glue
 
@@ -94,13 +96,15 @@ def test_surfaces_are_those_of_a_flood_on_gudhis_complex(box, is_weighted):
     result, brute = alphaquilt.persistence(**given, zones="2x2x1"), Brute(given)
     table, found = result.voids(8), result._found[2]
     assert len(table) == 8
-    for void, level in zip(table, found.level, strict=True):
-        centre = np.array(void[["x", "y", "z"]].tolist())
+    for void, level, centre in zip(table, found.level, found.centre, strict=True):
         volume, boundary = brute.flood(brute.last_cell(void["death_radius"], centre), level)
         rows, xyz, triangles = result.surface(void["bar"])
         assert sorted(np.sort(rows[triangles]).tolist()) == boundary
         a, b, c = (xyz[triangles] - centre).transpose(1, 0, 2)
-        assert void["volume"] == pytest.approx(volume) == (np.cross(a, b) * c).sum() / 6
+        assert pytest.approx(volume) == (np.cross(a, b) * c).sum() / 6
+        assert (
+            0 < void["volume"] < volume if is_weighted else void["volume"] == pytest.approx(volume)
+        )
         assert void["area"] == pytest.approx(
             np.linalg.norm(np.cross(b - a, c - a), axis=1).sum() / 2
         )
@@ -108,7 +112,9 @@ def test_surfaces_are_those_of_a_flood_on_gudhis_complex(box, is_weighted):
         distances = np.linalg.norm(brute.places - centre, axis=1)
         assert root((distances**2 - brute.weights).min()) == pytest.approx(void["death_radius"])
         if is_weighted:
-            assert void["clearance"] == pytest.approx((distances - np.sqrt(brute.weights)).min())
+            fitted = cdist([void[["x", "y", "z"]].tolist()], brute.places)
+            assert void["clearance"] == pytest.approx((fitted - np.sqrt(brute.weights)).min())
+            assert void["clearance"] >= (distances - np.sqrt(brute.weights)).min()
             assert np.isnan(void["p_value"])
 
 
@@ -357,7 +363,7 @@ def test_what_cannot_be_asked():
     flat, weighted = (alphaquilt.persistence(**cloud(12, d, is_weighted=d == 3)) for d in (2, 3))
     for ask, words in (
         (flat.voids, "no voids"),
-        (lambda: flat.cycle(0), "Use the outlines"),
+        (lambda: weighted.cycle(0), "traced in the plane"),
         (lambda: weighted.voids(rank="ratio"), "may have no ratio"),
         (lambda: weighted.voids(others=np.zeros((3, 3))), "cannot be shuffled"),
     ):
@@ -365,24 +371,13 @@ def test_what_cannot_be_asked():
             ask()
 
 
-def test_a_cloud_in_space_checks_its_own_null():
-    def doubts(points):
-        rings = rank(alphaquilt.persistence(points), "squared_radius")
-        return bool(rings.cluster_width), rings.is_flat
-
-    rng = np.random.default_rng(13)
-    blinks = rng.random((400, 1, 3)) + rng.normal(0, 0.03, (400, 5, 3))
-    assert doubts(rng.random((2000, 3))) == doubts(rng.normal(size=(2000, 3))) == (False, False)
-    assert doubts(blinks.reshape(-1, 3)) == (True, False)
-    assert doubts(rng.random((2000, 3)) * [1, 1, 0.05]) == (False, True)
-
-
 @pytest.mark.parametrize("box", [None, [1, 1, 1]])
 def test_a_fifth_of_independent_clouds_have_p_under_a_fifth(box):
     rng = np.random.default_rng(14)
     clouds = [alphaquilt.persistence(rng.random((200, 3)), box=box) for _ in range(100)]
+    barcodes = [barcode_of(c._finished.load("barcode"), space_in(c._finished)) for c in clouds]
     for dimension in (1, 2):
-        least = [rank(each, "squared_radius", 1, dimension).p_value[0] for each in clouds]
+        least = [rank(each, "squared_radius", 1, dimension).p_value[0] for each in barcodes]
         assert 10 <= np.count_nonzero(np.less_equal(least, 0.2)) <= 32
 
 

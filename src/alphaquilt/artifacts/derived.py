@@ -1,6 +1,7 @@
 """The records of what is derived from a barcode."""
 
 import json
+from collections.abc import Iterable
 from dataclasses import KW_ONLY, dataclass
 from typing import Annotated, Any, NamedTuple
 
@@ -11,11 +12,13 @@ from alphaquilt.algebra.sparse import Matrix
 from alphaquilt.artifacts.ranking import Ranking
 from alphaquilt.numerics.arrays import Flags, Floats, Ints, pick
 
-# A table has those that its record has.
+# A table has those that its record has. With weights, the radii of a bar are no distances.
 _COLUMNS = (
-    *("bar", "birth_radius", "death_radius", "ratio", "p_value", "x", "y", "z"),
-    *("volume", "area", "perimeter", "points", "clearance", "others", "diameter"),
+    *("bar", "clearance", "birth_radius", "death_radius", "ratio", "p_value", "x", "y", "z"),
+    *("volume", "area", "perimeter", "points", "others", "diameter", "part_of", "lining"),
 )
+# In a table, in place of a bar. -1 is the widest hole of a box.
+NO_HOLE = -2
 
 
 class Typed(NamedTuple):
@@ -57,6 +60,10 @@ class Loops:
         spans = map(slice, starts[:-1], starts[1:])
         return [Loop(self.rows[span], self.xy[span]) for span in spans]
 
+    def rows_around(self) -> list[Ints]:
+        """Those on the loops of each hole."""
+        return np.split(self.rows, self.first_point[self.first_loop[1:]])[:-1]
+
     def take(self, holes: Ints) -> "Loops":
         first_loop, loops = _runs(self.first_loop, holes)
         return self.regrouped(loops, first_loop)
@@ -84,6 +91,21 @@ class Surfaces:
     rows: Annotated[Ints, "the input rows on each surface, ascending"]
     xyz: Annotated[Floats, "their coordinates"]
     triangles: Annotated[Ints, "places among the void's points, anticlockwise from outside"]
+
+    @property
+    def corners(self) -> Ints:
+        """The triangles as places among all the points."""
+        return self.triangles + self.first_point[:-1].repeat(np.diff(self.first_triangle))[:, None]
+
+    def rows_around(self) -> list[Ints]:
+        """Those on the surface of each void."""
+        return np.split(self.rows, self.first_point[1:])[:-1]
+
+    def take(self, voids: Ints) -> "Surfaces":
+        first_point, points = _runs(self.first_point, voids)
+        first_triangle, triangles = _runs(self.first_triangle, voids)
+        mesh = self.rows[points], pick(self.xyz, points), pick(self.triangles, triangles)
+        return Surfaces(first_point, first_triangle, *mesh)
 
     def surface(self, void: int) -> Surface:
         points, triangles = (
@@ -133,23 +155,36 @@ class Located(Ranking):
     """What holes, rings and voids all have once they are outlined."""
 
     level: Annotated[Floats, "the radius at which each outline is a cycle of the complex"]
-    x: Annotated[Floats, "the x of its centroid, or of its centre in space or with weights"]
+    x: Annotated[Floats, "the x of its centroid; in space, of its centre; with radii, of what fits"]
     y: Annotated[Floats, "its y"]
     area: Annotated[Floats, "that within its loops, or of its surface"]
     _: KW_ONLY
     z: Annotated[Floats | None, "its z"] = None
     centre: Annotated[Floats | None, "that of its largest empty disc or ball"] = None
-    clearance: Annotated[Floats | None, "from that centre to the nearest sphere"] = None
-    part_of: Annotated[Ints | None, "the wider listed hole that it is one with, or -1"] = None
+    clearance: Annotated[Floats | None, "the radius of the largest sphere that fits"] = None
+    part_of: Annotated[Ints | None, "the place of the listed hole that holds it, or -1"] = None
+    lining: Annotated[Ints | None, "its atoms' residues or formula: UTF-8, then zeros"] = None
     contents: Annotated[Contents | None, "the types of the points within the outlines"] = None
 
     @property
     def places(self) -> Floats:
         return np.column_stack([self.x, self.y, *([] if self.z is None else [self.z])])
 
+    @property
+    def linings(self) -> list[str] | None:
+        """For atoms, the residues around each hole, or else their formula."""
+        if self.lining is None:
+            return None
+        return [row.tobytes().rstrip(b"\0").decode() for row in self.lining]
+
     def table(self) -> NDArray[Any]:
         """The rows of holes.csv or voids.csv, as a structured array."""
-        columns = {c: values for c in _COLUMNS if (values := getattr(self, c, None)) is not None}
+        fields = dict(vars(self))
+        if self.part_of is not None:
+            fields["part_of"] = np.where(self.part_of < 0, NO_HOLE, self.bar[self.part_of])
+        if self.lining is not None:
+            fields["lining"] = np.array(self.linings, np.str_)
+        columns = {c: values for c in _COLUMNS if (values := fields.get(c)) is not None}
         table = np.empty(len(self.bar), [(c, values.dtype) for c, values in columns.items()])
         for column, values in columns.items():
             table[column] = values
@@ -166,7 +201,13 @@ class Holes(Loops, Located):
 
 @dataclass(frozen=True)
 class Voids(Surfaces, Located):
-    volume: Annotated[Floats, "that within its surface"]
+    volume: Annotated[Floats, "that within its surface, less the spheres if there are radii"]
+
+
+def as_rows(texts: Iterable[str]) -> Ints:
+    """A row of bytes for each text, which is picked and pooled like any other row of a hole."""
+    padded = np.array([text.encode() for text in texts], np.bytes_)
+    return padded.view(np.uint8).reshape(len(padded), padded.itemsize)
 
 
 def ring_diameters(holes: Ranking) -> Floats:

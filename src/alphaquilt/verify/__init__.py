@@ -30,7 +30,7 @@ def against_gudhi(folder: Path, source: Callable[[], "PointSource"]) -> None:
     require("gudhi")
     from alphaquilt.verify.whole import check_barcode
 
-    _record(folder, folder / "verify" / "gudhi.txt", lambda: check_barcode(folder, source()))
+    _record(folder / "verify" / "gudhi.txt", lambda: check_barcode(folder, source()))
 
 
 def against_phat(folder: Path, zone: int) -> None:
@@ -38,14 +38,14 @@ def against_phat(folder: Path, zone: int) -> None:
     from alphaquilt.verify.zone import check_zone
 
     path = folder / "verify" / "phat" / f"{zone}.txt"
-    _record(folder, path, lambda: check_zone(folder, zone))
+    _record(path, lambda: check_zone(folder, zone))
 
 
-def _record(folder: Path, path: Path, check: Callable[[], list[str]]) -> None:
+def _record(path: Path, check: Callable[[], list[str]]) -> None:
     """The file exists only if the latest check passed."""
     from alphaquilt.artifacts.authorship import remove_ours, signing
 
-    remove_ours(path, folder)
+    remove_ours(path)
     lines = check()
-    with signing(folder, {}), whole_file(path) as draft:
+    with signing({}), whole_file(path) as draft:
         draft.write_text("\n".join(lines) + "\n", "utf-8", errors="backslashreplace")

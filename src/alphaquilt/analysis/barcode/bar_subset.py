@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from alphaquilt.artifacts.derived import Loops
+from alphaquilt.artifacts.derived import Loops, Surfaces
 from alphaquilt.artifacts.ranking import Ranking
 from alphaquilt.engines.common.run import Store
 from alphaquilt.numerics.arrays import Floats, Ints, offsets
@@ -15,33 +15,31 @@ from alphaquilt.numerics.parallel import Share
 
 @dataclass(frozen=True)
 class Picked:
-    """Rows of the H1 barcode, by their places `bar`. Fetching many unpacks most of its file."""
+    """Rows of a barcode, by their places `bar`. Fetching many unpacks most of its file."""
 
     bar: Ints
     bars: Floats
-    birth_edge: Ints
-    death_triangle: Ints
+    birth: Ints  # the input rows of the simplex that starts each
+    death: Ints  # and of the one that fills its hole,
+    shifts: Ints  # with the shifts of its corners in a box
     zone: Ints
 
 
-Record = TypeVar("Record", bound=Picked | Ranking | Loops)
-
-
-def picked(h1: Any, bar: Ints) -> Picked:
-    return Picked(bar, h1.bars[bar], h1.birth_edge[bar], h1.death_triangle[bar], h1.zone[bar])
+Record = TypeVar("Record", bound=Picked | Ranking | Loops | Surfaces)
 
 
 def shared_out(store: Store, holes: Picked, share: Share) -> Ints:
     """A share of the holes that lie near each other, so that few jobs need the same zone."""
-    joined, zone = store.load("barcode", part="H1/joined"), holes.zone.copy()
+    joined = store.load("barcode", part=f"H{holes.birth.shape[1] - 1}/joined")
+    zone = holes.zone.copy()
     zone[zone < 0] = joined[np.searchsorted(joined[:, 0], holes.bar[zone < 0]), 1]
     return np.argsort(zone, kind="stable")[share.of(len(zone))]
 
 
 def taken(record: Record, holes: Ints) -> Record:
-    loops = vars(record.take(holes)) if isinstance(record, Loops) else {}
-    others = {name: getattr(record, name)[holes] for name in _arrays(record) if name not in loops}
-    return replace(record, **loops, **others)
+    shapes = vars(record.take(holes)) if isinstance(record, Loops | Surfaces) else {}
+    others = {name: getattr(record, name)[holes] for name in _arrays(record) if name not in shapes}
+    return replace(record, **shapes, **others)
 
 
 def pooled(records: Sequence[Record]) -> Record:
@@ -49,7 +47,7 @@ def pooled(records: Sequence[Record]) -> Record:
 
     def column(name: str) -> Any:
         each = [getattr(record, name) for record in records]
-        if name in ("first_loop", "first_point"):
+        if name in ("first_loop", "first_point", "first_triangle"):
             return offsets(np.concatenate(list(map(np.diff, each))))
         return np.concatenate(each)
 

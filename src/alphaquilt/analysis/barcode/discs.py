@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from alphaquilt.analysis.barcode.nearby import on_rows, zones_meeting
-from alphaquilt.artifacts.derived import Holes
-from alphaquilt.engines.common.run import Store
 from alphaquilt.numerics.arrays import Floats
+
+_NEXT, _LAST = np.array([1, 2, 0]), np.array([2, 0, 1])
 
 
 def centres(corners: Floats, radii: Floats) -> Floats:
@@ -20,18 +19,26 @@ def centres(corners: Floats, radii: Floats) -> Floats:
     return corners[:, 0] + np.where(np.isfinite(offsets), offsets / 2, 0).T
 
 
+def cross(u: Floats, v: Floats) -> Floats:
+    """Of rows. NumPy's own takes ten times as long over a few."""
+    return u[:, _NEXT] * v[:, _LAST] - u[:, _LAST] * v[:, _NEXT]
+
+
 def orthocentres(corners: Floats, weights: Floats) -> Floats:
     """Of triangles or tetrahedra: the place among their corners with one power from them all."""
-    dimensions, sides = corners.shape[2], corners[:, 1:] - corners[:, :1]
+    count, size, dimensions = corners.shape
+    sides = np.zeros((count, size - 1, 3))
+    sides[..., :dimensions] = corners[:, 1:] - corners[:, :1]
     units = np.abs(sides).max(axis=(1, 2), initial=0)[:, None]
-    sides = np.pad(sides / units[:, None], [(0, 0), (0, 0), (0, 3 - dimensions)])
+    sides /= units[:, None]
     lifts = (sides**2).sum(axis=2) - (weights[:, 1:] - weights[:, :1]) / units / units
     u, v = sides[:, 0], sides[:, 1]
-    w = sides[:, 2] if sides.shape[1] == 3 else np.cross(u, v)
-    normals = np.stack([np.cross(v, w), np.cross(w, u), np.cross(u, v)][: sides.shape[1]], 1)
+    third = cross(u, v)
+    w = sides[:, 2] if size == 4 else third
+    normals = np.stack([cross(v, w), cross(w, u), third][: size - 1], 1)
     with np.errstate(divide="ignore", invalid="ignore"):
         offsets = (lifts[..., None] * normals).sum(1) / (2 * u * normals[:, 0]).sum(1)[:, None]
-    offsets = np.where(np.isfinite(offsets), offsets, sides.sum(axis=1) / corners.shape[1])
+    offsets = np.where(np.isfinite(offsets), offsets, sides.sum(axis=1) / size)
     return corners[:, 0] + offsets[:, :dimensions] * units
 
 
@@ -39,13 +46,3 @@ def inner_squares(centres: Floats, radii: Floats) -> Floats:
     """Squared radii a little short, so that no point on a circle is rounded into its disc."""
     rounding = sum(1e-15 * np.abs(values) for values in centres.T)
     return np.maximum(radii * (1 - 1e-9) - rounding, 0) ** 2
-
-
-def centres_of(store: Store, holes: Holes) -> Floats:
-    """The corners lie within the outlines, so only the zones that those meet are read."""
-    with store.view("barcode") as barcode:
-        triangles = barcode.H1.death_triangle[holes.bar]
-    starts = holes.first_point[holes.first_loop[:-1]]
-    low, high = (end.reduceat(holes.xy, starts) for end in (np.minimum, np.maximum))
-    corners = on_rows(store, triangles, zones_meeting(store, low, high)).xy
-    return centres(corners, holes.death_radius)

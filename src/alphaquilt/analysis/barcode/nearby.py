@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from alphaquilt.analysis.barcode.space import Points, space_of
+from alphaquilt.analysis.barcode.space import Points, Space, space_in, space_of
 from alphaquilt.cleaning.steps import lots
 from alphaquilt.engines.common.run import Store
 from alphaquilt.geometry.neighbours import tree_of
@@ -28,10 +28,12 @@ class Near(NamedTuple):
         return Near._make(pick(column, chosen) for column in self)
 
 
-def near(store: Store, centres: Floats, radii: Floats, most: float = np.inf) -> Near:
+def near(
+    store: Store, centres: Floats, radii: Floats, most: float = np.inf, space: Space | None = None
+) -> Near:
     """Of too many in a ball, those of the lowest lots stay, whatever the zones are."""
-    partition, none = store.load("partition"), np.empty(0, np.int64)
-    space, found = space_of(partition), Near(none, centres[:0], none, radii[:0], lots(centres[:0]))
+    space, none = space_in(store) if space is None else space, np.empty(0, np.int64)
+    found = Near(none, centres[:0], none, radii[:0], lots(centres[:0]))
     balls, moves = space.images(centres, radii)
     moved, reach = centres[balls] - moves, radii[balls]
     for zone in zones_meeting(store, moved - reach[:, None], moved + reach[:, None]):

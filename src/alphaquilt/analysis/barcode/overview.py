@@ -74,7 +74,7 @@ class Overview:
             )
         return warnings
 
-    def also_telling(self, notes: str, warnings: str) -> "Overview":
+    def also_telling(self, notes: str, warnings: str, taken: str = "") -> "Overview":
         """With what the reader told of the table that this cloud is a group of."""
 
         def joined(*texts: str) -> str:
@@ -82,7 +82,7 @@ class Overview:
 
         own = self.partition
         told = replace(own, notes=joined(notes, own.notes), warnings=joined(warnings, own.warnings))
-        return replace(self, partition=told)
+        return replace(self, partition=replace(told, taken=joined(taken, own.taken)))
 
 
 @contextlib.contextmanager
@@ -124,7 +124,8 @@ def overview(folder: Path) -> Overview:
         checksum = read_header(path_of(folder, "partition")).settings.get("input_checksum")
         if not (table and checksum in table.checksums):
             return run
-        return run.also_telling(table.notes, warnings_of(table, table.checksums.index(checksum)))
+        warnings = warnings_of(table, table.checksums.index(checksum))
+        return run.also_telling(table.notes, warnings, table.taken)
 
 
 def holes(barcode: Any, places: Ints) -> list[Hole]:

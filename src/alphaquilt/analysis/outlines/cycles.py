@@ -4,8 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from alphaquilt.analysis.barcode.bar_subset import Picked, picked, pooled, shared_out, taken
+from alphaquilt.analysis.barcode.bar_subset import Picked, pooled, shared_out, taken
+from alphaquilt.analysis.barcode.barcode import barcode_in
 from alphaquilt.analysis.barcode.blocks import longest
+from alphaquilt.analysis.barcode.candidates import Candidates
 from alphaquilt.analysis.significance.criteria import Count
 from alphaquilt.artifacts.derived import Cycles
 from alphaquilt.engines.common.run import Store
@@ -23,9 +25,10 @@ def find_cycles(store: Store, filtration: str, count: Count = "auto", threads: i
 
 
 def longest_bars(store: Store, count: Count, share: Share = WHOLE) -> Picked:
-    with store.view("barcode") as barcode:
-        found = longest(barcode.H1.bars, _AUTOMATIC if count == "auto" else count, share)
-        return picked(barcode.H1, found.places)
+    with barcode_in(store) as barcode:
+        most = _AUTOMATIC if count == "auto" else count
+        found = longest(barcode.pairs[1].bars, most, share, barcode.space.is_boxed)
+        return Candidates(barcode, "").picked(found.places)
 
 
 def share_of_cycles(
@@ -50,7 +53,7 @@ def _chosen(store: Store, shares: Sequence[Picked], count: Count) -> Picked:
     order = _by_length(bars)
     if count == "auto":
         counts = store.load("partition", part="counts")
-        with store.view("barcode") as barcode:
+        with barcode_in(store) as barcode:
             points = [counts[barcode.zones(1, bar)].sum() for bar in bars.bar[order[:_AUTOMATIC]]]
         count = int(np.searchsorted(np.cumsum(points), _POINTS_READ, "right"))
     return taken(bars, order[:count])
@@ -60,5 +63,5 @@ def _traced(store: Store, filtration: str, bars: Picked, threads: int) -> Cycles
     # Imported here, so that writing a stored cycle does not load Numba.
     from alphaquilt.analysis.outlines.trace import trace
 
-    loops = trace(store, filtration, bars, threads=threads)
+    loops = trace(store, filtration, bars, threads=threads).shapes
     return Cycles(**vars(loops), bar=bars.bar, bars=bars.bars)

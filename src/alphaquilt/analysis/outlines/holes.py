@@ -1,4 +1,4 @@
-"""The most prominent holes, outlined and measured."""
+"""The most prominent holes, rings or voids: outlined, measured and described."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -6,17 +6,25 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from alphaquilt.analysis.barcode.bar_subset import Picked, picked, pooled, shared_out, taken
+from alphaquilt.analysis.barcode.bar_subset import Picked, pooled, shared_out, taken
+from alphaquilt.analysis.barcode.barcode import barcode_in
 from alphaquilt.analysis.barcode.candidates import Candidates, radii
-from alphaquilt.analysis.outlines.levels import chosen_levels, measures, two_levels
-from alphaquilt.analysis.significance.criteria import PLAIN, Count
+from alphaquilt.analysis.barcode.space import Space, space_in
+from alphaquilt.analysis.significance.criteria import Count
 from alphaquilt.analysis.significance.hole_test import HoleTest
 from alphaquilt.analysis.significance.ranking import Contest, by_prominence, decided
-from alphaquilt.artifacts.derived import Holes, Loops
+from alphaquilt.artifacts.atoms import atoms_in
+from alphaquilt.artifacts.derived import Holes, Voids, as_rows
 from alphaquilt.artifacts.ranking import Ranking
 from alphaquilt.engines.common.run import Store
 from alphaquilt.errors import AlphaquiltError
+from alphaquilt.numerics.arrays import Ints
 from alphaquilt.numerics.parallel import WHOLE, Share
+
+# The cells of the diagram along each axis, from each of which one ring is sampled.
+_GRID = 28
+# In the sample, a ring lasts at least this share of the diagram's range.
+_LEAST_LIFESPAN = 0.01
 
 
 class Ranked(NamedTuple):
@@ -26,92 +34,121 @@ class Ranked(NamedTuple):
 
 def find_holes(hole_test: HoleTest, count: Count = "auto") -> Any:
     """`Holes`, or `Voids` if it asks of H2."""
-    if hole_test.space.is_glued:
-        from alphaquilt.analysis.outlines.glued_holes import outlined
-
-        with hole_test.store.view("barcode") as barcode:
-            ranking = decided([hole_test.contest(barcode, count)], count)[0]
-        holes = outlined(hole_test.store, ranking, hole_test.dimension, hole_test.threads)
-        return _described(hole_test, holes)
-    found, bars = ranked(hole_test, count)
-    ranking, best = decided([found], count)
-    return _described(
-        hole_test, _outlined(hole_test.store, ranking, taken(bars, best), hole_test.threads)
-    )
+    store, space = hole_test.store, hole_test.space
+    with barcode_in(store, space) as barcode:
+        ranking = decided([hole_test.contest(barcode, count)], count)[0]
+        bars = Candidates(barcode, hole_test.filtration, hole_test.dimension).picked(ranking.bar)
+    return _described(hole_test, _outlined(store, space, ranking, bars, hole_test.threads))
 
 
 def one_outlined(store: Store, filtration: str, dimension: int, bar: int, at_birth: bool) -> Any:
-    """`Loops` or `Surfaces` of one hole."""
-    with store.view("barcode") as barcode:
-        candidates, bars = Candidates(barcode, filtration, dimension), np.array([bar])
-        found: Any = candidates.radii(bar) if candidates.is_glued else picked(barcode.H1, bars)
-    if not candidates.is_glued:
-        from alphaquilt.analysis.outlines.trace import trace
-
-        return (
-            trace(store, filtration, found) if at_birth else outlines(store, filtration, found)[0]
-        )
-    from alphaquilt.analysis.outlines.glued_holes import outlined
-
-    if found[0, 1] == np.inf:
+    """`Loops` or `Surfaces` of one hole: its outline, or in the plane its cycle `at_birth`."""
+    with barcode_in(store) as barcode:
+        bars = Candidates(barcode, filtration, dimension).picked(np.array([bar]))
+    if bars.bars[0, 1] == np.inf:
         raise AlphaquiltError(f"H{dimension} bar {bar} is the box's own, and surrounds no hole.")
-    unknown = np.full(1, np.nan)
-    ranking = Ranking(bars, found[:, 0], found[:, 1], unknown, unknown, 0, np.inf, filtration)
-    return outlined(store, ranking, dimension)
+    if not at_birth:
+        return _outlined(store, barcode.space, _unranked(bars, filtration), bars)
+    from alphaquilt.analysis.outlines.trace import trace
+
+    return trace(store, filtration, bars).shapes
+
+
+def sampled_rings(store: Store, filtration: str, threads: int = 1) -> Holes:
+    """A few hundred of a cloud's H1 bars with their loops, spread over its diagram.
+
+    The diagram is cut into cells, and each gives the bar that is nearest its middle.
+    """
+    with barcode_in(store) as barcode:
+        candidates = Candidates(barcode, filtration)
+        bars = candidates.picked(_spread(candidates))
+    return _outlined(store, barcode.space, _unranked(bars, filtration), bars, threads)
+
+
+def _spread(candidates: Candidates) -> Ints:
+    ends = [(r.min(), np.quantile(r[:, 1], 0.99)) for _, r in candidates.blocks()]
+    if not ends:
+        return np.empty(0, np.int64)
+    low, high = min(each[0] for each in ends), np.median([each[1] for each in ends])
+    bars, offsets = np.full(_GRID**2, -1), np.full(_GRID**2, np.inf)
+    for some, block in candidates.blocks():
+        places = (block - low) / (high - low)
+        shown = (places[:, 1] <= 1) & (places[:, 1] - places[:, 0] >= _LEAST_LIFESPAN)
+        cells, within = np.divmod(np.minimum(places[shown], 1 - 1e-9) * _GRID, 1)
+        cells, off = (cells @ [_GRID, 1]).astype(np.int64), np.hypot(*(within - 0.5).T)
+        np.minimum.at(offsets, cells, off)
+        is_best = off == offsets[cells]
+        bars[cells[is_best]] = some[shown][is_best]
+    return np.sort(bars[bars >= 0])
 
 
 def ranked(hole_test: HoleTest, count: Count, share: Share = WHOLE) -> Ranked:
-    with hole_test.store.view("barcode") as barcode:
+    with barcode_in(hole_test.store, hole_test.space) as barcode:
         found = hole_test.contest(barcode, count, share)
-        return Ranked(found, picked(barcode.H1, found.ranking.bar))
+        candidates = Candidates(barcode, hole_test.filtration, hole_test.dimension)
+        return Ranked(found, candidates.picked(found.ranking.bar))
 
 
-def share_of_holes(store: Store, shares: Sequence[Ranked], count: Count, share: Share) -> Holes:
+def share_of_holes(store: Store, shares: Sequence[Ranked], count: Count, share: Share) -> Any:
     """The cloud's most prominent holes are among the most prominent of each share of its bars."""
     contests, bars = zip(*shares, strict=True)
     ranking, best = decided(contests, count)
     chosen = taken(pooled(bars), best)
     mine = shared_out(store, chosen, share)
-    return _outlined(store, taken(ranking, mine), taken(chosen, mine), threads=1)
+    return _outlined(store, space_in(store), taken(ranking, mine), taken(chosen, mine))
 
 
-def all_holes(hole_test: HoleTest, shares: Sequence[Holes]) -> Holes:
+def all_holes(hole_test: HoleTest, shares: Sequence[Any]) -> Any:
     holes = pooled(shares)
     return _described(hole_test, taken(holes, by_prominence(holes)))
 
 
-def _outlined(store: Store, ranking: Ranking, bars: Picked, threads: int) -> Holes:
-    loops, measures = outlines(store, ranking.filtration, bars, threads)
-    return Holes(**vars(ranking), **vars(loops), **measures)
+def _unranked(bars: Picked, filtration: str) -> Ranking:
+    (births, deaths), unknown = radii(bars.bars, filtration).T, np.full(len(bars.bar), np.nan)
+    return Ranking(bars.bar, births, deaths, unknown, unknown, 0, np.inf, filtration)
 
 
-def outlines(
-    store: Store, filtration: str, bars: Picked, threads: int = 1
-) -> tuple[Loops, dict[str, Any]]:
-    """With the level, centroid, area and perimeter of each."""
+def _outlined(store: Store, space: Space, ranking: Ranking, bars: Picked, threads: int = 1) -> Any:
     # Imported here, so that reading a stored outline does not load Numba.
-    from alphaquilt.analysis.outlines.trace import trace
+    from alphaquilt.analysis.outlines.measures import outlines
 
-    (births, deaths), each = radii(bars.bars, filtration).T, np.arange(len(bars.bar))
-    levels = two_levels(births, deaths)
-    both = trace(store, filtration, taken(bars, np.tile(each, 2)), levels, threads)
-    sizes = measures(both, np.tile(deaths, 2)) | {"level": levels}
-    chosen = chosen_levels(sizes["area"])
-    return both.take(chosen), {name: values[chosen] for name, values in sizes.items()}
+    fields = outlines(store, space, ranking.filtration, bars, threads)
+    return (Voids if "volume" in fields else Holes)(**vars(ranking), **fields)
 
 
 def _described(hole_test: HoleTest, holes: Any) -> Any:
-    """With what each holds, if there are types; and in a planar census, with its ring."""
-    if hole_test.criteria == PLAIN:
-        return holes
-    from alphaquilt.analysis.barcode import discs
+    """With what each is part of, and what it holds, is lined by, or is ringed by."""
     from alphaquilt.analysis.outlines import diameters, enclosing
 
-    if holes.centre is None:
-        holes = replace(holes, centre=discs.centres_of(hole_test.store, holes))
-    holes = replace(holes, part_of=enclosing.part_of(holes, hole_test.space))
-    if hole_test.criteria.has_types:
-        return replace(holes, contents=enclosing.contents(holes, hole_test.pool))
-    if hole_test.criteria.is_weighted or hole_test.space.dimensions == 3:
+    store, criteria, space = hole_test.store, hole_test.criteria, hole_test.space
+    holes = replace(holes, part_of=enclosing.part_of(holes, space))
+    if criteria.has_types:
+        holes = _as_whole_places(hole_test, holes)
+        holes = replace(holes, contents=enclosing.contents(holes, hole_test.pool))
+    elif criteria.is_census and space.dimensions == 2 and not space.is_weighted:
+        holes = replace(holes, diameter=diameters.diameters(store, holes, holes.centre))
+    if atoms := atoms_in(store):
+        holes = replace(holes, lining=as_rows(map(atoms.lining, holes.rows_around())))
+    return holes
+
+
+def _as_whole_places(hole_test: HoleTest, holes: Any) -> Any:
+    """The outer hole of each place is outlined again, at a level that takes in its parts."""
+    from alphaquilt.analysis.outlines import enclosing
+    from alphaquilt.analysis.outlines.measures import outlines
+
+    store, space, filtration = hole_test.store, hole_test.space, hole_test.filtration
+    if hole_test.dimension < space.dimensions - 1 or 0 < len(space.cell) < space.dimensions:
+        # A ring has no inside, and a region may run round a box along a face that is open.
         return holes
-    return replace(holes, diameter=diameters.diameters(hole_test.store, holes, holes.centre))
+    with barcode_in(store, space) as barcode:
+        levels = enclosing.place_levels(holes)
+        if barcode.cut_offs:
+            levels = np.maximum(levels, radii(barcode.cut_offs.bars[:][:, 0], filtration).max())
+        wider = np.flatnonzero(levels < holes.level)
+        bars = Candidates(barcode, filtration, hole_test.dimension).picked(holes.bar[wider])
+    fields = outlines(store, space, filtration, bars, hole_test.threads, levels[wider])
+    order = np.arange(len(holes.bar))
+    order[wider] = len(order) + np.arange(len(wider))
+    holes = taken(pooled([holes, replace(taken(holes, wider), **fields)]), order)
+    return replace(holes, part_of=enclosing.part_of(holes, space))

@@ -51,9 +51,15 @@ def _following(tails: Ints, heads: Ints, point_count: int) -> Ints:
 
 @kernel
 def hold_later(
-    xy: Floats, loops: Ints, ceilings: Floats, marks: Floats, values: Floats, spans: Ints
+    xy: Floats,
+    loops: Ints,
+    moves: Floats,
+    ceilings: Floats,
+    marks: Floats,
+    values: Floats,
+    spans: Ints,
 ) -> Flags:
-    """Which loops are around a mark whose value is above their ceiling.
+    """Which loops are around a mark that is above their ceiling, once it has made their move.
 
     A loop is a start and a stop in `xy`, and its span those in the marks that are worth trying.
     """
@@ -61,7 +67,11 @@ def hold_later(
     for i in range(len(loops)):
         for mark in range(spans[i, 0], spans[i, 1]):
             if values[mark] > ceilings[i] and _is_inside(
-                marks[mark, 0], marks[mark, 1], xy, loops[i, 0], loops[i, 1]
+                marks[mark, 0] + moves[i, 0],
+                marks[mark, 1] + moves[i, 1],
+                xy,
+                loops[i, 0],
+                loops[i, 1],
             ):
                 holds[i] = True
                 break

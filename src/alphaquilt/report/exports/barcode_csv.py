@@ -2,15 +2,14 @@
 
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 from pyarrow import csv
 
+from alphaquilt.analysis.barcode.barcode import PersistencePairs, barcode_in
 from alphaquilt.analysis.barcode.blocks import spans
-from alphaquilt.analysis.barcode.overview import dimensions_of, simplices_of
 from alphaquilt.artifacts.atomic import whole_file
 from alphaquilt.artifacts.folder import RunFolder
 from alphaquilt.numerics.arrays import Ints
@@ -28,24 +27,24 @@ def write_barcode_csv(folder: Path) -> None:
     """Arrow writes the fewest digits that read back as the same double."""
     options = csv.WriteOptions(include_header=False, quoting_style="none", batch_size=2**14)
     with (
-        RunFolder(folder).view("barcode") as barcode,
+        barcode_in(RunFolder(folder)) as barcode,
         whole_file(folder / "barcode.csv") as draft,
         draft.open("wb") as file,
     ):
-        parts = dimensions_of(barcode)
+        parts = barcode.pairs
         file.write(f"{','.join(_columns(len(parts) - 1))}\n".encode())
         for dimension, part in enumerate(parts):
             for table in _tables(dimension, part, len(parts) - 1):
                 csv.write_csv(table, file, options)
 
 
-def _tables(dimension: int, part: Any, top: int) -> Iterator[pa.Table]:
+def _tables(dimension: int, part: PersistencePairs, top: int) -> Iterator[pa.Table]:
     names = _columns(top)
     joined_bars, joined_zones = part.joined[:].T.copy()
     for span in spans(len(part.bars)):
         bars = part.bars[span]
         rows = np.full((len(names) - 5, len(bars)), -1)
-        for first, simplices in zip((0, top + 1), simplices_of(part, dimension), strict=True):
+        for first, simplices in ((0, part.birth), (top + 1, part.death)):
             if simplices is not None:
                 rows[first : first + simplices.shape[1]] = simplices[span].T
         joined = slice(*np.searchsorted(joined_bars, [span.start, span.stop]))

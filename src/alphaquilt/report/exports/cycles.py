@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from alphaquilt.analysis.barcode.barcode import barcode_in
 from alphaquilt.analysis.barcode.complexes import WithComplexes
 from alphaquilt.analysis.barcode.overview import Hole, holes
 from alphaquilt.analysis.outlines.cycles import all_cycles, find_cycles
@@ -34,7 +35,7 @@ def write_cycles(
 
 def write_cycles_geojson(path: Path, run: RunFolder, cycles: Cycles) -> None:
     filtration = read_header(path_of(run.path, "barcode")).units
-    with run.view("barcode") as barcode:
+    with barcode_in(run) as barcode:
         chosen = holes(barcode, cycles.bar)
 
     def properties(hole: Hole) -> dict[str, Any]:

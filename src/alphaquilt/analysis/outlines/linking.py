@@ -1,0 +1,260 @@
+"""Loops of touching balls that are linked with a thread through an opening.
+
+The opening lies at the origin, across z, has the radius 1, and closes at the value 0. A thread runs
+through it and on to infinity at both ends. A loop that winds round the thread, and whose balls stay
+clear of it up to some value, cannot bound among those balls before then. No triangulation is made,
+so ties do not matter.
+
+A ball is x, y, z and a weight. A loop winds round the thread if an odd number of its sides cross
+the curtain that hangs from the thread along x.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from alphaquilt.numerics.arrays import Flags, Floats, Ints
+from alphaquilt.numerics.jit import allocating, inlined, inner, kernel, with_room
+
+_STEP, _FAR = 0.25, 1e3
+# A thread runs straight on wherever it has this much room, as a value.
+_ROOMY = 0.04
+_ROUNDING = 1e-9
+
+Place = tuple[float, float, float]
+
+
+class _Graph(NamedTuple):
+    """Link 2e runs one way along edge e, and link 2e + 1 back."""
+
+    first: Ints  # the latest link from each ball, or -1
+    links: (
+        Ints  # three numbers each: the link before it from that ball, its head, and if it crosses
+    )
+
+
+@inlined
+def _room(balls: Floats, x: float, y: float, z: float, least: float) -> float:
+    """The value at which the balls reach this place, up to _ROOMY; or one that is under `least`."""
+    room = _ROOMY
+    for i in range(len(balls)):
+        power = (balls[i, 0] - x) ** 2 + (balls[i, 1] - y) ** 2 + (balls[i, 2] - z) ** 2
+        room = min(room, power - balls[i, 3])
+        if room < least:
+            break
+    return room
+
+
+@inlined
+def _at_distance(place: Place, distance: float) -> Place:
+    x, y, z = place
+    scale = distance / math.sqrt(x * x + y * y + z * z)
+    return x * scale, y * scale, z * scale
+
+
+@inner
+def _roomiest(balls: Floats, place: Place, distance: float) -> Place:
+    """Near the place, and as far from the origin."""
+    best, spread = _room(balls, place[0], place[1], place[2], -np.inf), 0.7 * _STEP
+    for _ in range(4):
+        x, y, z = place
+        for way in range(27 if best < _ROOMY else 0):
+            dx, dy, dz = (
+                spread * (way % 3 - 1),
+                spread * (way // 3 % 3 - 1),
+                spread * (way // 9 - 1),
+            )
+            tried = _at_distance((x + dx, y + dy, z + dz), distance)
+            room = _room(balls, tried[0], tried[1], tried[2], best)
+            if room > best:
+                best, place = room, tried
+        spread /= 2.5
+    return place
+
+
+@allocating
+def _thread(balls: Floats, steps: int) -> Floats:
+    """Its corners, from far below to far above. With no steps, it is the axis."""
+    thread, middle = np.zeros((2 * steps + 3, 3)), steps + 1
+    for way in (-1, 1):
+        place = 0.0, 0.0, float(way)
+        for step in range(1, steps + 2):
+            place = _at_distance(place, step * _STEP if step <= steps else _FAR)
+            if step <= steps:
+                place = _roomiest(balls, place, step * _STEP)
+            for k in range(3):
+                thread[middle + way * step, k] = place[k]
+    return thread
+
+
+@inlined
+def power_along(balls: Floats, i: int, a: Place, b: Place) -> float:
+    """The value at which ball i reaches the segment."""
+    ux, uy, uz = b[0] - a[0], b[1] - a[1], b[2] - a[2]
+    x, y, z = balls[i, 0] - a[0], balls[i, 1] - a[1], balls[i, 2] - a[2]
+    along = min(max((x * ux + y * uy + z * uz) / (ux * ux + uy * uy + uz * uz + 1e-300), 0.0), 1.0)
+    return (x - along * ux) ** 2 + (y - along * uy) ** 2 + (z - along * uz) ** 2 - balls[i, 3]
+
+
+@inlined
+def _place(table: Floats, i: int) -> Place:
+    return table[i, 0], table[i, 1], table[i, 2]
+
+
+@inner
+def _is_clear(balls: Floats, i: int, thread: Floats, value: float) -> bool:
+    for s in range(len(thread) - 1):
+        # From the end that is nearer the origin, where no digit is lost.
+        near, far = (s, s + 1) if 2 * s + 1 >= len(thread) else (s + 1, s)
+        if power_along(balls, i, _place(thread, near), _place(thread, far)) < value:
+            return False
+    return True
+
+
+@inner
+def _crosses(a: Place, b: Place, thread: Floats) -> bool:
+    """Whether the segment crosses the curtain an odd number of times."""
+    uy, uz, odd = b[1] - a[1], b[2] - a[2], False
+    after = uy * (thread[0, 2] - a[2]) - uz * (thread[0, 1] - a[1])
+    for s in range(len(thread) - 1):
+        before, after = after, uy * (thread[s + 1, 2] - a[2]) - uz * (thread[s + 1, 1] - a[1])
+        if (before > 0) != (after > 0):
+            p, q = _place(thread, s), _place(thread, s + 1)
+            vy, vz = q[1] - p[1], q[2] - p[2]
+            at_a = vy * (a[2] - p[2]) - vz * (a[1] - p[1])
+            at_b = vy * (b[2] - p[2]) - vz * (b[1] - p[1])
+            if (at_a > 0) != (at_b > 0):
+                x = a[0] + (b[0] - a[0]) * at_a / (at_a - at_b)
+                odd ^= x > p[0] + (q[0] - p[0]) * before / (before - after)
+    return odd
+
+
+@inlined
+def _square(balls: Floats, i: int, j: int) -> float:
+    x, y, z = balls[i, 0] - balls[j, 0], balls[i, 1] - balls[j, 1], balls[i, 2] - balls[j, 2]
+    return x * x + y * y + z * z
+
+
+@allocating
+def _touching(balls: Floats, thread: Floats, level: float, clear: float, reach: float) -> _Graph:
+    """The balls that touch at `level`, of those within reach that miss the thread until `clear`."""
+    kept, radii, count, widest = np.empty(len(balls), np.int64), np.empty(len(balls)), 0, 0.0
+    for i in range(len(balls)):
+        is_near = balls[i, 0] ** 2 + balls[i, 1] ** 2 + balls[i, 2] ** 2 < reach * reach
+        if is_near and balls[i, 3] + level >= 0 and _is_clear(balls, i, thread, clear):
+            kept[count], radii[count] = i, math.sqrt(balls[i, 3] + level)
+            count, widest = count + 1, max(widest, radii[count])
+    first, links, size = np.full(len(balls), -1), np.empty(0, np.int64), 0
+    for a in range(count):
+        i = kept[a]
+        links = with_room(links, 3 * size + 6 * count)
+        for b in range(a + 1, count):
+            j = kept[b]
+            if balls[j, 0] - balls[i, 0] > radii[a] + widest:
+                break
+            if 0 < _square(balls, i, j) <= (radii[a] + radii[b]) ** 2:
+                odd = _crosses(_place(balls, i), _place(balls, j), thread)
+                for tail, head in ((i, j), (j, i)):
+                    links[3 * size], links[3 * size + 1], links[3 * size + 2] = (
+                        first[tail],
+                        head,
+                        odd,
+                    )
+                    first[tail], size = size, size + 1
+    return _Graph(first, links[: 3 * size])
+
+
+@inlined
+def _cost(balls: Floats, i: int, j: int) -> float:
+    """Two bonds cost less than a step across their angle, and a side less nearer the opening."""
+    square, middle = _square(balls, i, j), 0.0
+    for k in range(3):
+        middle += (balls[i, k] + balls[j, k]) ** 2
+    return square * math.sqrt(square * (1 + middle))
+
+
+@allocating
+def _cheapest_odd_loop(balls: Floats, graph: _Graph) -> Ints:
+    """Such a loop has a side that crosses, so Dijkstra's search starts from an end of each."""
+    (first, links), size = graph, len(balls)
+    costs, parents, odd = np.empty(size), np.empty(size, np.int64), np.empty(size, np.int64)
+    # 2 * start + 1 once a search has met a ball, and one more once it has settled it.
+    marks, front = np.zeros(size, np.int64), np.empty(size, np.int64)
+    is_spent = np.zeros(size, np.bool_)
+    loop, length, best = np.empty(2 * size, np.int64), 0, np.inf
+    for crossing in range(0, len(links), 6):
+        start = links[crossing + 1]
+        if not links[crossing + 2] or is_spent[start] or is_spent[links[crossing + 4]]:
+            continue
+        met, open_count, ends = crossing + 1, 1, (-1, -1)
+        costs[start], parents[start], odd[start], marks[start], front[0] = 0.0, -1, 0, met, start
+        while open_count:
+            least = 0
+            for k in range(open_count):
+                if costs[front[k]] < costs[front[least]]:
+                    least = k
+            i, open_count = front[least], open_count - 1
+            front[least], marks[i], link = front[open_count], met + 1, first[i]
+            if 2 * costs[i] >= best:
+                break
+            while link >= 0:
+                j, parity = links[3 * link + 1], odd[i] ^ links[3 * link + 2]
+                link = links[3 * link]
+                cost = costs[i] + _cost(balls, i, j)
+                if is_spent[j]:
+                    continue
+                if marks[j] >= met and parity != odd[j] and cost + costs[j] < best:
+                    best, ends = cost + costs[j], (i, j)
+                    length = _joined_paths(parents, ends[0], ends[1], loop)
+                if marks[j] < met:
+                    front[open_count], open_count = j, open_count + 1
+                if marks[j] < met or (marks[j] == met and cost < costs[j]):
+                    costs[j], parents[j], odd[j], marks[j] = cost, i, parity, met
+        is_spent[start] = True
+    return loop[:length]
+
+
+@inner
+def _joined_paths(parents: Ints, i: int, j: int, loop: Ints) -> int:
+    """Write the way from the root down to i, and from j back up, less what they share."""
+    length, up = 0, i
+    while up >= 0:
+        length, up = length + 1, parents[up]
+    down = length
+    for k in range(down):
+        loop[down - 1 - k], i = i, parents[i]
+    while j >= 0:
+        loop[length], length, j = j, length + 1, parents[j]
+    shared = 0
+    while shared + 1 < min(down, length - down) and loop[shared + 1] == loop[length - 2 - shared]:
+        shared += 1
+    for k in range(length - 1 - 2 * shared):
+        loop[k] = loop[k + shared]
+    return length - 1 - 2 * shared
+
+
+@kernel
+def linked_loops(
+    balls: Floats, starts: Ints, levels: Floats, clears: Floats, reaches: Floats, is_last: Flags
+) -> Ints:
+    """The balls along a loop, for each run of balls that has one. In a run, x ascends.
+
+    A run's rows of `levels` and `clears` are the values to try: by which the loop must close, and
+    until which it must stay open. If it `is_last`, the balls that close the opening will do.
+    """
+    found, count = np.empty(len(balls), np.int64), 0
+    for run in range(len(starts) - 1):
+        own, tries = balls[starts[run] : starts[run + 1]], levels.shape[1]
+        thread = _thread(own, int(reaches[run] / _STEP))
+        for tried in range(tries + is_last[run]):
+            if tried < tries:
+                level, clear, within = levels[run, tried], clears[run, tried], np.inf
+            else:
+                thread, level, clear, within = _thread(own, 0), -_ROUNDING, -_ROUNDING, 1.5
+            loop = _cheapest_odd_loop(own, _touching(own, thread, level, clear, within))
+            for i in loop:
+                found[count], count = starts[run] + i, count + 1
+            if len(loop):
+                break
+    return found[:count]
