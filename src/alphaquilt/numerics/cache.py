@@ -45,14 +45,20 @@ COMMON = KernelFamily("kernels", "kernels", "alphaquilt.cli.precompile", "ALPHAQ
 GLUING = KernelFamily(
     "gluing",
     "kernels for gluing",
-    "alphaquilt.engines.gluing.precompile",
+    "alphaquilt.cli.precompile_gluing",
     "ALPHAQUILT_BUILDING_GLUING",
+)
+# The modules whose kernels only glued clouds need, so that a planar user does not wait for them.
+_GLUED = (
+    "engines.gluing.",
+    "analysis.pores.",
+    *(f"analysis.outlines.{name}" for name in ("linking", "clearances", "surfaces", "ring_sizes")),
 )
 
 
 def family_of(name: str) -> KernelFamily:
     """Of a module or a kernel."""
-    return GLUING if name.startswith("alphaquilt.engines.gluing.") else COMMON
+    return GLUING if name.removeprefix("alphaquilt.").startswith(_GLUED) else COMMON
 
 
 def _sources(family: KernelFamily) -> dict[str, bytes]:

@@ -17,8 +17,8 @@ from alphaquilt.numerics.arrays import Floats
 from alphaquilt.reading.boxes import Box
 from alphaquilt.reading.source import known_points
 
-# With no job to start for each, zones are best small enough for the processor's cache.
-_POINTS_PER_ZONE = 150_000
+# Smaller zones spend more on their borders, and larger ones gain little for their memory.
+_POINTS_PER_ZONE = 250_000
 _CHUNK = 2**17
 _LARGEST = 1e150
 
