@@ -12,14 +12,14 @@ from pathlib import PurePath
 from typing import Any
 
 from alphaquilt import __version__
-from alphaquilt.engines.gluing.scope import NO_CYCLES, needs_gluing
+from alphaquilt.engines.gluing.scope import needs_gluing
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.reading import Options, estimate_rows, open_points
 from alphaquilt.reading.columns.coordinates import choose_columns
 from alphaquilt.reading.defaults import require_traces, settle
 from alphaquilt.reading.faults import Doubt
 from alphaquilt.reading.formats import open_table
-from alphaquilt.reading.options import parse_box, parse_by
+from alphaquilt.reading.options import parse_by
 from alphaquilt.workflow.command import Command
 from alphaquilt.workflow.freshness import recorded_for_input
 from alphaquilt.workflow.safe_names import digest
@@ -40,15 +40,18 @@ def with_method(sample: Sample, in_cohort: bool = False) -> Sample:
     except Doubt as doubt:
         if not in_cohort:
             raise _stop(str(doubt), doubt.choices) from None
-    axes, is_boxed = _axes_of(sample), parse_box(sample.box) not in ("auto", "none")
+    axes = _axes_of(sample)
     if axes == 2:
         # This refuses layers.
         sample.zones.fitted(1.0, 1.0)
     rows = 0 if sample.is_table or axes == 3 else estimate_rows(sample.points, sample.dataset)
-    if not needs_gluing(sample.method, axes, sample.is_weighted, is_boxed, rows):
+    if not needs_gluing(sample.method, axes, sample.is_weighted, sample.is_boxed, rows):
         return replace(sample, method="auto")
-    if sample.cycles != "auto":
-        raise AlphaquiltError(f"cycles cannot be used on {sample.name}. {NO_CYCLES}")
+    if sample.cycles != "auto" and axes == 3:
+        raise AlphaquiltError(
+            f"cycles cannot be used on {sample.name}, which is in space. Use the outlines, or set "
+            "dimensions=2."
+        )
     if "phat" in sample.verify:
         raise AlphaquiltError(
             f"verify=phat checks the spectral sequence, and {sample.name} is glued. Use "
