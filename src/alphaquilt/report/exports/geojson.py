@@ -22,7 +22,7 @@ def write_geojson(path: Path, loops: Loops, properties: Iterable[dict[str, Any]]
     with whole_file(path) as draft, draft.open("w") as file:
         file.write('{"type": "FeatureCollection", "features": [')
         for hole, own in enumerate(properties):
-            file.write(", " * (hole > 0) + json.dumps(_feature(loops.loops(hole), own, crs)))
+            file.write((", " if hole else "") + json.dumps(_feature(loops.loops(hole), own, crs)))
         file.write("]}\n")
 
 

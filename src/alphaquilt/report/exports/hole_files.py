@@ -8,7 +8,7 @@ from alphaquilt.analysis.outlines.holes import all_holes, find_holes
 from alphaquilt.analysis.significance.criteria import PLAIN, Count, HoleCriteria
 from alphaquilt.analysis.significance.stored import hole_test_at
 from alphaquilt.artifacts.atomic import whole_file
-from alphaquilt.artifacts.derived import Holes, Voids
+from alphaquilt.artifacts.derived import NO_HOLE, Holes, Voids
 from alphaquilt.artifacts.folder import RunFolder
 from alphaquilt.artifacts.header import Parts, read_header
 from alphaquilt.artifacts.kinds import LISTS
@@ -47,7 +47,7 @@ def write_hole_texts(folder: Path, holes: Holes | Voids, crs: str) -> None:
         columns += ["ra", "dec"] if is_sky(crs) else ["longitude", "latitude"]
         degrees = to_degrees(holes.places[:, :2], crs).tolist()
         rows = [(*row, *place) for row, place in zip(rows, degrees, strict=True)]
-    rows = [[value if value == value else "" for value in row] for row in rows]
+    rows = [[_cell(*pair) for pair in zip(columns, row, strict=True)] for row in rows]
     _write_csv(
         folder / ("voids.csv" if isinstance(holes, Voids) else "holes.csv"), [columns, *rows]
     )
@@ -61,6 +61,11 @@ def write_hole_texts(folder: Path, holes: Holes | Voids, crs: str) -> None:
         for row, level in zip(named, holes.level.tolist(), strict=True)
     )
     write_geojson(folder / "holes.geojson", holes, properties, crs)
+
+
+def _cell(column: str, value: Any) -> Any:
+    is_unknown = value != value or (column == "part_of" and value == NO_HOLE)
+    return "" if is_unknown else value
 
 
 def _numbers_in(row: dict[str, Any]) -> dict[str, Any]:

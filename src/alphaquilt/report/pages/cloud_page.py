@@ -11,11 +11,12 @@ from alphaquilt.artifacts.derived import Located
 from alphaquilt.artifacts.folder import RunFolder
 from alphaquilt.report.drawing.scene import Scene, Sheet
 from alphaquilt.report.drawing.svg import captioned
+from alphaquilt.report.exports.ring_sizes import read_ring_sizes
 from alphaquilt.report.pages import close_ups, lead, picking, workings
 from alphaquilt.report.pages.hole_table import hole_table
 from alphaquilt.report.plots import bar_plots, cloud_data, diagrams, hole_plots, maps
 from alphaquilt.report.plots.backdrop import backdrop_of
-from alphaquilt.report.plots.census_plots import CAPTIONS, histograms
+from alphaquilt.report.plots.census_plots import CAPTIONS, histograms, ring_size_histogram
 from alphaquilt.report.plots.survey import Survey, bars_of, spread_of, survey_cloud
 from alphaquilt.report.text.answer import Answer, answers_of, bar_counts
 from alphaquilt.report.text.markup import tag
@@ -52,21 +53,20 @@ class CloudPage:
         run, facts, unit, points = self._run, self._facts, self._unit, self._scenery.points
         is_planar, is_weighted = self._space.dimensions == 2, self._space.is_weighted
         yield from lead.answers(self._answers, bool(points.seen))
-        sizes = list(self._sizes())
-        if not is_weighted:
-            yield from sizes
+        sizes = self._sizes()
+        yield tag("div", *([] if is_weighted else sizes), *self._ring_sizes(), class_="row")
         for answer in self._answers:
             yield from self._in_the_plane(answer) if is_planar else self._in_space(answer)
         yield from lead.points(self._answers[0])
         yield from self._all_the_bars()
         if is_weighted:
-            yield from sizes
+            yield tag("div", *sizes, class_="row")
         if is_planar:
             yield from workings.longest_bars(run, facts, unit, self._bars[1], points, self.plots)
         yield from workings.second_page(run, facts, unit, self.plots)
         yield from workings.costs(run.path, facts)
 
-    def _sizes(self) -> Iterator[str]:
+    def _sizes(self) -> list[str]:
         """In the plane, only a census is about all the holes."""
         found: dict[tuple[str, str], Scene] = {}
         for answer in self._answers:
@@ -76,12 +76,18 @@ class CloudPage:
                 found |= {(noun, name): scene for name, scene in scenes.items()}
         if found:
             self.plots["census"] = Sheet(list(found.values()))
-            captions = ((scene, *CAPTIONS[key]) for key, scene in found.items())
-            figures = (
-                captioned(scene, title, _WEIGHTED if self._space.is_weighted else text)
-                for scene, title, text in captions
-            )
-            yield tag("div", *figures, class_="row")
+        captions = ((scene, *CAPTIONS[key]) for key, scene in found.items())
+        return [
+            captioned(scene, title, _WEIGHTED if self._space.is_weighted else text)
+            for scene, title, text in captions
+        ]
+
+    def _ring_sizes(self) -> Iterator[str]:
+        sizes = read_ring_sizes(self._run.path)
+        if sizes is not None and len(sizes):
+            scene = ring_size_histogram(sizes)
+            self.plots["ring_sizes"] = Sheet([scene])
+            yield captioned(scene, "The rings' sizes", "Of all bonded rings, as in ring_sizes.csv.")
 
     def _in_the_plane(self, answer: Answer) -> Iterator[str]:
         scenery, windows = self._scenery, hole_plots.close_up_windows(answer)

@@ -87,7 +87,7 @@ def _columns(answer: Answer) -> dict[str, Sequence[str | Cell]]:
     if isinstance(holes, Located) and holes.clearance is not None:
         columns[f"Clearance ({unit.label})"] = cells(holes.clearance)
     columns[f"Radius ({unit.label})"] = cells(holes.death_radius)
-    if isinstance(holes, Located) and (linings := getattr(holes, "linings", None)):
+    if isinstance(holes, Located) and (linings := holes.linings):
         columns["Lining"] = linings[:LINKED]
     if isinstance(holes, Holes) and holes.diameter is not None and len(ring_diameters(holes)):
         columns["Ring's diameter"] = cells(holes.diameter)

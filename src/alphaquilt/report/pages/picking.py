@@ -8,7 +8,6 @@ from pathlib import Path
 import numpy as np
 
 from alphaquilt.artifacts.atoms import Atoms
-from alphaquilt.artifacts.derived import Holes
 from alphaquilt.report.drawing.scene import GREEN, GREY, Dots, Scene
 from alphaquilt.report.pages import close_ups
 from alphaquilt.report.plots import solids
@@ -22,6 +21,8 @@ from alphaquilt.report.text.markup import Markup, tag
 
 # The count of a region is exact for up to so many holes.
 CARRIED = 100_000
+# Tracing rings from all over a cloud takes several passes over its points.
+_MOST_POINTS = 5_000_000
 # After those of the listed voids and rings.
 _FIRST_LINK = 2 * LINKED
 
@@ -30,8 +31,12 @@ def sampled(
     answer: Answer, scenery: Scenery, atoms: Atoms | None
 ) -> tuple[Dots | None, list[Markup]]:
     """Rings from all over the diagram: their dots, and their close-ups."""
-    rings = _sample(answer, scenery)
-    if not (rings and len(rings.bar)):
+    if answer.noun != "ring" or not 0 < scenery.points.seen <= _MOST_POINTS:
+        return None, []
+    from alphaquilt.analysis.outlines.holes import sampled_rings
+
+    rings = sampled_rings(scenery.store, answer.holes.filtration)
+    if not len(rings.bar):
         return None, []
     found, unit = solids.solids_of(scenery, rings, len(rings.bar), atoms), answer.unit
     links, blocks = range(_FIRST_LINK, _FIRST_LINK + len(found)), []
@@ -44,10 +49,6 @@ def sampled(
         scene = Scene(*solids.AXES, CLOSE_UP, [], title, notes, has_axes=False)
         blocks.append(close_ups.turnable(solid, scene, link, GREEN, of_elements, is_spare=True))
     return Dots(ends_of(rings), GREY, 2.5, links=links), blocks
-
-
-def _sample(answer: Answer, scenery: Scenery) -> Holes | None:
-    return None
 
 
 def panel(answer: Answer, spread: Spread, folder: Path, spares: Sequence[str]) -> Markup:

@@ -33,9 +33,6 @@ class BarSurvey(NamedTuple):
         return self.longest[np.isinf(self.longest[:, 1]), 0]
 
 
-Bars = BarSurvey
-
-
 class BarTally(NamedTuple):
     """Of a share of the bars."""
 

@@ -2,24 +2,23 @@
 
 import json
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from alphaquilt.analysis.outlines.bonds import bond_reaches, bonds_of
 from alphaquilt.artifacts.atoms import Atoms
 from alphaquilt.artifacts.derived import Holes, Surface, Voids
-from alphaquilt.numerics.arrays import Floats, Ints
+from alphaquilt.numerics.arrays import Flags, Floats, Ints
 from alphaquilt.report.drawing.scales import Scale
 from alphaquilt.report.drawing.scene import INK, PALE, Dots, Layer, Lines, segments
 from alphaquilt.report.plots.hole_plots import CLOSE_UP
 from alphaquilt.report.plots.maps import Scenery, enclosing_balls
 
-if TYPE_CHECKING:
-    from alphaquilt.analysis.barcode.nearby import Near
-
 AXES = Scale(-1, 1), Scale(-1, 1)
-_MOST_AROUND, _AROUND_IN_ALL, _MOST_ATOMS = 300, 60_000, 1_500
-_MOST_TRIANGLES, _GRID = 2_000, 8
+_MOST_AROUND, _AROUND_IN_ALL, _MOST_ATOMS = 300, 60_000, 3_000
+_MOST_TRIANGLES, _GRID = 2_000, 14
+_NO_BONDS = np.empty((0, 2), np.int64)
 _MARGIN, _UNITS = 1.15, 500
 _BOND, _RIM = "#777777", "#444444"
 # The customary colours, with a hydrogen that shows on white.
@@ -108,81 +107,69 @@ def solids_of(
     scenery: Scenery, holes: Holes | Voids, count: int, atoms: Atoms | None
 ) -> list[Solid]:
     """Of the first holes. Around atoms are those that they are bonded to, and else a sample."""
-    from alphaquilt.analysis.barcode.nearby import near
+    # Imported here, so that a planar report loads no kernels.
+    from alphaquilt.analysis.barcode import nearby
 
-    if not (meshes := [_mesh(holes, rank) for rank in range(min(count, len(holes.bar)))]):
+    if not (meshes := [_coarsened(_mesh(holes, rank)) for rank in range(len(holes.bar))[:count]]):
         return []
-    middles, reaches = enclosing_balls([xyz for _, xyz, _ in meshes])
-    unit = scenery.partition.length_unit
-    bond = 2 * _bond_reaches(atoms, holes.rows, unit).max() if atoms else 0
-    found, most = None, min(_MOST_AROUND, _AROUND_IN_ALL // len(meshes))
+    store, unit = scenery.store, scenery.partition.length_unit
+    middles, reaches = enclosing_balls([mesh.xyz for mesh in meshes])
+    bond = 2 * bond_reaches(atoms, holes.rows, unit).max() if atoms else 0
+    reaches = np.maximum(_MARGIN * reaches, reaches + bond)[:, None]
+    rows = np.concatenate([mesh.rows for mesh in meshes])
+    weights, around = np.zeros(len(rows)), [(rows[:0], middles[:0])] * len(meshes)
     if scenery.points.seen:
-        balls = np.maximum(_MARGIN * reaches, reaches + bond)
-        found = near(scenery.store, middles, balls, 4 * _MOST_ATOMS if atoms else most)
-    starts = np.searchsorted(found.ball if found else [], np.arange(len(meshes) + 1))
-    weights = _weights(scenery, holes.rows)
-    return [
-        _solid(
-            mesh,
-            middle,
-            found and found.take(np.arange(*starts[rank : rank + 2])),
-            weights,
-            atoms,
-            unit,
-        )
-        for rank, (mesh, middle) in enumerate(zip(meshes, middles, strict=True))
-    ]
+        most = _MOST_ATOMS if atoms else min(_MOST_AROUND, _AROUND_IN_ALL // len(meshes))
+        found = nearby.near(store, middles, reaches[:, 0], most)
+        cuts = np.searchsorted(found.ball, range(1, len(meshes)))
+        around = list(zip(np.split(found.rows, cuts), np.split(found.xy, cuts), strict=True))
+        if scenery.space.is_weighted:
+            zones = nearby.zones_meeting(store, middles - reaches, middles + reaches)
+            distinct, places = np.unique_inverse(rows)
+            weights = nearby.on_rows(store, distinct, zones).weights[places]
+    spheres = np.split(np.sqrt(weights.clip(0)), np.cumsum([len(m.rows) for m in meshes])[:-1])
+    made = []
+    for mesh, middle, radii, (others, xyz) in zip(meshes, middles, spheres, around, strict=True):
+        is_other = ~_is_among(others, xyz, mesh)
+        every, points = np.append(mesh.rows, others[is_other]), np.vstack([mesh.xyz, xyz[is_other]])
+        solid = Solid(1, mesh.rows, points - middle, mesh.triangles, radii, _NO_BONDS, [], [])
+        made.append(_framed(_of_atoms(solid, every, atoms, scenery) if atoms else solid))
+    return made
 
 
-def _weights(scenery: Scenery, rows: Ints) -> dict[int, float]:
-    from alphaquilt.analysis.barcode.nearby import on_rows
+def _is_among(rows: Ints, xyz: Floats, mesh: Surface) -> Flags:
+    """In a box, a row of the mesh may also be nearby as another image."""
+    found = np.isin(rows, mesh.rows)
+    gaps = np.abs(xyz[found, None] - mesh.xyz).max(axis=2).min(axis=1)
+    found[found] = gaps < 1e-6 * np.ptp(mesh.xyz, axis=0).max()
+    return found
 
-    if not (scenery.space.is_weighted and scenery.points.seen):
-        return {}
-    found = on_rows(scenery.store, np.unique(rows), [])
-    return dict(zip(found.rows.tolist(), found.weights.tolist(), strict=True))
 
-
-def _solid(
-    mesh: Surface,
-    middle: Floats,
-    around: "Near | None",
-    weights: dict[int, float],
-    atoms: Atoms | None,
-    unit: str,
-) -> Solid:
-    rows, xyz, triangles = _coarsened(mesh._replace(xyz=mesh.xyz - middle))
-    others, places = (around.rows, around.xy - middle) if around else (rows[:0], xyz[:0])
-    spheres = np.sqrt(np.maximum([weights.get(row, 0.0) for row in rows.tolist()], 0))
-    extent, bonds = np.hypot.reduce(xyz, axis=1), np.empty((0, 2), np.int64)
-    gaps = np.hypot.reduce(xyz[:, None] - places, axis=2)
-    is_kept = (gaps > 1e-6 * extent.max()).all(axis=0)
-    if atoms:
-        own, theirs = (_bond_reaches(atoms, each, unit) for each in (rows, others))
-        is_bonded = (gaps < own[:, None] + theirs).any(axis=0)
-        # A framework's cage is known by its corners. In a protein so many would hide the cavity.
-        is_cage = len(triangles) > 0 and not any(atoms.residues(rows))
-        is_kept &= is_bonded | is_cage
-    is_kept &= np.cumsum(is_kept) <= _MOST_ATOMS
-    points, every = np.vstack([xyz, places[is_kept]]), np.append(rows, others[is_kept])
-    if atoms:
-        shares = np.append(own, theirs[is_kept])
-        gaps = np.hypot.reduce(points[:, None] - points, axis=2)
-        bonds = np.argwhere(np.triu(gaps < shares[:, None] + shares, 1))
-    reach = max(
-        _MARGIN * extent.max(),
-        (extent + 0.6 * spheres).max(),
-        1.03 * np.hypot.reduce(points, axis=1).max(),
+def _of_atoms(solid: Solid, rows: Ints, atoms: Atoms, scenery: Scenery) -> Solid:
+    """With its names and bonds, and only the atoms around it that are bonded to its own."""
+    own, residues = len(solid.rows), atoms.residues(solid.rows).tolist()
+    reaches = bond_reaches(atoms, rows, scenery.partition.length_unit)
+    found = bonds_of(solid.points, reaches, scenery.space._replace(cell=scenery.space.cell[:0]))
+    # A framework's cage is known by its corners. In a protein so many would hide the cavity.
+    is_cage = len(solid.triangles) > 0 and not any(residues)
+    kept = np.union1d(range(own), found.heads[(found.tails < own) | is_cage])
+    bonds = np.column_stack([found.tails, found.heads])
+    bonds = bonds[(found.tails < found.heads) & np.isin(bonds, kept).all(axis=1)]
+    return solid._replace(
+        points=solid.points[kept],
+        bonds=np.searchsorted(kept, bonds),
+        elements=atoms.elements(rows[kept]).tolist(),
+        residues=residues,
     )
-    turn = _ASKEW if len(triangles) else _TILT @ _own_axes(xyz)
-    names = (atoms.elements(every).tolist(), atoms.residues(rows).tolist()) if atoms else ([], [])
-    return Solid(reach, rows, points @ turn.T / reach, triangles, spheres / reach, bonds, *names)
 
 
-def _bond_reaches(atoms: Atoms, rows: Ints, unit: str) -> Floats:
-    import gemmi
-
-    return np.array([1.15 * gemmi.Element(e).covalent_r for e in atoms.elements(rows).tolist()])
+def _framed(solid: Solid) -> Solid:
+    """Turned for a first look, and scaled into the unit ball."""
+    own, extents = len(solid.rows), np.hypot.reduce(solid.points, axis=1)
+    reach = max((_MARGIN * extents[:own] + 0.3 * solid.spheres).max(), 1.03 * extents.max())
+    turn = _ASKEW if len(solid.triangles) else _TILT @ _own_axes(solid.points[:own])
+    points = solid.points @ turn.T / reach
+    return solid._replace(reach=reach, points=points, spheres=solid.spheres / reach)
 
 
 def _mesh(holes: Holes | Voids, rank: int) -> Surface:
@@ -201,7 +188,7 @@ def _coarsened(mesh: Surface) -> Surface:
     """Too fine a surface has the points in each cell of a grid taken as one."""
     if len(mesh.triangles) <= _MOST_TRIANGLES:
         return mesh
-    cells = np.rint(mesh.xyz / np.abs(mesh.xyz).max() * _GRID)
+    cells = np.rint((mesh.xyz - mesh.xyz[0]) / np.ptp(mesh.xyz, axis=0).max() * _GRID)
     _, first, cell = np.unique(cells, True, True, axis=0)
     triangles = np.unique(cell.ravel()[mesh.triangles], axis=0)
     is_whole = (triangles != np.roll(triangles, 1, axis=1)).all(axis=1)

@@ -37,7 +37,7 @@ def p_value(value: float) -> str:
 
 
 def p_is(value: float) -> str:
-    return f"p {'= ' * bool(value >= _LEAST_P)}{p_value(value)}"
+    return f"p {'= ' if value >= _LEAST_P else ''}{p_value(value)}"
 
 
 def size(count: float) -> str:
