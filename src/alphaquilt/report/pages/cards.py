@@ -12,6 +12,7 @@ from alphaquilt.analysis.cohort.members import Member
 from alphaquilt.analysis.significance.criteria import answered_by
 from alphaquilt.artifacts.derived import Holes, Located, outer
 from alphaquilt.artifacts.folder import RunFolder
+from alphaquilt.artifacts.ranking import OWN, UNTESTED
 from alphaquilt.errors import AlphaquiltError, counted
 from alphaquilt.report.drawing.svg import layers
 from alphaquilt.report.plots import cohort_plots
@@ -20,12 +21,17 @@ from alphaquilt.report.text.tally import Row
 from alphaquilt.report.text.units import Unit
 from alphaquilt.report.text.words import p_is, rounded, to_nearest
 
-_LISTED = 30
+_LISTED, _BY_SIZE = 30, 3
 
 
 def row_id(name: str) -> str:
     """That of a cloud's row in the cohort's table, to which its own report leads back."""
     return f"row-{quote(name, safe='', errors='backslashreplace')}"
+
+
+def is_sized(row: Row) -> bool:
+    """Whether its holes are only listed by size, with no test and no count asked for."""
+    return row.null == UNTESTED and row.criteria != "census"
 
 
 def address(path: Path, start: Path) -> str:
@@ -43,7 +49,8 @@ def card(cloud: int, link: str, member: Member, row: Row, tint: str, unit: Unit)
     try:
         run = RunFolder(folder)
         holes = run.load(kind) if run.has(kind) else None
-        ranks = np.flatnonzero(outer(holes))[: min(found, _LISTED)].tolist() if holes else []
+        shown = _BY_SIZE if is_sized(row) else min(found, _LISTED)
+        ranks = np.flatnonzero(outer(holes))[:shown].tolist() if holes else []
         picture = layers(cohort_plots.thumbnail(run, holes, ranks))
         listing = list(_listing(holes, ranks, found, unit, row.noun))
     except AlphaquiltError as error:
@@ -71,7 +78,12 @@ def _listing(
         return
     if not found:
         untested = answered_by(holes).is_census
-        yield tag("p", "The first:" if untested else f"No {noun} stands out. The most prominent:")
+        yield tag(
+            "p",
+            f"The first of its {noun}s:"
+            if untested
+            else f"No {noun} stands {'apart' if holes.null == OWN else 'out'}. The most prominent:",
+        )
     elif len(ranks) < found:
         yield tag("p", f"The first {len(ranks):,} of its {counted(found, noun)}:")
     lines = (tag("li", ", ".join(_facts(holes, r, unit)), value=r + 1) for r in ranks or [0])

@@ -69,7 +69,11 @@ class CohortPage:
         self._noun = noun = tally.noun_of(self._rows)
         self._is_census = tally.is_census(self._rows)
         self._found = f"{noun.title()}s {'counted' if self._is_census else 'that stand out'}"
-        self._counts = np.array([row.standing_out for row in self._rows], float)
+        self._counts = np.array(
+            [np.nan if cards.is_sized(row) else row.standing_out for row in self._rows]
+        )
+        # Atoms and lattices are put to no test, so nothing tells their holes from the rest.
+        self._are_sized = all(cards.is_sized(row) for row in self._rows if row.is_ok)
         # A wide gap has many holes that stand out, but is one place.
         if (places := self._features.get("places_excluded")) is not None:
             self._found = "Places it is kept out of"
@@ -84,7 +88,11 @@ class CohortPage:
             for name, values in self._labels.items()
         }
         self._by_holes = f"whether a {noun} {'is counted' if self._is_census else 'stands out'}"
-        self._colourings[self._by_holes] = Colouring(by_holes, {"yes": RED, "no": PALE})
+        if self._are_sized:
+            self._by_holes = "nothing"
+            self._colourings[self._by_holes] = colouring(["all clouds"] * len(members))
+        else:
+            self._colourings[self._by_holes] = Colouring(by_holes, {"yes": RED, "no": PALE})
         compared = self._findings and self._findings.names.compare
         self._color_by = color_by or compared or default_column(self._labels) or self._by_holes
 
@@ -138,7 +146,9 @@ class CohortPage:
         if self._drawn:
             yield tag("h2", "The clouds")
             outlined = (
-                f"foremost {self._noun}s" if self._is_census else f"{self._noun}s that stand out"
+                f"foremost {self._noun}s"
+                if self._is_census or self._are_sized
+                else f"{self._noun}s that stand out"
             )
             yield aside(f"Each is drawn to its own scale, with the {outlined} outlined.")
             thumbnails = forked(self._thumbnail, self._drawn, threads)
@@ -163,7 +173,7 @@ class CohortPage:
                     tag("i", class_="swatch", style=f"background:{colour}"),
                     tag("b", name),
                     f" ({sizes[name]:,})"
-                    if column == self._by_holes
+                    if column == self._by_holes or self._are_sized
                     else f": {self._noun}s in {having[name]:,} of {sizes[name]:,}",
                 )
                 for name, colour in colours.items()
@@ -195,11 +205,12 @@ class CohortPage:
         )
         figures = [captioned(scene, "By features", "Near means alike.", "zoom")]
         stored = read_features(self._folder / "features.h5", "radii", *CURVES[: top + 1])
+        per = cohort_plots.count_unit(self._features, self._unit, top + 1)
         for dimension in range(top, -1, -1):
             what = cohort_plots.COUNTED[dimension].partition(" ")[0]
             betti = stored[f"betti_{dimension}"][drawn]
             scene = cohort_plots.curves(
-                stored["radii"] * self._unit.factor, betti, dimension, self._unit.name, drawn, tints
+                stored["radii"], betti, dimension, self._unit, per, drawn, tints
             )
             figures.append(captioned(scene, f"Betti curves of {what}", "", "zoom"))
         return tag("div", *figures, class_="row")
@@ -227,7 +238,7 @@ class CohortPage:
             sizes = {"Rings": numbers["rings"], f"Their diameter ({unit.label})": across}
         elif tally.has_types(self._rows):
             sizes["Exclusion, times chance"] = numbers["exclusion"]
-        if "widest_radius" in numbers:
+        if "widest_radius" in numbers and not np.isfinite(numbers.get("lcd", np.nan)).any():
             sizes[f"Widest radius ({unit.label})"] = numbers["widest_radius"] * unit.factor
         features = sizes | {
             "Greatest ratio": numbers["h2_max_ratio" if k == 2 else "max_ratio"],
@@ -239,7 +250,7 @@ class CohortPage:
             for column, (name, power) in _OF_PORES.items()
             if column in numbers
         }
-        columns = self._compared() | pores | features
+        columns = pores | {self._found: self._counts} | self._compared() | features
         return {name: own for name, own in columns.items() if not np.isnan(own).all()}
 
     def _table(self) -> Iterator[str]:
@@ -254,16 +265,16 @@ class CohortPage:
         def cells(i: int) -> list[str | Cell]:
             row, named = self._rows[i], [column[i] for column in labels.values()]
             if not row.is_ok:
-                fault = WideCell(f"{row.status}: {row.notes}", 2 + len(features))
+                fault = WideCell(f"{row.status}: {row.notes}", 1 + len(features))
                 return ["" if are_groups else self._name(i), *named, fault]
             shown = (
                 count(int(values[i])) if name in counts and values[i] >= 0 else measured(values[i])
                 for name, values in features.items()
             )
             link = self._link(i, f"{row.noun}s" if are_groups else "")
-            return [link, *named, count(row.points), count(int(self._counts[i])), *shown]
+            return [link, *named, count(row.points), *shown]
 
-        columns = ["Show" if are_groups else "Cloud", *labels, "Points", self._found, *features]
+        columns = ["Show" if are_groups else "Cloud", *labels, "Points", *features]
         ids = [cards.row_id(self._members[i].name) for i in self._shown]
         yield tag("div", table(columns, [*map(cells, self._shown)], self._shown, ids), id="clouds")
         yield aside(

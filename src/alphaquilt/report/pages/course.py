@@ -11,6 +11,7 @@ from alphaquilt.reading.options import NUMBER
 from alphaquilt.report.drawing.scales import Scale
 from alphaquilt.report.drawing.scene import GREY, PALE, Dots, Lines, Scene
 from alphaquilt.report.drawing.svg import captioned
+from alphaquilt.report.plots.cohort_plots import count_unit
 from alphaquilt.report.text.markup import aside, tag
 from alphaquilt.report.text.units import Unit
 
@@ -43,10 +44,14 @@ def against_time(
         series[tuple(cells[cloud] for key, cells in labels.items() if key != name)].append(cloud)
     k, radius = 2 if noun == "void" else 1, f"radius ({unit.label})"
     widest = features.get("widest_radius", features["h1_death_max"])
+    per = count_unit(features, unit, k + 1)
     shown = {
         f"The widest {noun}": (widest * unit.factor, radius),
         f"The median {noun}": (features[f"h{k}_death_median"] * unit.factor, radius),
-        f"The number of {noun}s": (features[f"h{k}_count"], f"H{k} bars"),
+        f"The number of {noun}s": (
+            features[f"h{k}_count"] * per.factor,
+            f"H{k} bars {per.name}".strip(),
+        ),
     }
     figures = []
     for title, (values, measure) in shown.items():

@@ -1,6 +1,6 @@
 """The clouds beside one another: their curves, their features and their thumbnails."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -22,6 +22,7 @@ from alphaquilt.report.plots.cloud_data import window_around
 from alphaquilt.report.plots.cloud_plots import scales
 from alphaquilt.report.plots.maps import outline
 from alphaquilt.report.plots.thinning import Thinned
+from alphaquilt.report.text.units import Unit
 from alphaquilt.report.text.words import measure
 
 COUNTED = "clusters (H0)", "holes (H1)", "voids (H2)"
@@ -36,20 +37,36 @@ def curves(
     radii: Floats,
     betti: Floats,
     dimension: int,
-    unit: str,
+    unit: Unit,
+    per: Unit,
     links: Sequence[int] = (),
     tints: Sequence[str] = (),
 ) -> Scene:
     """Logarithmic, as a few large holes matter beside thousands of small ones. 0 is at the foot."""
     end = np.flatnonzero(np.diff(betti).any(axis=0)).max(initial=0) + 3
+    radii, betti = radii * unit.factor, betti * per.factor
     paths = [np.column_stack([radii, curve])[:end] for curve in betti]
+    one = least_count(betti, per)
     opacity = np.clip(4 / np.sqrt(len(betti)), 0.15, 0.9).round(2)
     return Scene(
-        Scale(0, radii[:end][-1], measure("radius", unit)),
-        logarithmic(1, max(betti.max(), 10), COUNTED[dimension], 1.5),
+        Scale(radii[0], radii[:end][-1], measure("radius", unit.name)),
+        logarithmic(
+            one, max(betti.max(), 10 * one), f"{COUNTED[dimension]} {per.name}".strip(), 1.5
+        ),
         _SIZE,
         [Lines(paths, GREY, 1.3, links=links, opacity=opacity, tints=tints)],
     )
+
+
+def least_count(betti: Floats, per: Unit) -> float:
+    """What one bar comes to. In a box, curves are `per` volume."""
+    return float(betti[betti > 0].min()) if per.name and betti.any() else 1.0
+
+
+def count_unit(features: Mapping[str, Floats], unit: Unit, dimensions: int) -> Unit:
+    """That of the clouds' curves and counts. Those in a whole box have a density."""
+    is_boxed = "density" in features and np.isfinite(features["density"]).any()
+    return unit.per_volume(dimensions) if is_boxed else Unit()
 
 
 def principal_components(features: Floats) -> tuple[Floats, Floats]:

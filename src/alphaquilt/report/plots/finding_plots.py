@@ -20,7 +20,7 @@ from alphaquilt.report.drawing.scene import (
     Sheet,
     segments,
 )
-from alphaquilt.report.plots.cohort_plots import COUNTED
+from alphaquilt.report.plots.cohort_plots import COUNTED, count_unit, least_count
 from alphaquilt.report.plots.colours import colouring
 from alphaquilt.report.text.findings import MATCHED, Findings, Result, legible, q_is
 from alphaquilt.report.text.units import Unit
@@ -122,7 +122,9 @@ def _subjects(
     label = next((word for word in _MEASURES if word in result.words), "number")
     if result.is_length or result.feature in ("holes_area", "voids_volume"):
         label += f" ({unit.label})"
-    up = Scale(-0.03 * high, 1.06 * high or 1, label)
+    # With weights, radii can be negative.
+    foot = min(low, 0)
+    up = Scale(foot - 0.03 * (high - foot), (high + 0.06 * (high - foot)) or 1, label)
     if 0 < low < high / _LINEAR_SPAN:
         up = logarithmic(low, high, label, 1.3)
     half, drawn = len(values), comparison.matched_points[result.stratum]
@@ -156,7 +158,9 @@ def curves_of(
     classes = list(zip(names, _colours(findings), samples, strict=True))
     if is_matched:
         notes = [f"{comparison.matched_points[stratum]:,} points each", *notes]
-    return mean_curves(comparison.radii, classes, dimension, unit, title, notes)
+    features = dict(zip(findings.names.features, comparison.whole.features.T, strict=True))
+    per = count_unit(features, unit, 2 if comparison.whole.betti_2 is None else 3)
+    return mean_curves(comparison.radii, classes, dimension, unit, per, title, notes)
 
 
 def mean_curves(
@@ -164,17 +168,19 @@ def mean_curves(
     classes: Sequence[tuple[str, str, Floats]],
     dimension: int,
     unit: Unit,
+    per: Unit,
     title: str = "",
     notes: Sequence[str] = (),
 ) -> Scene:
     """Each class has a name, a colour and curves. Its band is the 95% interval of their mean."""
     from scipy.special import stdtrit
 
-    classes = [each for each in classes if len(each[2])]
+    classes = [(name, colour, own * per.factor) for name, colour, own in classes if len(own)]
+    one = min((least_count(curves, per) for _, _, curves in classes), default=1.0)
     means = np.array([curves.mean(axis=0) for _, _, curves in classes]).reshape(-1, len(radii))
-    is_changing = abs(means - means[:, -1:]) > _LEAST_MEAN / 2
+    is_changing = abs(means - means[:, -1:]) > one * _LEAST_MEAN / 2
     end = np.flatnonzero(is_changing.any(axis=0)).max(initial=0) + 3
-    x, top = radii[:end] * unit.factor, 1.0
+    x, top = radii[:end] * unit.factor, one
     bands: list[Layer] = []
     lines: list[Layer] = []
     for (name, colour, curves), mean in zip(classes, means[:, :end], strict=True):
@@ -187,8 +193,10 @@ def mean_curves(
         edge = np.append(mean + reach, np.maximum(mean - reach, 0)[::-1])
         bands.append(Lines([np.column_stack([np.append(x, x[::-1]), edge])], colour, 0, fill=0.2))
         top = max(top, edge.max())
-    up = logarithmic(1.2 * _LEAST_MEAN, top, COUNTED[dimension], 1.2)
-    return Scene(Scale(0, x[-1], f"radius ({unit.label})"), up, _SIZE, bands + lines, title, notes)
+    up = logarithmic(1.2 * one * _LEAST_MEAN, top, f"{COUNTED[dimension]} {per.name}".strip(), 1.2)
+    return Scene(
+        Scale(x[0], x[-1], f"radius ({unit.label})"), up, _SIZE, bands + lines, title, notes
+    )
 
 
 def scenes_of_strata(findings: Findings, dimension: int, unit: Unit) -> Iterator[Scene]:

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from alphaquilt.reading.column_names import known_unit
-from alphaquilt.report.text.words import rounded
+from alphaquilt.report.text.words import raised, rounded
 
 # None is below nm, or else the places of molecules would take seven digits.
 _STEPS = {"nm": 1e-9, "\N{MICRO SIGN}m": 1e-6, "mm": 1e-3, "m": 1.0, "km": 1e3}
@@ -30,6 +30,10 @@ class Unit(NamedTuple):
         """With words for the unit, if it has no name."""
         ends = dict.fromkeys(rounded(value * self.factor) for value in (least, most))
         return f"{' to '.join(ends)} {self.label}"
+
+    def per_volume(self, dimensions: int) -> "Unit":
+        """That of a count in a box."""
+        return Unit(f"per {raised(self.label, dimensions)}", self.factor**-dimensions)
 
     def of_values(self, filtration: str) -> float:
         """The factor for births and deaths as the barcode has them."""
