@@ -98,5 +98,5 @@ def test_each_cage_of_a_framework_has_its_own_number(visit, tmp_path):
 
 
 def test_the_histogram_of_ring_sizes_has_every_bonded_ring(cubanes):
-    assert (cubanes / "ring_sizes.csv").read_text().split() == ["points,count", "4,70"]
-    assert "70 bonded rings" in Page(cubanes).figures["The rings' sizes"]
+    assert (cubanes / "ring_sizes.csv").read_text().split() == ["points,count", "4,84"]
+    assert "84 bonded rings" in Page(cubanes).figures["The rings' sizes"]

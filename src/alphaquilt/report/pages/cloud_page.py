@@ -87,7 +87,9 @@ class CloudPage:
         if sizes is not None and len(sizes):
             scene = ring_size_histogram(sizes)
             self.plots["ring_sizes"] = Sheet([scene])
-            yield captioned(scene, "The rings' sizes", "Of all bonded rings, as in ring_sizes.csv.")
+            yield captioned(
+                scene, "The rings' sizes", "The shortest ring through each angle of two bonds."
+            )
 
     def _in_the_plane(self, answer: Answer) -> Iterator[str]:
         scenery, windows = self._scenery, hole_plots.close_up_windows(answer)
