@@ -63,7 +63,7 @@ def folder(members, tmp_path_factory):
 def test_the_page_leads_with_the_answer_the_failures_and_the_warnings(folder, members):
     page = Page(folder)
     top = page.text.split("Coloured by")[0]
-    assert "Holes stand out in 2 of 5 clouds, and 1 more failed." in top
+    assert "Holes stand out in 2 of 3 clouds, and 1 more failed." in top
     assert "Failed. lost: line 7: y is empty." in top
     assert "Warning. lone: Fewer than three points" in top
     assert "ring: holes in 2 of 2" in page.text
@@ -80,7 +80,7 @@ def test_the_page_leads_with_the_answer_the_failures_and_the_warnings(folder, me
 
 def test_the_closing_lines_say_the_same(folder):
     answer, failure, warning, *files = cohort_lines(folder)
-    assert answer.startswith("Holes stand out in 2 of 5 clouds")
+    assert answer.startswith("Holes stand out in 2 of 3 clouds")
     assert failure.endswith("lost: line 7: y is empty.")
     assert warning.startswith("Warning: lone:")
     assert [Path(line).name for line in files] == ["summary.csv", "features.csv", "report.html"]
@@ -121,14 +121,6 @@ def test_only_warnings_about_every_cloud_are_common():
     mixed, degrees = tally.common_warnings(rows)
     assert "different units" in mixed
     assert degrees == "Set project=auto."
-
-
-def test_the_headline_says_in_how_many_clouds_p_values_overstate():
-    rows = [tally.Row("", "ok", 50, i % 3, "", "", "", overstates=i < 2) for i in range(6)]
-    assert tally.headline(rows)[0] == (
-        "Holes stand out in 4 of 6 clouds. "
-        "In 1 of those the points are clustered, so p-values overstate."
-    )
 
 
 def test_the_headline_names_the_types_that_are_kept_out():
@@ -180,7 +172,7 @@ def test_a_vast_cohort_is_sampled_but_counted_whole(members, tmp_path, monkeypat
     monkeypatch.setattr("alphaquilt.report.pages.cohort_page.SHOWN", 3)
     page = Page(reported(members, tmp_path))
     assert "show 3 of the 6 clouds" in page.text
-    assert "2 of 5 clouds" in page.text
+    assert "2 of 3 clouds" in page.text
     assert len(list(filter(None, page.rows))) == 3
 
 

@@ -128,5 +128,6 @@ def test_a_click_among_the_unlisted_rings_shows_one_from_there(visit, foam):
         if title.startswith("bar"):
             assert bars[int(title.split()[1][:-1])] == pytest.approx(ends, abs=0.04 * (high - low))
         assert shown.locator(".own").count() >= 3
-        assert abs(middle(shown)[1] - middle(figure)[1]) < 300
+        right, down = np.subtract(middle(shown.locator(".frame")), middle(figure))
+        assert right > 250 and abs(down) < 150
     assert title.startswith("bar")

@@ -120,7 +120,7 @@ def _columns(answer: Answer) -> dict[str, Sequence[str | Cell]]:
     columns["Bar"] = [
         Cell("widest" if bar == WIDEST else str(bar), bar) for bar in holes.bar[:LINKED]
     ]
-    if isinstance(holes, Voids):
+    if isinstance(holes, Voids) and "Lining" not in columns:
         columns["Input rows"] = [_rows(holes.surface(rank).rows) for rank in ranks]
     elif isinstance(holes, Holes) and holes.z is not None:
         columns["Input rows"] = [_rows(holes.loops(rank)[0].rows) for rank in ranks]
