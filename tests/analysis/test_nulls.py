@@ -106,9 +106,9 @@ def test_a_lattice_gets_no_test_and_the_rounding_of_its_places_makes_no_holes():
 def test_ranges_of_births_and_deaths_pick_a_region_of_the_diagram():
     result = alphaquilt.persistence(clouds(chance.uniform, 500, count=1)[0])
     births, deaths = np.sqrt(result.bars(1)).T
-    hole_test = result._hole_test(1).varied(hole_radius="0.04..", birth_radius="..0.035")
+    picked = result.holes(hole_radius="0.04..", birth_radius="..0.035")
     inside = np.flatnonzero((births <= 0.035) & (deaths >= 0.04))
-    assert sorted(result._holes(None, hole_test).bar) == inside.tolist() != []
+    assert sorted(picked["bar"]) == inside.tolist() != []
     assert criteria_of(birth_radius="-1.5..-0.5").birth_radius == "-1.5..-0.5"
 
 
