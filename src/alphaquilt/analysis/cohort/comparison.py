@@ -14,14 +14,15 @@ from alphaquilt.numerics.arrays import Flags, Floats, Ints
 # A cloud's cells of features.csv and its Betti curves, by name. One that failed has none.
 Row = Mapping[str, Any]
 # The counts themselves, which matching makes equal.
-COUNTS = "points", "others"
+COUNTS = "points", "others", "density"
 # These repeat another feature, or are no measure of the cloud.
 _NOT_DISTINCT = ("h0_count", "h0_midpoint_", "h0_lifespan_", "exclusion_p")
 _OF_ANY_CLOUD, _OF_VOIDS = ("h0_", *COUNTS), ("h2_", "voids_")
 _LENGTHS = "birth", "death", "midpoint", "lifespan"
 # Clouds are cut if their areas differ even so doubtfully, and by more than the second share.
 _AREAS_MAY_DIFFER, _SLIGHT = 0.2, 0.02
-_BARS = "h0_count", "h1_count", "h2_count"
+_OF_PORES = "lcd", "pld", "channel_dimensions", "accessible_", "enclosed_"
+_BARS = "points", "density", "h0_count", "h1_count", "h2_count"
 
 
 class Matched(NamedTuple):
@@ -49,7 +50,7 @@ def compared(
     units = _Units(roster)
     mean_areas, areas_p, is_cut = units.of_areas(areas)
     found = match(is_cut)
-    matched = [{key: value for key, value in row.items() if key != "others"} for row in found.rows]
+    matched = list(map(_at_matched_count, rows, found.rows))
     design = roster.design
     names = Names(
         design.compare,
@@ -71,6 +72,13 @@ def compared(
     )
 
 
+def _at_matched_count(whole: Row, drawn: Row) -> Row:
+    """A crystal's pores are no matter of count. What the whole cloud lacks, its draw lacks too."""
+    lacking = {name for name in whole.keys() - set(CURVES) if str(whole[name]) in ("", "nan")}
+    pores = {name: cell for name, cell in whole.items() if name.startswith(_OF_PORES)}
+    return {name: drawn[name] for name in drawn.keys() - lacking - {"others"}} | pores
+
+
 def _numbers(rows: Sequence[Row], names: Sequence[str]) -> Floats:
     cells = [[np.nan if (v := row.get(name, "")) == "" else v for name in names] for row in rows]
     return np.array(cells, float).reshape(len(rows), len(names))
@@ -80,13 +88,15 @@ def _measures(
     rows: Sequence[Row], features: Sequence[str], names: Sequence[str], length: int
 ) -> list[Floats]:
     """The features and the named curves. A cloud with too few bars to tell has NaN, and not 0."""
-    values, (h0, h1, h2) = _numbers(rows, features), _numbers(rows, _BARS).T
+    values, (points, density, *counts) = _numbers(rows, features), _numbers(rows, _BARS).T
+    # In a whole box, bars are counted by volume.
+    h0, h1, h2 = np.rint(counts * np.where(density > 0, points / density, 1))
     for column, name in enumerate(features):
         bars = (
             h0 - 1 if name.startswith(_OF_ANY_CLOUD) else h2 if name.startswith(_OF_VOIDS) else h1
         )
-        least = 0 if name in COUNTS else 2 if name.endswith(("_std", "_entropy")) else 1
-        values[bars < least, column] = np.nan
+        if not (name in COUNTS or name.startswith(_OF_PORES)):
+            values[bars < (2 if name.endswith(("_std", "_entropy")) else 1), column] = np.nan
     curves = [np.array([row.get(name, np.full(length, np.nan)) for row in rows]) for name in names]
     masked = (
         np.where(n[:, None] > 0, c, np.nan) for n, c in zip((h0 - 1, h1, h2), curves, strict=False)

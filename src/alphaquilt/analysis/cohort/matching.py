@@ -8,7 +8,7 @@ import numpy as np
 from scipy.spatial import ConvexHull, QhullError
 
 from alphaquilt.analysis.barcode.space import Space
-from alphaquilt.analysis.cohort.cohort_table import measures
+from alphaquilt.analysis.cohort.cloud_features import measures
 from alphaquilt.analysis.cohort.comparison import Matched, Row, compared
 from alphaquilt.analysis.cohort.design import MOST_DRAWN, Roster
 from alphaquilt.analysis.significance.criteria import PLAIN, HoleCriteria
@@ -106,19 +106,24 @@ def compare_clouds(
     """`rows` have each cloud's `columns` and curves on all its points. One that failed is None."""
     numbers = range(len(clouds))
     extents = list(forked(lambda number: extent_of(clouds[number]), numbers, processes))
-    distinct = [
-        {**row, "points": cloud.distinct_points} if cloud else row
-        for row, cloud in zip(rows, clouds, strict=True)
-    ]
-    match = functools.partial(_matched, roster, clouds, extents, radii[-1], processes)
+    distinct = list(map(_with_distinct_points, rows, clouds))
+    match = functools.partial(_matched, roster, clouds, extents, radii, processes)
     return compared(roster, columns, distinct, np.array([e.area for e in extents]), match, radii)
+
+
+def _with_distinct_points(row: Row, cloud: Compared | None) -> Row:
+    if cloud is None:
+        return row
+    share = cloud.distinct_points / row["points"]
+    density = {"density": row["density"] * share} if row.get("density", "") != "" else {}
+    return {**row, "points": cloud.distinct_points, **density}
 
 
 def _matched(
     roster: Roster,
     clouds: Sequence[Compared | None],
     extents: Sequence[Extent],
-    radius: float,
+    radii: Floats,
     processes: int,
     is_cut: Flags,
 ) -> Matched:
@@ -150,7 +155,9 @@ def _matched(
         has_others = others[number] >= other_points[at]
         xy, rest = draw(number, points[at], other_points[at] if has_others else 0)
         box = None if areas[at] else cloud.space.box
-        return measured(xy, radius, cloud.criteria, rest, cloud.space.dimensions, box)
+        return measured(
+            xy, radii[-1], cloud.criteria, rest, cloud.space.dimensions, box, radii[0] < 0
+        )
 
     own, others = np.array(list(forked(counts, range(len(clouds)), processes)), float).T
     points, other_points = roster.matched(own), roster.matched(others)
@@ -164,6 +171,7 @@ def measured(
     others: Floats | None = None,
     axes: int = 2,
     box: Floats | None = None,
+    is_signed: bool = False,
 ) -> dict[str, Any]:
     """Its cells of features.csv, and its Betti curves up to the radius. Weights follow the axes."""
     if xy.shape[1] > 2 or box is not None:
@@ -177,7 +185,7 @@ def measured(
     hole_test = HoleTest(store, "radius", criteria)
     if criteria.has_types:
         hole_test = HoleTest(store, "radius") if others is None else hole_test.varied(others=others)
-    row, vectors = measures(hole_test, radius)
+    row, vectors = measures(hole_test, radius, is_signed=is_signed)
     if criteria.has_types and others is None:
         # Against the table, these would mean something else than they do for the other clouds.
         row |= dict.fromkeys(

@@ -54,6 +54,9 @@ _EXCLUSIONS = {
 }
 _OTHER_FEATURES = _EXCLUSIONS | {
     "points": "number of points",
+    "density": "density of points",
+    "lcd": "largest sphere that fits",
+    "pld": "largest sphere that passes",
     "h1_count": "number of holes",
     "h0_entropy": "entropy of clusters",
     "h1_entropy": "entropy of holes",
@@ -105,6 +108,8 @@ class Result(NamedTuple):
     def topic(self) -> str:
         if self.feature in _EXCLUSIONS:
             return "exclusions"
+        if self.feature.startswith(("lcd", "pld", "channel_", "accessible_", "enclosed_")):
+            return "pores"
         if self.feature.startswith("ring"):
             return "rings"
         if self.feature.startswith(("h2_", "voids_", "betti_2")):
@@ -125,7 +130,9 @@ class Result(NamedTuple):
 
     @property
     def is_length(self) -> bool:
-        return self.feature.startswith((*_QUANTITIES, "ring_diameter", "widest_radius"))
+        return self.feature.startswith(
+            (*_QUANTITIES, "ring_diameter", "widest_radius", "lcd", "pld")
+        )
 
     def unit(self, of_lengths: Unit) -> Unit:
         if power := {"holes_area": 2, "voids_volume": 3}.get(self.feature):
@@ -167,7 +174,7 @@ class Findings:
                 finding = HOLDS if q <= SIGNIFICANT and agreement > 0 else MATCHED
             elif not q <= SIGNIFICANT:
                 finding = ""
-            elif feature in ("points", "others") or (counts_differ and is_gone):
+            elif feature in ("points", "others", "density") or (counts_differ and is_gone):
                 finding = COUNT
             else:
                 finding = UNCLEAR
