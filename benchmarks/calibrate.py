@@ -46,8 +46,8 @@ def glued_ratios(size: int, laws: list[Law], rng: np.random.Generator) -> list[n
     """Of one cloud, for each law."""
     dimensions, _, is_boxed = laws[0]
     points, box = rng.random((size, dimensions)), [1] * dimensions if is_boxed else None
-    barcode = alphaquilt.persistence(points, box=box)
-    radii = (Candidates(barcode, "squared_radius", law.dimension).all()[1] for law in laws)
+    with alphaquilt.persistence(points, workers=1, box=box)._barcode() as barcode:
+        radii = [Candidates(barcode, "squared_radius", law.dimension).all()[1] for law in laws]
     return [deaths / births for births, deaths in map(np.transpose, radii)]
 
 

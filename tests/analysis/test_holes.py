@@ -18,9 +18,9 @@ from scipy.cluster.hierarchy import fcluster, linkage
 
 import alphaquilt
 from alphaquilt import AlphaquiltError
-from alphaquilt.analysis.barcode.barcode import barcode_in
+from alphaquilt.analysis.barcode.candidates import squares
 from alphaquilt.analysis.significance import null_table
-from alphaquilt.analysis.significance.ranking import rank, squares
+from alphaquilt.analysis.significance.ranking import rank
 from alphaquilt.api import run_of
 from alphaquilt.artifacts.folder import RunFolder
 from alphaquilt.artifacts.groups import read_index, write_groups
@@ -67,7 +67,7 @@ ISLANDS = np.concatenate(
 )
 def test_an_outline_is_the_boundary_of_a_flood_on_gudhis_complex(points, zones):
     result, values = alphaquilt.persistence(points, zones), alpha_filtration(points)
-    holes = result._holes(25)
+    holes = result._holes(1, 25, {})
     assert ((holes.birth_radius < holes.level) & (holes.level < holes.death_radius)).all()
     for i, bar in enumerate(holes.bar):
         region = flooded(values, tuple(result.H1.death_triangle[bar]), holes.level[i] ** 2)
@@ -104,8 +104,8 @@ def test_an_outline_is_the_boundary_of_a_flood_on_gudhis_complex(points, zones):
     ],
 )
 def test_no_setting_changes_an_outline(points, settings):
-    whole = alphaquilt.persistence(points, "1x1")._holes(30)
-    other = alphaquilt.persistence(points, **settings)._holes(30)
+    whole = alphaquilt.persistence(points, "1x1")._holes(1, 30, {})
+    other = alphaquilt.persistence(points, **settings)._holes(1, 30, {})
     for name in vars(whole).keys() - {"filtration"}:
         assert np.array_equal(getattr(whole, name), getattr(other, name)), name
 
@@ -137,14 +137,14 @@ def test_measures_hold_at_any_scale_and_far_from_the_origin(scale):
 def test_even_a_bar_one_last_place_long_has_an_outline():
     turn = np.array([[np.cos(0.3), np.sin(0.3)], [-np.sin(0.3), np.cos(0.3)]])
     result = alphaquilt.persistence(lattice(12) @ turn, "2x2")
-    holes = result._holes(10**6)
+    holes = result._holes(1, 10**6, {})
     assert len(holes.bar) == len(result.bars(1))
     assert (holes.area > 0.49).all()
     assert holes.standing_out == 0
 
 
 def ranking_of(result, count="auto"):
-    with barcode_in(result._store) as barcode:
+    with result._barcode() as barcode:
         return rank(barcode, "squared_radius", count)
 
 
@@ -194,7 +194,10 @@ def test_the_three_files_and_the_python_call_agree(finished, points):
     results = alphaquilt.open(finished.folder)
     table = np.genfromtxt(finished.folder / "holes.csv", None, delimiter=",", names=True)
     columns = table.dtype.names
-    assert " ".join(columns) == "bar birth_radius death_radius ratio p_value x y area perimeter"
+    assert (
+        " ".join(columns)
+        == "bar birth_radius death_radius ratio p_value x y area perimeter part_of"
+    )
     assert table.tolist() == holes.tolist() == results.holes().tolist()
     assert len(holes) == 10
     features = json.loads((finished.folder / "holes.geojson").read_text())["features"]

@@ -1,5 +1,7 @@
 """The null that a cloud gets, what then stands out, and how that is told."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -7,7 +9,6 @@ from scipy.spatial.transform import Rotation
 from workflow.in_process import run
 
 import alphaquilt
-from alphaquilt.analysis.barcode.barcode import barcode_in
 from alphaquilt.analysis.significance import null_table, own_null
 from alphaquilt.analysis.significance.criteria import criteria_of
 from alphaquilt.analysis.significance.ranking import rank
@@ -33,6 +34,19 @@ def test_clumps_fool_the_table_and_not_their_own_null(name):
     found = [ranked(points)[0] for points in clouds(chance.FINE[name], 10_000)]
     assert {(each.null, each.standing_out) for each in found} == {("own", 0)}
     assert sum(each.greatest_ratio > null_table.threshold(10_000) for each in found) >= 3
+
+
+@pytest.mark.parametrize(
+    ("kind", "null", "is_flat"),
+    [
+        (chance.uniform, "independent", False),
+        (CLUMPS, "own", False),
+        (partial(chance.thin_box, spacings=2), "own", True),
+    ],
+)
+def test_rings_in_space_get_their_own_null_among_clumps_and_in_a_sheet(kind, null, is_flat):
+    rings = ranked(clouds(kind, 3000, 3, 1)[0])[0]
+    assert (rings.null, rings.is_flat, rings.standing_out) == (null, is_flat, 0)
 
 
 def test_pixels_planes_and_thin_boxes_raise_no_alarm():
@@ -86,7 +100,7 @@ def test_the_answer_is_the_same_for_any_zones_method_unit_and_count():
 
 def test_atoms_are_not_tested_and_the_widest_void_is_first():
     result = alphaquilt.persistence(np.random.default_rng(1).random((300, 3)), box=[1, 1, 1])
-    with barcode_in(result._store) as barcode:
+    with result._barcode() as barcode:
         tested, atoms = (rank(barcode, "squared_radius", 300, 2, kind) for kind in ("", "atoms"))
     assert (tested.null, atoms.null, atoms.standing_out) == ("independent", "none", 0)
     assert np.isnan(atoms.p_value).all()

@@ -9,7 +9,7 @@ from clouds import circle, clustered, lattice, noisy_circle, uniform
 
 import alphaquilt
 from alphaquilt import AlphaquiltError
-from alphaquilt.analysis.outlines import enclosing
+from alphaquilt.analysis.outlines import locating
 from alphaquilt.analysis.outlines.holes import all_holes, find_holes, ranked, share_of_holes
 from alphaquilt.analysis.significance import drawn, nulls
 from alphaquilt.analysis.significance.null_table import p_values
@@ -173,8 +173,9 @@ def test_with_no_others_nothing_stands_out():
 def test_what_outlines_enclose_is_what_shapely_finds():
     cells = np.random.default_rng(5).permutation(lattice(30) * 1.0)
     own = cells[:300][np.abs(np.hypot(*(cells[:300] - 15).T) - 8) > 3]
-    holes = alphaquilt.persistence(own)._holes(40)
-    hole, point = enclosing.within(holes, cells)
+    result = alphaquilt.persistence(own)
+    holes = result._holes(1, 40, {})
+    hole, point = locating.within(holes, cells, result._hole_test(1).space)
     for i in range(40):
         outer, *islands = (loop.xy for loop in holes.loops(i))
         inside = shapely.contains_xy(shapely.Polygon(outer, islands), *cells.T)

@@ -67,7 +67,8 @@ def compared(
     return Comparison(
         np.frombuffer(json.dumps(names._asdict()).encode(), np.uint8),
         *(units.stratum, units.value, units.subject, units.is_paired, found.points, radii),
-        *(units.tested(features, curves, each, radii) for each in (rows, matched)),
+        units.tested(features, curves, rows, radii),
+        units.tested(features, curves, matched, radii),
         *(mean_areas, areas_p, found.areas),
     )
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from alphaquilt.algebra import dual
+from alphaquilt.analysis.barcode.barcode import barcode_of
 from alphaquilt.analysis.barcode.candidates import Candidates
 from alphaquilt.analysis.barcode.space import Space
 from alphaquilt.engines.common.layout import automatic_layout
@@ -34,7 +35,8 @@ def holes_among(
 ) -> Drawn:
     """Those of the barcode, in any order."""
     if space and (space.dimensions == 3 or len(space.cell)):
-        holes = Candidates(glue(points, workers=threads, box=space.box), "", dimension)
+        barcode = barcode_of(glue(points, workers=threads, box=space.box), space)
+        holes = Candidates(barcode, "", dimension)
         bars, radii = holes.all()
         return Drawn(radii, *holes.filling(bars))
     radii, corners = _by_zones(points, threads) if len(points) > IN_ONE_PIECE else _whole(points)

@@ -11,8 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from alphaquilt.analysis.barcode.barcode import Barcode, barcode_of
-from alphaquilt.analysis.barcode.candidates import Candidates
+from alphaquilt.analysis.barcode.barcode import Barcode
 from alphaquilt.analysis.barcode.space import SPACE_FIELDS, Space, space_of
 from alphaquilt.analysis.significance.criteria import (
     PLAIN,
@@ -22,7 +21,7 @@ from alphaquilt.analysis.significance.criteria import (
     criteria_of,
 )
 from alphaquilt.analysis.significance.nulls import Draws
-from alphaquilt.analysis.significance.ranking import Contest, contest, table_for
+from alphaquilt.analysis.significance.ranking import Contest, contest, with_table
 from alphaquilt.artifacts.derived import Typed
 from alphaquilt.engines.common.run import Store
 from alphaquilt.errors import AlphaquiltError
@@ -78,16 +77,17 @@ class HoleTest:
         assert self.typed
         return Pool(self.store, self.typed())
 
-    def contest(self, barcode: Any, count: Count, share: Share = WHOLE) -> Contest:
+    def contest(self, barcode: Barcode, count: Count, share: Share = WHOLE) -> Contest:
         """Draws are judged by the best hole of all, so with them there are no shares."""
-        if not isinstance(barcode, Barcode):
-            barcode = barcode_of(barcode, self.space)
-        criteria, holes = self.criteria, Candidates(barcode, self.filtration, self.dimension)
         fields = "point_kind", "removed/counts", "removed/strays"
-        partition = self.store.load("partition", only=fields)
-        removed, table = partition.removed, table_for(holes, partition.point_kind)
+        partition, criteria = self.store.load("partition", only=fields), self.criteria
+        removed, kind = partition.removed, partition.point_kind
+        # Types are shuffled among atoms as among any other points.
+        holes, table = with_table(
+            barcode, self.filtration, self.dimension, "" if criteria.has_types else kind
+        )
         if not (criteria.has_types or (table and removed and removed.strays)):
-            return contest(holes, count, criteria, table, None, share, partition.point_kind)
+            return contest(holes, count, criteria, table, None, share, kind)
         assert share == WHOLE
         from alphaquilt.analysis.significance import monte_carlo
 

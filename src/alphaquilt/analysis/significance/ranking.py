@@ -52,15 +52,6 @@ class Contest(NamedTuple):
     cloud: Surroundings
 
 
-def squares(radii: Floats) -> Floats:
-    """The greatest value that has each of these radii. Up to three doubles share a root."""
-    values = radii * radii
-    for _ in range(2):
-        above = np.nextafter(values, np.inf)
-        values = np.where(np.sqrt(above) <= radii, above, values)
-    return values
-
-
 def rank(
     barcode: Barcode,
     filtration: str,
@@ -69,16 +60,21 @@ def rank(
     point_kind: str = "",
 ) -> Ranking:
     """As with no settings: so many holes, or all that stand out and no fewer than ten."""
-    holes = Candidates(barcode, filtration, dimension)
-    criteria = criteria_of(is_weighted=holes.is_weighted)
-    found = contest(holes, count, criteria, table_for(holes, point_kind), point_kind=point_kind)
-    return decided([found], count)[0]
+    holes, table = with_table(barcode, filtration, dimension, point_kind)
+    criteria = criteria_of(is_weighted=barcode.is_weighted)
+    return decided([contest(holes, count, criteria, table, point_kind=point_kind)], count)[0]
 
 
-def table_for(holes: Candidates, point_kind: str) -> Table | None:
-    """Bonded atoms are no matter of chance, and with weights a hole may have no ratio."""
-    is_tested = not (holes.is_weighted or point_kind == "atoms")
-    return Table(holes.points, law_of(holes)) if is_tested else None
+def with_table(
+    barcode: Barcode, filtration: str, dimension: int, point_kind: str
+) -> tuple[Candidates, Table | None]:
+    """Bonded atoms are no matter of chance, and with weights a hole may have no ratio.
+
+    The tables leave out a box's windows, so those are listed only where there is no test.
+    """
+    is_tested = not (barcode.is_weighted or point_kind == "atoms")
+    holes = Candidates(barcode, filtration, dimension, windows=not is_tested)
+    return holes, Table(holes.points, law_of(holes)) if is_tested else None
 
 
 def lasts(radii: Floats, point_kind: str) -> Flags:
@@ -148,7 +144,7 @@ def contest(
     cloud = Surroundings(
         table,
         candidates.voids,
-        widths_of(candidates.space.cell if hasattr(candidates, "space") else np.empty(0)),
+        widths_of(candidates.space.cell),
     )
     return Contest(ranking, criteria, null, tails, np.concatenate(samples), cloud)
 

@@ -11,8 +11,8 @@ from alphaquilt.analysis.barcode.candidates import WIDEST, Candidates
 from alphaquilt.analysis.barcode.overview import Overview, stored_holes
 from alphaquilt.analysis.significance.criteria import AT_LEAST, HoleCriteria, answered_by
 from alphaquilt.analysis.significance.pattern import ALIKE
-from alphaquilt.analysis.significance.ranking import rank
-from alphaquilt.artifacts.derived import Holes, Located, outer, ring_diameters
+from alphaquilt.analysis.significance.ranking import rank, with_table
+from alphaquilt.artifacts.derived import Holes, Located, Voids, outer, ring_diameters
 from alphaquilt.artifacts.folder import RunFolder
 from alphaquilt.artifacts.ranking import OWN, SHUFFLED, UNTESTED, Ranking
 from alphaquilt.errors import counted
@@ -21,7 +21,7 @@ from alphaquilt.reading.projection import is_sky, to_degrees
 from alphaquilt.report.text import advice
 from alphaquilt.report.text.markup import Cell
 from alphaquilt.report.text.units import Unit, unit_for
-from alphaquilt.report.text.words import p_is, shortened, to_nearest
+from alphaquilt.report.text.words import p_is, raised, shortened, to_nearest
 
 # A column of values for each axis.
 Centres = dict[str, list[Cell]]
@@ -241,7 +241,8 @@ class Answer(NamedTuple):
         if not (len(holes.bar) and self.size(rank)):
             return ""
         where = f", {self.at(rank)}" if isinstance(holes, Located) else ""
-        facts = f" ({evidence})" if (evidence := self.evidence(rank)) else ""
+        evidence = "; ".join(filter(None, (self.place(rank), self.evidence(rank))))
+        facts = f" ({evidence})" if evidence else ""
         if self._leads_with_sizes and not (self.copies or self.criteria.has_range):
             # The headline has its size.
             return f"The {self._first_is} is{where[1:]}{facts}." if where else ""
@@ -259,6 +260,18 @@ class Answer(NamedTuple):
             return ""
         others = "" if holes.others is None else f"{counted(holes.others[rank], 'other')}, "
         return others + p_is(holes.p_value[rank])
+
+    def place(self, rank: int) -> str:
+        """With types, the whole of the place that a hole names: its area and the points in it."""
+        holes = self.holes
+        if not (isinstance(holes, Located) and holes.contents and rank < holes.standing_out):
+            return ""
+        name, sizes, power = (
+            ("volume", holes.volume, 3) if isinstance(holes, Voids) else ("area", holes.area, 2)
+        )
+        unit = Unit(self.unit.name and raised(self.unit.name, power), self.unit.factor**power)
+        held = holes.contents.count[holes.contents.bar == holes.bar[rank]].sum()
+        return f"{name} {unit.length(sizes[rank])}, with {counted(held, 'point')}"
 
     def meaning(self) -> str:
         """What the order of the holes, and their p-values, say and do not say."""
@@ -343,7 +356,8 @@ def answers_of(
             answer = Answer(run, holes, Unit(), is_untested, dimension)
             is_by_size = holes.null == UNTESTED and holes.rank == "lifespan"
             if is_by_size and not (answer.criteria.has_range or is_untested):
-                answer = _with_copies(answer, Candidates(barcode, holes.filtration, dimension))
+                bars = with_table(barcode, holes.filtration, dimension, partition.point_kind)[0]
+                answer = _with_copies(answer, bars)
         answers.append(answer)
     first = next((each.holes for each in answers if len(each.holes.bar)), answers[0].holes)
     shown = unit_of(first, partition.length_unit, unit)
@@ -361,7 +375,7 @@ def _with_copies(answer: Answer, candidates: Candidates) -> Answer:
         return answer
     counts, total = np.zeros(is_new.sum(), np.int64), 0
     for bars, block in candidates.blocks():
-        deaths = block[~np.isclose(*block.T, ALIKE, 0) | (bars == WIDEST), 1]
+        deaths = block[~np.isclose(block[:, 0], block[:, 1], ALIKE, 0) | (bars == WIDEST), 1]
         counts += np.isclose(deaths[:, None], radii[is_new], ALIKE, 0).sum(axis=0)
         total += len(deaths)
     if (counts[holes.bar[first[is_new]] != WIDEST] == 1).any():

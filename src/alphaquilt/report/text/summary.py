@@ -96,6 +96,7 @@ def _hole_lines(folder: Path, answer: Answer) -> list[str]:
             f"  {rank + 1}." if found else f"  The {answer.foremost_is}:",
             answer.size(rank),
             place,
+            answer.place(rank),
             f"ratio {rounded(holes.ratio[rank])}" if has_ratio else "",
             answer.evidence(rank),
             "the box's widest" if holes.bar[rank] == WIDEST else f"bar {holes.bar[rank]}",
