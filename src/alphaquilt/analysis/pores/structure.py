@@ -4,6 +4,7 @@ The centre of a probe of radius p cannot be in the union of the spheres of radiu
 is the weighted alpha complex of those radii, at the value 0.
 """
 
+from contextlib import nullcontext
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -11,12 +12,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from alphaquilt.analysis.barcode.space import space_of
+from alphaquilt.engines.gluing import meshing
 from alphaquilt.engines.gluing.algebra.merging import merge_shifted
 from alphaquilt.engines.gluing.algebra.simplex_keys import labels_of, names_of, tie_keys
 from alphaquilt.engines.gluing.arrays import in_memory
 from alphaquilt.engines.gluing.geometry.faces import cofaces, facets
 from alphaquilt.engines.gluing.geometry.halo import block_boxes
-from alphaquilt.engines.gluing.method import MESH, PARTITION, POINTS
+from alphaquilt.engines.gluing.method import PARTITION, POINTS
 from alphaquilt.numerics.arrays import Floats, Ints, for_kernel, pick
 from alphaquilt.numerics.hashing import places
 
@@ -44,10 +46,9 @@ class Structure:
     """`radii` has one radius, or one for each of the (n, 3) points. `box` is as the engine's."""
 
     def __init__(self, points: ArrayLike, radii: ArrayLike, box: ArrayLike | None) -> None:
-        self._run = in_memory(points, "1x1x1", radii=radii, box=box)
-        self._run.perform("partition")
-        self._partition = self._run.store.load(PARTITION)
-        self._blocks = self._run.store.load(POINTS, 0)
+        run = in_memory(points, "1x1x1", radii=radii, box=box)
+        run.perform("partition")
+        self._partition, self._blocks = run.store.load(PARTITION), run.store.load(POINTS, 0)
         self.space = space_of(self._partition)
         self.xyz, self.radii = self._blocks.points[:, :3], np.sqrt(self._blocks.points[:, 3])
         self._by_row = np.zeros(self._partition.rows_read)
@@ -61,16 +62,15 @@ class Structure:
         return len(self.space.cell) == 3
 
     def graph(self, probe: float) -> CellGraph:
-        weights, store = (self.radii + probe) ** 2, self._run.store
+        weights = (self.radii + probe) ** 2
         points, ends = np.column_stack([self.xyz, weights]), [weights.min(), weights.max()]
-        store.save(PARTITION, replace(self._partition, weights=np.array(ends)))
-        store.save(POINTS, replace(self._blocks, points=points, blocks=block_boxes(points)), 0)
-        self._run.perform("mesh", 0)
-        mesh = store.load(MESH, 0)
+        partition = replace(self._partition, weights=np.array(ends))
+        blocks = replace(self._blocks, points=points, blocks=block_boxes(points))
+        mesh = meshing.mesh(0, partition, lambda _: nullcontext(blocks), "The cloud", is_deep=False)
         points, count = for_kernel(mesh.points, np.float64), len(mesh.points)
         shifts = mesh.shifts @ (1 << _PLACES[: mesh.shifts.shape[1]])
         is_home = np.append(shifts == 0, [False] * 4)
-        star = for_kernel(mesh.cells.compress(is_home[mesh.cells].any(axis=1), axis=0), np.int32)
+        star = for_kernel(mesh.cells, np.int32)
         triangles, boundary = facets(star, count + 4)
 
         # A simplex is at home where its first vertex is, and any other is an image of such a one.
