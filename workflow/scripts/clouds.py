@@ -55,7 +55,7 @@ def compute(sample: Sample) -> Cloud:
     run_every_stage(sample, store)
     partition, barcode = store.load("partition"), store.load("barcode")
     assert store.folder.last_saved
-    cloud = cloud_of(overview_of(store.folder.last_saved, partition, barcode), barcode)
+    cloud = cloud_of(overview_of(store.folder.last_saved, partition, barcode), barcode, store)
     if "types" in sample.wanted:
         Job(sample).run("types")
     if ATOMS in sample.wanted:
@@ -65,7 +65,9 @@ def compute(sample: Sample) -> Cloud:
     typed = partial(read_typed, sample.folder, sample.origin, partition.crs)
     for dimension, kind in enumerate(sample.lists, 1):
         # The cohort's features need the outlines of holes that stand out.
-        if kind in sample.wanted or (kind == sample.lists[-1] and cloud.rankings[-1].standing_out):
+        if kind in sample.wanted or (
+            kind == sample.lists[-1] and cloud.bars.rankings[-1].standing_out
+        ):
             hole_test = HoleTest(store, sample.filtration, sample.criteria, typed, 1, dimension)
             holes = find_holes(hole_test, sample.holes)
             if f"{kind}_csv" in sample.wanted:
@@ -89,4 +91,4 @@ def with_pores(cloud: Cloud, sample: Sample, store: WrittenThrough) -> Cloud:
     if pores.regions is not None:
         with signing(record_of("pores_csv", sample)):
             write_pores_csv(sample.folder, pores.regions)
-    return cloud._replace(pores=pores) if "pores" in cloud._fields else cloud
+    return cloud._replace(pores=pores)

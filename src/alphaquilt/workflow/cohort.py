@@ -8,7 +8,7 @@ import contextlib
 from collections.abc import Callable
 
 from alphaquilt.analysis.cohort.cohort_table import Cloud
-from alphaquilt.analysis.cohort.members import Member
+from alphaquilt.analysis.cohort.members import CloudForm, Member
 from alphaquilt.artifacts.parts import put_object, read_note, write_part
 from alphaquilt.artifacts.paths import PARTS
 from alphaquilt.errors import AlphaquiltError
@@ -52,7 +52,7 @@ def members_of(job: Job) -> list[Member]:
             table_told=(cloud.group.notes, cloud.group.warnings) if cloud.group else ("", ""),
             lost_rows=cloud.lost_rows,
             criteria=cloud.criteria,
-            is_glued=cloud.is_glued,
+            form=CloudForm(cloud.axes, cloud.is_weighted, cloud.is_boxed, cloud.probe is not None),
         )
         for cloud in job.members
     ]
