@@ -68,12 +68,22 @@ def page_without_costs(folder):
         (RINGS, "2x1", 2, {"holes": 0, "cycles": 0}),
         (clouds.circle(9), "1x1", 3, {}),
         (clouds.uniform(2), "2x1", 2, {}),
+        (RINGS, "3x2", 3, {"method": "gluing"}),
     ],
-    ids=["many stand out", "few listed", "islands", "ties", "none asked", "one hole", "no holes"],
+    ids=[
+        "many stand out",
+        "few listed",
+        "islands",
+        "ties",
+        "none asked",
+        "one hole",
+        "no holes",
+        "glued",
+    ],
 )
 def test_any_number_of_parts(points, zones, parts, settings, tmp_path, small_blocks):
     one = clouds.sample_of(points, tmp_path, zones, **settings)
-    clouds.run_to_files(one)
+    clouds.run_to_files(one, one.chosen_method.stages)
     assert made(dataclasses.replace(one, later_parts=parts)) == made(one)
 
 

@@ -12,7 +12,7 @@ from workflow.harness import planned, rewritten, run, run_in_parts, stamps, tabl
 
 import alphaquilt
 from alphaquilt import AlphaquiltError
-from alphaquilt.analysis.cohort import cohort_table
+from alphaquilt.analysis.cohort import cloud_features
 from alphaquilt.cli.inspection.folders import describe_folder
 from alphaquilt.report.text.summary import closing_lines
 from alphaquilt.workflow.job import Job
@@ -105,11 +105,12 @@ def test_the_ply_files_open_in_a_reader(cells, tmp_path, expected):
 
 
 def test_features_count_negative_births_and_bars_that_never_die(expected):
-    vectors = cohort_table.measures(expected._hole_test(1), 0.2)[1]
-    grid = np.linspace(0, 0.2, 100)[:, None]
+    vectors = cloud_features.vectors_of(expected._hole_test(1), 0.2)
+    grid = vectors["radii"][:, None]
     for k in range(3):
         births, deaths = (np.sign(v) * np.sqrt(np.abs(v)) for v in expected.bars(k).T)
-        assert (vectors[f"betti_{k}"] == ((births <= grid) & (grid < deaths)).sum(axis=1)).all()
+        alive = ((births <= grid) & (grid < deaths)).sum(axis=1)
+        np.testing.assert_allclose(vectors[f"betti_{k}"], alive)
         tents = np.minimum(grid - births, deaths - grid)[:, deaths < np.inf].clip(0)
         np.testing.assert_allclose(vectors[f"landscape_{k}"][0], 2**0.5 * tents.max(1), atol=1e-12)
 

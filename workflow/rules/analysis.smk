@@ -129,6 +129,28 @@ rule rings:
         "{params.script:q} {log:q}"
 
 
+rule ring_sizes:
+    """Count the rings of bonded atoms, by their size."""
+    input:
+        reads("partition.h5", "atoms.h5", "zones/{every_zone}/points.h5"),
+    output:
+        ring_sizes=cloud_file("ring_sizes.csv"),
+    log:
+        cloud_file("logs/ring_sizes.log"),
+    group:
+        "report"
+    conda:
+        ENVIRONMENT
+    resources:
+        **costs("ring_sizes"),
+    params:
+        script=script("ring_sizes"),
+    message:
+        "{wildcards.sample}: ring sizes"
+    shell:
+        "{params.script:q} {log:q}"
+
+
 rule pores:
     """Find the spheres that fit and pass, and with a probe the channels and cavities."""
     input:
@@ -226,7 +248,7 @@ rule report:
     """Draw the report and its plots."""
     input:
         reads("partition.h5", "barcode.h5", "types.h5", "atoms.h5"),
-        reads("holes.h5", "voids.h5", "cycles.h5", "pores.h5"),
+        reads("holes.h5", "voids.h5", "cycles.h5", "pores.h5", "ring_sizes.csv"),
         # It tells what every stage cost.
         reads(
             "zones/{every_zone}/points.h5",

@@ -3,6 +3,8 @@
 import sys
 from functools import partial
 
+from alphaquilt.report.exports.ring_sizes import write_ring_sizes
+
 from alphaquilt.analysis.barcode.overview import overview_of
 from alphaquilt.analysis.cohort.cohort_table import Cloud, cloud_of
 from alphaquilt.analysis.outlines.holes import find_holes
@@ -20,7 +22,7 @@ from alphaquilt.workflow.files import paths_of
 from alphaquilt.workflow.freshness import UNFINISHED, Freshness, due_steps, record_of
 from alphaquilt.workflow.job import Job
 from alphaquilt.workflow.sample import Sample
-from alphaquilt.workflow.steps import STAGES, steps_of
+from alphaquilt.workflow.steps import RING_SIZES, STAGES, steps_of
 
 
 @hurried()
@@ -60,6 +62,9 @@ def compute(sample: Sample) -> Cloud:
         Job(sample).run("types")
     if ATOMS in sample.wanted:
         store.save(ATOMS, atoms_of(sample))
+    if RING_SIZES in sample.wanted:
+        with signing(record_of("ring_sizes", sample)):
+            write_ring_sizes(sample.folder, store)
     if PORES in sample.wanted:
         cloud = with_pores(cloud, sample, store)
     typed = partial(read_typed, sample.folder, sample.origin, partition.crs)

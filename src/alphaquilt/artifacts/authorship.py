@@ -47,9 +47,8 @@ def require_ours(path: Path) -> None:
 
 
 @contextlib.contextmanager
-def signing(*given: Any) -> Iterator[None]:
+def signing(settings: Mapping[str, Any]) -> Iterator[None]:
     """Meanwhile `whole_file` replaces only what is ours, with receipts of these settings."""
-    settings = given[-1]
 
     def sign(path: Path, draft: Path) -> None:
         require_ours(path)
@@ -62,7 +61,7 @@ def signing(*given: Any) -> Iterator[None]:
         yield
 
 
-def remove_ours(path: Path, *_: Path) -> None:
+def remove_ours(path: Path) -> None:
     """A file, or the files in a folder. Names that are hidden are ours."""
     atomic.check_guard()
     # Another job may be removing them too.

@@ -35,8 +35,8 @@ def parts_in(step: str, sample: Sample) -> int:
     owner = SHARING[step].part_of if step in SHARING else step
     if owner not in POST_STEPS:
         return sample.parts
-    # They are a slight share of gluing's work.
-    return 1 if sample.is_glued else sample.later_parts
+    # In space, they are a slight share of the work.
+    return sample.later_parts if sample.axes == 2 else 1
 
 
 def jobs_of(step: str, sample: Sample) -> range:

@@ -63,6 +63,12 @@ def rings(job: Job) -> None:
     write_ring_files(job.sample.folder, SampleFolder(job.sample).load("holes"))
 
 
+def ring_sizes(job: Job) -> None:
+    from alphaquilt.report.exports.ring_sizes import write_ring_sizes
+
+    write_ring_sizes(job.sample.folder)
+
+
 def pores(job: Job) -> None:
     from alphaquilt.analysis.pores.measure import pores_in
 

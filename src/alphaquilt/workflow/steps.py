@@ -36,6 +36,7 @@ def _file(name: str, file: str) -> Kind[Any]:
 # These lie outside a cloud's folder: what it is read from, and that only if it is a groups.h5.
 INPUT, TABLE = _file("input", ""), _file("table", "")
 REPORT, PLOTS = _file("report", "report.html"), _file("plots", "plots")
+RING_SIZES = _file("ring_sizes", "ring_sizes.csv")
 DROPPED = _file("dropped", ".dropped")
 TABLES = tuple(_file(name, name) for name in ("summary.csv", "features.csv", "features.h5"))
 
@@ -77,6 +78,12 @@ POST_STEPS = {
         writes=(_file("rings_ply", "rings.ply"), _file("rings_vtp", "rings.vtp")),
         cost=None,
     ),
+    "ring_sizes": Step(
+        f"{_POST}ring_sizes",
+        reads=(PARTITION, POINTS, ATOMS),
+        writes=(RING_SIZES,),
+        cost=Cost("cloud", 1000, 300, most_mb=3700),
+    ),
     "pores": Step(
         f"{_POST}pores",
         reads=(PARTITION, POINTS, BARCODE, ATOMS),
@@ -112,6 +119,7 @@ POST_STEPS = {
             TYPES,
             ATOMS,
             PORES,
+            RING_SIZES,
             TABLE,
         ),
         writes=(REPORT, PLOTS),
@@ -137,8 +145,8 @@ POST_STEPS = {
     ),
 }
 # Steps read these only if the run makes them.
-_IF_WANTED = {ATOMS, PORES, TYPES}
-_OF_THE_SEQUENCE, IN_SPACE = ("cycles", "verify_phat"), ("voids", "rings", "pores", "pores_csv")
+_IF_WANTED = {ATOMS, PORES, RING_SIZES, TYPES}
+IN_SPACE = "voids", "rings", "pores", "pores_csv"
 
 
 def _parts(name: str) -> Kind[Any]:
@@ -246,8 +254,11 @@ def _form(sample: Sample) -> tuple[str, int, frozenset[str]]:
 def _steps(engine: str, axes: int, wanted: frozenset[str]) -> dict[str, Step]:
     steps = dict(METHOD_BY_NAME[engine].stages)
     steps["partition"] = steps["partition"]._replace(reads=(INPUT,))
+    lacking = set(IN_SPACE if axes == 2 else ["cycles"])
+    if FIRST_PAGE not in METHOD_BY_NAME[engine].kinds:
+        lacking.add("verify_phat")
     for name, step in POST_STEPS.items():
-        if name not in (_OF_THE_SEQUENCE * (engine != SEQUENCE.name) + IN_SPACE * (axes == 2)):
+        if name not in lacking:
             known = {INPUT, TABLE, *(kind for s in steps.values() for kind in s.writes)}
             known -= _IF_WANTED - wanted
             steps[name] = step._replace(reads=tuple(k for k in step.reads if k in known))
@@ -260,7 +271,9 @@ def _steps(engine: str, axes: int, wanted: frozenset[str]) -> dict[str, Step]:
 
 # By name. Engines that share a step's name agree in all but its function, reads and cost.
 CLOUD_STEPS = {
-    n: step for e in reversed(METHOD_BY_NAME) for n, step in _steps(e, 3, frozenset()).items()
+    name: step
+    for method, axes in ((GLUING.name, 3), (SEQUENCE.name, 2))
+    for name, step in _steps(method, axes, frozenset()).items()
 }
 STAGES = {name: CLOUD_STEPS[name] for engine in METHOD_BY_NAME.values() for name in engine.stages}
 TARGETS = [*STAGES, *POST_STEPS]

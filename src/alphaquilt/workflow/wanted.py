@@ -51,6 +51,12 @@ def _post_steps(cloud: Sample, command: Command, in_cohort: bool) -> set[str]:
         _check_probe(cloud)
         later.add("pores")
     are_named = cloud.point_kind == "atoms" and cloud.rows <= MOST_NAMED
+    if are_named and "holes" in later:
+        later.add("ring_sizes")
+    elif not are_named and (of_atoms := later & {"atoms", "ring_sizes"}):
+        raise AlphaquiltError(
+            f"to_{min(of_atoms)} is for a structure of up to {MOST_NAMED:,} atoms."
+        )
     if are_named and any(ATOMS in POST_STEPS[step].reads for step in later):
         later.add("atoms")
     return later & steps_of(cloud).keys()
