@@ -78,10 +78,10 @@ def test_the_ply_files_open_in_a_reader(cells, tmp_path, expected):
     folder = computed(cells, tmp_path, "holes", "voids", "rings", **SPACE)
     mesh, loops = (PlyData.read(folder / f"{name}.ply") for name in ("voids", "rings"))
     voids, rings = (table_of(folder, f"{name}.csv") for name in ("voids", "holes"))
-    assert [*voids[0]] == [
+    assert voids[0].keys() == {
         *("bar", "birth_radius", "death_radius", "ratio", "p_value", "x", "y", "z"),
-        *("volume", "area", "clearance"),
-    ]
+        *("volume", "area", "clearance", "part_of"),
+    }
     assert {row["p_value"] for row in voids + rings} == {""}
 
     def places(data):
@@ -104,7 +104,8 @@ def test_the_ply_files_open_in_a_reader(cells, tmp_path, expected):
         )
 
 
-def test_features_count_negative_births_and_bars_that_never_die(expected):
+def test_features_count_negative_births_and_bars_that_never_die():
+    expected = alphaquilt.persistence(TABLE[:, :3], radii=TABLE[:, 3], box=[1, 1, 0])
     vectors = cloud_features.vectors_of(expected._hole_test(1), 0.2)
     grid = vectors["radii"][:, None]
     for k in range(3):
@@ -223,7 +224,9 @@ def test_a_sheet_of_frames_with_their_own_boxes_and_a_plain_cloud(cells, tmp_pat
         for place, side in enumerate(sides):
             expected = alphaquilt.persistence(TABLE[:50, :3], radii=0.1, box=[side] * 3)
             assert_same_bars(cohort[cohort.summary["sample"][place]], expected)
-            assert cohort.features["h2_count"][place] == len(expected.bars(2))
+            # By volume, and with the widest void in place of the three bars that never die.
+            count = cohort.features["h2_count"][place] * side**3
+            assert count == pytest.approx(len(expected.bars(2)) - 2)
     assert len([name for name in rewritten(results, before) if "barcode" in name]) == 1
     assert cohort.summary["dimensions"][:2].tolist() == [3, 3]
     assert alphaquilt.open(results / "features.h5")["betti_2"].shape == (3, 100)

@@ -3,8 +3,6 @@
 import sys
 from functools import partial
 
-from alphaquilt.report.exports.ring_sizes import write_ring_sizes
-
 from alphaquilt.analysis.barcode.overview import overview_of
 from alphaquilt.analysis.cohort.cohort_table import Cloud, cloud_of
 from alphaquilt.analysis.outlines.holes import find_holes
@@ -15,6 +13,7 @@ from alphaquilt.artifacts.kinds import ATOMS, PORES
 from alphaquilt.artifacts.pools import read_typed
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.report.exports.hole_files import write_hole_texts, write_ring_files
+from alphaquilt.report.exports.ring_sizes import write_ring_sizes
 from alphaquilt.workflow.atoms import atoms_of
 from alphaquilt.workflow.cohort import each_handed_over
 from alphaquilt.workflow.compute import WrittenThrough, run_every_stage

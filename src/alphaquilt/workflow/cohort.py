@@ -49,7 +49,7 @@ def members_of(job: Job) -> list[Member]:
     return [
         Member(
             *(cloud.name, cloud.folder, cloud.labels, cloud.fault, fetches.get(cloud.name)),
-            table_told=(cloud.group.notes, cloud.group.warnings) if cloud.group else ("", ""),
+            table_told=cloud.group.told if cloud.group else ("", "", ""),
             lost_rows=cloud.lost_rows,
             criteria=cloud.criteria,
             form=CloudForm(cloud.axes, cloud.is_weighted, cloud.is_boxed, cloud.probe is not None),

@@ -58,9 +58,7 @@ def _bearing_on(steps: frozenset[str]) -> list[str]:
 def _stamp(step: str, sample: Sample) -> dict[str, Any]:
     """All but settings that a step is made from, and that no time of an input vouches for."""
     if step == "report":
-        told = sample.group and digest(
-            sample.group.notes + sample.group.warnings + sample.group.taken
-        )
+        told = sample.group and digest("".join(sample.group.told))
         return {"table_notes": told, "home": sample.home or None}
     if group := sample.group:
         origin = {"input_checksum": group.checksum, "input_facts": group.facts}

@@ -23,6 +23,10 @@ class Group(NamedTuple):
     warnings: str
     taken: str = ""
 
+    @property
+    def told(self) -> tuple[str, str, str]:
+        return self.notes, self.warnings, self.taken
+
 
 class Others(NamedTuple):
     """A group's pool in that groups.h5, if there are types."""
