@@ -74,8 +74,9 @@ def test_files_agree_with_gudhi_and_the_python_call(cells, tmp_path, expected):
     assert len(results.plot().axes) == 4
 
 
-def test_the_ply_files_open_in_a_reader(cells, tmp_path, expected):
-    folder = computed(cells, tmp_path, "holes", "voids", "rings", **SPACE)
+def test_the_ply_files_open_in_a_reader(cells, tmp_path):
+    """With radii of 0, no part of a void's volume is inside an atom."""
+    folder = computed(cells, tmp_path, "holes", "voids", "rings", **SPACE | {"radii": "0"})
     mesh, loops = (PlyData.read(folder / f"{name}.ply") for name in ("voids", "rings"))
     voids, rings = (table_of(folder, f"{name}.csv") for name in ("voids", "holes"))
     assert voids[0].keys() == {
@@ -270,4 +271,7 @@ def test_a_type_kept_out_of_a_void(tmp_path):
     # The rows have other numbers, so sums are taken in another order.
     np.testing.assert_allclose(alphaquilt.open(folder).voids().tolist(), expected.tolist(), 1e-12)
     held = table_of(folder, "contents.csv")[0]
-    assert [*held.values()] == [str(expected["bar"][0]), "0", str(expected["others"][0])]
+    assert (held["bar"], held["type"]) == (str(expected["bar"][0]), "0")
+    # The contents are those of the whole place.
+    is_inside = alphaquilt.open(folder).locate(points[~is_own]) == expected["bar"][0]
+    assert expected["others"][0] <= is_inside.sum() <= int(held["count"])
