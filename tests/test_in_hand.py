@@ -104,7 +104,7 @@ def test_degrees_are_projected_and_the_result_says_so():
     quakes = pd.DataFrame({"latitude": 60 + XY[:, 1] / 100, "longitude": XY[:, 0] / 100})
     result = alphaquilt.persistence(quakes)
     assert "project=none" in repr(result)
-    assert 1000 < np.sqrt(result.bars(1)[:, 1]).max()
+    assert np.sqrt(result.bars(1)[:, 1]).max() > 1000
     assert alphaquilt.persistence(quakes, project="none").bars(0)[1, 1] < 1
 
 
@@ -155,7 +155,9 @@ def test_the_simplex_tree_of_a_degenerate_cloud_has_its_bars(points):
 
 def test_a_result_from_memory_and_an_opened_one_are_alike(finished, points):
     opened = alphaquilt.open(finished.folder)
-    result = pickle.loads(pickle.dumps(alphaquilt.persistence(points, "2x2")))
+    result = pickle.loads(
+        pickle.dumps(alphaquilt.persistence(points, "2x2", partition=finished.partition))
+    )
     public = [{name for name in dir(each) if name[0] != "_"} for each in (result, opened)]
     assert public[0] == public[1] > {"longest", "extension", "locate", "vectors", "pores"}
     for ask in (
@@ -189,6 +191,48 @@ def test_features_plots_and_vectors_take_a_question():
     assert result.vectors(30)["betti_1"].max() > 10
     with pytest.raises(TypeError, match="Use one of rank"):
         result.features(radius=3)
+
+
+def test_a_crystals_features_do_not_depend_on_its_origin():
+    moved = ATOMS.copy()
+    moved.translate([1.3, 2.9, -4.1])
+    transformer = alphaquilt.Features(probe=0.5, vectors=True)
+    table = transformer.fit_transform([ATOMS, moved, crystal(), ase.Atoms()])
+    names = transformer.get_feature_names_out().tolist()
+    assert np.isfinite(table).all()
+    np.testing.assert_allclose(table[1:3], table[[0, 0]], rtol=1e-6, atol=1e-9)
+    assert not table[3].any()
+    pores = alphaquilt.persistence(ATOMS, radii="vdw").pores(0.5)
+    assert table[0, names.index("accessible_volume")] == pores["accessible_volume"] > 0
+
+
+def test_vectors_are_those_of_a_cohorts_file(tmp_path):
+    table = CELLS.assign(image=np.arange(900) % 3)
+    table.to_csv(tmp_path / "cells.csv", index=False)
+    run(tmp_path, points="cells.csv", zones=None, by="image")
+    stored = alphaquilt.open(tmp_path / "results/cells/features.h5")
+    images = [image for _, image in table.groupby("image")]
+    transformer = alphaquilt.Features(vectors=True).fit(images)
+    assert transformer.feature_radius_ == stored["feature_radius"]
+    rows = pd.DataFrame(transformer.transform(images), columns=transformer.get_feature_names_out())
+    vectors = alphaquilt.persistence(images[1]).vectors(stored["feature_radius"])
+    for name in ("betti_0", "landscape_1", "image_1"):
+        np.testing.assert_allclose(vectors[name], stored[name][1], rtol=1e-6)
+        np.testing.assert_array_equal(rows.filter(like=name).iloc[1], vectors[name].ravel())
+
+
+def test_an_empty_cloud_has_no_bars_unless_all_are_empty():
+    transformer = alphaquilt.Features(where="type=CD8")
+    table = transformer.fit_transform([CELLS[:0], CELLS, CELLS[IS_INSIDE]])
+    assert table[:, 0].tolist() == [0, np.count_nonzero(CELLS["type"] == "CD8"), 0]
+    assert not table[[0, 2]].any()
+    assert alphaquilt.Features().transform([np.empty((0, 2)), XY, []])[:, 0].tolist() == [0, 900, 0]
+    with pytest.raises(AlphaquiltError, match="no row meets"):
+        alphaquilt.Features(where="type=CD88").fit([CELLS])
+    with pytest.raises(AlphaquiltError, match=r"Cloud 1 of the list: It is in space"):
+        alphaquilt.Features().fit_transform([XY, ATOMS])
+    with pytest.raises(AlphaquiltError, match="a list of clouds, not one DataFrame"):
+        transformer.transform(CELLS)
 
 
 @pytest.mark.parametrize(

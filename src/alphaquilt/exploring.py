@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from alphaquilt.analysis.barcode.extension import ExtensionMatrix
     from alphaquilt.analysis.significance.hole_test import HoleTest
     from alphaquilt.artifacts.derived import Loop, Surface
+    from alphaquilt.artifacts.pores import Pores
 
 Range = str | tuple[float | None, float | None]
 _DATASETS = "H0", "H1", "H2", "H3", "cut_offs"
@@ -248,12 +249,48 @@ class Explorable:
 
     # Numbers and pictures
 
-    def features(self, **question: Unpack[Question]) -> dict[str, float]:
+    def features(
+        self, probe: float | None = None, **question: Unpack[Question]
+    ) -> dict[str, float]:
         """The columns of features.csv, from `points` on. An empty cell is NaN."""
-        from alphaquilt.analysis.cohort.cohort_table import measures
+        from alphaquilt.analysis.cohort.cloud_features import feature_row
 
-        row = measures(self._asked(1, question), radius=1)[0]
-        return {name: np.nan if v == "" else np.asarray(v).item() for name, v in row.items()}
+        pores = self._stored("pores") if probe is None else self._pores(probe)
+        return feature_row(self._asked(1, question), pores)
+
+    def vectors(self, radius: float | None = None, **question: Unpack[Question]) -> dict[str, Any]:
+        """The cloud's arrays of features.h5, on grids that end at the radius or else suit it.
+
+        They are (100,) Betti curves, (5, 100) landscapes and (20, 20) images, with their `radii`.
+        With `hole_radius` or `birth_radius`, those of holes and voids are of the bars in range.
+        """
+        from alphaquilt.analysis.cohort.cloud_features import reach_of, vectors_of
+        from alphaquilt.analysis.cohort.features import grid_radius
+
+        test = self._asked(1, question)
+        radius = grid_radius([reach_of(test)]) if radius is None else radius
+        if not 0 < radius < np.inf:
+            raise AlphaquiltError(f"radius={radius} ends no grid. Use a number above 0.")
+        has_range = any(question.get(key) is not None for key in ("hole_radius", "birth_radius"))
+        return vectors_of(test, radius, test.criteria if has_range else None)
+
+    def pores(self, probe: float | None = None) -> dict[str, Any]:
+        """Among spheres in a box: `lcd`, `pld`, and `pld_a` to `pld_c`, as in features.csv.
+
+        Given the radius of a probe, also the room for it, and the rows of pores.csv as `regions`.
+        """
+        return self._pores(probe).as_dict()
+
+    def _pores(self, probe: float | None) -> "Pores":
+        from alphaquilt.analysis.pores.measure import pores_asked
+
+        if probe is not None and not 0 <= probe < np.inf:
+            raise AlphaquiltError(f"probe={probe} is not a radius. Use a number such as 1.4.")
+        stored = self._stored("pores")
+        regions = stored and stored.regions
+        if stored and (stored.spheres or regions) and probe in (None, regions and regions.probe):
+            return stored
+        return pores_asked(self._source, probe, self._name)
 
     def plot(
         self, unit: str | None = None, ax: Any = None, **question: Unpack[Question]

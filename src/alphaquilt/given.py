@@ -88,6 +88,13 @@ def is_array(points: Any) -> bool:
     return hasattr(points, "__array__") and not hasattr(points, "columns")
 
 
+def is_one_cloud(given: Any) -> bool:
+    """Whether it is a path, a table or a structure, though some of those can be iterated."""
+    from alphaquilt.reading.formats.objects import is_known
+
+    return isinstance(given, str | os.PathLike) or is_known(given)
+
+
 def _is_numbers(value: Any) -> bool:
     return value is not None and not isinstance(value, str | Mapping)
 

@@ -14,7 +14,7 @@ from typing import Any
 from alphaquilt import results
 from alphaquilt.artifacts.atomic import whole_file
 from alphaquilt.errors import AlphaquiltError
-from alphaquilt.given import as_setting, is_array
+from alphaquilt.given import as_setting, is_array, is_one_cloud
 from alphaquilt.reading import sample_name
 from alphaquilt.saving import as_file
 from alphaquilt.workflow.settings import Settings, check_config
@@ -58,10 +58,10 @@ def run(
 
 def _inputs(source: Any, labels: Any, folder: Path) -> dict[str, Any]:
     """The setting that names the source's files."""
-    is_list = isinstance(source, Sequence) and not isinstance(source, str)
+    is_list = isinstance(source, Sequence) and not (is_array(source) or is_one_cloud(source))
     if isinstance(source, Mapping):
         named = dict(zip(map(str, source), source.values(), strict=True))
-    elif is_list and not (is_array(source) or hasattr(source, "sites")):
+    elif is_list:
         named = _named(source)
     elif labels is None:
         return {"points": str(_saved(source, folder))}

@@ -389,4 +389,4 @@ def test_the_transformer_takes_clouds_in_space():
     assert row["h2_count"] == len(alphaquilt.persistence(clouds[1]).bars(2))
     assert np.isfinite(table).all()
     with pytest.raises(AlphaquiltError, match=r"Cloud 0 .*dimensions=3"):
-        alphaquilt.Features().transform(clouds)
+        alphaquilt.Features(dimensions=2).transform(clouds)

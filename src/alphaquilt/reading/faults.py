@@ -13,6 +13,10 @@ class Doubt(AlphaquiltError):
     choices: Sequence[Mapping[str, str]] = ()
 
 
+class NoPoints(AlphaquiltError):
+    """The input is sound, but has no row, or none that meets `where`."""
+
+
 def in_doubt(name: object, message: str, choices: Sequence[Mapping[str, str]]) -> Doubt:
     error = Doubt(f"{name}: {message}")
     error.choices = choices
@@ -26,7 +30,7 @@ def fault(name: object, message: str, line: int | None = None) -> AlphaquiltErro
 
 
 def no_points(name: object) -> AlphaquiltError:
-    return fault(name, "there are no points in it. Give at least one row of x and y.")
+    return NoPoints(f"{name}: there are no points in it. Give at least one row of x and y.")
 
 
 def damaged(name: object, kind: str, cause: object) -> AlphaquiltError:

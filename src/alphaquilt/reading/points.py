@@ -27,7 +27,7 @@ from alphaquilt.reading.doubles import (
     nearest_doubles,
     side_by_side,
 )
-from alphaquilt.reading.faults import excerpt, fault, listing, no_points
+from alphaquilt.reading.faults import NoPoints, excerpt, fault, listing, no_points
 from alphaquilt.reading.groups import MAX_GROUPS, Combinations, Texts
 from alphaquilt.reading.options import Options, parse_by, parse_project, parse_where, setting
 from alphaquilt.reading.projection import Projection, centred_on, to_degrees
@@ -334,7 +334,7 @@ class Reading:
         if source.left_out == source.rows_read:
             contents = "; ".join(f"{s.condition.column} {s.contents()}" for s in self.selectors)
             where = setting("where", self.options.where or "")
-            raise fault(name, f"no row meets {where}: {contents}. Change the conditions.")
+            raise NoPoints(f"{name}: no row meets {where}: {contents}. Change the conditions.")
         if source.flagged + source.left_out == source.rows_read:
             if flagged := self._flagged():
                 raise fault(name, f"no points are left. {flagged}. Set flagged=keep to take them.")

@@ -81,12 +81,19 @@ def feature_row(hole_test: HoleTest, pores: Pores | None = None) -> dict[str, fl
     return {name: np.nan if v == "" else np.asarray(v).item() for name, v in row.items()}
 
 
-def vectors_of(hole_test: HoleTest, radius: float) -> dict[str, Floats]:
-    """Its arrays of features.h5, with `radii` and `image_radii`, which end at the radius."""
+def vectors_of(
+    hole_test: HoleTest, radius: float, within: HoleCriteria | None = None
+) -> dict[str, Floats]:
+    """Its arrays of features.h5, with `radii` and `image_radii`, which end at the radius.
+
+    Those of holes and voids are of the bars `within` the criteria's ranges, if any are given.
+    """
     grid = Grid(radius, hole_test.space.is_weighted)
     places = {"radii": grid.places(CURVE_POINTS), "image_radii": grid.places(IMAGE_POINTS)}
     with _bars_of(_in_primitive_cell(hole_test)) as bars:
-        return places | bars.measures(grid)[1]
+        components, *holes = bars.diagrams
+        chosen = [components, *(diagram._replace(within=within) for diagram in holes)]
+        return places | bars._replace(diagrams=chosen).measures(grid)[1]
 
 
 def reach_of(hole_test: HoleTest) -> float:

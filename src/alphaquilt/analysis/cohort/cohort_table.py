@@ -31,7 +31,7 @@ from alphaquilt.errors import AlphaquiltError, counted
 from alphaquilt.numerics.forked import forked
 
 # So many clouds settle the grid, which spares the others a second reading.
-_SAMPLED = 100
+SAMPLED = 100
 measures, FEATURES = own.measures, ("points", *OF_BARS_AND_HOLES)
 
 
@@ -95,7 +95,7 @@ def automatic_radius(members: Sequence[Member], processes: int = 1) -> float:
 
     fine = [member for member in members if not (member.failure or member.lost_rows)]
     # By a fixed draw, since a stride could fall in step with the conditions.
-    drawn = random.Random(0).sample(fine, min(len(fine), _SAMPLED))
+    drawn = random.Random(0).sample(fine, min(len(fine), SAMPLED))
     return grid_radius(list(forked(reach, drawn, processes)))
 
 

@@ -64,3 +64,17 @@ def feature_columns(
     if not all(form.is_plain for form in forms):
         columns += _SPACE_FEATURES
     return (*columns, "density") if any(form.is_boxed for form in forms) else columns
+
+
+def never_filled(form: CloudForm, criteria: HoleCriteria, point_kind: str) -> set[str]:
+    """The columns of features.csv that are empty for every such cloud."""
+    empty = {"holes_area"} if form.axes == 3 else set(OF_VOIDS.values())
+    if not criteria.is_census:
+        empty.add("voids_counted")
+    if criteria.is_census or (point_kind == "atoms" and not criteria.has_types):
+        empty |= {"holes_standing_out", "holes_area", "voids_standing_out", "voids_volume"}
+    if form.is_weighted:
+        empty |= {"max_ratio", "h2_max_ratio"}
+    if form.is_weighted or form.axes == 3:
+        empty |= {"rings", "ring_diameter_median"}
+    return empty

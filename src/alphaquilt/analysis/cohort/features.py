@@ -12,6 +12,7 @@ import numpy as np
 from alphaquilt.analysis.barcode.blocks import BLOCK_ROWS, blocks
 from alphaquilt.analysis.barcode.candidates import Candidates, radii
 from alphaquilt.analysis.cohort.vectors import add_tents, bells
+from alphaquilt.analysis.significance.criteria import HoleCriteria, Measured
 from alphaquilt.analysis.significance.ranking import lasts
 from alphaquilt.artifacts.features import CURVE_POINTS, IMAGE_POINTS, LANDSCAPES, Vectors
 from alphaquilt.numerics.arrays import Floats, Ints
@@ -55,6 +56,7 @@ class Diagram(NamedTuple):
     filtration: str
     is_plain: bool = True  # then every component is born at 0
     point_kind: str = ""
+    within: HoleCriteria | None = None  # whose ranges choose the bars, if not all count
 
     def blocks(self) -> Iterator[Floats]:
         """As radii."""
@@ -73,6 +75,8 @@ class Diagram(NamedTuple):
         """Blocks of the bars that die."""
         for block in self.blocks():
             counts = (block[:, 1] < np.inf) & lasts(block, self.point_kind)
+            if self.within:
+                counts &= self.within.in_range(Measured(*block.T))
             yield block if counts.all() else block.compress(counts, axis=0)
 
     def endless(self) -> Floats:

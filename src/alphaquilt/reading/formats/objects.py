@@ -23,11 +23,19 @@ def object_table(source: object, options: Options) -> Table | None:
 
     None for anything else. Of the options, those count that a file's reader looks at.
     """
-    for kind in type(source).__mro__:
-        if read := _READERS.get((kind.__module__.partition(".")[0], kind.__name__)):
-            check_options(options)
-            return with_wkt(with_titles(read(source, options)))
-    return None
+    if not (read := _reader_of(source)):
+        return None
+    check_options(options)
+    return with_wkt(with_titles(read(source, options)))
+
+
+def is_known(source: object) -> bool:
+    return bool(_reader_of(source))
+
+
+def _reader_of(source: object) -> Any:
+    keys = ((kind.__module__.partition(".")[0], kind.__name__) for kind in type(source).__mro__)
+    return next((_READERS[key] for key in keys if key in _READERS), None)
 
 
 def _pandas(frame: Any, options: Options) -> Table:
