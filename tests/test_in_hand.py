@@ -36,6 +36,10 @@ def assert_same_bars(first, second):
         np.testing.assert_array_equal(first.bars(k), second.bars(k))
 
 
+def simplices(tree):
+    return {tuple(simplex): value for simplex, value in tree.get_simplices()}
+
+
 def annotated():
     obs = CELLS[["type"]].set_axis(CELLS.index.astype(str))
     return anndata.AnnData(np.zeros((900, 3)), obs, obsm={"spatial": XY, "X_umap": XY**2})
@@ -137,11 +141,9 @@ def test_the_whole_simplex_tree_is_gudhis(dimensions, is_weighted):
     weights = {"weights": np.random.default_rng(2).random(400) / 100} if is_weighted else {}
     tree = alphaquilt.persistence(points, "2x2", **weights).simplex_tree()
     alpha = gudhi.AlphaComplex(points=points, precision="exact", **weights)
-    ours, theirs = (
-        {tuple(simplex): value for simplex, value in each.get_simplices()}
-        for each in (tree, alpha.create_simplex_tree())
+    assert simplices(tree) == pytest.approx(
+        simplices(alpha.create_simplex_tree()), rel=1e-14, abs=0
     )
-    assert ours == pytest.approx(theirs, rel=1e-14, abs=0)
 
 
 @pytest.mark.parametrize("points", [[[0, 0]], [[0, 0], [1, 0], [0, 0], [3, 0]], np.eye(3)])
@@ -165,7 +167,7 @@ def test_a_result_from_memory_and_an_opened_one_are_alike(finished, points):
         lambda r: r.bars(0, 0, 1),
         lambda r: r.H1.birth_edge,
         lambda r: r.extension().matrix.toarray(),
-        lambda r: list(map(str, r.simplex_tree().get_simplices())),
+        lambda r: simplices(r.simplex_tree()),
         lambda r: r.simplex_tree(1).num_simplices(),
         lambda r: repr(r).partition(": ")[2],
     ):
@@ -180,6 +182,25 @@ def test_a_point_is_located_in_its_hole():
     assert set(found) == {bar}
     assert result.locate([[-5, -5], [50, 50]]).tolist() == [-2, bar]
     assert result.locate(np.empty((0, 2))).tolist() == []
+
+
+@pytest.mark.parametrize("kind", TABLES)
+def test_every_row_of_a_table_is_located(kind):
+    result = alphaquilt.persistence(table := TABLES[kind](), where="type=CD8")
+    found = result.locate(table, 1)
+    np.testing.assert_array_equal(found, result.locate(XY, 1))
+    assert np.mean(found[IS_INSIDE] == result.holes()[0]["bar"]) > 0.9
+
+
+def test_degrees_are_located_on_the_clouds_own_plane():
+    quakes = pd.DataFrame({"latitude": 60 + XY[:, 1] / 200, "longitude": XY[:, 0] / 100})
+    result = alphaquilt.persistence(quakes[~IS_INSIDE])
+    # By themselves, these would be projected around another centre.
+    some = quakes[(np.hypot(*(XY - 50).T) < 17) & (XY[:, 0] > 58)]
+    assert set(result.locate(some, 1)) == {result.holes()[0]["bar"]}
+    assert set(result.locate(some.assign(longitude=some["longitude"] + 0.3), 1)) == {-2}
+    with pytest.raises(AlphaquiltError, match="was projected"):
+        result.locate(quakes.to_numpy())
 
 
 def test_features_plots_and_vectors_take_a_question():

@@ -65,6 +65,10 @@ class Persistence(Explorable):
         self._check_unchanged(run.store)
         return run.store
 
+    @property
+    def _read_with(self) -> Mapping[str, Any]:
+        return self._cloud.settings
+
     def _with_record(self, kind: str, zone: int | None = None) -> Store:
         return self._every_record
 

@@ -6,6 +6,7 @@ Every import waits until a method is called, so a caller who wants only bars pay
 import copy
 import functools
 import operator
+from collections.abc import Mapping
 from contextlib import AbstractContextManager
 from typing import TYPE_CHECKING, Any, TypedDict, Unpack
 
@@ -79,6 +80,11 @@ class Explorable:
 
     def _with_record(self, kind: str, zone: int | None = None) -> Store:
         """With this record of the spectral sequence."""
+        raise NotImplementedError
+
+    @property
+    def _read_with(self) -> Mapping[str, Any]:
+        """The settings that the points were read with. An array has none."""
         raise NotImplementedError
 
     def _stored(self, kind: str) -> Any:
@@ -223,22 +229,17 @@ class Explorable:
         cycles, place = self._outlined("cycles", 1, bar)
         return copy.deepcopy(cycles.loops(place))
 
-    def locate(
-        self, points: ArrayLike, count: int | None = None, **question: Unpack[Question]
-    ) -> Ints:
-        """For (n, dimensions) points, the bar of the listed hole or void that each is in, or -2.
+    def locate(self, points: Any, count: int | None = None, **question: Unpack[Question]) -> Ints:
+        """For each point, the bar of the listed hole or void that it lies in, or -2.
 
-        Those listed are the rows of `holes`, or in space of `voids`, with the same arguments.
+        `points` is an (n, dimensions) array, or a table, a structure or a path, whose every row is
+        located. Those listed are the rows of `holes`, or of `voids`, with the same arguments.
         """
         from alphaquilt.analysis.outlines.locating import locate
-        from alphaquilt.reading import array_points
+        from alphaquilt.given import places_of
 
-        dimensions = self.dimensions
-        if np.shape(points)[1:] != (dimensions,):
-            raise AlphaquiltError(f"points has shape {np.shape(points)}. Give (n, {dimensions}).")
-        chunks = array_points(points, space=True).chunks() if np.size(points) else ()
-        places = np.concatenate([np.empty((0, dimensions)), *(xy for xy, _ in chunks)])
-        holes = self._holes(dimensions - 1, count, question, is_exact=True)
+        places = places_of(points, self._finished.load("partition"), self._read_with)
+        holes = self._holes(self.dimensions - 1, count, question, is_exact=True)
         return locate(holes, self._hole_test(1).space, places)
 
     def clusters(self, radius: float) -> Ints:

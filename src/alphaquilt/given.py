@@ -3,7 +3,7 @@
 import functools
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from alphaquilt.cleaning import Cleaning, cleaned
+from alphaquilt.engines.common.records import Partition
 from alphaquilt.engines.gluing.arrays import weights_of
 from alphaquilt.engines.gluing.geometry.periodic import vectors_of
 from alphaquilt.errors import AlphaquiltError
@@ -34,6 +35,7 @@ class GivenCloud:
     name: str
     facts: PointSource  # which has been read
     chunks: list[Chunk]
+    settings: Mapping[str, Any] = field(default_factory=dict)  # that a table was read with
     atoms: "Atoms | None" = None
     typed: "Typed | None" = None
 
@@ -70,6 +72,28 @@ def given_cloud(points: Any, **settings: Any) -> GivenCloud:
         source = cleaned(replace(source, stream=chunks), cleaning, name)
         chunks = list(source.grouped_chunks())
     return GivenCloud(name, source, chunks, **extras)
+
+
+def places_of(points: Any, partition: Partition, read_with: Mapping[str, Any]) -> ArrayLike:
+    """Where each row lies in a cloud's own coordinates, with NaN for one that has no place."""
+    from alphaquilt.reading.projection import from_degrees, to_degrees
+
+    if is_array(points) and partition.crs:
+        raise AlphaquiltError(
+            "This cloud was projected, and an array does not say whether it is too. Pass the "
+            "table, or a data frame with its two columns."
+        )
+    if is_array(points) or (not read_with and hasattr(points, "__array__")):
+        return points
+    same = {key: read_with.get(key) for key in ("columns", "dataset", "project")}
+    every_row = {"by": "none", "box": "none", "flagged": "keep", "missing": "drop"}
+    cloud = given_cloud(points, **same, **every_row, dimensions=partition.dimensions)
+    places = np.full((cloud.facts.rows_read, partition.dimensions), np.nan)
+    for xy, rows, *_ in cloud.chunks:
+        places[rows] = xy
+    if cloud.facts.crs != partition.crs:
+        places[:, :2] = from_degrees(to_degrees(places[:, :2], cloud.facts.crs), partition.crs)
+    return places
 
 
 def is_array(points: Any) -> bool:
@@ -127,7 +151,8 @@ def _of_table(points: Any, settings: dict[str, Any]) -> tuple[str, PointSource, 
     options = replace(asked.options, further=tuple(filter(None, (asked.merge, asked.types))))
     table = table_of(points, options)
     options, name = settle(table, options), str(table.name)
-    source, extras = points_of(table, options, id_column(asked.merge)), dict[str, Any]()
+    source = points_of(table, options, id_column(asked.merge))
+    extras: dict[str, Any] = {"settings": vars(options)}
     if source.by:
         raise AlphaquiltError(
             f"{name} holds several clouds, one for each {' and '.join(source.by)}. "

@@ -130,6 +130,10 @@ class Results(Explorable):
     def _has_points(self) -> bool:  # type: ignore[override]
         return self._run.has_points(0)
 
+    @property
+    def _read_with(self) -> Mapping[str, Any]:
+        return read_header(path_of(self._run.path, "partition")).settings
+
     def _hole_test(self, dimension: int) -> HoleTest:
         return replace(stored_hole_test(self._run.path, dimension), store=self._store)
 

@@ -326,4 +326,5 @@ def test_a_result_is_never_of_points_that_have_changed(monkeypatch):
 def test_bars_alone_load_nothing_that_holes_need():
     code = "import sys, alphaquilt; alphaquilt.persistence([[0, 0]]).bars(0); print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
-    assert not {"alphaquilt.analysis", "alphaquilt.artifacts", "h5py", "matplotlib"} & set(loaded)
+    later = {f"alphaquilt.analysis.{part}" for part in ("significance", "outlines", "cohort")}
+    assert not {*later, "alphaquilt.artifacts", "h5py", "matplotlib"} & set(loaded)

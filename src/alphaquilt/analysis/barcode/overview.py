@@ -106,13 +106,6 @@ def overview_of(header: Header, partition: Partition, record: Any) -> Overview:
     return Overview(header, partition, *points, barcode.counts, barcode.collapsed, barcode.hidden)
 
 
-def dimensions_of(barcode: Any) -> list[Any]:
-    """Its records H0, H1, and any other in which such a cloud can have bars."""
-    if isinstance(barcode, Barcode):
-        return list(barcode.pairs)
-    return [getattr(barcode, f"H{k}") for k in range(getattr(barcode, "top_dimension", 1) + 1)]
-
-
 def simplices_of(part: Any, dimension: int) -> list[Any]:
     """The input rows of the simplices that start its bars, and that end them, or else None."""
     return [getattr(part, name, None) for name in SIMPLICES[dimension]]
@@ -128,8 +121,8 @@ def overview(folder: Path) -> Overview:
         return run.also_telling(table.notes, warnings, table.taken)
 
 
-def holes(barcode: Any, places: Ints) -> list[Hole]:
-    found = zip(places.tolist(), dimensions_of(barcode)[1].bars[places].tolist(), strict=True)
+def holes(barcode: Barcode, places: Ints) -> list[Hole]:
+    found = zip(places.tolist(), barcode.pairs[1].bars[places].tolist(), strict=True)
     return [Hole(bar, birth, death, barcode.zones(1, bar)) for bar, (birth, death) in found]
 
 

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from alphaquilt.algebra.sparse import Matrix
+from alphaquilt.analysis.barcode.barcode import barcode_in
 from alphaquilt.analysis.barcode.overview import holes, stored_cycles, stored_holes
 from alphaquilt.analysis.barcode.pieces import piece_bars
 from alphaquilt.analysis.outlines.holes import find_holes
@@ -68,7 +69,7 @@ def _folder(path: Path) -> Scene | Sheet:
 def _cloud(run: RunFolder) -> Scene:
     partition, traced = run.load("partition"), []
     if path_of(run.path, "barcode").exists() and (cycles := stored_cycles(run.path)):
-        with run.view("barcode") as stored:
+        with barcode_in(run) as stored:
             traced = [Traced(h, cycles.loops(i)) for i, h in enumerate(holes(stored, cycles.bar))]
     points = sample_points(run)
     return cloud(partition, points, traced, partition.length_unit)

@@ -5,7 +5,6 @@ from alphaquilt.errors import AlphaquiltError
 METHODS = ("auto", "sequence", "gluing")
 # From so many points, the jobs that join the zones of the spectral sequence would pass 16 GB.
 GLUED_FROM = 2_000_000_000
-NO_CYCLES = "Cycles are traced only for plain planar clouds that are not glued. Use the outlines."
 
 
 def needs_gluing(
