@@ -58,7 +58,9 @@ class Crystal(NamedTuple):
             reach = radius / self.heights * shape
             spans = map(np.arange, np.ceil(place - reach), np.floor(place + reach) + 1)
             voxels = np.ix_(*(span.astype(int) for span in spans))
-            a, b, c = ((some - at).astype(np.float32) for some, at in zip(voxels, place, strict=True))
+            a, b, c = (
+                (some - at).astype(np.float32) for some, at in zip(voxels, place, strict=True)
+            )
             flat = metric[0, 0] * a * a + metric[1, 1] * b * b + 2 * metric[0, 1] * a * b
             squares = flat + c * (metric[2, 2] * c + 2 * (metric[0, 2] * a + metric[1, 2] * b))
             # A sphere may meet its own images, so the voxels are taken a box at a time.

@@ -116,7 +116,9 @@ def _agreement(title: str, excess: Floats) -> None:
         [name, *(f"{value:.4f}" for value in np.quantile(column, shares)), f"{near.mean():.1%}"]
         for name, column, near in zip(("lcd", "pld"), excess.T, np.abs(excess.T) < 0.1, strict=True)
     ]
-    measure.table(f"{title}, in Å", ["", "least", "1%", "median", "99%", "most", "within 0.1"], rows)
+    measure.table(
+        f"{title}, in Å", ["", "least", "1%", "median", "99%", "most", "within 0.1"], rows
+    )
 
 
 def _settle(drawn: list[Framework], ours: Floats, published: Floats) -> None:

@@ -81,7 +81,11 @@ class Pores:
             open_to, closed = (float(regions.volume[of].sum()) for of in (is_channel, ~is_channel))
             dimensions, area = int(regions.dimensions.max(initial=0)), regions.area[is_channel]
             room = dimensions, open_to / whole, open_to, float(area.sum()), closed / whole, closed
-            row |= zip(PROBE_COLUMNS, room, strict=True) if spheres else {"enclosed_volume": closed}
+            row |= zip(PROBE_COLUMNS, room, strict=True)
+        if regions and not spheres:
+            # An open cloud has no whole to take a share of, and only a slab or a rod has channels.
+            kept = PROBE_COLUMNS if is_channel.any() else ["enclosed_volume"]
+            return {name: row[name] for name in kept if not math.isnan(row[name])}
         return row
 
     def as_dict(self) -> dict[str, Any]:
