@@ -164,3 +164,13 @@ def test_an_opened_lattice_answers_as_one_in_memory_does(tmp_path):
     assert opened.holes(20).dtype == fresh.holes(20).dtype
     assert np.isnan(opened.holes()["p_value"]).all()
     assert opened.features() == pytest.approx(fresh.features(), nan_ok=True)
+
+
+def test_the_advice_for_blinks_works(tmp_path):
+    points = chance.clumps(5000, 2, np.random.default_rng(2), 10, 0.1, "fixed") * 5000
+    table = pd.DataFrame(points, columns=["x [nm]", "y [nm]"])
+    table["uncertainty [nm]"], table["frame"], table["tid"] = 22.0, range(5000), table.index // 10
+    table.to_csv(tmp_path / "a.csv", index=False)
+    assert "molecule once, set merge=tid." in run(tmp_path, points="a.csv")
+    told = run(tmp_path, points="a.csv", merge="tid")
+    assert "No hole stands out from chance." in told and "blink" not in told

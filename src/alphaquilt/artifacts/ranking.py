@@ -32,7 +32,7 @@ class Ranking:
     greatest_ratio: Annotated[float, "that of all the holes; 0 with weights"] = 0.0
     draws: Annotated[int, "the clouds that were drawn for the p-values; 0 for the table"] = 0
     excess: Annotated[float, "the best statistic over the mean of the draws' best, or 0"] = 0.0
-    cluster_width: Annotated[float, "a distance to thin by, if the points are clumped; or 0"] = 0.0
+    cluster_width: Annotated[float, "the death radii's ninth decile, if clumped; or 0"] = 0.0
     others: Annotated[Ints | None, "the points of other types in each largest empty disc"] = None
     is_weighted: Annotated[bool, "whether the points have weights, and so no p-values"] = False
     is_flat: Annotated[bool, "whether points in space lie in sheets or chains"] = False

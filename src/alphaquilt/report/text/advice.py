@@ -59,20 +59,14 @@ def p_means(holes: Ranking, noun: str) -> str:
 def advice(run: Overview, rankings: list[Ranking], noun: str) -> list[str]:
     """Only what suits this kind of point. The first ranking is the one that the answer is about."""
     partition, holes, told = run.partition, rankings[0], []
-    if partition.point_kind == "atoms":
-        if run.space.is_weighted or not any(len(each.bar) for each in rankings):
-            return []
-        remedy = "probe=1.4" if partition.dimensions == 3 else "radii=vdw"
-        return [f"Sizes are between the atoms' centres. Set {remedy} for the room that they leave."]
     sides = np.diff(partition.bounding_box)[::2]
     if any(each.is_flat for each in rankings) and sides[2] < _THIN * sides[:2].min():
         told.append("To take the points as a flat section, set dimensions=2.")
-    width = max(each.cluster_width for each in rankings)
-    if not width or answered_by(holes).is_census:
+    if not any(each.cluster_width for each in rankings) or answered_by(holes).is_census:
         return told
     if partition.point_kind == "localisations" and not partition.removed:
         column = partition.trace_column
-        remedy = setting("merge", quoted(column)) if column else f"thin={width:g}"
+        remedy = setting("merge", quoted(column)) if column else "thin to three times their blur"
         told.append(f"To count each blinking molecule once, set {remedy}.")
     if partition.point_kind == "cells" and partition.rows_left_out:
         told.append("To test one type of cell against the others, set types to their column.")

@@ -11,7 +11,7 @@ from alphaquilt.artifacts.folder import RunFolder
 from alphaquilt.artifacts.paths import FILES
 from alphaquilt.artifacts.ranking import UNTESTED
 from alphaquilt.errors import counted
-from alphaquilt.report.text import taken, tally
+from alphaquilt.report.text import pores, taken, tally
 from alphaquilt.report.text.answer import (
     Answer,
     advice_of,
@@ -28,12 +28,13 @@ _HOLES_SHOWN = _MESSAGES_SHOWN = 5
 
 def closing_lines(folder: Path, unit: str | None = None, needs_holes: bool = False) -> list[str]:
     run = overview(folder)
-    found = run.partition.taken.splitlines()
     answers = answers_of(folder, run, unit, needs_holes)
+    found = [*run.partition.taken.splitlines(), *pores.of_cloud(folder, answers[0].unit)]
     for answer in answers:
         found += [f"{answer.headline()} {answer.sizes()}".rstrip(), *_hole_lines(folder, answer)]
     points = ", ".join(f"{count:,} {what}" for count, what in row_counts(run))
     files = {
+        "Pores:": "pores.csv",
         "Voids:": "voids.csv",
         f"{answers[-1].noun.title()}s:": "holes.csv",
         "Types:": "contents.csv",
@@ -56,16 +57,18 @@ def cohort_lines(folder: Path, unit: str | None = None) -> list[str]:
     rows, findings = tally.read_rows(folder), Findings.stored(folder)
     files = {"Summary:": "summary.csv", "Features:": "features.csv"}
     files |= {"Tests:": "compare.csv", "Plots:": "compare.pdf"} if findings else {}
-    found, doubts = [], tally.warnings(rows)
+    found, doubts, shown = [], tally.warnings(rows), tally.unit_of(rows, unit)
+    has_features = (folder / "features.csv").exists()
+    of_pores = pores.of_cohort(folder, shown) if has_features else []
     if findings:
-        strongest = findings.lines(_HOLES_SHOWN, tally.unit_of(rows, unit))
+        strongest = findings.lines(_HOLES_SHOWN, shown)
         answer, context = findings.headline()
         found = [*findings.names.taken.splitlines(), answer, *_aligned(strongest), context]
         doubts = findings.warnings() + doubts
     return [
         *taken.of_cohort((row.name, row.taken) for row in rows),
         *found,
-        " ".join(tally.headline(rows)).rstrip(),
+        *(of_pores or [" ".join(tally.headline(rows)).rstrip()]),
         *_first("Failed:", tally.failures(rows)),
         *_first("Warning:", doubts),
         *_file_lines(folder, files | {"Report:": "report.html"}),
