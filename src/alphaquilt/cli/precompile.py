@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from alphaquilt.analysis.cohort.features import Diagram, features
+from alphaquilt.analysis.cohort.features import Diagram, Grid, features
 from alphaquilt.api import persistence
 
 if __name__ == "__main__":
@@ -16,4 +16,4 @@ if __name__ == "__main__":
     cleaned = persistence(np.concatenate([ring, 1.4 * ring]), thin=0.01, strays=2)
     cleaned.holes(others=ring / 2)
     cleaned.holes(rank="radius")
-    features(Diagram(np.array([[1.0, 2.0]]), "radius"), 1, 3.0)
+    features(Diagram(np.array([[1.0, 2.0]]), "radius"), 1, Grid(3.0))

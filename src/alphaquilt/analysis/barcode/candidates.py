@@ -47,7 +47,7 @@ class Candidates:
     A simplex that would fill a hole in a larger box may start one of the box's own bars instead,
     one dimension up. That of the widest hole does. So do a crystal's main *windows*, the narrowest
     openings on the best ways through it. With `windows`, each is a ring too, and takes the number
-    and the birth of an H1 bar that never dies.
+    of an H1 bar that never dies.
     """
 
     def __init__(
@@ -127,7 +127,11 @@ class Candidates:
         if not (self.is_boxed and self._are_rings):
             return np.empty(0, np.int64), np.empty(0, np.int64)
         windows = _never_dying(self._above[0].bars)
-        return _never_dying(self._pairs.bars)[: len(windows)], windows
+        return self._own_loops[: len(windows)], windows
+
+    @functools.cached_property
+    def _own_loops(self) -> Ints:
+        return _never_dying(self._pairs.bars)
 
     def _bars_above(self, bars: Ints) -> tuple[Flags, Ints]:
         holes, above = self._unfilled
@@ -158,6 +162,10 @@ class Candidates:
         """Changes the values."""
         is_window, above = self._bars_above(bars)
         if len(above):
+            # The first window lies between two of the box's own loops, and the others need three.
+            ranks = np.searchsorted(self._unfilled[1], above) + 1
+            loops = self._own_loops.take(ranks, mode="clip")
+            values[is_window, 0] = self._pairs.bars[loops][:, 0]
             values[is_window, 1] = self._above[0].bars[above][:, 0]
         return values
 

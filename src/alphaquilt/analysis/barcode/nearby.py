@@ -10,7 +10,7 @@ from alphaquilt.engines.common.run import Store
 from alphaquilt.geometry.neighbours import tree_of
 from alphaquilt.numerics.arrays import Floats, Ints, pick
 from alphaquilt.numerics.hashing import places
-from alphaquilt.numerics.sorting import lexical_order
+from alphaquilt.numerics.sorting import lexical_order, run_starts
 
 _PAIRS_AT_ONCE = 2_000_000
 
@@ -46,9 +46,20 @@ def near(
             more = balls[image], new + moves[image], rows[point], weights[point], lots(new)
             found = Near._make(map(np.concatenate, zip(found, more, strict=True)))
             order = lexical_order(found.ball, found.lots)
+            # Rows at one place are one point, whether or not the zone stores them all.
+            order = order[run_starts(found.ball[order], *pick(found.xy, order).T)]
             ranks = np.arange(len(order)) - np.searchsorted(found.ball[order], found.ball[order])
             found = found.take(order[ranks < most])
     return found
+
+
+def counts_near(store: Store, space: Space, centres: Floats, radii: Floats) -> Ints:
+    """How many rows lie in each ball."""
+    balls, moves = space.images(centres, radii)
+    moved, reach, counts = centres[balls] - moves, radii[balls], np.zeros(len(balls), np.int64)
+    for zone in zones_meeting(store, moved - reach[:, None], moved + reach[:, None]):
+        counts += tree_of(space.every_row(store, zone)[0]).count_inside(moved, reach**2)
+    return np.bincount(balls, counts, len(centres)).astype(np.int64)
 
 
 def zones_meeting(store: Store, lows: Floats, highs: Floats) -> list[int]:

@@ -6,13 +6,21 @@ from typing import Any
 import numpy as np
 
 from alphaquilt.analysis.barcode import discs
+from alphaquilt.analysis.barcode.barcode import barcode_in
+from alphaquilt.analysis.barcode.candidates import Candidates
 from alphaquilt.analysis.barcode.space import Space
+from alphaquilt.analysis.outlines.chambers import LEAST_RATIO, one_chamber
 from alphaquilt.analysis.outlines.locating import within
+from alphaquilt.analysis.outlines.trace import trace
 from alphaquilt.analysis.significance.others import Pool
 from alphaquilt.artifacts.derived import Contents, Holes, Voids, outer
+from alphaquilt.engines.common.run import Store
 from alphaquilt.geometry.neighbours import tree_of
 from alphaquilt.numerics.arrays import Floats, Ints
 from alphaquilt.numerics.sorting import inverse
+
+# Islands are looked for between these many birth radii, and within so many death radii.
+_EARLY, _NEAR = (1.25, 2.0), 3.0
 
 
 def _are_rings(holes: Holes | Voids) -> bool:
@@ -31,40 +39,80 @@ def _held(holes: Any, xy: Floats, space: Space) -> tuple[Ints, Ints]:
     return space.inside(tree_of(xy), holes.centre, squares)[:2]
 
 
-def part_of(holes: Any, space: Space) -> Ints:
-    """For each hole, the place of the wider one that it is part of, or -1.
+def part_of(holes: Any, space: Space, store: Store) -> Ints:
+    """For each hole, the place of the widest of those that it is part of, or -1.
 
-    As the discs grow, a large gap is pinched into several, each with a bar and a wide disc. So a
-    hole is part of one whose outline is around its centre, or whose centre is in its own disc. Two
-    rings are one opening if their centres are within half of that. With types, holes that stand
-    out are one place wherever their discs overlap.
-
-    The wider is never itself a part, and it stands out if its part does.
+    That one is part of no other, and it stands out if its part does.
     """
-    centres, radii, standing = space.wrapped(holes.centre), _reaches(holes), holes.standing_out
+    radii, standing = _reaches(holes), holes.standing_out
     if len(radii) < 2:
         return np.full(len(radii), -1)
-    by_width = np.lexsort((holes.bar, -radii))
-    widths, tree = inverse(by_width), tree_of(centres)
-    reach = radii / 2 if _are_rings(holes) else radii
-    part, whole, _ = space.inside(tree, centres, discs.inner_squares(centres, reach))
-    if not _are_rings(holes):
-        around, inner = within(holes, centres, space)
-        part, whole = np.append(part, inner), np.append(whole, around)
-    if holes.others is not None:
-        wide, near, moves = space.inside(tree, centres[:standing], (2 * radii[:standing]) ** 2)
-        apart = np.hypot.reduce(centres[wide] - centres[near] - moves, axis=1)
-        overlap = (near < standing) & (apart < radii[wide] + radii[near])
-        is_placed = (part < standing) & (whole < standing)
-        ends = np.append(wide[overlap], whole[is_placed]), np.append(near[overlap], part[is_placed])
-        part, whole = np.concatenate([part, *ends]), np.concatenate([whole, *ends[::-1]])
-        holds = (whole < standing) | ((part >= standing) & (widths[whole] < widths[part]))
-    else:
-        holds = (widths[whole] < widths[part]) & ((whole < standing) | (part >= standing))
+    centres, by_width = space.wrapped(holes.centre), np.lexsort((holes.bar, -radii))
+    widths = inverse(by_width)
+    pairs = _nested(holes, centres, space), _on_islands(holes, centres, space, store)
+    part, whole = map(np.concatenate, zip(*pairs, strict=True))
+    is_wider = widths[whole] < widths[part]
+    one, other = _joined(holes, centres, space, store)
+    part = np.concatenate([part[is_wider], one, other])
+    whole = np.concatenate([whole[is_wider], other, one])
+    holds = (whole < standing) | (part >= standing)
     part, whole, widest = part[holds], whole[holds], widths.copy()
     while (widest[whole] < widest[part]).any():
         np.minimum.at(widest, part, widest[whole])
     return np.where(widest == widths, -1, by_width[widest])
+
+
+def _nested(holes: Any, centres: Floats, space: Space) -> tuple[Ints, Ints]:
+    """Each hole with each that may hold it.
+
+    As the discs grow, a large gap is pinched into several, each with a bar and a wide disc. So a
+    hole is part of one whose outline is around its centre, or whose centre is in its own disc. Two
+    rings are one opening if their centres are within half of that.
+    """
+    reach = _reaches(holes) / 2 if _are_rings(holes) else _reaches(holes)
+    part, whole, _ = space.inside(tree_of(centres), centres, discs.inner_squares(centres, reach))
+    if _are_rings(holes):
+        return part, whole
+    around, inner = within(holes, centres, space, filled=True)
+    return np.append(part, inner), np.append(whole, around)
+
+
+def _on_islands(holes: Any, centres: Floats, space: Space, store: Store) -> tuple[Ints, Ints]:
+    """Likewise, for a hole that is closed while it is an island in a long-lived one.
+
+    By the level of that one's outline, the island may have joined its shore.
+    """
+    long = np.flatnonzero(holes.ratio >= LEAST_RATIO)
+    if not len(long) or _are_rings(holes) or space.is_weighted:
+        return long[:0], long[:0]
+    births, radii = holes.birth_radius, holes.death_radius
+    whole, part, _ = space.inside(tree_of(centres), centres[long], (_NEAR * radii[long]) ** 2)
+    whole, levels = long[whole], _EARLY[0] * births
+    is_suspect = (births[part] <= _EARLY[1] * births[whole]) & (2 * radii[part] < radii[whole])
+    np.maximum.at(levels, whole[is_suspect], births[part[is_suspect]])
+    long = np.unique(whole[is_suspect])
+    if not len(long):
+        return long, long
+    with barcode_in(store, space) as barcode:
+        bars = Candidates(barcode, holes.filtration, space.dimensions - 1).picked(holes.bar[long])
+    early = trace(store, holes.filtration, bars, levels[long]).shapes
+    whole, part = within(early, centres, space, filled=True)
+    is_closed = births[part] <= levels[long[whole]]
+    return part[is_closed], long[whole[is_closed]]
+
+
+def _joined(holes: Any, centres: Floats, space: Space, store: Store) -> tuple[Ints, Ints]:
+    """Pairs that are one, side by side: with types, those that stand out and overlap."""
+    if holes.others is not None:
+        radii, centres = holes.death_radius[: holes.standing_out], centres[: holes.standing_out]
+        wide, near, moves = space.inside(tree_of(centres), centres, (2 * radii) ** 2)
+        apart = np.hypot.reduce(centres[wide] - centres[near] - moves, axis=1)
+        return wide[overlap := apart < radii[wide] + radii[near]], near[overlap]
+    rimmed = np.flatnonzero(holes.ratio >= LEAST_RATIO)
+    if len(rimmed) < 2 or _are_rings(holes) or space.is_weighted:
+        return rimmed[:0], rimmed[:0]
+    one, other = one_chamber(store, space, centres[rimmed], holes.death_radius[rimmed])
+    return rimmed[one], rimmed[other]
 
 
 def place_levels(holes: Any) -> Floats:

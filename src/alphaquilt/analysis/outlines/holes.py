@@ -121,7 +121,7 @@ def _described(hole_test: HoleTest, holes: Any) -> Any:
     from alphaquilt.analysis.outlines import diameters, enclosing
 
     store, criteria, space = hole_test.store, hole_test.criteria, hole_test.space
-    holes = replace(holes, part_of=enclosing.part_of(holes, space))
+    holes = replace(holes, part_of=enclosing.part_of(holes, space, store))
     if criteria.has_types:
         holes = _as_whole_places(hole_test, holes)
         holes = replace(holes, contents=enclosing.contents(holes, hole_test.pool))
@@ -151,4 +151,4 @@ def _as_whole_places(hole_test: HoleTest, holes: Any) -> Any:
     order = np.arange(len(holes.bar))
     order[wider] = len(order) + np.arange(len(wider))
     holes = taken(pooled([holes, replace(taken(holes, wider), **fields)]), order)
-    return replace(holes, part_of=enclosing.part_of(holes, space))
+    return replace(holes, part_of=enclosing.part_of(holes, space, store))

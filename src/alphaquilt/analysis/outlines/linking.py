@@ -137,12 +137,11 @@ def _square(balls: Floats, i: int, j: int) -> float:
 
 
 @allocating
-def _touching(balls: Floats, thread: Floats, level: float, clear: float, reach: float) -> _Graph:
-    """The balls that touch at `level`, of those within reach that miss the thread until `clear`."""
+def _touching(balls: Floats, thread: Floats, level: float, clear: float) -> _Graph:
+    """The balls that touch at `level`, of those that miss the thread until `clear`."""
     kept, radii, count, widest = np.empty(len(balls), np.int64), np.empty(len(balls)), 0, 0.0
     for i in range(len(balls)):
-        is_near = balls[i, 0] ** 2 + balls[i, 1] ** 2 + balls[i, 2] ** 2 < reach * reach
-        if is_near and balls[i, 3] + level >= 0 and _is_clear(balls, i, thread, clear):
+        if balls[i, 3] + level >= 0 and _is_clear(balls, i, thread, clear):
             kept[count], radii[count] = i, math.sqrt(balls[i, 3] + level)
             count, widest = count + 1, max(widest, radii[count])
     first, links, size = np.full(len(balls), -1), np.empty(0, np.int64), 0
@@ -249,10 +248,10 @@ def linked_loops(
         thread = _thread(own, int(reaches[run] / _STEP))
         for tried in range(tries + is_last[run]):
             if tried < tries:
-                level, clear, within = levels[run, tried], clears[run, tried], np.inf
+                level, clear = levels[run, tried], clears[run, tried]
             else:
-                thread, level, clear, within = _thread(own, 0), -_ROUNDING, -_ROUNDING, 1.5
-            loop = _cheapest_odd_loop(own, _touching(own, thread, level, clear, within))
+                thread, level, clear = _thread(own, 0), -_ROUNDING, -_ROUNDING
+            loop = _cheapest_odd_loop(own, _touching(own, thread, level, clear))
             for i in loop:
                 found[count], count = starts[run] + i, count + 1
             if len(loop):

@@ -1,18 +1,16 @@
 """Which points lie within which outlines or surfaces."""
 
-from typing import Any
-
 import numpy as np
 from numpy.typing import ArrayLike
 
 from alphaquilt.analysis.barcode.space import Space
 from alphaquilt.analysis.outlines.polygons import enclosed
-from alphaquilt.analysis.outlines.surfaces import are_inside
+from alphaquilt.analysis.outlines.surfaces import crossings
 from alphaquilt.artifacts.derived import NO_HOLE, Holes, Loops, Surfaces, Voids
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.geometry.neighbours import tree_of
-from alphaquilt.numerics.arrays import Floats, Ints, for_kernel, pick
-from alphaquilt.numerics.sorting import float_key, lexical_order
+from alphaquilt.numerics.arrays import Floats, Ints, for_kernel, offsets, pick
+from alphaquilt.numerics.sorting import float_key, inverse, lexical_order
 
 
 def locate(holes: Holes | Voids, space: Space, points: ArrayLike) -> Ints:
@@ -33,31 +31,56 @@ def locate(holes: Holes | Voids, space: Space, points: ArrayLike) -> Ints:
     return np.append(holes.bar, NO_HOLE)[ranks]
 
 
-def within(shapes: Loops | Surfaces, xy: Floats, space: Space) -> tuple[Ints, Ints]:
-    """Each pair of a hole and a point strictly inside it, as two arrays. The points are wrapped."""
-    is_planar = isinstance(shapes, Loops)
-    if isinstance(shapes, Loops):
-        corners, starts = shapes.xy, shapes.first_point[shapes.first_loop]
-    else:
-        corners, starts = shapes.xyz, shapes.first_point
-    if not (len(corners) and len(xy)):
+def within(
+    shapes: Loops | Surfaces, xy: Floats, space: Space, filled: bool = False
+) -> tuple[Ints, Ints]:
+    """Each pair of a hole and a wrapped point strictly inside it, as two arrays.
+
+    A void that is `filled` takes in the islands that it surrounds.
+    """
+    if not (len(shapes.rows) and len(xy)):
         return np.empty(0, np.int64), np.empty(0, np.int64)
-    flat: Any = shapes
-    if is_planar and not space.is_boxed:
-        return _in_loops(flat, xy)
-    lows, highs = (end.reduceat(corners, starts[:-1]) for end in (np.minimum, np.maximum))
-    middles, radii = (lows + highs) / 2, np.hypot.reduce(highs - lows, axis=1) / 2
-    hole, point, moves = space.inside(tree_of(xy), middles, radii**2)
-    if is_planar:
-        images = np.unique(np.column_stack([point, xy[point] + moves]), axis=0)
-        hole, image = _in_loops(flat, images[:, 1:])
-        return hole, images[image, 0].astype(np.int64)
-    owner = np.arange(len(radii)).repeat(np.diff(starts))
-    marks = (xy[point] + moves - middles[hole]) / radii[hole, None]
-    corners = (corners - middles[owner]) / radii[owner, None]
-    mesh = corners, *(for_kernel(part, np.int64) for part in (flat.corners, flat.first_triangle))
-    is_inside = are_inside(marks, for_kernel(hole, np.int64), *mesh)
-    return hole[is_inside], point[is_inside]
+    if isinstance(shapes, Surfaces):
+        return _in_surfaces(shapes, xy, space, filled)
+    if not space.is_boxed:
+        return _in_loops(shapes, xy)
+    middles, radii = _balls_around(shapes.xy, shapes.first_point[shapes.first_loop])
+    _, point, moves = space.inside(tree_of(xy), middles, radii**2)
+    images = np.unique(np.column_stack([point, xy[point] + moves]), axis=0)
+    hole, image = _in_loops(shapes, images[:, 1:])
+    return hole, images[image, 0].astype(np.int64)
+
+
+def _balls_around(xy: Floats, starts: Ints) -> tuple[Floats, Floats]:
+    lows, highs = (end.reduceat(xy, starts[:-1]) for end in (np.minimum, np.maximum))
+    return (lows + highs) / 2, np.hypot.reduce(highs - lows, axis=1) / 2
+
+
+def _in_surfaces(voids: Surfaces, xyz: Floats, space: Space, filled: bool) -> tuple[Ints, Ints]:
+    middles, radii = _balls_around(voids.xyz, voids.first_point)
+    void, point, moves = space.inside(tree_of(xyz), middles, radii**2)
+    owner = np.arange(len(radii)).repeat(np.diff(voids.first_point))
+    marks = (xyz[point] + moves - middles[void]) / radii[void, None]
+    points = (voids.xyz - middles[owner]) / radii[owner, None]
+    triangles, starts = (for_kernel(a, np.int64) for a in (voids.corners, voids.first_triangle))
+    counts = crossings(marks, void, points, triangles, starts)
+    is_inside = counts % 2 == 1
+    if filled and len(beyond := np.flatnonzero(~is_inside & (counts > 0))):
+        triangles, starts = _outer_shells(triangles, starts, points)
+        is_inside[beyond] = crossings(marks[beyond], void[beyond], points, triangles, starts) % 2
+    return void[is_inside], point[is_inside]
+
+
+def _outer_shells(triangles: Ints, starts: Ints, points: Floats) -> tuple[Ints, Ints]:
+    """Of each surface, the connected piece that reaches furthest along x."""
+    # A point takes the least name among its neighbours, and names ascend with x.
+    by_x = np.argsort(points[:, 0])
+    names = inverse(by_x)
+    while ((least := names[triangles].min(axis=1)) < names[triangles].max(axis=1)).any():
+        np.minimum.at(names, triangles, least[:, None])
+        names = names[by_x[names]]
+    is_outer = least == np.minimum.reduceat(least, starts[:-1]).repeat(np.diff(starts))
+    return triangles[is_outer], offsets(is_outer)[starts]
 
 
 def _in_loops(loops: Loops, xy: Floats) -> tuple[Ints, Ints]:

@@ -31,7 +31,10 @@ def outlines(
     threads: int,
     at: Floats | None = None,
 ) -> dict[str, Any]:
-    """The fields of `Holes` or `Voids` that tell of their shapes, at these radii or at the best."""
+    """The fields of `Holes` or `Voids` that tell of their shapes, at their best levels.
+
+    With types, the outer holes of places are outlined `at` given radii.
+    """
     ends, each = radii(bars.bars, filtration), np.arange(len(bars.bar))
     if bars.death.shape[1] <= space.dimensions:
         (shapes, corners, centres, free), levels = ring_loops(store, space, bars, ends, threads)
@@ -39,7 +42,7 @@ def outlines(
         levels = _two_levels(*ends.T) if at is None else at
         tried = each if at is not None else np.tile(each, 2)
         shapes, corners, centres, free = trace(
-            store, filtration, taken(bars, tried), levels, threads
+            store, filtration, taken(bars, tried), levels, threads, at is not None
         )
         corners, centres = corners._make(c[: len(each)] for c in corners), centres[: len(each)]
 

@@ -21,9 +21,10 @@ from alphaquilt.numerics.arrays import Floats, Ints, offsets, pick
 from alphaquilt.numerics.parallel import each
 
 # How much of its ring's life a loop may miss at the start, and how much the ball grows each time.
-_LATENESS, _GROWTH = np.array([1 / 16, 1 / 8, 1 / 4, 1 / 2]), (1.0, 2.5, 6.0)
+# At last it shrinks to the balls that close the opening, which may be as late as they are.
+_LATENESS, _GROWTH = np.array([1 / 16, 1 / 8, 1 / 4, 1 / 2]), (1.0, 2.5, 6.0, 0.0)
 # A ring whose balls have this share of their last radius at its birth hugs its opening.
-_SHORT_LIVED = 0.75
+_SHORT_LIVED, _HUGGING = 0.75, 1.5
 # The most of its life that a loop may miss at the end.
 _EARLINESS = 1 / 8
 _MOST_POINTS, _RINGS_AT_ONCE = 4_000, 250
@@ -47,26 +48,29 @@ def ring_loops(
     grown = np.sqrt(np.maximum(1 - (deaths - births) / openings**2, 0))
 
     # The loop may pass some balls away from the opening, and those are large in a small ring.
-    reaches = np.where(grown > _SHORT_LIVED, 1.5, 2 + 3.5 * np.minimum(grown, 0.55))
+    reaches = 2 + 3.5 * np.minimum(grown, 0.55)
     levels, clears = (
         (grown[:, None] + (1 - grown[:, None]) * shares) ** 2 - 1
         for shares in (_LATENESS, 1 - np.minimum(_LATENESS, _EARLINESS))
     )
 
+    def triangles(rings: Ints) -> Points:
+        return Points._make(c[rings].reshape(-1, *c.shape[2:]) for c in corners)
+
     def loops_of(rings: Ints) -> list[tuple[Ints, Points]]:
         found = []
         for growth in _GROWTH:
-            reach = growth * reaches[rings]
+            is_last = (grown[rings] > _SHORT_LIVED) | (growth == _GROWTH[-1])
+            reach = np.where(is_last, _HUGGING, growth * reaches[rings])
             around = near(store, centres[rings], reach * openings[rings], _MOST_POINTS, space)
             ring = np.append(rings.repeat(3), rings[around.ball])
-            own = (c[rings].reshape(-1, *c.shape[2:]) for c in corners)
-            points = Points._make(map(np.concatenate, zip(own, around[1:4], strict=True)))
+            both = zip(triangles(rings), around[1:4], strict=True)
+            points = Points._make(map(np.concatenate, both))
             xyz = np.einsum("ijk,ik->ij", frames[ring], points.xy - centres[ring])
             order = np.lexsort((xyz[:, 0], ring))
             weights = (points.weights + deaths[ring]) / openings[ring] ** 2
             balls = pick(np.column_stack([xyz, weights]), order)
             starts = np.searchsorted(ring[order], np.append(rings, count))
-            is_last = (grown[rings] > _SHORT_LIVED) | (growth == _GROWTH[-1])
             on = order[linked_loops(balls, starts, levels[rings], clears[rings], reach, is_last)]
             found.append((ring[on], Points._make(pick(column, on) for column in points)))
             lacks = np.bincount(ring[on], minlength=count)[rings] == 0
@@ -74,8 +78,7 @@ def ring_loops(
             if is_last[lacks].all():
                 break
         # The bar is so short that rounding hides its opening, and it is born with its triangle.
-        triangles = Points._make(c[rings].reshape(-1, *c.shape[2:]) for c in corners)
-        return [*found, (rings.repeat(3), triangles)]
+        return [*found, (rings.repeat(3), triangles(rings))]
 
     batches = np.split(np.arange(count), range(_RINGS_AT_ONCE, count, _RINGS_AT_ONCE))
     rings, parts = zip(*(p for some in each(loops_of, batches, threads) for p in some), strict=True)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from alphaquilt.numerics.arrays import Flags, Floats, Ints, offsets
+from alphaquilt.numerics.arrays import Floats, Ints, offsets
 from alphaquilt.numerics.jit import inlined, kernel
 from alphaquilt.numerics.sorting import run_starts
 
@@ -39,9 +39,9 @@ def _seen(points: Floats, i: int, marks: Floats, mark: int) -> tuple[float, floa
 
 
 @kernel
-def are_inside(marks: Floats, voids: Ints, points: Floats, triangles: Ints, starts: Ints) -> Flags:
-    """Whether a ray from each mark crosses its void's surface an odd number of times."""
-    inside = np.zeros(len(marks), np.bool_)
+def crossings(marks: Floats, voids: Ints, points: Floats, triangles: Ints, starts: Ints) -> Ints:
+    """How often a ray from each mark crosses its void's surface; 0 for a mark that is on it."""
+    counts = np.zeros(len(marks), np.int64)
     for mark in range(len(marks)):
         for t in range(starts[voids[mark]], starts[voids[mark] + 1]):
             ax, ay, az = _seen(points, triangles[t, 0], marks, mark)
@@ -51,7 +51,7 @@ def are_inside(marks: Floats, voids: Ints, points: Floats, triangles: Ints, star
             if (min(a, b, c) >= 0 or max(a, b, c) <= 0) and a + b + c != 0:
                 ahead = (a * ax + b * bx + c * cx) / (a + b + c)
                 if abs(ahead) < 1e-12:
-                    inside[mark] = False
+                    counts[mark] = 0
                     break
-                inside[mark] ^= ahead > 0
-    return inside
+                counts[mark] += ahead > 0
+    return counts

@@ -37,11 +37,17 @@ class Boundaries(NamedTuple):
 
 
 def trace(
-    store: Store, filtration: str, bars: Picked, at: Floats | None = None, threads: int = 1
+    store: Store,
+    filtration: str,
+    bars: Picked,
+    at: Floats | None = None,
+    threads: int = 1,
+    are_places: bool = False,
 ) -> Boundaries:
     """The holes of these bars at these radii, or else, in the plane, at their births.
 
     A planar one has its outer loop, anticlockwise, and then those of its islands, clockwise.
+    In places, which some type is kept from, an island also stays if it is wider than the disc.
     """
     if not len(bars.bar):
         return _none(bars.death.shape[1] - 1)
@@ -67,7 +73,7 @@ def trace(
         else:
             firsts = offsets(np.bincount(on.hole[first_point[:-1]]))
             every = Loops(firsts, first_point, points.rows, points.xy)
-            shapes = _filled_in(every, on.hole, bars, barcode, filtration, zones)
+            shapes = _filled_in(every, on.hole, bars, barcode, filtration, zones, are_places)
     volumes = _free_volumes(zones, cells) if cells else None
     return Boundaries(shapes, corners, orthocentres(corners.xy, corners.weights), volumes)
 
@@ -145,7 +151,13 @@ def _placed(zones: Zones, vertices: Faces, last: Faces) -> tuple[Points, Points]
 
 
 def _filled_in(
-    every: Loops, hole: Ints, bars: Picked, barcode: Barcode, filtration: str, zones: Zones
+    every: Loops,
+    hole: Ints,
+    bars: Picked,
+    barcode: Barcode,
+    filtration: str,
+    zones: Zones,
+    are_places: bool,
 ) -> Loops:
     """Without the islands that do not stay. `hole` is that of each point."""
     loops = boundary_loops(hole, every.first_point, every.xy)
@@ -156,6 +168,9 @@ def _filled_in(
     low, high = np.minimum(tails, heads), np.maximum(tails, heads)
     is_birth_edge = (low == bars.birth[hole, 0]) & (high == bars.birth[hole, 1])
     stays = is_outer | np.logical_or.reduceat(is_birth_edge, every.first_point[:-1])
+    if are_places:
+        discs = radii(bars.bars[loops.hole, 1], filtration)
+        stays |= (loops.highs - loops.lows).min(axis=1) > 2 * discs
     islands = loops.take(np.flatnonzero(~stays))
     deaths = bars.bars[islands.hole, 1]
     stays[~stays] = outlive(islands, every.xy, deaths, barcode, filtration, zones)
