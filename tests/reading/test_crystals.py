@@ -178,6 +178,12 @@ def test_a_slip_beside_the_structure_does_no_harm(write, slip):
     assert "cut short" in refusal(write(text[:-3], "a.cif"))
 
 
+def test_the_habits_of_databases(write):
+    sites = "T1(o) 0 0 0 '0.75Si + 0.25Al',H1 . . . H,C1 .5 .5 .5 C,C1? .5 .5 .65 C"
+    path = write(cif("P 1", sites, tags="type_symbol"), "a.cif")
+    assert formula(path) == {"Si": 1, "C": 1} and read(path).source.left_out == 2
+
+
 def test_slips_in_the_structure_itself(write):
     text = cif("F m -3 m", "Cu1 0 0 0")
     unquoted = text.replace("'", "").replace("_cell_length_a", "_journal_year\n_cell_length_a")

@@ -57,6 +57,14 @@ def test_lammps_styles_of_eight_columns(write, name):
     assert "bpm/sphere" in refusal(write(text.replace(" #", "\n#"), "a.data"))
 
 
+@pytest.mark.parametrize("middle", ["7 2 -0.8", "7 2", "2 -0.8"], ids=["full", "bond", "charge"])
+@pytest.mark.parametrize("crossings", ["", " 0 -1 0"])
+def test_a_usual_lammps_style_shows_in_its_types(write, middle, crossings):
+    text = "t\n1 atoms\n2 atom types\n0 9 xlo xhi\n0 9 ylo yhi\n0 9 zlo zhi\n"
+    text += f"Masses\n1 1.008\n2 15.999\nAtoms\n1 {middle} 1.5 2.5 3.5{crossings}\n"
+    assert read(write(text), where="element=O", dimensions="3").xy == [[1.5, 2.5, 3.5]]
+
+
 def test_the_boxes_and_radii_that_files_state():
     for name, side in (("xyz_lattice_of_three.xyz", 9), ("rockstar_halos.list", 12)):
         assert np.array_equal(read(CASES / name).source.boxes[0].vectors, side * np.eye(3))

@@ -70,7 +70,10 @@ def read_data(stream: Stream, options: Options) -> Table:
         raise no_points(stream)
     lines = (text for block in bare_blocks(stream, first_line) for _, text in block.lines())
     rows = [text.split() for text in islice(lines, min(int(stated[1]), _ROWS_SEEN))]
-    names = _names(stream, options.dataset or style, rows or [[]], first_line)
+    style = options.dataset or style
+    if style not in (*_STYLES, *_OPEN_STYLES) and not options.dataset:
+        style = _usual_style(header, bool(masses), rows) or style
+    names = _names(stream, style, rows or [[]], first_line)
     box, kind, width = _box(stream, header), names.index("type"), len(names)
     size = [names.index("diameter")] if "diameter" in names else []
     stored = Table(stream, space_heading(stream, names, point_kind="atoms"), lambda _: iter(()))
@@ -121,16 +124,36 @@ def _above_atoms(stream: Stream) -> _Top:
     raise damaged(stream, "LAMMPS data file", "it has no section Atoms")
 
 
-def _names(name: object, style: str, rows: list[list[bytes]], line: int) -> list[str]:
+def _fitting(rows: list[list[bytes]]) -> dict[str, list[str]]:
     """Three more whole numbers on each row count the times that the atom has crossed the box."""
     width = len(rows[0])
-    if style in _OPEN_STYLES and width >= 5:
-        return [*_STYLES["atomic"].split(), *(f"column {i}" for i in range(5, width))]
     crossed = all(re.fullmatch(rb"[-+]?\d+", cell) for row in rows for cell in row[width - 3 :])
     spare = (0, 3) if crossed else (0,)
-    fits = {k: v.split() for k, v in _STYLES.items() if width - len(v.split()) in spare}
-    if style not in _STYLES and "atomic" in fits:
-        style = "atomic"
+    return {k: v.split() for k, v in _STYLES.items() if width - len(v.split()) in spare}
+
+
+def _usual_style(header: str, has_masses: bool, rows: list[list[bytes]]) -> str:
+    """For a file that names none: the first that has one of the header's types in each row.
+
+    Spheres and their kin have neither a table of masses nor bonds.
+    """
+    fits = _fitting(rows) if rows else {}
+    if "atomic" in fits:
+        return "atomic"
+    types = re.search(r"^(\d{1,9}) atom types$", header, re.M)
+    if not types or not (has_masses or re.search(r"^[1-9]\d* bonds$", header, re.M)):
+        return ""
+    for style in filter(fits.__contains__, ("full", "molecular", "charge")):
+        cells = {cell for row in rows for cell in row[fits[style].index("type") :][:1]}
+        if all(re.fullmatch(rb"[1-9]\d{0,8}", c) and int(c) <= int(types[1]) for c in cells):
+            return style
+    return ""
+
+
+def _names(name: object, style: str, rows: list[list[bytes]], line: int) -> list[str]:
+    width, fits = len(rows[0]), _fitting(rows)
+    if style in _OPEN_STYLES and width >= 5:
+        return [*_STYLES["atomic"].split(), *(f"column {i}" for i in range(5, width))]
     if style not in fits:
         problem = f"the style {excerpt(style)} does not tell" if style else "it does not say"
         remedy = f"Set dataset to their style, one of {', '.join(fits or _STYLES)}"

@@ -91,15 +91,18 @@ def _sites(block: DataBlock, coordinates: Doubles) -> Sites:
     # Some programs write 0 for every site.
     occupancy = occupancy if occupancy.any() else np.ones_like(occupancy)
     dummy = (np.strings.lower(texts("atom_site_calc_flag")) == "dum") | (occupancy <= 0)
+    # ICSD lists the atoms that were never located, with no coordinates.
+    dummy |= np.isnan(coordinates).all(axis=1)
+    disorder = texts("atom_site_disorder_assembly"), texts("atom_site_disorder_group")
+    # The CSD ends the labels of a minor part with a question mark.
+    minor = _minor_parts(*disorder, occupancy) | np.strings.endswith(names, "?")
     return Sites(
         names,
         elements,
         coordinates,
         occupancy,
         dummy,
-        _minor_parts(
-            texts("atom_site_disorder_assembly"), texts("atom_site_disorder_group"), occupancy
-        ),
+        minor,
         numbers("atom_site_symmetry_multiplicity", "atom_site_site_symmetry_multiplicity"),
         formula,
         block.number("cell_formula_units_z"),

@@ -38,7 +38,7 @@ _FORCE_FIELD_RESIDUES = re.compile(
 )
 _VIRTUAL_SITE = re.compile(r"MW\d?|EPW?\d?|LP\w{0,2}|DUM?\d*")
 _BEAD = re.compile(r"BB\d?|SC\d|P?WF?|[ST]W")
-_LETTERS = re.compile(r"\d*([A-Za-z]*)")
+_LETTERS = re.compile(r"[\d.]*([A-Za-z]*)")
 # No metal comes this near to another atom, in angstroms, and a light atom has a bond within it.
 _LIGHT_BOND = 1.65
 
