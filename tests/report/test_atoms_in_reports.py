@@ -100,3 +100,21 @@ def test_each_cage_of_a_framework_has_its_own_number(visit, tmp_path):
 def test_the_histogram_of_ring_sizes_has_every_bonded_ring(cubanes):
     assert (cubanes / "ring_sizes.csv").read_text().split() == ["points,count", "4,84"]
     assert "84 bonded rings" in Page(cubanes).figures["The rings' sizes"]
+
+
+def test_a_structure_leads_with_its_pores_and_a_cohort_plots_them(visit, tmp_path):
+    (tmp_path / "cells").mkdir()
+    for side in (4, 5, 6):
+        lattice = f'Lattice="{side} 0 0 0 {side} 0 0 0 {side}" Properties=species:S:1:pos:R:3'
+        (tmp_path / f"cells/a{side}.xyz").write_text(f"1\n{lattice}\nAr 0 0 0\n")
+    run(tmp_path, "to_report", points="cells", report=True, zones=None, radii=1, probe=0.5)
+    (own,) = (tmp_path / "results").glob("**/a4/report.html")
+    tab = visit(own.parent)
+    assert f"is {4 * 3**0.5 - 2:.2f}" in tab.locator(".answer").first.text_content()
+    assert tab.get_by_text("The largest sphere that fits").count() == 1
+    assert "channel, 3D" in tab.locator("table").first.text_content()
+    tab.get_by_text("All clouds").click()
+    assert tab.locator(".answer").text_content().startswith("In 3 structures")
+    assert tab.locator("figure").first.locator(".dots > [data-link]").count() == 3
+    assert f"{4 * 2**0.5 - 2:.2f}" in tab.locator("tr:target").text_content()
+    assert "stand" not in tab.locator("body").inner_text()

@@ -110,7 +110,9 @@ def test_a_region_can_be_typed(visit, foam):
     panel = visit(foam).locator(f"{RINGS} + .picked")
     for field, value in zip(panel.locator("input").all(), ["0", "1", "0", "1"], strict=True):
         field.fill(value)
-    rings = np.isfinite(alphaquilt.open(foam).bars(1)[:, 1]).sum()
+    bars = alphaquilt.open(foam).bars(1)
+    rings = np.sum(np.isfinite(bars[:, 1]) & ~np.isclose(*bars.T, 1e-10, 0))
+    assert panel.locator("code").first.text_content().endswith(f" --holes={rings}")
     assert panel.locator("b").text_content() == f"{rings:,} rings"
 
 

@@ -106,23 +106,17 @@ def test_a_census_that_lists_nothing(told, settings):
     assert lines[0] in page.text and lines[0].startswith(("No hole has a radius", "The cloud has"))
 
 
-def test_clustered_points_are_told_of_everywhere_and_the_remedy_works(told, tmp_path):
+def test_clustered_points_are_their_own_null_and_what_cleaning_removed_is_drawn(told):
     blinks = np.random.default_rng(0).normal(uniform(1000).repeat(5, axis=0), 0.008)
     lines, page = told(blinks)
-    assert lines[0].startswith(page.text.split("\n")[2]) and "p-values overstate" in lines[0]
-    (warning,) = (line for line in lines if line.startswith("Warning"))
-    assert all(f"{key}=" in warning for key in ("merge", "thin", "types"))
-    assert warning.removeprefix("Warning: ") in page.text
-    write_tables([Member("c", tmp_path / "c")], tmp_path)
-    summary = (tmp_path / "summary.csv").read_text()
-    assert "p-values overstate" in summary and summary.endswith(",table,true\n")
+    assert lines[0].startswith(page.text.split("\n")[2]) and "none stands apart" in page.text
+    assert "rank=radius" in page.text and "Warning" not in page.text
+    assert "among the most prominent" in page.figures["The map"]
 
-    thin = float(warning.partition("thin=")[2].split()[0])
-    lines, page = told(blinks, thin=thin, strays=2)
-    assert "overstate" not in "\n".join(lines) + page.text
-    gone = 5000 - alphaquilt.persistence(blinks, thin=thin).distinct_points
+    lines, page = told(blinks, thin=0.024, strays=2)
+    gone = 5000 - alphaquilt.persistence(blinks, thin=0.024).distinct_points
     assert f"5,000 read, {gone:,} thinned out, " in "\n".join(lines)
-    assert "thinned out" in page.figures["The map"] and "strays removed alike" in page.text
+    assert "thinned out" in page.figures["The map"]
 
 
 @pytest.mark.parametrize(

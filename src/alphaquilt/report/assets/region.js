@@ -62,12 +62,14 @@ class Region {
     const [births, deaths] = ranges;
     const count = this.count(ranges);
     const found = `${this.step > 1 ? "About " : ""}${count.toLocaleString("en")} ${this.noun}${count === 1 ? "" : "s"}`;
-    const flags = `--birth-radius=${births.join("..")} --hole-radius=${deaths.join("..")}`;
-    const call = `${this.call}(birth_radius=(${births.join(", ")}), hole_radius=(${deaths.join(", ")}))`;
-    const unit = this.factor === 1 ? "" : " The ranges are in the unit of the coordinates.";
+    // Unasked, only so many are listed. An estimate may fall short.
+    const listed = count <= this.listed ? 0 : this.step > 1 ? 2 * count : count;
+    const flags = `--birth-radius=${births.join("..")} --hole-radius=${deaths.join("..")}${listed ? ` --holes=${listed}` : ""}`;
+    const call = `${this.call}(${listed ? `${listed}, ` : ""}birth_radius=(${births.join(", ")}), hole_radius=(${deaths.join(", ")}))`;
+    const unit = this.factor === 1 ? "" : "The ranges are in the unit of the coordinates.";
     this.output.append(
-      element("p", {}, element("b", {}, found), `. To list them, run the same command with `, element("code", {}, flags)),
-      element("p", {}, "In Python: ", element("code", {}, call), unit),
+      element("p", {}, element("b", {}, found), `. To list them, run the same command with:`, element("code", {}, flags)),
+      element("p", {}, "In Python:", element("code", {}, call), unit),
     );
   }
 }

@@ -12,7 +12,7 @@ from alphaquilt.artifacts.folder import RunFolder
 from alphaquilt.report.drawing.scene import Scene, Sheet
 from alphaquilt.report.drawing.svg import captioned
 from alphaquilt.report.exports.ring_sizes import read_ring_sizes
-from alphaquilt.report.pages import close_ups, lead, picking, workings
+from alphaquilt.report.pages import close_ups, lead, picking, pores, workings
 from alphaquilt.report.pages.hole_table import hole_table
 from alphaquilt.report.plots import bar_plots, cloud_data, diagrams, hole_plots, maps
 from alphaquilt.report.plots.backdrop import backdrop_of
@@ -52,7 +52,8 @@ class CloudPage:
     def parts(self) -> Iterator[str]:
         run, facts, unit, points = self._run, self._facts, self._unit, self._scenery.points
         is_planar, is_weighted = self._space.dimensions == 2, self._space.is_weighted
-        yield from lead.answers(self._answers, bool(points.seen))
+        yield from lead.answers(run.path, self._answers, bool(points.seen))
+        yield from pores.section(run.path, unit)
         sizes = self._sizes()
         yield tag("div", *([] if is_weighted else sizes), *self._ring_sizes(), class_="row")
         for answer in self._answers:

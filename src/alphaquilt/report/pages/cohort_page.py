@@ -17,7 +17,7 @@ from alphaquilt.reading.options import NUMBER, quoted, setting
 from alphaquilt.report.drawing.scene import PALE, RED
 from alphaquilt.report.drawing.svg import captioned
 from alphaquilt.report.exports.stored_tables import read_feature_table
-from alphaquilt.report.pages import cards, course, finding_sections, lead
+from alphaquilt.report.pages import cards, course, finding_sections, lead, pores
 from alphaquilt.report.plots import cohort_plots, finding_plots
 from alphaquilt.report.plots.colours import Colouring, colouring, default_column
 from alphaquilt.report.text import taken, tally
@@ -32,6 +32,7 @@ from alphaquilt.report.text.markup import (
     tag,
     warning,
 )
+from alphaquilt.report.text.pores import of_cohort
 from alphaquilt.report.text.words import raised
 
 SHOWN = 2_000
@@ -112,8 +113,11 @@ class CohortPage:
         if findings:
             yield from lead.taken(findings.names.taken.splitlines())
         answer, context = findings.headline() if findings else tally.headline(self._rows)
+        sentences = [answer, context]
+        of_pores = of_cohort(self._folder, self._unit)
+        answer, *rest = sentences + of_pores if findings else of_pores + sentences
         yield tag("p", answer, class_="answer")
-        yield tag("p", context)
+        yield tag("p", " ".join(rest))
         failures = tally.failures(self._rows)
         yield from _folded([tag("p", tag("b", "Failed. "), t, class_="failure") for t in failures])
         refusal = [*filter(None, [self._unit.refusal])]
@@ -138,6 +142,8 @@ class CohortPage:
         if self._drawn:
             yield from self._key()
             yield from self._how_to_compare()
+            good = self._good.tolist()
+            yield from pores.screening(self._features, good, [*map(self._tint, good)], self._unit)
             tints = [self._tint(i) for i in self._drawn]
             facts = self._labels, self._features, self._noun, self._unit
             yield from course.against_time(*facts, self._drawn, tints)
@@ -163,7 +169,7 @@ class CohortPage:
         options, keys = [], []
         for column, (classes, colours) in self._colourings.items():
             is_chosen = column == self._color_by
-            tints = json.dumps({int(i): self._tint(i, column) for i in self._drawn})
+            tints = json.dumps({int(i): self._tint(i, column) for i in self._good})
             options.append(tag("option", column, data_tints=tints, selected=is_chosen or None))
             sizes = Counter(classes[i] for i in self._good)
             having = Counter(classes[i] for i in self._good if self._rows[i].standing_out)

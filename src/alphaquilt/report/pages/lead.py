@@ -1,9 +1,11 @@
 """The words at the head of a report, and the count of its points."""
 
 from collections.abc import Iterable, Iterator
+from pathlib import Path
 
 from alphaquilt.report.text.answer import Answer, advice_of, bar_counts, row_counts, warnings_of
 from alphaquilt.report.text.markup import aside, tag, warning
+from alphaquilt.report.text.pores import of_cloud, stored_pores
 
 
 def title(name: str, where: str | None) -> str:
@@ -16,12 +18,19 @@ def taken(lines: Iterable[str]) -> Iterator[str]:
     return (tag("p", line, class_="taken") for line in lines)
 
 
-def answers(found: list[Answer], has_points: bool) -> Iterator[str]:
+def answers(folder: Path, found: list[Answer], has_points: bool) -> Iterator[str]:
+    """A structure's pores, where they were measured, come before its voids."""
     yield from taken(found[0].run.partition.taken.splitlines())
+    stored, of_pores = stored_pores(folder), of_cloud(folder, found[0].unit)
+    if has_pores := bool(stored.spheres or stored.regions):
+        yield tag("p", of_pores[0], class_="answer")
+        yield tag("p", " ".join(of_pores[1:]))
     for place, answer in enumerate(found):
-        yield tag("p", answer.headline(), class_="answer second" if place else "answer")
+        yield tag(
+            "p", answer.headline(), class_="answer second" if place or has_pores else "answer"
+        )
         yield tag("p", f"{answer.sizes()} {answer.foremost()}".strip())
-    yield from map(aside, advice_of(found))
+    yield from map(aside, [*([] if has_pores else of_pores), *advice_of(found)])
     yield from map(warning, warnings_of(found))
     if not has_points:
         yield warning(

@@ -48,7 +48,7 @@ def sampled(
         title = f"bar {bar}: {len(solid.rows):,} {'atoms' if atoms else 'points'}"
         scene = Scene(*solids.AXES, CLOSE_UP, [], title, notes, has_axes=False)
         blocks.append(close_ups.turnable(solid, scene, link, GREEN, of_elements, is_spare=True))
-    return Dots(ends_of(rings), GREY, 2.5, links=links), blocks
+    return Dots(ends_of(rings), GREY, 2.5, links=links, opacity=0.6), blocks
 
 
 def panel(answer: Answer, spread: Spread, folder: Path, spares: Sequence[str]) -> Markup:
@@ -63,6 +63,7 @@ def panel(answer: Answer, spread: Spread, folder: Path, spares: Sequence[str]) -
         "step": sample.step,
         "factor": answer.unit.factor,
         "noun": answer.noun,
+        "listed": LINKED,
         "call": f"alphaquilt.open({str(folder)!r}).{method}",
     }
     hint = "Drag over the diagram to count and list a region. With Shift, a drag moves the view."
