@@ -111,7 +111,7 @@ def test_a_structure_leads_with_its_pores_and_a_cohort_plots_them(visit, tmp_pat
     (own,) = (tmp_path / "results").glob("**/a4/report.html")
     tab = visit(own.parent)
     assert f"is {4 * 3**0.5 - 2:.2f}" in tab.locator(".answer").first.text_content()
-    assert tab.get_by_text("The largest sphere that fits").count() == 1
+    assert tab.locator("body").inner_text().count("The largest sphere that fits") == 1
     assert "channel, 3D" in tab.locator("table").first.text_content()
     tab.get_by_text("All clouds").click()
     assert tab.locator(".answer").text_content().startswith("In 3 structures")

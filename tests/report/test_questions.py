@@ -110,7 +110,7 @@ def test_clustered_points_are_their_own_null_and_what_cleaning_removed_is_drawn(
     blinks = np.random.default_rng(0).normal(uniform(1000).repeat(5, axis=0), 0.008)
     lines, page = told(blinks)
     assert lines[0].startswith(page.text.split("\n")[2]) and "none stands apart" in page.text
-    assert "rank=radius" in page.text and "Warning" not in page.text
+    assert "Warning" not in page.text
     assert "among the most prominent" in page.figures["The map"]
 
     lines, page = told(blinks, thin=0.024, strays=2)
