@@ -199,30 +199,29 @@ class _DoubleDoubles(_Doubles):
 
 
 class _Integers(_DoubleDoubles):
-    """Whole numbers of a unit, with a word for each degree. `fits` says whether the inputs are so.
+    """Whole numbers of a unit, in so many words a degree. `fits` says whether the inputs are so.
 
-    Lengths are under 2^61 units and weights under 2^124, which leaves room for the formulas' sums.
+    With one word, lengths are under 2^61 units and weights under 2^124, which leaves room for the
+    formulas' sums. A further word adds 62 bits to a length.
     """
 
-    def __init__(self, builder: Any, points: Any) -> None:
+    def __init__(self, builder: Any, points: Any, words: int) -> None:
         super().__init__(builder, points)
+        self._words = words
         longest = _WORD((1023 - 400) << 52)
         for a in range(4, len(self.inputs) - 1):
             if _degree(a) == 1:
                 bits = builder.bitcast(self.absolute(super().difference(a, a % 4)[0]), _WORD)
                 longest = builder.select(builder.icmp_signed(">", bits, longest), bits, longest)
-        exponent = builder.sub(builder.and_(longest, _WORD(-1 << 52)), _WORD(60 << 52))
+        exponent = builder.sub(builder.and_(longest, _WORD(-1 << 52)), _WORD(62 * words - 2 << 52))
         self._unit = builder.bitcast(exponent, _DOUBLE)
         self.fits = builder.fcmp_ordered("<", self._unit, _DOUBLE(2.0**400))
 
     def _whole(self, x: Any, degree: int) -> Any:
-        b, unit = self.builder, self._unit
-        units = (
-            [unit]
-            if degree == 1
-            else [b.fmul(b.fmul(unit, unit), _DOUBLE(2.0**62)), b.fmul(unit, unit)]
-        )
-        total = ir.IntType(64 * degree)(0)
+        b, words = self.builder, self._words * degree
+        least = self._unit if degree == 1 else b.fmul(self._unit, self._unit)
+        units = [b.fmul(least, _DOUBLE(2.0 ** (62 * word))) for word in reversed(range(words))]
+        total = ir.IntType(64 * words)(0)
         for unit in units:
             digit = b.fmul(x, b.fdiv(_DOUBLE(1.0), unit))
             is_small = b.fcmp_ordered("<", self.absolute(digit), _DOUBLE(2.0**62))
@@ -323,11 +322,11 @@ def close_estimate(formula: Formula) -> Any:
     return _compiled(types.float64, 3 * len(program(formula).results), emit)
 
 
-def integer_sign(formula: Formula) -> Any:
+def integer_sign(formula: Formula, words: int) -> Any:
     """Gives the result's sign, and 1 if that is right, as it is for points with few digits."""
 
     def emit(builder: Any, points: Any) -> list[Any]:
-        integers = _Integers(builder, points)
+        integers = _Integers(builder, points, words)
         (result,) = integers.results(formula)
         tests = (builder.zext(builder.icmp_signed(t, result, result.type(0)), _WORD) for t in "><")
         return [builder.sub(*tests), builder.zext(integers.fits, _WORD)]

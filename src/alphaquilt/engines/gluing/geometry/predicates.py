@@ -87,9 +87,11 @@ def _quick_sign_of(formula: Formula) -> Callable[[Points], int]:
     return _quick_sign
 
 
-def _sign_of(formula: Formula) -> Callable[[Points], int]:
+def _sign_of(formula: Formula, words: int = 1) -> Callable[[Points], int]:
+    """With two words a length, ties are also quick among doubles of full and unlike precision."""
     steps = np.array(arithmetic.program(formula).steps)
-    estimate, in_integers = arithmetic.estimate(formula), arithmetic.integer_sign(formula)
+    estimate, in_integers = arithmetic.estimate(formula), arithmetic.integer_sign(formula, 1)
+    in_long_integers = arithmetic.integer_sign(formula, words)
     rough, close = arithmetic.rough_estimate(formula), arithmetic.close_estimate(formula)
 
     @_for(formula, inner)
@@ -103,6 +105,8 @@ def _sign_of(formula: Formula) -> Callable[[Points], int]:
             if abs(value) > error:
                 return 1 if value > 0 else -1
         sign, fits = in_integers(points)
+        if words > 1 and not fits:
+            sign, fits = in_long_integers(points)
         return sign if fits else _exact_sign(steps, _five(points))
 
     @_for(formula, inlined)
@@ -143,9 +147,9 @@ def _ratios_of(formula: Formula) -> tuple[Callable[[Points], float], ...]:
 
 
 area = _sign_of(formulas.area)
-volume = _sign_of(formulas.volume)
+volume = _sign_of(formulas.volume, 2)
 in_circle = _sign_of(formulas.in_circle)
-in_sphere = _sign_of(formulas.in_sphere)
+in_sphere = _sign_of(formulas.in_sphere, 2)
 in_spheres = arithmetic.rough_signs(formulas.in_sphere)
 vertex_clearance = _sign_of(formulas.vertex_clearance)
 edge_clearance = _sign_of(formulas.edge_clearance)
