@@ -49,6 +49,10 @@ def hard_clouds():
     yield lattice(3, 2, 2), 0.25
     yield lattice(3, 2, 2) * 0.1 + 0.3, 0.05**2
     yield lattice(3, 2, 2) * 0.1, rng.integers(0, 2, 12) * 1e-30 + 1e9
+    # The rectangles of a tube tie, in numbers of more than a word.
+    turns, heights = np.array([0, 1e-3, 0.5, np.pi / 2, 4]).repeat(3), np.tile([0, 1e-4, 90.1], 5)
+    yield np.column_stack([np.cos(turns), np.sin(turns), heights]), None
+    yield np.column_stack([np.cos(turns), np.sin(turns), heights]), np.sin(turns) / 1e5
     # Few digits give values halfway between two doubles.
     yield rng.integers(0, 2**27, (14, 3)), None
     yield rng.random((10, 3)) * 1e-155 + rng.integers(0, 2, (10, 3)) * 1e-149, None

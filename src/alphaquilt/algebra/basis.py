@@ -107,9 +107,10 @@ def _components(
 ) -> Components:
     forest = rooted(len(vertices), ends)
     if not len(edges):
-        bars, rows = np.empty((len(vertices), 2)), complex.rows[vertices][:, None]
-        bars[:] = 0, np.inf
-        return Components(vertices, forest, Bars(bars, rows, np.full(bars.shape, NONE)), withheld)
+        values, rows = np.empty((len(vertices), 2)), complex.rows[vertices][:, None]
+        values[:] = 0, np.inf
+        undying = Bars(values, rows, np.full(values.shape, NONE))
+        return Components(vertices, forest, undying, withheld)
     births = Simplices(np.zeros(len(vertices)), complex.rows[vertices][:, None])
     bars = between(births, or_never(complex.named_edges(edges), forest.edge))
     forest = forest._replace(edge=np.append(edges, NONE)[forest.edge])

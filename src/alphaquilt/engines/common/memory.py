@@ -2,8 +2,9 @@
 
 import dataclasses
 import functools
+import itertools
 import operator
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from typing import Any, NamedTuple
 
@@ -14,19 +15,26 @@ from alphaquilt.engines.common.run import Run
 from alphaquilt.engines.common.steps import Step
 from alphaquilt.numerics.parallel import Arrays, Sliced, each
 
+# The arrays of so few points are small enough for any allocator to use again.
+_FEW = 1000
+
 
 def run_all(run: Run, keep: bool = False) -> None:
     """Every stage, on a run whose store is a `MemoryStore`.
 
     A record is let go after its last reader, unless other zones read it too or all are to be kept.
     """
-    for stages in _goes(tuple(run.method.stages.items())):
-        first = run.method.stages[stages[0].name]
-        task = functools.partial(_perform_and_let_go, stages, run, keep)
-        if first.per_zone and run.layout.size > 1:
-            each(task, first.zones(run.layout), run.threads)
+    is_large = True
+    for first, stages in _goes(tuple(run.method.stages.items())):
+        task = functools.partial(_perform_and_let_go, stages, run, keep, is_large)
+        if first is None:
+            task(None)
+        elif run.layout.size == 1:
+            task(0)
         else:
-            task(0 if first.per_zone else None)
+            each(task, first.zones(run.layout), run.threads)
+        if stages[0].name == "partition":
+            is_large = sum(run.store.load("partition").counts.tolist()) > _FEW
 
 
 class _Stage(NamedTuple):
@@ -35,8 +43,11 @@ class _Stage(NamedTuple):
 
 
 @functools.cache
-def _goes(named: tuple[tuple[str, Step], ...]) -> list[list[_Stage]]:
-    """A stage that reads other zones' records has to wait for them all."""
+def _goes(named: tuple[tuple[str, Step], ...]) -> list[tuple[Step | None, list[_Stage]]]:
+    """A stage that reads other zones' records has to wait for them all.
+
+    With the stages of each go comes the first of them, if they are per zone.
+    """
     stages, goes = dict(named), list[list[_Stage]]()
     last_readers = {kind: name for name, stage in stages.items() for kind in stage.reads}
     for name, stage in stages.items():
@@ -45,7 +56,8 @@ def _goes(named: tuple[tuple[str, Step], ...]) -> list[list[_Stage]]:
         # The partition says what the barcode is of.
         spent: list[str] = [k for k in stage.reads if last_readers[k] == name and k != "partition"]
         goes[-1].append(_Stage(name, [] if stage.reach else spent))
-    return goes
+    firsts = (stages[go[0].name] for go in goes)
+    return [(first if first.per_zone else None, go) for first, go in zip(firsts, goes, strict=True)]
 
 
 def _keep_freed_memory() -> None:
@@ -57,14 +69,22 @@ def _keep_freed_memory() -> None:
     np.empty(2**25 - 2**16, np.uint8)
 
 
-def _perform_and_let_go(stages: list[_Stage], run: Run, keep: bool, zone: int | None) -> None:
+def _perform_and_let_go(
+    stages: list[_Stage], run: Run, keep: bool, is_large: bool, zone: int | None
+) -> None:
     """A zone takes consecutive stages in one go, so that few complexes exist at once."""
     assert isinstance(run.store, MemoryStore)
     for name, spent in stages:
-        _keep_freed_memory()
+        if is_large:
+            _keep_freed_memory()
         run.perform(name, zone)
         for kind in () if keep else spent:
             run.store.forget(kind, zone)
+
+
+@functools.cache
+def _getter(part: str) -> Callable[[Any], Any]:
+    return operator.attrgetter(part.replace("/", "."))
 
 
 class MemoryStore:
@@ -75,7 +95,7 @@ class MemoryStore:
         self, kind: str, zone: int | None = None, part: str = "", only: Sequence[str] = ()
     ) -> Any:
         record = self._records[kind, zone]
-        return operator.attrgetter(part.replace("/", "."))(record) if part else record
+        return _getter(part)(record) if part else record
 
     def view(self, kind: str, zone: int | None = None) -> AbstractContextManager[Any]:
         return nullcontext(self.load(kind, zone))
@@ -84,12 +104,11 @@ class MemoryStore:
         return (kind, zone) in self._records
 
     def save(self, kind: str, record: Any, zone: int | None = None) -> None:
-        wholes = {
-            name: _collected(value)
-            for name, value in vars(record).items()
-            if hasattr(value, "__enter__")
-        }
-        self._records[kind, zone] = dataclasses.replace(record, **wholes) if wholes else record
+        fields = vars(record)
+        if any(map(hasattr, fields.values(), itertools.repeat("__enter__"))):
+            wholes = {name: _collected(x) for name, x in fields.items() if hasattr(x, "__enter__")}
+            record = dataclasses.replace(record, **wholes)
+        self._records[kind, zone] = record
 
     def start_afresh(self, partition: Partition) -> None:
         self._records.clear()

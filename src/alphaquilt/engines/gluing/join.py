@@ -1,6 +1,7 @@
 """Glue what some zones or joins have left along the cells that they share, and reduce again."""
 
 from collections.abc import Callable, Iterator
+from typing import Any
 
 import numpy as np
 
@@ -111,7 +112,7 @@ def join(parts: list[Left], dimensions: int, depth: int) -> tuple[Settled, Left]
 def _glued(parts: list[LeftCells]) -> tuple[Sorted, list[Ints]]:
     """Each cell once, and the places that each part's cells then have. The list is used up."""
     cuts = offsets([len(part.values) for part in parts])[1:-1]
-    fields = [[p.values, p.names, p.zones, p.levels, p.roles] for p in parts]
+    fields: list[list[Any]] = [[p.values, p.names, p.zones, p.levels, p.roles] for p in parts]
     parts.clear()
     values, names, zones, levels, roles = (
         np.concatenate([some.pop(0) for some in fields]) for _ in range(5)

@@ -60,13 +60,8 @@ join1, join2, join3 = (partial(_join, kind.level) for kind in REDUCTIONS[1:])
 
 
 def barcode(run: Run) -> None:
-    @contextmanager
-    def dimension(name: str) -> Iterator[Sliced]:
-        with closing(Spool(run.scratch)) as spool:
-            yield merged_bars(run, name, withheld_runs(run, name, spool), spool)
-
     is_small = run.store.load(PARTITION, part="counts").sum() < _FEW
-    bars = _merged_at_once(run) if is_small else map(dimension, DIMENSIONS)
+    bars = _merged_at_once(run) if is_small else map(partial(_merged_in_steps, run), DIMENSIONS)
     run.store.save(BARCODE, barcode_record(run, *bars))
 
 
@@ -85,7 +80,7 @@ def _merged_at_once(run: Run) -> Iterator[Any]:
     from alphaquilt.engines.gluing.gather import gather
 
     partition = run.store.load(PARTITION, only=["cell", "bounding_box"])
-    settled = [run.store.load(*record, "settled") for record in _records(run, WHOLE)]
+    settled = [run.store.load(kind, zone, "settled") for kind, zone in _records(run, WHOLE)]
     for k, dimension in enumerate(DIMENSIONS):
         first, *others = (getattr(some, dimension) for some in settled)
         bars = all_bars([first, *filter(len, others)])
@@ -100,6 +95,12 @@ def _records(run: Run, share: Share) -> list[tuple[str, int]]:
     """Each join follows its first zone, so that the shares are about even."""
     having = [(kind, kind.zones(run.layout)) for kind in REDUCTIONS]
     return [(kind, z) for z in share.of(run.layout.size) for kind, zones in having if z in zones]
+
+
+@contextmanager
+def _merged_in_steps(run: Run, dimension: str) -> Iterator[Sliced]:
+    with closing(Spool(run.scratch)) as spool:
+        yield merged_bars(run, dimension, withheld_runs(run, dimension, spool), spool)
 
 
 def withheld_runs(run: Run, dimension: str, spool: Spool, share: Share = WHOLE) -> list[Any]:

@@ -90,13 +90,8 @@ def extension(run: Run) -> None:
 
 
 def barcode(run: Run) -> None:
-    @contextmanager
-    def dimension(name: str) -> Iterator[Sliced]:
-        with closing(Spool(run.scratch)) as spool:
-            yield merged_bars(run, name, withheld_runs(run, name, spool), spool)
-
     is_small = run.layout.size == 1 and run.store.load(PARTITION, part="counts")[0] < _FEW
-    bars_of = partial(_of_lone_zone, run) if is_small else dimension
+    bars_of = partial(_of_lone_zone if is_small else _merged_in_steps, run)
     run.store.save(BARCODE, barcode_record(run, *map(bars_of, DIMENSIONS)))
 
 
@@ -111,6 +106,12 @@ def _of_lone_zone(run: Run, dimension: str) -> BarcodeH0 | BarcodeH1:
     if dimension == "H0":
         return BarcodeH0(bars.bars, bars.death, *places)
     return BarcodeH1(bars.bars, bars.birth, bars.death, *places)
+
+
+@contextmanager
+def _merged_in_steps(run: Run, dimension: str) -> Iterator[Sliced]:
+    with closing(Spool(run.scratch)) as spool:
+        yield merged_bars(run, dimension, withheld_runs(run, dimension, spool), spool)
 
 
 def withheld_runs(run: Run, dimension: str, spool: Spool, share: Share = WHOLE) -> list[Any]:

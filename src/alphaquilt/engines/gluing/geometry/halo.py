@@ -139,8 +139,8 @@ class _Surroundings:
     def __init__(self, cloud: ZonedCloud, zone: int) -> None:
         self._cloud = cloud
         along = distinct_along_curve(np.pad(cloud.images, [(0, 0), (0, 1)]), cloud.dimensions)
-        images, places = np.indices((len(along), len(cloud.zones))).reshape(2, -1)
-        images = along[images]
+        images = along.repeat(len(cloud.zones))
+        places = np.arange(len(images)) % len(cloud.zones)
         is_other = (images != cloud.home) | (cloud.zones[places] != zone)
         images, places = images[is_other], places[is_other]
         self.tree, self._used = empty_tree(0), ROOT + 1
