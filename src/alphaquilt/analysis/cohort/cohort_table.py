@@ -12,7 +12,6 @@ from alphaquilt.analysis.barcode.complexes import WithComplexes
 from alphaquilt.analysis.barcode.overview import Overview, stored_holes, viewed
 from alphaquilt.analysis.cohort import cloud_features as own
 from alphaquilt.analysis.cohort.cloud_features import Cells, RankedBars
-from alphaquilt.analysis.cohort.columns import OF_BARS_AND_HOLES
 from alphaquilt.analysis.cohort.crystals import PrimitiveCell, may_repeat, primitive_cell
 from alphaquilt.analysis.cohort.features import Grid, grid_radius
 from alphaquilt.analysis.cohort.members import Member
@@ -32,7 +31,6 @@ from alphaquilt.numerics.forked import forked
 
 # So many clouds settle the grid, which spares the others a second reading.
 SAMPLED = 100
-measures, FEATURES = own.measures, ("points", *OF_BARS_AND_HOLES)
 
 
 class Cloud(NamedTuple):
@@ -44,10 +42,6 @@ class Cloud(NamedTuple):
     holes: Located | None = None  # those that its answer is about, if they are at hand
     pores: Pores | None = None  # likewise
 
-    @property
-    def rankings(self) -> list[Ranking]:
-        return self.bars.rankings
-
 
 class TableRows(NamedTuple):
     """A cloud that failed has few cells and no vectors."""
@@ -57,7 +51,7 @@ class TableRows(NamedTuple):
     vectors: Vectors
 
 
-def cloud_of(run: Overview, record: Any, store: Store | None = None) -> Cloud:
+def cloud_of(run: Overview, record: Any, store: Store) -> Cloud:
     """`record` is that of its barcode, or a view of it. The store has its points."""
     barcode = record if isinstance(record, Barcode) else barcode_of(record, run.space)
     barcode, filtration = barcode.with_bars_read(BLOCK_ROWS), run.header.units
@@ -66,7 +60,7 @@ def cloud_of(run: Overview, record: Any, store: Store | None = None) -> Cloud:
     names = "longest_h1_bar", "longest_h1_birth", "longest_h1_death"
     bars = own.ranked_bars(barcode, filtration, run.partition.point_kind)
     cloud = Cloud(run, bars, dict(zip(names, cells, strict=False)))
-    if not (store and may_repeat(barcode, filtration)):
+    if not may_repeat(barcode, filtration):
         return cloud
     try:
         return cloud._replace(primitive=primitive_cell(store))

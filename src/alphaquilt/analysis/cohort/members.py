@@ -43,8 +43,3 @@ class Member:
     lost_rows: int = 0  # of a group that missing=drop has left without a point
     criteria: HoleCriteria = PLAIN
     form: CloudForm = CloudForm()  # noqa: RUF009
-    is_glued: bool = False
-
-    def __post_init__(self) -> None:
-        if self.is_glued and self.form.is_plain:
-            object.__setattr__(self, "form", CloudForm(3))

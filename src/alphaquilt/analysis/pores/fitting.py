@@ -15,7 +15,7 @@ from alphaquilt.geometry.neighbours import tree_of
 from alphaquilt.numerics.arrays import Floats, Ints, offsets, pick
 from alphaquilt.numerics.jit import allocating, inlined, inner, kernel, signed
 
-_CELLS_AT_ONCE = 2000
+_CELLS_AT_ONCE, _PAIRS_AT_ONCE = 2000, 1_000_000
 # Three halvings halve a simplex's size, so rounding ends a search long before this depth.
 _DEEPEST = 200
 _MOST_PIVOTS = 50
@@ -30,28 +30,31 @@ def largest_spheres(structure: Structure, graph: CellGraph, groups: Ints, count:
     bounds = np.append(bounds, 0.0)
     gaps = triangle_gaps(graph.points, graph.radii, graph.triangles)
     np.maximum.at(bounds, graph.ends.ravel(), gaps.repeat(2))
-    left = np.flatnonzero(groups >= 0)
-    left = left[np.argsort(-bounds[left], kind="stable")]
+    grouped = np.flatnonzero(groups >= 0)
+    falling = grouped[np.argsort(-bounds[grouped], kind="stable")]
     best, tree = np.zeros((count, 4)), tree_of(structure.xyz)
 
-    def search(cells: Ints) -> None:
+    def search(cells: Ints) -> int:
+        """Takes the first of them, and returns how many."""
         corners = graph.points[pick(graph.cells, cells), :3]
         middles = corners.mean(axis=1)
         reach = np.linalg.norm(corners - middles[:, None], axis=2).max(axis=1)
         reach += bounds[cells] + structure.radii.max()
-        cell, atoms, moves = structure.space.inside(tree, middles, reach**2)
+        pairs = structure.space.count_inside(tree, middles, reach**2).cumsum()
+        cells = cells[: (taken := int(np.searchsorted(pairs, _PAIRS_AT_ONCE)) + 1)]
+        cell, atoms, moves = structure.space.inside(tree, middles[:taken], reach[:taken] ** 2)
         spheres = np.column_stack([pick(structure.xyz, atoms) + moves, structure.radii[atoms]])
         firsts = offsets(np.bincount(cell, minlength=len(cells)))
-        asked = corners, pick(starts, cells), bounds[cells], groups[cells]
+        asked = corners[:taken], pick(starts, cells), bounds[cells], groups[cells]
         _search_cells(*asked, spheres, firsts, structure.tolerance, best)
+        return len(cells)
 
     # Each group's likeliest cell goes first, and mostly rules out all its others.
-    is_first = np.zeros(len(left), np.bool_)
-    is_first[np.unique(groups[left], return_index=True)[1]] = True
-    for left in left[is_first], left[~is_first]:  # noqa: B020
+    is_first = np.zeros(len(falling), np.bool_)
+    is_first[np.unique(groups[falling], return_index=True)[1]] = True
+    for left in falling[is_first], falling[~is_first]:
         while len(left := left[bounds[left] > best[groups[left], 3] + structure.tolerance]):
-            search(left[:_CELLS_AT_ONCE])
-            left = left[_CELLS_AT_ONCE:]
+            left = left[search(left[:_CELLS_AT_ONCE]) :]
     return best
 
 

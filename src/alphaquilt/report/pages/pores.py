@@ -10,7 +10,7 @@ from alphaquilt.numerics.arrays import Floats
 from alphaquilt.report.drawing.svg import captioned
 from alphaquilt.report.plots.pores import screening_scene
 from alphaquilt.report.text.markup import Cell, aside, measured, table, tag
-from alphaquilt.report.text.pores import of_cloud, stored_pores
+from alphaquilt.report.text.pores import stored_pores
 from alphaquilt.report.text.units import Unit
 from alphaquilt.report.text.words import raised
 
@@ -18,8 +18,7 @@ _REGIONS_SHOWN = 10
 
 
 def section(folder: Path, unit: Unit) -> Iterator[str]:
-    """The sentences of the closing lines, and with a probe its widest regions."""
-    yield from (tag("p", line) for line in of_cloud(folder, unit))
+    """The widest regions of a probe, if there is one."""
     if not ((regions := stored_pores(folder).regions) and len(regions.lcd)):
         return
     yield tag("h2", "Channels and cavities")

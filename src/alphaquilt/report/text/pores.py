@@ -21,22 +21,14 @@ def stored_pores(folder: Path) -> Pores:
 
 
 def of_cloud(folder: Path, unit: Unit) -> list[str]:
-    """Nothing for a cloud that has no pores and is not of atoms."""
+    """Nothing for a cloud that has no pores."""
     pores = stored_pores(folder)
     lines = [_of_spheres(pores.spheres, unit)] if pores.spheres else []
     if pores.regions:
         return lines + _of_regions(pores.regions, pores.spheres, unit)
     if pores.spheres:
         return [*lines, "For the volume and the area of the pores, set probe to a radius."]
-    if pores.note:
-        return [pores.note]
-    partition = RunFolder(folder).load("partition")
-    if partition.point_kind != "atoms" or partition.dimensions < 3 or partition.weights.any():
-        return []
-    return [
-        "Sizes are between the atoms' centres. For what fits between their surfaces, set probe "
-        "to a radius, as probe=1.4 for water in \xc5."
-    ]
+    return pores.note.splitlines()
 
 
 def _of_spheres(spheres: PoreSpheres, unit: Unit) -> str:
