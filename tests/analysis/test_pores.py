@@ -223,3 +223,15 @@ def test_spheres_that_fill_the_box_leave_nothing():
 def test_a_probe_is_a_radius(probe):
     with pytest.raises(AlphaquiltError, match="is not a radius"):
         measure_pores(BCC, 0.1, (1, 1, 1), probe)
+
+
+@pytest.mark.parametrize("unit", [1e-30, 1e-10, 1e30])
+def test_the_unit_of_length_does_not_matter(unit):
+    xyz, radii, box = crystal = tilted(1)
+    own, found = (
+        measure_pores(*crystal, 0.15),
+        measure_pores(*(unit * x for x in (xyz, radii, box, 0.15))),
+    )
+    assert found.spheres.pld / unit == exactly(own.spheres.pld)
+    assert found.regions.lcd / unit == exactly(own.regions.lcd)
+    assert found.regions.volume / unit**3 == exactly(own.regions.volume)

@@ -111,7 +111,6 @@ def features(
         reached = np.searchsorted(values, places, "right")
         return _Spread(len(values), _statistics(values), reached, entropy)
 
-    grid = grid if isinstance(grid, Grid) else Grid(grid)
     places, unit = grid.places(CURVE_POINTS), volume or 1
     # A lattice's radius may be a place on the grid, and rounding must not decide its side.
     places += _NUDGE * np.abs(places)

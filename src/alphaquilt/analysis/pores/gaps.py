@@ -26,6 +26,11 @@ def minus(a: Triple, b: Triple) -> Triple:
 
 
 @inlined
+def scaled(a: Triple, by: float) -> Triple:
+    return a[0] * by, a[1] * by, a[2] * by
+
+
+@inlined
 def dot(a: Triple, b: Triple) -> float:
     return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 
@@ -63,8 +68,12 @@ def _tangent(u: Triple, v: Triple, w: Triple, wider: Triple, is_flat: bool) -> t
     """The distance from 0 and the place, within the simplex, at which all its gaps tie.
 
     Spheres lie at 0, u, v and w, and the last three are `wider` than the first. If the simplex is
-    flat, w is its normal. The distance is -inf where there is no such place.
+    flat, w is not used. The distance is -inf where there is no such place.
     """
+    # In this unit, the high powers of lengths below neither overflow nor vanish.
+    unit = math.sqrt(dot(u, u))
+    u, v, wider = scaled(u, 1 / unit), scaled(v, 1 / unit), scaled(wider, 1 / unit)
+    w = cross(u, v) if is_flat else scaled(w, 1 / unit)
     volume = dot(cross(u, v), w)
     a, b, c = cross(v, w), cross(w, u), cross(u, v)
     third = 0.0 if is_flat else dot(w, w) - wider[2] ** 2
@@ -86,7 +95,7 @@ def _tangent(u: Triple, v: Triple, w: Triple, wider: Triple, is_flat: bool) -> t
                 gap = min(gap, math.sqrt(dot(arm, arm)) - wider[k])
             if gap > widest:
                 widest, where = gap, at
-    return widest, where
+    return widest * unit, scaled(where, unit)
 
 
 @inner
@@ -97,7 +106,7 @@ def _in_triangle(points: Floats, radii: Floats, i: int, j: int, k: int) -> float
         _on_edge(u, v, (ra, rb, rc)),
         _on_edge(v, u, (ra, rc, rb)),
         _on_edge(minus(c, b), minus(a, b), (rb, rc, ra)),
-        _tangent(u, v, cross(u, v), (rb - ra, rc - ra, 0.0), True)[0] - ra,
+        _tangent(u, v, v, (rb - ra, rc - ra, 0.0), True)[0] - ra,
     )
 
 

@@ -39,12 +39,13 @@ def measure_pores(
     regions = None if probe is None else regions_of(structure, graph, start, lining)
     if not structure.is_closed:
         return Pores(None, regions)
+    passing, graph = passing_radii(structure, graph, start)
     if regions and len(regions.lcd):
         lcd = regions.lcd.max()
     else:
         lcd = 2 * largest_spheres(structure, graph, np.zeros(len(graph.cells), np.int64), 1)[0, 3]
-    pld, volume = 2 * passing_radii(structure, graph, start), np.linalg.det(structure.space.walls)
-    return Pores(PoreSpheres(float(lcd), pld, abs(float(volume))), regions)
+    volume = np.linalg.det(structure.space.walls)
+    return Pores(PoreSpheres(float(lcd), 2 * passing, abs(float(volume))), regions)
 
 
 def pores_asked(store: Store, probe: float | None, name: str) -> Pores:

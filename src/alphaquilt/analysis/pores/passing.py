@@ -7,19 +7,22 @@ from alphaquilt.analysis.pores.structure import CellGraph, Structure, joined
 from alphaquilt.numerics.arrays import Floats
 
 
-def passing_radii(structure: Structure, graph: CellGraph, probe: float) -> Floats:
-    """Along each of the box's vectors as it was given. `graph` is that of the `probe`.
+def passing_radii(structure: Structure, graph: CellGraph, probe: float) -> tuple[Floats, CellGraph]:
+    """Along each of the box's vectors as it was given, and the graph of the widest of them.
 
-    Every triangulation bounds a radius from above, by the gaps in its triangles. That of a probe
-    which is too wide gives less than the probe, so the bounds fall until one is its own probe's.
+    `graph` is that of the `probe`. Every triangulation bounds a radius from above, by the gaps in
+    its triangles. That of a probe which is too wide gives less than the probe, so the bounds fall
+    until one is its own probe's.
     """
-    bounds, is_settled = np.full(3, np.inf), np.zeros(3, np.bool_)
+    bounds, is_settled, widest = np.full(3, np.inf), np.zeros(3, np.bool_), graph
     while True:
         bounds = np.minimum(bounds, _bounds(structure, graph))
         is_settled |= (np.abs(bounds - probe) <= structure.tolerance) | (bounds == 0)
+        if abs(bounds.max() - probe) <= structure.tolerance:
+            widest = graph
         # Spheres of one radius have the same triangulation for every probe.
         if is_settled.all() or not np.ptp(structure.radii):
-            return bounds
+            return bounds, widest
         probe = bounds[~is_settled].max()
         graph = structure.graph(probe)
 
