@@ -33,6 +33,8 @@ _SMALLEST_EXTENT = 1e-150
 # Each zone fetches its points from every chunk, so a chunk should have many for each.
 _LEAST_POINTS_A_ZONE = 256
 
+_resolved = functools.cache(pkgutil.resolve_name)
+
 
 class Zoning(Protocol):
     @property
@@ -82,8 +84,9 @@ class Cutter:
         return _grid(box, layout) if self.run.partition == "grid" else _balanced(sample, layout)
 
     def summary(self, box: Floats, cuts: Zoning, chunks: list[SortedChunk]) -> Partition:
-        source, counts = self.source, np.diff(sum(chunk.starts for chunk in chunks))
-        if counts.max() > self.most_points:
+        starts = functools.reduce(np.add, (chunk.starts for chunk in chunks))
+        source, counts = self.source, starts[1:] - starts[:-1]
+        if starts[-1] > self.most_points and counts.max() > self.most_points:
             raise AlphaquiltError(
                 f"{self.run.name}: zone {counts.argmax()} would hold {counts.max():,} points, and "
                 f"the limit is {self.most_points:,}. Use more zones, with partition=balanced."
@@ -127,7 +130,7 @@ class Cutter:
 
 
 def cutter_of(run: Run, source: PointSource) -> Cutter:
-    kind: type[Cutter] = pkgutil.resolve_name(run.method.cutter)
+    kind: type[Cutter] = _resolved(run.method.cutter)
     return kind(run, source)
 
 
@@ -175,6 +178,8 @@ def _end_to_end(arrays: Sequence[NDArray[Any]]) -> NDArray[Any]:
 
 def enclosing(boxes: Floats) -> Floats:
     # Adding zero settles its sign, which would otherwise depend on where the chunks were cut.
+    if len(boxes) == 1:
+        return boxes[0] + 0.0
     return np.where(np.arange(boxes.shape[1]) % 2 == 0, boxes.min(axis=0), boxes.max(axis=0)) + 0.0
 
 
@@ -243,7 +248,7 @@ def sorted_by_zone(chunk: Chunk, cuts: Zoning, spool: Spool) -> SortedChunk:
     xy, rows = chunk.xy(0, chunk.size), chunk.rows(0, chunk.size)
     rows = rows + chunk.rows_before if chunk.rows_before else rows
     checksums = crc32(xy), crc32(rows)
-    starts = offsets([chunk.size])
+    starts: Ints = np.array([0, chunk.size], np.int64)
     if cuts.size > 1:
         xy, rows, starts = cuts.sort(for_kernel(xy, np.float64), for_kernel(rows, np.int64))
     return SortedChunk(starts, spool.put(xy), spool.put(rows), checksums)
