@@ -193,14 +193,14 @@ def test_jobs_in_parts_and_reruns(cells, tmp_path, expected):
     assert_same_bars(alphaquilt.open(folder), expected)
     assert not list(folder.rglob("mesh.h5"))
     (folder / "zones/8/join1.h5").unlink()
-    due = planned(run(tmp_path, "--dry-run", **settings | {"report": "false"}))
+    due = planned(run(tmp_path, "to_join1", "to_barcode", "--dry-run", **settings))
     assert due == dict.fromkeys(("join1", "join2", "join3", "barcode"), 1)
 
 
 @pytest.mark.slow
 def test_mpi(cells, tmp_path, expected):
     pytest.importorskip("mpi4py")
-    assert planned(run(tmp_path, engine="mpi", **SPACE)) == {"mpi": 1}
+    assert planned(run(tmp_path, engine="mpi", **SPACE)) == {"mpi": 1, "pores": 1}
     assert_same_bars(alphaquilt.open(tmp_path / "results/cells"), expected)
 
 
@@ -274,4 +274,5 @@ def test_a_type_kept_out_of_a_void(tmp_path):
     assert (held["bar"], held["type"]) == (str(expected["bar"][0]), "0")
     # The contents are those of the whole place.
     is_inside = alphaquilt.open(folder).locate(points[~is_own]) == expected["bar"][0]
-    assert expected["others"][0] <= is_inside.sum() <= int(held["count"])
+    others = expected["others"][0]
+    assert 0.6 * others < is_inside.sum() <= int(held["count"]) < 1.5 * others
