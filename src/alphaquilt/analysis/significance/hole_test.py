@@ -82,11 +82,12 @@ class HoleTest:
         fields = "point_kind", "removed/counts", "removed/strays"
         partition, criteria = self.store.load("partition", only=fields), self.criteria
         removed, kind = partition.removed, partition.point_kind
+        is_cleaned = removed and removed.strays and not criteria.is_weighted
         # Types are shuffled among atoms as among any other points.
         holes, table = with_table(
             barcode, self.filtration, self.dimension, "" if criteria.has_types else kind
         )
-        if not (criteria.has_types or (table and removed and removed.strays)):
+        if not (criteria.has_types or (table and is_cleaned)):
             return contest(holes, count, criteria, table, None, share, kind)
         assert share == WHOLE
         from alphaquilt.analysis.significance import monte_carlo

@@ -93,6 +93,8 @@ def contest(
     point_kind: str = "",
 ) -> Contest:
     """With types, `others` has the count for every bar."""
+    # Radii of 0 leave no weights in the barcode, and are asked about as any others are.
+    null = None if criteria.is_weighted else null
     threshold = null.threshold if null and not criteria.is_census else np.inf
     least, stride = max(criteria.listed(count, 0), 1), len(candidates) // SAMPLED + 1
     places: Ints = np.empty(0, np.int64)
