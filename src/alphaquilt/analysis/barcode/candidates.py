@@ -7,9 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from alphaquilt.analysis.barcode.bar_subset import Picked
-from alphaquilt.analysis.barcode.barcode import Barcode, barcode_of
+from alphaquilt.analysis.barcode.barcode import Barcode
 from alphaquilt.analysis.barcode.blocks import spans
-from alphaquilt.analysis.barcode.space import Space
 from alphaquilt.engines.common.gather import signed_root
 from alphaquilt.numerics.arrays import Flags, Floats, Ints
 from alphaquilt.numerics.parallel import WHOLE, Share
@@ -51,12 +50,8 @@ class Candidates:
     """
 
     def __init__(
-        self, barcode: Any, filtration: str, dimension: int = 1, windows: bool = False
+        self, barcode: Barcode, filtration: str, dimension: int = 1, windows: bool = False
     ) -> None:
-        if not isinstance(barcode, Barcode):
-            cell = np.empty((0, getattr(barcode, "dimensions", 2)))
-            space = Space(cell, cell, cell, is_weighted=getattr(barcode, "is_weighted", False))
-            barcode = barcode_of(barcode, space)
         self.filtration, self.dimension, self.space = filtration, dimension, barcode.space
         self.points: int = barcode.distinct_points
         self.is_weighted: bool = barcode.is_weighted
@@ -66,7 +61,8 @@ class Candidates:
         self.voids = barcode.counts[2] if self.dimensions == 3 else 0
         self._pairs, self._above = barcode.pairs[dimension], barcode.pairs[dimension + 1 :]
         self._are_rings, self._lists_windows = dimension < self.dimensions - 1, windows
-        self._cut_offs, self._keys = np.empty((0, 2)), np.empty(0, np.uint64)
+        self._cut_offs: Floats = np.empty((0, 2))
+        self._keys: Ints = np.empty(0, np.uint64)
         if barcode.cut_offs and not self._are_rings:
             self._cut_offs, self._keys = barcode.cut_offs.bars[:], barcode.cut_offs.keys[:]
 

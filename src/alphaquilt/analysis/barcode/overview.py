@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from alphaquilt.analysis.barcode.barcode import SIMPLICES, Barcode, barcode_of
+from alphaquilt.analysis.barcode.barcode import Barcode, barcode_of
 from alphaquilt.analysis.barcode.space import Space, space_of
 from alphaquilt.artifacts.derived import Cycles
 from alphaquilt.artifacts.files import part_of
@@ -15,13 +15,18 @@ from alphaquilt.artifacts.folder import RunFolder, check_belongs, record_type_of
 from alphaquilt.artifacts.groups import warnings_of
 from alphaquilt.artifacts.header import Header, opened, read_header
 from alphaquilt.artifacts.kept import table_index
-from alphaquilt.artifacts.kinds import LISTS, is_glued, method_of
+from alphaquilt.artifacts.kinds import LISTS, method_of
 from alphaquilt.artifacts.paths import path_of
 from alphaquilt.engines.common.records import Partition
 from alphaquilt.errors import counted
 from alphaquilt.numerics.arrays import Ints
 
-_BARS_ALONE = "H0/bars", "H1/bars", "distinct_points", "duplicates", "collapsed"
+# A record has those of these that its method stores. The rest would only cost their opening.
+_BARS_ALONE = (
+    *(f"H{k}/{name}" for k in range(4) for name in ("bars", "shifts")),
+    *("H1/death_triangle", "H2/death_tetrahedron", "cut_offs", "top_dimension"),
+    *("distinct_points", "duplicates", "hidden", "collapsed"),
+)
 
 
 class Hole(NamedTuple):
@@ -40,10 +45,6 @@ class Overview:
     bar_counts: tuple[int, ...]
     collapsed: bool | None  # None if no spectral sequence was run
     hidden: int = 0
-
-    @property
-    def is_glued(self) -> bool:
-        return is_glued(self.header.settings)
 
     @property
     def method(self) -> str:
@@ -95,8 +96,7 @@ def viewed(folder: Path) -> Iterator[tuple[Overview, Any]]:
     path = path_of(folder, "barcode")
     with opened(path) as (file, header):
         check_belongs(path, header, "barcode", None, origin.cloud)
-        only = () if is_glued(header.settings) else _BARS_ALONE
-        barcode = part_of(file, path, record_type_of(header), only=only, lazy=True)
+        barcode = part_of(file, path, record_type_of(header), only=_BARS_ALONE, lazy=True)
         yield overview_of(header, partition, barcode), barcode
 
 
@@ -104,11 +104,6 @@ def overview_of(header: Header, partition: Partition, record: Any) -> Overview:
     barcode = barcode_of(record, space_of(partition))
     points = barcode.distinct_points, barcode.duplicates
     return Overview(header, partition, *points, barcode.counts, barcode.collapsed, barcode.hidden)
-
-
-def simplices_of(part: Any, dimension: int) -> list[Any]:
-    """The input rows of the simplices that start its bars, and that end them, or else None."""
-    return [getattr(part, name, None) for name in SIMPLICES[dimension]]
 
 
 def overview(folder: Path) -> Overview:

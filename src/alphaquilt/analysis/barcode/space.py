@@ -31,7 +31,6 @@ class Space(NamedTuple):
     cell: Floats  # the vectors that the stored points are wrapped by
     walls: Floats  # those of the box in which all is shown,
     corner: Floats  # and where that starts along them
-    is_glued: bool = False
     is_weighted: bool = False
 
     @property
@@ -117,7 +116,7 @@ def space_of(partition: Partition) -> Space:
         return Space(np.empty((0, 2)), np.empty((0, 2)), np.empty(0))
     axes = slice(partition.dimensions)
     cell, walls = partition.cell[:, axes], partition.walls[:, axes]
-    return Space(cell, walls, partition.corner, True, any(partition.weights))
+    return Space(cell, walls, partition.corner, any(partition.weights))
 
 
 def space_in(store: Store) -> Space:

@@ -118,19 +118,23 @@ def _joined(holes: Any, centres: Floats, space: Space, store: Store) -> tuple[In
 def place_levels(holes: Any) -> Floats:
     """For the outer hole of each place that stands out, the level at which it is whole.
 
-    That is its own, or one of its parts', or half its radius: the outline of a short-lived hole is
-    a few triangles, which leave most of its disc out.
+    That is its own or one of its parts'. In the plane it may be half a radius: the outline of a
+    short-lived hole is a few triangles, which leave most of its disc out. In space, a flood at that
+    level would run through the whole cloud.
     """
     levels, some = holes.level.copy(), np.arange(min(holes.standing_out, len(holes.bar)))
     wholes = np.where(holes.part_of[some] < 0, some, holes.part_of[some])
-    short = holes.birth_radius[some] > holes.death_radius[some] / 2
+    short = (holes.birth_radius[some] > holes.death_radius[some] / 2) & (holes.z is None)
     np.minimum.at(levels, wholes, np.where(short, holes.death_radius[some] / 2, levels[some]))
     return levels
 
 
 def contents(holes: Any, pool: Pool) -> Contents:
-    """The outer hole of a place holds what its parts do too."""
+    """The outer hole of a place holds what its parts do too, and a void what its ball does."""
     centres, (hole, point) = holes.centre, _held(holes, pool.xy, pool.space)
+    if isinstance(holes, Voids):
+        void, more, _ = pool.in_discs(centres, holes.death_radius)
+        hole, point = np.append(hole, void), np.append(point, more)
     some = slice(min(holes.standing_out, len(holes.bar)))
     is_kept_from = np.zeros(len(pool.xy), np.bool_)
     is_kept_from[point[hole < holes.standing_out]] = True

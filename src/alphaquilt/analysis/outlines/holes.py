@@ -8,7 +8,7 @@ import numpy as np
 
 from alphaquilt.analysis.barcode.bar_subset import Picked, pooled, shared_out, taken
 from alphaquilt.analysis.barcode.barcode import barcode_in
-from alphaquilt.analysis.barcode.candidates import Candidates, radii
+from alphaquilt.analysis.barcode.candidates import WIDEST, Candidates, radii
 from alphaquilt.analysis.barcode.space import Space, space_in
 from alphaquilt.analysis.significance.criteria import Count
 from alphaquilt.analysis.significance.hole_test import HoleTest
@@ -121,6 +121,7 @@ def _described(hole_test: HoleTest, holes: Any) -> Any:
     from alphaquilt.analysis.outlines import diameters, enclosing
 
     store, criteria, space = hole_test.store, hole_test.criteria, hole_test.space
+    holes = _widest_first(holes)
     holes = replace(holes, part_of=enclosing.part_of(holes, space, store))
     if criteria.has_types:
         holes = _as_whole_places(hole_test, holes)
@@ -130,6 +131,16 @@ def _described(hole_test: HoleTest, holes: Any) -> Any:
     if atoms := atoms_in(store):
         holes = replace(holes, lining=as_rows(map(atoms.lining, holes.rows_around())))
     return holes
+
+
+def _widest_first(holes: Any) -> Any:
+    """Where a box's last hole leads. With unequal radii, another may hold a larger sphere."""
+    if holes.clearance is None or holes.bar[:1].tolist() != [WIDEST]:
+        return holes
+    widest, order = holes.clearance.argmax(), np.arange(len(holes.bar))
+    if np.isclose(holes.clearance[widest], holes.clearance[0], 1e-6, 0):
+        return holes
+    return taken(holes, np.append(widest, np.delete(order, widest)))
 
 
 def _as_whole_places(hole_test: HoleTest, holes: Any) -> Any:

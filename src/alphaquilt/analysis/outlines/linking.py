@@ -77,15 +77,20 @@ def _roomiest(balls: Floats, place: Place, distance: float) -> Place:
 def _thread(balls: Floats, steps: int) -> Floats:
     """Its corners, from far below to far above. With no steps, it is the axis."""
     thread, middle = np.zeros((2 * steps + 3, 3)), steps + 1
+    first = last = middle
     for way in (-1, 1):
-        place = 0.0, 0.0, float(way)
+        place, last = (0.0, 0.0, float(way)), middle
+        is_straight = False
         for step in range(1, steps + 2):
-            place = _at_distance(place, step * _STEP if step <= steps else _FAR)
-            if step <= steps:
-                place = _roomiest(balls, place, step * _STEP)
+            ahead = _at_distance(place, step * _STEP if step <= steps else _FAR)
+            place = _roomiest(balls, ahead, step * _STEP) if step <= steps else ahead
+            # Steps that run straight on are one segment.
+            last += 0 if is_straight and place == ahead else way
+            is_straight = place == ahead
             for k in range(3):
-                thread[middle + way * step, k] = place[k]
-    return thread
+                thread[last, k] = place[k]
+        first = min(first, last)
+    return thread[first : last + 1]
 
 
 @inlined
@@ -102,14 +107,16 @@ def _place(table: Floats, i: int) -> Place:
     return table[i, 0], table[i, 1], table[i, 2]
 
 
-@inner
-def _is_clear(balls: Floats, i: int, thread: Floats, value: float) -> bool:
+@allocating
+def _powers(balls: Floats, thread: Floats) -> Floats:
+    """The value at which each ball reaches the thread."""
+    powers = np.full(len(balls), np.inf)
     for s in range(len(thread) - 1):
-        # From the end that is nearer the origin, where no digit is lost.
-        near, far = (s, s + 1) if 2 * s + 1 >= len(thread) else (s + 1, s)
-        if power_along(balls, i, _place(thread, near), _place(thread, far)) < value:
-            return False
-    return True
+        # The first segment starts far away, where digits would be lost.
+        a, b = _place(thread, max(s, 1)), _place(thread, s + 1 if s else 0)
+        for i in range(len(balls)):
+            powers[i] = min(powers[i], power_along(balls, i, a, b))
+    return powers
 
 
 @inner
@@ -137,11 +144,11 @@ def _square(balls: Floats, i: int, j: int) -> float:
 
 
 @allocating
-def _touching(balls: Floats, thread: Floats, level: float, clear: float) -> _Graph:
+def _touching(balls: Floats, thread: Floats, powers: Floats, level: float, clear: float) -> _Graph:
     """The balls that touch at `level`, of those that miss the thread until `clear`."""
     kept, radii, count, widest = np.empty(len(balls), np.int64), np.empty(len(balls)), 0, 0.0
     for i in range(len(balls)):
-        if balls[i, 3] + level >= 0 and _is_clear(balls, i, thread, clear):
+        if balls[i, 3] + level >= 0 and powers[i] >= clear:
             kept[count], radii[count] = i, math.sqrt(balls[i, 3] + level)
             count, widest = count + 1, max(widest, radii[count])
     first, links, size = np.full(len(balls), -1), np.empty(0, np.int64), 0
@@ -246,12 +253,14 @@ def linked_loops(
     for run in range(len(starts) - 1):
         own, tries = balls[starts[run] : starts[run + 1]], levels.shape[1]
         thread = _thread(own, int(reaches[run] / _STEP))
+        powers = _powers(own, thread)
         for tried in range(tries + is_last[run]):
             if tried < tries:
                 level, clear = levels[run, tried], clears[run, tried]
             else:
                 thread, level, clear = _thread(own, 0), -_ROUNDING, -_ROUNDING
-            loop = _cheapest_odd_loop(own, _touching(own, thread, level, clear))
+                powers = _powers(own, thread)
+            loop = _cheapest_odd_loop(own, _touching(own, thread, powers, level, clear))
             for i in loop:
                 found[count], count = starts[run] + i, count + 1
             if len(loop):

@@ -9,8 +9,8 @@ from alphaquilt.analysis.outlines.surfaces import crossings
 from alphaquilt.artifacts.derived import NO_HOLE, Holes, Loops, Surfaces, Voids
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.geometry.neighbours import tree_of
-from alphaquilt.numerics.arrays import Floats, Ints, for_kernel, offsets, pick
-from alphaquilt.numerics.sorting import float_key, inverse, lexical_order
+from alphaquilt.numerics.arrays import Floats, Ints, for_kernel, pick
+from alphaquilt.numerics.sorting import float_key, lexical_order
 
 
 def locate(holes: Holes | Voids, space: Space, points: ArrayLike) -> Ints:
@@ -36,7 +36,7 @@ def within(
 ) -> tuple[Ints, Ints]:
     """Each pair of a hole and a wrapped point strictly inside it, as two arrays.
 
-    A void that is `filled` takes in the islands that it surrounds.
+    A void that is `filled` also has the places that it surrounds on five sides of six.
     """
     if not (len(shapes.rows) and len(xy)):
         return np.empty(0, np.int64), np.empty(0, np.int64)
@@ -63,24 +63,15 @@ def _in_surfaces(voids: Surfaces, xyz: Floats, space: Space, filled: bool) -> tu
     marks = (xyz[point] + moves - middles[void]) / radii[void, None]
     points = (voids.xyz - middles[owner]) / radii[owner, None]
     triangles, starts = (for_kernel(a, np.int64) for a in (voids.corners, voids.first_triangle))
-    counts = crossings(marks, void, points, triangles, starts)
-    is_inside = counts % 2 == 1
-    if filled and len(beyond := np.flatnonzero(~is_inside & (counts > 0))):
-        triangles, starts = _outer_shells(triangles, starts, points)
-        is_inside[beyond] = crossings(marks[beyond], void[beyond], points, triangles, starts) % 2
+    is_inside = crossings(marks, void, points, triangles, starts) % 2 == 1
+    if filled and len(beyond := np.flatnonzero(~is_inside)):
+        frames = (sign * np.roll(np.eye(3), k, axis=0) for k in range(3) for sign in (1, -1))
+        rays = (
+            crossings(marks[beyond] @ f, void[beyond], points @ f, triangles, starts)
+            for f in frames
+        )
+        is_inside[beyond] = np.count_nonzero(list(rays), axis=0) >= 5
     return void[is_inside], point[is_inside]
-
-
-def _outer_shells(triangles: Ints, starts: Ints, points: Floats) -> tuple[Ints, Ints]:
-    """Of each surface, the connected piece that reaches furthest along x."""
-    # A point takes the least name among its neighbours, and names ascend with x.
-    by_x = np.argsort(points[:, 0])
-    names = inverse(by_x)
-    while ((least := names[triangles].min(axis=1)) < names[triangles].max(axis=1)).any():
-        np.minimum.at(names, triangles, least[:, None])
-        names = names[by_x[names]]
-    is_outer = least == np.minimum.reduceat(least, starts[:-1]).repeat(np.diff(starts))
-    return triangles[is_outer], offsets(is_outer)[starts]
 
 
 def _in_loops(loops: Loops, xy: Floats) -> tuple[Ints, Ints]:

@@ -7,7 +7,7 @@ import numpy as np
 from alphaquilt.analysis.barcode.bar_subset import Picked, taken
 from alphaquilt.analysis.barcode.candidates import radii
 from alphaquilt.analysis.barcode.discs import cross
-from alphaquilt.analysis.barcode.space import Space
+from alphaquilt.analysis.barcode.space import Points, Space
 from alphaquilt.analysis.outlines.clearances import clearances
 from alphaquilt.analysis.outlines.ring_loops import ring_loops
 from alphaquilt.analysis.outlines.trace import trace
@@ -44,7 +44,7 @@ def outlines(
         shapes, corners, centres, free = trace(
             store, filtration, taken(bars, tried), levels, threads, at is not None
         )
-        corners, centres = corners._make(c[: len(each)] for c in corners), centres[: len(each)]
+        corners, centres = Points._make(c[: len(each)] for c in corners), centres[: len(each)]
 
     # In units near each size, so that no digit is lost and nothing overflows.
     units = np.ldexp(1.0, np.frexp(np.abs(corners.xy - centres[:, None]).max(axis=(1, 2)))[1])

@@ -20,11 +20,13 @@ from alphaquilt.engines.common.run import Store
 from alphaquilt.numerics.arrays import Floats, Ints, offsets, pick
 from alphaquilt.numerics.parallel import each
 
-# How much of its ring's life a loop may miss at the start, and how much the ball grows each time.
-# At last it shrinks to the balls that close the opening, which may be as late as they are.
-_LATENESS, _GROWTH = np.array([1 / 16, 1 / 8, 1 / 4, 1 / 2]), (1.0, 2.5, 6.0, 0.0)
-# A ring whose balls have this share of their last radius at its birth hugs its opening.
-_SHORT_LIVED, _HUGGING = 0.75, 1.5
+# How much of its ring's life a loop may miss at the start.
+_LATENESS = np.array([1 / 16, 1 / 8, 1 / 4, 1 / 2, 3 / 4])
+# By the share of their last radius that a ring's balls have at its birth: under the first it is so
+# dense that a long loop is worth seeking, and over the second it is so brief that it has none.
+_DENSE, _BRIEF = 0.3, 0.75
+# How much the ball of a dense ring grows. At last, any is just wider than its opening.
+_GROWTH, _HUGGING = (1.0, 2.5, 6.0, 0.0), 1.5
 # The most of its life that a loop may miss at the end.
 _EARLINESS = 1 / 8
 _MOST_POINTS, _RINGS_AT_ONCE = 4_000, 250
@@ -48,10 +50,11 @@ def ring_loops(
     grown = np.sqrt(np.maximum(1 - (deaths - births) / openings**2, 0))
 
     # The loop may pass some balls away from the opening, and those are large in a small ring.
-    reaches = 2 + 3.5 * np.minimum(grown, 0.55)
+    reaches = 2 + (3.5 if space.is_weighted else 2) * np.minimum(grown, 0.55)
+    lateness = np.minimum(_LATENESS, np.where(grown < _DENSE, 1 / 2, 1)[:, None])
     levels, clears = (
         (grown[:, None] + (1 - grown[:, None]) * shares) ** 2 - 1
-        for shares in (_LATENESS, 1 - np.minimum(_LATENESS, _EARLINESS))
+        for shares in (lateness, 1 - np.minimum(_LATENESS, _EARLINESS))
     )
 
     def triangles(rings: Ints) -> Points:
@@ -60,7 +63,7 @@ def ring_loops(
     def loops_of(rings: Ints) -> list[tuple[Ints, Points]]:
         found = []
         for growth in _GROWTH:
-            is_last = (grown[rings] > _SHORT_LIVED) | (growth == _GROWTH[-1])
+            is_last = (grown[rings] > (_BRIEF if growth == 1 else _DENSE)) | (growth == 0)
             reach = np.where(is_last, _HUGGING, growth * reaches[rings])
             around = near(store, centres[rings], reach * openings[rings], _MOST_POINTS, space)
             ring = np.append(rings.repeat(3), rings[around.ball])
