@@ -53,6 +53,7 @@ TABLES = {
     "pandas": lambda: CELLS,
     "polars": lambda: pl.DataFrame(CELLS.to_dict("list")),
     "anndata": annotated,
+    "records": lambda: CELLS.to_records(index=False, column_dtypes={"type": "U6"}),
 }
 
 
@@ -91,6 +92,20 @@ def test_a_structure_brings_its_elements_and_its_box(make, tmp_path):
     assert_same_bars(alphaquilt.persistence(path, radii="vdw"), expected)
 
 
+def test_what_the_reader_warns_of_is_shown():
+    with pytest.warns(UserWarning, match="CD88"):
+        alphaquilt.persistence(CELLS, where="type=CD8|CD88")
+
+
+def test_the_clouds_of_a_grouping_or_of_one_column_are_a_list():
+    expected = alphaquilt.Features().fit_transform([part for _, part in CELLS.groupby("type")])
+    np.testing.assert_array_equal(
+        alphaquilt.Features().fit_transform(CELLS.groupby("type")), expected
+    )
+    column = pd.DataFrame({"structure": [crystal(), crystal()]})
+    assert alphaquilt.Features().fit_transform(column)[:, 0].tolist() == [30, 30]
+
+
 def test_types_are_shuffled_as_in_the_workflow(tmp_path):
     CELLS.to_csv(tmp_path / "cells.csv", index=False)
     asked = {"where": "type=CD8", "types": "type"}
@@ -108,6 +123,7 @@ def test_degrees_are_projected_and_the_result_says_so():
     quakes = pd.DataFrame({"latitude": 60 + XY[:, 1] / 100, "longitude": XY[:, 0] / 100})
     result = alphaquilt.persistence(quakes)
     assert "project=none" in repr(result)
+    assert 60 < result.holes()[0]["latitude"] < 61
     assert np.sqrt(result.bars(1)[:, 1]).max() > 1000
     assert alphaquilt.persistence(quakes, project="none").bars(0)[1, 1] < 1
 
@@ -122,6 +138,7 @@ def test_degrees_are_projected_and_the_result_says_so():
         (iter(XY), {}, "is not one cloud"),
         (None, {}, "This NoneType"),
         ("absent.csv", {}, "absent.csv"),
+        (CELLS, {"where": CELLS["x"] > 1}, r"pass table\[mask\]"),
         (XY, {"where": "x>1"}, "An array has no names"),
         (XY, {"radii": "vdw"}, "An array has no names"),
         (CELLS, {"dimensions": 4}, "dimensions=4 is not valid"),
@@ -208,6 +225,10 @@ def test_features_plots_and_vectors_take_a_question():
     assert result.features(others=others)["others_in_hole"] > 0.8 * len(others)
     assert result.features(hole_radius=(10, None))["holes_counted"] == 1
     assert result.plot(others=others).axes
+    assert (
+        result.holes(others=CELLS[IS_INSIDE][["x", "y"]]).tolist()
+        == result.holes(others=others).tolist()
+    )
     assert result.vectors(30, hole_radius="10..")["betti_1"].max() == 1
     assert result.vectors(30)["betti_1"].max() > 10
     with pytest.raises(TypeError, match="Use one of rank"):
@@ -290,7 +311,7 @@ def test_a_run_from_python(tmp_path, monkeypatch, capsys):
     table = CELLS.assign(image=np.arange(900) % 6, group=np.arange(900) % 2)
     cohort = alphaquilt.run(table, by=["image", "group"], compare="group", report=False)
     assert cohort.summary["image"].tolist() == list("012345")
-    assert_same_bars(cohort[cohort.summary["sample"][2]], alphaquilt.persistence(XY[2::6]))
+    assert_same_bars(cohort["2_0"], alphaquilt.persistence(XY[2::6]))
     assert "group" in capsys.readouterr().out
     with pytest.raises(AlphaquiltError, match="absent"):
         alphaquilt.run(table, where="absent=1", by="none", quiet=True)

@@ -67,10 +67,13 @@ class Cohort(Mapping[str, Any]):
         return len(self._folders)
 
     def __getitem__(self, name: str) -> Any:
-        if name not in self._folders:
+        if name in self._folders:
+            return self._open(self._folders[name])
+        groups = [each for each in self._folders if each.partition("/")[2] == str(name)]
+        if len(groups) != 1:
             example = next(iter(self._folders), "")
             raise KeyError(f"{self._path} has no results of {name}. Use a name such as {example}.")
-        return self._open(self._folders[name])
+        return self._open(self._folders[groups[0]])
 
     @property
     def summary(self) -> Columns:

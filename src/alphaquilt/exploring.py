@@ -11,12 +11,13 @@ from contextlib import AbstractContextManager
 from typing import TYPE_CHECKING, Any, TypedDict, Unpack
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from alphaquilt.engines.common.records import BarcodeH0, BarcodeH1
 from alphaquilt.engines.common.run import Store
 from alphaquilt.engines.gluing.records import BarcodeH2, BarcodeH3, CutOffs
 from alphaquilt.errors import AlphaquiltError, counted
+from alphaquilt.given import places_of
 from alphaquilt.numerics.arrays import Floats, Ints
 
 if TYPE_CHECKING:
@@ -42,7 +43,7 @@ class Question(TypedDict, total=False):
     rank: str | None  # ratio, radius, lifespan or others
     hole_radius: Range | None  # of deaths, as "15..60" or (15, None)
     birth_radius: Range | None  # of births
-    others: ArrayLike | None  # (m, dimensions) points of other types, to shuffle among
+    others: Any  # (m, dimensions) points of other types, to shuffle among
 
 
 class Explorable:
@@ -122,6 +123,9 @@ class Explorable:
                     return self._finished.load("barcode", part=name)
         raise AttributeError(f"This result has no {name}.")
 
+    def __dir__(self) -> list[str]:
+        return [*super().__dir__(), *_FACTS, *_DATASETS[:2]]
+
     def __repr__(self) -> str:
         with self._barcode() as barcode:
             where = ["in the plane" if barcode.dimensions == 2 else "in space"]
@@ -191,12 +195,12 @@ class Explorable:
         `rank`, `hole_radius` and `birth_radius` are the workflow's settings. `others` is an
         (m, dimensions) array of the points of other types, among which the cloud's are shuffled.
         """
-        return self._holes(1, count, question).table()[:count]
+        return self._table(1, count, question)
 
     def voids(self, count: int | None = None, **question: Unpack[Question]) -> NDArray[Any]:
         """In space, the rows of voids.csv. The arguments are those of `holes`."""
         self._require_space()
-        return self._holes(2, count, question).table()[:count]
+        return self._table(2, count, question)
 
     def null(self, **question: Unpack[Question]) -> str:
         """What the p-values of `holes`, or in space of `voids`, compare with.
@@ -236,7 +240,6 @@ class Explorable:
         located. Those listed are the rows of `holes`, or of `voids`, with the same arguments.
         """
         from alphaquilt.analysis.outlines.locating import locate
-        from alphaquilt.given import places_of
 
         places = places_of(points, self._finished.load("partition"), self._read_with)
         holes = self._holes(self.dimensions - 1, count, question, is_exact=True)
@@ -335,8 +338,17 @@ class Explorable:
         if unknown := question.keys() - Question.__optional_keys__:
             known = ", ".join(Question.__annotations__)
             raise TypeError(f"{min(unknown)} is not an argument. Use one of {known}.")
+        if (others := question.get("others")) is not None:
+            places = places_of(others, self._finished.load("partition"), self._read_with)
+            question = question | {"others": places}
         test = self._hole_test(dimension)
         return test.varied(**question) if _is_asked(question) else test
+
+    def _table(self, dimension: int, count: int | None, question: Question) -> NDArray[Any]:
+        from alphaquilt.report.exports.hole_files import hole_rows
+
+        crs = self._finished.load("partition", part="crs")
+        return hole_rows(self._holes(dimension, count, question), crs)[:count]
 
     def _holes(
         self, dimension: int, count: int | None, question: Question, is_exact: bool = False

@@ -1,7 +1,9 @@
 """Whatever a caller has in hand, as one cloud in memory. All but arrays go through the readers."""
 
+import copy
 import functools
 import os
+import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -17,6 +19,7 @@ from alphaquilt.engines.gluing.geometry.periodic import vectors_of
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.numerics.arrays import Ints
 from alphaquilt.reading import Box, Options, PointSource, array_points
+from alphaquilt.reading.faults import NoPoints
 from alphaquilt.reading.source import Chunk
 from alphaquilt.reading.table import Table
 
@@ -44,7 +47,9 @@ class GivenCloud:
         return sum(len(chunk[0]) for chunk in self.chunks)
 
     def source(self) -> PointSource:
-        return replace(self.facts, stream=self.chunks)
+        source = copy.copy(self.facts)
+        source.stream = self.chunks
+        return source
 
 
 def given_cloud(points: Any, **settings: Any) -> GivenCloud:
@@ -71,6 +76,8 @@ def given_cloud(points: Any, **settings: Any) -> GivenCloud:
     if cleaning:
         source = cleaned(replace(source, stream=chunks), cleaning, name)
         chunks = list(source.grouped_chunks())
+    for warning in source.warnings:
+        warnings.warn(f"{name}: {warning}", stacklevel=3)
     return GivenCloud(name, source, chunks, **extras)
 
 
@@ -87,7 +94,10 @@ def places_of(points: Any, partition: Partition, read_with: Mapping[str, Any]) -
         return points
     same = {key: read_with.get(key) for key in ("columns", "dataset", "project")}
     every_row = {"by": "none", "box": "none", "flagged": "keep", "missing": "drop"}
-    cloud = given_cloud(points, **same, **every_row, dimensions=partition.dimensions)
+    try:
+        cloud = given_cloud(points, **same, **every_row, dimensions=partition.dimensions)
+    except NoPoints:
+        return np.empty((0, partition.dimensions))
     places = np.full((cloud.facts.rows_read, partition.dimensions), np.nan)
     for xy, rows, *_ in cloud.chunks:
         places[rows] = xy
@@ -99,7 +109,7 @@ def places_of(points: Any, partition: Partition, read_with: Mapping[str, Any]) -
 def is_array(points: Any) -> bool:
     """A data frame can be one too, but its columns have names."""
     if isinstance(points, np.ndarray):
-        return True
+        return points.dtype.names is None
     if isinstance(points, Sequence) and not isinstance(points, str | bytes):
         first = next(iter(points), ())
         if isinstance(first, tuple | list):
@@ -116,21 +126,25 @@ def is_one_cloud(given: Any) -> bool:
     """Whether it is a path, a table or a structure, though some of those can be iterated."""
     from alphaquilt.reading.formats.objects import is_known
 
-    return isinstance(given, str | os.PathLike) or is_known(given)
+    has_fields = isinstance(given, np.ndarray) and given.dtype.names
+    return bool(isinstance(given, str | os.PathLike) or has_fields or is_known(given))
 
 
 def _is_numbers(value: Any) -> bool:
     return value is not None and not isinstance(value, str | Mapping)
 
 
-def _of_array(points: ArrayLike, settings: Mapping[str, Any]) -> PointSource:
-    for key, value in settings.items():
-        if key not in ("thin", "strays") and not (key == "box" and _is_numbers(value)):
-            raise AlphaquiltError(
-                f"{key}={value!r} is for a file, a table or a structure. An array has no names, "
-                "so select its rows and columns yourself, and give any other values as numbers."
-            )
+def _of_array(points: ArrayLike, settings: dict[str, Any]) -> PointSource:
     source = array_points(points, space=True)
+    if isinstance(settings.get("box"), str) and settings["box"] == "none":
+        del settings["box"]
+    for key, value in settings.items():
+        is_so = key == "dimensions" and value == len(source.columns)
+        if not (is_so or key in ("thin", "strays") or (key == "box" and _is_numbers(value))):
+            raise AlphaquiltError(
+                f"{key} is for a file, a table or a structure. An array has no names, so select "
+                "its rows and columns yourself, and give any other values as numbers."
+            )
     if "box" in settings:
         source.boxed, source.boxes = (
             True,
@@ -147,6 +161,8 @@ def _of_table(points: Any, settings: dict[str, Any]) -> tuple[str, PointSource, 
     from alphaquilt.reading.every_type import id_column, of_every_type
     from alphaquilt.workflow.settings import check_config
 
+    if not isinstance(settings.get("where", ""), str | list | tuple):
+        raise AlphaquiltError('where is text, as "type=CD8". For a mask, pass table[mask].')
     asked = check_config({key: as_setting(value) for key, value in settings.items()})
     options = replace(asked.options, further=tuple(filter(None, (asked.merge, asked.types))))
     table = table_of(points, options)
@@ -172,9 +188,12 @@ def _of_table(points: Any, settings: dict[str, Any]) -> tuple[str, PointSource, 
 
 def table_of(points: Any, options: Options) -> Table:
     from alphaquilt.reading import check_options
+    from alphaquilt.reading.arrays import array_table
     from alphaquilt.reading.formats import open_table
     from alphaquilt.reading.formats.objects import object_table
 
+    if isinstance(points, np.ndarray):
+        return array_table("the array", points, False)
     if isinstance(points, str | os.PathLike):
         return open_table(Path(points).expanduser(), options)
     check_options(options)

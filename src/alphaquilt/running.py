@@ -11,6 +11,8 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from alphaquilt import results
 from alphaquilt.artifacts.atomic import whole_file
 from alphaquilt.errors import AlphaquiltError
@@ -45,7 +47,7 @@ def run(
     config = {key: as_setting(value) for key, value in settings.items() if value is not None}
     outdir = users_path(check_config(config).outdir)
     if source is not None:
-        config |= _inputs(source, labels, outdir / _INPUTS)
+        config = _as_it_is(source) | config | _inputs(source, labels, outdir / _INPUTS)
     elif not config.keys() & {"points", "samples"}:
         raise AlphaquiltError("run needs a file, a table or a list of them, or else samples=.")
     checked = check_config(config)
@@ -56,9 +58,21 @@ def run(
     return results.open(outdir / sample_name(users_path(str(checked.points))))
 
 
+def _as_it_is(source: Any) -> dict[str, Any]:
+    """The settings by which arrays are taken as `persistence` takes them."""
+    several = source.values() if isinstance(source, Mapping) else source
+    clouds = several if _is_list(source) or isinstance(source, Mapping) else [source]
+    widths = {np.shape(cloud)[-1] if is_array(cloud) else 0 for cloud in clouds}
+    return {"dimensions": max(widths), "flagged": "keep"} if widths in ({2}, {3}) else {}
+
+
+def _is_list(source: Any) -> bool:
+    return isinstance(source, Sequence) and not (is_array(source) or is_one_cloud(source))
+
+
 def _inputs(source: Any, labels: Any, folder: Path) -> dict[str, Any]:
     """The setting that names the source's files."""
-    is_list = isinstance(source, Sequence) and not (is_array(source) or is_one_cloud(source))
+    is_list = _is_list(source)
     if isinstance(source, Mapping):
         named = dict(zip(map(str, source), source.values(), strict=True))
     elif is_list:

@@ -21,8 +21,9 @@ class File(NamedTuple):
 def as_file(cloud: Any) -> File:
     """The same cloud gives the same bytes."""
     if is_array(cloud):
-        file = io.BytesIO()
-        np.save(file, np.concatenate([xy for xy, *_ in given_cloud(cloud).chunks]))
+        cloud = np.concatenate([xy for xy, *_ in given_cloud(cloud).chunks])
+    if isinstance(cloud, np.ndarray):
+        np.save(file := io.BytesIO(), cloud, allow_pickle=False)
         return File(file.getvalue(), "points", ".npy")
     if table_of(cloud, Options()).heading.point_kind == "atoms":
         return File(_extended_xyz(cloud).encode(), "atoms", ".xyz")

@@ -30,7 +30,7 @@ except ImportError:
 Result = TypeVar("Result")
 _OF_PERSISTENCE = (
     *("radii", "weights", "box", "columns", "where", "types"),
-    *("dataset", "by", "merge", "thin", "strays"),
+    *("dataset", "project", "flagged", "missing", "by", "merge", "thin", "strays"),
 )
 
 
@@ -61,6 +61,9 @@ class Features(*_BASES):  # type: ignore[misc]
         where: Any = None,
         types: str | None = None,
         dataset: str | None = None,
+        project: str | None = None,
+        flagged: str | None = None,
+        missing: str | None = None,
         by: str | None = None,
         merge: str | None = None,
         thin: float | None = None,
@@ -71,7 +74,8 @@ class Features(*_BASES):  # type: ignore[misc]
         self.probe, self.hole_radius = probe, hole_radius
         self.radii, self.weights, self.box = radii, weights, box
         self.columns, self.where, self.types = columns, where, types
-        self.dataset, self.by = dataset, by
+        self.dataset, self.project, self.flagged = dataset, project, flagged
+        self.missing, self.by = missing, by
         self.merge, self.thin, self.strays = merge, thin, strays
 
     def fit(self, X: Iterable[Any], y: Any = None) -> Self:
@@ -170,6 +174,11 @@ class Features(*_BASES):  # type: ignore[misc]
 
 
 def _listed(clouds: Any) -> list[Any]:
+    # A ColumnTransformer hands over a frame of one column, and a grouping gives pairs.
+    if getattr(clouds, "shape", ())[1:] == (1,):
+        return np.asarray(clouds, object)[:, 0].tolist()
+    if hasattr(clouds, "get_group"):
+        return [cloud for _, cloud in clouds]
     if is_one_cloud(clouds) or not isinstance(clouds, Iterable):
         raise AlphaquiltError(f"Features takes a list of clouds, not one {type(clouds).__name__}.")
     return list(clouds)

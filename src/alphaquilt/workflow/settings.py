@@ -286,7 +286,7 @@ YAML_TYPES: dict[Callable[[Any], Any], str] = {
 
 def refusal(key: str, value: Any) -> AlphaquiltError:
     if key in DECLARED:
-        return AlphaquiltError(f"{key}={value} is not valid. Use {DECLARED[key].use}.")
+        return AlphaquiltError(f"{key}={str(value)[:200]} is not valid. Use {DECLARED[key].use}.")
     close = difflib.get_close_matches(str(key), DECLARED, n=1)
     hint = f"Did you mean {close[0]}?" if close else f"Use one of {', '.join(DECLARED)}."
     return AlphaquiltError(f"{key} is not a setting. {hint}")

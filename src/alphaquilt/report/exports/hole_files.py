@@ -4,11 +4,14 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
+
 from alphaquilt.analysis.outlines.holes import all_holes, find_holes
 from alphaquilt.analysis.significance.criteria import PLAIN, Count, HoleCriteria
 from alphaquilt.analysis.significance.stored import hole_test_at
 from alphaquilt.artifacts.atomic import whole_file
-from alphaquilt.artifacts.derived import NO_HOLE, Holes, Voids
+from alphaquilt.artifacts.derived import NO_HOLE, Holes, Located, Voids
 from alphaquilt.artifacts.folder import RunFolder
 from alphaquilt.artifacts.header import Parts, read_header
 from alphaquilt.artifacts.kinds import LISTS
@@ -41,12 +44,8 @@ def write_holes(
 
 def write_hole_texts(folder: Path, holes: Holes | Voids, crs: str) -> None:
     """holes.csv and holes.geojson, or voids.csv and the surfaces. What is not known is left out."""
-    table = holes.table()
+    table = hole_rows(holes, crs)
     columns, rows = list(table.dtype.names or ()), table.tolist()
-    if crs:
-        columns += ["ra", "dec"] if is_sky(crs) else ["longitude", "latitude"]
-        degrees = to_degrees(holes.places[:, :2], crs).tolist()
-        rows = [(*row, *place) for row, place in zip(rows, degrees, strict=True)]
     rows = [[_cell(*pair) for pair in zip(columns, row, strict=True)] for row in rows]
     _write_csv(
         folder / ("voids.csv" if isinstance(holes, Voids) else "holes.csv"), [columns, *rows]
@@ -61,6 +60,18 @@ def write_hole_texts(folder: Path, holes: Holes | Voids, crs: str) -> None:
         for row, level in zip(named, holes.level.tolist(), strict=True)
     )
     write_geojson(folder / "holes.geojson", holes, properties, crs)
+
+
+def hole_rows(holes: Located, crs: str) -> NDArray[Any]:
+    """Its table, which for a projected cloud ends with each place in degrees."""
+    table = holes.table()
+    if not crs:
+        return table
+    names = ["ra", "dec"] if is_sky(crs) else ["longitude", "latitude"]
+    wide = np.empty(len(table), table.dtype.descr + [(name, np.float64) for name in names])
+    wide[list(table.dtype.names or ())] = table
+    wide[names[0]], wide[names[1]] = to_degrees(holes.places[:, :2], crs).T
+    return wide
 
 
 def _cell(column: str, value: Any) -> Any:
