@@ -169,7 +169,7 @@ class CohortPage:
         options, keys = [], []
         for column, (classes, colours) in self._colourings.items():
             is_chosen = column == self._color_by
-            tints = json.dumps({int(i): self._tint(i, column) for i in self._good})
+            tints = json.dumps({i: self._tint(i, column) for i in self._good.tolist()})
             options.append(tag("option", column, data_tints=tints, selected=is_chosen or None))
             sizes = Counter(classes[i] for i in self._good)
             having = Counter(classes[i] for i in self._good if self._rows[i].standing_out)
