@@ -121,4 +121,4 @@ def test_a_type_has_one_colour_in_every_image(tmp_path):
         )
         found.append({name: colour for colour, name in key})
     assert found[0] == found[1] and len(set(found[0].values())) == 3
-    assert len(set(type_colours(f"type {i}" for i in range(16)).values())) == 16
+    assert len(set(type_colours([f"type {i}" for i in range(16)]).values())) == 16

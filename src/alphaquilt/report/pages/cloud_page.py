@@ -132,7 +132,7 @@ class CloudPage:
         if picks:
             scene = diagrams.diagram(self._space, spread, answer.holes, self._unit, look, picks)
         height = "ratio" if scene.up.is_logarithmic else "lifespan"
-        caption = f"Height above the diagonal is a {answer.noun}'s {height}."
+        caption = f"Height over the diagonal is the {height}."
         title = f"The diagram of H{answer.dimension}" if self._answers[1:] else "The diagram"
         figure = captioned(scene, title, caption, "zoom diagram")
         panel = picking.panel(answer, spread, self._run.path, solids)

@@ -1,7 +1,7 @@
 """What a map draws beneath a cloud: the points of other types, and those that were removed."""
 
 import zlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterator
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -23,6 +23,8 @@ _OF_TYPES = (
 )
 _OF_RARER = "#c4c4c4"
 _TYPES_COLOURED = 4
+# A few types share the first so many colours, which differ most.
+_FEW = 6
 _OF_REMOVALS = "#c9b8ee", "#a9c8c8", "#a020c0"
 
 
@@ -76,14 +78,15 @@ def _types(pool: "Pool") -> Iterator[PointClass]:
     yield PointClass("other types", _OF_RARER, xy[~np.isin(types, commonest)])
 
 
-def type_colours(names: Iterable[str]) -> dict[str, str]:
+def type_colours(names: Collection[str]) -> dict[str, str]:
     """A type's colour follows from its name, so that it is the same in every image.
 
     One whose colour is taken gets the next that is free.
     """
     colours: dict[str, str] = {}
+    palette = _OF_TYPES[:_FEW] if len(names) <= _FEW else _OF_TYPES
     for name in sorted(names):
-        start = zlib.crc32(name.encode(errors="replace")) % len(_OF_TYPES)
-        turn, taken = _OF_TYPES[start:] + _OF_TYPES[:start], set(colours.values())
+        start = zlib.crc32(name.encode(errors="replace")) % len(palette)
+        turn, taken = palette[start:] + palette[:start], set(colours.values())
         colours[name] = next((colour for colour in turn if colour not in taken), turn[0])
     return colours
