@@ -58,3 +58,8 @@ def compared(tmp_path_factory):
     settings = {"by": "image,group", "compare": "group", "where": "kind=CD8T"}
     folder = tmp_path_factory.mktemp("compared")
     return reported(folder, table, "x,y,image,group,kind", "to_report", **settings)
+
+
+def pytest_itemcollected(item):
+    if "visit" in item.fixturenames:
+        item.add_marker(pytest.mark.slow)

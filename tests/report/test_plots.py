@@ -89,3 +89,14 @@ def test_a_pdf_has_its_text_as_text_and_its_layers_in_their_places(tmp_path):
     assert found == [(0, 0, 255), (255, 0, 0), (0, 255, 0), (255, 255, 255)]
     data = (tmp_path / "plot.pdf").read_bytes()
     assert b"/FontFile2" in data and b"/Type3" not in data and b"Helvetica" not in data
+
+
+def test_both_methods_give_one_report(tmp_path):
+    points = np.concatenate([noisy_circle(150, 1, radius=2), noisy_circle(40, 2, radius=0.4)])
+    pages = []
+    for method in ("sequence", "gluing"):
+        (tmp_path / method).mkdir()
+        folder = reported(tmp_path / method, points, "x,y", method=method, zones="1x1")
+        text = Page(folder).text.replace(str(tmp_path / method), "")
+        pages.append(text.partition("How the zones")[0].partition("Time and memory")[0])
+    assert "Closed by rows" in pages[0] and pages[0] == pages[1]
