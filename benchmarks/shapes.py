@@ -12,6 +12,8 @@ Arguments = dict[str, Any]
 
 # Of copper, and of the bond in graphene, in ångströms.
 _COPPER, _CARBON = 3.615, 1.42
+# From one ring of an armchair nanotube to the next.
+_RING = _CARBON * math.sqrt(0.75)
 
 
 def _random(n: int) -> Floats:
@@ -23,12 +25,12 @@ def _copper(*planes: int) -> Floats:
     return places[places.sum(axis=1) % 2 == 0] * (_COPPER / 2)
 
 
-def slab(n: int, shaking: float = 0.0) -> Arguments:
-    """Six layers of copper under 15 Å of vacuum."""
-    side = 2 * round(math.sqrt(n / 12))
-    points = _copper(side, side, 6)
+def slab(n: int, shaking: float = 0.0, layers: int = 6) -> Arguments:
+    """Layers of copper under 15 Å of vacuum."""
+    side = 2 * round(math.sqrt(n / layers / 2))
+    points = _copper(side, side, layers)
     points += np.random.default_rng(0).normal(0, shaking, points.shape)
-    return {"points": points, "box": (side * _COPPER / 2,) * 2 + (2.5 * _COPPER + 15,)}
+    return {"points": points, "box": (side * _COPPER / 2,) * 2 + ((layers - 1) * _COPPER / 2 + 15,)}
 
 
 def droplet(n: int) -> Arguments:
@@ -58,6 +60,9 @@ IN_BOXES: dict[str, Callable[[int], Arguments]] = {
         "points": _random(n) * (100, 100, 1),
         "box": (100, 100, 1),
     },
+    "a box of 1 x 1 x 1000": lambda n: {"points": _random(n) * (1, 1, 1000), "box": (1, 1, 1000)},
+    "a nanotube": lambda n: {"points": nanotube(n), "box": (30, 30, n // 20 * _RING)},
+    "one layer of copper": lambda n: slab(n, layers=1),
     "radii over two decades": lambda n: _with_radii(
         n, 0.03 / np.maximum(np.random.default_rng(1).random(n), 0.01)
     ),
@@ -87,7 +92,7 @@ def nanotube(n: int) -> Floats:
     """Of the armchair (10, 10)."""
     ring, atom = np.divmod(np.arange(n), 20)
     turns = (3 * (atom // 2) + atom % 2 + 1.5 * (ring % 2)) / 30
-    return _rolled(turns, 15 * _CARBON / np.pi, ring * _CARBON * math.sqrt(0.75))
+    return _rolled(turns, 15 * _CARBON / np.pi, ring * _RING)
 
 
 def sphere(n: int) -> Floats:

@@ -93,6 +93,10 @@ def triangulated(cloud: ZonedCloud, zone: int) -> Triangulated:
 
     around = _Surroundings(cloud, zone)
     empty, skin, addresses = around.skin(points, blocks)
+    if len(skin) > len(points):
+        # The images of a thin box lie side by side, and are best swept through together.
+        along = distinct_along_curve(skin, cloud.dimensions)
+        skin, addresses = pick(skin, along), pick(addresses, along)
     points = np.concatenate([points, skin])
     doubtful: Ints = np.empty(0, np.int64)
     # Until its own cells are right, a zone has passing neighbours, whose cells it will not need.
@@ -171,7 +175,7 @@ class _Surroundings:
             return leaves[is_near.all(axis=0)]
 
         self.take(meeting())
-        if len(meeting()) > 8 * len(blocks) + 400:
+        if len(meeting()) > 64 * len(blocks) + 400:
             low[:], high[:] = np.nan, np.nan
         self.take(meeting())
         taken = self.take(meeting())
