@@ -122,7 +122,7 @@ def _agreement(title: str, excess: Floats) -> None:
 
 
 def _settle(drawn: list[Framework], ours: Floats, published: Floats) -> None:
-    """The worst disagreements. A sphere midway between the two plds is flooded through voxels."""
+    """The worst disagreements. Voxels are flooded midway between the plds, or else at theirs."""
     rows = []
     for column, name in enumerate(("lcd", "pld")):
         for place in np.argsort(-np.abs(published - ours)[:, column])[:_SETTLED]:
@@ -142,7 +142,8 @@ def _flooded(crystal: Crystal, own: float, other: float) -> str:
     sides, middle = np.linalg.norm(crystal.box, axis=1), (own + other) / 2
     step = max(abs(own - other) / 6, (sides.prod() / _MOST_VOXELS) ** (1 / 3))
     shape = np.ceil(sides / step).astype(int)
-    surely, maybe = crystal.passes(middle / 2, shape)
-    if surely.any() or not maybe.any():
-        return f"{'over' if surely.any() else 'under'} {middle:.3f}"
+    for diameter in (middle, other):
+        surely, maybe = crystal.passes(diameter / 2, shape)
+        if surely.any() or not maybe.any():
+            return f"{'over' if surely.any() else 'under'} {diameter:.3f}"
     return "too close to tell"
