@@ -84,6 +84,17 @@ def _of_widest(regions: PoreRegions, unit: Unit) -> str:
     )
 
 
+def _passing(counts: list[int]) -> str:
+    """`counts` has the structures whose channels have no dimension, one, two and three."""
+    if not (kinds := [k for k in (3, 2, 1) if counts[k]]):
+        return "The probe passes through none."
+    passed = f"The probe passes through {sum(counts[1:]):,} of them"
+    if len(kinds) == 1:
+        return f"{passed}, in {counted(kinds[0], 'dimension')}."
+    ways = (f"{counts[k]:,} in {counted(k, 'dimension')}" for k in kinds)
+    return f"{passed}: {', '.join(ways)}."
+
+
 def of_cohort(folder: Path, unit: Unit) -> list[str]:
     """For the folder that has features.csv. Nothing if no cloud has pores."""
     features, lines = read_feature_table(folder)[1], []
@@ -96,9 +107,7 @@ def of_cohort(folder: Path, unit: Unit) -> list[str]:
         )
     if len(dimensions := known.get("channel_dimensions", ())):
         counts = np.bincount(np.asarray(dimensions, np.int64), minlength=4).tolist()
-        ways = [f"{counts[k]:,} in {counted(k, 'dimension')}" for k in (3, 2, 1) if counts[k]]
-        passed = f"The probe passes through {sum(counts[1:]):,} of them"
-        lines.append(f"{passed}: {', '.join(ways)}." if ways else "The probe passes through none.")
+        lines.append(_passing(counts))
     elif len(enclosed := known.get("enclosed_volume", ())):
         fitting = np.count_nonzero(enclosed)
         lines.append(f"The probe fits in a cavity of {fitting:,} of {len(enclosed):,} structures.")
