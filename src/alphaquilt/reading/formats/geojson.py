@@ -9,7 +9,7 @@ import numpy as np
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.reading.column_names import fold
 from alphaquilt.reading.faults import fault, library, no_points
-from alphaquilt.reading.formats.json_items import Features
+from alphaquilt.reading.formats.json_items import FeatureStream
 from alphaquilt.reading.options import Options
 from alphaquilt.reading.projection import stated_system
 from alphaquilt.reading.shapes import AXES, CENTROIDS, MULTIPOINTS, axis_units, centroids
@@ -25,7 +25,7 @@ Row = tuple[list[Any], dict[str, Any]]
 
 
 def read_geojson(stream: Stream, options: Options) -> Table:
-    features, found, top = Features(stream), dict[str, None](), []
+    features, found, top = FeatureStream(stream), dict[str, None](), []
     rows = _rows(stream, features, False, {})
     for xyz, values in islice(rows, BATCH_ROWS):
         found |= dict.fromkeys(values)
@@ -45,7 +45,7 @@ def read_geojson(stream: Stream, options: Options) -> Table:
     names = [*AXES, *found]
 
     def read(request: Request) -> Iterator[Batch]:
-        features, notes, positions = Features(stream), dict[str, None](), request.positions
+        features, notes, positions = FeatureStream(stream), dict[str, None](), request.positions
         cells = (
             [
                 xyz[i] if i < 3 else values.get(names[i], _FIRST_PLANE.get(names[i]))
@@ -91,7 +91,7 @@ def _system(stated: Any, top: list[list[Any]]) -> tuple[str | None, str]:
 
 
 def _rows(
-    stream: Stream, features: Features, in_degrees: bool, notes: dict[str, None]
+    stream: Stream, features: FeatureStream, in_degrees: bool, notes: dict[str, None]
 ) -> Iterator[Row]:
     for number, feature in enumerate(features):
         try:

@@ -20,7 +20,7 @@ MAX_FEATURE_VALUES = 2_000_000
 _BETWEEN = re.compile(r"[\s,\x1e]*")
 
 
-class Features:
+class FeatureStream:
     """Of collections, lists and single features, in any sequence. `systems` has each "crs"."""
 
     def __init__(self, stream: Stream):

@@ -15,7 +15,7 @@ _HEADER = re.compile(rf"{OFF_KEYWORD} ?(\d{{1,18}}(?: \d{{1,18}})*)")
 
 
 @dataclass(frozen=True)
-class Header:
+class OffHeader:
     vertices: int
     # Faces and edges: the most lines that may follow the vertices.
     others: int
@@ -35,7 +35,7 @@ def read_off(stream: Stream, options: Options) -> Table:
     return table
 
 
-def _read_header(stream: Stream) -> Header:
+def _read_header(stream: Stream) -> OffHeader:
     lines = ((n, decode(text)) for block in bare_blocks(stream) for n, text in block.lines())
     top = list(islice(lines, 4))
     if not top:
@@ -55,4 +55,4 @@ def _read_header(stream: Stream) -> Header:
     line, vertex = top[used]
     if " " not in vertex:
         raise fault(stream, "the vertex has one coordinate. Give x and y on each line.", line)
-    return Header(counts[0], sum(counts[1:]), line, len(vertex.split(" ")))
+    return OffHeader(counts[0], sum(counts[1:]), line, len(vertex.split(" ")))

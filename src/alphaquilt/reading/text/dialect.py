@@ -24,7 +24,7 @@ from alphaquilt.reading.text.header import (
     names_coordinates,
     rows_of_heading,
 )
-from alphaquilt.reading.text.preview import Preview, Row, counts_rows, take_preview
+from alphaquilt.reading.text.preview import Preview, PreviewRow, counts_rows, take_preview
 
 TOP_LINES = 300
 TOP_BYTES = 1 << 17
@@ -40,7 +40,7 @@ class Dialect:
     separator: str
     heading: Heading
     first_line: int
-    rows: list[Row]
+    rows: list[PreviewRow]
     notes: list[str]
     # The number of rows, if a line above them gives it.
     count: int | None
@@ -99,18 +99,18 @@ def _stated_cube(above: bytes) -> Box | None:
     return box_of([float(side[1])] * 3) if side else None
 
 
-def _check_sf(stream: Stream, row: Row) -> None:
+def _check_sf(stream: Stream, row: PreviewRow) -> None:
     if any(map(_SF_START.fullmatch, row.cells)):
         problem = "R wrote the geometry column as c(x, y) without quotes, which breaks the rows"
         remedy = 'Write it with sf::st_write(..., layer_options="GEOMETRY=AS_XY"), or as GeoPackage'
         raise fault(stream, f"{problem}. {remedy}.", row.line)
 
 
-def _is_count(row: Row) -> bool:
+def _is_count(row: PreviewRow) -> bool:
     return len(row.cells) == 1 and bool(re.fullmatch("[0-9]{1,18}", row.cells[0]))
 
 
-def _examples(rows: list[Row], width: int) -> list[str]:
+def _examples(rows: list[PreviewRow], width: int) -> list[str]:
     """The first cell of each column, or a later shape in place of an empty one."""
     whole = [row for row in rows if len(row.cells) == width]
     return next((row.cells for row in whole[:20] if row.has_shape), whole[0].cells if whole else [])
@@ -134,13 +134,15 @@ def _top(stream: Stream) -> Block:
     return Block(b"\n".join(lines) + b"\n", 1)
 
 
-def _best_reading(stream: Stream, top: Block, columns: str | None) -> tuple[Preview, Row | None]:
+def _best_reading(
+    stream: Stream, top: Block, columns: str | None
+) -> tuple[Preview, PreviewRow | None]:
     """The separator that gives rows of numbers, and if possible a header that fits them."""
     previews = [take_preview(top, separator) for separator in _separators(top)]
     most = max(preview.score for preview in previews)
     readings = [(s, find_header(s, columns)) for s in previews if 2 * s.score >= most]
 
-    def fit(reading: tuple[Preview, Row | None]) -> tuple[bool, ...]:
+    def fit(reading: tuple[Preview, PreviewRow | None]) -> tuple[bool, ...]:
         preview, header = reading
         fits = header is not None and len(fit_names(header.cells, preview)) == preview.width
         named = header is not None and names_coordinates(header, preview, columns)
@@ -174,7 +176,7 @@ def _separators(top: Block) -> list[str]:
     return present + last
 
 
-def _check_headerless(stream: Stream, rows: list[Row]) -> list[str]:
+def _check_headerless(stream: Stream, rows: list[PreviewRow]) -> list[str]:
     """pandas heads unnamed columns 0,1, which is also a point."""
     first, others = rows[0], [cell for row in rows[1:] for cell in row.cells if is_value(cell)]
     counts_up = first.cells == [str(i) for i in range(len(first.cells))]

@@ -14,7 +14,7 @@ from alphaquilt.reading.column_names import (
 from alphaquilt.reading.columns.coordinates import requested
 from alphaquilt.reading.columns.instruments import names_axes
 from alphaquilt.reading.text.cells import is_numeral, is_value
-from alphaquilt.reading.text.preview import Preview, Row, counts_rows
+from alphaquilt.reading.text.preview import Preview, PreviewRow, counts_rows
 
 _PLAIN_LABELS = {"id", "index", "name", "label", "barcode"}
 _NUMBER_TYPES = {"numeric", "number", "float", "double", "real", "int", "integer", "float64"}
@@ -22,7 +22,7 @@ _OTHER_UNIT = re.compile(r"\[\D*\]|\(\D*\)|[mn]?s|sec|frames?|photons?|counts?|a
 _MOST_HEADING_ROWS = 5
 
 
-def find_header(preview: Preview, columns: str | None) -> Row | None:
+def find_header(preview: Preview, columns: str | None) -> PreviewRow | None:
     first = next((row for row in preview.rows if preview.is_typical(row)), None)
     above = [row for row in preview.rows if first is None or row.line < first.line]
     named = [row for row in above if names_coordinates(row, preview, columns)]
@@ -59,7 +59,7 @@ def fit_names(cells: list[str], preview: Preview) -> list[str]:
     return cells
 
 
-def rows_of_heading(rows: list[Row], preview: Preview) -> tuple[int, list[str | None]]:
+def rows_of_heading(rows: list[PreviewRow], preview: Preview) -> tuple[int, list[str | None]]:
     """How many of the rows under a header go on with it, and the units that they give.
 
     Other words there are taken for a point, so that the run stops at them.
@@ -85,15 +85,15 @@ def declared_fields(top: bytes) -> tuple[list[str], list[str | None]]:
     return names, [known_unit(field.get("unit", "")) for field in fields]
 
 
-def _fits(row: Row, preview: Preview) -> bool:
+def _fits(row: PreviewRow, preview: Preview) -> bool:
     return len(fit_names(row.cells, preview)) == preview.width
 
 
-def names_coordinates(row: Row, preview: Preview, columns: str | None) -> bool:
+def names_coordinates(row: PreviewRow, preview: Preview, columns: str | None) -> bool:
     return names_axes(row.cells) or _has_requested(row, preview, columns)
 
 
-def _has_requested(row: Row, preview: Preview, columns: str | None) -> bool:
+def _has_requested(row: PreviewRow, preview: Preview, columns: str | None) -> bool:
     """Whether the row holds the user's two columns, where those cannot be positions."""
     cells = set(map(fold, row.cells))
     # One past the end is a position counted from 1 by mistake.
@@ -102,14 +102,14 @@ def _has_requested(row: Row, preview: Preview, columns: str | None) -> bool:
     return any(pair <= cells and not pair <= positions for pair in pairs)
 
 
-def _is_numeric_header(row: Row, preview: Preview, columns: str | None) -> bool:
+def _is_numeric_header(row: PreviewRow, preview: Preview, columns: str | None) -> bool:
     """Names that are numbers: pandas' ",0,1", or "name,2019,2020"."""
     pandas = row.cells == ["", *map(str, range(preview.width - 1))]
     labelled = fold(row.cells[0]) in _PLAIN_LABELS and _numbers_could_be_names(row)
     return pandas or labelled or _has_requested(row, preview, columns)
 
 
-def _numbers_could_be_names(row: Row) -> bool:
+def _numbers_could_be_names(row: PreviewRow) -> bool:
     """Channels count up and years rise; a point's numbers seldom do."""
     numbers = [cell for cell in row.cells if is_numeral(cell)]
     if not all(cell.isdecimal() and len(cell) < 5 for cell in numbers):
@@ -118,7 +118,7 @@ def _numbers_could_be_names(row: Row) -> bool:
     return all(b == a + 1 or 1800 <= a < b <= 2100 for a, b in steps)
 
 
-def _plain_header(above: list[Row], preview: Preview) -> Row | None:
+def _plain_header(above: list[PreviewRow], preview: Preview) -> PreviewRow | None:
     """The first of the last run of lines with words over the numbers; the others may be data."""
     header = previous = None
     for row in above:
@@ -135,11 +135,11 @@ def _plain_header(above: list[Row], preview: Preview) -> Row | None:
     return header
 
 
-def _commented_header(preview: Preview, columns: str | None) -> Row | None:
+def _commented_header(preview: Preview, columns: str | None) -> PreviewRow | None:
     """A header behind #, as numpy.savetxt writes it."""
     data = preview.rows_from_first_value()
     for line, cells in reversed(preview.comments):
-        row = Row(line, cells)
+        row = PreviewRow(line, cells)
         if data and line < data[0].line and len(cells) == preview.width:
             labelled = fold(cells[0]) in _PLAIN_LABELS
             if labelled or names_coordinates(row, preview, columns):

@@ -13,7 +13,7 @@ from alphaquilt.reading.text.quotes import escape_plain_quotes
 from alphaquilt.reading.text.tidy import join_quoted, squeeze_spaces
 
 
-class Row(NamedTuple):
+class PreviewRow(NamedTuple):
     line: int
     cells: list[str]
 
@@ -27,13 +27,13 @@ class Preview:
     """`score` counts the rows with two numbers, and `width` and `numeric` describe most of them."""
 
     separator: str
-    rows: list[Row]
-    comments: list[Row]
+    rows: list[PreviewRow]
+    comments: list[PreviewRow]
     score: int
     width: int
     numeric: set[int]
 
-    def rows_after(self, line: int) -> list[Row]:
+    def rows_after(self, line: int) -> list[PreviewRow]:
         return [row for row in self.rows if row.line > line]
 
     def line_after(self, line: int) -> int:
@@ -41,7 +41,7 @@ class Preview:
         later = (row.line for row in (*self.rows, *self.comments) if row.line > line)
         return min(later, default=line + 1)
 
-    def is_typical(self, row: Row) -> bool:
+    def is_typical(self, row: PreviewRow) -> bool:
         """Whether the row has the table's shape, with numbers where the table has them."""
         return (
             len(row.cells) == self.width
@@ -49,18 +49,18 @@ class Preview:
             and (sum(is_numeral(row.cells[i]) for i in self.numeric) >= 2 or row.has_shape)
         )
 
-    def could_be_data(self, row: Row) -> bool:
+    def could_be_data(self, row: PreviewRow) -> bool:
         """Whether the row has a value where the table has numbers, or nothing but values."""
         if len(row.cells) != self.width:
             numbers = sum(map(is_numeral, row.cells))
             return all(map(is_value, row.cells)) or numbers >= max(2, len(row.cells) - 1)
         return row.has_shape or any(row.cells[i] and is_value(row.cells[i]) for i in self.numeric)
 
-    def rows_from_first_value(self) -> list[Row]:
+    def rows_from_first_value(self) -> list[PreviewRow]:
         first = next((i for i, row in enumerate(self.rows) if self.could_be_data(row)), None)
         return [] if first is None else self.rows[first:]
 
-    def text_columns(self, rows: list[Row]) -> set[int]:
+    def text_columns(self, rows: list[PreviewRow]) -> set[int]:
         """Columns of words, and the empty ones that trailing separators make.
 
         Any other column of missing values may be a coordinate whose numbers come later.
@@ -74,7 +74,7 @@ class Preview:
         }
 
 
-def counts_rows(rows: list[Row], column: int) -> bool:
+def counts_rows(rows: list[PreviewRow], column: int) -> bool:
     cells = [row.cells[column] for row in rows if column < len(row.cells)]
     if len(cells) < 3 or not all(cell.isdecimal() and len(cell) < 20 for cell in cells):
         return False
@@ -93,11 +93,11 @@ def take_preview(top: Block, separator: str) -> Preview:
         text = decode(raw)
         if is_comment(text):
             bare = text.lstrip().lstrip("#")
-            comments.append(Row(line, split_cells(bare, separator)))
+            comments.append(PreviewRow(line, split_cells(bare, separator)))
         elif any(cells := split_cells(text, separator)):
             # A spreadsheet that took the header for one cell saves it quoted as one.
             whole = len(cells) == 1 and f'{separator}"' in cells[0]
-            rows.append(Row(line, split_cells(cells[0], separator) if whole else cells))
+            rows.append(PreviewRow(line, split_cells(cells[0], separator) if whole else cells))
     numbers = [row.cells for row in rows if sum(map(is_numeral, row.cells)) >= 2 or row.has_shape]
     widths = Counter(map(len, numbers or [row.cells for row in rows]))
     width = widths.most_common(1)[0][0] if widths else 0

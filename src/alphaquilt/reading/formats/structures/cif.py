@@ -13,7 +13,12 @@ from alphaquilt.reading.faults import chosen, excerpt, fault
 from alphaquilt.reading.formats.batches import ANGSTROM, DEPOSITED, faults_of
 from alphaquilt.reading.formats.structures.atoms import AtomColumns, axes_of, mapped, subset
 from alphaquilt.reading.formats.structures.blocks import DataBlock, data_blocks
-from alphaquilt.reading.formats.structures.copies import IDENTITY, Entry, Generator, entry_table
+from alphaquilt.reading.formats.structures.copies import (
+    IDENTITY,
+    EntryHeader,
+    Generator,
+    entry_table,
+)
 from alphaquilt.reading.formats.structures.crystal import Sites, check_count, crystal_table
 from alphaquilt.reading.formats.structures.elements import label_element, symbol_of
 from alphaquilt.reading.formats.structures.molecules import atom_table
@@ -200,11 +205,13 @@ def _macromolecule(name: object, block: DataBlock, options: Options) -> Table:
         missing = _matrices(block, "struct_ncs_oper")
         missing = missing[block.texts("struct_ncs_oper_code", length=len(missing)) == "generate"]
         missing = missing[~np.isclose(missing, IDENTITY).all(axis=(1, 2))]
-        entry = Entry(_cell(block), block.text(*_GROUP_NAME), missing, _assemblies(name, block))
+        entry = EntryHeader(
+            _cell(block), block.text(*_GROUP_NAME), missing, _assemblies(name, block)
+        )
     order = np.argsort(atoms["model"], kind="stable")
     starts = np.unique(atoms["model"][order], return_index=True)[1].tolist()
 
-    def models() -> Iterator[tuple[AtomColumns, Entry]]:
+    def models() -> Iterator[tuple[AtomColumns, EntryHeader]]:
         return ((subset(atoms, order[a:b]), entry) for a, b in pairwise([*starts, len(xyz)]))
 
     return entry_table(name, models, options)

@@ -40,7 +40,7 @@ class Generator(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Entry:
+class EntryHeader:
     """What a file says of its atoms as a whole."""
 
     cell: gemmi.UnitCell
@@ -52,7 +52,7 @@ class Entry:
 
 def entry_table(
     name: object,
-    models: Callable[[], Iterator[tuple[AtomColumns, Entry]]],
+    models: Callable[[], Iterator[tuple[AtomColumns, EntryHeader]]],
     options: Options,
 ) -> Table:
     """Each call of `models` goes through them anew."""
@@ -82,7 +82,7 @@ def _further_locations(atoms: AtomColumns) -> Mask:
 
 
 def _completed(
-    name: object, atoms: AtomColumns, entry: Entry, options: Options
+    name: object, atoms: AtomColumns, entry: EntryHeader, options: Options
 ) -> tuple[AtomColumns, Box | None, list[str]]:
     """With the copies, the box that they fill, and a line on each thing that was done."""
     has_cell = entry.cell.is_crystal() and entry.cell.volume > 1
@@ -152,7 +152,7 @@ def _once_on_axes(atoms: AtomColumns, listed: int) -> AtomColumns:
 
 
 def _in_crystal(
-    name: object, atoms: AtomColumns, entry: Entry, is_wanted: bool, lines: list[str]
+    name: object, atoms: AtomColumns, entry: EntryHeader, is_wanted: bool, lines: list[str]
 ) -> tuple[AtomColumns, Box | None, list[str]]:
     box, listed = cell_box(name, entry.cell), len(atoms["x"])
     settings = settings_of(entry.cell, entry.space_group)

@@ -14,7 +14,7 @@ import numpy as np
 from alphaquilt.reading.faults import fault
 from alphaquilt.reading.formats.batches import faults_of
 from alphaquilt.reading.formats.structures.atoms import AtomColumns, Fields, axes_of, joined, mapped
-from alphaquilt.reading.formats.structures.copies import Entry, Generator, entry_table
+from alphaquilt.reading.formats.structures.copies import EntryHeader, Generator, entry_table
 from alphaquilt.reading.formats.structures.elements import SYMBOLS
 from alphaquilt.reading.options import Options
 from alphaquilt.reading.streams import Stream, check_held
@@ -33,10 +33,10 @@ def read_pdb(stream: Stream, options: Options) -> Table:
     return entry_table(stream, lambda: pdb_models(stream), options)
 
 
-def pdb_models(stream: Stream) -> Iterator[tuple[AtomColumns, Entry]]:
+def pdb_models(stream: Stream) -> Iterator[tuple[AtomColumns, EntryHeader]]:
     # In the archive's files of assemblies, as 1abc.pdb1, the models are parts of one whole.
     is_built = re.fullmatch(r"\.pdb\d+", stream.suffix)
-    entry, cell, copies = Entry(gemmi.UnitCell()), b"", b""
+    entry, cell, copies = EntryHeader(gemmi.UnitCell()), b"", b""
     numbers, highest = set[int](), 0
     parts: list[AtomColumns] = []
     for text, line in _parts(stream):
@@ -106,7 +106,7 @@ def _atoms(name: object, text: bytes, line: int) -> AtomColumns:
     }
 
 
-def _entry(name: object, header: bytes) -> Entry:
+def _entry(name: object, header: bytes) -> EntryHeader:
     def matrices(transforms: list[gemmi.Transform]) -> Doubles:
         rows = [np.column_stack([t.mat.tolist(), t.vec.tolist()]) for t in transforms]
         return np.reshape(rows, (-1, 3, 4))
@@ -121,4 +121,4 @@ def _entry(name: object, header: bytes) -> Entry:
             for assembly in structure.assemblies
         }
         missing = matrices([operation.tr for operation in structure.ncs if not operation.given])
-        return Entry(structure.cell, structure.spacegroup_hm, missing, assemblies)
+        return EntryHeader(structure.cell, structure.spacegroup_hm, missing, assemblies)
