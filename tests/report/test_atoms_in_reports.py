@@ -117,4 +117,5 @@ def test_a_structure_leads_with_its_pores_and_a_cohort_plots_them(visit, tmp_pat
     assert tab.locator(".answer").text_content().startswith("In 3 structures")
     assert tab.locator("figure").first.locator(".dots > [data-link]").count() == 3
     assert f"{4 * 2**0.5 - 2:.2f}" in tab.locator("tr:target").text_content()
+    assert "The largest sphere that fits" in tab.locator("#cloud0").text_content()
     assert "stand" not in tab.locator("body").inner_text()

@@ -17,6 +17,7 @@ from alphaquilt.errors import AlphaquiltError, counted
 from alphaquilt.report.drawing.svg import layers
 from alphaquilt.report.plots import cohort_plots
 from alphaquilt.report.text.markup import Markup, aside, tag
+from alphaquilt.report.text.pores import of_cloud
 from alphaquilt.report.text.tally import Row
 from alphaquilt.report.text.units import Unit
 from alphaquilt.report.text.words import p_is, rounded, to_nearest
@@ -52,7 +53,10 @@ def card(cloud: int, link: str, member: Member, row: Row, tint: str, unit: Unit)
         shown = _BY_SIZE if is_sized(row) else min(found, _LISTED)
         ranks = np.flatnonzero(outer(holes))[:shown].tolist() if holes else []
         picture = layers(cohort_plots.thumbnail(run, holes, ranks))
-        listing = list(_listing(holes, ranks, found, unit, row.noun))
+        has_pores = member.form.has_probe or member.form.has_spheres
+        listing = [tag("p", line) for line in of_cloud(folder, unit)] if has_pores else []
+        if holes:
+            listing += _listing(holes, ranks, found, unit, row.noun)
     except AlphaquiltError as error:
         picture, listing = aside(str(error)), []
     if not (report := folder / "report.html").exists():
@@ -71,19 +75,16 @@ def card(cloud: int, link: str, member: Member, row: Row, tint: str, unit: Unit)
 
 
 def _listing(
-    holes: Located | None, ranks: list[int], found: int, unit: Unit, noun: str
+    holes: Located, ranks: list[int], found: int, unit: Unit, noun: str
 ) -> Iterator[Markup]:
-    if not (holes and len(holes.bar)):
+    if not len(holes.bar):
         yield tag("p", f"No {noun} is listed.")
         return
-    if not found:
-        untested = answered_by(holes).is_census
-        yield tag(
-            "p",
-            f"The first of its {noun}s:"
-            if untested
-            else f"No {noun} stands {'apart' if holes.null == OWN else 'out'}. The most prominent:",
-        )
+    if not found and answered_by(holes).is_census:
+        yield tag("p", f"The first of its {noun}s:")
+    elif not found:
+        how = "apart" if holes.null == OWN else "out"
+        yield tag("p", f"No {noun} stands {how}. The most prominent:")
     elif len(ranks) < found:
         yield tag("p", f"The first {len(ranks):,} of its {counted(found, noun)}:")
     lines = (tag("li", ", ".join(_facts(holes, r, unit)), value=r + 1) for r in ranks or [0])
@@ -94,13 +95,14 @@ def _facts(holes: Located, rank: int, unit: Unit) -> Iterator[str]:
     radius, named = holes.death_radius[rank], f" {unit.name}" if unit.factor != 1 else ""
     step, place = abs(radius) * unit.factor / 10 or 1, holes.places[rank] * unit.factor
     at = (f"{axis} = {to_nearest(x, step)}{named}" for axis, x in zip("xyz", place, strict=False))
-    yield f"radius {unit.length(radius)} at {', '.join(at)}"
-    if holes.clearance is not None:
-        yield f"clearance {unit.length(holes.clearance[rank])}"
-    elif holes.others is None:
-        yield f"ratio {rounded(holes.ratio[rank])}"
-    else:
+    name, size = (
+        ("radius", radius) if holes.clearance is None else ("clearance", holes.clearance[rank])
+    )
+    yield f"{name} {unit.length(size)} at {', '.join(at)}"
+    if holes.others is not None:
         yield counted(holes.others[rank], "other")
+    elif not holes.is_weighted:
+        yield f"ratio {rounded(holes.ratio[rank])}"
     if not answered_by(holes).is_census:
         yield p_is(holes.p_value[rank])
     elif isinstance(holes, Holes) and holes.diameter is not None and holes.diameter[rank] > 0:
