@@ -37,11 +37,13 @@ keywords:
   alphaquilt:Features: [workers, dimensions]
 # Of a folder, and of what the Python call returns.
 result_methods:
-  holes: [count, rank, hole_radius, others]
-  voids: [count, rank, hole_radius, others]
+  holes: [count]
+  voids: [count]
   surface: [bar]
   features: []
   plot: [unit, ax]
+# The keywords of holes and voids. They also take others.
+questions: [{rank: radius}, {hole_radius: "0.1.."}, {hole_radius: [0.1, null]}]
 glued_attributes: [H0.bars, H1.bars, H2.bars, H3.bars, H2.death_tetrahedron, distinct_points,
   duplicates, hidden, top_dimension]
 

@@ -102,4 +102,9 @@ def test_python_and_the_columns_of_a_sheet():
         for name, parameters in SURFACE["result_methods"].items():
             found = list(inspect.signature(getattr(result, name)).parameters)
             assert found[: len(parameters)] == parameters
+        for question in SURFACE["questions"]:
+            assert result.voids(3, **question)["death_radius"].min() > 0.1
+            assert result.holes(3, **question)["death_radius"].min() > 0.1
+    plain = alphaquilt.persistence(table[:30, :3])
+    assert plain.voids(others=table[30:, :3])["others"].max() <= 10
     assert all(DECLARED[column].in_sheet for column in SURFACE["sheet_columns"])

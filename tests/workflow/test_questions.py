@@ -36,7 +36,7 @@ def called(cells, image, kinds, **cleaning):
 
 
 def holes_in(folder):
-    return np.genfromtxt(folder / "holes.csv", delimiter=",", names=True)
+    return np.genfromtxt(folder / "holes.csv", delimiter=",", names=True, filling_values=-2)
 
 
 def test_one_cloud_among_its_others(cells, tmp_path):

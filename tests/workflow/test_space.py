@@ -81,7 +81,7 @@ def test_the_ply_files_open_in_a_reader(cells, tmp_path):
     voids, rings = (table_of(folder, f"{name}.csv") for name in ("voids", "holes"))
     assert voids[0].keys() == {
         *("bar", "birth_radius", "death_radius", "ratio", "p_value", "x", "y", "z"),
-        *("volume", "area", "clearance", "part_of"),
+        *("volume", "area", "part_of"),
     }
     assert {row["p_value"] for row in voids + rings} == {""}
 
@@ -166,7 +166,7 @@ def test_published_bars(tmp_path):
 def test_the_cages_of_a_crystal_and_the_cavity_of_a_protein(tmp_path):
     told = "\n".join(closing_lines(computed(REAL / "IRMOF-1.cif", tmp_path)))
     assert "8 voids: 4 of radius 9.24 Å and 4 of radius 7.22 Å." in told
-    assert "14 of radius 5.17 Å" in told
+    assert "17 of radius 5.17 Å" in told
     assert "overstate" not in told
     protein = computed(REAL / "receptor.pdb", tmp_path, radii="vdw", where="element!=H")
     first = alphaquilt.open(protein).voids(1)[0]

@@ -17,8 +17,8 @@ from alphaquilt.report.exports.ring_sizes import write_ring_sizes
 from alphaquilt.workflow.atoms import atoms_of
 from alphaquilt.workflow.cohort import each_handed_over
 from alphaquilt.workflow.compute import WrittenThrough, run_every_stage
-from alphaquilt.workflow.files import paths_of
-from alphaquilt.workflow.freshness import UNFINISHED, Freshness, due_steps, record_of
+from alphaquilt.workflow.files import UNFINISHED, paths_of
+from alphaquilt.workflow.freshness import Freshness, due_steps, record_of
 from alphaquilt.workflow.job import Job
 from alphaquilt.workflow.sample import Sample
 from alphaquilt.workflow.steps import RING_SIZES, STAGES, steps_of
@@ -49,10 +49,6 @@ def compute(sample: Sample) -> Cloud:
     """The stages and the holes, in memory. Only files that stay, or will be read, are written."""
     is_read_again = {"cycles", "phat"}.intersection(sample.wanted)
     store = WrittenThrough(sample, sample.chosen_method.kinds if is_read_again else sample.wanted)
-    # Only the barcode tells whether there will be holes.h5, so no rerun could miss that file.
-    if sample.lists[-1] not in sample.wanted:
-        sample.folder.mkdir(exist_ok=True)
-        (sample.folder / UNFINISHED).touch()
     run_every_stage(sample, store)
     partition, barcode = store.load("partition"), store.load("barcode")
     assert store.folder.last_saved

@@ -13,7 +13,7 @@ from alphaquilt.engines.common.memory import MemoryStore, run_all
 from alphaquilt.engines.common.records import Partition
 from alphaquilt.engines.common.run import Run, Store
 from alphaquilt.reading import PointSource
-from alphaquilt.workflow.files import clear, remove
+from alphaquilt.workflow.files import UNFINISHED, clear, remove
 from alphaquilt.workflow.freshness import record_of
 from alphaquilt.workflow.sample import Sample
 from alphaquilt.workflow.sources import opened
@@ -64,7 +64,7 @@ class WrittenThrough(MemoryStore):
     def __init__(self, sample: Sample, kinds: Collection[str]) -> None:
         super().__init__()
         self.folder = SampleFolder(sample, reads_input=True)
-        self._kinds = kinds
+        self._sample, self._kinds = sample, kinds
 
     def save(self, kind: str, record: Any, zone: int | None = None) -> None:
         super().save(kind, record, zone)
@@ -74,6 +74,10 @@ class WrittenThrough(MemoryStore):
     def start_afresh(self, partition: Partition) -> None:
         super().start_afresh(partition)
         self.folder.start_afresh(partition)
+        # Only the barcode tells whether there will be a list of holes, so no rerun could miss it.
+        if self._sample.lists[-1] not in self._sample.wanted:
+            self.folder.path.mkdir(exist_ok=True)
+            (self.folder.path / UNFINISHED).touch()
 
 
 def run_stage(stage: str, sample: Sample, zone: int | None = None, threads: int = 1) -> None:

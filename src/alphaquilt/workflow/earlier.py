@@ -26,7 +26,7 @@ _SUMMARY = COHORT_FILES[0]
 _PLOT_NAMES = "map", "diagram", "holes", "barcode", "betti", "cloud", "second_page"
 
 
-class Answer(NamedTuple):
+class EarlierAnswer(NamedTuple):
     """Results that the run would replace."""
 
     folder: Path
@@ -58,7 +58,7 @@ class Answer(NamedTuple):
                     folder.rmdir()
 
 
-def answers_at_risk(samples: list[Sample], cohort: Sample | None) -> list[Answer]:
+def answers_at_risk(samples: list[Sample], cohort: Sample | None) -> list[EarlierAnswer]:
     """The cohort of a sheet or of many files is one answer, with all the clouds in its tables."""
     reasons = {sample.folder: why for sample in samples if (why := _reason(sample))}
     answers = []
@@ -73,17 +73,19 @@ def answers_at_risk(samples: list[Sample], cohort: Sample | None) -> list[Answer
         files = list(_files_in(folder, why == RELEASE))
         newest = max(files, key=lambda file: file.stat().st_mtime_ns)
         aside = _name_for(folder.parent, folder.name, folder, newest)
-        answers.append(Answer(folder, files, files if why == RELEASE else [], why, aside))
+        answers.append(EarlierAnswer(folder, files, files if why == RELEASE else [], why, aside))
     return answers
 
 
-def _of_cohort(outdir: Path, listed: set[Path], changed: dict[Path, str], why: str) -> Answer:
+def _of_cohort(
+    outdir: Path, listed: set[Path], changed: dict[Path, str], why: str
+) -> EarlierAnswer:
     files = [path for name in COHORT_FILES for path in _with_receipt(outdir / name)]
     outdated = files.copy() if RELEASE in changed.values() else []
     for folder in listed:
         files += (own := list(_files_in(folder, changed.get(folder) == RELEASE)))
         outdated += own if changed.get(folder) == RELEASE else []
-    return Answer(
+    return EarlierAnswer(
         outdir, files, outdated, why, _name_for(outdir, "cohort", outdir, outdir / _SUMMARY)
     )
 

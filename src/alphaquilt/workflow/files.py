@@ -23,6 +23,8 @@ from alphaquilt.workflow.steps import (
     with_followers,
 )
 
+# It lies in a cloud's folder until the files that only some clouds get have followed the barcode.
+UNFINISHED = ".unfinished"
 # The patterns of the folders that our files lie in, the inner ones first.
 _FOLDERS = sorted(
     {str(up) for kind in KINDS.values() for up in Path(kind.file.format(zone="*")).parents[:-1]},
@@ -101,6 +103,7 @@ def clear(folder: Path, groups: Collection[str] | None = None) -> None:
             prune(inner.parent, glob.escape(inner.name))
     # A group's HDF5 files tell that the folder is ours, so after a kill one must still be there.
     remove(folder, sorted([*KINDS.values(), *COHORT_KINDS], key=lambda kind: kind == "partition"))
+    (folder / UNFINISHED).unlink(missing_ok=True)
     if groups is None:
         remove(folder, [GROUPED])
     prune(folder, *_FOLDERS)

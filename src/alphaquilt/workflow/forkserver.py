@@ -17,6 +17,7 @@ import shutil
 import signal
 import socket
 import sys
+from collections.abc import Callable
 from pathlib import Path
 
 from alphaquilt.workflow.client import NO_SERVER, received
@@ -88,7 +89,8 @@ def _serve(listener: socket.socket) -> None:
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     glues, watched = Path(listener.getsockname()).with_name(_GLUES), [listener.fileno(), _LIFELINE]
     _load(*_LIBRARIES)
-    while_idle = [_load_compiled, *(functools.partial(_load, name) for name in _LATER)]
+    while_idle: list[Callable[[], None]] = [_load_compiled]
+    while_idle += (functools.partial(_load, name) for name in _LATER)
     while _LIFELINE not in (ready := select.select(watched, [], [], 0 if while_idle else None)[0]):
         if not ready:
             while_idle.pop(0)()

@@ -21,7 +21,7 @@ from alphaquilt.engines.common.layout import Layout, parse_layout
 from alphaquilt.engines.common.steps import Kind
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.reading import files_of
-from alphaquilt.workflow.files import in_reach, names_of
+from alphaquilt.workflow.files import UNFINISHED, in_reach, names_of
 from alphaquilt.workflow.safe_names import digest
 from alphaquilt.workflow.sample import Sample
 from alphaquilt.workflow.settings import DECLARED, DEFAULTS, OF_THE_CLOUD
@@ -29,8 +29,6 @@ from alphaquilt.workflow.steps import leading_to, step_of, steps_of
 
 # The steps that are due whatever their files' times, each with what has changed, if anything has.
 Changes = dict[str, str]
-# It lies in a cloud's folder until the files that only some clouds get have followed the barcode.
-UNFINISHED = ".unfinished"
 RELEASE, _INPUT = "the release", "the input"
 _STAMP = ("input_size", "input_mtime_ns")
 _FAULTS_SHOWN = 10

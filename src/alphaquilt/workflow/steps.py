@@ -88,7 +88,7 @@ POST_STEPS = {
         f"{_POST}pores",
         reads=(PARTITION, POINTS, BARCODE, ATOMS),
         writes=(PORES,),
-        cost=Cost("cloud", 4000, 1000, most_mb=4500),
+        cost=Cost("cloud", 6000, 600, most_mb=6500),
     ),
     "pores_csv": Step(
         f"{_POST}pores_csv",

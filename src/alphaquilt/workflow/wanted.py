@@ -32,8 +32,11 @@ def _post_steps(cloud: Sample, command: Command, in_cohort: bool) -> set[str]:
         later.add("report")
     if command.wants_all:
         later.update(f"verify_{checker}" for checker in cloud.verify)
-        if cloud.report:
-            later.update(cloud.lists if cloud.is_lean else ["report"])
+        if cloud.report and not cloud.is_lean:
+            later.add("report")
+        # A screening is about its pores.
+        elif cloud.report and cloud.probe is None:
+            later.update(cloud.lists)
     if "report" in later:
         later.update(cloud.lists, ["cycles"])
     if cloud.needs_holes and (command.wants_all or in_cohort):
