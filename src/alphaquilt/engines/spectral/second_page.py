@@ -77,7 +77,7 @@ def row1(sent: Sequence[Sent]) -> Row1:
     return Row1(cokernel.module.barcode(), cokernel.module, inverse(cokernel.generators))
 
 
-class _Graph(NamedTuple):
+class _Ladder(NamedTuple):
     """The zones' forests, with a rung between the two copies of each vertex that a pair shares.
 
     Its components are the cokernel of d1 on row 0, and its cycles are the kernel.
@@ -92,10 +92,10 @@ class _Graph(NamedTuple):
     upper_zone: Ints
 
 
-def _graph(sent: Sequence[Sent]) -> _Graph:
+def _graph(sent: Sequence[Sent]) -> _Ladder:
     first_node = offsets([len(s.zone.H0) for s in sent])
     copies, upper_zone = _copies(sent, [s.pairs.H0_piece for s in sent])
-    return _Graph(
+    return _Ladder(
         all_bars([s.zone.H0 for s in sent]),
         first_node,
         _shifted([s.zone.parent for s in sent], first_node),
@@ -167,7 +167,7 @@ def _undying(count: int) -> Bars:
     return Bars(bars, np.empty((count, 0), np.int64), np.full((count, 2), NONE))
 
 
-def _triple_vertices(sent: Sequence[Sent], graph: _Graph) -> tuple[Simplices, Matrix]:
+def _triple_vertices(sent: Sequence[Sent], graph: _Ladder) -> tuple[Simplices, Matrix]:
     """d1 from the triple intersections: each vertex of one gives a triangle of rungs."""
 
     def led_by(zone: int, triples: Homology) -> Ints:
@@ -187,7 +187,7 @@ def _triple_vertices(sent: Sequence[Sent], graph: _Graph) -> tuple[Simplices, Ma
 
 
 def _components(
-    sent: Sequence[Sent], graph: _Graph, merges: Ints, identified: int
+    sent: Sequence[Sent], graph: _Ladder, merges: Ints, identified: int
 ) -> tuple[Bars, Matrix]:
     """The bars of E2[0,0], and the zones that each one takes."""
     forever = len(graph.nodes) - identified - len(merges)

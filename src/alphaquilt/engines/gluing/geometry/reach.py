@@ -56,7 +56,7 @@ class Region(NamedTuple):
     weight: float  # no point outside is heavier than this and its squared distance from the region
 
 
-class _Search(NamedTuple):
+class _Findings(NamedTuple):
     is_chosen: Flags  # of the tree's nodes
     stack: Ints
     met: Ints  # the leaves that one cell's search has come to
@@ -184,7 +184,7 @@ def _with_volume(ball: _Ball, volume: float) -> _Ball:
 
 
 @inlined
-def _choose(tree: BoxTree, search: _Search, leaf: int, is_greedy: bool) -> bool:
+def _choose(tree: BoxTree, search: _Findings, leaf: int, is_greedy: bool) -> bool:
     """Returns whether it is a point. Any other box stays for all cells to see, unless in greed."""
     search.is_chosen[leaf], is_point = True, tree.children[leaf] == POINT
     search.state[_UNSEEN] += is_greedy and not is_point
@@ -213,7 +213,7 @@ def _ghost_and_anchor(of: Cells, cell: int) -> tuple[int, int, int]:
 
 
 @inner
-def _search(of: Cells, cell: int, tree: BoxTree, search: _Search, quota: int) -> bool:
+def _search(of: Cells, cell: int, tree: BoxTree, search: _Findings, quota: int) -> bool:
     """Choose leaves that the cell reaches. Returns whether it stays in doubt.
 
     A ball in a vacuum holds countless points, of which few matter. So it shrinks towards a needed
@@ -273,7 +273,7 @@ def _search(of: Cells, cell: int, tree: BoxTree, search: _Search, quota: int) ->
 
 
 @kernel
-def _search_all(of: Cells, doubtful: Ints, tree: BoxTree, search: _Search, quota: int) -> int:
+def _search_all(of: Cells, doubtful: Ints, tree: BoxTree, search: _Findings, quota: int) -> int:
     """Returns how many stay in doubt, which it lists first. One that is not needed may yet be."""
     count = 0
     for i, cell in enumerate(doubtful):
@@ -291,7 +291,7 @@ def reached(of: Cells, doubtful: Ints, tree: BoxTree, quota: int) -> tuple[Ints,
     """
     nodes, state = len(tree.is_left), np.array([_PATIENCE * len(doubtful), 0, NOTHING])
     is_chosen = np.zeros(nodes, np.bool_)
-    search = _Search(is_chosen, np.empty(128, np.int64), np.empty(nodes, np.int64), state)
+    search = _Findings(is_chosen, np.empty(128, np.int64), np.empty(nodes, np.int64), state)
     staying = _search_all(of, doubtful, tree, search, quota)
     return np.flatnonzero(is_chosen), doubtful[:staying]
 
