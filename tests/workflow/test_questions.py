@@ -59,7 +59,7 @@ def test_one_cloud_among_its_others(cells, tmp_path):
     assert "a radius of at least 0.1 input units" in closing and "p =" not in closing
     assert rewritten(folder, before) == {"holes.h5"}
     assert not {"types.h5", "contents.csv"} & {path.name for path in folder.iterdir()}
-    assert holes_in(folder).dtype.names[-2:] == ("perimeter", "diameter")
+    assert holes_in(folder).dtype.names[-3:] == ("perimeter", "diameter", "part_of")
 
 
 def test_a_sheet_whose_rows_ask_different_questions(cells, tmp_path):
