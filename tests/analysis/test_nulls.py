@@ -174,3 +174,11 @@ def test_the_advice_for_blinks_works(tmp_path):
     assert "molecule once, set merge=tid." in run(tmp_path, points="a.csv")
     told = run(tmp_path, points="a.csv", merge="tid")
     assert "No hole stands out from chance." in told and "blink" not in told
+
+
+def test_atoms_with_no_radii_get_sizes_and_are_told_of_the_probe(tmp_path):
+    lines = [f"C {x} {y} {z}" for x, y, z in 12 * np.random.default_rng(0).random((150, 3))]
+    (tmp_path / "a.xyz").write_text("\n".join(["150", "", *lines, ""]))
+    told = run(tmp_path, points="a.xyz")
+    assert "Sizes are between the atoms' centres." in told and "probe=1.4" in told
+    assert "p =" not in told and "stand" not in told

@@ -59,6 +59,11 @@ def p_means(holes: Ranking, noun: str) -> str:
 def advice(run: Overview, rankings: list[Ranking], noun: str) -> list[str]:
     """Only what suits this kind of point. The first ranking is the one that the answer is about."""
     partition, holes, told = run.partition, rankings[0], []
+    if partition.point_kind == "atoms" and not run.space.is_weighted:
+        remedy = " For what fits between their surfaces, set probe to a radius, as probe=1.4 in Å."
+        return [
+            f"Sizes are between the atoms' centres.{remedy if partition.dimensions == 3 else ''}"
+        ]
     sides = np.diff(partition.bounding_box)[::2]
     if any(each.is_flat for each in rankings) and sides[2] < _THIN * sides[:2].min():
         told.append("To take the points as a flat section, set dimensions=2.")
