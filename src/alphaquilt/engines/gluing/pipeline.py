@@ -105,7 +105,8 @@ def _merged_in_steps(run: Run, dimension: str) -> Iterator[Sliced]:
 
 def withheld_runs(run: Run, dimension: str, spool: Spool, share: Share = WHOLE) -> list[Any]:
     def put_down(place: int) -> Any:
-        bars = run.store.load(*records[place], f"settled/{dimension}")
+        kind, zone = records[place]
+        bars = run.store.load(kind, zone, f"settled/{dimension}")
         # Most joins of a few zones have none. The first run tells the widths of the tables.
         if len(bars) or not place:
             return zone_run(bars, run.filtration, spool, is_coarse=share != WHOLE)
