@@ -35,7 +35,7 @@ _OTHERS = (gemmi.Element(number).name for number in range(1, 104))
 RADII = ",".join([_BONDI, *(f"{name}=2" for name in _OTHERS if f",{name}=" not in f",{_BONDI}")])
 _PROBE = 1.4
 # Zeo++ is timed on one framework in so many.
-_PEER_STRIDE = 40
+_PEER_STRIDE = 25
 _SETTLED = 4
 _MOST_VOXELS = 20_000_000
 
@@ -78,14 +78,15 @@ def _ours(path: Path) -> tuple[float, ...]:
 def _peer(program: str, path: Path) -> tuple[float, ...]:
     """lcd, pld, and the processor's seconds."""
     before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
-    command = [program, "-ha", "-res", path.with_suffix(".res"), path]
+    command = [program, "-ha", "-res", answer := path.parent.with_name("peer.res"), path]
     subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
     seconds = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before
-    return *map(float, path.with_suffix(".res").read_text().split()[-3:-1]), seconds
+    return *map(float, answer.read_text().split()[-3:-1]), seconds
 
 
 def pores(scratch: Path, size: int) -> None:
-    drawn, program = frameworks(scratch, size // 1000), shutil.which("network")
+    (cifs := scratch / "cifs").mkdir()
+    drawn, program = frameworks(cifs, size // 1000), shutil.which("network")
     _ours(drawn[0].path)
     found, peer = [], []
     # They take turns, as a machine's speed drifts.
@@ -96,17 +97,22 @@ def pores(scratch: Path, size: int) -> None:
     ours, published = np.array(found), np.array([each.published for each in drawn])
     _agreement(f"The published spheres less ours, of {len(drawn):,}", published - ours[:, :2])
     reading, figures = ours[:, 2:].mean(axis=0)
-    rows = [[f"all {len(drawn):,}", f"{reading:.4f}", f"{figures:.4f}", "", "", ""]]
+    flow = measure.whole_run(scratch / "run", points=cifs, probe=_PROBE)
+    seconds = {
+        "every figure, with a probe": figures,
+        "and reading the CIF": reading + figures,
+        "a whole run on the folder": flow.processor_seconds / len(drawn),
+    }
     if peer:
         theirs, same = np.array(peer), ours[::_PEER_STRIDE]
         _agreement(f"Those of Zeo++ less ours, of {len(peer)}", theirs[:, :2] - same[:, :2])
-        (reading, figures), seconds = same[:, 2:].mean(axis=0), theirs[:, 2].mean()
-        ratios = (f"{seconds / own:.0f}" for own in (figures, reading + figures))
-        rows.append([len(peer), f"{reading:.4f}", f"{figures:.4f}", f"{seconds:.2f}", *ratios])
+        seconds[f"Zeo++ -ha -res, on {len(peer)}"] = slowest = theirs[:, 2].mean()
+        seconds[f"every figure, on those {len(peer)}"] = same[:, 3].mean()
     else:
         print("Zeo++ is left out: it needs the program network.")
-    header = ["frameworks", "reading", "all figures", "Zeo++ -ha -res", "ratio", "with reading"]
-    measure.table("Processor seconds a framework", header, rows)
+        slowest = np.nan
+    rows = [[work, f"{own:.3f}", f"{slowest / own:.1f}"] for work, own in seconds.items()]
+    measure.table("Processor seconds a framework", ["work", "seconds", "Zeo++ over it"], rows)
     _settle(drawn, ours[:, :2], published)
 
 
