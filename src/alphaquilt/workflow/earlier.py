@@ -22,6 +22,7 @@ from alphaquilt.workflow.steps import COHORT_FILES, KINDS, PLOTS
 
 EARLIER = "earlier"
 _SUMMARY = COHORT_FILES[0]
+_LAST = {"partition.h5": 1, GROUPS: 2}
 # The first releases left no receipts, and a user's own figures may lie among these.
 _PLOT_NAMES = "map", "diagram", "holes", "barcode", "betti", "cloud", "second_page"
 
@@ -48,10 +49,10 @@ class EarlierAnswer(NamedTuple):
                 _link(file, draft / file.relative_to(self.folder))
             draft.rename(self.aside)
         # Those that tell the release go last, so that a kill leaves none of the others for good.
-        for file in sorted(
-            self.outdated, key=lambda f: (f.name == GROUPS, f.name == "partition.h5")
-        ):
-            file.unlink(missing_ok=True)
+        for file in sorted(self.outdated, key=lambda file: _LAST.get(file.name, 0)):
+            if not (kept := self.aside / file.relative_to(self.folder)).exists():
+                _link(file, kept)
+            file.unlink()
         for folder in sorted({up for file in self.outdated for up in file.parents}, reverse=True):
             if self.folder in folder.parents:
                 with contextlib.suppress(OSError):

@@ -151,16 +151,16 @@ def is_of_earlier_release(sample: Sample) -> bool:
 
 
 def _is_outdated(sample: Sample, recorded: Mapping[str, Any]) -> bool:
-    """Of an earlier release, only a bare barcode serves: that of a cloud which no default changes.
+    """Of an earlier release, only the sequence's stages serve, for a cloud that no default changes.
 
-    Its lists of holes have p-values that were not tested against the cloud's own clumps.
+    Its p-values were not tested against the cloud's own clumps, and its joins count other levels.
     """
     if "flagged" in recorded:
         return False
     from alphaquilt.artifacts.authorship import made_with
     from alphaquilt.artifacts.folder import RunFolder
 
-    if "method" not in recorded or recorded["by"] or sample.taken:
+    if recorded.get("method") != "auto" or recorded["by"] or sample.taken:
         return True
     lists = (made_with(path_of(sample.folder, kind)) for kind in LISTS.values())
     if any(settings and "flagged" not in settings for settings in lists):

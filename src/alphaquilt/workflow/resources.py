@@ -42,13 +42,13 @@ class Size(NamedTuple):
     turns: float = 1
     parts: int = 1
     whole: int = 0  # the points that it holds at once, to clean them or to draw from them
-    engine: Method = SEQUENCE
+    method: Method = SEQUENCE
     bulk: int = 1
 
     def cost(self, step: str) -> Cost:
-        """The steps around an engine's stages are declared for the plane."""
-        if step in self.engine.stages:
-            return self.engine.stages[step].cost or _SLIGHT
+        """The steps around a method's stages are declared for the plane."""
+        if step in self.method.stages:
+            return self.method.stages[step].cost or _SLIGHT
         scope, size, time, most = _STEPS[step].cost or _SLIGHT
         return Cost(scope, size * self.bulk, time * self.bulk, most)
 
@@ -72,7 +72,7 @@ def size_of(step: str, sample: Sample, batch: str | None = None, threads: int = 
     """By the true numbers of points once the cloud is partitioned, and until then by a guess."""
     zones = sample.zones.size
     counts = _counts(sample) or [math.ceil(sample.rows / zones)] * zones
-    size = Size(sum(counts), max(counts), zones, engine=sample.chosen_method, bulk=sample.bulk)
+    size = Size(sum(counts), max(counts), zones, method=sample.chosen_method, bulk=sample.bulk)
     if batch is None:
         return size._replace(parts=parts_in(step, sample), whole=_held_whole(step, sample))
     mine = [counts[zone] for zone in zones_in(batch)]
@@ -117,7 +117,7 @@ def _counts(sample: Sample) -> list[int]:
 def memory_mb(step: str, size: Size, attempt: int = 1) -> int:
     """For the step `mpi`, the memory of one rank."""
     if step == "mpi":
-        return max(memory_mb(stage, size, attempt) for stage in size.engine.stages)
+        return max(memory_mb(stage, size, attempt) for stage in size.method.stages)
     cost = size.cost(step)
     data = min(cost.bytes * getattr(size, cost.scope) / 1e6, cost.most_mb) * size.at_once
     data = max(data, _BYTES_WHOLE * size.whole / 1e6)
@@ -148,7 +148,7 @@ def _minutes(step: str, size: Size) -> float:
         turns = math.ceil(size.zones / cluster_ranks(size))
         return sum(
             _minutes(name, size) * (turns if stage.per_zone else 1)
-            for name, stage in size.engine.stages.items()
+            for name, stage in size.method.stages.items()
         )
     cost = size.cost(step)
     # The points of all draws. There are fewer draws of a larger cloud.

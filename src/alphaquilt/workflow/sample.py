@@ -125,7 +125,7 @@ class Sample(Choices):
 
     @property
     def chosen_method(self) -> Method:
-        """The engine of its barcode. The setting `engine` says how the stages are started."""
+        """That of its barcode, once the setting `method` is settled."""
         return method_of(vars(self))
 
     @property

@@ -162,9 +162,9 @@ def _sharing(name: str, cost: Cost, *reads: Kind[Any] | str) -> dict[str, Step]:
     return {name: Step(module + name, kinds, (_parts(name),), cost, part_of=owner)}
 
 
-def _gathering(engine: Method) -> dict[str, Step]:
+def _gathering(method: Method) -> dict[str, Step]:
     """One step reads the zones' files for the barcode, and the next the others."""
-    reads = engine.stages["barcode"].reads
+    reads = method.stages["barcode"].reads
     runs = _sharing("barcode_runs", _GATHERING, PARTITION, *(k for k in reads if k.per_zone))
     others = (kind for kind in reads if not kind.per_zone)
     return (
@@ -251,11 +251,11 @@ def _form(sample: Sample) -> tuple[str, int, frozenset[str]]:
 
 
 @functools.cache
-def _steps(engine: str, axes: int, wanted: frozenset[str]) -> dict[str, Step]:
-    steps = dict(METHOD_BY_NAME[engine].stages)
+def _steps(method: str, axes: int, wanted: frozenset[str]) -> dict[str, Step]:
+    steps = dict(METHOD_BY_NAME[method].stages)
     steps["partition"] = steps["partition"]._replace(reads=(INPUT,))
     lacking = set(IN_SPACE if axes == 2 else ["cycles"])
-    if FIRST_PAGE not in METHOD_BY_NAME[engine].kinds:
+    if FIRST_PAGE not in METHOD_BY_NAME[method].kinds:
         lacking.add("verify_phat")
     for name, step in POST_STEPS.items():
         if name not in lacking:
@@ -269,13 +269,13 @@ def _steps(engine: str, axes: int, wanted: frozenset[str]) -> dict[str, Step]:
     return steps | {"drop_intermediates": drop}
 
 
-# By name. Engines that share a step's name agree in all but its function, reads and cost.
+# By name. Methods that share a step's name agree in all but its function, reads and cost.
 CLOUD_STEPS = {
     name: step
     for method, axes in ((GLUING.name, 3), (SEQUENCE.name, 2))
     for name, step in _steps(method, axes, frozenset()).items()
 }
-STAGES = {name: CLOUD_STEPS[name] for engine in METHOD_BY_NAME.values() for name in engine.stages}
+STAGES = {name: CLOUD_STEPS[name] for method in METHOD_BY_NAME.values() for name in method.stages}
 TARGETS = [*STAGES, *POST_STEPS]
 KINDS: dict[str, Kind[Any]] = {kind: kind for step in CLOUD_STEPS.values() for kind in step.writes}
 
@@ -321,10 +321,10 @@ def _leading_to(name: str, *form: Any) -> frozenset[str]:
 
 
 @functools.cache
-def _with_followers(name: str, engine: str, axes: int, wanted: frozenset[str]) -> list[str]:
+def _with_followers(name: str, method: str, axes: int, wanted: frozenset[str]) -> list[str]:
     names: list[str] = []
     made: set[str] = set()
-    for other, step in (_steps(engine, axes, wanted) if name in CLOUD_STEPS else COHORT).items():
+    for other, step in (_steps(method, axes, wanted) if name in CLOUD_STEPS else COHORT).items():
         if other == name or made.intersection(step.reads):
             names.append(other)
             made.update(step.writes)

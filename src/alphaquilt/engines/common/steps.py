@@ -1,4 +1,4 @@
-"""The words in which an engine is described: its kinds of record, and its steps between them."""
+"""The words in which a method is described: its kinds of record, and its steps between them."""
 
 import functools
 import math

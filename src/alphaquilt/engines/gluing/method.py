@@ -1,4 +1,4 @@
-"""The gluing engine: its records, and its stages in order."""
+"""The gluing method: its records, and its stages in order."""
 
 from alphaquilt.engines.common.layout import LEVELS
 from alphaquilt.engines.common.steps import Cost, Kind, Method, Step

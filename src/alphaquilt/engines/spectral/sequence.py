@@ -1,4 +1,4 @@
-"""The paper's engine, the spectral sequence: its records, and its stages in order."""
+"""The paper's method, the spectral sequence: its records, and its stages in order."""
 
 from alphaquilt.engines.common.records import Partition, SequenceBarcode, ZonePoints
 from alphaquilt.engines.common.steps import Cost, Kind, Method, Step
