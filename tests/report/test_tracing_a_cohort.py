@@ -1,5 +1,6 @@
 """From a cohort's finding to its images, and back."""
 
+import itertools
 import re
 from urllib.request import urlopen
 
@@ -121,4 +122,12 @@ def test_a_type_has_one_colour_in_every_image(tmp_path):
         )
         found.append({name: colour for colour, name in key})
     assert found[0] == found[1] and len(set(found[0].values())) == 3
-    assert len(set(type_colours([f"type {i}" for i in range(16)]).values())) == 16
+
+
+def test_a_types_colour_does_not_follow_the_other_types_but_to_be_told_from_them():
+    names = [f"type {i}" for i in range(30)]
+    alone = {name: type_colours([name])[name] for name in names}
+    for pair in itertools.combinations(names, 2):
+        found = list(type_colours(pair).items())
+        kept = [colour == alone[name] for name, colour in found]
+        assert found[0][1] != found[1][1] and kept == [True, alone[pair[0]] != alone[pair[1]]]

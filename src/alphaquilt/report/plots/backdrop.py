@@ -1,7 +1,8 @@
 """What a map draws beneath a cloud: the points of other types, and those that were removed."""
 
 import zlib
-from collections.abc import Collection, Iterator
+from collections import Counter
+from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -18,13 +19,12 @@ if TYPE_CHECKING:
 
 # Light, and unlike the outlines.
 _OF_TYPES = (
-    *("#5cc468", "#f5cf30", "#e86ee0", "#4fd4f0", "#a87c4a", "#c4a8ff", "#a8d830", "#fab0c8"),
-    *("#469990", "#ffc080", "#7090ff", "#909020", "#a050c8", "#80f0b8", "#b85868", "#98c0dc"),
+    *("#5cc468", "#f5cf30", "#e86ee0", "#4fd4f0", "#c89860", "#b090ff", "#b8e040"),
+    *("#ffa8c0", "#40c0a8", "#ffb070", "#7898ff", "#e87878", "#a0c8e8"),
 )
 _OF_RARER = "#c4c4c4"
 _TYPES_COLOURED = 4
-# A few types share the first so many colours, which differ most.
-_FEW = 6
+_DARKER = 0.62
 _OF_REMOVALS = "#c9b8ee", "#a9c8c8", "#a020c0"
 
 
@@ -71,22 +71,22 @@ def _types(pool: "Pool") -> Iterator[PointClass]:
     xy, types = pool.space.shown(pool.xy[pool.is_other]), pool.types[pool.is_other]
     counts = np.bincount(types, minlength=len(pool.names))[: len(pool.names)]
     commonest = np.argsort(-counts, kind="stable")[:_TYPES_COLOURED]
-    colours = type_colours(pool.names)
+    colours = type_colours(pool.names[kind] for kind in commonest)
     for kind in commonest:
         name = pool.names[kind]
         yield PointClass(shortened(name or "no type"), colours[name], xy[types == kind])
     yield PointClass("other types", _OF_RARER, xy[~np.isin(types, commonest)])
 
 
-def type_colours(names: Collection[str]) -> dict[str, str]:
-    """A type's colour follows from its name, so that it is the same in every image.
+def type_colours(names: Iterable[str]) -> dict[str, str]:
+    """A type's hue follows from its name alone, since images differ in the types that they have.
 
-    One whose colour is taken gets the next that is free.
+    Of names with one hue, each is darker than the one before it.
     """
-    colours: dict[str, str] = {}
-    palette = _OF_TYPES[:_FEW] if len(names) <= _FEW else _OF_TYPES
+    colours, uses = {}, Counter[str]()
     for name in sorted(names):
-        start = zlib.crc32(name.encode(errors="replace")) % len(palette)
-        turn, taken = palette[start:] + palette[:start], set(colours.values())
-        colours[name] = next((colour for colour in turn if colour not in taken), turn[0])
+        hue = _OF_TYPES[zlib.crc32(name.encode(errors="replace")) % len(_OF_TYPES)]
+        shade = bytes(round(level * _DARKER ** uses[hue]) for level in bytes.fromhex(hue[1:]))
+        colours[name] = f"#{shade.hex()}"
+        uses[hue] += 1
     return colours
