@@ -13,7 +13,7 @@ import numpy as np
 from alphaquilt.artifacts.atomic import unwritable
 from alphaquilt.artifacts.files import part_of
 from alphaquilt.artifacts.header import Header, new_header, opened, unusable
-from alphaquilt.artifacts.pools import Labels, Span, spans_in
+from alphaquilt.artifacts.pools import Labels, PoolSpan, spans_in
 from alphaquilt.artifacts.writing import write
 from alphaquilt.engines.common.grouping import GroupPoints, Groups, grouped, pooled
 from alphaquilt.numerics.arrays import offsets
@@ -37,7 +37,7 @@ class GroupIndex(NamedTuple):
     notes: str
     warnings: str
     rows_read: int
-    pools: tuple[Labels, dict[Labels, Span]] | None
+    pools: tuple[Labels, dict[Labels, PoolSpan]] | None
     boxes: list[list[float]]  # empty if there are none
     taken: str
     point_kind: str

@@ -29,7 +29,7 @@ from alphaquilt.reading.projection import from_degrees, to_degrees
 Labels = tuple[str, ...]
 
 
-class Span(NamedTuple):
+class PoolSpan(NamedTuple):
     """Where a pool lies among the points, and what vouches for it."""
 
     start: int
@@ -38,7 +38,7 @@ class Span(NamedTuple):
     checksum: str
 
 
-def spans_in(pools: Pools) -> tuple[Labels, dict[Labels, Span]]:
+def spans_in(pools: Pools) -> tuple[Labels, dict[Labels, PoolSpan]]:
     """The columns that tell pools apart, and each pool by its values in them."""
     by, *values = json.loads(pools.names[:].tobytes())
     counts, spans = pools.counts[:], {}
@@ -47,11 +47,11 @@ def spans_in(pools: Pools) -> tuple[Labels, dict[Labels, Span]]:
         names, sizes, starts, checksums = zip(*run, strict=True)
         types = [name[-1] for name in names]
         checksum = crc32(np.array(checksums), crc32(json.dumps(types).encode()))
-        spans[labels] = Span(starts[0], types, list(sizes), f"{checksum:08x}")
+        spans[labels] = PoolSpan(starts[0], types, list(sizes), f"{checksum:08x}")
     return tuple(by[:-1]), spans
 
 
-def check_size(span: Span, name: object) -> None:
+def check_size(span: PoolSpan, name: object) -> None:
     if sum(span.counts) > settings.MOST_POINTS:
         raise AlphaquiltError(
             f"{name}: types can be shuffled among up to {settings.MOST_POINTS:,} points, and this "
@@ -80,7 +80,7 @@ def typed_in_memory(every_type: PointSource, crs: str, name: str) -> Typed:
     return _typed(pools, spans_in(pools)[1][()], crs, name)
 
 
-def _typed(pools: Pools, span: Span, crs: str, name: object) -> Typed:
+def _typed(pools: Pools, span: PoolSpan, crs: str, name: object) -> Typed:
     check_size(span, name)
     some, points = slice(span.start, span.start + sum(span.counts)), pools.points
     xy, ids = points.xy[some], None if points.ids is None else points.ids[some]
@@ -97,7 +97,7 @@ def _pools_in(file: Any, path: Path) -> Any:
 
 
 @functools.lru_cache(maxsize=1)
-def _spans(path: Path, time: int) -> dict[Labels, Span]:
+def _spans(path: Path, time: int) -> dict[Labels, PoolSpan]:
     """A batch takes one table's clouds in a row."""
     with opened(path) as (file, _):
         return spans_in(pools)[1] if (pools := _pools_in(file, path)) else {}

@@ -27,7 +27,7 @@ from alphaquilt.reading.projection import (
     title_of,
 )
 from alphaquilt.reading.source import ExtraColumn, PointSource
-from alphaquilt.reading.survey import Survey
+from alphaquilt.reading.survey import TableSurvey
 from alphaquilt.reading.table import Table
 
 # A section's z spans less than this share of the narrower of x and y.
@@ -68,7 +68,7 @@ def require_traces(source: PointSource, name: object) -> None:
 class _Settling:
     """Columns of the survey's overlay go by their places in it, and axes by 0, 1 and 2."""
 
-    survey: Survey
+    survey: TableSurvey
 
     def __init__(self, table: Table, options: Options, compared: Sequence[str]):
         self.compared = [i for text in compared for i in matching_columns(table.heading, text)]
@@ -152,10 +152,10 @@ class _Settling:
 
     # What the rows tell
 
-    def _surveyed(self, suspects: Suspects, outlines: int | None) -> Survey:
+    def _surveyed(self, suspects: Suspects, outlines: int | None) -> TableSurvey:
         options = replace(self.options, radii=None, weights=None, box="none")
         options = replace(options, project="auto") if self.may_project else options
-        survey = Survey(Reading(self.table, options), self.z, suspects, outlines)
+        survey = TableSurvey(Reading(self.table, options), self.z, suspects, outlines)
         is_free = self.z is not None and options.dimensions == "auto"
         survey.run(is_free and self._is_tissue, self.may_project, is_free and self._is_bare)
         overlay = survey.overlay
@@ -308,10 +308,10 @@ class _Settling:
             return
         box = self.survey.box.along([axis for axis in along if axis is not None])
         if box.is_periodic:
-            sides = [
-                f"{side:.4g}" if side else "open" for side in np.linalg.norm(box.vectors, axis=1)
-            ]
+            sides = [f"{side:.4g}" for side in np.linalg.norm(box.vectors, axis=1) if side]
             size = " ".join(filter(None, (" by ".join(sides), self.choice.unit)))
+            if len(sides) < len(axes):
+                size += " and otherwise open"
             self.changes["box"] = "file"
             self.lines.append(f"Joined the walls of the periodic box, {size} (undo: box=none).")
 

@@ -15,7 +15,7 @@ from alphaquilt.reading.table import Batch, Doubles, Span
 _CELLS = (360, 181)
 
 
-class Survey(Watch):
+class TableSurvey(Watch):
     """Of a reading's axes, and of the column `z` if that may be one more.
 
     `outlines` is a column that may name the outline of which each row is a vertex.
