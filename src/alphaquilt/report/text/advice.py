@@ -56,14 +56,19 @@ def p_means(holes: Ranking, noun: str) -> str:
     )
 
 
+def for_atoms(run: Overview) -> list[str]:
+    """Nothing for other points, or for atoms that have radii."""
+    if run.partition.point_kind != "atoms" or run.space.is_weighted:
+        return []
+    remedy = " For what fits between their surfaces, set probe to a radius, as probe=1.4 in Å."
+    return [f"Sizes are between the atoms' centres.{remedy if run.space.dimensions == 3 else ''}"]
+
+
 def advice(run: Overview, rankings: list[Ranking], noun: str) -> list[str]:
     """Only what suits this kind of point. The first ranking is the one that the answer is about."""
     partition, holes, told = run.partition, rankings[0], []
-    if partition.point_kind == "atoms" and not run.space.is_weighted:
-        remedy = " For what fits between their surfaces, set probe to a radius, as probe=1.4 in Å."
-        return [
-            f"Sizes are between the atoms' centres.{remedy if partition.dimensions == 3 else ''}"
-        ]
+    if partition.point_kind == "atoms":
+        return for_atoms(run)
     sides = np.diff(partition.bounding_box)[::2]
     if any(each.is_flat for each in rankings) and sides[2] < _THIN * sides[:2].min():
         told.append("To take the points as a flat section, set dimensions=2.")

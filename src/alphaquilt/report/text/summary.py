@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+import numpy as np
+
 from alphaquilt.analysis.barcode.barcode import barcode_in
 from alphaquilt.analysis.barcode.candidates import WIDEST, Candidates
 from alphaquilt.analysis.barcode.overview import overview
@@ -11,7 +13,9 @@ from alphaquilt.artifacts.folder import RunFolder
 from alphaquilt.artifacts.paths import FILES
 from alphaquilt.artifacts.ranking import UNTESTED
 from alphaquilt.errors import counted
+from alphaquilt.report.exports.stored_tables import cloud_folder, read_feature_table
 from alphaquilt.report.text import pores, taken, tally
+from alphaquilt.report.text.advice import for_atoms
 from alphaquilt.report.text.answer import (
     Answer,
     advice_of,
@@ -21,6 +25,7 @@ from alphaquilt.report.text.answer import (
     warnings_of,
 )
 from alphaquilt.report.text.findings import Findings
+from alphaquilt.report.text.units import Unit
 from alphaquilt.report.text.words import rounded
 
 _HOLES_SHOWN = _MESSAGES_SHOWN = 5
@@ -68,11 +73,25 @@ def cohort_lines(folder: Path, unit: str | None = None) -> list[str]:
     return [
         *taken.of_cohort((row.name, row.taken) for row in rows),
         *found,
-        *(of_pores or [" ".join(tally.headline(rows)).rstrip()]),
+        *(
+            of_pores
+            or [" ".join(tally.headline(rows)).rstrip(), *_of_untested(folder, rows, shown)]
+        ),
         *_first("Failed:", tally.failures(rows)),
         *_first("Warning:", doubts),
         *_file_lines(folder, files | {"Report:": "report.html"}),
     ]
+
+
+def _of_untested(folder: Path, rows: list[tally.Row], unit: Unit) -> list[str]:
+    """The sizes of a cohort in which nothing was tested, and what suits its first cloud."""
+    fine = [row for row in rows if row.is_ok]
+    if {(row.null, row.criteria) for row in fine} != {(UNTESTED, "")}:
+        return []
+    features, run = read_feature_table(folder)[1], overview(cloud_folder(folder, fine[0].name))
+    radii = features.get("widest_radius", features["h1_death_max"])
+    span = unit.span(np.nanmin(radii), np.nanmax(radii))
+    return [f"A cloud's widest gap has a radius of {span}.", *_joined("Next:", for_atoms(run))]
 
 
 def _first(label: str, messages: list[str]) -> list[str]:

@@ -33,7 +33,6 @@ class Row(NamedTuple):
     null: str = ""
     type: str = ""  # if its types were shuffled, and are a label
     rings: int = 0
-    bars: int = 0  # of what is counted
     taken: str = ""
 
     @property
@@ -66,7 +65,6 @@ def read_rows(folder: Path) -> list[Row]:
             row.get("null", ""),
             row.get(f"label_{types}", row.get(types, "")),
             int(row.get("rings") or 0),
-            int(row.get("h2_bars" if row.get("dimensions") == "3" else "h1_bars") or 0),
             row.get("taken", ""),
         )
         for row in rows
@@ -105,8 +103,11 @@ def headline(rows: list[Row]) -> tuple[str, str]:
         return "No cloud has a barcode.", ""
     noun, but = noun_of(rows), f", and {failed:,} more failed" if failed else ""
     tested = [row for row in fine if row.null != UNTESTED and row.criteria != "census"]
+    if not (tested or is_census(rows)):
+        clouds = counted(len(fine), "cloud")
+        return f"Sizes are given for {clouds}, with no test against chance{but}.", ""
     if not tested:
-        counts = [row.standing_out if row.criteria == "census" else row.bars for row in fine]
+        counts = [row.standing_out for row in fine]
         span, rings = f"{min(counts):,} to {max(counts):,}", sum(row.rings for row in rows)
         among = f", with {counted(rings, 'ring')} among them," if rings else ""
         clouds = counted(len(fine), "cloud")
