@@ -13,6 +13,9 @@ from alphaquilt.artifacts.ranking import CLEANED, SHUFFLED
 from alphaquilt.cleaning import steps
 from alphaquilt.numerics.arrays import Floats, pick
 
+# The others in so many are counted sooner than the holes are sifted.
+_FEW_HOLES = 2000
+
 
 class Drawing(NamedTuple):
     space: Space
@@ -27,6 +30,9 @@ class Drawing(NamedTuple):
             if criteria.has_range:
                 counted = criteria.in_range(Measured(*radii.T))
                 radii, filling = radii[counted], [column[counted] for column in filling]
+            if criteria.rank == "others" and len(radii) > _FEW_HOLES and not self.space.is_boxed:
+                some = pool.may_hold_most(xy, filling[0], radii[:, 1], taken)
+                radii, filling = radii[some], [column[some] for column in filling]
             (births, deaths), others = radii.T, None
             if criteria.rank == "others":
                 others = pool.others_in(xy, filling[0], filling[1], deaths, taken)

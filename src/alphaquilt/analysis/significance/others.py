@@ -9,6 +9,7 @@ from alphaquilt.analysis.barcode import discs
 from alphaquilt.analysis.barcode.blocks import BLOCK_ROWS, blocks
 from alphaquilt.analysis.barcode.candidates import Filling
 from alphaquilt.analysis.barcode.space import space_of
+from alphaquilt.analysis.significance.cell_counts import CellCounts
 from alphaquilt.artifacts.derived import Typed
 from alphaquilt.cleaning import steps
 from alphaquilt.engines.common.run import Store
@@ -17,6 +18,8 @@ from alphaquilt.geometry.neighbours import Tree, tree_of
 from alphaquilt.numerics.arrays import Flags, Floats, Ints, pick
 from alphaquilt.numerics.hashing import places
 from alphaquilt.numerics.sorting import run_starts
+
+_TRIED_FIRST = 64
 
 
 class Own(NamedTuple):
@@ -105,6 +108,19 @@ class Pool:
             if gone:
                 counts[some] -= self.space.count_inside(gone, *balls)
         return counts
+
+    def may_hold_most(self, xy: Floats, corners: Ints, radii: Floats, taken: Floats) -> Ints:
+        """Of holes in no box, a few among which is the one with the most others."""
+        centres = discs.centres(pick(xy, corners), radii)
+        bounds = self._cell_counts.at_most(centres, radii)
+        first = np.argpartition(bounds, -_TRIED_FIRST)[-_TRIED_FIRST:]
+        no_shifts = np.empty(0, np.int8)
+        least = self.others_in(xy, corners[first], no_shifts, radii[first], taken).max()
+        return np.flatnonzero(bounds >= least)
+
+    @functools.cached_property
+    def _cell_counts(self) -> CellCounts:
+        return CellCounts(self.xy)
 
     def others_in_own(self, filling: Filling, radii: Floats) -> Ints:
         """For holes of the cloud itself."""
