@@ -15,12 +15,12 @@ from typing import NamedTuple
 import numpy as np
 
 from alphaquilt.numerics.arrays import Flags, Floats, Ints
-from alphaquilt.numerics.jit import allocating, inlined, inner, kernel, with_room
+from alphaquilt.numerics.jit import allocating, inlined, inner, kernel
 
 _STEP, _FAR = 0.25, 1e3
 # A thread runs straight on wherever it has this much room, as a value.
 _ROOMY = 0.04
-_ROUNDING = 1e-9
+_ROUNDING, _CONES = 1e-9, 24
 
 Place = tuple[float, float, float]
 
@@ -143,31 +143,53 @@ def _square(balls: Floats, i: int, j: int) -> float:
     return x * x + y * y + z * z
 
 
+@inlined
+def _cone(balls: Floats, i: int, j: int) -> int:
+    """Which of those ahead of ball i along x has ball j. The opposite cone is 23 less this."""
+    x, y, z = balls[j, 0] - balls[i, 0], balls[j, 1] - balls[i, 1], balls[j, 2] - balls[i, 2]
+    axis = 0 if abs(x) >= max(abs(y), abs(z)) else 1 if abs(y) >= abs(z) else 2
+    return 4 * axis + 2 * (y > 0) + (z > 0)
+
+
 @allocating
-def _touching(balls: Floats, thread: Floats, powers: Floats, level: float, clear: float) -> _Graph:
-    """The balls that touch at `level`, of those that miss the thread until `clear`."""
+def _nearest_touching(balls: Floats, powers: Floats, level: float, clear: float) -> Ints:
+    """For each ball and cone, the nearest that it touches at `level`, or -1.
+
+    Only balls count that miss the thread until `clear`. A cone is at most 60 degrees wide, so the
+    nearest leads on to the others, and a dense clump has few edges.
+    """
     kept, radii, count, widest = np.empty(len(balls), np.int64), np.empty(len(balls)), 0, 0.0
     for i in range(len(balls)):
         if balls[i, 3] + level >= 0 and powers[i] >= clear:
             kept[count], radii[count] = i, math.sqrt(balls[i, 3] + level)
             count, widest = count + 1, max(widest, radii[count])
-    first, links, size = np.full(len(balls), -1), np.empty(0, np.int64), 0
+    nearest, squares = np.full(_CONES * len(balls), -1), np.full(_CONES * len(balls), np.inf)
     for a in range(count):
         i = kept[a]
-        links = with_room(links, 3 * size + 6 * count)
         for b in range(a + 1, count):
             j = kept[b]
             if balls[j, 0] - balls[i, 0] > radii[a] + widest:
                 break
-            if 0 < _square(balls, i, j) <= (radii[a] + radii[b]) ** 2:
-                odd = _crosses(_place(balls, i), _place(balls, j), thread)
-                for tail, head in ((i, j), (j, i)):
-                    links[3 * size], links[3 * size + 1], links[3 * size + 2] = (
-                        first[tail],
-                        head,
-                        odd,
-                    )
-                    first[tail], size = size, size + 1
+            square = _square(balls, i, j)
+            if 0 < square <= (radii[a] + radii[b]) ** 2:
+                cone = _cone(balls, i, j)
+                for slot, other in ((_CONES * i + cone, j), (_CONES * (j + 1) - 1 - cone, i)):
+                    if square < squares[slot]:
+                        nearest[slot], squares[slot] = other, square
+    return nearest
+
+
+@allocating
+def _linked(balls: Floats, nearest: Ints, thread: Floats) -> _Graph:
+    first, links, size = np.full(len(balls), -1), np.empty(6 * len(nearest), np.int64), 0
+    for slot in range(len(nearest)):
+        i, j = slot // _CONES, nearest[slot]
+        # An edge that both its ends have chosen is taken from the first.
+        if j > i or (j >= 0 and nearest[_CONES * (j + 1) - 1 - slot % _CONES] != i):
+            odd = _crosses(_place(balls, i), _place(balls, j), thread)
+            for tail, head in ((i, j), (j, i)):
+                links[3 * size], links[3 * size + 1], links[3 * size + 2] = first[tail], head, odd
+                first[tail], size = size, size + 1
     return _Graph(first, links[: 3 * size])
 
 
@@ -185,7 +207,7 @@ def _cheapest_odd_loop(balls: Floats, graph: _Graph) -> Ints:
     """Such a loop has a side that crosses, so Dijkstra's search starts from an end of each."""
     (first, links), size = graph, len(balls)
     costs, parents, odd = np.empty(size), np.empty(size, np.int64), np.empty(size, np.int64)
-    # 2 * start + 1 once a search has met a ball, and one more once it has settled it.
+    # A number of its own once a search has met a ball, and one more once it has settled it.
     marks, front = np.zeros(size, np.int64), np.empty(size, np.int64)
     is_spent = np.zeros(size, np.bool_)
     loop, length, best = np.empty(2 * size, np.int64), 0, np.inf
@@ -193,7 +215,7 @@ def _cheapest_odd_loop(balls: Floats, graph: _Graph) -> Ints:
         start = links[crossing + 1]
         if not links[crossing + 2] or is_spent[start] or is_spent[links[crossing + 4]]:
             continue
-        met, open_count, ends = crossing + 1, 1, (-1, -1)
+        met, open_count = crossing + 1, 1
         costs[start], parents[start], odd[start], marks[start], front[0] = 0.0, -1, 0, met, start
         while open_count:
             least = 0
@@ -211,12 +233,14 @@ def _cheapest_odd_loop(balls: Floats, graph: _Graph) -> Ints:
                 if is_spent[j]:
                     continue
                 if marks[j] >= met and parity != odd[j] and cost + costs[j] < best:
-                    best, ends = cost + costs[j], (i, j)
-                    length = _joined_paths(parents, ends[0], ends[1], loop)
+                    best, length = cost + costs[j], _joined_paths(parents, i, j, loop)
                 if marks[j] < met:
                     front[open_count], open_count = j, open_count + 1
                 if marks[j] < met or (marks[j] == met and cost < costs[j]):
                     costs[j], parents[j], odd[j], marks[j] = cost, i, parity, met
+        # A search that has run to its end with no loop has shown that its component has none.
+        for i in range(size if best == np.inf else 0):
+            is_spent[i] |= marks[i] >= met
         is_spent[start] = True
     return loop[:length]
 
@@ -260,7 +284,8 @@ def linked_loops(
             else:
                 thread, level, clear = _thread(own, 0), -_ROUNDING, -_ROUNDING
                 powers = _powers(own, thread)
-            loop = _cheapest_odd_loop(own, _touching(own, thread, powers, level, clear))
+            nearest = _nearest_touching(own, powers, level, clear)
+            loop = _cheapest_odd_loop(own, _linked(own, nearest, thread))
             for i in loop:
                 found[count], count = starts[run] + i, count + 1
             if len(loop):

@@ -29,7 +29,8 @@ _DENSE, _BRIEF = 0.3, 0.75
 _GROWTH, _HUGGING = (1.0, 2.5, 6.0, 0.0), 1.5
 # The most of its life that a loop may miss at the end.
 _EARLINESS = 1 / 8
-_MOST_POINTS, _RINGS_AT_ONCE = 4_000, 250
+# A sample of atoms would lack their bonds, and they are never dense.
+_MOST_POINTS, _MOST_ATOMS, _RINGS_AT_ONCE = 1_000, 20_000, 250
 # No crystal has a plane of atoms along this.
 _ASKEW = np.array([[0.5257311121, 0.7236067977, 0.4472135955]]) * [1, np.e / 3, np.pi / 3]
 
@@ -57,6 +58,8 @@ def ring_loops(
         for shares in (lateness, 1 - np.minimum(_LATENESS, _EARLINESS))
     )
 
+    most = _MOST_ATOMS if space.is_weighted or store.has("atoms") else _MOST_POINTS
+
     def triangles(rings: Ints) -> Points:
         return Points._make(c[rings].reshape(-1, *c.shape[2:]) for c in corners)
 
@@ -65,7 +68,7 @@ def ring_loops(
         for growth in _GROWTH:
             is_last = (grown[rings] > (_BRIEF if growth == 1 else _DENSE)) | (growth == 0)
             reach = np.where(is_last, _HUGGING, growth * reaches[rings])
-            around = near(store, centres[rings], reach * openings[rings], _MOST_POINTS, space)
+            around = near(store, centres[rings], reach * openings[rings], most, space)
             ring = np.append(rings.repeat(3), rings[around.ball])
             both = zip(triangles(rings), around[1:4], strict=True)
             points = Points._make(map(np.concatenate, both))
