@@ -147,8 +147,9 @@ class CohortPage:
             tints = [self._tint(i) for i in self._drawn]
             facts = self._labels, self._features, self._noun, self._unit
             yield from course.against_time(*facts, self._drawn, tints)
-            yield self._plots(tints)
-        yield from self._table()
+        plots = [self._plots(tints)] if self._drawn else []
+        # A screening is read from its table.
+        yield from (*self._table(), *plots) if of_pores else (*plots, *self._table())
         if self._drawn:
             yield tag("h2", "The clouds")
             outlined = (

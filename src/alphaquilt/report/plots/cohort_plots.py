@@ -44,12 +44,15 @@ def curves(
 ) -> Scene:
     """Logarithmic, as a few large holes matter beside thousands of small ones. 0 is at the foot."""
     end = np.flatnonzero(np.diff(betti).any(axis=0)).max(initial=0) + 3
-    radii, betti = radii * unit.factor, betti * per.factor
-    paths = [np.column_stack([radii, curve])[:end] for curve in betti]
+    # With weights the grid starts far below the first birth.
+    start = max((betti.any(axis=0) | (radii >= 0)).argmax() - 1, 0)
+    end = max(end, start + 2)
+    radii, betti = radii[start:end] * unit.factor, betti[:, start:end] * per.factor
+    paths = [np.column_stack([radii, curve]) for curve in betti]
     one = least_count(betti, per)
     opacity = np.clip(4 / np.sqrt(len(betti)), 0.15, 0.9).round(2)
     return Scene(
-        Scale(radii[0], radii[:end][-1], measure("radius", unit.name)),
+        Scale(radii[0], radii[-1], measure("radius", unit.name)),
         logarithmic(
             one, max(betti.max(), 10 * one), f"{COUNTED[dimension]} {per.name}".strip(), 1.5
         ),
