@@ -52,6 +52,20 @@ class Space(NamedTuple):
         missing = self.dimensions - len(self.walls)
         return np.pad(self.walls, [(0, missing), (0, 0)]) if len(self.walls) else None
 
+    @property
+    def volume(self) -> float:
+        """Or area. It is 0 unless the box is periodic in every direction."""
+        return abs(float(np.linalg.det(self.walls))) if len(self.walls) == self.dimensions else 0.0
+
+    def all_points(self, store: Store) -> Points:
+        """Those of every zone, in the order of their rows."""
+        zones = np.flatnonzero(store.load("partition", part="counts")).tolist()
+        xy, rows, weights = map(
+            np.concatenate, zip(*(self.points(store, z) for z in zones), strict=True)
+        )
+        order = np.argsort(rows)
+        return Points(xy[order], rows[order], weights[order])
+
     def places(self, store: Store, zone: int) -> Floats:
         found = store.load("points", zone, only=["xy", "points"])
         return found.points[:, : self.dimensions] if isinstance(found, Blocks) else found.xy

@@ -32,7 +32,7 @@ _EARLINESS = 1 / 8
 # A sample of atoms would lack their bonds, and they are never dense.
 _MOST_POINTS, _MOST_ATOMS, _RINGS_AT_ONCE = 1_000, 20_000, 250
 # No crystal has a plane of atoms along this.
-_ASKEW = np.array([[0.5257311121, 0.7236067977, 0.4472135955]]) * [1, np.e / 3, np.pi / 3]
+_ASKEW = np.array([[1, np.e / 2, np.pi / 4]])
 
 
 def ring_loops(

@@ -44,8 +44,8 @@ def ring_sizes(store: Store) -> Ints | None:
     partition, atoms = store.load("partition"), atoms_in(store)
     if atoms is None or partition.counts.sum() > MOST_ATOMS:
         return None
-    space, zones = space_of(partition), range(len(partition.counts))
-    xyz, rows, _ = map(np.concatenate, zip(*(space.points(store, z) for z in zones), strict=True))
+    space = space_of(partition)
+    xyz, rows, _ = space.all_points(store)
     distinct = np.sort(np.unique(xyz, axis=0, return_index=True)[1]) if space.is_plain else ...
     reaches = bond_reaches(atoms, rows[distinct], partition.length_unit)
     return sizes_in(bonds_of(xyz[distinct], reaches, space), len(reaches))
