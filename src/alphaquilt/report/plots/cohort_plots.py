@@ -45,7 +45,7 @@ def curves(
     """Logarithmic, as a few large holes matter beside thousands of small ones. 0 is at the foot."""
     end = np.flatnonzero(np.diff(betti).any(axis=0)).max(initial=0) + 3
     # With weights the grid starts far below the first birth.
-    start = max((betti.any(axis=0) | (radii >= 0)).argmax() - 1, 0)
+    start = max(int((betti.any(axis=0) | (radii >= 0)).argmax()) - 1, 0)
     end = max(end, start + 2)
     radii, betti = radii[start:end] * unit.factor, betti[:, start:end] * per.factor
     paths = [np.column_stack([radii, curve]) for curve in betti]
