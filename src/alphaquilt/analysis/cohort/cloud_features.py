@@ -13,7 +13,7 @@ from alphaquilt.analysis.barcode.candidates import Candidates
 from alphaquilt.analysis.barcode.space import Space
 from alphaquilt.analysis.cohort import features
 from alphaquilt.analysis.cohort.columns import IN_A_CENSUS, OF_VOIDS, WITH_TYPES, feature_columns
-from alphaquilt.analysis.cohort.crystals import box_volume, may_repeat, primitive_cell
+from alphaquilt.analysis.cohort.crystals import may_repeat, primitive_cell
 from alphaquilt.analysis.cohort.features import Diagram, Grid
 from alphaquilt.analysis.cohort.members import form_of
 from alphaquilt.analysis.outlines.holes import find_holes
@@ -40,7 +40,7 @@ class RankedBars(NamedTuple):
         row: Cells = {}
         vectors: Vectors = {}
         for dimension, diagram in enumerate(self.diagrams):
-            numbers, arrays = features.features(diagram, dimension, grid, box_volume(self.space))
+            numbers, arrays = features.features(diagram, dimension, grid, self.space.volume)
             row, vectors = row | numbers, vectors | arrays
         if not self.space.is_plain:
             deaths = (row[f"h{k}_death_max"] for k in range(len(self.diagrams)))
@@ -56,7 +56,7 @@ def ranked_bars(barcode: Barcode, filtration: str, point_kind: str) -> RankedBar
     """The barcode may be a view, of which only large arrays stay unread."""
     barcode, top = barcode.with_bars_read(BLOCK_ROWS), barcode.dimensions - 1
     bars = [pairs.bars for pairs in barcode.pairs[:3]]
-    if box_volume(barcode.space):
+    if barcode.space.volume:
         # The endless crystal has the widest hole like any other, and none that reaches round a box.
         bars[top] = Candidates(barcode, filtration, top)
     return RankedBars(
@@ -152,13 +152,13 @@ def of_bars_and_holes(hole_test: HoleTest, grid: Grid) -> tuple[Cells, Vectors]:
 
 
 def of_points(count: int, space: Space) -> Cells:
-    volume = box_volume(space)
+    volume = space.volume
     return {"points": count} | ({"density": count / volume} if volume else {})
 
 
 def per_volume(row: Cells, space: Space) -> Cells:
     """In a whole box, a census of holes is per volume, as the counts of bars are."""
-    volume = box_volume(space)
+    volume = space.volume
     return row | {name: row[name] / volume for name in _PER_VOLUME if volume and name in row}
 
 

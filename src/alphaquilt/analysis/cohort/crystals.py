@@ -34,14 +34,9 @@ class PrimitiveCell(NamedTuple):
         return run.store
 
 
-def box_volume(space: Space) -> float:
-    """Or area. It is 0 unless the box is periodic in every direction."""
-    return abs(float(np.linalg.det(space.walls))) if len(space.walls) == space.dimensions else 0.0
-
-
 def may_repeat(barcode: Barcode, filtration: str) -> bool:
     """If a cloud repeats within its box, then so does its widest hole."""
-    volume, top = box_volume(barcode.space), barcode.dimensions
+    volume, top = barcode.space.volume, barcode.dimensions
     if not volume or barcode.distinct_points > MOST_POINTS:
         return False
     deaths = (block[block[:, 1] < np.inf, 1] for block in blocks(barcode.pairs[top - 1].bars))
@@ -57,10 +52,8 @@ def primitive_cell(store: Store) -> PrimitiveCell | None:
 
     partition = store.load("partition")
     space, found = space_of(partition), None
-    zones = (space.points(store, zone) for zone in np.flatnonzero(partition.counts).tolist())
-    xy, rows, weights = map(np.concatenate, zip(*zones, strict=True))
-    xy, weights = xy[order := np.argsort(rows)], weights[order]
-    tolerance = _ALIKE * (box_volume(space) / len(xy)) ** (1 / space.dimensions)
+    xy, _, weights = space.all_points(store)
+    tolerance = _ALIKE * (space.volume / len(xy)) ** (1 / space.dimensions)
     while (images := _translation(space, xy, weights, tolerance)) is not None:
         xy, weights, box = _folded(space.cell, xy, weights, images)
         found = PrimitiveCell(xy, weights if space.is_weighted else None, box, partition.point_kind)

@@ -44,14 +44,13 @@ def measure_pores(
         lcd = regions.lcd.max()
     else:
         lcd = 2 * largest_spheres(structure, graph, np.zeros(len(graph.cells), np.int64), 1)[0, 3]
-    volume = np.linalg.det(structure.space.walls)
-    return Pores(PoreSpheres(float(lcd), 2 * passing, abs(float(volume))), regions)
+    return Pores(PoreSpheres(float(lcd), 2 * passing, structure.space.volume), regions)
 
 
 def pores_asked(store: Store, probe: float | None, name: str) -> Pores:
     """As `pores_in`, but a cloud that cannot have pores is refused."""
     partition = store.load("partition")
-    space, counts = space_of(partition), partition.counts
+    space = space_of(partition)
     if space.dimensions != 3:
         raise AlphaquiltError(f"{name} is planar, and pores are in space. Leave out probe.")
     if partition.point_kind == "atoms" and not space.is_weighted:
@@ -63,12 +62,9 @@ def pores_asked(store: Store, probe: float | None, name: str) -> Pores:
             f"{name} is not in a box that is periodic in all directions, so any sphere fits "
             "outside it. For its cavities, give the radius of a probe, such as 1.4."
         )
-    check_atom_count(int(counts.sum()), name)
-    zones = (space.points(store, zone) for zone in np.flatnonzero(counts).tolist())
-    xyz, rows, weights = map(np.concatenate, zip(*zones, strict=True))
-    order, atoms = np.argsort(rows), atoms_in(store)
-    rows = rows[order].astype(np.int64)
-    structure = space.shown(xyz[order]), np.sqrt(weights[order]), space.box
+    check_atom_count(int(partition.counts.sum()), name)
+    (xyz, rows, weights), atoms = space.all_points(store), atoms_in(store)
+    structure = space.shown(xyz), np.sqrt(weights), space.box
     pores = measure_pores(*structure, probe, lambda some: atoms.lining(rows[some]) if atoms else "")
     if regions := pores.regions:
         regions = replace(regions, rows=rows[regions.rows], centre=space.shown(regions.centre))
