@@ -32,6 +32,7 @@ class Space(NamedTuple):
     walls: Floats  # those of the box in which all is shown,
     corner: Floats  # and where that starts along them
     is_weighted: bool = False
+    rounding: float = 0.0  # no bar that the rounding of the coordinates made lasts longer
 
     @property
     def dimensions(self) -> int:
@@ -126,11 +127,12 @@ class Space(NamedTuple):
 
 
 def space_of(partition: Partition) -> Space:
+    rounding = 4 * float(np.spacing(np.abs(partition.bounding_box).max()))
     if not isinstance(partition, GluingPartition):
-        return Space(np.empty((0, 2)), np.empty((0, 2)), np.empty(0))
+        return Space(np.empty((0, 2)), np.empty((0, 2)), np.empty(0), rounding=rounding)
     axes = slice(partition.dimensions)
     cell, walls = partition.cell[:, axes], partition.walls[:, axes]
-    return Space(cell, walls, partition.corner, any(partition.weights))
+    return Space(cell, walls, partition.corner, any(partition.weights), rounding)
 
 
 def space_in(store: Store) -> Space:
