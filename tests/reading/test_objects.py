@@ -65,6 +65,10 @@ def test_a_frame_s_index_and_bare_columns():
     assert held(pd.DataFrame(XY)).xy == XY.tolist()
 
 
+def test_a_frame_s_column_of_shapes():
+    assert held(pd.DataFrame({"geometry": ["POINT (1 2)", "POINT (3 5)"]})).xy == [[1, 2], [3, 5]]
+
+
 def test_anndata_reads_as_its_file(tmp_path):
     import anndata
 

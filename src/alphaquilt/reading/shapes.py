@@ -104,6 +104,8 @@ def _example(table: Table, column: int) -> str:
 
 def with_shapes(table: Table, column: int, system: Any) -> Table:
     width, heading = table.heading.width, with_places(table.heading, system)
+    if lengths := heading.lengths:
+        heading = replace(heading, lengths=[*lengths, *[lengths[column]] * len(AXES)])
 
     def read(request: Request) -> Iterator[Batch]:
         if max(request.positions) < width:
