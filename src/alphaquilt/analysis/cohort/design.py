@@ -25,11 +25,11 @@ class Design(NamedTuple):
 
 
 def with_subject(design: Design, labels: Labels) -> Design:
-    subject = subject_for(design, labels)
+    subject = _subject_for(design, labels)
     return design._replace(subject=subject, is_subject_taken=bool(subject and not design.subject))
 
 
-def subject_for(design: Design, labels: Labels) -> str | None:
+def _subject_for(design: Design, labels: Labels) -> str | None:
     """The label that was set, or else the one that clouds of one condition share, if any."""
     if design.subject:
         is_none = design.subject == "none" and not any("none" in cloud for cloud in labels)

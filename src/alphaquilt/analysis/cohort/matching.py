@@ -47,7 +47,7 @@ class Square(NamedTuple):
     reach: float = np.inf
 
 
-class Extent(NamedTuple):
+class Hull(NamedTuple):
     area: float = np.nan  # or volume
     corners: Floats = np.empty((0, 0))  # of the convex hull
 
@@ -69,10 +69,10 @@ class Extent(NamedTuple):
         return Square(centre + middle, float(reach))
 
 
-def extent_of(cloud: Compared | None) -> Extent:
+def hull_of(cloud: Compared | None) -> Hull:
     """A hull falls short of the region that its points lie in by the share that are its corners."""
     if cloud is None:
-        return Extent()
+        return Hull()
     corners, area = np.empty((0, cloud.space.dimensions)), np.nan
     for chunk in cloud.chunks():
         corners = np.concatenate([corners, chunk[:, : corners.shape[1]]])
@@ -82,7 +82,7 @@ def extent_of(cloud: Compared | None) -> Extent:
             continue
         corners, area = corners[hull.vertices], hull.volume
     inner = 1 - len(corners) / cloud.distinct_points
-    return Extent(area / inner, corners) if inner > 0 else Extent()
+    return Hull(area / inner, corners) if inner > 0 else Hull()
 
 
 def drawn(chunks: Iterable[Floats], axes: int, count: int, square: Square) -> Floats:
@@ -105,10 +105,10 @@ def compare_clouds(
 ) -> Comparison:
     """`rows` have each cloud's `columns` and curves on all its points. One that failed is None."""
     numbers = range(len(clouds))
-    extents = list(forked(lambda number: extent_of(clouds[number]), numbers, processes))
+    hulls = list(forked(lambda number: hull_of(clouds[number]), numbers, processes))
     distinct = list(map(_with_distinct_points, rows, clouds))
-    match = functools.partial(_matched, roster, clouds, extents, radii, processes)
-    return compared(roster, columns, distinct, np.array([e.area for e in extents]), match, radii)
+    match = functools.partial(_matched, roster, clouds, hulls, radii, processes)
+    return compared(roster, columns, distinct, np.array([e.area for e in hulls]), match, radii)
 
 
 def _with_distinct_points(row: Row, cloud: Compared | None) -> Row:
@@ -122,18 +122,18 @@ def _with_distinct_points(row: Row, cloud: Compared | None) -> Row:
 def _matched(
     roster: Roster,
     clouds: Sequence[Compared | None],
-    extents: Sequence[Extent],
+    hulls: Sequence[Hull],
     radii: Floats,
     processes: int,
     is_cut: Flags,
 ) -> Matched:
     """The clouds of a stratum that `is_cut` are cut to one area, and so lose any box."""
-    areas = np.where(is_cut, roster.reached(np.array([extent.area for extent in extents])), 0)
+    areas = np.where(is_cut, roster.reached(np.array([hull.area for hull in hulls])), 0)
 
     def draw(number: int, count: int, others: int) -> tuple[Floats, Floats | None]:
         cloud, area = clouds[number], areas[roster.stratum[number]]
         assert cloud
-        axes, square = cloud.space.dimensions, extents[number].square_with(area or np.inf)
+        axes, square = cloud.space.dimensions, hulls[number].square_with(area or np.inf)
         own = drawn(cloud.chunks(), axes, count, square)
         return own, drawn(
             [cloud.others()], axes, others, square
@@ -141,7 +141,7 @@ def _matched(
 
     def counts(number: int) -> tuple[int, int]:
         cloud, area = clouds[number], areas[roster.stratum[number]]
-        if not cloud or (area and not extents[number].area >= _NEARLY * area):
+        if not cloud or (area and not hulls[number].area >= _NEARLY * area):
             return 0, 0
         if not (area or cloud.others):
             return cloud.distinct_points, 0

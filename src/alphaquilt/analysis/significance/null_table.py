@@ -39,7 +39,7 @@ class Law(NamedTuple):
     @property
     def table(self) -> Path:
         name = "" if self.dimensions == 2 else ("_rings", "_voids")[self.dimension - 1]
-        return Path(__file__).with_name(f"null{name}{'_box' * self.is_boxed}.csv")
+        return Path(__file__).with_name(f"null{name}{'_box' if self.is_boxed else ''}.csv")
 
 
 PLANE = Law()

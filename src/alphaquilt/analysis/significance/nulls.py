@@ -23,7 +23,7 @@ _MOST_DRAWS = 10 * _ONE_IN - 1
 _POINTS_DRAWN = 100_000_000
 
 
-class Table(NamedTuple):
+class Tabulated(NamedTuple):
     """The ratios among so many independent points, from the stored table."""
 
     points: int
@@ -55,7 +55,7 @@ class Draws(NamedTuple):
         return (1 + as_good) / (1 + len(self.best))
 
 
-Null = Table | Draws
+Null = Tabulated | Draws
 
 
 def simulated(

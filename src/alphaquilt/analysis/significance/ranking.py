@@ -19,7 +19,7 @@ from alphaquilt.analysis.significance.criteria import (
     criteria_of,
 )
 from alphaquilt.analysis.significance.null_table import SIGNIFICANT, law_of
-from alphaquilt.analysis.significance.nulls import Null, Table
+from alphaquilt.analysis.significance.nulls import Null, Tabulated
 from alphaquilt.analysis.significance.own_null import Tails, pooled_tails, tails_of
 from alphaquilt.analysis.significance.pattern import ALIKE, SAMPLED, Pattern, pattern_of, widths_of
 from alphaquilt.artifacts.ranking import OWN, UNTESTED, Ranking
@@ -36,7 +36,7 @@ _ROUNDING = 1e-10
 class Surroundings(NamedTuple):
     """What the choice of a null needs, besides the bars."""
 
-    table: Table
+    table: Tabulated
     voids: int
     widths: Floats
 
@@ -67,20 +67,20 @@ def rank(
 
 def with_table(
     barcode: Barcode, filtration: str, dimension: int, point_kind: str
-) -> tuple[Candidates, Table | None]:
+) -> tuple[Candidates, Tabulated | None]:
     """Bonded atoms are no matter of chance, and with weights a hole may have no ratio.
 
     The tables leave out a box's windows, so those are listed only where there is no test.
     """
     is_tested = not (barcode.is_weighted or point_kind == "atoms")
     holes = Candidates(barcode, filtration, dimension, windows=not is_tested)
-    return holes, Table(holes.points, law_of(holes)) if is_tested else None
+    return holes, Tabulated(holes.points, law_of(holes)) if is_tested else None
 
 
-def lasts(radii: Floats, point_kind: str) -> Flags:
-    """Which of these (n, 2) bars are more than rounding."""
+def lasts(radii: Floats, point_kind: str, least: float = 0.0) -> Flags:
+    """Which of these (n, 2) bars are more than rounding. `least` is that of the coordinates."""
     rounding = ALIKE if point_kind == "atoms" else _ROUNDING
-    return radii[:, 1] - radii[:, 0] > rounding * np.abs(radii[:, 1])
+    return radii[:, 1] - radii[:, 0] > np.maximum(rounding * np.abs(radii[:, 1]), least)
 
 
 def contest(
@@ -105,7 +105,8 @@ def contest(
         return Measured(radii[:, 0], radii[:, 1], None if others is None else others[bars])
 
     for bars, block in candidates.blocks(share):
-        if not (is_hole := lasts(block, point_kind) | (bars == WIDEST)).all():
+        is_hole = lasts(block, point_kind, candidates.space.rounding) | (bars == WIDEST)
+        if not is_hole.all():
             bars, block = bars[is_hole], block.compress(is_hole, axis=0)
         holes = measured(bars, block)
         if not criteria.is_weighted:
@@ -142,7 +143,7 @@ def contest(
         others=holes.others,
         is_weighted=criteria.is_weighted,
     )
-    table = Table(candidates.points, law_of(candidates))
+    table = Tabulated(candidates.points, law_of(candidates))
     cloud = Surroundings(
         table,
         candidates.voids,
