@@ -67,7 +67,7 @@ def spread_of(
         ends, step, total = sample.pairs, sample.step, sample.seen
     else:
         ends, step, total = radii(bars.sample.pairs, filtration), bars.sample.step, bars.total
-    lasting = ends[lasts(ends, point_kind)]
+    lasting = ends[lasts(ends, point_kind, barcode.space.rounding)]
     total = max(total - step * (len(ends) - len(lasting)), len(lasting))
     clusters = radii(surveys[0].longest, filtration)
     heaviest = float(np.square(clusters[:1, 0].clip(max=0)).sum())
