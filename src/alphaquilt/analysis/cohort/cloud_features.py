@@ -59,9 +59,12 @@ def ranked_bars(barcode: Barcode, filtration: str, point_kind: str) -> RankedBar
     if barcode.space.volume:
         # The endless crystal has the widest hole like any other, and none that reaches round a box.
         bars[top] = Candidates(barcode, filtration, top)
+    facts = filtration, barcode.space.is_plain, point_kind
+    # Distinct points are clusters of their own, however close they are.
+    roundings = 0.0, barcode.space.rounding, barcode.space.rounding
     return RankedBars(
         barcode.space,
-        [Diagram(some, filtration, barcode.space.is_plain, point_kind).read() for some in bars],
+        [Diagram(some, *facts, roundings[k]).read() for k, some in enumerate(bars)],
         [rank(barcode, filtration, "auto", k, point_kind) for k in range(1, top + 1)],
     )
 

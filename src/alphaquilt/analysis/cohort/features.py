@@ -56,6 +56,7 @@ class Diagram(NamedTuple):
     filtration: str
     is_plain: bool = True  # then every component is born at 0
     point_kind: str = ""
+    rounding: float = 0.0  # that of the coordinates
     within: HoleCriteria | None = None  # whose ranges choose the bars, if not all count
 
     def blocks(self) -> Iterator[Floats]:
@@ -74,7 +75,7 @@ class Diagram(NamedTuple):
     def finite(self) -> Iterator[Floats]:
         """Blocks of the bars that die."""
         for block in self.blocks():
-            counts = (block[:, 1] < np.inf) & lasts(block, self.point_kind)
+            counts = (block[:, 1] < np.inf) & lasts(block, self.point_kind, self.rounding)
             if self.within:
                 counts &= self.within.in_range(Measured(*block.T))
             yield block if counts.all() else block.compress(counts, axis=0)
