@@ -159,3 +159,11 @@ def test_a_volume_past_the_range_of_doubles_is_infinite_and_all_else_scales():
         np.testing.assert_allclose(
             getattr(large, ask)()["area"], getattr(small, ask)()["area"] * 4.0**366
         )
+
+
+def test_rounding_goes_by_the_cloud_s_offset_and_not_by_one_far_point():
+    turn = np.linalg.qr(np.random.default_rng(0).normal(size=(3, 3)))[0]
+    grid = np.indices((5, 5, 5)).reshape(3, -1).T * 0.1 @ turn
+    assert len(alphaquilt.persistence(grid + 4.5e6).voids(100)) == 4**3
+    (hole,) = alphaquilt.persistence(np.r_[noisy_circle(200, noise=0.01), [[1e20, 0]]]).holes(1)
+    assert hole["ratio"] > 5

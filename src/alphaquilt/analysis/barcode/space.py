@@ -32,7 +32,7 @@ class Space(NamedTuple):
     walls: Floats  # those of the box in which all is shown,
     corner: Floats  # and where that starts along them
     is_weighted: bool = False
-    rounding: float = 0.0  # no bar that the rounding of the coordinates made lasts longer
+    rounding: float = 0.0  # how long a bar may last that is only the rounding of an offset
 
     @property
     def dimensions(self) -> int:
@@ -127,7 +127,9 @@ class Space(NamedTuple):
 
 
 def space_of(partition: Partition) -> Space:
-    rounding = 4 * float(np.spacing(np.abs(partition.bounding_box).max()))
+    # By how far the whole cloud is from the origin, which one stray point cannot raise.
+    low, high = partition.bounding_box.reshape(-1, 2).T
+    rounding = 8 * float(np.spacing(max(low.max(), -high.min(), 0.0)))
     if not isinstance(partition, GluingPartition):
         return Space(np.empty((0, 2)), np.empty((0, 2)), np.empty(0), rounding=rounding)
     axes = slice(partition.dimensions)
