@@ -121,7 +121,7 @@ def test_a_difference_that_matching_takes_away_is_put_down_to_the_counts():
 
 @pytest.mark.parametrize(
     ("features", "rise", "finding"),
-    [(10, 8.5, "unclear"), (20, 8.5, "count"), (100, 10.5, "unclear")],
+    [(10, 8.5, "unclear"), (20, 8.5, "count"), (100, 10.5, "count")],
 )
 def test_one_low_p_among_many_does_not_lead_a_difference_in_count(features, rise, finding):
     names = [f"h1_death_p{i}" for i in range(10, 10 + features)]

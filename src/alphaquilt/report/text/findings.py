@@ -30,9 +30,9 @@ VERDICTS = {
 }
 # A finding that matching takes away is put down to the counts, if they differ at least so surely.
 _COUNTS_DIFFER = 0.1
-# Of so many tests, a few keep a low p by chance. One that is not taken away also keeps so low a q,
-# or so much of its effect.
-_NEARLY_HOLDS, _EFFECT_KEPT = 0.1, 0.75
+# Of so many tests, a few keep a low p by chance. One that is not taken away also keeps so low a q
+# among those of its own stratum.
+_NEARLY_HOLDS = 0.1
 _NAMED = 3
 _QUANTITIES = {
     "h0_death": "radius at which clusters join",
@@ -154,7 +154,10 @@ class Findings:
         return cls(files.read(path, Comparison)) if path.exists() else None
 
     def _results(self) -> Iterator[Result]:
+        from alphaquilt.analysis.cohort.ranks import false_discovery_rates
+
         whole, matched = self.comparison.whole, self.comparison.matched
+        own_rates = np.array(list(map(false_discovery_rates, matched.p_value)))
         for (stratum, column), effect in np.ndenumerate(whole.effect):
             at: Any = stratum, column
             feature = [*self.names.features, *CURVES][column]
@@ -166,9 +169,7 @@ class Findings:
             if len(self.names.values) > 2 and feature not in CURVES and q <= SIGNIFICANT:
                 before, after = (self.samples(stratum, column, of) for of in (whole, matched))
                 agreement *= np.dot(_order(before), _order(after))
-            is_weak = q_matched > _NEARLY_HOLDS and abs(matched.effect[at]) < _EFFECT_KEPT * abs(
-                effect
-            )
+            is_weak = own_rates[at] > _NEARLY_HOLDS
             is_gone = p_matched > SIGNIFICANT or is_weak or agreement <= 0
             if q_matched <= SIGNIFICANT:
                 finding = HOLDS if q <= SIGNIFICANT and agreement > 0 else MATCHED
