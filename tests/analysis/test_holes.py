@@ -198,11 +198,15 @@ def test_the_three_files_and_the_python_call_agree(finished, points):
         " ".join(columns)
         == "bar birth_radius death_radius ratio p_value x y area perimeter part_of"
     )
-    assert table.tolist() == holes.tolist() == results.holes().tolist()
+    assert holes.tolist() == results.holes().tolist()
+    # No hole is a part, which the array tells by -2 and the files by leaving it out.
+    assert set(holes["part_of"]) == {-2} and not table["part_of"].any()
+    columns = list(columns[:-1])
+    assert table[columns].tolist() == holes[columns].tolist()
     assert len(holes) == 10
     features = json.loads((finished.folder / "holes.geojson").read_text())["features"]
     for feature, row in zip(features, table, strict=True):
-        assert tuple(map(feature["properties"].get, columns)) == row.item()
+        assert tuple(map(feature["properties"].get, columns)) == row.item()[:-1]
         (loop,) = results.outline(row["bar"])
         assert feature["properties"]["rows"] == [loop.rows.tolist()]
         assert feature["geometry"]["coordinates"] == [points[[*loop.rows, loop.rows[0]]].tolist()]
