@@ -34,12 +34,12 @@ def silicon(folder, repeats=1, symbol="Si"):
     return alphaquilt.persistence(path)
 
 
-@pytest.mark.parametrize("noise", [0, 1e-13, 1e-4])
+@pytest.mark.parametrize("noise", [0, 1e-13, 1e-4, 3e-3])
 def test_every_ring_of_diamond_is_a_chair_of_six_bonds(noise):
     points = DIAMOND + np.random.default_rng(0).normal(0, noise, (8, 3))
     result = alphaquilt.persistence(points, box=[1, 1, 1], radii=0.1)
     for ring in result.holes(9):
-        np.testing.assert_allclose(sides(result, ring["bar"]), [3**0.5 / 4] * 6, atol=1e-3)
+        np.testing.assert_allclose(sides(result, ring["bar"]), [3**0.5 / 4] * 6, atol=0.03)
 
 
 def test_the_windows_of_one_atom_in_a_brick_are_its_three_faces():

@@ -2,7 +2,7 @@
 
 The opening lies at the origin, across z, has the radius 1, and closes at the value 0. A thread runs
 through it and on to infinity at both ends. A loop that winds round the thread, and whose balls stay
-clear of it up to some value, cannot bound among those balls before then. No triangulation is made,
+clear of it up to 0, cannot bound among those balls before then. No triangulation is made,
 so ties do not matter.
 
 A ball is x, y, z and a weight. A loop winds round the thread if an odd number of its sides cross
@@ -21,6 +21,8 @@ _STEP, _FAR = 0.25, 1e3
 # A thread runs straight on wherever it has this much room, as a value.
 _ROOMY = 0.04
 _ROUNDING, _CONES = 1e-9, 24
+# How early a loop's balls may reach the thread, and how many they may then be.
+_GRAZE, _MOST_CHECKED = 0.12, 64
 
 Place = tuple[float, float, float]
 
@@ -264,14 +266,53 @@ def _joined_paths(parents: Ints, i: int, j: int, loop: Ints) -> int:
     return length - 1 - 2 * shared
 
 
+@inner
+def _fills_at(balls: Floats, loop: Ints, i: int, j: int, k: int, least: float) -> bool:
+    """Whether these three close an opening among the loop's balls, from `least` on and before 0."""
+    uu, vv = _square(balls, i, j), _square(balls, i, k)
+    uv = (uu + vv - _square(balls, j, k)) / 2
+    p, q = (uu + balls[i, 3] - balls[j, 3]) / 2, (vv + balls[i, 3] - balls[k, 3]) / 2
+    s, t = (p * vv - q * uv) / (uu * vv - uv * uv), (q * uu - p * uv) / (uu * vv - uv * uv)
+    value = s * p + t * q - balls[i, 3]
+    if not (least <= value < -_ROUNDING and min(s, t, 1 - s - t) > -_ROUNDING):
+        return False
+    for m in loop:
+        power = -balls[m, 3]
+        for axis in range(3):
+            centre = (1 - s - t) * balls[i, axis] + s * balls[j, axis] + t * balls[k, axis]
+            power += (balls[m, axis] - centre) ** 2
+        if power < value - _ROUNDING:
+            return False
+    return True
+
+
+@inner
+def _stays_open(balls: Floats, loop: Ints, powers: Floats) -> bool:
+    """Whether it surely does until 0, among its own balls.
+
+    It does until they reach the thread, and then until three of them close an opening.
+    """
+    least = 0.0
+    for i in loop:
+        least = min(least, powers[i])
+    if least >= -_ROUNDING or len(loop) > _MOST_CHECKED:
+        return least >= -_ROUNDING
+    for a in range(len(loop)):
+        for b in range(a):
+            for c in range(b):
+                if _fills_at(balls, loop, loop[a], loop[b], loop[c], least - _ROUNDING):
+                    return False
+    return True
+
+
 @kernel
 def linked_loops(
-    balls: Floats, starts: Ints, levels: Floats, clears: Floats, reaches: Floats, is_last: Flags
+    balls: Floats, starts: Ints, levels: Floats, reaches: Floats, is_last: Flags
 ) -> Ints:
     """The balls along a loop, for each run of balls that has one. In a run, x ascends.
 
-    A run's rows of `levels` and `clears` are the values to try: by which the loop must close, and
-    until which it must stay open. If it `is_last`, the balls that close the opening will do.
+    A run's row of `levels` has the values to try, by which the loop must close. If it `is_last`,
+    the balls that close the opening will do.
     """
     found, count = np.empty(len(balls), np.int64), 0
     for run in range(len(starts) - 1):
@@ -280,12 +321,16 @@ def linked_loops(
         powers = _powers(own, thread)
         for tried in range(tries + is_last[run]):
             if tried < tries:
-                level, clear = levels[run, tried], clears[run, tried]
+                level = levels[run, tried]
             else:
-                thread, level, clear = _thread(own, 0), -_ROUNDING, -_ROUNDING
+                thread, level = _thread(own, 0), -_ROUNDING
                 powers = _powers(own, thread)
-            nearest = _nearest_touching(own, powers, level, clear)
-            loop = _cheapest_odd_loop(own, _linked(own, nearest, thread))
+            # The thread is found by trial, and may graze balls that a better one would miss.
+            for clear in (max(level, -_GRAZE), -_ROUNDING):
+                nearest = _nearest_touching(own, powers, level, clear)
+                loop = _cheapest_odd_loop(own, _linked(own, nearest, thread))
+                if _stays_open(own, loop, powers):
+                    break
             for i in loop:
                 found[count], count = starts[run] + i, count + 1
             if len(loop):

@@ -27,8 +27,6 @@ _LATENESS = np.array([1 / 16, 1 / 8, 1 / 4, 1 / 2, 3 / 4])
 _DENSE, _BRIEF = 0.3, 0.75
 # How much the ball of a dense ring grows. At last, any is just wider than its opening.
 _GROWTH, _HUGGING = (1.0, 2.5, 6.0, 0.0), 1.5
-# The most of its life that a loop may miss at the end.
-_EARLINESS = 1 / 8
 # A sample of atoms would lack their bonds, and they are never dense.
 _MOST_POINTS, _MOST_ATOMS, _RINGS_AT_ONCE = 1_000, 20_000, 250
 # No crystal has a plane of atoms along this.
@@ -53,11 +51,7 @@ def ring_loops(
     # The loop may pass some balls away from the opening, and those are large in a small ring.
     reaches = 2 + (3.5 if space.is_weighted else 2) * np.minimum(grown, 0.55)
     lateness = np.minimum(_LATENESS, np.where(grown < _DENSE, 1 / 2, 1)[:, None])
-    levels, clears = (
-        (grown[:, None] + (1 - grown[:, None]) * shares) ** 2 - 1
-        for shares in (lateness, 1 - np.minimum(_LATENESS, _EARLINESS))
-    )
-
+    levels = (grown[:, None] + (1 - grown[:, None]) * lateness) ** 2 - 1
     most = _MOST_ATOMS if space.is_weighted or store.has("atoms") else _MOST_POINTS
 
     def triangles(rings: Ints) -> Points:
@@ -77,7 +71,7 @@ def ring_loops(
             weights = (points.weights + deaths[ring]) / openings[ring] ** 2
             balls = pick(np.column_stack([xyz, weights]), order)
             starts = np.searchsorted(ring[order], np.append(rings, count))
-            on = order[linked_loops(balls, starts, levels[rings], clears[rings], reach, is_last)]
+            on = order[linked_loops(balls, starts, levels[rings], reach, is_last)]
             found.append((ring[on], Points._make(pick(column, on) for column in points)))
             lacks = np.bincount(ring[on], minlength=count)[rings] == 0
             rings = rings[lacks]
