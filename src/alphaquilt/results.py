@@ -18,9 +18,10 @@ from alphaquilt.artifacts.folder import RunFolder, record_type_of
 from alphaquilt.artifacts.header import read_header
 from alphaquilt.artifacts.kept import require_kept, table_index
 from alphaquilt.artifacts.paths import path_of
+from alphaquilt.barcode_result import check_dimension, piece_of
 from alphaquilt.cohort_results import Cohort, FeaturesFile
 from alphaquilt.errors import AlphaquiltError
-from alphaquilt.exploring import Explorable, check_dimension, piece_of
+from alphaquilt.exploring import Explorable
 from alphaquilt.numerics.arrays import Floats
 from alphaquilt.verify import require
 
