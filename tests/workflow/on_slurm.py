@@ -197,3 +197,8 @@ def test_a_cloud_in_space_is_glued(tmp_path):
     results = alphaquilt.open(tmp_path / "results/cells")
     expected = alphaquilt.persistence(points, box=[1, 1, 1])
     assert all(np.array_equal(results.bars(k), expected.bars(k)) for k in range(4))
+
+
+def test_the_reason_for_which_sbatch_refuses_a_job_is_told(fresh):
+    last_line = fail(fresh, "--retries", "0", *on("absent")).splitlines()[-1]
+    assert last_line.startswith("Error: sbatch refused a job: invalid partition specified: absent")

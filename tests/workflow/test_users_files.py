@@ -76,6 +76,21 @@ def test_an_edited_or_foreign_file_is_neither_replaced_nor_removed(name, step, d
     assert (done.folder / name).read_bytes() == content
 
 
+@pytest.mark.parametrize("by", ["none", "g"], ids=["by rules", "in a batch"])
+@pytest.mark.parametrize("left", [b"", bytes(5000)], ids=["empty", "zeros"])
+def test_a_file_that_a_power_cut_tore_is_made_again(by, left, tmp_path):
+    (tmp_path / "cells.csv").write_text("x,y,g\n" + "".join(f"{x},{y},a\n" for x, y in cloud(80)))
+    settings = {"by": by, "zones": None, "rank": "radius"}
+    run(tmp_path, **settings)
+    (torn,) = tmp_path.rglob("holes.csv")
+    whole = torn.read_bytes()
+    torn.write_bytes(left)
+    run(tmp_path, **settings)
+    assert torn.read_bytes() == whole
+    torn.write_bytes(whole[:100])
+    assert "holes.csv is in the way" in fail(tmp_path, **settings)
+
+
 def test_clearing_leaves_nothing_of_ours_even_if_it_is_damaged(done):
     (done.folder / "seam.h5").write_bytes((done.folder / "seam.h5").read_bytes()[:500])
     (done.folder / "zones/3/.lifts.h5.0123abcd.part").touch()

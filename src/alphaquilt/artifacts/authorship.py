@@ -8,6 +8,7 @@ import contextlib
 import json
 import zlib
 from collections.abc import Iterator, Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -35,7 +36,18 @@ def made_with(path: Path) -> Mapping[str, Any] | None:
         with contextlib.suppress(ValueError):
             if line.startswith(checksum):
                 return dict(json.loads(line.removeprefix(checksum)))
-    return None
+    return {} if is_torn(path) else None
+
+
+def is_torn(path: Path) -> bool:
+    """A power cut leaves a file that had not reached the disk empty, or with zeros for its bytes.
+
+    One that is merely shorter than its receipt says may have been edited, so it is not torn.
+    """
+    with contextlib.suppress(OSError), path.open("rb") as file:
+        is_blank = not any(piece.strip(b"\0") for piece in iter(partial(file.read, 4096), b""))
+        return is_blank and receipt_of(path).exists()
+    return False
 
 
 def require_ours(path: Path) -> None:

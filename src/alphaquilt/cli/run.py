@@ -67,7 +67,7 @@ def snakemake_arguments(arguments: list[str]) -> list[str]:
         is_one = len(files) == 1 and not files[0].startswith("[")
         given.points = files[0] if is_one else json.dumps(files, ensure_ascii=False)
     settings = [
-        f"{key}={VERBATIM * bool(_UNSAFE.match(value))}{value}"
+        f"{key}={VERBATIM}{value}" if _UNSAFE.match(value) else f"{key}={value}"
         for key, value in vars(given).items()
         if value is not None
     ]

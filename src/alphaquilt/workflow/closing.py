@@ -52,7 +52,8 @@ def refusals(faults: Iterable[str]) -> list[str]:
     lines = []
     for fault in faults:
         if refused := re.search(r"sbatch failed.*?was '(.*?)'\.\n +sbatch call", fault, re.S):
-            reason = " ".join(refused[1].replace("sbatch: error: ", "").split()).rstrip(".")
+            said = refused[1].replace("sbatch: error: ", "").splitlines()
+            reason = ". ".join(line.strip(" .") for line in said if line.strip())
             lines.append(
                 f"Error: sbatch refused a job: {reason}. An account or a partition is set by "
                 "--default-resources slurm_account=NAME slurm_partition=NAME, and a rule's memory "

@@ -212,18 +212,21 @@ def changes_in(sample: Sample, may_be_gone: bool = False) -> Changes:
 
 def changed_steps(steps: Iterable[str], sample: Sample) -> Changes:
     """By the first file of each, if any setting bears on the step."""
-    from alphaquilt.artifacts.authorship import made_with, require_ours
+    from alphaquilt.artifacts.authorship import is_torn, made_with, require_ours
 
-    changes, present = {}, {path.name for path in sample.folder.glob("*")}
+    changes: dict[str, str | None] = {}
+    present = {path.name for path in sample.folder.glob("*")}
     for step in steps:
         kinds = [k for k in step_of(step, sample).writes if k.file.partition("/")[0] in present]
         for kind in kinds:
             if kind in sample.wanted and "." in kind.file[1:] and not kind.per_zone:
-                require_ours(sample.folder / kind.file)
+                require_ours(path := sample.folder / kind.file)
+                if path.suffix != ".h5" and is_torn(path):
+                    changes[step] = kind.file
         has_own = any(step in setting.remakes for setting in DECLARED.values())
         if has_own and kinds and kinds[0] == step_of(step, sample).writes[0]:
             recorded = made_with(sample.folder / kinds[0].file)
-            if recorded is not None:
+            if recorded is not None and step not in changes:
                 changes[step] = _difference(step, sample, recorded, _stamp(step, sample))
     return {step: change for step, change in changes.items() if change}
 

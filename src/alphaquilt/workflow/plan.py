@@ -38,10 +38,21 @@ from alphaquilt.workflow.steps import (
 )
 from alphaquilt.workflow.wanted import wanted_kinds
 
+_SMALL_CIF_BYTES, _BYTES_AN_ATOM = 100_000, 50
+
 
 def wildcard_of(sample: Sample) -> str:
     table, slash, group = sample.name.partition("/")
     return plain(table) + slash + group
+
+
+def _rows_of(sample: Sample) -> int:
+    """Only parsing a CIF tells its atoms. A small one among many goes into a batch anyway."""
+    with contextlib.suppress(OSError):
+        is_cif = sample.is_one_of_many and sample.points.suffix.lower() == ".cif"
+        if is_cif and (size := sample.points.stat().st_size) < _SMALL_CIF_BYTES:
+            return size // _BYTES_AN_ATOM
+    return estimate_rows(sample.points, sample.dataset)
 
 
 def is_split(table: Sample, command: Command) -> bool:
@@ -99,7 +110,7 @@ class Plan:
 
     def _clouds_in(self, sample: Sample) -> list[Sample]:
         if not sample.is_table:
-            return [replace(sample, rows=estimate_rows(sample.points, sample.dataset))]
+            return [replace(sample, rows=_rows_of(sample))]
         if is_split(sample, self._command):
             from alphaquilt.workflow.groups import groups_of
 
