@@ -77,6 +77,12 @@ def test_a_dry_run_and_a_mistyped_column_leave_the_answer_in_place(study):
     assert len(list(study.glob("results/earlier/*"))) == 1
 
 
+def test_a_run_that_stopped_before_any_barcode_left_no_answer(study):
+    fail(study, **STUDY | {"compare": "absent"})
+    assert (study / "results/cells/groups.h5").exists()
+    assert "aside" not in run(study, where="person=1")
+
+
 def test_the_tables_of_a_sheet_are_set_aside_with_all_their_clouds(study):
     def run_sheet(*persons):
         rows = (f"p{i},cells.csv,person={person}\n" for i, person in enumerate(persons))

@@ -72,6 +72,8 @@ def answers_at_risk(samples: list[Sample], cohort: Sample | None) -> list[Earlie
             answers.append(_of_cohort(cohort.folder, listed, {}, f"with {gone[0].name}"))
     for folder, why in reasons.items():
         files = list(_files_in(folder, why == RELEASE))
+        if why != RELEASE and not any(file.name == "barcode.h5" for file in files):
+            continue
         newest = max(files, key=lambda file: file.stat().st_mtime_ns)
         aside = _name_for(folder.parent, folder.name, folder, newest)
         answers.append(EarlierAnswer(folder, files, files if why == RELEASE else [], why, aside))
