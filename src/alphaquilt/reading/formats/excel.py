@@ -116,7 +116,7 @@ class _Sheet:
             column = column_index_from_string(letters.decode()) - 1
             self._merged[int(first)].append((column, int(last)))
         hidden = len(re.findall(rb'<(?:\w+:)?row [^>]*hidden="(?:1|true)"', xml))
-        self.notes = [f"Read its {counted(hidden, 'hidden row')} too."] * bool(hidden)
+        self.notes = [f"Read its {counted(hidden, 'hidden row')} too."] if hidden else []
 
     def uncalculated(self) -> set[int]:
         """The columns whose formulas have no results."""

@@ -103,6 +103,8 @@ def excuse(table: Table, column: int, options: Options, cut: Cut) -> None:
     row = batch_of(Request((column,), texts=(column,)), {column: Labels(np.zeros(1, int), [label])})
     if all(s.meets(row)[0] for s in selectors if s.position == column):
         earlier = narrowed(selectors, f"{table.heading.name(column)}<={before}")
-        remedy = f"Copy it again{f', or set {earlier} for the whole frames' * bool(before)}."
+        remedy = "Copy it again."
+        if before:
+            remedy = f"Copy it again, or set {earlier} for the whole frames."
         raise fault(table.name, f"the last frame is cut short. {remedy}")
     table.warnings.append("The last frame is cut short, and was left out.")

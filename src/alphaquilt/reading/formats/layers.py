@@ -36,7 +36,7 @@ def read_layer(stream: Stream, options: Options) -> Table:
     # GDAL puts the shapes last.
     geometry = len(schema) - 1 if layers[layer] else -1
     names = [*schema.names[:-1], "geometry"] if layers[layer] else schema.names
-    notes = [f"Read the layer {layer}."] * (len(layers) > 1)
+    notes = [f"Read the layer {layer}."] if len(layers) > 1 else []
 
     def read(request: Request) -> Iterator[Batch]:
         fields, count = [names[i] for i in request.positions if i != geometry], 0
