@@ -85,6 +85,10 @@ def without(kind: Kind, across: int | None, radius: float) -> Kind:
     return cloud
 
 
+def among_clumps(n: int, axes: int, rng: Random) -> Floats:
+    return without(partial(clumps, size=5, blur=0.25), 1, 4 * 5 ** (1 / axes))(n, axes, rng)
+
+
 def blurred_ring(n: int, axes: int, rng: Random) -> Floats:
     directions = rng.normal(size=(n, axes))
     return rng.normal(directions / np.linalg.norm(directions, axis=1, keepdims=True), 0.05)
@@ -134,9 +138,7 @@ PLANTED: dict[str, Kind] = {
     "nine of them": without(uniform, 3, 3),
     "a foam of them": without(uniform, None, 3),
     "a blurred ring": blurred_ring,
-    "4 spacings of the clumps, among 5 by 0.25": without(
-        FINE["clumps of 5 by 0.25"], 1, 4 * 5**0.5
-    ),
+    "4 spacings of the clumps, among 5 by 0.25": among_clumps,
     "9 spacings, in field 1, 1": without(FINE["field 1, 1"], 1, 9),
     "a gap with a mouth": with_a_mouth,
     "4 spacings, among graded points": without(INDEPENDENT["graded"], 1, 4),
@@ -147,6 +149,8 @@ _KINDS = INDEPENDENT | FINE | COARSE | GRIDDED | _BOXED | PLANTED
 # The axes and the points of each column. Nothing was tuned on these sizes.
 _COLUMNS = (2, 600), (2, 6_000), (2, 45_000), (3, 600), (3, 6_000)
 _CLOUDS = 100
+# These do not fit in a cube of 6,000 points.
+_TOO_WIDE = "nine of them", "a foam of them", "9 spacings, in field 1, 1"
 
 
 def rankings(name: str, n: int, axes: int, seed: int) -> list[Ranking]:
@@ -165,7 +169,7 @@ def ranked(points: Floats, box: ArrayLike | None = None) -> list[Ranking]:
 
 def _shares(name: str, n: int, axes: int) -> list[str]:
     """For each dimension of bars, the clouds with a hole that stands out, and with no table."""
-    if name in PLANTED and (n < 5_000 or axes == 3):
+    if name in PLANTED and (n < 5_000 or (axes == 3 and name in _TOO_WIDE)):
         return [""] * (axes - 1)
     cells = []
     for found in zip(*(rankings(name, n, axes, seed) for seed in range(_CLOUDS)), strict=True):

@@ -72,18 +72,21 @@ def advice(run: Overview, rankings: list[Ranking], noun: str) -> list[str]:
     sides = np.diff(partition.bounding_box)[::2]
     if any(each.is_flat for each in rankings) and sides[2] < _THIN * sides[:2].min():
         told.append("To take the points as a flat section, set dimensions=2.")
-    if not any(each.cluster_width for each in rankings) or answered_by(holes).is_census:
+    if answered_by(holes).is_census or holes.null == SHUFFLED:
         return told
-    if partition.point_kind == "localisations" and not partition.removed:
+    is_clumped = any(each.cluster_width for each in rankings)
+    if is_clumped and partition.point_kind == "localisations" and not partition.removed:
         column = partition.trace_column
         remedy = setting("merge", quoted(column)) if column else "thin to three times their blur"
         told.append(f"To count each blinking molecule once, set {remedy}.")
-    if partition.point_kind == "cells" and partition.rows_left_out:
+    if is_clumped and partition.point_kind == "cells" and partition.rows_left_out:
         told.append("To test one type of cell against the others, set types to their column.")
-    radii = holes.death_radius[:AT_LEAST]
-    if len(radii) and partition.dimensions == 2 and partition.point_kind in ("localisations", ""):
-        low, middle, high = np.quantile(radii, [0.25, 0.5, 0.75])
+    may_be_pores = partition.dimensions == 2 and partition.point_kind in ("localisations", "")
+    if may_be_pores and len(holes.bar) and (is_clumped or holes.standing_out >= AT_LEAST):
+        low, middle, high = np.quantile(holes.death_radius[:AT_LEAST], [0.25, 0.5, 0.75])
         if high < _ONE_SIZE * low:
             ends = "..".join(f"{float(f'{share * middle:.2g}'):g}" for share in _CENSUS)
-            return [*told, f"To count and measure rings of this size, set hole_radius={ends}."]
-    return told if holes.standing_out else [*told, f"To list the widest {noun}s, set rank=radius."]
+            return [*told, f"To count and measure {noun}s of this size, set hole_radius={ends}."]
+    if is_clumped and not holes.standing_out:
+        told.append(f"To list the widest {noun}s, set rank=radius.")
+    return told

@@ -126,7 +126,10 @@ def _hole_lines(folder: Path, answer: Answer) -> list[str]:
         )
         for rank, place in zip(ranks, places, strict=True)
     ]
-    return _aligned(rows)
+    skips = not answer.copies and len(found) <= max(found, default=-1)
+    return _aligned(rows) + (
+        ["  The numbers that are left out are parts of wider ones."] if skips else []
+    )
 
 
 def _aligned(rows: Sequence[Sequence[str]]) -> list[str]:
