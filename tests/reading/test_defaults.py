@@ -114,6 +114,11 @@ def test_three_bare_columns_are_space_unless_one_may_be_a_label(write):
     assert choices(bare(Z // 30, X, Y))[0] == {"columns": "1,2"}
 
 
+def test_a_bare_column_of_ids_is_not_offered_as_x(tmp_path):
+    np.savetxt(path := tmp_path / "a.txt", np.c_[np.arange(60), X, Y, Z])
+    assert choices(path) == [{"columns": "1,2,3"}, {"columns": "1,2"}]
+
+
 def test_axes_are_put_in_the_unit_of_x(csv):
     path = csv(x_m=X, y_cm=Y * 100, z_ft=Z / 0.3048)
     result = read(path)

@@ -42,11 +42,11 @@ def table_of(folder: Path, settings: Mapping[str, Any]) -> Path | None:
 def table_index(folder: Path) -> GroupIndex | None:
     """What a group's own files leave out, since other groups bear on it."""
     table = table_of(folder, read_header(path_of(folder, "partition")).settings)
-    return _index_of(table).index if table else None
+    return _index_of(table).groups if table else None
 
 
 class _Places(NamedTuple):
-    index: GroupIndex
+    groups: GroupIndex
     by_checksum: dict[str, int]
     starts: list[int]
 

@@ -249,7 +249,8 @@ def _pairs(names: Sequence[str]) -> list[tuple[int, int]]:
     ys: dict[object, list[int]] = defaultdict(list)
     seen, repeats = Counter[str](), []
     for i, (name, m) in enumerate(zip(names, meanings, strict=True)):
-        ys[m.family, m.rest] += [i] * (m.axis == "y")
+        if m.axis == "y":
+            ys[m.family, m.rest].append(i)
         repeats.append(seen[name])
         seen[name] += 1
     xs = ((i, m) for i, m in enumerate(meanings) if m.axis == "x")

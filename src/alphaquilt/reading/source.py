@@ -2,7 +2,7 @@
 
 Further columns come along with the points, in any format, if the caller names them:
 
-    further = [Further("types", "Cell type", is_label=True), Further("weights", "mass")]
+    further = [ExtraColumn("types", "Cell type", is_label=True), ExtraColumn("weights", "mass")]
     source = open_points(path, options, further)
     for xy, rows, groups, types, weights in source.grouped_chunks():
         ...

@@ -25,7 +25,7 @@ from alphaquilt.reading.column_names import (
 from alphaquilt.reading.columns.instruments import Match, recognise
 from alphaquilt.reading.columns.units import ANGLES, Scales, scales_of
 from alphaquilt.reading.faults import excerpt, fault, in_doubt, listing
-from alphaquilt.reading.options import Options, unquoted
+from alphaquilt.reading.options import NUMBER, Options, unquoted
 from alphaquilt.reading.table import Heading, PointKind
 
 # The weight of each column in x, in y, and perhaps in z.
@@ -95,7 +95,7 @@ def choose_columns(name: object, heading: Heading, options: Options) -> Choice:
     crs = heading.systems.get(x, "") if y == x + 1 else ""
     on_sky = bool(maker and maker.instrument.sky)
     families = {meaning(heading.name(i)).family for i in (x, y)}
-    usual = "degrees" if families == {"globe"} else maker and maker.instrument.unit
+    usual = "degrees" if families == {"globe"} else maker.instrument.unit if maker else None
     units = [heading.unit(next(iter(axis))) for axis in axes]
     scales = scales_of(labels, units, usual, crs, options.project)
     mapped = scales.unit == "degrees" or families <= {"globe", "map"} or bool(crs)
@@ -155,9 +155,7 @@ def _notes(
         return notes
     if first.isdecimal() or second.isdecimal():
         notes.append(f"These are names in the header; their positions are {x} and {y}.")
-    if not heading.names and heading.width > 2 and not heading.axes:
-        notes.append(f"Ignored the rest of the {heading.width} columns, and any z among them.")
-    elif not heading.names and x in heading.counters:
+    if not heading.names and x in heading.counters:
         notes.append(f"The values of {first} rise as an index's would. Check that they are x.")
     return notes
 
@@ -242,9 +240,14 @@ def _with_third(heading: Heading, x: int, y: int) -> tuple[int, ...]:
 def _first_numbers(heading: Heading) -> list[Sequence[int]]:
     left = [i for i in range(heading.width) if i not in heading.text and i not in heading.counters]
     # Beside fractions, whole numbers are more likely ids and types.
-    fractions = [i for i in left if heading.examples and "." in heading.examples[i]]
+    fractions = [i for i in left if heading.examples and _is_fraction(heading.examples[i])]
     left = fractions if len(fractions) > 1 else left
     return [left[:count] for count in (3, 2) if count <= len(left)]
+
+
+def _is_fraction(cell: str) -> bool:
+    number = cell.replace(",", ".")
+    return bool(NUMBER.fullmatch(number)) and not float(number).is_integer()
 
 
 def _three_columns(heading: Heading) -> Sequence[int] | None:

@@ -37,7 +37,7 @@ def is_length(unit: str | None) -> bool:
 def ratio(unit: str | None, target: str | None) -> float | None:
     """How many of `target` one `unit` is. None for two lengths that do not convert, as px and m."""
     for table in (_PICOMETRES, _DEGREES):
-        if unit in table and target in table:
+        if unit and target and unit in table and target in table:
             return table[unit] / table[target]
     return None if unit != target and {unit, target} <= _LENGTHS else 1
 
