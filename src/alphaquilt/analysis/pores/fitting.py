@@ -9,9 +9,8 @@ import math
 
 import numpy as np
 
-from alphaquilt.analysis.pores.gaps import dot, inner_gaps, minus, place, triangle_gaps
+from alphaquilt.analysis.pores.gaps import dot, inner_gaps, minus, place
 from alphaquilt.analysis.pores.structure import CellGraph, Structure
-from alphaquilt.geometry.neighbours import tree_of
 from alphaquilt.numerics.arrays import Floats, Ints, offsets, pick
 from alphaquilt.numerics.jit import allocating, inlined, inner, kernel, signed
 
@@ -21,18 +20,24 @@ _DEEPEST = 200
 _MOST_PIVOTS = 50
 
 
-def largest_spheres(structure: Structure, graph: CellGraph, groups: Ints, count: int) -> Floats:
+def largest_spheres(
+    structure: Structure, graph: CellGraph, groups: Ints, count: int, widest: Floats | None = None
+) -> Floats:
     """(count, 4): the centre and the radius of each group's. A cell of no group has -1.
 
-    The radius is 0 where nothing fits.
+    The radius is 0 where nothing fits. `widest` is the largest of all, if that is known.
     """
     bounds, starts = inner_gaps(graph.points, graph.radii, graph.cells)
     bounds = np.append(bounds, 0.0)
-    gaps = triangle_gaps(graph.points, graph.radii, graph.triangles)
-    np.maximum.at(bounds, graph.ends.ravel(), gaps.repeat(2))
+    np.maximum.at(bounds, graph.ends.ravel(), graph.gaps.repeat(2))
     grouped = np.flatnonzero(groups >= 0)
     falling = grouped[np.argsort(-bounds[grouped], kind="stable")]
-    best, tree = np.zeros((count, 4)), tree_of(structure.xyz)
+    best, tree = np.zeros((count, 4)), structure.tree
+    if widest is not None:
+        # This spares the search of a vacuum, which a narrow probe's cells bound poorly.
+        roomy = np.unique(groups[falling[bounds[falling] >= widest[3] - structure.tolerance]])
+        if len(roomy) == 1:
+            best[roomy], falling = widest, falling[groups[falling] != roomy]
 
     def search(cells: Ints) -> int:
         """Takes the first of them, and returns how many."""

@@ -36,15 +36,14 @@ def measure_pores(
     # With no probe, any triangulation will do for a start. Few windows are much narrower than this.
     start = float(structure.radii.max() if probe is None else probe)
     graph = structure.graph(start)
-    regions = None if probe is None else regions_of(structure, graph, start, lining)
-    if not structure.is_closed:
-        return Pores(None, regions)
-    passing, graph = passing_radii(structure, graph, start)
-    if regions and len(regions.lcd):
-        lcd = regions.lcd.max()
-    else:
-        lcd = 2 * largest_spheres(structure, graph, np.zeros(len(graph.cells), np.int64), 1)[0, 3]
-    return Pores(PoreSpheres(float(lcd), 2 * passing, structure.space.volume), regions)
+    spheres, widest = None, None
+    if structure.is_closed:
+        passing, roomy = passing_radii(structure, graph, start)
+        (widest,) = largest_spheres(structure, roomy, np.zeros(len(roomy.cells), np.int64), 1)
+        spheres = PoreSpheres(2 * float(widest[3]), 2 * passing, structure.space.volume)
+    if probe is None:
+        return Pores(spheres)
+    return Pores(spheres, regions_of(structure, graph, start, lining, widest))
 
 
 def pores_asked(store: Store, probe: float | None, name: str) -> Pores:

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from alphaquilt.analysis.pores.gaps import triangle_gaps
 from alphaquilt.analysis.pores.structure import CellGraph, Structure, joined
 from alphaquilt.numerics.arrays import Floats
 
@@ -28,7 +27,7 @@ def passing_radii(structure: Structure, graph: CellGraph, probe: float) -> tuple
 
 
 def _bounds(structure: Structure, graph: CellGraph) -> Floats:
-    gaps = triangle_gaps(graph.points, graph.radii, graph.triangles)
+    gaps = graph.gaps
     opened = np.flatnonzero(gaps > 0)
     opened = opened[np.argsort(-gaps[opened])]
     found, space = joined(graph, opened), structure.space

@@ -17,16 +17,23 @@ _LEAST_SHOWN = 1e-12
 
 
 def regions_of(
-    structure: Structure, graph: CellGraph, probe: float, lining: Callable[[Ints], str]
+    structure: Structure,
+    graph: CellGraph,
+    probe: float,
+    lining: Callable[[Ints], str],
+    widest: Floats | None,
 ) -> PoreRegions:
-    """`graph` is that of the probe. `lining` names the atoms at some rows of the structure."""
+    """`graph` is that of the probe. `lining` names the atoms at some rows of the structure.
+
+    `widest` has the centre and the radius of the largest sphere that fits, if that is known.
+    """
     labels, moves, dimensions = _components(structure, graph, probe)
     count, cells = len(dimensions), np.flatnonzero(labels >= 0)
     corners, region = pick(graph.cells, cells), labels[cells]
     volumes, areas = free_measures(graph.points, corners)
     volume = np.maximum(np.bincount(region, volumes, count), 0.0)
     area = np.maximum(np.bincount(region, areas.sum(axis=1), count), 0.0)
-    spheres = largest_spheres(structure, graph, labels, count)
+    spheres = largest_spheres(structure, graph, labels, count, widest)
 
     # Mirror images differ by rounding alone, which must not decide their order.
     coarse, centres = 1e3 * structure.tolerance, structure.space.shown(spheres[:, :3])

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from alphaquilt.analysis.barcode.space import space_of
+from alphaquilt.analysis.pores.gaps import triangle_gaps
 from alphaquilt.engines.gluing import meshing
 from alphaquilt.engines.gluing.algebra.merging import merge_shifted
 from alphaquilt.engines.gluing.algebra.simplex_keys import labels_of, names_of, tie_keys
@@ -19,6 +20,7 @@ from alphaquilt.engines.gluing.arrays import in_memory
 from alphaquilt.engines.gluing.geometry.faces import cofaces, facets
 from alphaquilt.engines.gluing.geometry.halo import block_boxes
 from alphaquilt.engines.gluing.method import PARTITION, POINTS
+from alphaquilt.geometry.neighbours import tree_of
 from alphaquilt.numerics.arrays import Floats, Ints, for_kernel, pick
 from alphaquilt.numerics.hashing import places
 
@@ -35,7 +37,7 @@ class CellGraph(NamedTuple):
     rows: Ints
     shifts: Ints  # packed
     cells: Ints
-    triangles: Ints
+    gaps: Floats  # the widest that its own spheres leave in each triangle
     ends: Ints  # the two cells at each triangle
     steps: Ints  # the packed shift from the first of them to the image of the second
     star: Ints  # every image of a cell that has a vertex in the box, and the cells outside
@@ -51,6 +53,7 @@ class Structure:
         self._partition, self._blocks = run.store.load(PARTITION), run.store.load(POINTS, 0)
         self.space = space_of(self._partition)
         self.xyz, self.radii = self._blocks.points[:, :3], np.sqrt(self._blocks.points[:, 3])
+        self.tree = tree_of(self.xyz)
         self._by_row = np.zeros(self._partition.rows_read)
         self._by_row[self._blocks.rows] = self.radii
         # Lengths that differ by less than this are taken to be equal.
@@ -82,9 +85,10 @@ class Structure:
         nodes[inside], moves[inside] = places(keys[own], keys), shifts[first]
         linked = np.flatnonzero(is_home[triangles[:, 0]] & (triangles[:, 2] < count))
         sides = pick(cofaces(boundary, len(triangles)), linked)
+        radii, between = self._by_row[mesh.rows], pick(triangles, linked)
         return CellGraph(
-            *(points, self._by_row[mesh.rows], mesh.rows, shifts),
-            *(pick(star, inside[own]), pick(triangles, linked)),
+            *(points, radii, mesh.rows, shifts),
+            *(pick(star, inside[own]), triangle_gaps(points, radii, between)),
             *(nodes[sides].astype(np.int32), moves[sides[:, 1]] - moves[sides[:, 0]]),
             *(star, (linked, inside[own])),
         )
