@@ -3,7 +3,7 @@ import pytest
 
 import alphaquilt
 from alphaquilt.analysis.significance.cell_counts import CellCounts
-from alphaquilt.analysis.significance.drawn import holes_among
+from alphaquilt.analysis.significance.simulated_holes import holes_among
 
 
 @pytest.mark.parametrize("dimensions", [2, 3])

@@ -182,3 +182,10 @@ def test_atoms_with_no_radii_get_sizes_and_are_told_of_the_probe(tmp_path):
     told = run(tmp_path, points="a.xyz")
     assert "Sizes are between the atoms' centres." in told and "probe=1.4" in told
     assert "p =" not in told and "stand" not in told
+
+
+def test_a_missing_point_of_a_lattice_is_first_and_gets_no_p_value():
+    grid = np.indices((20, 20)).reshape(2, -1).T + np.random.default_rng(0).random((400, 2)) / 100
+    holes = alphaquilt.persistence(np.delete(grid, 210, axis=0)).holes()
+    assert holes["death_radius"][:2] == pytest.approx([1, 0.5**0.5], abs=0.01)
+    assert np.isnan(holes["p_value"]).all()

@@ -11,7 +11,7 @@ import alphaquilt
 from alphaquilt import AlphaquiltError
 from alphaquilt.analysis.outlines import locating
 from alphaquilt.analysis.outlines.holes import all_holes, find_holes, ranked, share_of_holes
-from alphaquilt.analysis.significance import drawn, nulls
+from alphaquilt.analysis.significance import nulls, simulated_holes
 from alphaquilt.analysis.significance.null_table import p_values
 from alphaquilt.numerics.parallel import Share
 
@@ -46,11 +46,11 @@ def same(first, second):
 )
 def test_a_draw_has_the_bars_of_the_barcode(points, limit, monkeypatch):
     gudhi = pytest.importorskip("gudhi")
-    monkeypatch.setattr(drawn, "IN_ONE_PIECE", limit)
+    monkeypatch.setattr(simulated_holes, "IN_ONE_PIECE", limit)
     tree = gudhi.AlphaComplex(points=points, precision="exact").create_simplex_tree()
     tree.compute_persistence()
     theirs = np.sqrt(tree.persistence_intervals_in_dimension(1).reshape(-1, 2))
-    radii, corners, _ = drawn.holes_among(points)
+    radii, corners, _ = simulated_holes.holes_among(points)
     np.testing.assert_allclose(sorted(radii.tolist()), sorted(theirs.tolist()), rtol=1e-14)
     sides = np.linalg.norm(points[corners] - points[np.roll(corners, 1, axis=1)], axis=2)
     areas = np.abs(np.linalg.det(points[corners[:, 1:]] - points[corners[:, :1]])) / 2

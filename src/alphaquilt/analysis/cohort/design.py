@@ -8,6 +8,7 @@ import numpy as np
 from alphaquilt.engines.common.grouping import natural
 from alphaquilt.errors import AlphaquiltError, counted
 from alphaquilt.numerics.arrays import Floats, Ints
+from alphaquilt.reading.faults import in_doubt
 from alphaquilt.reading.options import quoted, setting
 
 Labels = Sequence[Mapping[str, str]]
@@ -36,11 +37,16 @@ def _subject_for(design: Design, labels: Labels) -> str | None:
         return None if is_none else design.subject
     shared = _shared_labels(design, labels)
     if len(shared) > 1:
-        choices = " or ".join(setting("subject", quoted(name)) for name in shared)
-        raise AlphaquiltError(
-            f"Clouds of one {design.compare} share their {' and their '.join(shared)}, so they may "
-            f"not be independent. Set {choices} for the patient or animal, within for a kind of "
-            "cloud, or subject=none if each cloud is a subject of its own."
+        # The label with the fewest values is the likeliest to be a kind of cloud.
+        choices = [{"within": ",".join(map(quoted, [*design.within, *shared[1:]]))}]
+        choices += [{"subject": name} for name in (*map(quoted, shared), "none")]
+        subjects = " or ".join(setting("subject", quoted(name)) for name in shared)
+        raise in_doubt(
+            setting("compare", design.compare),
+            f"clouds of one value share their {' and their '.join(shared)}, so they may not be "
+            f"independent. Set within to a label that is a kind of cloud, {subjects} for the "
+            "patient or animal, or subject=none if each cloud is a subject of its own.",
+            choices,
         )
     return shared[0] if shared else None
 

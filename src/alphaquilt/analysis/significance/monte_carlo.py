@@ -6,9 +6,9 @@ import numpy as np
 
 from alphaquilt.analysis.barcode.space import Space
 from alphaquilt.analysis.significance.criteria import PLAIN, HoleCriteria, Measured
-from alphaquilt.analysis.significance.drawn import IN_ONE_PIECE, holes_among
 from alphaquilt.analysis.significance.nulls import Draws, simulated
 from alphaquilt.analysis.significance.others import Pool
+from alphaquilt.analysis.significance.simulated_holes import IN_ONE_PIECE, holes_among
 from alphaquilt.artifacts.ranking import CLEANED, SHUFFLED
 from alphaquilt.cleaning import steps
 from alphaquilt.numerics.arrays import Floats, pick

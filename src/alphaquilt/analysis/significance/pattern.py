@@ -37,6 +37,8 @@ _ROUND_SHARE, _SHORTFALL = 0.05, 0.04
 _VOIDS, _VOID_ERRORS = 0.9, 4.3
 # A box is thin below so many median death radii, unless it is this near to a cube.
 _THIN, _CUBIC = 9.0, 0.75
+# In a lattice, the deciles of the death radii are within this factor.
+_ONE_SIZE = 1.05
 # Points are on a grid if this share of so many of the roundest holes repeat another's birth.
 _TIED, _ROUNDEST = 0.25, 60
 
@@ -47,6 +49,7 @@ class Pattern(NamedTuple):
     cluster_width: float = 0.0  # if they are clumped, the ninth decile of the death radii
     is_flat: bool = False
     has_test: bool = True
+    is_lattice: bool = False
 
 
 def pattern_of(sample: Floats, points: int, law: Law, voids: int, widths: Floats) -> Pattern:
@@ -74,6 +77,7 @@ def pattern_of(sample: Floats, points: int, law: Law, voids: int, widths: Floats
         bool(is_flat and not is_clumped),
         # Rings that wind round a thin box are a kind of their own, which would stand apart.
         not (is_thin and law.are_rings),
+        bool(deciles[2] < _ONE_SIZE * deciles[0]),
     )
 
 

@@ -190,8 +190,8 @@ def decided(contests: Sequence[Contest], count: Count) -> tuple[Ranking, Ints]:
         threshold = null.threshold if criteria.rank == "ratio" else np.inf
         p_values = null.p_values(criteria.scores(ranking))
         ranking = replace(ranking, p_value=p_values, threshold=threshold)
-    elif null and pattern.has_test and not tails.has_copies:
-        ranking = _tested(ranking, null, tails, pattern)
+    elif null and (tested := _tested(ranking, null, tails, pattern)):
+        ranking = tested
     elif criteria == PLAIN:
         ranking = replace(ranking, null=UNTESTED, rank="lifespan", falls_back=True)
     else:
@@ -207,8 +207,10 @@ def decided(contests: Sequence[Contest], count: Count) -> tuple[Ranking, Ints]:
     return taken(ranking, best), best
 
 
-def _tested(holes: Ranking, null: Null, tails: Tails, pattern: Pattern) -> Ranking:
+def _tested(holes: Ranking, null: Null, tails: Tails, pattern: Pattern) -> Ranking | None:
     """Against independent points, and if the cloud is not like those, against its other holes."""
+    if not pattern.has_test or tails.has_copies:
+        return None
     grain, lifespans = pattern.half_pitch, holes.death_radius - holes.birth_radius
     # Moved within their pixels, the points would close each ring later, by about this much.
     ratios = holes.death_radius / np.hypot(holes.birth_radius, grain) if grain else holes.ratio
@@ -220,9 +222,13 @@ def _tested(holes: Ranking, null: Null, tails: Tails, pattern: Pattern) -> Ranki
     among = tails.lifespans[: len(tails.lifespans) // 10] if pattern.fits_table else tails.rimmed
     alone = own_null.outliving(among, holes.ratio, lifespans, is_rare, grain)
     is_saved = (p_values > SIGNIFICANT) & (alone <= SIGNIFICANT)
+    p_values = np.where(is_saved, alone, p_values)
+    # Any gap in a lattice is real, so a high p-value would mislead.
+    if pattern.is_lattice and (answered_by(holes).is_census or (p_values > SIGNIFICANT).all()):
+        return None
     return replace(
         holes,
-        p_value=np.where(is_saved, alone, p_values),
+        p_value=p_values,
         threshold=null.threshold if pattern.fits_table and not grain else np.inf,
         null=null.name if pattern.fits_table else OWN,
         cluster_width=pattern.cluster_width,
