@@ -22,6 +22,7 @@ from typing import Any
 
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.reading import estimate_rows
+from alphaquilt.reading.faults import Doubt
 from alphaquilt.workflow import claims, closing
 from alphaquilt.workflow.command import Command
 from alphaquilt.workflow.earlier import answers_at_risk
@@ -29,7 +30,7 @@ from alphaquilt.workflow.files import discard, remove_parts
 from alphaquilt.workflow.forkserver import start_server
 from alphaquilt.workflow.freshness import time_of, vouch_for_input
 from alphaquilt.workflow.job import Job
-from alphaquilt.workflow.method import check_alike
+from alphaquilt.workflow.method import _stop, check_alike
 from alphaquilt.workflow.plan import Plan, is_split, wanted_of, wildcard_of
 from alphaquilt.workflow.safe_names import digest, is_plain, link_folder, plain
 from alphaquilt.workflow.sample import Sample
@@ -247,5 +248,6 @@ def _plain_errors() -> Iterator[None]:
     try:
         yield
     except (AlphaquiltError, OSError) as error:
-        closing.tell([f"Error: {error}"])
+        told = _stop(str(error), error.choices) if isinstance(error, Doubt) else error
+        closing.tell([f"Error: {told}"])
         sys.exit(1)
