@@ -22,6 +22,7 @@ MOST_INSERTED = {
     "a box of 1 x 1 x 1000": 36,
     "a nanotube": 5,
     "one layer of copper": 6,
+    "the layer, shaken": 7,
 }
 
 
@@ -51,6 +52,15 @@ def test_a_cluster_in_a_vacuum_has_gudhis_bars(seed):
     weights = rng.random(25) ** 6 * 0.1 if seed > 2 else None
     box = np.eye(3) + np.tri(3, k=-1) * 0.3 * (seed % 2)
     assert_as_gudhi(glue(points, weights=weights, box=box), points, weights, box)
+
+
+@pytest.mark.parametrize("layers", [1, 2, 6])
+def test_a_slab_across_a_wall_has_the_bars_of_one_within_the_box(layers):
+    slab = shapes.slab(600, 0.05, layers)
+    points, box = np.round(slab["points"] * 2**20) / 2**20, slab["box"]
+    across, within = (glue(points + np.array([0, 0, z]), box=box) for z in (0, 4))
+    for k in range(4):
+        assert across.bars(k).tobytes() == within.bars(k).tobytes()
 
 
 def surfaces():

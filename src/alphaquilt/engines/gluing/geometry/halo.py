@@ -159,32 +159,50 @@ class _Surroundings:
         depth, weight = _SKIN * spacing, min(usual, self._cloud.bounds[:, WEIGHT].max())
         along = times(axes, points.T[:3].copy())
         low, high = along.min(axis=1) - depth, along.max(axis=1) + depth
-        if len(self._cloud.images) > 1:
-            # Across a vacuum, the region goes on into the first layer of the far side.
-            least, most = self._spans(np.flatnonzero(self.tree.children < 0))
-            below = most.max(axis=1, where=least < low[:, None], initial=-np.inf)
-            above = least.min(axis=1, where=most > high[:, None], initial=np.inf)
-            low, high = np.minimum(low, below - spacing / 2), np.maximum(high, above + spacing / 2)
+
+        def leaves() -> Ints:
+            return np.flatnonzero(self.tree.is_left & (self.tree.children < 0))
 
         def meeting() -> Ints:
-            leaves = np.flatnonzero(self.tree.is_left & (self.tree.children < 0))
-            least, most = self._spans(leaves)
+            least, most = self._spans(left := leaves())
             # A heavy point reaches into the region from afar.
-            reach = 1.001 * np.sqrt(np.maximum(self.tree.boxes[leaves, WEIGHT] - weight, 0))
+            reach = 1.001 * np.sqrt(np.maximum(self.tree.boxes[left, WEIGHT] - weight, 0))
             is_near = (least - reach <= high[:, None]) & (most + reach >= low[:, None])
-            return leaves[is_near.all(axis=0)]
+            return left[is_near.all(axis=0)]
 
-        self.take(meeting())
-        if len(meeting()) > 64 * len(blocks) + 400:
-            low[:], high[:] = np.nan, np.nan
-        self.take(meeting())
-        taken = self.take(meeting())
+        def take_within() -> None:
+            """Zones, then their blocks, then their points; and any points that are open already."""
+            layers.append(self.take(meeting()))
+            if len(meeting()) > 64 * len(blocks) + 400:
+                low[:], high[:] = np.nan, np.nan
+            layers.extend(self.take(meeting()) for _ in range(2))
+
+        def cross_vacuum(both_ways: bool) -> bool:
+            """Go on into the first layer beyond any empty space. Returns whether there was any."""
+            least, most = self._spans(leaves())
+            is_apart = (least > high[:, None]) | (most < low[:, None])
+            is_ahead = ~((np.abs(axes @ axes.T) < 0.999) @ is_apart)
+            below = most.max(axis=1, where=is_ahead & (least < low[:, None]), initial=-np.inf)
+            above = least.min(axis=1, where=is_ahead & (most > high[:, None]), initial=np.inf)
+            falls = both_ways & np.isfinite(below) & (below < low - spacing)
+            rises = np.isfinite(above) & (above > high + spacing)
+            low[falls], high[rises] = below[falls] - spacing / 2, above[rises] + spacing / 2
+            return bool(falls.any() or rises.any())
+
+        layers: list[tuple[Floats, Ints]] = []
+        take_within()
+        # Beyond a lone layer, the cells at its faces reach a second, on the side of later images.
+        for both_ways in (True, False) if len(self._cloud.images) > 1 else ():
+            if not cross_vacuum(both_ways):
+                break
+            take_within()
+        taken = map(np.concatenate, zip(*layers, strict=True))
         # Dot products are rounded. A side with nothing beyond it is as good as infinitely far.
         slack = 2.0**-46 * self._cloud.extent
         least, most = self._spans(np.array([ROOT])[self.tree.is_left[[ROOT]]])
         low = np.where(low <= least.min(axis=1, initial=np.inf), -np.inf, low + slack)
         high = np.where(high >= most.max(axis=1, initial=-np.inf), np.inf, high - slack)
-        return Region(axes, low, high, weight), *taken
+        return Region(axes, low, high, weight), next(taken), next(taken)
 
     def take(self, leaves: Ints) -> tuple[Floats, Ints]:
         """The points among them, with their addresses. The others give way to their contents."""

@@ -156,6 +156,11 @@ def _is_beyond_hull(of: Cells, cell: int, k: int, half: _Ball, boxes: Floats, i:
 
 
 @inlined
+def _meets(ball: _Ball, tree: BoxTree, node: int) -> bool:
+    return tree.is_left[node] & (not _gap(ball, tree.boxes, node) > 0)
+
+
+@inlined
 def _distance(ball: _Ball, boxes: Floats, i: int) -> float:
     """The least power of the ball's corner from a point of the box."""
     total = -boxes[i, WEIGHT]
@@ -228,7 +233,7 @@ def _search(of: Cells, cell: int, tree: BoxTree, search: _Findings, quota: int) 
     is_hull = ghosts == 1 and _is_beyond_hull(of, cell, k, half, boxes, signed(ROOT))
     # With nothing beyond a facet of the hull, a point in conflict is in its plane and in its ball.
     reach, is_flush = half if is_hull or ghosts > 1 else ball, ghosts == 1 and not is_hull
-    stack[0], height = ROOT, int(tree.is_left[ROOT])
+    stack[0], height = ROOT, int(_meets(reach, tree, signed(ROOT)))
     # The cell before this one is mostly beside it, and its leaf a good first guess.
     nearest, count, visits = state[_LATEST], 0, 0
     volume = _shrunk_volume(reach, boxes, nearest) if nearest != NOTHING else 0.0
@@ -238,20 +243,26 @@ def _search(of: Cells, cell: int, tree: BoxTree, search: _Findings, quota: int) 
         nearest = NOTHING
     patience = _PATIENCE + max(state[_SPARE], 0)
     while height and (quota > 0 if nearest == NOTHING else visits < _MOST_VISITS):
-        height, visits = height - 1, visits + 1
+        height -= 1
         node = stack[height]
-        is_missed = _gap(reach, boxes, node) > 0 or (is_flush and _gap(half, boxes, node) > 0)
-        if is_hull and nearest == NOTHING and not is_missed and _gap(ball, boxes, node) > 0:
+        is_missed = is_flush and _gap(half, boxes, node) > 0
+        if nearest != NOTHING:
+            is_missed |= _gap(reach, boxes, node) > 0
+        elif is_hull and _gap(ball, boxes, node) > 0:
             is_missed = not _is_beyond_hull(of, cell, k, half, boxes, node)
         first = tree.children[node]
-        if is_missed:
-            if visits > patience and nearest == NOTHING:
+        if first >= 0 and not is_missed:
+            visits += 2
+            meets = _meets(reach, tree, first), _meets(reach, tree, first + 1)
+            stack[height] = first + (not meets[0])
+            if meets[0] & meets[1]:
+                farther = _distance(reach, boxes, first + 1) > _distance(reach, boxes, first)
+                stack[height], stack[height + 1] = first + farther, first + 1 - farther
+            height += signed(meets[0]) + meets[1]
+            is_missed = not (meets[0] | meets[1])
+        if is_missed or first >= 0:
+            if visits > patience and is_missed and nearest == NOTHING:
                 _choose(tree, search, _any_leaf(tree, node), visits > patience)
-        elif first >= 0:
-            farther = _distance(reach, boxes, first + 1) > _distance(reach, boxes, first)
-            for child in (first + farther, first + 1 - farther):
-                stack[height] = child
-                height += tree.is_left[child]
         else:
             volume = _shrunk_volume(reach, boxes, node)
             if volume > 0:
