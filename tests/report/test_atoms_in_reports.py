@@ -87,11 +87,14 @@ def test_a_close_up_is_enlarged_and_zoomed(visit, cubanes):
 def test_the_ligands_cavity_lists_its_residues(tmp_path):
     page = Page(real("receptor.pdb", tmp_path, radii="vdw"))
     (lining,) = (cell for cell in page.row("1") if "ILE78" in cell)
+    assert f"Void 1 is lined by {lining}." in page.text
     assert lining.startswith("ILE78") and lining.endswith("PHE153")
 
 
 def test_each_cage_of_a_framework_has_its_own_number(visit, tmp_path):
-    plan = visit(real("IRMOF-1.cif", tmp_path)).locator(".map").first
+    folder = real("IRMOF-1.cif", tmp_path)
+    assert "all 185 rings" in Page(folder).figures["The diagram of H1"]
+    plan = visit(folder).locator(".map").first
     for link in range(4):
         label, cage = (plan.locator(f"{it}[data-link='{link}']").first for it in ("text", "path"))
         assert label.is_visible() and middle(label) == pytest.approx(middle(cage), abs=12)

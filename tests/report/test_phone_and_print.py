@@ -37,7 +37,7 @@ def test_all_that_is_cut_off_says_so_and_nothing_else_does(visit, request, name)
     assert tab.evaluate("document.documentElement.scrollWidth") <= 390
     found = tab.locator(".table, figure").evaluate_all(
         """all => all.map(box => [
-            box.scrollWidth > box.clientWidth + 1,
+            box.scrollWidth > box.clientWidth + 1 || box.matches(".tall"),
             (box.querySelector(".hint") ?? box.previousElementSibling).checkVisibility(),
             box.ariaLabel])"""
     )

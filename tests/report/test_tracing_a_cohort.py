@@ -2,6 +2,7 @@
 
 import itertools
 import re
+from dataclasses import replace
 from urllib.request import urlopen
 
 import numpy as np
@@ -9,8 +10,11 @@ import pytest
 from PIL import Image
 from report.pages import PHONE, Page, middle, reported
 
+from alphaquilt.artifacts.folder import RunFolder
+from alphaquilt.report.pages import cards
 from alphaquilt.report.plots.backdrop import type_colours
 from alphaquilt.report.plots.colours import colouring
+from alphaquilt.report.text.tally import Row
 
 pytestmark = pytest.mark.slow
 
@@ -131,3 +135,11 @@ def test_a_types_colour_does_not_follow_the_other_types_but_to_be_told_from_them
         found = list(type_colours(pair).items())
         kept = [colour == alone[name] for name, colour in found]
         assert found[0][1] != found[1][1] and kept == [True, alone[pair[0]] != alone[pair[1]]]
+
+
+def test_a_card_counts_places_and_not_their_parts(finished):
+    holes = RunFolder(finished.folder).load("holes")
+    part_of = np.where(np.arange(len(holes.bar)) == 1, 0, -1)
+    row = Row("", "ok", 250, 2, "", "", "")
+    assert cards._foremost(holes, row) == ([0, 1], 2)
+    assert cards._foremost(replace(holes, part_of=part_of), row) == ([0], 1)

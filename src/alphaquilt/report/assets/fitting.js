@@ -2,11 +2,17 @@
 "use strict";
 
 for (const box of document.querySelectorAll(".table, figure")) {
-  const hint = element("p", { className: "hint", hidden: true }, "Scroll sideways for the rest.");
+  const hint = element("p", { className: "hint", hidden: true });
   if (box.matches("figure")) box.prepend(hint);
   else box.before(hint);
   // Showing the hint changes a figure's size, which an observer may not do itself.
-  const update = () => (hint.hidden = box.scrollWidth <= box.clientWidth + 1);
+  const update = () => {
+    const ways = [];
+    if (box.matches(".tall") && box.scrollHeight > box.clientHeight + 1) ways.push("down");
+    if (box.scrollWidth > box.clientWidth + 1) ways.push("sideways");
+    hint.hidden = !ways.length;
+    hint.textContent = `Scroll ${ways.join(" and ")} for the rest.`;
+  };
   new ResizeObserver(() => requestAnimationFrame(update)).observe(box);
   update();
 }

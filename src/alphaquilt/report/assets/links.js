@@ -103,5 +103,6 @@ document.addEventListener("focusin", (event) => {
 });
 const chooseTarget = (event) => event.target.closest(CONTROLS) || choose(linkOf(event), event.target);
 document.addEventListener("click", chooseTarget);
+addEventListener("hashchange", () => tip.replaceChildren());
 document.addEventListener("keydown", (event) => event.key === "Enter" && chooseTarget(event));
 for (const row of document.querySelectorAll("tr[data-link]")) row.tabIndex = 0;

@@ -134,7 +134,10 @@ class Scene:
     def outer_size(self) -> tuple[int, int]:
         (left, top), (width, height) = self.corner, self.size
         below = self.notes_top + LINE * len(self.notes) + 4
-        return left + width + (24 if self.has_axes else 4), top + height + below
+        right = 24 if self.has_axes else 4
+        if self.has_axes and self.title:
+            right = max([right, *(4 * len(text) for text in self.ticks[0][1][-1:])])
+        return left + width + right, top + height + below
 
     def stretched(self, across: float, up: float = 1.0) -> "Scene":
         """The same picture, with the values along each axis multiplied, as for another unit."""

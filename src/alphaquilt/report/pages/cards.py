@@ -46,12 +46,11 @@ def link_to_holes(cloud: int, name: str, folder: Path, cohort: Path) -> Markup:
 
 
 def card(cloud: int, link: str, member: Member, row: Row, tint: str, unit: Unit) -> Markup:
-    folder, kind, found = member.folder, f"{row.noun}s", row.standing_out
+    folder, kind = member.folder, f"{row.noun}s"
     try:
         run = RunFolder(folder)
         holes = run.load(kind) if run.has(kind) else None
-        shown = _BY_SIZE if is_sized(row) else min(found, _LISTED)
-        ranks = np.flatnonzero(outer(holes))[:shown].tolist() if holes else []
+        ranks, found = _foremost(holes, row) if holes else ([], 0)
         picture = layers(cohort_plots.thumbnail(run, holes, ranks))
         has_pores = member.form.has_probe or member.form.has_spheres
         listing = [tag("p", line) for line in of_cloud(folder, unit)] if has_pores else []
@@ -72,6 +71,16 @@ def card(cloud: int, link: str, member: Member, row: Row, tint: str, unit: Unit)
         data_link=cloud,
         style=f"border-color:{tint}",
     )
+
+
+def _foremost(holes: Located, row: Row) -> tuple[list[int], int]:
+    """The ranks that a card shows, and how many distinct holes its row is about."""
+    distinct = np.flatnonzero(outer(holes))
+    if is_sized(row):
+        return distinct[:_BY_SIZE].tolist(), 0
+    count = holes.counted if answered_by(holes).is_census else holes.standing_out
+    ranks = distinct[distinct < count]
+    return ranks[:_LISTED].tolist(), len(ranks) + max(count - len(holes.bar), 0)
 
 
 def _listing(

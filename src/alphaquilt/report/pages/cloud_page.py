@@ -54,14 +54,16 @@ class CloudPage:
         is_planar, is_weighted = self._space.dimensions == 2, self._space.is_weighted
         yield from lead.answers(run.path, self._answers, bool(points.seen))
         yield from pores.section(run.path, unit)
-        sizes = self._sizes()
-        yield tag("div", *([] if is_weighted else sizes), *self._ring_sizes(), class_="row")
+        # With weights, the radii of a histogram are no distances, so it does not lead.
+        sizes = tag("div", *self._sizes(), *self._ring_sizes(), class_="row")
+        if not is_weighted:
+            yield sizes
         for answer in self._answers:
             yield from self._in_the_plane(answer) if is_planar else self._in_space(answer)
         yield from lead.points(self._answers[0])
         yield from self._all_the_bars()
         if is_weighted:
-            yield tag("div", *sizes, class_="row")
+            yield sizes
         if is_planar:
             yield from workings.longest_bars(run, facts, unit, self._bars[1], points, self.plots)
         yield from workings.second_page(run, facts, unit, self.plots)

@@ -257,7 +257,7 @@ class CohortPage:
             for column, (name, power) in _OF_PORES.items()
             if column in numbers
         }
-        columns = pores | {self._found: self._counts} | self._compared() | features
+        columns = pores | self._compared() | {self._found: self._counts} | features
         return {name: own for name, own in columns.items() if not np.isnan(own).all()}
 
     def _table(self) -> Iterator[str]:

@@ -18,19 +18,24 @@ _FILES = {
 }
 _PICTURES = {
     "hole": "Picture a disc growing around every point. A hole is born when the discs close a "
-    "ring, and dies when they fill it. Its radius is theirs at its death: that of the largest "
-    "empty disc in it.",
-    "ring": "A ring is born when the balls close a loop, and dies when they shut its opening. Its "
-    "radius is theirs at its death: that of the largest ball that fits through. Only independent "
-    "rings count: a cage's last window is none, since closing it makes the void.",
+    "ring, and dies when they fill it.",
+    "ring": "A ring is born when the balls close a loop, and dies when they shut its opening. Only "
+    "independent rings count: a cage's last window is none, since closing it makes the void.",
     "void": "Picture a ball growing around every point. A void is born when the balls close it "
-    "off, and dies when they fill it. Its radius is theirs at its death: that of the largest empty "
-    "ball in it. Its birth radius is that of the largest ball that can leave.",
+    "off, and dies when they fill it.",
 }
-_RATIO = " Its ratio is its radius over the one at its birth."
+_LARGEST = {
+    "hole": "empty disc in it",
+    "ring": "ball that fits through",
+    "void": "empty ball in it",
+}
+_PLAIN = (
+    " Its radius is theirs at its death: that of the largest {}. Its ratio is that over the one at "
+    "its birth."
+)
 _WEIGHTED = (
-    " With weights, a point of radius r has grown to √(r² + radius²) by then, so that is no "
-    "distance. The clearance is one: from the centre to the nearest sphere."
+    " Its clearance is the radius of the largest {}. Its radius is no distance: at its death, a "
+    "point of radius r has grown to √(r² + radius²)."
 )
 _WIDEST = " In a box the widest ends no bar, and is born when it is cut off from its own images."
 
@@ -44,6 +49,7 @@ def hole_table(answer: Answer, beneath: Iterable[str] = ()) -> Iterator[str]:
     yield table(list(columns), rows, range(answer.first_link, answer.first_link + len(rows)))
     yield from beneath
     some = f"These are the first {LINKED:,} of {len(holes.bar):,}. The rest are plain dots. "
+    usual = "Å" if answer.run.partition.point_kind == "atoms" else "µm"
     notes = {
         some: len(holes.bar) > LINKED,
         f"The listed {noun}s are in {_FILES[noun]}. ": isinstance(holes, Located),
@@ -51,7 +57,7 @@ def hole_table(answer: Answer, beneath: Iterable[str] = ()) -> Iterator[str]:
         "All that they hold is in contents.csv. ": answer.criteria.has_types and noun != "ring",
         "Input rows count from 0, and a header is not a row. ": "Input rows" in columns,
         "The files keep the unit of the coordinates. ": unit.factor != 1,
-        "The setting unit names the unit, as in unit=µm. ": not unit.name,
+        f"The setting unit names the unit, as in unit={usual}. ": not unit.name,
     }
     yield aside(
         *(note for note, applies in notes.items() if applies),
@@ -63,7 +69,8 @@ def hole_table(answer: Answer, beneath: Iterable[str] = ()) -> Iterator[str]:
         ),
     )
     widest = _WIDEST if WIDEST in holes.bar else ""
-    yield tag("p", _PICTURES[noun], _WEIGHTED if holes.is_weighted else _RATIO, widest)
+    sizes = (_WEIGHTED if holes.is_weighted else _PLAIN).format(_LARGEST[noun])
+    yield tag("p", _PICTURES[noun], sizes, widest)
     yield tag("p", answer.meaning())
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
+from alphaquilt.artifacts.derived import Located
 from alphaquilt.report.text.answer import Answer, advice_of, bar_counts, row_counts, warnings_of
 from alphaquilt.report.text.markup import aside, tag, warning
 from alphaquilt.report.text.pores import of_cloud, stored_pores
@@ -29,7 +30,7 @@ def answers(folder: Path, found: list[Answer], has_points: bool) -> Iterator[str
         yield tag(
             "p", answer.headline(), class_="answer second" if place or has_pores else "answer"
         )
-        yield tag("p", f"{answer.sizes()} {answer.foremost()}".strip())
+        yield tag("p", f"{answer.sizes()} {answer.foremost()} {_lining(answer)}".strip())
     yield from map(aside, [*([] if has_pores else of_pores), *advice_of(found)])
     yield from map(warning, warnings_of(found))
     if not has_points:
@@ -37,6 +38,11 @@ def answers(folder: Path, found: list[Answer], has_points: bool) -> Iterator[str
             "The points are not drawn, because keep=results has deleted their files. "
             "Run the workflow again with keep=all to see them."
         )
+
+
+def _lining(answer: Answer) -> str:
+    linings = answer.holes.linings if isinstance(answer.holes, Located) else None
+    return f"{answer.noun.title()} 1 is lined by {linings[0]}." if linings and linings[0] else ""
 
 
 def points(answer: Answer) -> Iterator[str]:

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from alphaquilt.analysis.barcode.barcode import Barcode, barcode_in
-from alphaquilt.analysis.barcode.candidates import Candidates, radii
-from alphaquilt.analysis.significance.ranking import lasts
+from alphaquilt.analysis.barcode.candidates import radii
+from alphaquilt.analysis.significance.ranking import lasts, with_table
 from alphaquilt.artifacts.folder import RunFolder
 from alphaquilt.engines.common.run import Store
 from alphaquilt.numerics.arrays import Floats
@@ -60,7 +60,7 @@ def spread_of(
     bars = surveys[dimension]
     if barcode.space.is_boxed:
         # There a hole can be born later than its bar, and the widest has none.
-        candidates = Candidates(barcode, filtration, dimension)
+        candidates = with_table(barcode, filtration, dimension, point_kind)[0]
         sample = Thinned(bar_data.SAMPLED, len(candidates))
         for _, block in candidates.blocks():
             sample.add(block)

@@ -15,6 +15,7 @@ _NOT_IN_XML = re.compile("[\0-\b\v\f\x0e-\x1f]")
 _NOT_PLAIN = re.compile("[&<>\"'\0-\x1f]")
 # Text of more letters may take several lines of a table.
 _LONG, _VERY_LONG = 24, 70
+_ROWS_AT_ONCE = 10
 _VOID = ("img", "meta")
 
 
@@ -107,7 +108,7 @@ def table(
     links: Sequence[int] = (),
     ids: Sequence[str] = (),
 ) -> Markup:
-    """One with links is long: it scrolls, sorts, and marks its rows in the plots."""
+    """One with links sorts, marks its rows in the plots, and scrolls if it is long."""
     numeric = [
         any(isinstance(cell, Cell) for row in rows for cell in row[i : i + 1])
         for i in range(len(columns))
@@ -126,7 +127,10 @@ def table(
         for i, row in enumerate(rows)
     )
     whole = tag("table", tag("thead", tag("tr", *names)), tag("tbody", *lines))
-    return tag("div", whole, class_="table linked" if links else "table")
+    kind = (
+        "table linked tall" if len(links) > _ROWS_AT_ONCE else "table linked" if links else "table"
+    )
+    return tag("div", whole, class_=kind)
 
 
 def _cell(cell: str | Cell) -> Markup:
