@@ -184,6 +184,12 @@ def test_the_habits_of_databases(write):
     assert formula(path) == {"Si": 1, "C": 1} and read(path).source.left_out == 2
 
 
+@pytest.mark.parametrize("name", ["a.cif", "a.pdb", "a.pqr"])
+def test_a_structure_with_no_atoms(write, name):
+    text = "data_x\n_cell_length_a 3\n" if name == "a.cif" else "REMARK nothing\nEND\n"
+    assert "it lists no atom" in refusal(write(text, name))
+
+
 def test_slips_in_the_structure_itself(write):
     text = cif("F m -3 m", "Cu1 0 0 0")
     unquoted = text.replace("'", "").replace("_cell_length_a", "_journal_year\n_cell_length_a")

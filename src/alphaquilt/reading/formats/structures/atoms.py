@@ -7,6 +7,8 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from alphaquilt.errors import AlphaquiltError
+from alphaquilt.reading.faults import fault
 from alphaquilt.reading.options import NUMBER
 from alphaquilt.reading.table import Doubles
 
@@ -78,3 +80,7 @@ class Fields:
             return self._bytes[:, start:stop].copy().view(f"S{stop - start}")[:, 0].astype(float)
         except ValueError:
             return numbers_of(self.text(start, stop), blank)
+
+
+def no_atoms(name: object) -> AlphaquiltError:
+    return fault(name, "it lists no atom with coordinates. Export the structure again with them.")

@@ -11,9 +11,15 @@ import gemmi
 import numpy as np
 
 from alphaquilt.reading.boxes import Box
-from alphaquilt.reading.faults import excerpt, fault, library, no_points
+from alphaquilt.reading.faults import excerpt, fault, library
 from alphaquilt.reading.formats.batches import ANGSTROM, DEPOSITED, Rows, faults_of
-from alphaquilt.reading.formats.structures.atoms import AtomColumns, Texts, axes_of, mapped
+from alphaquilt.reading.formats.structures.atoms import (
+    AtomColumns,
+    Texts,
+    axes_of,
+    mapped,
+    no_atoms,
+)
 from alphaquilt.reading.formats.structures.crystal import Sites, crystal_table
 from alphaquilt.reading.formats.structures.elements import label_element, symbol_of
 from alphaquilt.reading.formats.structures.molecules import Chemistry, atom_table, molecule_table
@@ -65,7 +71,7 @@ def read_cssr(stream: Stream, options: Options) -> Table:
         count, is_cartesian = int(counts.split()[0]), counts.split()[1:2] == ["1"]
         width = len(top[4].partition(b"\n")[0].split())
     if count < 1 or width < 5:
-        raise no_points(stream)
+        raise no_atoms(stream)
     names = ["serial", "name", *"xyz", *[""] * (width - 5)]
     rows = Table(stream, Heading(width, names), lambda _: iter(()))
     batches = list(counted_rows(rows, stream, Request((2, 3, 4), texts=(1,)), 5, count))

@@ -11,7 +11,13 @@ import numpy as np
 
 from alphaquilt.reading.faults import chosen, excerpt, fault
 from alphaquilt.reading.formats.batches import ANGSTROM, DEPOSITED, faults_of
-from alphaquilt.reading.formats.structures.atoms import AtomColumns, axes_of, mapped, subset
+from alphaquilt.reading.formats.structures.atoms import (
+    AtomColumns,
+    axes_of,
+    mapped,
+    no_atoms,
+    subset,
+)
 from alphaquilt.reading.formats.structures.blocks import DataBlock, data_blocks
 from alphaquilt.reading.formats.structures.copies import (
     IDENTITY,
@@ -41,6 +47,8 @@ def read_cif(stream: Stream, options: Options) -> Table:
     """`dataset` names a block, an assembly or a space group, or is deposited."""
     blocks = data_blocks(stream, "CIF file", _NEEDED)
     placed = [k for k, b in blocks.items() if b.tags.keys() & {f"{_FRACTIONS}x", f"{_CARTESIAN}x"}]
+    if not placed:
+        raise no_atoms(stream)
     key = options.dataset if options.dataset in blocks or len(placed) > 1 else None
     block = blocks[chosen(stream, "structure", key, blocks, placed)]
     for tag in filter(re.compile("_cell.(length|angle)", re.I).match, block.contradicted):
@@ -60,7 +68,7 @@ def _cell(block: DataBlock) -> gemmi.UnitCell:
 
 def _coordinates(name: object, block: DataBlock, prefix: str) -> Doubles:
     if not (length := len(block.texts(f"{prefix}x"))):
-        raise fault(name, "it lists no atom with coordinates. Export it again.")
+        raise no_atoms(name)
     return np.column_stack([block.numbers(prefix + axis, length=length) for axis in "xyz"])
 
 

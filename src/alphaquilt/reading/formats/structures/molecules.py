@@ -7,9 +7,13 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from alphaquilt.reading.boxes import Box
-from alphaquilt.reading.faults import no_points
 from alphaquilt.reading.formats.batches import Rows, batched_table
-from alphaquilt.reading.formats.structures.atoms import AtomColumns, positions, residue_codes
+from alphaquilt.reading.formats.structures.atoms import (
+    AtomColumns,
+    no_atoms,
+    positions,
+    residue_codes,
+)
 from alphaquilt.reading.formats.structures.elements import VIRTUAL, named_elements
 from alphaquilt.reading.formats.structures.solvent import polymer_of, solvent_of
 from alphaquilt.reading.options import Options, parse_box, parse_where
@@ -65,7 +69,7 @@ def molecule_table(name: object, read: Frames, options: Options, unit: str, **fa
     """A polymer without its solvent no longer fills its box, and is taken without it."""
     first, box = next(read(), ({}, None))
     if not first:
-        raise no_points(name)
+        raise no_atoms(name)
     is_alone = (
         bool(box and box.is_periodic and "polymer" in first and first["polymer"].any())
         and parse_box(options.box) == "auto"

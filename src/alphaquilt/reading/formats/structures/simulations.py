@@ -14,10 +14,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from alphaquilt.reading.boxes import Box
-from alphaquilt.reading.faults import damaged, fault, library, no_points
+from alphaquilt.reading.faults import damaged, fault, library
 from alphaquilt.reading.formats.batches import ANGSTROM, faults_of
 from alphaquilt.reading.formats.folders import topologies_of
-from alphaquilt.reading.formats.structures.atoms import AtomColumns, axes_of, positions
+from alphaquilt.reading.formats.structures.atoms import AtomColumns, axes_of, no_atoms, positions
 from alphaquilt.reading.formats.structures.gro import gro_frames
 from alphaquilt.reading.formats.structures.molecules import Chemistry, molecule_table
 from alphaquilt.reading.formats.structures.pdb import pdb_models
@@ -44,7 +44,7 @@ def _library(stream: Stream, module: str, kind: str) -> Iterator[Any]:
 def read_pqr(stream: Stream, options: Options) -> Table:
     lines = re.findall(r"^(?:ATOM|HETATM).*\n?", decode(whole_text(stream, "A PQR file")), re.M)
     if not lines:
-        raise no_points(stream)
+        raise no_atoms(stream)
     with _library(stream, "MDAnalysis", "PQR file") as mda:
         text = _TOUCHING.sub(" ", "".join(lines))
         found = mda.Universe(io.StringIO(text), format="PQR", to_guess=()).atoms
@@ -93,7 +93,7 @@ def _trajectory(stream: Stream, options: Options, kind: str) -> Table:
             yield from _dcd_frames(file, path) if kind == "DCD" else _xdr_frames(file, path)
 
     if (first := next(bare_frames(), None)) is None:
-        raise no_points(stream)
+        raise no_atoms(stream)
     angstroms = 1 if kind == "DCD" else 10
     names, note = _names(path, axes_of(first[0]), angstroms)
 
