@@ -103,12 +103,14 @@ def test_the_cells_of_a_foam_are_distinct():
 
 @real
 def test_one_bacterium_and_one_void_of_galaxies_count_once():
-    holes = alphaquilt.persistence(DATA / "real/thunderstorm_ecoli.csv").holes()
+    holes = alphaquilt.persistence(DATA / "real/thunderstorm_ecoli.csv").holes(10)
     is_long_cell = (np.abs(holes["x"] - 23_000) < 3000) & (np.abs(holes["y"] - 32_500) < 2000)
     assert is_long_cell.sum() == 4
     assert (holes["part_of"] != -2).sum() == (holes["part_of"][is_long_cell] != -2).sum() == 3
     voids = alphaquilt.persistence(DATA / "space/gadget_sim_100_256_wall.dat").voids(rank="radius")
-    assert voids["part_of"].tolist() == [-2] + [voids["bar"][0]] * 9
+    assert voids["part_of"][:10].tolist() == [-2] + [voids["bar"][0]] * 9
+    assert (voids["part_of"] == -2).sum() == 10
+    assert voids["part_of"][-1] == -2
 
 
 def test_a_place_that_is_open_to_the_edge_is_described_as_a_whole(monkeypatch):

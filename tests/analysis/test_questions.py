@@ -72,7 +72,8 @@ def test_ranks_and_ranges(by, hole_radius, small_blocks):
     least, most = ends.get(hole_radius, (5, 9))
     order = [bar for bar in np.argsort(-scores, kind="stable") if least <= deaths[bar] <= most]
     holes = result.holes(rank=by, hole_radius=hole_radius)
-    assert holes["bar"].tolist() == order[: None if hole_radius else 10]
+    assert holes["bar"].tolist() == order[: None if hole_radius else len(holes)]
+    assert hole_radius or (holes["part_of"] == -2).sum() == 10
     assert result.holes(3, rank=by, hole_radius=hole_radius)["bar"].tolist() == order[:3]
     plain = result.holes(len(births))
     p_values = dict(zip(plain["bar"], plain["p_value"], strict=True))

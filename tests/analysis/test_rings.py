@@ -127,3 +127,15 @@ def test_ring_sizes_are_those_of_all_shortest_paths_round_each_angle(seed):
     found = sizes_in(Bonds(*np.nonzero(bonded), np.empty((bonded.sum(), 0), np.int64)), 70)
     assert len(found) > 3
     assert dict(found.tolist()) == Counter(map(len, rings))
+
+
+@pytest.mark.parametrize("repeats", [1, 2])
+def test_a_bare_array_in_a_box_has_the_rings_of_its_file(tmp_path, repeats):
+    named = silicon(tmp_path, repeats)
+    xyz = np.loadtxt(tmp_path / "crystal.xyz", skiprows=2, usecols=(1, 2, 3))
+    bare = alphaquilt.persistence(xyz, box=[5.431 * repeats] * 3).holes(100)
+    assert len(bare) == 8 * repeats**3 + 1
+    assert (
+        bare[["bar", "death_radius", "area"]].tolist()
+        == named.holes(100)[["bar", "death_radius", "area"]].tolist()
+    )

@@ -257,7 +257,8 @@ def test_a_trajectory_of_two_conditions_is_compared_and_drawn_against_time(tmp_p
 
 def test_a_rank_that_is_named_lists_the_voids_without_a_report(cells, tmp_path):
     in_process.run(tmp_path, rank="lifespan", **SPACE)
-    assert len(table_of(tmp_path / "results/cells", "voids.csv")) == 10
+    rows = table_of(tmp_path / "results/cells", "voids.csv")
+    assert sum(not row["part_of"] for row in rows) == 10
 
 
 def test_a_type_kept_out_of_a_void(tmp_path):

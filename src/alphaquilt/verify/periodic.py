@@ -97,7 +97,8 @@ def _reduced(values: dict[Simplex, float], dimensions: int) -> list[Floats]:
         if place not in ended and -place not in by_pivot:
             end = deaths.get(place) if len(simplex) == 1 else _pivot(columns[place], by_pivot)
             death = np.inf if end is None else values[simplices[abs(end)]]
-            bars[len(simplex) - 1] += [(values[simplex], death)] * (values[simplex] < death)
+            if values[simplex] < death:
+                bars[len(simplex) - 1].append((values[simplex], death))
     return [np.reshape(some, (-1, 2)) for some in bars]
 
 

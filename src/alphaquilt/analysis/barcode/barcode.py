@@ -5,9 +5,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
-import numpy as np
-
 from alphaquilt.analysis.barcode.space import Space, space_in
+from alphaquilt.engines.common.records import ByDimension
 from alphaquilt.engines.common.run import Store
 from alphaquilt.engines.gluing.records import CutOffs, GluedBarcode
 from alphaquilt.numerics.arrays import Floats
@@ -34,7 +33,7 @@ class PersistencePairs:
 
 
 @dataclass(frozen=True)
-class Barcode:
+class Barcode(ByDimension):
     """The persistent homology of a cloud in the plane or in space, perhaps weighted or periodic."""
 
     pairs: tuple[PersistencePairs, ...]  # for each dimension in which such a cloud can have bars
@@ -68,26 +67,12 @@ class Barcode:
         """The bars of each dimension."""
         return tuple(len(each.bars) for each in self.pairs)
 
-    def bars(self, dimension: int) -> Floats:
-        """An (n, 2) array of births and deaths, as GUDHI and persim take it."""
-        return self._pairs(dimension).bars[:]
-
-    def zones(self, dimension: int, bar: int) -> list[int]:
-        """The zone that a bar lives in, or the zones whose joining gives rise to it."""
-        pairs = self._pairs(dimension)
-        bar = range(len(pairs.zone))[bar]
-        if pairs.zone[bar] >= 0:
-            return [int(pairs.zone[bar])]
-        joined = pairs.joined[:]
-        start, stop = np.searchsorted(joined[:, 0], [bar, bar + 1])
-        return joined[start:stop, 1].tolist()
-
     def with_bars_read(self, most: int) -> "Barcode":
         """For several passes over a view: the bars of each dimension that has at most so many."""
         read = (replace(p, bars=p.bars[:]) if len(p.bars) <= most else p for p in self.pairs)
         return replace(self, pairs=tuple(read))
 
-    def _pairs(self, dimension: int) -> PersistencePairs:
+    def _dimension(self, dimension: int) -> PersistencePairs:
         if dimension not in range(len(self.pairs)):
             span = "0 and 1" if self.top_dimension == 1 else f"0 to {self.top_dimension}"
             raise ValueError(f"This cloud has bars in dimensions {span}, not {dimension!r}.")

@@ -10,17 +10,19 @@ from alphaquilt.analysis.barcode.bar_subset import Picked, pooled, shared_out, t
 from alphaquilt.analysis.barcode.barcode import barcode_in
 from alphaquilt.analysis.barcode.candidates import WIDEST, Candidates, radii
 from alphaquilt.analysis.barcode.space import Space, space_in
-from alphaquilt.analysis.significance.criteria import Count
+from alphaquilt.analysis.significance.criteria import AT_LEAST, Count
 from alphaquilt.analysis.significance.hole_test import HoleTest
-from alphaquilt.analysis.significance.ranking import Contest, by_prominence, decided
+from alphaquilt.analysis.significance.ranking import Contest, by_prominence, contest, decided
 from alphaquilt.artifacts.atoms import atoms_in
-from alphaquilt.artifacts.derived import Holes, Voids, as_rows
-from alphaquilt.artifacts.ranking import Ranking
+from alphaquilt.artifacts.derived import Holes, Voids, as_rows, outer
+from alphaquilt.artifacts.ranking import UNTESTED, Ranking
 from alphaquilt.engines.common.run import Store
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.numerics.arrays import Ints
 from alphaquilt.numerics.parallel import WHOLE, Share
 
+# The rows among which an automatic list seeks its distinct holes.
+_MOST_SOUGHT = 400
 # The cells of the diagram along each axis, from each of which one ring is sampled.
 _GRID = 28
 # In the sample, a ring lasts at least this share of the diagram's range.
@@ -34,11 +36,48 @@ class Ranked(NamedTuple):
 
 def find_holes(hole_test: HoleTest, count: Count = "auto") -> Any:
     """`Holes`, or `Voids` if it asks of H2."""
+    return _described(hole_test, _ten_distinct(hole_test, _listed(hole_test, count), count))
+
+
+def _listed(hole_test: HoleTest, count: Count) -> Any:
     store, space = hole_test.store, hole_test.space
     with barcode_in(store, space) as barcode:
-        ranking = decided([hole_test.contest(barcode, count)], count)[0]
-        bars = Candidates(barcode, hole_test.filtration, hole_test.dimension).picked(ranking.bar)
-    return _described(hole_test, _outlined(store, space, ranking, bars, hole_test.threads))
+        candidates = Candidates(barcode, hole_test.filtration, hole_test.dimension, windows=True)
+        found = hole_test.contest(barcode, count)
+        ranking = decided([found], count)[0]
+        if found.null and _wants_windows(hole_test, ranking):
+            ranking = decided([contest(candidates, count, hole_test.criteria, None)], count)[0]
+        bars = candidates.picked(ranking.bar)
+    return _with_parts(hole_test, _outlined(store, space, ranking, bars, hole_test.threads))
+
+
+def _wants_windows(hole_test: HoleTest, ranking: Ranking) -> bool:
+    """A test leaves a box's windows out, but the bars may show that no test suits the cloud."""
+    space = hole_test.space
+    return (
+        ranking.null == UNTESTED and space.is_boxed and hole_test.dimension < space.dimensions - 1
+    )
+
+
+def _with_parts(hole_test: HoleTest, holes: Any) -> Any:
+    from alphaquilt.analysis.outlines.enclosing import part_of
+
+    holes = _widest_first(holes)
+    return replace(holes, part_of=part_of(holes, hole_test.space, hole_test.store))
+
+
+def _ten_distinct(hole_test: HoleTest, holes: Any, count: Count) -> Any:
+    """An automatic list goes on past the parts of its holes, unless that would take new draws."""
+    if count != "auto" or holes.draws:
+        return holes
+    asked, first = len(holes.bar), len(holes.bar)
+    while (distinct := outer(holes).sum()) < AT_LEAST and asked < min(holes.counted, _MOST_SOUGHT):
+        asked = min(asked * AT_LEAST // int(distinct) + 2, _MOST_SOUGHT)
+        holes = _listed(hole_test, asked)
+    enough = max(first, int(np.searchsorted(outer(holes).cumsum(), AT_LEAST)) + 1)
+    if enough >= len(holes.bar):
+        return holes
+    return _with_parts(hole_test, taken(holes, np.arange(enough)))
 
 
 def one_outlined(store: Store, filtration: str, dimension: int, bar: int, at_birth: bool) -> Any:
@@ -98,9 +137,13 @@ def share_of_holes(store: Store, shares: Sequence[Ranked], count: Count, share: 
     return _outlined(store, space_in(store), taken(ranking, mine), taken(chosen, mine))
 
 
-def all_holes(hole_test: HoleTest, shares: Sequence[Any]) -> Any:
+def all_holes(hole_test: HoleTest, shares: Sequence[Any], count: Count = "auto") -> Any:
+    """What `find_holes` gives, from the shares that were outlined for this count."""
     holes = pooled(shares)
-    return _described(hole_test, taken(holes, by_prominence(holes)))
+    if _wants_windows(hole_test, holes) and not (holes.is_weighted or hole_test.store.has("atoms")):
+        return find_holes(hole_test, count)
+    holes = _with_parts(hole_test, taken(holes, by_prominence(holes)))
+    return _described(hole_test, _ten_distinct(hole_test, holes, count))
 
 
 def _unranked(bars: Picked, filtration: str) -> Ranking:
@@ -117,12 +160,10 @@ def _outlined(store: Store, space: Space, ranking: Ranking, bars: Picked, thread
 
 
 def _described(hole_test: HoleTest, holes: Any) -> Any:
-    """With what each is part of, and what it holds, is lined by, or is ringed by."""
+    """With what each holds, is lined by, or is ringed by."""
     from alphaquilt.analysis.outlines import diameters, enclosing
 
     store, criteria, space = hole_test.store, hole_test.criteria, hole_test.space
-    holes = _widest_first(holes)
-    holes = replace(holes, part_of=enclosing.part_of(holes, space, store))
     if criteria.has_types:
         holes = _as_whole_places(hole_test, holes)
         holes = replace(holes, contents=enclosing.contents(holes, hole_test.pool))

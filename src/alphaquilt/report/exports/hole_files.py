@@ -37,7 +37,7 @@ def write_holes(
     header = read_header(path_of(folder, "barcode"))
     run = RunFolder(folder, recorded or header.settings | {"holes": count})
     hole_test, run.parts = hole_test_at(folder, criteria, origin, threads, dimension), parts
-    holes = all_holes(hole_test, shares) if shares else find_holes(hole_test, count)
+    holes = all_holes(hole_test, shares, count) if shares else find_holes(hole_test, count)
     write_hole_texts(folder, holes, run.load("partition", only=["crs"]).crs)
     run.save(LISTS[dimension], holes, units=header.units)
 
