@@ -39,7 +39,7 @@ def with_method(sample: Sample, in_cohort: bool = False) -> Sample:
         _check_types(sample)
     except Doubt as doubt:
         if not in_cohort:
-            raise _stop(str(doubt), doubt.choices) from None
+            raise with_commands(str(doubt), doubt.choices) from None
     axes = _axes_of(sample)
     if axes == 2:
         # This refuses layers.
@@ -114,7 +114,7 @@ def check_alike(samples: list[Sample]) -> None:
         and (sample.compare or sample.point_kind in ("cells", "localisations"))
     }
     if len(by_axes) > 1:
-        raise _stop(
+        raise with_commands(
             f"{by_axes[2]} is flat or a thin section, and {by_axes[3]} is in space, so their bars "
             "cannot be compared. Set dimensions=2 or dimensions=3 for all, or give each its own in "
             "a sample sheet.",
@@ -122,7 +122,7 @@ def check_alike(samples: list[Sample]) -> None:
         )
 
 
-def _stop(message: str, choices: Sequence[Mapping[str, str]]) -> AlphaquiltError:
+def with_commands(message: str, choices: Sequence[Mapping[str, str]]) -> AlphaquiltError:
     """With the command that was typed and each choice. Under Snakemake, the message has them."""
     lines = [message]
     if "alphaquilt" in sys.argv[0] and sys.argv[1:2] == ["run"]:

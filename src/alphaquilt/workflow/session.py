@@ -30,7 +30,7 @@ from alphaquilt.workflow.files import discard, remove_parts
 from alphaquilt.workflow.forkserver import start_server
 from alphaquilt.workflow.freshness import time_of, vouch_for_input
 from alphaquilt.workflow.job import Job
-from alphaquilt.workflow.method import _stop, check_alike
+from alphaquilt.workflow.method import check_alike, with_commands
 from alphaquilt.workflow.plan import Plan, is_split, wanted_of, wildcard_of
 from alphaquilt.workflow.safe_names import digest, is_plain, link_folder, plain
 from alphaquilt.workflow.sample import Sample
@@ -248,6 +248,6 @@ def _plain_errors() -> Iterator[None]:
     try:
         yield
     except (AlphaquiltError, OSError) as error:
-        told = _stop(str(error), error.choices) if isinstance(error, Doubt) else error
+        told = with_commands(str(error), error.choices) if isinstance(error, Doubt) else error
         closing.tell([f"Error: {told}"])
         sys.exit(1)

@@ -28,9 +28,7 @@ _ODD = np.uint64(0x9E3779B97F4A7C15)
 class GroupPoints:
     xy: Annotated[Floats, "coordinates and then any weight, duplicates included"]
     rows: Annotated[Ints, "the input row of each point, ascending within a group"]
-    ids: Annotated[
-        Ints | None, "a number for each id of merge, or trace; -1 if empty"
-    ] = None
+    ids: Annotated[Ints | None, "a number for each id of merge, or trace; -1 if empty"] = None
 
 
 @dataclass(frozen=True)

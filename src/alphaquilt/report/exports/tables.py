@@ -39,7 +39,9 @@ def write_tables(
         contextlib.closing(rows),
         _table(folder / "summary.csv", [*summary, *labels.values()]) as add_summary,
         _table(folder / "features.csv", ["sample", *labels.values(), *features]) as add_features,
-        features_file(folder / "features.h5", clouds, grid.start, grid.radius, has_h2) as add_vectors,
+        features_file(
+            folder / "features.h5", clouds, grid.start, grid.radius, has_h2
+        ) as add_vectors,
     ):
         for member, found in zip(members, rows, strict=True):
             labelled = {labels[name]: value for name, value in member.labels.items()}
