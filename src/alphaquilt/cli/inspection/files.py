@@ -107,7 +107,7 @@ def read_through(path: Path, header: Header) -> None:
 
 def _indented(entry: Entry) -> str:
     *parents, name = entry.name.split("/")
-    return "  " * len(parents) + name + "/" * entry.is_group
+    return "  " * len(parents) + (f"{name}/" if entry.is_group else name)
 
 
 def _digest(entry: Entry) -> str:

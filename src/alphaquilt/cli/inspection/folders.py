@@ -55,7 +55,7 @@ def _cohort(folder: Path, verify_all: bool) -> Iterator[str]:
     if verify_all:
         yield "Every checksum is right, and the files of each cloud belong together."
     else:
-        right = "Every checksum of these is right. " * bool(own)
+        right = "Every checksum of these is right. " if own else ""
         yield f"{right}Add --all to check each cloud's files too."
     if {"summary.csv", "features.h5"}.issubset(present):
         yield from cohort_lines(folder)

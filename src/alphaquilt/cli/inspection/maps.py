@@ -32,7 +32,7 @@ _PARTNERS_NAMED = 12
 
 def _around(xy: Floats, labels: Sequence[str], layers: Sequence[Layer]) -> Scene:
     window = window_around(xy if len(xy) else np.zeros((1, 2)), 0.04, SIZE)
-    return Scene(*scales(window, labels), SIZE, layers, notes=["No points."] * (not len(xy)))
+    return Scene(*scales(window, labels), SIZE, layers, notes=[] if len(xy) else ["No points."])
 
 
 def _edges(xy: Floats, edges: Ints, colour: str, name: str) -> Layer:
@@ -70,7 +70,7 @@ def zone(number: int, cover: ZoneCover, own: ZonePoints, labels: Sequence[str]) 
     layers = [_edges(xy, complex.edges, PALE, f"zone {number}")]
     for i, partner in enumerate((cover.pairs.zones.sum(axis=1) - number).tolist()):
         edges = complex.edges[cover.pairs.edges.column(i)]
-        name = f"shared with zone {partner}" * (i < _PARTNERS_NAMED)
+        name = f"shared with zone {partner}" if i < _PARTNERS_NAMED else ""
         layers.append(_edges(xy, edges, PALETTE[i % len(PALETTE)], name))
     corners = xy[np.unique(cover.triples.vertices.indices)]
     return _around(xy, labels, [*layers, Dots(corners, INK, 3.5, "in three zones or more")])

@@ -167,5 +167,5 @@ def _matrix(matrix: Matrix, title: str) -> Scene:
         (680, 560),
         [Dots(np.column_stack([columns, rows]).astype(float), BLUE, dot)],
         title,
-        ["Every entry is 0."] * (not len(rows)),
+        [] if len(rows) else ["Every entry is 0."],
     )
