@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 import pytest
+from workflow.in_process import fail, run
 
 import alphaquilt
-from workflow.in_process import fail, run
 
 PLAIN = {"zones": None, "report": None}
 

@@ -20,5 +20,7 @@ def _told(lines: dict[str, str], count: int) -> str:
     name, line = next(iter(lines.items()))
     if len(lines) == count and len(set(lines.values())) == 1:
         return line
+    if len(set(lines.values())) > 1:
+        return f"In {len(lines):,} clouds, each by its own file. For {name}: {line}"
     others = f", and likewise {len(lines) - 1:,} more" if len(lines) > 1 else ""
     return f"{name}{others}: {line}"
