@@ -57,6 +57,7 @@ PARTS = {
     "space_cohort": glued_runs.space_cohort,
     "space_tenfold": glued_runs.space_tenfold,
     "space_largest": glued_runs.space_largest,
+    "longest_path": glued_runs.longest_path,
     "methods": glued_runs.methods,
     "void_alarms": voids.void_alarms,
     "planted_voids": voids.planted_voids,

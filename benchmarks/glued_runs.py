@@ -65,3 +65,14 @@ def methods(scratch: Path, size: int) -> None:
             large.steps(run.measured.costs)
     for run in runs:
         projection(run.measured)
+
+
+def longest_path(scratch: Path, size: int) -> None:
+    """Of gluing, to the barcode. The planar run is projected."""
+    cache.warm_up(cache.GLUING)
+    for count, dimensions in (100 * size, 2), (50 * size, 3):
+        cloud = large.uniform(scratch, count, dimensions)
+        run = large.run(cloud, count, method="gluing", report="false", dimensions=str(dimensions))
+        large.steps(run.measured.costs)
+        if dimensions == 2:
+            projection(run.measured)

@@ -202,7 +202,8 @@ def test_blinks_are_shuffled_only_by_their_traces(csv):
 def test_a_cohort_tells_each_default_once():
     by, box = "Took 3 (undo: by=none).", "Joined {} (undo: box=none)."
     clouds = [("a", f"{by}\n{box.format(1)}"), ("b", f"{by}\n{box.format(2)}"), ("c", by)]
-    assert of_cohort(clouds) == [by, f"a, and likewise 1 more: {box.format(1)}"]
+    unlike = f"In 2 clouds, each by its own file. For a: {box.format(1)}"
+    assert of_cohort(clouds) == [by, unlike]
 
 
 # Files in the layouts of instruments and programs
