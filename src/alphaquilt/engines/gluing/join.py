@@ -8,6 +8,7 @@ import numpy as np
 from alphaquilt.algebra.simplices import all_bars
 from alphaquilt.engines.gluing import wrapping
 from alphaquilt.engines.gluing.algebra.chains import Chains
+from alphaquilt.engines.gluing.algebra.reduction import Columns
 from alphaquilt.engines.gluing.algebra.roles import NONE
 from alphaquilt.engines.gluing.algebra.simplex_keys import tie_keys
 from alphaquilt.engines.gluing.records import (
@@ -22,7 +23,7 @@ from alphaquilt.engines.gluing.records import (
 )
 from alphaquilt.engines.gluing.settling import Sorted, settle
 from alphaquilt.numerics.arrays import Flags, Floats, Ints, narrowed, offsets, pick
-from alphaquilt.numerics.jit import AHEAD, kernel, prefetch, unsigned
+from alphaquilt.numerics.jit import AHEAD, kernel, prefetch
 from alphaquilt.numerics.sorting import float_key, lexical_order
 
 # Nodes that have left more edges than this, or about 3 GB of work, are glued half by half.
@@ -85,9 +86,6 @@ def join(parts: list[Left], dimensions: int, depth: int) -> tuple[Settled, Left]
             glued[own[linked]] = np.append(nodes, np.int32(NONE)).take(pick(table, linked))
         return glued
 
-    def boundaries(chosen: Ints) -> tuple[Ints, Ints]:
-        return _columns(starts, rows.pop(), column_of.take(chosen), len(cells[1].values))
-
     if not any(len(some.values) for part in parts for some in part.cells):
         return _NO_BARS, parts[0]
     copies = [[part.cells[k] for part in parts] for k in range(dimensions + 1)]
@@ -98,12 +96,13 @@ def join(parts: list[Left], dimensions: int, depth: int) -> tuple[Settled, Left]
     cells, places = [some for some, _ in glued], [some for _, some in glued]
 
     starts = offsets(np.concatenate([*(matrix.lengths for matrix in matrices), [0]]))
-    rows = [np.concatenate([edges.take(matrices.pop(0).indices) for edges in places[1]])]
+    rows = np.concatenate([edges.take(matrices.pop(0).indices) for edges in places[1]])
     # Likewise only one has a column. The others are given the last, which is empty.
-    column_of = np.full(len(cells[2].values), len(starts) - 2, np.int32)
+    column_of = np.full(len(cells[2].values), len(starts) - 2)
     filled = np.flatnonzero(np.diff(starts))
     column_of[np.concatenate(places[2])[filled]] = filled
-    chains = Chains(links(ends, 1, 0), links(sides, dimensions - 1, dimensions), boundaries)
+    columns = Columns(starts, rows, column_of)
+    chains = Chains(links(ends, 1, 0), links(sides, dimensions - 1, dimensions), columns)
     for spent in (glued, places):
         spent.clear()
     return settle(cells, chains, depth)
@@ -150,20 +149,3 @@ def _first_copies(order: Ints, values: Floats, keys: Ints, names: Ints) -> tuple
         if is_first[i] and i and keys[cell] == keys[before]:
             has_collision |= values[cell] == values[before]
     return is_first, has_collision
-
-
-@kernel
-def _columns(starts: Ints, rows: Ints, chosen: Ints, height: int) -> tuple[Ints, Ints]:
-    """Some of the columns. In a box one may have two images of an edge, which cancel."""
-    found, count = np.empty(len(rows) + 1, np.int32), 0
-    stops, is_odd = np.zeros(len(chosen) + 1, np.int64), np.zeros(height, np.bool_)
-    for i, column in enumerate(chosen):
-        prefetch(starts, chosen[min(i + AHEAD, len(chosen) - 1)])
-        for row in rows[starts[column] : starts[column + 1]]:
-            is_odd[unsigned(row)] ^= True
-        for row in rows[starts[column] : starts[column + 1]]:
-            found[count] = row
-            count += is_odd[unsigned(row)]
-            is_odd[unsigned(row)] = False
-        stops[i + 1] = count
-    return stops, found[:count]

@@ -4,14 +4,13 @@ The three boundary matrices pair independently: the first as a graph, the last a
 and in space the one between by column reduction.
 """
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from alphaquilt.algebra.sparse import Matrix
 from alphaquilt.engines.gluing.algebra.merging import merge
-from alphaquilt.engines.gluing.algebra.reduction import reduce
+from alphaquilt.engines.gluing.algebra.reduction import Columns, reduce
 from alphaquilt.engines.gluing.algebra.roles import BIRTH, DEATH, NONE, UNKNOWN
 from alphaquilt.numerics.arrays import Flags, Ints, offsets, pick
 
@@ -21,7 +20,7 @@ class Chains(NamedTuple):
 
     ends: Ints  # of each edge; twice NONE where another part has its boundary
     sides: Ints  # of each facet of the top cells; likewise
-    boundaries: Callable[[Ints], tuple[Ints, Ints]]  # of some triangles, as `reduce` takes them
+    boundaries: Columns  # of the triangles, in space
 
 
 class Reduced(NamedTuple):
@@ -80,7 +79,7 @@ def _reduced_triangles(
     # Neither a triangle that starts a void nor an edge that ends a component bears on a pivot.
     triangles = np.flatnonzero(roles[2] != BIRTH if len(roles) == 4 else [])
     is_dropped = (roles[1] == DEATH) & ~is_open[1]
-    pivots, left, rest = reduce(*chains.boundaries(triangles), is_dropped, is_open[1])
+    pivots, left, rest = reduce(chains.boundaries, triangles, is_dropped, is_open[1])
     settled = np.flatnonzero(pivots != NONE)
     births, deaths = pivots[settled], triangles[settled]
     roles[1][births], roles[2][deaths] = BIRTH, DEATH

@@ -9,7 +9,7 @@ import numpy as np
 
 from alphaquilt.engines.gluing.algebra.roles import NONE
 from alphaquilt.numerics.arrays import Flags, Floats, Ints
-from alphaquilt.numerics.jit import AHEAD, allocating, kernel, prefetch, signed, unsigned, with_room
+from alphaquilt.numerics.jit import AHEAD, allocating, inlined, kernel, prefetch, signed, unsigned, with_room
 
 # An edge of a detour may have a detour in turn. One that would be longer in all is not taken.
 _LONGEST, _PASSES = 12, 3
@@ -65,36 +65,33 @@ def take_detours(
     return detours
 
 
+@inlined
+def _put_down(
+    edges: tuple[int, ...], places: Ints, rows: Ints, count: int, stack: Ints, height: int
+) -> tuple[int, int]:
+    """Each edge goes among the rows if it has a place, and otherwise on the stack."""
+    for edge in edges:
+        row = places[unsigned(edge)]
+        stack[unsigned(height)], rows[unsigned(count)] = edge, row
+        height, count = height + (row == NONE), count + (row != NONE)
+    return count, height
+
+
 @kernel
 def boundaries_of(boundary: Ints, chosen: Ints, places: Ints, detours: Ints) -> tuple[Ints, Ints]:
-    """Some triangles' columns, as `reduce` takes them. An edge with no place has a detour."""
+    """The starts and the rows of some triangles' columns. An edge with no place has a detour."""
     assert boundary.shape[1] == 3 and detours.shape[1] == 2
-    starts, rows = np.zeros(len(chosen) + 1, np.int64), np.empty(6 * len(chosen), np.int32)
-    stack, count = np.empty(_LONGEST + 3, np.uint32), 0
-    for i in range(len(chosen)):
-        prefetch(boundary, chosen[unsigned(min(i + AHEAD, len(chosen) - 1))])
-        coming = unsigned(chosen[unsigned(min(i + AHEAD // 2, len(chosen) - 1))])
-        for k in range(3):
-            prefetch(places, boundary[coming, k])
-            prefetch(detours, boundary[coming, k])
-            stack[k] = boundary[unsigned(chosen[i]), k]
-        if count + 3 * _LONGEST > len(rows):
-            rows = with_room(rows, count + 3 * _LONGEST)
-        height, seen = 3, 0
-        while height:
-            height -= 1
-            row = places[stack[height]]
-            if row == NONE:
-                stack[height], stack[height + 1] = detours[stack[height]]
-                height += 2
-                continue
-            # An edge that comes twice cancels. A word of their low bits spares most searches.
-            twin = starts[i] if seen >> (row & 63) & 1 else count
-            rows[count], seen = row, seen | 1 << (row & 63)
-            while rows[twin] != row:
-                twin += 1
-            if twin < count:
-                rows[twin] = rows[count - 1]
-            count += 1 if twin == count else -1
-        starts[i + 1] = count
+    starts, rows = np.zeros(len(chosen) + 1, np.int64), np.empty(5 * len(chosen), np.int32)
+    stack, count, i = np.empty(_LONGEST + 4, np.uint32), signed(0), 0
+    while i < len(chosen):
+        rows = with_room(rows, count + 3 * _LONGEST + 1)
+        while i < len(chosen) and count + 3 * _LONGEST < len(rows):
+            t, i = unsigned(chosen[i]), i + 1
+            edges = boundary[t, 0], boundary[t, 1], boundary[t, 2]
+            count, height = _put_down(edges, places, rows, count, stack, signed(0))
+            while height:
+                edge = stack[unsigned(height - 1)]
+                detour = detours[edge, 0], detours[edge, 1]
+                count, height = _put_down(detour, places, rows, count, stack, height - 1)
+            starts[i] = count
     return starts, rows[:count]

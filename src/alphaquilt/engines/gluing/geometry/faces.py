@@ -158,16 +158,14 @@ def facets(simplices: Ints, vertices: int) -> tuple[Ints, Ints]:
 
 
 @kernel
-def renumbered(table: Ints, chosen: Ints, numbers: Ints) -> Ints:
-    """numbers[table[chosen]], flat."""
-    width = table.shape[1]
-    found, flat = np.empty(len(chosen) * width, np.int32), table.ravel()
-    for i in range(len(chosen)):
-        prefetch(table, chosen[unsigned(min(i + 2 * AHEAD, len(chosen) - 1))])
-        for k in range(width):
-            found[np.uint64(i * width + k)] = flat[np.uint64(chosen[i] * width + k)]
-    for i in range(len(found)):
-        found[i] = numbers[unsigned(found[i])]
+def renumbered(pairs: Ints, chosen: Ints, numbers: Ints, places: Ints) -> Ints:
+    """numbers[pairs[chosen]], with each row put in its place."""
+    assert pairs.shape[1] == 2
+    found = np.empty((len(chosen), 2), np.int32)
+    for i, s in enumerate(chosen):
+        prefetch(found, places[unsigned(chosen[unsigned(min(i + AHEAD, len(chosen) - 1))])])
+        for k in range(2):
+            found[unsigned(places[unsigned(s)]), k] = numbers[unsigned(pairs[unsigned(s), k])]
     return found
 
 

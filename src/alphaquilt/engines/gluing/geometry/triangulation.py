@@ -32,8 +32,8 @@ NOTHING = -1
 # A row of `cells` has four corners, and from this column on what lies across from each of them:
 # four times that cell, plus the place of its far corner.
 ACROSS = 4
-# The places in `counts`.
-_USED, _FREE, _LATEST = range(3)
+# The places in `counts`: of cells in use and free, the latest, and how many came with that.
+_USED, _FREE, _LATEST, _FAN = range(4)
 # The facet across from each corner, in the order in which that corner sees it as positive.
 FACETS = np.array([[1, 2, 3], [2, 0, 3], [0, 1, 3], [1, 0, 2]], np.uint32)
 
@@ -42,6 +42,8 @@ _FEW_WALLS = 64
 
 # Uniform points have under 7 cells each, but points on two skew lines have a quadratic number.
 MOST_CELLS, MOST_CELLS_A_POINT = 10_000_000, 20
+
+Corners = tuple[int, int, int, int]
 
 
 class TooManyCells(Exception):
@@ -56,7 +58,7 @@ class _Room(NamedTuple):
     cavity: Ints
     layer: Ints  # facets of the cavity's latest cells, beyond which the cells are to be tested
     sure: Ints  # for each four of those, bits for the sure conflicts, and then for the surely clear
-    walls: Ints  # the facets around the cavity
+    walls: Ints  # the facets around the cavity, and then the new cells
     ridges: Ints  # a hash table of (directed edge, new facet), empty between insertions
     aliases: Ints  # of each vertex on the walls of a small cavity, a number that fits in a byte
     small_ridges: Ints  # the new facet at each directed edge, by those numbers
@@ -108,6 +110,7 @@ class BowyerWatson:
         used, free = old.counts[[_USED, _FREE]]
         self._room.cells[:used], self._room.is_new[:used] = old.cells[:used], old.is_new[:used]
         self._room.free[:free], self._room.counts[:] = old.free[:free], old.counts
+        self._room.counts[_FAN] = 0
 
 
 def _room(capacity: int) -> _Room:
@@ -124,7 +127,7 @@ def _room(capacity: int) -> _Room:
         np.zeros((1 << max(capacity // 4, 2**10).bit_length(), 2), np.int64),
         np.empty(capacity + GHOSTS, np.uint8),
         np.empty(2**16, np.uint8),
-        np.zeros(3, np.int64),
+        np.zeros(4, np.int64),
     )
 
 
@@ -208,10 +211,36 @@ def _beyond(room: _Room, side: int) -> int:
 
 
 @inlined
-def _ahead(room: _Room, place: int, count: int) -> tuple[int, int, int, int]:
+def _corners(cells: Ints, cell: int) -> Corners:
+    row = unsigned(cell)
+    return cells[row, 0], cells[row, 1], cells[row, 2], cells[row, 3]
+
+
+@inlined
+def _ahead(room: _Room, place: int, count: int) -> Corners:
     """The corners of the cell beyond a facet of the layer, whose last serves past its end."""
-    cell = _beyond(room, room.layer[unsigned(min(place, count - 1))])
-    return room.cells[cell, 0], room.cells[cell, 1], room.cells[cell, 2], room.cells[cell, 3]
+    return _corners(room.cells, _beyond(room, room.layer[unsigned(min(place, count - 1))]))
+
+
+@inlined
+def _sure_signs(points: Floats, p: Point, four: tuple[Corners, Corners, Corners, Corners]) -> int:
+    """A bit for each cell that is surely in conflict, and then for each that surely is not."""
+    inside, outside = predicates.in_spheres(points, p, four)
+    return (inside | outside << 4) * (min(four[0] + four[1] + four[2] + four[3]) >= GHOSTS)
+
+
+@inlined
+def _first_conflict(points: Floats, room: _Room, p: Point, size: int) -> int:
+    """NOTHING if the point is hidden. Mostly the last point has made one, which spares the walk."""
+    cells, fan = room.cells, room.walls
+    for i in range(0, room.counts[_FAN] - 3 if size == 4 else 0, 4):
+        a, b = _corners(cells, fan[unsigned(i)]), _corners(cells, fan[unsigned(i + 1)])
+        c, d = _corners(cells, fan[unsigned(i + 2)]), _corners(cells, fan[unsigned(i + 3)])
+        inside = _sure_signs(points, p, (a, b, c, d)) & 15
+        if inside:
+            return signed(fan[unsigned(i + 63 - leading_zeros(inside))])
+    cell = _locate(points, cells, room.counts[_LATEST], p, size)
+    return signed(cell) if _is_conflict(points, cells, cell, p, size) else NOTHING
 
 
 @inlined
@@ -239,8 +268,7 @@ def _dig(points: Floats, room: _Room, first: int, vertex: int, size: int) -> tup
         for i in range(0, count if size == 4 else 0, 4):
             a, b = _ahead(room, i, count), _ahead(room, i + 1, count)
             c, d = _ahead(room, i + 2, count), _ahead(room, i + 3, count)
-            inside, outside = predicates.in_spheres(points, p, (a, b, c, d))
-            room.sure[unsigned(i >> 2)] = (inside | outside << 4) * (min(a + b + c + d) >= GHOSTS)
+            room.sure[unsigned(i >> 2)] = _sure_signs(points, p, (a, b, c, d))
         for i in range(count):
             side = layer[i]
             cell, sure = _beyond(room, side), room.sure[unsigned(i >> 2)] >> (i & 3)
@@ -291,7 +319,7 @@ def _fill(room: _Room, walls: int, vertex: int) -> None:
             cells[unsigned(beyond >> 2), unsigned(ACROSS + (beyond & 3))] = 4 * cell
         for j in range(3):
             room.aliases[unsigned(corners[j])] = 4 * i + j
-    room.counts[_LATEST] = room.walls[0]
+    room.counts[_LATEST], room.counts[_FAN] = room.walls[0], min(walls, _FEW_WALLS)
 
 
 @inlined
@@ -334,10 +362,10 @@ def _link_many(room: _Room, walls: int, size: int) -> None:
 def _insert(points: Floats, room: _Room, vertex: int, size: int) -> bool:
     """Returns whether there was room. If not, only the marks have changed."""
     cells, counts, p = room.cells, room.counts, point(points, vertex)
-    first = _locate(points, cells, counts[_LATEST], p, size)
-    if not _is_conflict(points, cells, first, p, size):
+    first = _first_conflict(points, room, p, size)
+    if first == NOTHING:
         return True
-    dug, walls = _dig(points, room, first, vertex, size)
+    dug, walls = _dig(points, room, unsigned(first), vertex, size)
     if counts[_USED] + walls >= len(cells) or 4 * walls > len(room.ridges):
         return False
     _fill(room, walls, vertex)
