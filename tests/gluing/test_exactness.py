@@ -53,6 +53,11 @@ def hard_clouds():
     turns, heights = np.array([0, 1e-3, 0.5, np.pi / 2, 4]).repeat(3), np.tile([0, 1e-4, 90.1], 5)
     yield np.column_stack([np.cos(turns), np.sin(turns), heights]), None
     yield np.column_stack([np.cos(turns), np.sin(turns), heights]), np.sin(turns) / 1e5
+    # The squares of a tilted grid are slivers, whose volumes are nothing but rounding.
+    tilted = lattice(4, 4, 1) / 7 @ rng.normal(size=(3, 3))
+    for scale in (1, 2.0**-380, 2.0**380):
+        yield tilted * scale, None
+        yield tilted * scale, scale**2 / 300
     # Few digits give values halfway between two doubles.
     yield rng.integers(0, 2**27, (14, 3)), None
     yield rng.random((10, 3)) * 1e-155 + rng.integers(0, 2, (10, 3)) * 1e-149, None

@@ -215,6 +215,7 @@ class _Integers(_DoubleDoubles):
                 longest = builder.select(builder.icmp_signed(">", bits, longest), bits, longest)
         exponent = builder.sub(builder.and_(longest, _WORD(-1 << 52)), _WORD(62 * words - 2 << 52))
         self._unit = builder.bitcast(exponent, _DOUBLE)
+        self.unit_exponent = builder.sub(builder.ashr(exponent, _WORD(52)), _WORD(1023))
         self.fits = builder.fcmp_ordered("<", self._unit, _DOUBLE(2.0**400))
 
     def _whole(self, x: Any, degree: int) -> Any:
@@ -244,6 +245,21 @@ class _Integers(_DoubleDoubles):
     def times(self, a: Any, b: Any) -> Any:
         wider = ir.IntType(a.type.width + b.type.width)
         return self.builder.mul(self.builder.sext(a, wider), self.builder.sext(b, wider))
+
+    def leading(self, whole: Any) -> tuple[Any, Any, Any]:
+        """Its first 104 bits as two doubles, and the power of two by which those fall short."""
+        b, kind = self.builder, whole.type
+        is_negative = b.icmp_signed("<", whole, kind(0))
+        size = b.select(is_negative, b.neg(whole), whole)
+        zeros = b.ctlz(b.or_(size, kind(1)), ir.IntType(1)(0))
+        bits = b.trunc(b.lshr(b.shl(size, zeros), kind(kind.width - 104)), ir.IntType(104))
+        sign = b.select(is_negative, _DOUBLE(-1.0), _DOUBLE(1.0))
+        high, low = (
+            b.fmul(b.uitofp(b.trunc(part, ir.IntType(52)), _DOUBLE), sign)
+            for part in (b.lshr(bits, bits.type(52)), bits)
+        )
+        halves = self.exact_sum(b.fmul(high, _DOUBLE(2.0**52)), low)
+        return *halves, b.sub(_WORD(kind.width - 104), b.trunc(zeros, _WORD))
 
 
 def _compiled(kind: Any, count: int, emit: Callable[[Any, Any], list[Any]]) -> Any:
@@ -332,3 +348,20 @@ def integer_sign(formula: Formula, words: int) -> Any:
         return [builder.sub(*tests), builder.zext(integers.fits, _WORD)]
 
     return _compiled(types.int64, 2, emit)
+
+
+def integer_ratio(formula: Formula, words: int) -> Any:
+    """Of two results whose ratio is a squared length, however much their terms cancel.
+
+    Gives the two halves of each, to within 2^-103 of it, and the power of two by which their ratio
+    falls short. Last comes 1 if all that is right.
+    """
+
+    def emit(builder: Any, points: Any) -> list[Any]:
+        integers = _Integers(builder, points, words)
+        top, bottom = map(integers.leading, integers.results(formula))
+        units = builder.add(integers.unit_exponent, integers.unit_exponent)
+        power = builder.sitofp(builder.add(builder.sub(top[2], bottom[2]), units), _DOUBLE)
+        return [*top[:2], *bottom[:2], power, builder.uitofp(integers.fits, _DOUBLE)]
+
+    return _compiled(types.float64, 6, emit)

@@ -1,9 +1,10 @@
 """The exact sign of a formula, and its correctly rounded ratio, each by the cheapest sure route.
 
 A sign is tried in doubles, then in double-doubles, then in integers of a few words. A ratio is
-tried in double-doubles. The last resort is integers of any length.
+tried in the last two. The last resort is integers of any length.
 """
 
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -133,14 +134,21 @@ def _ratios_of(formula: Formula) -> tuple[Callable[[Points], float], ...]:
     """A quick one with no branch, which gives NaN if in doubt, and a sure one."""
     program, estimate = arithmetic.program(formula), arithmetic.close_estimate(formula)
     steps, results = np.array(program.steps), tuple(program.results)
+    in_integers = arithmetic.integer_ratio(formula, 2)
 
     @_for(formula, inlined)
     def _quick_ratio(points: Points) -> float:
         found = estimate(points)
         return _nearest(found[:2], found[2:4], found[4], found[5])
 
-    @_for(formula, inlined)
+    @_for(formula, inner)
     def _ratio(points: Points) -> float:
+        # Four points of a grid on a plane or a tube make a sliver whose volume is all rounding.
+        found = in_integers(points)
+        ratio = _nearest(found[:2], found[2:4], 2.0**-102 * abs(found[0]), 2.0**-102 * found[2])
+        ratio = math.ldexp(ratio, int(found[4]))
+        if found[5] and 2.0**-1000 < abs(ratio) < 2.0**1000:
+            return ratio
         return _exact_ratio(steps, _five(points), *results)
 
     return _quick_ratio, _ratio
