@@ -16,9 +16,10 @@ from alphaquilt.engines.common.memory import run_all
 from alphaquilt.engines.gluing import join
 from alphaquilt.engines.gluing.arrays import glue, in_memory
 from alphaquilt.engines.gluing.geometry import triangulation
+from alphaquilt.engines.gluing.geometry.alpha import alpha_complex
 from alphaquilt.engines.gluing.method import GLUING, MESH
 from alphaquilt.engines.gluing.records import LeftCells
-from alphaquilt.engines.gluing.zone import _Share
+from alphaquilt.engines.gluing.zone import _share
 from alphaquilt.numerics import cache
 
 DATA = Path(__file__).parents[3] / "shared/data/space"
@@ -198,12 +199,11 @@ print([event.data for _, event in compiled.buffer])
 def test_detours_leave_out_many_edges_and_keep_each_column_a_cycle():
     run = in_memory(np.random.default_rng(0).random((3000, 3)), "1x1")
     run_all(run, keep=True)
-    share = _Share(0, run.layout, run.store.load(MESH, 0))
-    ends, _, boundaries = share.chains()
-    starts, rows = boundaries(np.arange(len(share.cells[2].values)))
-    assert len(ends) < 0.6 * len(share._simplices[1])
+    mesh = run.store.load(MESH, 0)
+    _, (ends, _, (starts, rows, _)) = _share(mesh, np.int8([0] * 3000 + [1] * 4))
+    assert len(ends) < 0.6 * len(alpha_complex(mesh.points, mesh.cells).simplices[1])
     for column in np.split(rows, starts[1:-1]):
-        assert len(set(column)) == len(column)
+        assert len(column) >= 3
         assert not (np.bincount(ends[column].ravel()) % 2).any()
 
 

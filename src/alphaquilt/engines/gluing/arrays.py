@@ -18,7 +18,7 @@ from alphaquilt.reading.boxes import Box
 from alphaquilt.reading.source import known_points
 
 # Smaller zones spend more on their borders, and larger ones gain little for their memory.
-_POINTS_PER_ZONE = 250_000
+_POINTS_PER_ZONE = 125_000
 _CHUNK = 2**17
 _LARGEST = 1e150
 

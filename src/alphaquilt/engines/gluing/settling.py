@@ -65,6 +65,7 @@ def _bars(k: int, cells: list[Sorted], births: Ints, deaths: Ints) -> SettledBar
             killing, last_zones[dying] = killers.identities(deaths[dying])
             death[dying], shifts[dying] = rows_of(killing), shifts_in(killing)
     both = np.column_stack([zones, last_zones])
+    shifts = shifts if shifts.any() else np.zeros(len(shifts), np.int8)
     bars = SettledBars(values, narrowed(rows_of(names)), narrowed(death), both, shifts)
     return bars if is_standard(values) else bars.take(bars.standard_order())
 

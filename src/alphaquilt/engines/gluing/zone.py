@@ -114,4 +114,6 @@ def _held(
     ranks[order] = np.arange(len(order), dtype=np.int32)
     places[chosen] = ranks
     levels, roles = levels.take(chosen).take(order), np.zeros(len(order), np.int8)
-    return _Held(chosen, places, order, Sorted(values.take(order), levels, roles, identities, shifts))
+    return _Held(
+        chosen, places, order, Sorted(values.take(order), levels, roles, identities, shifts)
+    )

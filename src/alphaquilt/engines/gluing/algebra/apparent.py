@@ -42,6 +42,7 @@ def merge_apparent(
     """
     assert sides.shape[1] == 2
     is_paired, heirs = np.zeros(len(sides), np.bool_), np.empty(len(cells), np.int32)
+    lasts = np.zeros(len(cells), np.uint32)
     for cell in range(len(cells)):
         heirs[cell], coming = cell, unsigned(min(cell + 2 * AHEAD, len(cells) - 1))
         for k in range(2):
@@ -52,10 +53,13 @@ def merge_apparent(
                 f, is_tied = _last_facet(cells, boundary, cell, values, keys, signed(4))
             else:
                 f, is_tied = _last_facet(cells, boundary, cell, values, keys, signed(3))
-            other = unsigned(sides[f, 0] + sides[f, 1] - cell)
-            is_apparent = is_tied & (values[1][other] > values[1][cell])
-            is_paired[f] |= is_apparent
-            heirs[cell] += (other - cell) * is_apparent
+            lasts[cell] = f
+            heirs[cell] += (sides[f, 0] + sides[f, 1] - 2 * cell) * is_tied
+    for cell in range(len(cells)):
+        prefetch(values[1], heirs[unsigned(min(cell + 4 * AHEAD, len(cells) - 1))])
+        is_apparent = values[1][unsigned(heirs[cell])] > values[1][cell]
+        is_paired[lasts[cell]] |= is_apparent
+        heirs[cell] = cell + (heirs[cell] - cell) * is_apparent
     for cell in range(len(cells)):
         heir = heirs[unsigned(heirs[cell])]
         while heirs[unsigned(heir)] != heir:

@@ -9,7 +9,16 @@ import numpy as np
 
 from alphaquilt.engines.gluing.algebra.roles import NONE
 from alphaquilt.numerics.arrays import Flags, Floats, Ints
-from alphaquilt.numerics.jit import AHEAD, allocating, inlined, kernel, prefetch, signed, unsigned, with_room
+from alphaquilt.numerics.jit import (
+    AHEAD,
+    allocating,
+    inlined,
+    kernel,
+    prefetch,
+    signed,
+    unsigned,
+    with_room,
+)
 
 # An edge of a detour may have a detour in turn. One that would be longer in all is not taken.
 _LONGEST, _PASSES = 12, 3
@@ -86,7 +95,11 @@ def boundaries_of(boundary: Ints, chosen: Ints, places: Ints, detours: Ints) -> 
     while i < len(chosen):
         rows = with_room(rows, count + 3 * _LONGEST + 1)
         while i < len(chosen) and count + 3 * _LONGEST < len(rows):
-            t, i = unsigned(chosen[i]), i + 1
+            t, i = unsigned(chosen[unsigned(i)]), i + 1
+            coming = unsigned(chosen[unsigned(min(i + AHEAD, len(chosen) - 1))])
+            for k in range(3):
+                prefetch(places, boundary[coming, k])
+                prefetch(detours, boundary[coming, k])
             edges = boundary[t, 0], boundary[t, 1], boundary[t, 2]
             count, height = _put_down(edges, places, rows, count, stack, signed(0))
             while height:

@@ -115,9 +115,9 @@ def _length(store: Ints, place: int) -> int:
 
 @inlined
 def _add(column: _Column, store: Ints, places: Ints, place: int) -> None:
-    """Each row may soon be the last, so its place is sent for."""
+    """Each row may soon be the last, so its column is sent for."""
     while store[unsigned(place)] != NONE:
-        prefetch(places, store[unsigned(place)])
+        prefetch(store, places[unsigned(store[unsigned(place)])])
         _flip(column, store[unsigned(place)])
         place += 1
 
@@ -305,9 +305,13 @@ def reduce(
     by = _substitutes(of, settled)
     is_left = pivots == _UNSETTLED
     if len(kept := settled[by.places[settled] == NONE]):
-        is_left |= np.isin(pivots, kept, kind="table")
+        is_kept = np.zeros(len(places) - _UNSETTLED, np.bool_)
+        is_kept[kept] = True
+        is_left |= is_kept.take(pivots)
     left = np.flatnonzero(is_left)
-    their_places = np.where(pivots[left] < 0, unsettled[left], places.take(pivots[left], mode="clip"))
+    their_places = np.where(
+        pivots[left] < 0, unsettled[left], places.take(pivots[left], mode="clip")
+    )
     starts, rows = _substituted(store, their_places, pivots[left], by)
     pivots[left] = NONE
     return pivots, left, Matrix(starts, rows, len(is_open))

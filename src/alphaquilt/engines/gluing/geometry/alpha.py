@@ -133,6 +133,9 @@ def _set_all(
         for i in range(len(part)):
             prefetch(below.values, boundary[unsigned(start + i), 0])
             prefetch(below.is_attached, boundary[unsigned(start + i), 0])
+            coming = unsigned(min(start + i + _BLOCK, len(simplices) - 1))
+            prefetch(points, simplices[coming, size - 1])
+            prefetch(points, simplices[coming, size - 2])
         _estimate(block, len(part), size)
         for i in range(len(part)):
             s = unsigned(start + i)

@@ -112,7 +112,10 @@ def _number_facets(
             for k in range(1, size):
                 number = _number_facet(simplices, s, k, table, first, count, bits, size)
                 boundary[s, k], count = number - 1, max(count, number)
-        for s in listed[others:others_stop]:
+        for i in range(others, others_stop):
+            s, coming = listed[i], listed[unsigned(min(i + AHEAD, len(listed) - 1))]
+            prefetch(simplices, coming)
+            prefetch(boundary, coming)
             number = _number_facet(simplices, s, signed(0), table, first, count, bits, size)
             boundary[s, 0], count = number - 1, max(count, number)
     return count

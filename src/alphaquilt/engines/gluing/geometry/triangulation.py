@@ -132,8 +132,8 @@ def _room(capacity: int) -> _Room:
 
 
 def _in_rounds(count: int) -> Ints:
-    """Random rounds, each in order and 8 times the last (Amenta, Choi and Rote 2003)."""
-    rounds = np.random.default_rng(0).geometric(7 / 8, count).astype(np.int8)
+    """Random rounds, each in order and 16 times the last (Amenta, Choi and Rote 2003)."""
+    rounds = np.random.default_rng(0).geometric(15 / 16, count).astype(np.int8)
     return np.argsort(-rounds, kind="stable")
 
 
