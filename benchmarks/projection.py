@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from alphaquilt.engines.common.layout import Layout, automatic_layout
+from alphaquilt.engines.common.layout import Layout, layout_in_files
 from alphaquilt.workflow.batches import MOST_PARTS
 from alphaquilt.workflow.steps import STAGES, UNSHARED
 from benchmarks import measure
@@ -25,8 +25,12 @@ class Measured(NamedTuple):
     disk: int  # bytes, at the peak
 
 
+def _zones(run: Measured, points: int) -> int:
+    return layout_in_files(points, 2, "join1" in run.costs).size
+
+
 def _border_growth(run: Measured, points: int) -> float:
-    return math.sqrt(points * automatic_layout(points).size / (run.points * run.zones))
+    return math.sqrt(points * _zones(run, points) / (run.points * run.zones))
 
 
 def _cuts(points: int, zones: int, level: int) -> float:
@@ -38,12 +42,12 @@ def _cuts(points: int, zones: int, level: int) -> float:
 
 def _join_growth(run: Measured, points: int, level: int) -> float:
     """Of a node, over the measured one at the first level."""
-    return _cuts(points, automatic_layout(points).size, level) / _cuts(run.points, run.zones, 1)
+    return _cuts(points, _zones(run, points), level) / _cuts(run.points, run.zones, 1)
 
 
 def _seconds(run: Measured, points: int, cores: int) -> dict[str, float]:
     """Each step waits for the one before. Every byte is written once, and read twice."""
-    growth, zones = points / run.points, automatic_layout(points).size
+    growth, zones = points / run.points, _zones(run, points)
     path = dict.fromkeys(_KINDS, 0.0)
     for name, (seconds, _) in run.costs.items():
         if name in measure.AFTER_BARCODE:

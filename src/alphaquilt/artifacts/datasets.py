@@ -18,6 +18,7 @@ from numpy.typing import NDArray
 from alphaquilt.artifacts.attributes import Node, hdf5_types
 from alphaquilt.artifacts.header import damage_reported
 from alphaquilt.artifacts.packing import inflated, interleave, packed, wrapped
+from alphaquilt.numerics.arrays import columns_in_use
 from alphaquilt.numerics.sorting import run_starts
 
 # Where a chunk starts in its dataset, and its zlib stream, or the size of a gap to leave for that.
@@ -78,9 +79,15 @@ def _shrinks(path: str, array: NDArray[Any]) -> bool:
 
 
 def _chunk_shape(path: str, like: NDArray[Any], rows: int) -> tuple[int, ...]:
-    """Births are sorted, or all zero, and shrink far more quickly apart from the deaths."""
-    is_bars = like.ndim == 2 and path.endswith("bars")
-    return rows, *((1,) if is_bars else like.shape[1:])
+    """Births are sorted, or all zero, and shrink far more quickly apart from the deaths.
+
+    Other doubles shrink only where a whole column is 0.
+    """
+    is_apart = like.ndim == 2 and (
+        path.endswith("bars")
+        or (like.dtype.kind == "f" and 0 < columns_in_use(like) < like.shape[1])
+    )
+    return rows, *((1,) if is_apart else like.shape[1:])
 
 
 def packed_chunks(path: str, rows: NDArray[Any], start: int, chunk_rows: int) -> Iterator[Chunk]:

@@ -11,6 +11,8 @@ import numpy as np
 from isal import isal_zlib
 from numpy.typing import NDArray
 
+from alphaquilt.numerics.arrays import columns_in_use
+
 _ZLIB_HEADER = b"\x78\x01"
 _LONGEST_STORED_BLOCK = 2**16 - 1
 _SAMPLE = 2**11
@@ -27,8 +29,8 @@ def packed(chunk: NDArray[Any]) -> bytes:
 
 
 def wrapped(chunk: NDArray[Any]) -> bytes:
-    """The bytes as they are, which the zlib stream only gives a checksum."""
-    return _stream(chunk.data.cast("B"), chunk.nbytes)
+    """The bytes as they are, which the zlib stream only gives a checksum, unless all are 0."""
+    return _stream(chunk.data.cast("B"), chunk.nbytes if columns_in_use(chunk) else 0)
 
 
 def _stream(data: memoryview, stored: int) -> bytes:

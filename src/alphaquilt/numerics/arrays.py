@@ -27,6 +27,16 @@ def pick(table: NDArray[Any], index: Ints) -> NDArray[Any]:
     return table.take(index, axis=0)
 
 
+def columns_in_use(table: NDArray[Any]) -> int:
+    """Without the last ones whose bits are all 0, as z and the weight are in the plane."""
+    if not table.size:
+        return 0
+    columns = list(table.reshape(len(table), -1).view(f"u{table.itemsize}").T)
+    while columns and not (columns[-1][:16].any() or columns[-1].max()):
+        columns.pop()
+    return len(columns)
+
+
 def for_kernel(array: NDArray[Any], dtype: DTypeLike) -> NDArray[Any]:
     """To Numba, a strided or read-only array is another type, for which it would compile again."""
     is_fit = array.dtype == dtype and array.flags.carray

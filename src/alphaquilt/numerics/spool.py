@@ -1,5 +1,6 @@
 """Somewhere to put arrays down while streaming: memory first, then a temporary file."""
 
+import math
 import os
 import tempfile
 import threading
@@ -10,6 +11,8 @@ from typing import IO, Any
 
 import numpy as np
 from numpy.typing import NDArray
+
+from alphaquilt.numerics.arrays import columns_in_use
 
 # Gives back the rows from start to stop of an array that was put down.
 Fetch = Callable[[int, int], NDArray[Any]]
@@ -37,10 +40,13 @@ class Spool:
         return self._append(self._file, array)
 
     def _append(self, file: IO[bytes], array: NDArray[Any]) -> "_Stored":
+        array = np.ascontiguousarray(array)
+        width = array.itemsize * columns_in_use(array)
         with self._lock:
-            offset, self._stored = self._stored, self._stored + array.nbytes
-        _transfer(os.pwritev, file.fileno(), np.ascontiguousarray(array), offset)
-        return _Stored(file.name, offset, array.shape, array.dtype)
+            offset, self._stored = self._stored, self._stored + width * len(array)
+        if width:
+            _transfer(os.pwritev, file.fileno(), np.ascontiguousarray(_heads(array, width)), offset)
+        return _Stored(file.name, offset, array.shape, array.dtype, width)
 
     def close(self) -> None:
         if self._file is not None:
@@ -64,13 +70,24 @@ class _Stored:
     offset: int
     shape: tuple[int, ...]
     dtype: np.dtype[Any]
+    width: int  # the bytes of each row that are in the file. The others are 0
 
     def __call__(self, start: int, stop: int) -> NDArray[Any]:
-        rows = np.empty((min(stop, self.shape[0]) - start, *self.shape[1:]), self.dtype)
-        if rows.size:
+        shape = min(stop, self.shape[0]) - start, *self.shape[1:]
+        is_whole = self.width == self.dtype.itemsize * math.prod(shape[1:])
+        rows = np.empty(shape, self.dtype) if is_whole else np.zeros(shape, self.dtype)
+        if rows.size and self.width:
+            heads = rows if is_whole else np.empty(len(rows), f"V{self.width}")
             with open(self.file, "rb", 0, closefd=isinstance(self.file, str)) as file:
-                _transfer(os.preadv, file.fileno(), rows, self.offset + start * rows.strides[0])
+                _transfer(os.preadv, file.fileno(), heads, self.offset + start * self.width)
+            if not is_whole:
+                _heads(rows, self.width)[:] = heads
         return rows
+
+
+def _heads(table: NDArray[Any], width: int) -> NDArray[Any]:
+    """The first bytes of each row as one item, which NumPy copies far more quickly than a row."""
+    return np.ndarray(len(table), f"V{width}", table, strides=table.nbytes // len(table))
 
 
 def _transfer(call: Callable[..., int], file: int, array: NDArray[Any], offset: int) -> None:

@@ -25,7 +25,7 @@ _MOST_ROUNDS = 4
 _LEAST_EFFORT = 250_000
 # Below this, the threads of one job are quicker than parts, which pass through the disk.
 _LEAST_SHARED = 20_000_000
-_POINTS_IN_PART = 1_500_000
+_POINTS_IN_PART = 1_000_000
 _POINTS_IN_LATER_PART = 10_000_000
 # Each part of the barcode reads an index of every zone's bars. With more parts, at 1e10 points,
 # that would be more than its own share.

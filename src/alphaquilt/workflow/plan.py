@@ -9,7 +9,7 @@ import os
 from dataclasses import replace
 from typing import Any
 
-from alphaquilt.engines.common.layout import automatic_layout
+from alphaquilt.engines.common.layout import layout_in_files
 from alphaquilt.engines.common.steps import Kind
 from alphaquilt.errors import AlphaquiltError
 from alphaquilt.reading import estimate_rows
@@ -126,7 +126,7 @@ class Plan:
             layout = compare_input(cloud, command.is_module)[1]
             asked = cloud.zones
             if asked.is_automatic:
-                asked = automatic_layout(cloud.rows, dimensions=cloud.axes)
+                asked = layout_in_files(cloud.rows, cloud.axes, cloud.method == "gluing")
             is_linked = self.cohort and self.cohort.report
             home = (
                 os.path.relpath(self.cohort.folder, cloud.folder)

@@ -13,6 +13,8 @@ MAX_POINTS_PER_ZONE = 300_000_000
 # By dimensions. Such a zone peaks under 1 GB, and takes long enough to be worth a job's start-up.
 _POINTS_PER_ZONE = {2: 1_000_000, 3: 300_000}
 _SINGLE_ZONE_BELOW = 20_000
+# Such a zone is as quick for each point, so a cloud takes them until it has one for every core.
+_POINTS_PER_GLUED_ZONE, _MANY_CORES = 500_000, 4096
 
 # Of the tree in which zones are glued, not counting the zones themselves.
 LEVELS = 3
@@ -97,6 +99,12 @@ def parse_layout(text: str) -> Layout:
             "Use fewer, or zones=auto."
         )
     return layout
+
+
+def layout_in_files(points: int, dimensions: int, is_glued: bool) -> Layout:
+    """Glued zones are smaller, as their borders cost no single job its memory."""
+    wanted = min(points // _POINTS_PER_GLUED_ZONE, _MANY_CORES) if is_glued else 0
+    return automatic_layout(points, max(wanted, 2), dimensions)
 
 
 def automatic_layout(points: int, at_least: int = 2, dimensions: int = 2) -> Layout:

@@ -204,7 +204,8 @@ def sample(chunks: list[Chunk], layout: Layout, method: str, share: Share = WHOL
         return nothing
     firsts = offsets([chunk.size for chunk in chunks])
     total = int(firsts[-1])
-    size = min(total, max(2**16, 2**13 * layout.size), 2**22)
+    # Every part finds the cuts for itself, so the sample should be small beside its share.
+    size = min(total, max(2**16, min(2**13 * layout.size, 2**18), 2**10 * layout.size), 2**22)
     edges = np.arange(size + 1) * total // size
     # A fixed stride could fall in step with the rows of a lattice.
     jitter = np.arange(size) ** 2 * 2654435761 % 1000003
