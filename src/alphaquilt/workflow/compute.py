@@ -4,6 +4,7 @@ import contextlib
 import functools
 from collections.abc import Collection, Iterator
 from pathlib import Path
+from time import perf_counter
 from typing import Any
 
 from alphaquilt.artifacts.atomic import unwritable
@@ -58,18 +59,32 @@ class SampleFolder(RunFolder):
         clear(self.path)
 
 
-class WrittenThrough(MemoryStore):
+class WrittenLater(MemoryStore):
     """Records stay in memory for the next stage, and those of some kinds also go to disk."""
 
     def __init__(self, sample: Sample, kinds: Collection[str]) -> None:
         super().__init__()
         self.folder = SampleFolder(sample, reads_input=True)
         self._sample, self._kinds = sample, kinds
+        self._unwritten: list[tuple[str, int | None, float]] = []
+        self.start_clock()
+
+    def start_clock(self) -> None:
+        """The next file is charged the time from now until its record is saved."""
+        self._started = perf_counter()
 
     def save(self, kind: str, record: Any, zone: int | None = None) -> None:
         super().save(kind, record, zone)
         if kind in self._kinds:
-            self.folder.save(kind, self.load(kind, zone), zone)
+            self._unwritten.append((kind, zone, perf_counter() - self._started))
+            self.start_clock()
+
+    def write(self) -> None:
+        """In the order in which they were saved."""
+        while self._unwritten:
+            kind, zone, seconds = self._unwritten.pop(0)
+            self.folder.save(kind, self.load(kind, zone), zone, seconds=seconds)
+        self.start_clock()
 
     def start_afresh(self, partition: Partition) -> None:
         super().start_afresh(partition)
@@ -86,7 +101,7 @@ def run_stage(stage: str, sample: Sample, zone: int | None = None, threads: int 
         run.perform(stage, zone)
 
 
-def run_every_stage(sample: Sample, store: WrittenThrough) -> None:
+def run_every_stage(sample: Sample, store: WrittenLater) -> None:
     with running(sample, store, threads=1) as run:
         run_all(run, keep=True)
 

@@ -1,5 +1,6 @@
 """One job's process: what its step is given, its log and its exit status."""
 
+import contextlib
 import dataclasses
 import functools
 import json
@@ -7,7 +8,8 @@ import os
 import runpy
 import sys
 import traceback
-from collections.abc import Callable
+from collections import deque
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -21,6 +23,8 @@ from alphaquilt.workflow.steps import STAGES, step_of
 
 # Set while progress bars own the terminal. Messages then go to the logs alone.
 QUIET = "ALPHAQUILT_QUIET"
+# All their records are held at once, and a kill costs them all.
+_CLOUDS_ABREAST, _ROWS_ABREAST = 16, 40_000
 
 
 def workflow_folder() -> Path:
@@ -75,16 +79,48 @@ class Job:
 
     def each_member(self, work: Callable[[Sample], None]) -> bool:
         """Whether all went well. A failure goes to its sample's log, and holds up no other."""
+        return all([_for_member(s, functools.partial(work, s), True) for s in self.members])  # noqa: C419
+
+    def abreast(self, work: Callable[[Sample], Iterator[None]]) -> bool:
+        """Likewise, but a few small clouds take turns, each as far as the work's next yield.
+
+        Code that has just run is still in the processor's cache, and takes half the time.
+        """
+
+        def advance(sample: Sample, turns: Iterator[None]) -> None:
+            with contextlib.suppress(StopIteration):
+                next(turns)
+                going.append((sample, turns, False))
+
         all_well = True
-        for sample in self.members:
-            guard(functools.partial(check_claim, sample))
-            log = sample.folder / "logs/batch.log"
-            log.unlink(missing_ok=True)
-            all_well &= logged(log, functools.partial(work, sample))
+        for some in _few_at_a_time(self.members):
+            going = deque((sample, work(sample), True) for sample in some)
+            while going:
+                sample, turns, is_first = going.popleft()
+                all_well &= _for_member(sample, functools.partial(advance, sample, turns), is_first)
         return all_well
 
     def say(self, text: str) -> None:
         _say(self.log, text)
+
+
+def _for_member(sample: Sample, work: Callable[[], None], is_first: bool) -> bool:
+    guard(functools.partial(check_claim, sample))
+    log = sample.folder / "logs/batch.log"
+    if is_first:
+        log.unlink(missing_ok=True)
+    return logged(log, work)
+
+
+def _few_at_a_time(clouds: list[Sample]) -> Iterator[list[Sample]]:
+    some: list[Sample] = []
+    for cloud in clouds:
+        rows = sum(each.rows for each in (*some, cloud))
+        if some and (len(some) == _CLOUDS_ABREAST or rows > _ROWS_ABREAST):
+            yield some
+            some = []
+        some.append(cloud)
+    yield some
 
 
 @functools.cache

@@ -140,17 +140,15 @@ def _bars_of(hole_test: HoleTest) -> Iterator[RankedBars]:
 
 
 def of_bars_and_holes(hole_test: HoleTest, grid: Grid) -> tuple[Cells, Vectors]:
-    criteria, removed = hole_test.criteria, hole_test.store.load("partition", part="removed")
     with _bars_of(hole_test) as bars:
         row, vectors = bars.measures(grid)
-    is_asked = not criteria.is_default or (removed and removed.strays)
     answers = [
-        find_holes(replace(hole_test, dimension=k))
-        if is_asked or (k == len(bars.rankings) and ranking.standing_out)
+        find_holes(replace(hole_test, dimension=k), plain=ranking)
+        if not hole_test.is_plain or (k == len(bars.rankings) and ranking.standing_out)
         else ranking
         for k, ranking in enumerate(bars.rankings, 1)
     ]
-    found = of_holes(bars.rankings, answers, criteria, size_of(answers[-1]))
+    found = of_holes(bars.rankings, answers, hole_test.criteria, size_of(answers[-1]))
     return row | per_volume(found, bars.space), vectors
 
 

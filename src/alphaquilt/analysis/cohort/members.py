@@ -39,6 +39,7 @@ class Member:
     labels: dict[str, str] = field(default_factory=dict)
     failure: str | None = None
     at_hand: Callable[[], Any] | None = None  # gives its `Cloud` without opening its files
+    sketch: Callable[[], Any] | None = None  # and likewise what its card shows
     table_told: tuple[str, ...] = ("", "")  # the notes, warnings and defaults of a group's table
     lost_rows: int = 0  # of a group that missing=drop has left without a point
     criteria: HoleCriteria = PLAIN

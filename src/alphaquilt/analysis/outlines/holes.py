@@ -34,19 +34,21 @@ class Ranked(NamedTuple):
     bars: Picked
 
 
-def find_holes(hole_test: HoleTest, count: Count = "auto") -> Any:
-    """`Holes`, or `Voids` if it asks of H2."""
-    return _described(hole_test, _ten_distinct(hole_test, _listed(hole_test, count), count))
+def find_holes(hole_test: HoleTest, count: Count = "auto", plain: Ranking | None = None) -> Any:
+    """`Holes`, or `Voids` if it asks of H2. `plain` is their ranking with no settings, if known."""
+    known = plain if count == "auto" and hole_test.is_plain else None
+    return _described(hole_test, _ten_distinct(hole_test, _listed(hole_test, count, known), count))
 
 
-def _listed(hole_test: HoleTest, count: Count) -> Any:
+def _listed(hole_test: HoleTest, count: Count, ranking: Ranking | None = None) -> Any:
     store, space = hole_test.store, hole_test.space
     with barcode_in(store, space) as barcode:
         candidates = Candidates(barcode, hole_test.filtration, hole_test.dimension, windows=True)
-        found = hole_test.contest(barcode, count)
-        ranking = decided([found], count)[0]
-        if found.null and _wants_windows(hole_test, ranking):
-            ranking = decided([contest(candidates, count, hole_test.criteria, None)], count)[0]
+        if ranking is None or _wants_windows(hole_test, ranking):
+            found = hole_test.contest(barcode, count)
+            ranking = decided([found], count)[0]
+            if found.null and _wants_windows(hole_test, ranking):
+                ranking = decided([contest(candidates, count, hole_test.criteria, None)], count)[0]
         bars = candidates.picked(ranking.bar)
     return _with_parts(hole_test, _outlined(store, space, ranking, bars, hole_test.threads))
 

@@ -70,6 +70,12 @@ class HoleTest:
     def space(self) -> Space:
         return space_of(self.store.load("partition", only=SPACE_FIELDS))
 
+    @property
+    def is_plain(self) -> bool:
+        """Whether the bars alone answer it, as they do with no settings."""
+        removed = self.store.load("partition", part="removed")
+        return self.criteria.is_default and not (removed and removed.strays)
+
     @functools.cached_property
     def pool(self) -> "Pool":
         from alphaquilt.analysis.significance.others import Pool

@@ -12,7 +12,7 @@ import numpy as np
 
 from alphaquilt.analysis.significance import null_table
 from alphaquilt.analysis.significance.null_table import Law
-from alphaquilt.numerics.arrays import Floats
+from alphaquilt.numerics.arrays import Floats, Ints
 
 # The most bars in a sample, and the fewest that tell anything.
 SAMPLED, _FEWEST = 2**16, 30
@@ -102,9 +102,17 @@ def _lacks_voids(voids: int, points: int, law: Law) -> bool:
     return voids < share * null_table.usual_count(points, law._replace(dimension=2))
 
 
+def greatest(scores: Floats, count: int) -> Ints:
+    """The places of the greatest. Of equal ones, the earlier are taken."""
+    if len(scores) <= count:
+        return np.arange(len(scores))
+    last = np.partition(scores, -count)[-count]
+    return np.append(np.flatnonzero(scores > last), np.flatnonzero(scores == last))[:count]
+
+
 def _half_pitch(births: Floats, ratios: Floats) -> float:
     """On a square grid, the squares of births are whole multiples of that of half the pitch."""
-    roundest = births[np.argsort(-ratios, kind="stable")[:_ROUNDEST]]
+    roundest = births[greatest(ratios, _ROUNDEST)]
     if not (unit := roundest.max()):
         return 0.0
     squares = np.sort(roundest / unit) ** 2

@@ -21,7 +21,14 @@ from alphaquilt.analysis.significance.criteria import (
 from alphaquilt.analysis.significance.null_table import SIGNIFICANT, law_of
 from alphaquilt.analysis.significance.nulls import Null, Tabulated
 from alphaquilt.analysis.significance.own_null import Tails, pooled_tails, tails_of
-from alphaquilt.analysis.significance.pattern import ALIKE, SAMPLED, Pattern, pattern_of, widths_of
+from alphaquilt.analysis.significance.pattern import (
+    ALIKE,
+    SAMPLED,
+    Pattern,
+    greatest,
+    pattern_of,
+    widths_of,
+)
 from alphaquilt.artifacts.ranking import OWN, UNTESTED, Ranking
 from alphaquilt.numerics.arrays import Flags, Floats, Ints
 from alphaquilt.numerics.parallel import WHOLE, Share
@@ -99,7 +106,7 @@ def contest(
     least, stride = max(criteria.listed(count, 0), 1), len(candidates) // SAMPLED + 1
     places: Ints = np.empty(0, np.int64)
     ends, samples, tails = np.empty((0, 2)), [np.empty((0, 2))], Tails()
-    counted, greatest = 0, 0.0
+    counted, roundest = 0, 0.0
 
     def measured(bars: Ints, radii: Floats) -> Measured:
         return Measured(radii[:, 0], radii[:, 1], None if others is None else others[bars])
@@ -111,7 +118,7 @@ def contest(
         holes = measured(bars, block)
         if not criteria.is_weighted:
             ratios = PLAIN.scores(holes)
-            greatest = max(greatest, ratios.max(initial=0))
+            roundest = max(roundest, ratios.max(initial=0))
         if null and not criteria.has_types:
             tails = pooled_tails([tails, tails_of(ratios, block[:, 1] - block[:, 0])])
             samples.append(block.compress(bars % stride == 0, axis=0) if stride > 1 else block)
@@ -139,7 +146,7 @@ def contest(
         hole_radius=criteria.hole_radius,
         birth_range=criteria.birth_radius,
         counted=counted,
-        greatest_ratio=float(greatest),
+        greatest_ratio=float(roundest),
         others=holes.others,
         is_weighted=criteria.is_weighted,
     )
@@ -158,21 +165,13 @@ def _contenders(
     """Those that may be listed, whichever test the cloud turns out to get."""
     scores = criteria.scores(holes)
     kept = (scores >= threshold) | (bars == WIDEST)
-    kept[_first(scores, least)] = True
+    kept[greatest(scores, least)] = True
     if not (criteria.is_census or criteria.has_types):
         lifespans = holes.death_radius - holes.birth_radius
         rimmed = np.flatnonzero(scores > own_null.RIMMED)
-        kept[_first(lifespans, least)] = True
-        kept[rimmed[_first(lifespans[rimmed], own_null.MOST_BY_LIFESPAN)]] = True
+        kept[greatest(lifespans, least)] = True
+        kept[rimmed[greatest(lifespans[rimmed], own_null.MOST_BY_LIFESPAN)]] = True
     return kept
-
-
-def _first(scores: Floats, count: int) -> Ints:
-    """The places of the greatest. Of equal ones, the earlier are taken."""
-    if len(scores) <= count:
-        return np.arange(len(scores))
-    last = np.partition(scores, -count)[-count]
-    return np.append(np.flatnonzero(scores > last), np.flatnonzero(scores == last))[:count]
 
 
 def decided(contests: Sequence[Contest], count: Count) -> tuple[Ranking, Ints]:

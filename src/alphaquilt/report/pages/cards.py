@@ -15,7 +15,7 @@ from alphaquilt.artifacts.folder import RunFolder
 from alphaquilt.artifacts.ranking import OWN, UNTESTED
 from alphaquilt.errors import AlphaquiltError, counted
 from alphaquilt.report.drawing.svg import layers
-from alphaquilt.report.plots import cohort_plots
+from alphaquilt.report.plots.thumbnails import sketch_of, thumbnail
 from alphaquilt.report.text.markup import Markup, aside, tag
 from alphaquilt.report.text.pores import of_cloud
 from alphaquilt.report.text.tally import Row
@@ -49,9 +49,10 @@ def card(cloud: int, link: str, member: Member, row: Row, tint: str, unit: Unit)
     folder, kind = member.folder, f"{row.noun}s"
     try:
         run = RunFolder(folder)
-        holes = run.load(kind) if run.has(kind) else None
+        sketch = member.sketch() if member.sketch else sketch_of(run, kind, run.has_points)
+        holes = sketch.holes
         ranks, found = _foremost(holes, row) if holes else ([], 0)
-        picture = layers(cohort_plots.thumbnail(run, holes, ranks))
+        picture = layers(thumbnail(sketch, ranks))
         has_pores = member.form.has_probe or member.form.has_spheres
         listing = [tag("p", line) for line in of_cloud(folder, unit)] if has_pores else []
         if holes:

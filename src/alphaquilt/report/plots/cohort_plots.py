@@ -1,36 +1,24 @@
-"""The clouds beside one another: their curves, their features and their thumbnails."""
+"""The clouds beside one another: their curves and their features."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 
 import numpy as np
 
-from alphaquilt.analysis.barcode.space import SPACE_FIELDS, space_of
-from alphaquilt.artifacts.derived import Located
-from alphaquilt.artifacts.folder import RunFolder
 from alphaquilt.numerics.arrays import Floats
 from alphaquilt.report.drawing.scales import Scale, logarithmic
 from alphaquilt.report.drawing.scene import (
     GREY,
-    RED,
     Dots,
     Lines,
     Scene,
-    Shades,
 )
 from alphaquilt.report.plots.cloud_data import window_around
 from alphaquilt.report.plots.cloud_plots import scales
-from alphaquilt.report.plots.maps import outline
-from alphaquilt.report.plots.thinning import Thinned
 from alphaquilt.report.text.units import Unit
 from alphaquilt.report.text.words import measure
 
 COUNTED = "clusters (H0)", "holes (H1)", "voids (H2)"
 _SIZE = 340, 320
-_THUMBNAIL = 448, 448
-_SAMPLED = 100_000
-# With this many in one plot, each would get the corners that a thumbnail can show.
-_THUMBNAIL_SHARE = 2_000
 
 
 def curves(
@@ -97,25 +85,3 @@ def feature_map(xy: Floats, shares: Floats, links: Sequence[int], tints: list[st
     labels = [f"component {i + 1}: {share:z.0%} of the variance" for i, share in enumerate(shares)]
     dots = Dots(xy, GREY, np.clip(120 / np.sqrt(len(xy)), 5, 10), links=links, tints=tints)
     return Scene(*scales(window_around(xy, 0.06, _SIZE), labels), _SIZE, [dots])
-
-
-def thumbnail(run: RunFolder, holes: Located | None, ranks: Sequence[int]) -> Scene:
-    """The points, and the outlines of these holes. Space is seen along z.
-
-    It has the pixels of an opened card, each of which is on or off and so takes little room.
-    """
-    partition = run.load("partition", only=["counts", *SPACE_FIELDS])
-    space, points = space_of(partition), Thinned(_SAMPLED)
-    for zone in filter(run.has_points, range(len(partition.counts))):
-        points.add(space.shown(space.places(run, zone))[:, :2])
-    paths = [outline(holes, rank, [0, 1], _THUMBNAIL_SHARE) for rank in ranks if holes]
-    xy = points.pairs
-    extent = xy if len(xy) else partition.bounding_box[:4].reshape(2, 2).T
-    axes = scales(window_around(extent, 0.03, _THUMBNAIL))
-    scene = Scene(*axes, _THUMBNAIL, [], has_axes=False)
-    side = int(np.clip(140 / np.sqrt(len(xy) + 1), 1, 6))
-    x, y = (scene.pixels(xy) - side / 2).round().astype(np.int64).T
-    levels = np.zeros(_THUMBNAIL, np.uint8)
-    for right, down in np.ndindex(side, side):
-        levels[y + down, x + right] = 1
-    return replace(scene, layers=[Shades(levels, GREY, opaque=1), Lines(paths, RED, 2, fill=0.3)])
