@@ -30,6 +30,8 @@ if TYPE_CHECKING:
 _POINTS_PER_ZONE = 200_000
 # By dimensions. With fewer points each, threads lose on the borders what they gain.
 _POINTS_PER_THREAD = {2: 15_000, 3: 10_000}
+# Once, since a look at the disk would be a fair part of the call on a small cloud.
+_warm_up = functools.cache(cache.warm_up)
 
 
 class Persistence(Explorable):
@@ -37,10 +39,10 @@ class Persistence(Explorable):
 
     def __init__(self, run: Run, cloud: GivenCloud) -> None:
         run_all(run)
-        self._run, self._cloud = replace(run, store=MemoryStore()), cloud
+        self._run, self._cloud = run, cloud
         self._threads, self._filtration = run.threads, run.filtration
-        for kind in ("partition", "barcode"):
-            self._run.store.save(run.method.kinds[kind], run.store.load(kind))
+        assert isinstance(run.store, MemoryStore)
+        run.store.keep_only("partition", "barcode")
 
     @property
     def _finished(self) -> Store:
@@ -149,9 +151,11 @@ def persistence(
 
 def worker_count(workers: int | None, worthwhile: int) -> int:
     """Those asked for, or else as many as are worthwhile of the cores that this process may use."""
+    if workers is None and worthwhile <= 1:
+        return 1
     if workers is None:
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-        return max(1, min(cores or 1, worthwhile))
+        return min(cores or 1, worthwhile)
     if not isinstance(workers, int | np.integer) or workers < 1:
         raise AlphaquiltError(f"workers={workers!r} is not a count. Use 1 or more.")
     return int(workers)
@@ -176,10 +180,10 @@ def run_of(
     threads = worker_count(workers, count // _POINTS_PER_THREAD[dimensions])
     if needs_gluing(method, dimensions, facts.weighted, facts.boxed, count):
         chosen, layout = GLUING, layout_in_memory(count, threads, dimensions)
-        cache.warm_up(cache.GLUING)
+        _warm_up(cache.GLUING)
     else:
         chosen = SEQUENCE
         layout = automatic_layout(count, max(2 * threads, count // _POINTS_PER_ZONE))
-    cache.warm_up()
+    _warm_up(cache.COMMON)
     how = layout if zones == "auto" else parse_layout(zones), partition, filtration, None, threads
     return Run(chosen, MemoryStore(), cloud.name, cloud.source, *how)

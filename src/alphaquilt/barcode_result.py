@@ -100,9 +100,10 @@ class BarcodeResult:
             check_dimension(dimension, 1)
             page, piece = self._piece("first_page", zones)
             return piece_bars(page, dimension, piece)
-        with self._barcode() as barcode:
-            check_dimension(dimension, barcode.top_dimension)
-            return barcode.bars(dimension)
+        with self._finished.view("barcode") as record:
+            check_dimension(dimension, record.top_dimension)
+            bars: Floats = record.bars(dimension)
+            return bars
 
     def longest(self, count: int) -> Ints:
         """The places in `bars(1)` of the longest bars, longest first."""

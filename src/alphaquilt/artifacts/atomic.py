@@ -56,19 +56,23 @@ def hurried() -> Iterator[None]:
 def remove_drafts(folder: Path, name: str | None = None) -> None:
     """Those of one file, or of all."""
     for draft in os.listdir(folder):  # noqa: PTH208
-        if (match := _DRAFT.fullmatch(draft)) and name in (None, match[1]):
+        match = draft.endswith(".part") and _DRAFT.fullmatch(draft)
+        if match and name in (None, match[1]):
             (folder / draft).unlink(missing_ok=True)
 
 
 @contextlib.contextmanager
 def whole_file(path: Path, wait_for_disk: bool = True) -> Iterator[Path]:
     """A temporary path beside the file, which takes its name once it is whole."""
-    draft = path.with_name(f".{path.name}.{os.urandom(4).hex()}.part")
+    folder, name = path.parent, path.name
+    draft, is_left = path.with_name(f".{name}.{os.urandom(4).hex()}.part"), True
     check_guard()
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        # A file has one writer, so any other draft is that of a job that was killed.
-        remove_drafts(path.parent, path.name)
+        try:
+            # A file has one writer, so any other draft is that of a job that was killed.
+            remove_drafts(folder, name)
+        except (FileNotFoundError, NotADirectoryError):
+            folder.mkdir(parents=True, exist_ok=True)
         yield draft
         if wait_for_disk and not _is_hurried:
             with draft.open("r+b") as written:
@@ -76,12 +80,14 @@ def whole_file(path: Path, wait_for_disk: bool = True) -> Iterator[Path]:
         check_guard()
         for witness in _witnesses[-1:]:
             witness(path, draft)
-        draft.replace(path)
+        os.replace(draft, path)  # noqa: PTH105
+        is_left = False
     except OSError as error:
         raise unwritable(path, error) from error
     finally:
-        with contextlib.suppress(OSError):
-            draft.unlink()
+        if is_left:
+            with contextlib.suppress(OSError):
+                draft.unlink()
 
 
 def unwritable(path: Path, error: OSError) -> AlphaquiltError:

@@ -6,11 +6,13 @@ content that we have given it. So a file that someone has edited is theirs.
 
 import contextlib
 import json
-import zlib
+import os
 from collections.abc import Iterator, Mapping
 from functools import partial
 from pathlib import Path
 from typing import Any
+
+from isal.isal_zlib import crc32
 
 from alphaquilt.artifacts import atomic
 from alphaquilt.artifacts.header import read_header
@@ -63,11 +65,13 @@ def signing(settings: Mapping[str, Any]) -> Iterator[None]:
     """Meanwhile `whole_file` replaces only what is ours, with receipts of these settings."""
 
     def sign(path: Path, draft: Path) -> None:
-        require_ours(path)
+        if is_there := os.access(path, os.F_OK):
+            require_ours(path)
         if path.suffix != ".h5":
+            line = f"\n{_checksum(draft)}{json.dumps(settings)}"
             # Before the file takes its name, and after the line of the one that it replaces.
-            with receipt_of(path).open("a" if path.exists() else "w") as receipt:
-                receipt.write(f"\n{_checksum(draft)}{json.dumps(settings)}")
+            with receipt_of(path).open("ab" if is_there else "wb") as receipt:
+                receipt.write(line.encode())
 
     with atomic.before_replacing(sign):
         yield
@@ -109,7 +113,8 @@ def receipt_of(path: Path) -> Path:
 
 def _checksum(path: Path) -> str:
     with path.open("rb") as file:
-        return f"{zlib.crc32(file.read(_BYTES_SUMMED)):08x} {file.seek(0, 2)} "
+        size = os.fstat(file.fileno()).st_size
+        return f"{crc32(file.read(min(size, _BYTES_SUMMED))):08x} {size} "
 
 
 def _is_marked(path: Path) -> bool:

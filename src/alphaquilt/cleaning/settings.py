@@ -25,9 +25,10 @@ class Cleaning:
             ("thin", 0, "a distance above 0, in the unit of the coordinates"),
             ("strays", 1, "a factor above 1, such as 2"),
         ):
-            value = getattr(self, key)
+            if (value := getattr(self, key)) is None:
+                continue
             is_number = isinstance(value, numbers.Real) and not isinstance(value, bool)
-            if value is not None and not (is_number and least < value < math.inf):
+            if not (is_number and least < value < math.inf):
                 raise AlphaquiltError(f"{key}={value!r} cannot be used. Set it to {remedy}.")
 
     def __bool__(self) -> bool:

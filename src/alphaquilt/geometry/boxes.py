@@ -8,6 +8,7 @@ from alphaquilt.numerics.arrays import Floats, Ints
 from alphaquilt.numerics.jit import inner, kernel, signed, unsigned
 
 _BLOCK = 512
+_WHOLE_PLANE = np.array([-np.inf, np.inf, -np.inf, np.inf])
 
 
 class Cuts(NamedTuple):
@@ -16,7 +17,8 @@ class Cuts(NamedTuple):
 
     def boxes(self) -> Floats:
         """Left, right, bottom and top of each box, column by column."""
-        boxes = np.full((len(self.y), self.y.shape[1] + 1, 4), (-np.inf, np.inf, -np.inf, np.inf))
+        boxes = np.empty((len(self.y), self.y.shape[1] + 1, 4))
+        boxes[:] = _WHOLE_PLANE
         boxes[1:, :, 0] = boxes[:-1, :, 1] = self.x[:, None]
         boxes[:, 1:, 2] = boxes[:, :-1, 3] = self.y
         return boxes.reshape(-1, 4)

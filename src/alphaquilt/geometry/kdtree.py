@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from alphaquilt.numerics.arrays import Floats, Ints, pick
-from alphaquilt.numerics.jit import inlined, kernel, unsigned
-from alphaquilt.numerics.sorting import float_key, lexical_order, run_starts
+from alphaquilt.numerics.arrays import Floats, Ints, for_kernel
+from alphaquilt.numerics.jit import AHEAD, inlined, kernel, prefetch, unsigned
+from alphaquilt.numerics.sorting import float_key, lexical_order
 
 LEAF = -1
 # A node of so few points is cut across x whatever its shape, which needs neither list to be split.
@@ -22,14 +22,23 @@ class KdTree(NamedTuple):
 
 
 def kd_tree(xy: Floats) -> KdTree:
-    first = lexical_order(float_key(xy[:, 0]), lambda tied: float_key(xy[tied, 1]))
-    xs, ys = pick(xy, first).T
-    new = run_starts(xs, ys)
-    if not new.all():
-        first, xs, ys = first[new], xs[new], ys[new]
-    y_order = lexical_order(float_key(ys))
-    ranks, nodes = _halve(xs.copy(), ys[y_order], y_order)
-    return KdTree(first.take(ranks[:, 0]), ranks, nodes)
+    order = lexical_order(float_key(xy[:, 0]), lambda tied: float_key(xy[tied, 1]))
+    first, xs, ys = _distinct(for_kernel(xy, np.float64), order)
+    return KdTree(*_halve(first, xs, ys, lexical_order(float_key(ys))))
+
+
+@kernel
+def _distinct(xy: Floats, order: Ints) -> tuple[Ints, Floats, Floats]:
+    """The first point at each place, with its x and y. The order is used up."""
+    assert xy.shape[1] == 2
+    xs, ys, count = np.empty(len(order)), np.empty(len(order)), 0
+    for i in range(len(order)):
+        prefetch(xy, order[min(i + AHEAD, len(order) - 1)])
+        x, y = xy[unsigned(order[i]), 0], xy[unsigned(order[i]), 1]
+        if not count or x != xs[count - 1] or y != ys[count - 1]:
+            order[count], xs[count], ys[count] = order[i], x, y
+            count += 1
+    return order[:count], xs[:count], ys[:count]
 
 
 @inlined
@@ -47,7 +56,7 @@ def _split(items: Ints, start: int, stop: int, shift: int, cut: int, spare: Ints
 
 
 @kernel
-def _halve(xs: Floats, ys: Floats, y_order: Ints) -> tuple[Ints, Ints]:
+def _halve(first: Ints, xs: Floats, ys: Floats, y_order: Ints) -> tuple[Ints, Ints, Ints]:
     """Both sorted lists are split at every node, so no median is ever searched for."""
     n = len(xs)
     # An item is a point's x rank, and above it its y rank.
@@ -61,7 +70,7 @@ def _halve(xs: Floats, ys: Floats, y_order: Ints) -> tuple[Ints, Ints]:
         axis = 0 if stop - start > 3 else LEAF
         if stop - start > _FEW:
             width = xs[unsigned(x_list[stop - 1])] - xs[unsigned(x_list[start])]
-            axis = int(ys[y_list[stop - 1] >> 32] - ys[y_list[start] >> 32] > width)
+            axis = int(ys[unsigned(y_list[stop - 1])] - ys[unsigned(y_list[start])] > width)
             if axis:
                 _split(x_list, start, stop, 32, y_list[middle] >> 32, spare)
             else:
@@ -79,4 +88,6 @@ def _halve(xs: Floats, ys: Floats, y_order: Ints) -> tuple[Ints, Ints]:
     ranks = np.empty((n, 2), np.int32)
     for i in range(n):
         ranks[i, 0], ranks[i, 1] = x_list[i] & 0xFFFFFFFF, x_list[i] >> 32
-    return ranks, nodes[:count]
+        # The list has served, and its memory is warm.
+        y_list[i] = first[unsigned(x_list[i])]
+    return y_list, ranks, nodes[:count]

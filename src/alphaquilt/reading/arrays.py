@@ -43,7 +43,7 @@ def array_points(points: ArrayLike, space: bool = False) -> PointSource:
     # Many small clouds are common, and clean doubles need nothing that a table offers.
     if array.dtype == np.float64 and 0 < array.size <= size * CHUNK_ROWS and in_range(array):
         chunk = np.ascontiguousarray(array), np.arange(len(array), dtype=np.int64)
-        columns = tuple(f"column {i}" for i in range(size))
+        columns = ("column 0", "column 1", "column 2")[:size]
         return known_points([chunk], columns=columns, rows_read=len(array))
     table = array_table("points", array, size == 3)
     return Reading(table, Options(dimensions=str(size), flagged="keep"), has_settings=False).source

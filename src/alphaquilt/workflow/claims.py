@@ -71,4 +71,10 @@ def check_claim(sample: Sample) -> None:
 
 
 def _claim_file(sample: Sample) -> Path:
-    return (sample.folder.parent if sample.group else sample.folder) / ".run"
+    return _claim_in(sample.folder, bool(sample.group))
+
+
+@functools.lru_cache(maxsize=64)
+def _claim_in(folder: Path, is_group: bool) -> Path:
+    """Making the path takes longer than reading the file, which is done twice for each result."""
+    return (folder.parent if is_group else folder) / ".run"

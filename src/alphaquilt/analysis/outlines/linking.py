@@ -37,15 +37,25 @@ class _Graph(NamedTuple):
 
 
 @inlined
-def _room(balls: Floats, x: float, y: float, z: float, least: float) -> float:
-    """The value at which the balls reach this place, up to _ROOMY; or one that is under `least`."""
-    room = _ROOMY
+def _power_at(balls: Floats, i: int, place: Place) -> float:
+    x, y, z = place
+    return (balls[i, 0] - x) ** 2 + (balls[i, 1] - y) ** 2 + (balls[i, 2] - z) ** 2 - balls[i, 3]
+
+
+@inner
+def _room(balls: Floats, place: Place, least: float) -> tuple[float, int]:
+    """The value at which the balls reach this place, up to _ROOMY; or one that is under `least`.
+
+    With it comes the ball that does.
+    """
+    room, first = _ROOMY, 0
     for i in range(len(balls)):
-        power = (balls[i, 0] - x) ** 2 + (balls[i, 1] - y) ** 2 + (balls[i, 2] - z) ** 2
-        room = min(room, power - balls[i, 3])
-        if room < least:
-            break
-    return room
+        power = _power_at(balls, i, place)
+        if power < room:
+            room, first = power, i
+            if room < least:
+                break
+    return room, first
 
 
 @inlined
@@ -58,7 +68,8 @@ def _at_distance(place: Place, distance: float) -> Place:
 @inner
 def _roomiest(balls: Floats, place: Place, distance: float) -> Place:
     """Near the place, and as far from the origin."""
-    best, spread = _room(balls, place[0], place[1], place[2], -np.inf), 0.7 * _STEP
+    best, nearest = _room(balls, place, -np.inf)
+    latest, spread = nearest, 0.7 * _STEP
     for _ in range(4):
         x, y, z = place
         for way in range(27 if best < _ROOMY else 0):
@@ -68,9 +79,13 @@ def _roomiest(balls: Floats, place: Place, distance: float) -> Place:
                 spread * (way // 9 - 1),
             )
             tried = _at_distance((x + dx, y + dy, z + dz), distance)
-            room = _room(balls, tried[0], tried[1], tried[2], best)
-            if room > best:
-                best, place = room, tried
+            # Most places are ruled out by one of two balls that are known to be near.
+            if min(_power_at(balls, nearest, tried), _power_at(balls, latest, tried)) > best:
+                room, ball = _room(balls, tried, best)
+                if room > best:
+                    best, place, nearest = room, tried, ball
+                else:
+                    latest = ball
         spread /= 2.5
     return place
 

@@ -113,6 +113,10 @@ class MemoryStore:
     def start_afresh(self, partition: Partition) -> None:
         self._records.clear()
 
+    def keep_only(self, *kinds: str) -> None:
+        """Those of the whole cloud."""
+        self._records = {(kind, None): self._records[kind, None] for kind in kinds}
+
     def forget(self, kind: str, zone: int | None) -> None:
         self._records.pop((kind, zone), None)
 

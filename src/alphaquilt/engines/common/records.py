@@ -97,6 +97,10 @@ class SequenceBarcode(ByDimension):
     duplicates: Annotated[int, "rows merged into an earlier row with the same coordinates"]
     collapsed: Annotated[bool, "whether the spectral sequence collapsed at the second page"]
 
+    @property
+    def top_dimension(self) -> int:
+        return 1
+
     def _dimension(self, dimension: int) -> BarcodeH0 | BarcodeH1:
         if dimension not in (0, 1):
             raise ValueError(f"A planar cloud has bars in dimensions 0 and 1, not {dimension!r}.")

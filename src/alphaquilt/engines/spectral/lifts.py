@@ -1,5 +1,7 @@
 """The classes in a zone's H1 of the chains that the second page hands back."""
 
+import numpy as np
+
 from alphaquilt.algebra.sparse import Matrix, from_entries, no_columns
 from alphaquilt.engines.spectral.records import Lifts, Row0
 from alphaquilt.numerics.hashing import places
@@ -8,9 +10,9 @@ from alphaquilt.numerics.sorting import distinct
 
 def lifts(zone: int, closing: Matrix, row0: Row0) -> Lifts:
     """Each edge of a chain closes a cycle with the zone's forest; the lift is their sum."""
+    if not len(closing.indices):
+        return Lifts(np.empty(0, np.int64), no_columns(closing.height))
     useful = closing.lengths.nonzero()[0]
-    if not len(useful):
-        return Lifts(useful, no_columns(closing.height))
     chains = row0.chains.columns(useful + row0.first_chain[zone])
     terms = closing.columns(useful[chains.owners])
     touched = distinct(chains.indices)

@@ -4,18 +4,16 @@ The layers are in an inner <svg>, so that assets/zoom.js zooms by changing one v
 """
 
 import base64
-import io
 import json
-import zlib
 from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
-from PIL import Image
 
 from alphaquilt.numerics.arrays import Floats
 from alphaquilt.report.drawing import margins
 from alphaquilt.report.drawing.margins import Lettering, Stroke
+from alphaquilt.report.drawing.png import png
 from alphaquilt.report.drawing.scene import (
     FONT,
     INK,
@@ -95,13 +93,8 @@ def layers(scene: Scene) -> Markup:
 
 
 def _png(shades: Shades) -> str:
-    """An address that holds the image, in as few bits to a pixel as its levels take."""
-    image, file = Image.fromarray(shades.levels), io.BytesIO()
-    count = int(shades.levels.max(initial=1)) + 1
-    image.putpalette(bytes.fromhex(shades.colour[1:]) * count)
-    opacities = bytes(level * 255 // shades.opaque for level in range(count))
-    image.save(file, "png", transparency=opacities, compress_type=zlib.Z_RLE)
-    return f"data:image/png;base64,{base64.b64encode(file.getvalue()).decode()}"
+    """An address that holds the image."""
+    return f"data:image/png;base64,{base64.b64encode(png(shades)).decode()}"
 
 
 def _line_path(xy: Floats) -> str:
