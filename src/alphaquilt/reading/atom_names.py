@@ -33,13 +33,13 @@ def atom_names(table: Table) -> AtomNames:
         for batch in table.read(Request(table.heading.axes[:1], texts=(*kind, *parts)))
     ]
     element, residue = (np.concatenate(column) for column in zip(*codes, strict=True))
-    found = [dict(zip(named, key, strict=True)) for key in residues]
-    has_chains = len({each.get("chain") for each in found}) > 1
+    # The chain comes last, if there is one.
+    own = len(named) - ("chain" in named)
+    has_chains = len({key[own:] for key in residues}) > 1
     names = ["".join(key) for key in elements]
-    for each in found:
-        chain = each.pop("chain", "")
-        prefix = f"{chain}:" if chain and has_chains else ""
-        names.append(prefix + "".join(each.values()) if each.get("residue") else "")
+    for key in residues:
+        prefix = f"{key[-1]}:" if has_chains and key[-1] else ""
+        names.append(prefix + "".join(key[:own]) if key and key[0] else "")
     return AtomNames(element, residue + len(elements), names)
 
 
@@ -51,5 +51,6 @@ def _codes(
     for column in columns:
         keys = keys * len(column.texts) + column.codes
     _, firsts, inverse = np.unique(keys, return_index=True, return_inverse=True)
-    texts = (tuple(column.texts[column.codes[row]] for column in columns) for row in firsts)
+    each = ([c.texts[code] for code in c.codes[firsts].tolist()] for c in columns)
+    texts = zip(*each, strict=True) if columns else [()] * len(firsts)
     return np.array([known.setdefault(key, len(known)) for key in texts], np.int32)[inverse]

@@ -1,15 +1,17 @@
 """The blocks of a CIF or STAR file, through gemmi."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
+from itertools import count
 from typing import Any
 
 import gemmi
 import numpy as np
 
 from alphaquilt.reading.formats.batches import faults_of
-from alphaquilt.reading.formats.structures.atoms import Texts, mapped, numbers_of
+from alphaquilt.reading.formats.structures.atoms import Texts, numbers_of
 from alphaquilt.reading.streams import Stream
 from alphaquilt.reading.table import Doubles
 from alphaquilt.reading.text.blocks import whole_text
@@ -47,16 +49,17 @@ class DataBlock:
         """Those of the first tag that has any, or else so many empty ones."""
         for tag in filter(self.tags.__contains__, tags):
             if len(values := self.values(tag)) and length in (0, len(values)):
-                texts = np.array(list(values))
-                marked = np.isin(texts.astype("U1"), list("'\";.?"))
-                texts[marked] = mapped(gemmi.cif.as_string, texts[marked], texts.dtype)
-                if (texts != "").any():
-                    return texts
+                # Each distinct value gets the next code, and is unquoted once.
+                known = defaultdict[str, int](count().__next__)
+                codes = np.fromiter(map(known.__getitem__, values), np.intp, len(values))
+                if any(texts := list(map(gemmi.cif.as_string, known))):
+                    return np.array(texts)[codes]
         return np.full(length, "")
 
     def numbers(self, *tags: str, length: int = 0, blank: float = np.nan) -> Doubles:
         """Without the uncertainties that follow them in brackets."""
-        if tags[0] in self.tags and length in (0, len(values := self.values(tags[0]))):
+        first = next(filter(self.tags.__contains__, tags), None)
+        if first and length in (0, len(values := self.values(first))) and len(values):
             with suppress(ValueError):
                 return np.fromiter(map(float, values), np.float64, len(values))
         texts = self.texts(*tags, length=length)

@@ -67,9 +67,9 @@ def _cell(block: DataBlock) -> gemmi.UnitCell:
 
 
 def _coordinates(name: object, block: DataBlock, prefix: str) -> Doubles:
-    if not (length := len(block.texts(f"{prefix}x"))):
+    if not len(x := block.numbers(f"{prefix}x")):
         raise no_atoms(name)
-    return np.column_stack([block.numbers(prefix + axis, length=length) for axis in "xyz"])
+    return np.column_stack([x, *(block.numbers(prefix + axis, length=len(x)) for axis in "yz")])
 
 
 def _small_structure(name: object, block: DataBlock, options: Options) -> Table:

@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
+from itertools import islice
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -67,19 +69,22 @@ def atom_table(name: object, rows: Callable[[], Iterator[Rows]], unit: str, **fa
 
 def molecule_table(name: object, read: Frames, options: Options, unit: str, **facts: Any) -> Table:
     """A polymer without its solvent no longer fills its box, and is taken without it."""
-    first, box = next(read(), ({}, None))
+    opening = list(islice(read(), 2))
+    first, box = opening[0] if opening else ({}, None)
     if not first:
         raise no_atoms(name)
+    # A table is gone through several times, and one frame is held in any case.
+    frames = partial(iter, opening) if len(opening) == 1 else read
     is_alone = (
         bool(box and box.is_periodic and "polymer" in first and first["polymer"].any())
         and parse_box(options.box) == "auto"
         and not (first["solvent"].any() and "record" not in first and _wants_solvent(options))
     )
     reach = _WIDEST_RESIDUE / (10 if unit == "nm" else 1)
-    is_alone = is_alone and not any(_is_cut(atoms, reach) for atoms, _ in read())
+    is_alone = is_alone and not any(_is_cut(atoms, reach) for atoms, _ in frames())
 
     def rows() -> Iterator[Rows]:
-        return ((atoms, None if is_alone else box) for atoms, box in read())
+        return ((atoms, None if is_alone else box) for atoms, box in frames())
 
     table = atom_table(name, rows, unit, **facts)
     if is_alone:
