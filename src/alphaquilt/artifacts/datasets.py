@@ -50,8 +50,17 @@ def write_array(file: Node, path: str, array: NDArray[Any]) -> Node:
         write_chunks(dataset, packed_chunks(path, array, 0, rows))
     else:
         dataset = _create(file, path, array.shape, array.dtype, _COMPACT)
-        dataset.write(h5s.ALL, h5s.ALL, np.ascontiguousarray(array), hdf5_types(array.dtype)[1])
+        _fill(dataset, array)
     return dataset
+
+
+def overwrite(file: Node, path: str, array: NDArray[Any]) -> None:
+    """A small dataset of its shape, which takes half as long as making one."""
+    _fill(h5d.open(file, path.encode()), array)
+
+
+def _fill(dataset: Node, array: NDArray[Any]) -> None:
+    dataset.write(h5s.ALL, h5s.ALL, np.ascontiguousarray(array), hdf5_types(array.dtype)[1])
 
 
 def write_ones(file: Node, path: str, length: int) -> None:

@@ -43,6 +43,8 @@ _SMALL_FILE = 2**21
 _ALIKE = ("stage", "format_version", "version", "units")
 # And so do texts as short as "x".
 _SHORT = 3
+# Outside groups, so short an array tends to have one shape, as in a list of ten holes.
+_FEW_ITEMS = 32
 
 
 class Packed(NamedTuple):
@@ -168,7 +170,7 @@ def _steps(record: Any, prefix: str) -> Iterator[tuple[bool, Step]]:
             is_alike = len(value) <= _SHORT if kind is str else kind is bool or not value
             yield is_alike, (set_attribute, path, kind(value))
         elif isinstance(value, np.ndarray):
-            yield _array_step(path, meaning, value)
+            yield from _array_steps(path, meaning, value)
         else:
             yield True, (_write_group, path, meaning)
             if isinstance(value, Matrix):
@@ -179,18 +181,23 @@ def _steps(record: Any, prefix: str) -> Iterator[tuple[bool, Step]]:
                 yield False, (_write_sliced, path, value)
 
 
-def _array_step(path: str, meaning: str, array: NDArray[Any]) -> tuple[bool, Step]:
+def _array_steps(path: str, meaning: str, array: NDArray[Any]) -> Iterator[tuple[bool, Step]]:
+    zeros = _write_zeros, path, meaning, array.shape, array.dtype
     if array.size <= 2 and not array.tobytes().strip(b"\0"):
-        return True, (_write_zeros, path, meaning, array.shape, array.dtype)
-    return False, (_write_array, path, meaning, array)
+        yield True, zeros
+    elif array.size <= _FEW_ITEMS and "/" not in path:
+        yield True, zeros
+        yield False, (datasets.overwrite, path, array)
+    else:
+        yield False, (_write_array, path, meaning, array)
 
 
 def _matrix_steps(path: str, matrix: Matrix) -> Iterator[tuple[bool, Step]]:
     shape, ones = (matrix.height, matrix.width), len(matrix.indices)
     yield True, (set_attribute, f"{path}/format", "csc")
     yield not any(shape), (set_attribute, f"{path}/shape", shape)
-    yield _array_step(f"{path}/indptr", "", matrix.indptr)
-    yield _array_step(f"{path}/indices", "", matrix.indices)
+    yield from _array_steps(f"{path}/indptr", "", matrix.indptr)
+    yield from _array_steps(f"{path}/indices", "", matrix.indices)
     yield not ones, (datasets.write_ones, f"{path}/data", ones)
 
 

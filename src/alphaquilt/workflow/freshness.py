@@ -11,7 +11,7 @@ import os
 import shlex
 import zlib
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -272,14 +272,12 @@ class Freshness:
         read = self._times(entry.reads, in_reach(entry, self._sample, zones)) if made else []
         return bool(made) and (step in self._changes or min(made) < max([1, *read]))
 
-    def due_steps(self) -> list[str]:
+    def due_steps(self) -> Iterator[str]:
         """Those that are due by themselves, in order. A zone is held only to its own inputs."""
         alone = [[zone] for zone in range(self._sample.zones.size)]
-        return [
-            name
-            for name, step in steps_of(self._sample).items()
-            if any(self.is_due(name, zones) for zones in (alone if step.per_zone else [None]))
-        ]
+        for name, step in steps_of(self._sample).items():
+            if any(self.is_due(name, zones) for zones in (alone if step.per_zone else [None])):
+                yield name
 
     def _times(self, kinds: Iterable[Kind[Any]], zones: Iterable[int] | None) -> list[int]:
         return [self._time(name) for kind in kinds for name in names_of(kind, self._sample, zones)]
@@ -294,7 +292,7 @@ def time_of(folder: Path, name: str) -> int:
 
 
 def due_steps(sample: Sample) -> list[str]:
-    return Freshness(sample, changes_in(sample)).due_steps()
+    return list(Freshness(sample, changes_in(sample)).due_steps())
 
 
 def vouch_for_input(sample: Sample) -> None:

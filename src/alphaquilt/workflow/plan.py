@@ -147,7 +147,7 @@ class Plan:
         self._note_stale(cloud, changes)
         if not self._is_batched(cloud):
             return self._for_rules(cloud, changes)
-        if command.forces("clouds") or Freshness(cloud, changes).due_steps():
+        if command.forces("clouds") or any(Freshness(cloud, changes).due_steps()):
             self._batched.append(cloud)
         return cloud
 

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from alphaquilt.numerics.arrays import Floats
+from alphaquilt.numerics.arrays import Floats, for_kernel
+from alphaquilt.numerics.jit import inlined, kernel
 
 _NEXT, _LAST = np.array([1, 2, 0]), np.array([2, 0, 1])
 
@@ -26,20 +27,47 @@ def cross(u: Floats, v: Floats) -> Floats:
 
 def orthocentres(corners: Floats, weights: Floats) -> Floats:
     """Of triangles or tetrahedra: the place among their corners with one power from them all."""
+    return _orthocentres(for_kernel(corners, np.float64), for_kernel(weights, np.float64))
+
+
+@inlined
+def _normal(sides: Floats, i: int, j: int, axis: int) -> float:
+    """A component of the cross product of two sides."""
+    after, last = (axis + 1) % 3, (axis + 2) % 3
+    return sides[i, after] * sides[j, last] - sides[i, last] * sides[j, after]
+
+
+@kernel
+def _orthocentres(corners: Floats, weights: Floats) -> Floats:
+    """Sides are in units of their greatest component. A triangle's normal is its third."""
     count, size, dimensions = corners.shape
-    sides = np.zeros((count, size - 1, 3))
-    sides[..., :dimensions] = corners[:, 1:] - corners[:, :1]
-    units = np.abs(sides).max(axis=(1, 2), initial=0)[:, None]
-    sides /= units[:, None]
-    lifts = (sides**2).sum(axis=2) - (weights[:, 1:] - weights[:, :1]) / units / units
-    u, v = sides[:, 0], sides[:, 1]
-    third = cross(u, v)
-    w = sides[:, 2] if size == 4 else third
-    normals = np.stack([cross(v, w), cross(w, u), third][: size - 1], 1)
-    with np.errstate(divide="ignore", invalid="ignore"):
-        offsets = (lifts[..., None] * normals).sum(1) / (2 * u * normals[:, 0]).sum(1)[:, None]
-    offsets = np.where(np.isfinite(offsets), offsets, sides.sum(axis=1) / size)
-    return corners[:, 0] + offsets[:, :dimensions] * units
+    found, sides, lifts = np.empty((count, dimensions)), np.zeros((3, 3)), np.empty(3)
+    for i in range(count):
+        unit = 0.0
+        for k in range(size - 1):
+            for axis in range(dimensions):
+                sides[k, axis] = corners[i, k + 1, axis] - corners[i, 0, axis]
+                unit = max(unit, abs(sides[k, axis]))
+        for k in range(size - 1):
+            square = 0.0
+            for axis in range(dimensions):
+                sides[k, axis] /= unit
+                square += sides[k, axis] * sides[k, axis]
+            lifts[k] = square - (weights[i, k + 1] - weights[i, 0]) / unit / unit
+        for axis in range(3 if size == 3 else 0):
+            sides[2, axis] = _normal(sides, 0, 1, axis)
+        determinant = 0.0
+        for axis in range(3):
+            determinant += 2 * sides[0, axis] * _normal(sides, 1, 2, axis)
+        for axis in range(dimensions):
+            total = middle = 0.0
+            for k in range(size - 1):
+                total += lifts[k] * _normal(sides, (k + 1) % 3, (k + 2) % 3, axis)
+                middle += sides[k, axis]
+            offset = total / determinant
+            offset = offset if abs(offset) < np.inf else middle / size
+            found[i, axis] = corners[i, 0, axis] + offset * unit
+    return found
 
 
 def inner_squares(centres: Floats, radii: Floats) -> Floats:

@@ -8,7 +8,7 @@ from alphaquilt.artifacts.folder import RunFolder
 from alphaquilt.artifacts.pores import PoreRegions, Pores, PoreSpheres
 from alphaquilt.errors import counted
 from alphaquilt.numerics.arrays import Floats
-from alphaquilt.report.exports.stored_tables import read_feature_table
+from alphaquilt.report.exports.stored_tables import has_columns, read_feature_table
 from alphaquilt.report.text.units import Unit
 from alphaquilt.report.text.words import raised, rounded
 
@@ -97,6 +97,8 @@ def _passing(counts: list[int]) -> str:
 
 def of_cohort(folder: Path, unit: Unit) -> list[str]:
     """For the folder that has features.csv. Nothing if no cloud has pores."""
+    if not has_columns(folder / "features.csv", "lcd", "channel_dimensions", "enclosed_volume"):
+        return []
     features, lines = read_feature_table(folder)[1], []
     known = {name: values[~np.isnan(values)] for name, values in features.items()}
     if len(lcd := known.get("lcd", ())):
