@@ -38,7 +38,7 @@ class Persistence(Explorable):
     """The barcode of a cloud in memory, which can go back to its points for what needs them."""
 
     def __init__(self, run: Run, cloud: GivenCloud) -> None:
-        run_all(run)
+        run_all(run, points=cloud.count)
         self._run, self._cloud = run, cloud
         self._threads, self._filtration = run.threads, run.filtration
         assert isinstance(run.store, MemoryStore)

@@ -1,13 +1,16 @@
 """Proteins and other molecules: their copies, elements and solvent."""
 
 from pathlib import Path
+from unittest import mock
 
 import gemmi
 import numpy as np
 import pytest
 from reading.helpers import read, refusal
 
+from alphaquilt.given import given_cloud
 from alphaquilt.reading import estimate_rows
+from alphaquilt.reading.formats.structures import pdb as pdb_format
 from alphaquilt.reading.formats.structures.elements import is_monomer, label_element
 
 CASES = Path(__file__).parent / "cases"
@@ -212,3 +215,11 @@ def test_pqr_whose_columns_touch(write):
     text = "ATOM      1  CA  ALA A1001    -100.326-119.193-126.925 -0.1000 1.9000\n"
     text += "HETATM10002  O   HOH A1002       1.000   2.000   3.000 -0.8000 1.5000\n"
     assert read(write(text, "a.pqr"), dimensions="3").xy == [[-100.326, -119.193, -126.925]]
+
+
+def test_a_structure_of_one_model_is_parsed_once(tmp_path):
+    path = tmp_path / "one.pdb"
+    path.write_text(pdb("ATOM N ALA 1 0 0 0", "ATOM CA ALA 1 1.5 0 0", "ATOM C ALA 1 2 1.4 0.3"))
+    with mock.patch.object(pdb_format, "Fields", wraps=pdb_format.Fields) as parsing:
+        assert given_cloud(path).count == 3
+    assert parsing.call_count == 1

@@ -31,6 +31,8 @@ from alphaquilt.numerics.arrays import Flags, Floats, Ints, narrowed, pick
 from alphaquilt.numerics.hashing import places
 from alphaquilt.numerics.sorting import distinct, inverse
 
+_UNDYING, _NO_EDGE = np.array([[0, np.inf]]), np.full((1, 2), NONE)
+
 
 @dataclass(frozen=True)
 class Components:
@@ -107,9 +109,9 @@ def _components(
 ) -> Components:
     forest = rooted(len(vertices), ends)
     if not len(edges):
-        values, rows = np.empty((len(vertices), 2)), complex.rows[vertices][:, None]
-        values[:] = 0, np.inf
-        undying = Bars(values, rows, np.full(values.shape, NONE))
+        count = len(vertices)
+        values, edges = _UNDYING.repeat(count, axis=0), _NO_EDGE.repeat(count, axis=0)
+        undying = Bars(values, complex.rows.take(vertices).reshape(-1, 1), edges)
         return Components(vertices, forest, undying, withheld)
     births = Simplices(np.zeros(len(vertices)), complex.rows[vertices][:, None])
     bars = between(births, or_never(complex.named_edges(edges), forest.edge))

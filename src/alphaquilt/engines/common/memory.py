@@ -2,7 +2,6 @@
 
 import dataclasses
 import functools
-import itertools
 import operator
 from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager, nullcontext
@@ -19,12 +18,12 @@ from alphaquilt.numerics.parallel import Arrays, Sliced, each
 _FEW = 1000
 
 
-def run_all(run: Run, keep: bool = False) -> None:
-    """Every stage, on a run whose store is a `MemoryStore`.
+def run_all(run: Run, keep: bool = False, points: int | None = None) -> None:
+    """Every stage, on a run whose store is a `MemoryStore`, and which may have so many points.
 
     A record is let go after its last reader, unless other zones read it too or all are to be kept.
     """
-    is_large = True
+    is_large = points is None or points > _FEW
     for first, stages in _goes(tuple(run.method.stages.items())):
         task = functools.partial(_perform_and_let_go, stages, run, keep, is_large)
         if first is None:
@@ -33,7 +32,7 @@ def run_all(run: Run, keep: bool = False) -> None:
             task(0)
         else:
             each(task, first.zones(run.layout), run.threads)
-        if stages[0].name == "partition":
+        if points is None and stages[0].name == "partition":
             is_large = sum(run.store.load("partition").counts.tolist()) > _FEW
 
 
@@ -87,6 +86,11 @@ def _getter(part: str) -> Callable[[Any], Any]:
     return operator.attrgetter(part.replace("/", "."))
 
 
+@functools.cache
+def _is_context(kind: type) -> bool:
+    return hasattr(kind, "__enter__")
+
+
 class MemoryStore:
     def __init__(self) -> None:
         self._records: dict[tuple[str, int | None], Any] = {}
@@ -105,8 +109,8 @@ class MemoryStore:
 
     def save(self, kind: str, record: Any, zone: int | None = None) -> None:
         fields = vars(record)
-        if any(map(hasattr, fields.values(), itertools.repeat("__enter__"))):
-            wholes = {name: _collected(x) for name, x in fields.items() if hasattr(x, "__enter__")}
+        if any(map(_is_context, map(type, fields.values()))):
+            wholes = {name: _collected(x) for name, x in fields.items() if _is_context(type(x))}
             record = dataclasses.replace(record, **wholes)
         self._records[kind, zone] = record
 

@@ -13,6 +13,9 @@ from alphaquilt.geometry.radii import alpha_values
 from alphaquilt.numerics.arrays import Floats, Ints, pick
 from alphaquilt.numerics.hashing import places
 
+_NO_GUESTS = np.empty(0, np.int32), np.empty((0, 2))
+_NO_PAIRS, _NO_TRIPLES = np.empty((0, 2), np.int64), np.empty((0, 3), np.int64)
+
 
 def zone_cover(zone: int, points: ZonePoints, local: Triangulation, seam: Seam) -> ZoneCover:
     """The seam is only ever indexed here, so a job reads no more of its file than this zone's."""
@@ -56,8 +59,7 @@ def _lone_cover(points: ZonePoints, local: Triangulation) -> ZoneCover:
     xy, rows = pick(points.xy, local.points), points.rows.take(local.points)
     complex, _ = _filtered(xy, rows, local.final, np.empty((0, 2), np.int32))
     none = no_columns(len(rows)), no_columns(len(complex.edges)), no_columns(len(local.final))
-    pairs, triples = (Family(np.empty((0, size), np.int64), *none) for size in (2, 3))
-    return ZoneCover(complex, np.empty(0, np.int32), np.empty((0, 2)), pairs, triples)
+    return ZoneCover(complex, *_NO_GUESTS, Family(_NO_PAIRS, *none), Family(_NO_TRIPLES, *none))
 
 
 def _filtered(xy: Floats, rows: Ints, triangles: Ints, edges: Ints) -> tuple[Complex, Ints]:

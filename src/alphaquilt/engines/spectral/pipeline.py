@@ -133,6 +133,6 @@ def merged_bars(
 def barcode_record(run: Run, h0: Any, h1: Any) -> SequenceBarcode:
     """Each dimension is a context that gives its bars."""
     distinct = sum(run.each_zone(FIRST_PAGE, "distinct_points"))
-    duplicates = int(run.store.load(PARTITION, part="counts").sum()) - distinct
+    duplicates = sum(run.store.load(PARTITION, part="counts").tolist()) - distinct
     collapsed = run.store.load(EXTENSION, part="collapsed")
     return SequenceBarcode(h0, h1, distinct, duplicates, collapsed)

@@ -60,10 +60,15 @@ def _shifted(numbers: Sequence[Ints], starts: Ints) -> Ints:
     return np.concatenate([np.where(part == NONE, NONE, part + start) for part, start in each])
 
 
+@functools.cache
+def _empty_row1() -> Row1:
+    return Row1(no_bars(1), zero_module(3), np.empty(0, np.int64))
+
+
 def row1(sent: Sequence[Sent]) -> Row1:
     """E2[0,1]: the zones' H1, modulo the image of the double intersections' H1."""
     if not any(len(s.zone.H1) for s in sent):
-        return Row1(no_bars(1), zero_module(3), np.empty(0, np.int64))
+        return _empty_row1()
     generators = all_bars([s.zone.H1 for s in sent])
     dying = np.flatnonzero(generators.dies)
     copies, _ = _copies(sent, [s.pairs.H1_piece for s in sent])
