@@ -57,6 +57,29 @@ def test_a_draw_has_the_bars_of_the_barcode(points, limit, monkeypatch):
     np.testing.assert_allclose(sides.prod(axis=1) / (4 * areas), radii[:, 1], rtol=1e-6)
 
 
+def in_space(kind):
+    rng = np.random.default_rng(0)
+    grid = np.indices((9, 9, 9)).reshape(3, -1).T * 1.0
+    return {
+        "uniform": rng.random((600, 3)),
+        "part of a lattice, where most values tie": rng.permutation(grid)[:400],
+        "repeats": rng.random((60, 3)).repeat(2, axis=0),
+        "flat": rng.random((30, 3)) * (1, 1, 0),
+        "few": rng.random((2, 3)),
+    }[kind]
+
+
+@pytest.mark.parametrize(
+    "kind", ["uniform", "part of a lattice, where most values tie", "repeats", "flat", "few"]
+)
+def test_a_draw_in_space_has_the_voids_of_the_barcode(kind):
+    points = in_space(kind)
+    voids = alphaquilt.persistence(points).H2
+    radii, corners, _ = simulated_holes.holes_among(points, dimension=2)
+    theirs = np.column_stack([np.sqrt(voids.bars), voids.death_tetrahedron])
+    assert sorted(np.column_stack([radii, corners]).tolist()) == sorted(theirs.tolist())
+
+
 @pytest.mark.parametrize("hole_radius", [None, "0.02..0.04", (0.045, None), "..0.01", "5.."])
 @pytest.mark.parametrize("by", ["ratio", "radius", "lifespan"])
 def test_ranks_and_ranges(by, hole_radius, small_blocks):

@@ -2,7 +2,7 @@
 
 Triangles are the nodes, and all other faces are one eldest node, the outside, numbered after
 them. Of two components that an edge joins, the one whose latest triangle is earlier ends: that
-edge and that triangle are a bar.
+edge and that triangle are a bar. In space, triangles and tetrahedra give H2 in the same way.
 """
 
 from typing import NamedTuple
@@ -15,27 +15,26 @@ from alphaquilt.numerics.arrays import Flags, Floats, Ints
 from alphaquilt.numerics.jit import AHEAD, inlined, kernel, prefetch, signed, unsigned
 
 
-@kernel
-def dual_graph(
-    boundary: Ints, edge_values: Floats, triangle_values: Floats, is_shared: Flags
-) -> tuple[Ints, Ints, Ints]:
-    """The two nodes beside each edge, a union-find forest of nodes, and the edges not yet used.
-
-    An edge that enters with just one triangle, whose other sides are earlier, makes an empty bar
-    with it (an apparent pair, Bauer 2021). A third of the edges go this way and are never sorted.
-    """
-    assert boundary.shape[1] == 3
-    outside = len(boundary)
-    beside = np.full((len(edge_values), 2), outside, np.uint32)
+@inlined
+def _link(
+    boundary: Ints,
+    size: int,
+    values: tuple[Floats, Floats],
+    is_shared: Flags,
+    beside: Ints,
+    parent: Ints,
+    used: Flags,
+) -> None:
+    """Fill in the last three, for cells with so many sides."""
+    assert boundary.shape[1] == size
+    outside, (edge_values, triangle_values) = len(boundary), values
     for t in range(outside):
-        for k in range(3):
+        for k in range(size):
             e = unsigned(boundary[t, k])
             beside[e, 1], beside[e, 0] = beside[e, 0], t
-    parent = np.full(outside + 1, outside, np.uint32)
-    used = np.zeros(len(edge_values), np.bool_)
     for t in range(outside):
         ties, tied = 0, 0
-        for k in range(3):
+        for k in range(size):
             tie = edge_values[unsigned(boundary[t, k])] == triangle_values[t]
             ties, tied = ties + tie, max(tied, boundary[t, k] * tie)
         # Half of the triangles pair so, at random: arithmetic is quicker here than branches.
@@ -45,6 +44,26 @@ def dual_graph(
         pairs = (ties == 1) & (not is_shared[e]) & ((other == outside) | is_later)
         parent[t] = t + (other - t) * pairs
         used[e] |= pairs
+
+
+@kernel
+def dual_graph(
+    boundary: Ints, edge_values: Floats, triangle_values: Floats, is_shared: Flags
+) -> tuple[Ints, Ints, Ints]:
+    """The two nodes beside each edge, a union-find forest of nodes, and the edges not yet used.
+
+    An edge that enters with just one triangle, whose other sides are earlier, makes an empty bar
+    with it (an apparent pair, Bauer 2021). A third of the edges go this way and are never sorted.
+    """
+    outside = len(boundary)
+    beside = np.full((len(edge_values), 2), outside, np.uint32)
+    parent = np.full(outside + 1, outside, np.uint32)
+    used = np.zeros(len(edge_values), np.bool_)
+    values = edge_values, triangle_values
+    if boundary.shape[1] == 3:
+        _link(boundary, signed(3), values, is_shared, beside, parent, used)
+    else:
+        _link(boundary, signed(4), values, is_shared, beside, parent, used)
     unused = np.empty(len(used) + 1, np.int64)
     count = 0
     for e in range(len(used)):

@@ -47,10 +47,20 @@ def tie_keys(simplices: Ints, rows: Ints | None, chosen: Ints) -> Ints:
 
 
 @inlined
+def _total_hash(simplices: Ints, s: int, rows: Ints) -> np.uint64:
+    total = np.uint64(0)
+    for k in range(simplices.shape[1]):
+        total += vertex_hash(rows[simplices[s, k]])
+    return total
+
+
+@inlined
 def is_earlier(values: Floats, simplices: Ints, rows: Ints, s: int, t: int) -> bool | np.bool_:
-    """Whether s enters before t."""
+    """Whether s enters before t. Both are triangles, or both tetrahedra."""
     if values[s] != values[t]:
         return values[s] < values[t]
+    if simplices.shape[1] == 4:
+        return _total_hash(simplices, s, rows) < _total_hash(simplices, t, rows)
     return _key(simplices, s, rows) < _key(simplices, t, rows)
 
 

@@ -57,14 +57,18 @@ def each_handed_over(job: Job, work: Work) -> bool:
 
 def members_of(job: Job) -> list[Member]:
     """A batch that was killed has handed nothing over, and its clouds' own files serve."""
-    fetches: _Fetches = {}
+    fetches: _Fetches = {cloud.name: [None, None] for cloud in job.members}
     for cloud in job.members:
         with contextlib.suppress(OSError, AlphaquiltError):
             fetches |= read_note(cloud.folder / _HANDED_OVER, run_name())
     return [
         Member(
-            *(cloud.name, cloud.folder, cloud.labels, cloud.fault),
-            *fetches.get(cloud.name, (None, None)),
+            cloud.name,
+            cloud.folder,
+            cloud.labels,
+            cloud.fault,
+            at_hand=fetches[cloud.name][0],
+            sketch=fetches[cloud.name][1],
             table_told=cloud.group.told if cloud.group else ("", "", ""),
             lost_rows=cloud.lost_rows,
             criteria=cloud.criteria,

@@ -9,7 +9,9 @@ from alphaquilt.artifacts.paths import path_of
 from alphaquilt.engines.common.memory import MemoryStore
 from alphaquilt.engines.common.run import Run, Store
 from alphaquilt.engines.gluing.method import GLUING
+from alphaquilt.engines.gluing.records import Mesh
 from alphaquilt.engines.spectral.sequence import SEQUENCE
+from alphaquilt.numerics.arrays import Floats
 
 # Each is written by the stage of its name.
 _REMADE = {"triangulation": SEQUENCE, "seam": SEQUENCE, "complex": SEQUENCE, "mesh": GLUING}
@@ -51,3 +53,14 @@ class WithComplexes(MemoryStore):
 
 def _no_input() -> Any:
     raise AssertionError("Only the partition reads the input.")
+
+
+def whole_mesh(points: Floats, weights: Floats | None = None) -> Mesh:
+    """The triangulation of points in no box, as one zone."""
+    from alphaquilt.engines.gluing.arrays import in_memory
+
+    run = in_memory(points, "1x1", weights=weights)
+    run.perform("partition")
+    run.perform("mesh", 0)
+    mesh: Mesh = run.store.load("mesh", 0)
+    return mesh

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from alphaquilt.algebra.complexes import Complex
+from alphaquilt.analysis.barcode.complexes import whole_mesh
 from alphaquilt.analysis.barcode.space import space_in
 from alphaquilt.engines.common.run import Store
 from alphaquilt.errors import AlphaquiltError
@@ -21,7 +22,6 @@ def piece_tree(piece: Complex) -> Any:
 
 def whole_tree(store: Store) -> Any:
     """A tree holds the whole complex, so its points are triangulated again as one zone."""
-    from alphaquilt.engines.gluing import arrays
     from alphaquilt.engines.gluing.geometry.alpha import alpha_complex
 
     space = space_in(store)
@@ -35,10 +35,7 @@ def whole_tree(store: Store) -> Any:
     xy, rows, weights = map(np.concatenate, parts)
     # Of points at one place, the first row is the vertex.
     order = np.argsort(rows, kind="stable")
-    run = arrays.in_memory(xy[order], "1x1", weights=weights[order])
-    run.perform("partition")
-    run.perform("mesh", 0)
-    mesh = run.store.load("mesh", 0)
+    mesh = whole_mesh(xy[order], weights[order])
     tables, _, values = alpha_complex(mesh.points, mesh.cells)
     # The vertices past the points lie at infinity.
     finite = [np.flatnonzero(table[:, -1] < len(mesh.rows)) for table in tables]

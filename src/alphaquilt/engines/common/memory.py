@@ -86,9 +86,7 @@ def _getter(part: str) -> Callable[[Any], Any]:
     return operator.attrgetter(part.replace("/", "."))
 
 
-@functools.cache
-def _is_context(kind: type) -> bool:
-    return hasattr(kind, "__enter__")
+_is_context: Callable[[type], bool] = functools.cache(lambda kind: hasattr(kind, "__enter__"))
 
 
 class MemoryStore:
