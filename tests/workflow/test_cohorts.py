@@ -28,6 +28,7 @@ import alphaquilt
 from alphaquilt.artifacts.folder import RunFolder
 from alphaquilt.engines.common.layout import Layout
 from alphaquilt.workflow.batches import cloud_batches
+from alphaquilt.workflow.files import UNFINISHED
 from alphaquilt.workflow.safe_names import group_names
 from alphaquilt.workflow.sample import Sample
 from workflow import in_process
@@ -188,8 +189,10 @@ def test_after_a_kill_finished_clouds_are_kept(tmp_path):
     with running(command(**BY), tmp_path) as process:
         while len(list(results.glob("*/barcode.h5"))) < 5 and process.poll() is None:
             time.sleep(0.01)
-    done = {path.parent: versions(path.parent) for path in results.glob("*/barcode.h5")}
-    assert 5 <= len(done) < 150
+    begun = [path.parent for path in results.glob("*/barcode.h5")]
+    done = {folder: versions(folder) for folder in begun if not (folder / UNFINISHED).exists()}
+    # Each of the two jobs may have been just past a cloud's barcode.
+    assert 3 <= len(begun) - 2 <= len(done) < 150
     run(tmp_path, **BY)
     assert {folder: versions(folder) for folder in done} == done
     assert [row["status"] for row in table_of(results)] == ["ok"] * 150

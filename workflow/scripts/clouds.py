@@ -3,7 +3,6 @@
 import sys
 from collections.abc import Generator, Iterator
 from functools import partial
-from typing import Any
 
 from alphaquilt.analysis.barcode.overview import overview_of
 from alphaquilt.analysis.cohort.cohort_table import Cloud, cloud_of
@@ -42,39 +41,41 @@ def finish(sample: Sample, is_forced: bool) -> Generator[None, None, Computed | 
     due = set(sample.chosen_method.stages if is_forced else due_steps(sample))
     needed = {kind for step in due for kind in steps[step].reads if kind.is_bulky}
     if due & STAGES.keys() or not all(path.exists() for path in paths_of(needed, sample)):
-        yield
-        computed, due = (yield from signed(compute(sample), record_of("holes", sample))), set()
+        computed, due = (yield from compute(sample)), set()
     for step in steps:
         if step not in STAGES and (step in due or Freshness(sample, {}).is_due(step)):
             Job(sample, zones=range(sample.zones.size)).run(step)
     return computed
 
 
-def signed(
-    turns: Generator[None, None, Computed], settings: dict[str, Any]
-) -> Generator[None, None, Computed]:
-    """Anew for each turn, as other clouds sign their own files in between."""
-    while True:
-        try:
-            with signing(settings):
-                next(turns)
-        except StopIteration as end:
-            return end.value
-        yield
-
-
 def compute(sample: Sample) -> Generator[None, None, Computed]:
     """The stages and the holes, in memory. Only files that stay, or will be read, are written."""
+    yield
     is_read_again = {"cycles", "phat"}.intersection(sample.wanted)
     kinds = sample.chosen_method.kinds if is_read_again else sample.wanted
-    store = WrittenLater(sample, {*kinds, *sample.lists})
+    store, settings = WrittenLater(sample, {*kinds, *sample.lists}), record_of("holes", sample)
     try:
         run_every_stage(sample, store)
     except Exception:
         # By its partition.h5, a group's folder is known to be ours.
-        store.write()
+        with signing(settings):
+            store.write()
         raise
     yield
+    turns = after_the_stages(sample, store)
+    while True:
+        try:
+            # Anew for each turn, as other clouds sign their own files in between.
+            with signing(settings):
+                next(turns)
+        except StopIteration as end:
+            return end.value
+        # While a folder is marked as unfinished, a kill would cost its barcode.
+        if not store.is_marked:
+            yield
+
+
+def after_the_stages(sample: Sample, store: WrittenLater) -> Generator[None, None, Computed]:
     store.write()
     yield
     partition, barcode = store.load("partition"), store.load("barcode")

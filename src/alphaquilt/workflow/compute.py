@@ -65,7 +65,10 @@ class WrittenLater(MemoryStore):
     def __init__(self, sample: Sample, kinds: Collection[str]) -> None:
         super().__init__()
         self.folder = SampleFolder(sample, reads_input=True)
-        self._sample, self._kinds = sample, kinds
+        # Only the barcode tells whether there will be a list of holes, so no rerun could miss it.
+        self.is_marked = sample.lists[-1] not in sample.wanted
+        self._kinds = kinds
+        self._new_partition: Partition | None = None
         self._unwritten: list[tuple[str, int | None, float]] = []
         self.start_clock()
 
@@ -81,16 +84,22 @@ class WrittenLater(MemoryStore):
 
     def write(self) -> None:
         """In the order in which they were saved."""
+        if self._new_partition:
+            self._clear_folder(self._new_partition)
+            self._new_partition = None
         while self._unwritten:
             kind, zone, seconds = self._unwritten.pop(0)
             self.folder.save(kind, self.load(kind, zone), zone, seconds=seconds)
         self.start_clock()
 
     def start_afresh(self, partition: Partition) -> None:
+        """The folder keeps its earlier files until the new ones are written."""
         super().start_afresh(partition)
+        self._new_partition = partition
+
+    def _clear_folder(self, partition: Partition) -> None:
         self.folder.start_afresh(partition)
-        # Only the barcode tells whether there will be a list of holes, so no rerun could miss it.
-        if self._sample.lists[-1] not in self._sample.wanted:
+        if self.is_marked:
             self.folder.path.mkdir(exist_ok=True)
             (self.folder.path / UNFINISHED).touch()
 

@@ -23,7 +23,7 @@ from alphaquilt.workflow.steps import STAGES, step_of
 
 # Set while progress bars own the terminal. Messages then go to the logs alone.
 QUIET = "ALPHAQUILT_QUIET"
-# All their records are held at once, and a kill costs them all.
+# All their records are held at once, and a kill may cost them all.
 _CLOUDS_ABREAST, _ROWS_ABREAST = 16, 40_000
 
 
