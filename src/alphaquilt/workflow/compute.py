@@ -4,6 +4,7 @@ import contextlib
 import functools
 from collections.abc import Collection, Iterator
 from pathlib import Path
+from time import perf_counter
 from typing import Any
 
 from alphaquilt.artifacts.atomic import unwritable
@@ -58,24 +59,47 @@ class SampleFolder(RunFolder):
         clear(self.path)
 
 
-class WrittenThrough(MemoryStore):
+class WrittenLater(MemoryStore):
     """Records stay in memory for the next stage, and those of some kinds also go to disk."""
 
     def __init__(self, sample: Sample, kinds: Collection[str]) -> None:
         super().__init__()
         self.folder = SampleFolder(sample, reads_input=True)
-        self._sample, self._kinds = sample, kinds
+        # Only the barcode tells whether there will be a list of holes, so no rerun could miss it.
+        self.is_marked = sample.lists[-1] not in sample.wanted
+        self._kinds = kinds
+        self._new_partition: Partition | None = None
+        self._unwritten: list[tuple[str, int | None, float]] = []
+        self.start_clock()
+
+    def start_clock(self) -> None:
+        """The next file is charged the time from now until its record is saved."""
+        self._started = perf_counter()
 
     def save(self, kind: str, record: Any, zone: int | None = None) -> None:
         super().save(kind, record, zone)
         if kind in self._kinds:
-            self.folder.save(kind, self.load(kind, zone), zone)
+            self._unwritten.append((kind, zone, perf_counter() - self._started))
+            self.start_clock()
+
+    def write(self) -> None:
+        """In the order in which they were saved."""
+        if self._new_partition:
+            self._clear_folder(self._new_partition)
+            self._new_partition = None
+        while self._unwritten:
+            kind, zone, seconds = self._unwritten.pop(0)
+            self.folder.save(kind, self.load(kind, zone), zone, seconds=seconds)
+        self.start_clock()
 
     def start_afresh(self, partition: Partition) -> None:
+        """The folder keeps its earlier files until the new ones are written."""
         super().start_afresh(partition)
+        self._new_partition = partition
+
+    def _clear_folder(self, partition: Partition) -> None:
         self.folder.start_afresh(partition)
-        # Only the barcode tells whether there will be a list of holes, so no rerun could miss it.
-        if self._sample.lists[-1] not in self._sample.wanted:
+        if self.is_marked:
             self.folder.path.mkdir(exist_ok=True)
             (self.folder.path / UNFINISHED).touch()
 
@@ -86,7 +110,7 @@ def run_stage(stage: str, sample: Sample, zone: int | None = None, threads: int 
         run.perform(stage, zone)
 
 
-def run_every_stage(sample: Sample, store: WrittenThrough) -> None:
+def run_every_stage(sample: Sample, store: WrittenLater) -> None:
     with running(sample, store, threads=1) as run:
         run_all(run, keep=True)
 
