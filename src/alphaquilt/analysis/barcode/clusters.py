@@ -8,7 +8,7 @@ from alphaquilt.analysis.barcode.candidates import radii
 from alphaquilt.analysis.barcode.space import space_of
 from alphaquilt.engines.common.run import Store
 from alphaquilt.errors import AlphaquiltError
-from alphaquilt.numerics.arrays import Floats, Ints, for_kernel, pick
+from alphaquilt.numerics.arrays import Floats, Ints, pick
 from alphaquilt.numerics.sorting import run_starts
 
 
@@ -50,10 +50,10 @@ def clusters(store: Store, filtration: str, radius: float, rows_in_file: int = 0
 
 def _entered(store: Store, zone: int, radius: float) -> Ints:
     """The zone's edges by then, and its vertices twice. Some make no bar, so bars cannot tell."""
-    from alphaquilt.engines.gluing.geometry.alpha import alpha_complex
+    from alphaquilt.engines.gluing.complexes import complex_of
 
     mesh = store.load("mesh", zone)
-    found = alpha_complex(for_kernel(mesh.points, np.float64), for_kernel(mesh.cells, np.int32))
+    found = complex_of(mesh)
     is_own, pairs = (mesh.zones == zone) & ~mesh.shifts.any(axis=1), []
     for simplices, values in zip(found.simplices[:2], found.values, strict=False):
         simplices = simplices[(radii(values, "squared_radius") <= radius) & (values < np.inf)]

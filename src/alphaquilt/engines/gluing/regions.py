@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from alphaquilt.engines.common.gather import signed_root
+from alphaquilt.engines.gluing.complexes import complex_of
 from alphaquilt.engines.gluing.geometry import predicates
-from alphaquilt.engines.gluing.geometry.alpha import alpha_complex
 from alphaquilt.engines.gluing.geometry.faces import cofaces
 from alphaquilt.engines.gluing.geometry.predicates import point
 from alphaquilt.engines.gluing.records import Mesh
@@ -25,8 +25,8 @@ class LateCells(NamedTuple):
 
 def late_cells(zone: int, mesh: Mesh, radius: float) -> LateCells:
     """Those that are not filled before this signed radius."""
-    points, cells = for_kernel(mesh.points, np.float64), for_kernel(mesh.cells, np.int32)
-    simplices, boundaries, values = alpha_complex(points, cells)
+    simplices, boundaries, values = complex_of(mesh)
+    points, cells = for_kernel(mesh.points, np.float64), simplices[-1]
     late = np.flatnonzero((signed_root(values[-1]) >= radius) & (cells[:, -1] < len(points)))
     corners, facets, first = pick(cells, late), pick(boundaries[-1], late), cells[late, 0]
     _orient(corners, facets, points)

@@ -17,7 +17,7 @@ from alphaquilt.engines.gluing.algebra.simplex_keys import (
     packed_shifts,
     tie_keys,
 )
-from alphaquilt.engines.gluing.geometry.alpha import alpha_complex
+from alphaquilt.engines.gluing.complexes import complex_of
 from alphaquilt.engines.gluing.geometry.faces import cofaces, renumbered
 from alphaquilt.engines.gluing.records import Mesh, Reduction
 from alphaquilt.engines.gluing.settling import Sorted, settle
@@ -30,7 +30,7 @@ def reduction(zone: int, layout: Layout, mesh: Mesh) -> Reduction:
     apart = np.frexp(np.arange(layout.size) ^ zone)[1]
     apart = np.maximum(apart[mesh.zones], mesh.shifts.any(axis=1))
     apart = np.append(apart, [layout.depth(LEVELS)] * mesh.cells.shape[1]).astype(np.int8)
-    settled, left = settle(*_share(mesh, apart), 0)
+    settled, left = settle(*_share(mesh, apart, layout.size == 1), 0)
     return Reduction(settled, left, int(np.count_nonzero(apart == 0)), mesh.hidden)
 
 
@@ -43,7 +43,7 @@ class _Held(NamedTuple):
     cells: Sorted
 
 
-def _share(mesh: Mesh, apart: Ints) -> tuple[list[Sorted], Chains]:
+def _share(mesh: Mesh, apart: Ints, is_alone: bool = False) -> tuple[list[Sorted], Chains]:
     """The zone's own simplices, and others' that are nodes of their links or rows of their columns.
 
     Each link and each column is so in one zone alone. The tables of all simplices are only read in
@@ -54,10 +54,10 @@ def _share(mesh: Mesh, apart: Ints) -> tuple[list[Sorted], Chains]:
         """From the top down."""
         return _held(simplices.pop(), values.pop(), is_held.pop(), levels.pop(), vertices)
 
-    points, cells = for_kernel(mesh.points, np.float64), for_kernel(mesh.cells, np.int32)
-    simplices, boundaries, values = alpha_complex(points, cells)
+    simplices, boundaries, values = complex_of(mesh, keep=is_alone)
+    cells = simplices[-1]
     vertices = labels_of(mesh.rows, mesh.shifts), mesh.zones, packed_shifts(mesh.shifts)
-    is_held, levels = _holding(simplices, boundaries, apart, len(points))
+    is_held, levels = _holding(simplices, boundaries, apart, len(mesh.points))
     sides = cofaces(boundaries[-1], len(simplices[-2]))
     keys = tie_keys(for_kernel(mesh.rows[:, None], np.int64))
     is_paired, heirs = merge_apparent(
