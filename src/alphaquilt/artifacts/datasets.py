@@ -7,6 +7,7 @@ their bytes are shuffled. Other doubles hardly shrink, so their streams hold the
 
 import functools
 import math
+import operator
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
@@ -122,11 +123,13 @@ def _stand_in(bits: int) -> memoryview:
     return memoryview(GAP.ljust(2**bits, b"\0"))
 
 
-def chunk_offsets(file: Node, path: str) -> dict[tuple[int, ...], int]:
-    """Where each chunk of a dataset lies in its file, by its corner."""
+def chunk_offsets(file: Node, path: str) -> NDArray[np.int64]:
+    """Where each chunk of a dataset lies in its file, with a row for each row of chunks."""
     found: list[Any] = []
     h5d.open(file, path.encode()).chunk_iter(found.append)
-    return {chunk.chunk_offset: chunk.byte_offset for chunk in found}
+    found.sort(key=operator.attrgetter("chunk_offset"))
+    abreast = sum(chunk.chunk_offset[0] == 0 for chunk in found)
+    return np.array([chunk.byte_offset for chunk in found], np.int64).reshape(-1, abreast)
 
 
 def _parts(

@@ -36,7 +36,10 @@ def parts_of(sample: Sample) -> int:
     """The jobs that share each step of partition and barcode. Cores have no say, as in zones."""
     if sample.rows < _LEAST_SHARED or sample.cleaning:
         return 1
-    return min(sample.rows * sample.bulk // _POINTS_IN_PART, MOST_PARTS)
+    parts, zones = sample.rows * sample.bulk // _POINTS_IN_PART, sample.zones.size
+    # Some steps take whole zones, and last as long as the part that has most.
+    even = math.ceil(zones / (zones // parts)) if zones > parts else parts
+    return min(even, MOST_PARTS)
 
 
 def later_parts_of(sample: Sample, cores: int, on_cluster: bool) -> int:

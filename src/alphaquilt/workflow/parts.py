@@ -13,7 +13,7 @@ import importlib
 import shutil
 from collections.abc import Iterable
 from contextlib import closing, nullcontext
-from functools import cache, partial
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -151,7 +151,7 @@ def barcode_chunks(work: Work) -> Any:
 
 
 def barcode_layout(work: Work) -> Any:
-    """For each part, its gaps and their offsets in the file."""
+    """Each part's gaps, and each dataset's offsets in the file."""
 
     def ready(dimension: str) -> Any:
         pieces = (piece for note in shares for piece in note[dimension][1]())
@@ -162,19 +162,17 @@ def barcode_layout(work: Work) -> Any:
     waiting.start_afresh(work.run.store.load("partition"))
     waiting.save("barcode", _pipeline(work.run).barcode_record(work.run, *map(ready, shares[0])))
     with opened(path_of(waiting.path, "barcode").replace(_unfinished(work.sample.folder))) as found:
-        offsets = cache(partial(datasets.chunk_offsets, found[0]))
-        return [
-            (own, work.spool.put(np.array([offsets(g.dataset)[g.corner] for g in own()], np.int64)))
-            for own in gaps
-        ]
+        chunked = (f"{key}/{name}" for key, (form, _) in shares[0].items() for name in form[-1])
+        offsets = {path: datasets.chunk_offsets(found[0], path) for path in chunked}
+    return gaps, {path: work.spool.put(table) for path, table in offsets.items()}
 
 
 def barcode_write(work: Work) -> None:
-    fetch_gaps, fetch_offsets = work.notes[0][work.share.part]
-    gaps = fetch_gaps()
+    gaps, offsets = work.notes[0]
     with _unfinished(work.sample.folder).open("r+b") as file:
-        for gap, offset in zip(gaps, fetch_offsets(0, len(gaps)).tolist(), strict=True):
-            file.seek(offset)
+        for gap in gaps[work.share.part]():
+            row, column = gap.corner[0] // datasets.CHUNK_ROWS, (*gap.corner, 0)[1]
+            file.seek(offsets[gap.dataset](row, row + 1)[0, column])
             file.write(gap.fetch(0, gap.size).data)
 
 
