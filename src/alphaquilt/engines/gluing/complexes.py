@@ -21,4 +21,4 @@ def complex_of(mesh: Mesh, keep: bool = False) -> AlphaComplex:
         if keep and len(mesh.cells) <= _MOST_CELLS:
             _kept[id(mesh)] = found
             weakref.finalize(mesh, _kept.pop, id(mesh))
-    return AlphaComplex._make(map(list, found))
+    return AlphaComplex(found.simplices[:], found.boundaries[:], found.values[:])

@@ -65,7 +65,8 @@ def _bars(k: int, cells: list[Sorted], births: Ints, deaths: Ints) -> SettledBar
             killing, last_zones[dying] = killers.identities(deaths[dying])
             death[dying], shifts[dying] = rows_of(killing), shifts_in(killing)
     both = np.column_stack([zones, last_zones])
-    shifts = shifts if shifts.any() else np.zeros(len(shifts), np.int8)
+    # Without a box all are 0, and need take no memory.
+    shifts = shifts if shifts.any() else np.broadcast_to(np.int64(0), len(shifts))
     bars = SettledBars(values, narrowed(rows_of(names)), narrowed(death), both, shifts)
     return bars if is_standard(values) else bars.take(bars.standard_order())
 
