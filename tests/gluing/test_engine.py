@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+import weakref
 from pathlib import Path
 
 import gudhi
@@ -11,10 +12,11 @@ import pytest
 from spaces import assert_same_bytes, lattice
 
 from alphaquilt import AlphaquiltError
-from alphaquilt.engines.common.layout import Layout, automatic_layout, parse_layout
+from alphaquilt.engines.common.layout import Layout, automatic_layout, layout_in_files, parse_layout
 from alphaquilt.engines.common.memory import run_all
 from alphaquilt.engines.gluing import join
 from alphaquilt.engines.gluing.arrays import glue, in_memory
+from alphaquilt.engines.gluing.complexes import complex_of
 from alphaquilt.engines.gluing.geometry import triangulation
 from alphaquilt.engines.gluing.geometry.alpha import alpha_complex
 from alphaquilt.engines.gluing.method import GLUING, MESH
@@ -172,6 +174,24 @@ def test_layouts_in_space():
     assert automatic_layout(3 * 10**7, dimensions=3).shape == (5, 5, 4)
     assert automatic_layout(3 * 10**7, dimensions=3).fitted(100, 100, 1).shape == (10, 10, 1)
     assert automatic_layout(10**12, dimensions=3).size <= 16_384
+
+
+@pytest.mark.parametrize(
+    ("points", "plain", "glued"), [(10**4, 1, 1), (10**8, 100, 210), (10**10, 10_000, 10_000)]
+)
+def test_glued_zones_are_smaller_until_every_core_has_one(points, plain, glued):
+    assert [layout_in_files(points, 2, is_glued).size for is_glued in (0, 1)] == [plain, glued]
+
+
+def test_a_complex_is_kept_only_while_its_mesh_lives():
+    run = in_memory(CUBE, "1x1x1")
+    run.perform("partition")
+    run.perform("mesh", 0)
+    mesh = run.store.load(MESH, 0)
+    values = weakref.ref(complex_of(mesh, keep=True).values.pop())
+    assert complex_of(mesh).values[-1] is values()
+    del run, mesh
+    assert values() is None
 
 
 def test_each_family_of_kernels_follows_its_own_sources():

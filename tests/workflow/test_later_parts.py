@@ -16,7 +16,7 @@ from alphaquilt.artifacts.datasets import StoredArray
 from alphaquilt.artifacts.folder import RunFolder
 from alphaquilt.engines.common.layout import Layout
 from alphaquilt.report.pages.costs import stage_costs
-from alphaquilt.workflow.batches import later_parts_of
+from alphaquilt.workflow.batches import later_parts_of, parts_of
 from alphaquilt.workflow.job import Job
 from alphaquilt.workflow.sample import Sample
 from alphaquilt.workflow.steps import sharing_steps
@@ -170,3 +170,12 @@ def test_a_setting_reruns_only_the_parts_that_it_bears_on(finished):
 def test_one_machine_has_no_more_parts_than_cores(rows, cores, on_cluster, parts):
     sample = Sample("a", Path("a"), Path("a"), Layout(2, 2), rows=rows)
     assert later_parts_of(sample, cores, on_cluster) == parts
+
+
+@pytest.mark.parametrize(
+    ("rows", "zones", "parts"),
+    [(19 * 10**6, 5, 1), (10**8, 2, 100), (10**8, 15, 113), (10**10, 100, 256)],
+)
+def test_parts_take_equally_many_zones(rows, zones, parts):
+    """225 zones in 100 parts would be three to some, and two to most."""
+    assert parts_of(Sample("a", Path("a"), Path("a"), Layout(zones, zones), rows=rows)) == parts
