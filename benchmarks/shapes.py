@@ -62,6 +62,8 @@ IN_BOXES: dict[str, Callable[[int], Arguments]] = {
     },
     "a box of 1 x 1 x 1000": lambda n: {"points": _random(n) * (1, 1, 1000), "box": (1, 1, 1000)},
     "a nanotube": lambda n: {"points": nanotube(n), "box": (30, 30, n // 20 * _RING)},
+    "a vesicle": lambda n: {"points": sphere(n) * (1 + _random(n)[:, :1] / 10), "box": (4, 4, 4)},
+    "a sphere's surface": lambda n: {"points": sphere(n), "box": (3, 3, 3)},
     "one layer of copper": lambda n: slab(n, layers=1),
     "the layer, shaken": lambda n: slab(n, 0.05, layers=1),
     "radii over two decades": lambda n: _with_radii(

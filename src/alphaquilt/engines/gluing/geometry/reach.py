@@ -19,7 +19,7 @@ from alphaquilt.engines.gluing.geometry.triangulation import (
 from alphaquilt.numerics.arrays import Flags, Floats, Ints
 from alphaquilt.numerics.jit import AHEAD, inlined, inner, kernel, prefetch, signed
 
-# Balls may graze every box, as on a tube. Once the searches have taken so many visits a cell, those
+# Balls may graze every box, as on a tube. Once the searches have taken so many visits each, those
 # that take more are greedy: they choose a leaf at each dead end, as inserting it is quicker.
 _PATIENCE = 256
 # One that has a leaf clearly in its ball looks for a nearer one for no longer than this.
@@ -241,8 +241,9 @@ def _search(of: Cells, cell: int, tree: BoxTree, search: _Findings, quota: int) 
         reach = _with_volume(reach, volume)
     else:
         nearest = NOTHING
+    state[_SPARE] += _PATIENCE
     patience = _PATIENCE + max(state[_SPARE], 0)
-    while height and (quota > 0 if nearest == NOTHING else visits < _MOST_VISITS):
+    while height and (quota > 0 if nearest == NOTHING else visits < min(_MOST_VISITS, patience)):
         height -= 1
         node = stack[height]
         is_missed = is_flush and _gap(half, boxes, node) > 0
@@ -270,13 +271,13 @@ def _search(of: Cells, cell: int, tree: BoxTree, search: _Findings, quota: int) 
                 height = height if volume < np.inf else 0
             else:
                 met[count], count, quota = node, count + 1, quota - (first == POINT)
+    state[_SPARE] -= visits
     if nearest != NOTHING:
         # They stay in the tree, or the next cell would take what lies behind them.
         search.is_chosen[nearest], state[_LATEST] = True, nearest
         for leaf in met[:count]:
             search.is_chosen[leaf] |= _gap(reach, boxes, leaf) <= 0
         return True
-    state[_SPARE] -= visits
     stays = height > 0 or state[_UNSEEN] > 0
     for leaf in met[:count]:
         stays |= not _choose(tree, search, leaf, visits > patience)
@@ -300,7 +301,7 @@ def reached(of: Cells, doubtful: Ints, tree: BoxTree, quota: int) -> tuple[Ints,
 
     A cell takes up to `quota` points that lie on its rim.
     """
-    nodes, state = len(tree.is_left), np.array([_PATIENCE * len(doubtful), 0, NOTHING])
+    nodes, state = len(tree.is_left), np.array([_PATIENCE // 8 * len(doubtful), 0, NOTHING])
     is_chosen = np.zeros(nodes, np.bool_)
     search = _Findings(is_chosen, np.empty(128, np.int64), np.empty(nodes, np.int64), state)
     staying = _search_all(of, doubtful, tree, search, quota)
