@@ -23,6 +23,9 @@ MOST_INSERTED = {
     "a nanotube": 5,
     "one layer of copper": 6,
     "the layer, shaken": 7,
+    # The walls cut these in eight, and each piece looks across the hollow at images of the others.
+    "a vesicle": 9,
+    "a sphere's surface": 9,
 }
 
 

@@ -195,8 +195,9 @@ def _check_weights(weights: Floats, rows: Ints, name: str) -> None:
 
 def widened(given: Floats, dimensions: int) -> Floats:
     points = np.zeros((len(given), 4))
-    points[:, :dimensions] += given[:, :dimensions]
-    points[:, 3 : 3 + given.shape[1] - dimensions] += given[:, dimensions:]
+    # Column by column, which is quicker than short rows. Adding 0 settles the sign of a zero.
+    for place, column in zip((*range(dimensions), 3), given.T, strict=False):
+        np.add(column, 0.0, out=points[:, place])
     return points
 
 

@@ -91,14 +91,13 @@ def triangulated(cloud: ZonedCloud, zone: int) -> Triangulated:
         triangulation.insert(points)
         return Triangulated(cells(), taken[0][:, :_DEPTH])
 
-    around = _Surroundings(cloud, zone)
+    around = _Surroundings(cloud, zone, 3 * len(points))
     empty, skin, addresses = around.skin(points, blocks)
     if len(skin) > len(points):
         # The images of a thin box lie side by side, and are best swept through together.
         along = distinct_along_curve(skin, cloud.dimensions)
         skin, addresses = pick(skin, along), pick(addresses, along)
     points = np.concatenate([points, skin])
-    doubtful: Ints = np.empty(0, np.int64)
     # Until its own cells are right, a zone has passing neighbours, whose cells it will not need.
     has_neighbours = False
     for round in itertools.count():
@@ -106,14 +105,17 @@ def triangulated(cloud: ZonedCloud, zone: int) -> Triangulated:
         taken.append(addresses)
         ranks = np.append(ranks, ranks_of(addresses, home))
         needs = np.append(needs, np.zeros(len(addresses), np.uint8))
-        new = triangulation.newly_made()
-        doubtful = distinct(np.append(doubtful, new) if round else reaching_beyond(cells(), empty))
+        if not round:
+            triangulation.age()
+            doubtful = reaching_beyond(cells(), empty)
+        unseen = doubtful = triangulation.newly_made(doubtful)
         quota = _QUOTA << min(max(round - _PATIENCE, 0), 30)
         if not has_neighbours:
             chosen, doubtful = reached(cells(), doubtful, around.tree, quota)
-            has_neighbours, new = not len(chosen), np.arange(len(triangulation.cells))
+            if has_neighbours := not len(chosen):
+                unseen = np.arange(len(triangulation.cells))
         if has_neighbours:
-            need_neighbours(cells(), new, ranks == 0, cloud.offer * (ranks > 0))
+            need_neighbours(cells(), unseen, ranks == 0, cloud.offer * (ranks > 0))
             chosen, doubtful = reached(cells(), doubtful, around.tree, quota)
             if not len(chosen):
                 break
@@ -140,15 +142,16 @@ def _addresses(images: Any, zones: Any, places: Any, depth: int) -> Ints:
 class _Surroundings:
     """Boxes that hold every point, of every image, that has not been taken."""
 
-    def __init__(self, cloud: ZonedCloud, zone: int) -> None:
+    def __init__(self, cloud: ZonedCloud, zone: int, capacity: int) -> None:
+        """The tree grows past that many nodes if it must. Those not in use take no memory."""
         self._cloud = cloud
         along = distinct_along_curve(np.pad(cloud.images, [(0, 0), (0, 1)]), cloud.dimensions)
         images = along.repeat(len(cloud.zones))
         places = np.arange(len(images)) % len(cloud.zones)
         is_other = (images != cloud.home) | (cloud.zones[places] != zone)
         images, places = images[is_other], places[is_other]
-        self.tree, self._used = empty_tree(0), ROOT + 1
-        self._addresses: Ints = np.empty((0, 4), np.int64)  # of the leaves, by their nodes
+        self.tree, self._used = empty_tree(capacity), ROOT + 1
+        self._addresses: Ints = np.empty((capacity, 4), np.int64)  # of the leaves, by their nodes
         addresses = _addresses(images, cloud.zones[places], 0, _WHOLE_ZONE)
         self._graft(np.array([ROOT]), [len(places)], cloud.bounds[places], addresses)
 
