@@ -6,6 +6,7 @@ import numpy as np
 import pandas
 
 from alphaquilt.numerics import cache
+from alphaquilt.numerics.arrays import Floats
 from benchmarks import clouds, cohorts, large, measure
 from benchmarks.projection import projection
 
@@ -13,14 +14,18 @@ _POINTS = 2000
 _SPACE = {"dimensions": "3"}
 
 
-def space_cohort(scratch: Path, size: int) -> None:
-    cache.warm_up(cache.GLUING)
-    count, table = size // 1000, scratch / "table.csv"
+def _write_clouds(table: Path, count: int) -> list[Floats]:
     points = np.random.default_rng(0).random((count * _POINTS, 3))
     frames = np.arange(count).repeat(_POINTS)
     pandas.DataFrame(points, columns=[*"xyz"]).assign(frame=frames).to_csv(table, index=False)
+    return np.split(points, count)
+
+
+def space_cohort(scratch: Path, size: int) -> None:
+    cache.warm_up(cache.GLUING)
+    count, table = size // 1000, scratch / "table.csv"
     # Unlike the workflow, GUDHI is spared reading the file.
-    (loop, bars), rows = cohorts.gudhi_loop(np.split(points, count)), []
+    (loop, bars), rows = cohorts.gudhi_loop(_write_clouds(table, count)), []
     for made, report in (("bars and features", "false"), ("voids, rings and report too", "true")):
         flow = measure.whole_run(scratch / "run", points=table, by="frame", report=report, **_SPACE)
         cohorts.require_agreement(scratch / "run", "results/table/summary.csv", bars, "frame")
@@ -28,6 +33,10 @@ def space_cohort(scratch: Path, size: int) -> None:
         rows.append([made, *cost, f"{loop:.1f}", f"{loop / flow.seconds:.1f}"])
     header = ["what is made", "seconds", "largest process, GB", "a loop over GUDHI", "ratio"]
     measure.table(f"{count:,} clouds of {_POINTS:,} points in space, with `by`", header, rows)
+    _write_clouds(table, 10 * count)
+    many = measure.whole_run(scratch / "run", points=table, by="frame", **_SPACE)
+    growth = f"{many.seconds / flow.seconds:.1f} times as long"
+    print(f"\nTen times the clouds take {growth}, in {many.peak / 1e9:.2f} GB.")
 
 
 def space_tenfold(scratch: Path, size: int) -> None:
