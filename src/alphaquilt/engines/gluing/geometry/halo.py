@@ -98,6 +98,7 @@ def triangulated(cloud: ZonedCloud, zone: int) -> Triangulated:
         along = distinct_along_curve(skin, cloud.dimensions)
         skin, addresses = pick(skin, along), pick(addresses, along)
     points = np.concatenate([points, skin])
+    doubtful: Ints = np.empty(0, np.int64)
     # Until its own cells are right, a zone has passing neighbours, whose cells it will not need.
     has_neighbours = False
     for round in itertools.count():
@@ -105,17 +106,15 @@ def triangulated(cloud: ZonedCloud, zone: int) -> Triangulated:
         taken.append(addresses)
         ranks = np.append(ranks, ranks_of(addresses, home))
         needs = np.append(needs, np.zeros(len(addresses), np.uint8))
-        if not round:
-            triangulation.age()
-            doubtful = reaching_beyond(cells(), empty)
-        unseen = doubtful = triangulation.newly_made(doubtful)
+        new = triangulation.newly_made()
+        doubtful = distinct(np.append(doubtful, new) if round else reaching_beyond(cells(), empty))
         quota = _QUOTA << min(max(round - _PATIENCE, 0), 30)
         if not has_neighbours:
             chosen, doubtful = reached(cells(), doubtful, around.tree, quota)
             if has_neighbours := not len(chosen):
-                unseen = np.arange(len(triangulation.cells))
+                new = np.arange(len(triangulation.cells))
         if has_neighbours:
-            need_neighbours(cells(), unseen, ranks == 0, cloud.offer * (ranks > 0))
+            need_neighbours(cells(), new, ranks == 0, cloud.offer * (ranks > 0))
             chosen, doubtful = reached(cells(), doubtful, around.tree, quota)
             if not len(chosen):
                 break

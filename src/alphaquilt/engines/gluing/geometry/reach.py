@@ -301,6 +301,7 @@ def reached(of: Cells, doubtful: Ints, tree: BoxTree, quota: int) -> tuple[Ints,
 
     A cell takes up to `quota` points that lie on its rim.
     """
+    # Each search brings its own visits. Some are lent ahead, in case the long ones come first.
     nodes, state = len(tree.is_left), np.array([_PATIENCE // 8 * len(doubtful), 0, NOTHING])
     is_chosen = np.zeros(nodes, np.bool_)
     search = _Findings(is_chosen, np.empty(128, np.int64), np.empty(nodes, np.int64), state)

@@ -81,15 +81,11 @@ class BowyerWatson:
         """The first four columns are the corners."""
         return self._room.cells[: self._room.counts[_USED]]
 
-    def newly_made(self, others: Ints) -> Ints:
-        """Those, and the cells since the last call or `age`, of which some are gone again."""
-        self._room.is_new[others] = True
+    def newly_made(self) -> Ints:
+        """The cells since the last call, of which some are gone again."""
         made = np.flatnonzero(self._room.is_new[: self._room.counts[_USED]])
         self._room.is_new[made] = False
         return made
-
-    def age(self) -> None:
-        self._room.is_new[: self._room.counts[_USED]] = False
 
     def insert(self, points: Floats) -> None:
         """New points, of which neighbours in the list are mostly close."""
